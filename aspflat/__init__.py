@@ -1,0 +1,1 @@
+"""Route and schedule trains with answer set programming."""

@@ -1,0 +1,153 @@
+"""The track as a directed graph of states."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Cell = tuple[int, int]
+Ints = NDArray[np.int32]
+
+HEADINGS = "nesw"
+NO_HEADING = -1
+OFFSETS = ((-1, 0), (0, 1), (1, 0), (0, -1))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """States, numbered from 0, and the links between them.
+
+    A state is a cell and the heading with which a train's head entered it. Each state uses one resource, which one
+    train can hold at a time: its cell, or one axis of the cell on a level-free crossing.
+    """
+
+    tiles: NDArray[np.uint16]
+    """For each cell: Flatland's transition bits on rails; 1 for a free cell on a grid."""
+    is_grid: bool
+    row: Ints
+    col: Ints
+    heading: Ints
+    """Index into HEADINGS; NO_HEADING on a grid where headings do not matter."""
+    resource: Ints
+    successors: Ints
+    """successors[state, direction] is the state reached by leaving in that direction, or -1."""
+    crossings: frozenset[Cell] = frozenset()
+    limits: Mapping[Cell, int] = field(default_factory=dict)
+    """Speed limits: the least number of steps that any head spends in the cell."""
+
+    @classmethod
+    def rail(cls, bits: NDArray, crossings: Iterable[Cell] = (), limits: Mapping[Cell, int] | None = None) -> Network:
+        """The network of Flatland's transition bits, with only the links that its actions can drive."""
+        tiles = np.asarray(bits, dtype=np.uint16)
+        row, col = np.nonzero(tiles)
+        exits = _exits(tiles[row, col][:, None], np.arange(4))
+        cell, heading = np.nonzero(exits.any(axis=2))
+        exits = exits[cell, heading]
+        forks = np.flatnonzero(exits.sum(axis=1) > 1)
+        exits[forks, (heading[forks] + 2) % 4] = False
+        return cls._linked(tiles, False, row[cell], col[cell], heading, exits, frozenset(crossings), limits)
+
+    @classmethod
+    def grid(cls, free: NDArray, headed: bool = False, limits: Mapping[Cell, int] | None = None) -> Network:
+        """A four-connected grid. Only a `headed` one tells headings apart, at four states a cell."""
+        tiles = (np.asarray(free) != 0).astype(np.uint16)
+        row, col = np.nonzero(tiles)
+        heading = np.full(len(row), NO_HEADING)
+        if headed:
+            row, col, heading = np.repeat(row, 4), np.repeat(col, 4), np.tile(np.arange(4), len(row))
+        return cls._linked(tiles, True, row, col, heading, np.ones((len(row), 4), bool), frozenset(), limits)
+
+    @classmethod
+    def _linked(
+        cls,
+        tiles: NDArray,
+        is_grid: bool,
+        row: NDArray,
+        col: NDArray,
+        heading: NDArray,
+        exits: NDArray,
+        crossings: frozenset[Cell],
+        limits: Mapping[Cell, int] | None,
+    ) -> Network:
+        height, width = tiles.shape
+        headed = bool((heading >= 0).all())
+        number = np.full((height + 2, width + 2, 4 if headed else 1), -1, np.int32)
+        number[row + 1, col + 1, np.maximum(heading, 0)] = np.arange(len(row))
+        ahead = [number[row + 1 + dy, col + 1 + dx, way if headed else 0] for way, (dy, dx) in enumerate(OFFSETS)]
+        successors = np.where(exits, np.stack(ahead, axis=1), -1)
+        place = row.astype(np.int64) * width + col
+        level_free = np.isin(place, [y * width + x for y, x in crossings])
+        resource = np.unique(2 * place + level_free * (heading % 2), return_inverse=True)[1]
+        row, col, heading, resource, successors = (
+            np.ascontiguousarray(array, np.int32) for array in (row, col, heading, resource, successors)
+        )
+        return cls(tiles, is_grid, row, col, heading, resource, successors, crossings, dict(limits or {}))
+
+    def without_links(self, links: Iterable[tuple[int, int]]) -> Network:
+        """The same states with fewer links between them."""
+        successors = self.successors.copy()
+        for here, there in links:
+            successors[here, successors[here] == there] = -1
+        return replace(self, successors=successors)
+
+    @property
+    def size(self) -> int:
+        return len(self.row)
+
+    @cached_property
+    def resources(self) -> int:
+        return int(self.resource.max(initial=-1)) + 1
+
+    def cell(self, state: int) -> Cell:
+        return int(self.row[state]), int(self.col[state])
+
+    def states_at(self, cell: Cell) -> tuple[int, ...]:
+        return self._by_cell.get(cell, ())
+
+    def state(self, cell: Cell, heading: int = NO_HEADING) -> int | None:
+        """The state of a head on `cell` with that heading, if the track has one."""
+        return next((s for s in self.states_at(cell) if self.heading[s] in (heading, NO_HEADING)), None)
+
+    @cached_property
+    def _by_cell(self) -> dict[Cell, tuple[int, ...]]:
+        states: dict[Cell, tuple[int, ...]] = {}
+        for state, cell in enumerate(zip(self.row.tolist(), self.col.tolist(), strict=True)):
+            states[cell] = (*states.get(cell, ()), state)
+        return states
+
+    @cached_property
+    def predecessors(self) -> Ints:
+        """predecessors[state] lists the states that link to it, padded with -1."""
+        here, way = np.nonzero(self.successors >= 0)
+        there = self.successors[here, way]
+        order = np.argsort(there, kind="stable")
+        here, there = here[order], there[order]
+        table = np.full((self.size, 4), -1, np.int32)
+        table[there, np.arange(len(there)) - np.searchsorted(there, there)] = here
+        return table
+
+    @cached_property
+    def least_stay(self) -> Ints:
+        """For each state, the steps that its speed limit asks for: 1 where there is none."""
+        steps = np.ones(self.size, np.int32)
+        for cell, limit in self.limits.items():
+            steps[list(self.states_at(cell))] = limit
+        return steps
+
+    @cached_property
+    def faces_symmetric_switch(self) -> NDArray[np.bool_]:
+        """For each state: only left and right lead on, so Flatland counts a stop there as a forced one."""
+        if self.is_grid:
+            return np.zeros(self.size, bool)
+        exits = _exits(self.tiles[self.row, self.col], self.heading)
+        return (exits.sum(axis=1) > 1) & ~exits[np.arange(self.size), self.heading]
+
+
+def _exits(bits: NDArray, heading: NDArray) -> NDArray[np.bool_]:
+    """Flatland's bits hold four exits (north first) for each of four headings (north first), highest bit first."""
+    shift = 15 - 4 * np.asarray(heading)[..., None] - np.arange(4)
+    return ((bits.astype(np.int64)[..., None] >> shift) & 1).astype(bool)

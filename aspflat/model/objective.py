@@ -1,0 +1,97 @@
+"""What a plan costs. encodings/objectives.lp says the same to clingo."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+from aspflat.model.distances import UNREACHABLE
+from aspflat.model.instance import Instance
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.reward import cancellation_penalty, tenths
+from aspflat.model.train import Train
+
+Objective = Literal["punctuality", "flowtime", "makespan", "reward"]
+Cost = tuple[int, ...]
+"""Compared lexicographically: the most important level comes first."""
+
+MISSING, STOPS, LATENESS, TIME = 4, 3, 2, 1
+"""The levels, numbered as the priorities of clingo's weak constraints. `reward` has only TIME, in tenths of a point."""
+
+
+def levels(instance: Instance, objective: Objective) -> tuple[int, ...]:
+    if objective == "reward":
+        return (TIME,)
+    used = {MISSING: True, STOPS: instance.has_stops, LATENESS: objective == "punctuality", TIME: True}
+    return tuple(level for level, needed in used.items() if needed)
+
+
+def plan_cost(instance: Instance, objective: Objective, plan: Plan) -> Cost:
+    return runs_cost(instance, objective, dict(enumerate(plan.runs)))
+
+
+def runs_cost(instance: Instance, objective: Objective, runs: Mapping[int, Run]) -> Cost:
+    """The cost of some of the trains, by their indices."""
+    costs = (_run_cost(instance, objective, instance.trains[index], run) for index, run in runs.items())
+    return combined(instance, objective, costs)
+
+
+def combined(instance: Instance, objective: Objective, costs: Iterable[Cost]) -> Cost:
+    """The cost of disjoint sets of trains together. Lower bounds combine in the same way."""
+    columns = list(zip((0,) * len(levels(instance, objective)), *costs, strict=True))
+    last = max if objective == "makespan" else sum
+    return (*map(sum, columns[:-1]), last(columns[-1]))
+
+
+def earliest_arrival(instance: Instance, train: Train) -> int | None:
+    """When the train would arrive alone, without stops or limits; None if it cannot arrive at all, or not in time."""
+    cells = int(instance.distances[train.goals][train.start])
+    step = train.first_step + train.steps_for(cells)
+    return None if cells == UNREACHABLE or (instance.horizon is not None and step > instance.horizon) else step
+
+
+def least_cost(instance: Instance, objective: Objective, train: Train) -> Cost:
+    """A lower bound on what one train costs in any plan."""
+    staying = _cost(instance, objective, train, None, len(train.stops), 0, 0)
+    arrival = earliest_arrival(instance, train)
+    if arrival is None:
+        return staying
+    return min(staying, _cost(instance, objective, train, arrival, len(unreachable_stops(instance, train)), 0, 0))
+
+
+def unreachable_stops(instance: Instance, train: Train) -> list[int]:
+    """The indices of the stops that lie on no route from the train's start to its goal."""
+    onward = instance.distances[train.goals]
+    return [
+        index
+        for index, stop in enumerate(train.stops)
+        if instance.distances[stop.platforms][train.start] == UNREACHABLE
+        or all(onward[platform] == UNREACHABLE for platform in stop.platforms)
+    ]
+
+
+def late_by(step: int, latest: int | None) -> int:
+    return 0 if latest is None else max(0, step - latest)
+
+
+def _run_cost(instance: Instance, objective: Objective, train: Train, run: Run) -> Cost:
+    served = [(stop, visit) for stop, visit in zip(train.stops, run.halts, strict=False) if visit != SKIPPED]
+    late = sum(late_by(run.steps[visit], stop.latest_arrival) for stop, visit in served)
+    left = [(stop, run.steps[visit + 1]) for stop, visit in served if visit + 1 < len(run.steps)]
+    early = sum(max(0, stop.earliest_departure - step) for stop, step in left)
+    return _cost(instance, objective, train, run.arrival, len(train.stops) - len(served), late, early)
+
+
+def _cost(
+    instance: Instance, objective: Objective, train: Train, arrival: int | None, skipped: int, late: int, early: int
+) -> Cost:
+    """`late` and `early` are the steps by which the train misses the windows of the stops that it serves."""
+    overdue = 0 if arrival is None else late_by(arrival, train.latest_arrival)
+    if objective == "reward":
+        if arrival is None:
+            return (tenths(cancellation_penalty(instance, train)),)
+        scoring = instance.scoring
+        weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)
+        return (sum(tenths(weight) * n for weight, n in zip(weights, (overdue, skipped, late, early), strict=True)),)
+    value = {MISSING: int(arrival is None), STOPS: skipped, LATENESS: overdue + late, TIME: arrival or 0}
+    return tuple(value[level] for level in levels(instance, objective))

@@ -1,0 +1,37 @@
+"""A plan: for each train, the states that its head enters and when."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+SKIPPED = -1
+
+
+@dataclass(frozen=True)
+class Run:
+    """One train's journey. A train that does not run has no visits: it stays in its depot, or where it stands."""
+
+    states: tuple[int, ...] = ()
+    steps: tuple[int, ...] = ()
+    halts: tuple[int, ...] = ()
+    """For each of the train's stops, the index of the visit that serves it, or SKIPPED. Empty if it does not run."""
+    stranded: bool = False
+    """The train set out and did not arrive. Only a played episode has such runs, never a solver's plan."""
+
+    @property
+    def arrival(self) -> int | None:
+        return self.steps[-1] if self.steps and not self.stranded else None
+
+
+@dataclass(frozen=True)
+class Plan:
+    runs: tuple[Run, ...]
+    """In the order of the instance's trains."""
+
+    def with_runs(self, changed: Mapping[int, Run]) -> Plan:
+        return Plan(tuple(changed.get(index, run) for index, run in enumerate(self.runs)))
+
+    @property
+    def left_out(self) -> list[int]:
+        return [index for index, run in enumerate(self.runs) if run.arrival is None]

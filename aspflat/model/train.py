@@ -1,0 +1,60 @@
+"""A train and its timetable."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from aspflat.model.network import Cell
+
+AtGoal = Literal["vanish", "shrink", "park"]
+TrainId = int | str
+
+
+@dataclass(frozen=True)
+class Stop:
+    """An intermediate stop. Serving it takes one step more than passing, and stops are served in order."""
+
+    platforms: tuple[int, ...]
+    """The states at any of which the train may halt."""
+    latest_arrival: int | None = None
+    earliest_departure: int = 0
+    """The first step at which the head may enter the next cell."""
+
+
+@dataclass(frozen=True)
+class Train:
+    id: TrainId
+    """A number, or the text of the ASP term that names the train."""
+    start: int
+    target: Cell
+    goals: tuple[int, ...]
+    """The states at which the journey may end: those of `target`, or the ones with a required heading."""
+    earliest_departure: int = 0
+    latest_arrival: int | None = None
+    speed: Fraction = Fraction(1)
+    """Cells a step, at most 1."""
+    length: int = 1
+    headway: int = 0
+    """Steps for which a resource stays closed to other trains after this one has left it."""
+    at_goal: AtGoal = "vanish"
+    on_map: bool = False
+    """The head stands on `start` at step 0. Otherwise the train waits in a depot, where it is in nobody's way."""
+    body: tuple[int, ...] = ()
+    """For a train on the map: the states behind its head at step 0, nearest first. It grows to its length."""
+    stops: tuple[Stop, ...] = ()
+
+    @property
+    def first_step(self) -> int:
+        """The first step at which the head can be on the start."""
+        return 0 if self.on_map else max(1, self.earliest_departure) + 1
+
+    def steps_for(self, cells: int) -> int:
+        """Steps from entering the start to entering the cell `cells` further on, without waiting.
+
+        Distance left over carries into the next cell, so visit n lasts `steps_for(n + 1) - steps_for(n)` steps at
+        least. A speed limit can make it longer, and so can `earliest_departure` for a train on the map: that one
+        enters its second cell after that step.
+        """
+        return -(-cells * self.speed.denominator // self.speed.numerator)
