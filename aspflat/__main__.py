@@ -1,0 +1,3 @@
+from aspflat.cli import main
+
+main()

@@ -1,0 +1,52 @@
+"""Everything that an output folder holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from aspflat.model.actions import Actions
+from aspflat.model.instance import Instance
+from aspflat.model.network import Cell
+from aspflat.model.objective import Cost
+from aspflat.model.plan import Plan
+
+
+class Failure(NamedTuple):
+    """The first thing that went wrong in a check. `step` counts as in a plan; `train` is an index."""
+
+    train: int
+    step: int
+    cell: Cell | None
+    message: str
+
+
+class Progress(NamedTuple):
+    """The state of the search after an improvement."""
+
+    seconds: float
+    cost: Cost | None
+    lower_bound: Cost | None
+
+
+class Outage(NamedTuple):
+    """A breakdown that happened: the train with this index could not move at steps `first` to `last`."""
+
+    train: int
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Record:
+    instance: Instance
+    plan: Plan
+    actions: Actions = field(default_factory=dict)
+    answer: str = ""
+    """The answer set, as facts."""
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    """What `--json` prints."""
+    history: Sequence[Progress] = ()
+    outages: Sequence[Outage] = ()
+    failure: Failure | None = None
