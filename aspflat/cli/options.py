@@ -1,0 +1,76 @@
+"""The instance argument and the options that several commands share."""
+
+from __future__ import annotations
+
+import sys
+from enum import Enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aspflat.model.errors import InputError
+
+if TYPE_CHECKING:
+    from aspflat.model.instance import Instance
+
+
+class AtGoalChoice(str, Enum):
+    vanish = "vanish"
+    shrink = "shrink"
+    park = "park"
+
+
+class RewardsChoice(str, Enum):
+    default = "default"
+    ecml2026 = "ecml2026"
+
+
+_PANEL = "Instance"
+
+InstancePath = Annotated[
+    Path,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="A Flatland file, ASP facts, a MovingAI scenario, or the name of a bundled instance such as passing_loop.",
+        show_default=False,
+    ),
+]
+Trains = Annotated[int | None, typer.Option(metavar="N", help="Take the first N trains.", rich_help_panel=_PANEL)]
+Lengths = Annotated[
+    str | None,
+    typer.Option(
+        metavar="3,2,1", help="Lengths in cells, head included, repeated over the trains.", rich_help_panel=_PANEL
+    ),
+]
+AtGoal = Annotated[AtGoalChoice | None, typer.Option(help="What every train does at its goal.", rich_help_panel=_PANEL)]
+Headway = Annotated[
+    int | None,
+    typer.Option(metavar="K", help="Keep a cell free for K steps behind every train.", rich_help_panel=_PANEL),
+]
+Rewards = Annotated[RewardsChoice | None, typer.Option(help="Flatland's scoring.", rich_help_panel=_PANEL)]
+
+
+def load_instance(
+    path: Path,
+    trains: int | None = None,
+    lengths: str | None = None,
+    at_goal: AtGoalChoice | None = None,
+    headway: int | None = None,
+    rewards: RewardsChoice | None = None,
+) -> Instance:
+    """Read the instance, print the reader's notes on stderr, and apply the options."""
+    from aspflat.formats.load import adjusted, load
+
+    cells = None if lengths is None else whole_numbers(lengths, "--lengths")
+    instance = load(path)
+    for note in instance.notes:
+        print(f"note: {path}: {note}", file=sys.stderr)
+    return adjusted(instance, trains, cells, at_goal.value if at_goal else None, headway, rewards and rewards.value)
+
+
+def whole_numbers(text: str, option: str) -> list[int]:
+    try:
+        return [int(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} takes whole numbers with commas between them, not {text!r}") from None

@@ -1,0 +1,161 @@
+"""From what a file says, in cells and headings, to a checked Instance. Every reader ends here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from aspflat.formats.limits import MAX_STAY, MAX_STOPS, MAX_TRAINS, whole
+from aspflat.formats.reading import located
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.network import HEADINGS, NO_HEADING, OFFSETS, Cell, Network
+from aspflat.model.scoring import SCORINGS, Scoring
+from aspflat.model.train import AtGoal, Stop, Train, TrainId
+
+Place = tuple[Cell, int]
+"""A cell and a heading. NO_HEADING stands for any."""
+
+
+@dataclass
+class StopDraft:
+    platforms: list[Place] = field(default_factory=list)
+    latest_arrival: int | None = None
+    earliest_departure: int = 0
+
+
+@dataclass
+class TrainDraft:
+    """A Train before its places are looked up on the track."""
+
+    id: TrainId
+    start: Place
+    target: Cell
+    goals: list[Place] | None = None
+    """None: the target, with any heading."""
+    earliest_departure: int = 0
+    latest_arrival: int | None = None
+    speed: Fraction = Fraction(1)
+    length: int = 1
+    headway: int = 0
+    at_goal: AtGoal = "vanish"
+    on_map: bool = False
+    body: list[Place] = field(default_factory=list)
+    stops: list[StopDraft] = field(default_factory=list)
+
+
+def build_instance(
+    name: str,
+    network: Network,
+    drafts: Sequence[TrainDraft],
+    horizon: int | None = None,
+    scoring: Scoring = SCORINGS["default"],
+    breakdowns: Iterable[Breakdowns] = (),
+    notes: Iterable[str] = (),
+) -> Instance:
+    if not drafts:
+        raise InputError("there are no trains")
+    whole(len(drafts), "the number of trains", 1, MAX_TRAINS)
+    for kind, cells in (("level-free crossing", network.crossings), ("speed limit", network.limits)):
+        for cell in cells:
+            if not network.states_at(cell):
+                raise InputError(f"the {kind} at {cell} is off the track")
+    trains = []
+    for draft in drafts:
+        with located(f"train {draft.id}"):
+            trains.append(_train(network, draft))
+    _check_standing(network, trains)
+    happening = tuple(kind for kind in breakdowns if kind.rate > 0)
+    return Instance(network, tuple(trains), horizon, scoring, happening, name, tuple(notes)).scored_by(scoring)
+
+
+def checked_breakdowns(rate: object, least: object, most: object, at_stops: bool, earliest: object) -> Breakdowns:
+    if not isinstance(rate, int | float) or not 0 <= rate <= 1000:
+        raise InputError("the rate of breakdowns must be a number between 0 and 1000")
+    shortest = whole(least, "the shortest breakdown")
+    longest = whole(most, "the longest breakdown", shortest if rate else 0)
+    return Breakdowns(float(rate), shortest, longest, at_stops, whole(earliest, "the first step of breakdowns"))
+
+
+def loose_ends(network: Network) -> dict[Cell, Cell]:
+    """The cells whose track leads into a cell where it does not go on, and that cell. Track may run off the map."""
+    if network.is_grid:
+        return {}
+    height, width = network.tiles.shape
+    exits = network.tiles[network.row, network.col].astype(int) >> (12 - 4 * network.heading)
+    ends = {}
+    for way, (down, right) in enumerate(OFFSETS):
+        unlinked = (exits >> (3 - way) & 1).astype(bool) & (network.successors[:, way] < 0)
+        for row, column in map(network.cell, np.flatnonzero(unlinked).tolist()):
+            y, x = row + down, column + right
+            if 0 <= y < height and 0 <= x < width and network.state((y, x), way) is None:
+                ends[row, column] = y, x
+    return dict(sorted(ends.items()))
+
+
+def _train(network: Network, draft: TrainDraft) -> Train:
+    if not 0 < draft.speed <= 1 or draft.speed.denominator > MAX_STAY:
+        raise InputError(f"its speed must be at most 1 cell a step, as a fraction of at most {MAX_STAY:,} steps")
+    whole(len(draft.stops), "the number of stops", 0, MAX_STOPS)
+    start = _state(network, draft.start, "its start")
+    body = tuple(_state(network, place, f"car {car} of its body") for car, place in enumerate(draft.body, 1))
+    if body and not draft.on_map:
+        raise InputError(f"it has a body but starts in a depot: add on_map({draft.id})")
+    if len(body) >= draft.length:
+        raise InputError(f"its head and body take {len(body) + 1} cells, but its length is {draft.length}")
+    for car, (ahead, behind) in enumerate(zip((start, *body), body, strict=False), 1):
+        if ahead not in network.successors[behind]:
+            raise InputError(f"car {car} of its body, on {network.cell(behind)}, does not lead to the one ahead of it")
+    return Train(
+        id=draft.id,
+        start=start,
+        target=draft.target,
+        goals=_states(network, [(draft.target, NO_HEADING)] if draft.goals is None else draft.goals),
+        earliest_departure=draft.earliest_departure,
+        latest_arrival=draft.latest_arrival,
+        speed=draft.speed,
+        length=draft.length,
+        headway=draft.headway,
+        at_goal=draft.at_goal,
+        on_map=draft.on_map,
+        body=body,
+        stops=tuple(Stop(_states(network, s.platforms), s.latest_arrival, s.earliest_departure) for s in draft.stops),
+    )
+
+
+def _state(network: Network, place: Place, what: str) -> int:
+    cell, heading = place
+    state = network.state(cell, heading)
+    if state is not None:
+        return state
+    if not network.states_at(cell):
+        raise InputError(f"{what} {cell} is {'not a free cell' if network.is_grid else 'off the track'}")
+    possible = " or ".join(HEADINGS[network.heading[other]] for other in network.states_at(cell))
+    given = "any" if heading == NO_HEADING else HEADINGS[heading]
+    raise InputError(f"{what} {cell} has heading {given}, but the track there takes only {possible}")
+
+
+def _states(network: Network, places: Iterable[Place]) -> tuple[int, ...]:
+    """The states at those of the places that are on the track."""
+    found = {
+        state
+        for cell, heading in places
+        for state in network.states_at(cell)
+        if heading in (NO_HEADING, network.heading[state])
+    }
+    return tuple(sorted(found))
+
+
+def _check_standing(network: Network, trains: Iterable[Train]) -> None:
+    holder: dict[int, TrainId] = {}
+    for train in trains:
+        for state in (train.start, *train.body) if train.on_map else ():
+            resource = int(network.resource[state])
+            if resource in holder:
+                raise InputError(
+                    f"train {train.id} stands on {network.cell(state)} at step 0, where train {holder[resource]} stands"
+                )
+            holder[resource] = train.id

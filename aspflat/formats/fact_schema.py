@@ -1,0 +1,131 @@
+"""The predicates of an instance, and the values that their arguments may take."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple, get_args
+
+from aspflat.formats.limits import MAX_LENGTH, MAX_SIDE, MAX_STAY, MAX_STEP, MAX_STOPS, whole
+from aspflat.formats.reading import printable
+from aspflat.formats.terms import Atom, Term, term_text, train_id
+from aspflat.model.errors import InputError
+from aspflat.model.network import HEADINGS, NO_HEADING, Cell
+from aspflat.model.scoring import SCORINGS
+from aspflat.model.train import AtGoal, TrainId
+
+HEADING_NAMES = {**{name: index for index, name in enumerate(HEADINGS)}, "any": NO_HEADING}
+
+# Each form lists the names of its arguments, which _ARGUMENTS gives a meaning.
+_FORMS = {
+    "global": ["Horizon"],
+    "size": ["Height,Width"],
+    "cell": ["Cell,Bits"],
+    "free": ["Cell"],
+    "crossing": ["Cell"],
+    "loose_end": ["Cell"],
+    "limit": ["Cell,Steps"],
+    "scoring": ["Scoring"],
+    "breakdowns": ["Where,Rate,Shortest,Longest,Earliest"],
+    "train": ["ID"],
+    "start": ["ID,Cell,Earliest,Heading", "ID,Cell,Heading"],
+    "end": ["ID,Cell,Latest", "ID,Cell"],
+    "speed": ["ID,Steps", "ID,Cells,Steps"],
+    "goal": ["ID,Cell,GoalHeading"],
+    "length": ["ID,Cells"],
+    "headway": ["ID,Headway"],
+    "at_goal": ["ID,AtGoal"],
+    "on_map": ["ID"],
+    "body": ["ID,Car,Cell,Heading"],
+    "stop": ["ID,Stop"],
+    "platform": ["ID,Stop,Cell,Heading"],
+    "stop_arrival": ["ID,Stop,Latest"],
+    "stop_departure": ["ID,Stop,Earliest"],
+}
+_DERIVED = {("transition", 3), ("orientation", 2)}
+"""What `aspflat facts --transitions` adds follows from the other facts."""
+
+
+class Fact(NamedTuple):
+    values: dict[str, Any]
+    """By the names of the arguments."""
+    atom: Atom
+
+
+def typed_facts(atoms: Iterable[Atom]) -> tuple[Mapping[str, list[Fact]], list[str]]:
+    """The facts of each known predicate, and notes about the others."""
+    forms = {(name, form.count(",") + 1): form.split(",") for name, known in _FORMS.items() for form in known}
+    facts: dict[str, list[Fact]] = defaultdict(list)
+    unknown: dict[tuple[str, int], Atom] = {}
+    for atom in atoms:
+        signature = atom.name, len(atom.arguments)
+        if names := forms.get(signature):
+            try:
+                values = {name: _ARGUMENTS[name](term, name) for name, term in zip(names, atom.arguments, strict=True)}
+            except InputError as error:
+                raise InputError(f"{atom}: {error}") from None
+            facts[atom.name].append(Fact(values, atom))
+        elif atom.name in _FORMS:
+            expected = " or ".join(f"{atom.name}({form})" for form in _FORMS[atom.name])
+            raise InputError(f"{atom}: expected {expected}")
+        elif signature not in _DERIVED:
+            unknown.setdefault(signature, atom)
+    return facts, [_unknown_note(atom) for atom in list(unknown.values())[:10]]
+
+
+def _unknown_note(atom: Atom) -> str:
+    near = get_close_matches(atom.name[:30], _FORMS, 1)
+    hint = f"; did you mean {near[0]}?" if near else ""
+    return f"{atom}: {printable(atom.name)}/{len(atom.arguments)} is not a fact of instances and has no effect{hint}"
+
+
+def cell_of(term: Term, what: str = "Cell") -> Cell:
+    if not isinstance(term, tuple) or len(term) != 2:
+        raise InputError(f"{what} must be a pair (Y,X)")
+    return whole(term[0], "the row", 0, MAX_SIDE - 1), whole(term[1], "the column", 0, MAX_SIDE - 1)
+
+
+def one_of(choices: Mapping[str, Any], term: Term, what: str) -> Any:
+    if not isinstance(term, str) or term not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}")
+    return choices[term]
+
+
+def _id(term: Term, what: str) -> TrainId:
+    if isinstance(term, int):
+        return whole(term, what, -(2**31) + 1, 2**31 - 1)
+    text = term_text(term)
+    if not text.isprintable() or "\ufffd" in text:
+        raise InputError(f"{what} has a control character, or the file is not saved as UTF-8")
+    return train_id(term)
+
+
+def _rate(term: Term, what: str) -> float:
+    text = term_text(term).strip('"')
+    try:
+        return float(Fraction(*map(int, text.split("/", 1))) if "/" in text else text)
+    except (ValueError, ArithmeticError):
+        raise InputError(f'{what} must be a number in quotes, such as "0.002" or "1/500"') from None
+
+
+_ARGUMENTS: dict[str, Callable[[Term, str], Any]] = {
+    "ID": _id,
+    "Cell": cell_of,
+    "Rate": _rate,
+    "Heading": partial(one_of, HEADING_NAMES),
+    "GoalHeading": partial(one_of, {**HEADING_NAMES, "none": None}),
+    "AtGoal": partial(one_of, {kind: kind for kind in get_args(AtGoal)}),
+    "Scoring": partial(one_of, SCORINGS),
+    "Where": partial(one_of, {"anywhere": False, "at_stops": True}),
+    "Bits": partial(whole, most=0xFFFF),
+    "Headway": partial(whole, most=MAX_STAY),
+    "Steps": partial(whole, least=1, most=MAX_STAY),
+    "Stop": partial(whole, least=1, most=MAX_STOPS),
+    "Horizon": partial(whole, least=1, most=MAX_STEP),
+    **dict.fromkeys(("Height", "Width"), partial(whole, least=1, most=MAX_SIDE)),
+    **dict.fromkeys(("Cells", "Car"), partial(whole, least=1, most=MAX_LENGTH)),
+    **dict.fromkeys(("Earliest", "Latest", "Shortest", "Longest"), whole),
+}

@@ -1,0 +1,161 @@
+"""Instances from ASP facts, in the form of Potsdam's Flatland toolkit with aspflat's optional additions."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from aspflat.formats.building import StopDraft, TrainDraft, build_instance, checked_breakdowns, loose_ends
+from aspflat.formats.fact_schema import Fact, typed_facts
+from aspflat.formats.facts_writer import cell_text
+from aspflat.formats.grounding import program_facts
+from aspflat.formats.limits import check_size
+from aspflat.formats.reading import located
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.network import NO_HEADING, Network
+from aspflat.model.scoring import SCORINGS
+from aspflat.model.train import TrainId
+
+Facts = Mapping[str, list[Fact]]
+"""By predicate; a missing one gives an empty list."""
+
+
+def parse_facts(text: str, name: str = "facts") -> Instance:
+    """`name` is the file's path: errors begin with it."""
+    with located(name):
+        atoms, warnings = program_facts(text)
+        facts, notes = typed_facts(atoms)
+        drafts = [_train(train, own) for train, own in _by_train(facts).items()]
+        return build_instance(
+            PurePath(name).stem,
+            _network(facts),
+            drafts,
+            horizon=_single(facts["global"]).get("Horizon"),
+            scoring=_single(facts["scoring"]).get("Scoring", SCORINGS["default"]),
+            breakdowns=dict.fromkeys(map(_breakdowns, facts["breakdowns"])),
+            notes=warnings + notes,
+        )
+
+
+def _keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:
+    """The values of the facts by one of their arguments. Facts may be repeated, but not contradicted."""
+    first: dict[Any, Fact] = {}
+    for fact in facts:
+        earlier = first.setdefault(fact.values[key] if key else None, fact)
+        if earlier.values != fact.values:
+            cause = "is a duplicate that contradicts" if "ID" in fact.values else "contradicts"
+            raise InputError(f"{fact.atom} {cause} {earlier.atom}")
+    return {value: fact.values for value, fact in first.items()}
+
+
+def _single(facts: Iterable[Fact]) -> dict[str, Any]:
+    return _keyed(facts, None).get(None, {})
+
+
+def _network(facts: Facts) -> Network:
+    if facts["free"] and (rails := facts["cell"] + facts["crossing"]):
+        raise InputError(f"{rails[0].atom} is for rails, but {facts['free'][0].atom} is for a grid")
+    cells = _keyed(facts["cell"] or facts["free"], "Cell")
+    if not cells:
+        raise InputError("there is no track: expected facts cell((Y,X),Bits), or free((Y,X)) for a grid")
+    rows, columns = np.array(list(cells)).T
+    size = _single(facts["size"])
+    height, width = size.get("Height", int(rows.max()) + 1), size.get("Width", int(columns.max()) + 1)
+    check_size(height, width)
+    if outside := next((cell for cell in cells if cell[0] >= height or cell[1] >= width), None):
+        raise InputError(f"the cell {outside} lies outside {facts['size'][0].atom}")
+    tiles = np.zeros((height, width), np.uint16)
+    tiles[rows, columns] = [values.get("Bits", 1) for values in cells.values()]
+    limits = {cell: values["Steps"] for cell, values in _keyed(facts["limit"], "Cell").items()}
+    if facts["free"]:
+        return Network.grid(tiles, _is_headed(facts), limits)
+    network = Network.rail(tiles, _keyed(facts["crossing"], "Cell"), limits)
+    _check_loose_ends(network, facts)
+    return network
+
+
+def _check_loose_ends(network: Network, facts: Facts) -> None:
+    meant = _keyed(facts["loose_end"], "Cell")
+    for cell, beyond in loose_ends(network).items():
+        if cell not in meant:
+            atom = next(fact.atom for fact in facts["cell"] if fact.values["Cell"] == cell)
+            raise InputError(
+                f"{atom}: this track leads nowhere, as it does not go on in {cell_text(beyond)}; "
+                f"if the line is closed there, add loose_end({cell_text(cell)})."
+            )
+
+
+def _is_headed(facts: Facts) -> bool:
+    def has_heading(fact: Fact) -> bool:
+        return fact.values.get("Heading", fact.values.get("GoalHeading")) not in (NO_HEADING, None)
+
+    headed = next(filter(has_heading, facts["start"] + facts["goal"] + facts["body"] + facts["platform"]), None)
+    if headed and (bare := next((fact for fact in facts["start"] if not has_heading(fact)), None)):
+        raise InputError(f"{bare.atom} needs a heading, because {headed.atom} has one")
+    return headed is not None
+
+
+def _by_train(facts: Facts) -> dict[TrainId, Facts]:
+    """Numbered trains in ascending order, then the others as they come."""
+    trains: dict[TrainId, dict[str, list[Fact]]] = defaultdict(lambda: defaultdict(list))
+    for name, group in list(facts.items()):
+        for fact in group if group and "ID" in group[0].values else ():
+            trains[fact.values["ID"]][name].append(fact)
+    return {train: trains[train] for train in sorted(trains, key=lambda id: (0, id) if isinstance(id, int) else (1, 0))}
+
+
+def _train(train: TrainId, facts: Facts) -> TrainDraft:
+    for needed in ("start", "end"):
+        if not facts[needed]:
+            raise InputError(f"{next(iter(facts.values()))[0].atom}: train {train} has no {needed} fact")
+    start, end, speed = (_single(facts[name]) for name in ("start", "end", "speed"))
+    goals = [(fact.values["Cell"], fact.values["GoalHeading"]) for fact in facts["goal"]]
+    return TrainDraft(
+        id=train,
+        start=(start["Cell"], start["Heading"]),
+        target=end["Cell"],
+        goals=[goal for goal in goals if goal[1] is not None] if goals else None,
+        earliest_departure=start.get("Earliest", 0),
+        latest_arrival=end.get("Latest"),
+        speed=Fraction(speed.get("Cells", 1), speed.get("Steps", 1)),
+        length=_single(facts["length"]).get("Cells", 1),
+        headway=_single(facts["headway"]).get("Headway", 0),
+        at_goal=_single(facts["at_goal"]).get("AtGoal", "vanish"),
+        on_map=bool(facts["on_map"]),
+        body=[(car["Cell"], car["Heading"]) for car in _numbered(facts["body"], "Car")],
+        stops=_stops(facts),
+    )
+
+
+def _numbered(facts: list[Fact], key: str) -> list[dict[str, Any]]:
+    values = _keyed(facts, key)
+    for fact in facts:
+        if fact.values[key] > 1 and fact.values[key] - 1 not in values:
+            raise InputError(f"{fact.atom}: there is no {key.lower()} {fact.values[key] - 1}; they count from 1")
+    return [values[number] for number in sorted(values)]
+
+
+def _stops(facts: Facts) -> list[StopDraft]:
+    stops = {values["Stop"]: StopDraft() for values in _numbered(facts["stop"], "Stop")}
+    for fact in facts["platform"] + facts["stop_arrival"] + facts["stop_departure"]:
+        if fact.values["Stop"] not in stops:
+            raise InputError(f"{fact.atom}: there is no fact stop({fact.values['ID']},{fact.values['Stop']})")
+    for values, _ in facts["platform"]:
+        stops[values["Stop"]].platforms.append((values["Cell"], values["Heading"]))
+    for number, values in _keyed(facts["stop_arrival"], "Stop").items():
+        stops[number].latest_arrival = values["Latest"]
+    for number, values in _keyed(facts["stop_departure"], "Stop").items():
+        stops[number].earliest_departure = values["Earliest"]
+    return list(stops.values())
+
+
+def _breakdowns(fact: Fact) -> Breakdowns:
+    at_stops, rate, shortest, longest, earliest = fact.values.values()
+    with located(fact.atom):
+        return checked_breakdowns(rate, shortest, longest, at_stops, earliest)

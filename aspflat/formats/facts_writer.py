@@ -1,0 +1,96 @@
+"""An instance as canonical ASP facts: what the encodings are grounded on, and what `aspflat facts` prints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from aspflat.formats.building import loose_ends
+from aspflat.model.instance import Instance
+from aspflat.model.network import HEADINGS, NO_HEADING, Cell, Network
+from aspflat.model.train import Train
+
+
+def instance_facts(instance: Instance, empty_cells: bool = True) -> str:
+    """Defaults are left out. Without `empty_cells`, size/2 stands in for the cells that have no track."""
+    network = instance.network
+    lines = list(_episode(instance))
+    lines += [" ".join(_train(network, train)) for train in instance.trains]
+    lines += _track(network, empty_cells)
+    return "\n".join(lines) + "\n"
+
+
+def transition_facts(network: Network) -> str:
+    """The states and links that the transition bits stand for. Readers accept these facts and need none of them."""
+    lines = []
+    for state, successors in enumerate(network.successors.tolist()):
+        here = place_text(network, state)
+        links = [f"transition({here},({place_text(network, there)}))." for there in successors if there >= 0]
+        lines.append(" ".join([f"orientation({here}).", *links]))
+    return "\n".join(lines) + "\n"
+
+
+def cell_text(cell: Cell) -> str:
+    return f"({cell[0]},{cell[1]})"
+
+
+def heading_name(network: Network, state: int) -> str:
+    heading = network.heading[state]
+    return "any" if heading == NO_HEADING else HEADINGS[heading]
+
+
+def place_text(network: Network, state: int) -> str:
+    """A state as two arguments: `(Y,X),Heading`."""
+    return f"{cell_text(network.cell(state))},{heading_name(network, state)}"
+
+
+def _episode(instance: Instance) -> Iterator[str]:
+    if instance.horizon is not None:
+        yield f"global({instance.horizon})."
+    if instance.scoring.name != "default":
+        yield f"scoring({instance.scoring.name})."
+    for kind in instance.breakdowns:
+        where = "at_stops" if kind.at_stops else "anywhere"
+        yield f'breakdowns({where},"{kind.rate!r}",{kind.min_duration},{kind.max_duration},{kind.earliest}).'
+
+
+def _track(network: Network, empty_cells: bool) -> Iterator[str]:
+    tiles = network.tiles
+    every_cell = empty_cells and not network.is_grid
+    if not every_cell:
+        yield f"size({tiles.shape[0]},{tiles.shape[1]})."
+    rows, columns = np.nonzero(np.ones_like(tiles) if every_cell else tiles)
+    for row, column, bits in zip(rows.tolist(), columns.tolist(), tiles[rows, columns].tolist(), strict=True):
+        yield f"free(({row},{column}))." if network.is_grid else f"cell(({row},{column}),{bits})."
+    yield from (f"crossing({cell_text(cell)})." for cell in sorted(network.crossings))
+    yield from (f"loose_end({cell_text(cell)})." for cell in loose_ends(network))
+    yield from (f"limit({cell_text(cell)},{steps})." for cell, steps in sorted(network.limits.items()))
+
+
+def _train(network: Network, train: Train) -> Iterator[str]:
+    name, target, speed = train.id, cell_text(train.target), train.speed
+    start, heading = cell_text(network.cell(train.start)), heading_name(network, train.start)
+    yield f"train({name}). start({name},{start},{train.earliest_departure},{heading})."
+    yield f"end({name},{target})." if train.latest_arrival is None else f"end({name},{target},{train.latest_arrival})."
+    cells = "" if speed.numerator == 1 else f"{speed.numerator},"
+    yield f"speed({name},{cells}{speed.denominator})."
+    if set(train.goals) != set(network.states_at(train.target)):
+        goals = [place_text(network, goal) for goal in train.goals] or [f"{target},none"]
+        yield from (f"goal({name},{goal})." for goal in goals)
+    if train.length > 1:
+        yield f"length({name},{train.length})."
+    if train.headway:
+        yield f"headway({name},{train.headway})."
+    if train.at_goal != "vanish" or network.is_grid:
+        yield f"at_goal({name},{train.at_goal})."
+    if train.on_map:
+        yield f"on_map({name})."
+    yield from (f"body({name},{car},{place_text(network, state)})." for car, state in enumerate(train.body, 1))
+    for number, stop in enumerate(train.stops, 1):
+        yield f"stop({name},{number})."
+        yield from (f"platform({name},{number},{place_text(network, state)})." for state in stop.platforms)
+        if stop.latest_arrival is not None:
+            yield f"stop_arrival({name},{number},{stop.latest_arrival})."
+        if stop.earliest_departure:
+            yield f"stop_departure({name},{number},{stop.earliest_departure})."

@@ -1,0 +1,63 @@
+"""The facts of a program. One with intervals, pools, constants or rules is grounded by clingo in a child process."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from aspflat.formats.limits import GROUNDING_BYTES, GROUNDING_SECONDS, MAX_CELLS
+from aspflat.formats.reading import printable
+from aspflat.formats.terms import Atom, NotPlain, plain_atoms, without_comments
+from aspflat.model.errors import InputError
+
+_CHILD = Path(__file__).with_name("grounding_child.py")
+_DIRECTIVE = re.compile(r"#\s*(script|include)")
+_INTERVAL = re.compile(r"\.\.\s*([0-9]{7,})")
+_NOT_ASCII = re.compile(r'"(?:[^\\"\n]|\\.)*"|([^\t\n -~])')
+
+
+def program_facts(text: str) -> tuple[list[Atom], list[str]]:
+    """The facts that the program states or derives, and clingo's warnings about it."""
+    text = without_comments(text)
+    try:
+        return plain_atoms(text), []
+    except NotPlain:
+        _refuse_unsafe(text)
+    reply = _ground(text)
+    if "error" in reply:
+        raise InputError(_in_words(reply["error"]))
+    atoms = [atom._replace(line=None) for atom in plain_atoms(reply["facts"])]
+    return atoms, [_in_words(warning) for warning in reply["warnings"]]
+
+
+def _refuse_unsafe(text: str) -> None:
+    def refuse(found: re.Match[str], cause: str) -> InputError:
+        line = text.count("\n", 0, found.start()) + 1
+        return InputError(f"line {line}: {cause}")
+
+    if found := _DIRECTIVE.search(text):
+        raise refuse(found, f"#{found[1]} is not allowed here: aspflat runs no script and opens no other file for it")
+    for found in _INTERVAL.finditer(text):
+        if float(found[1]) > MAX_CELLS:
+            raise refuse(found, f"an interval up to {printable(found[1])} is past the limit of {MAX_CELLS:,}")
+    for found in _NOT_ASCII.finditer(text):
+        if found[1]:
+            raise refuse(found, f"the character {found[1]!a} can stand only in a string or a comment")
+
+
+def _ground(text: str) -> dict:
+    command = [sys.executable, str(_CHILD), str(GROUNDING_SECONDS), str(GROUNDING_BYTES)]
+    try:
+        child = subprocess.run(command, input=text.encode(), capture_output=True, timeout=GROUNDING_SECONDS, check=True)
+    except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
+        raise InputError(
+            f"grounding its rules and intervals is past the limit of {GROUNDING_SECONDS} s "
+            f"and {GROUNDING_BYTES >> 20} MB; write the instance as plain facts"
+        ) from None
+    return json.loads(child.stdout)
+
+
+def _in_words(message: str) -> str:
+    message = re.sub(r"<(?:string|block)>:(\d+):(\d+)[-:\d]*: (?:error: |info: )?", r"line \1, column \2: ", message)
+    return printable(" ".join(message.split()), 400)

@@ -1,0 +1,40 @@
+"""The largest input that aspflat takes. docs/formats.md lists these for users."""
+
+import reprlib
+from numbers import Integral
+
+from aspflat.model.errors import InputError
+
+MAX_BYTES = 256 << 20
+MAX_SIDE = 10_000
+MAX_CELLS = 2048 * 2048
+MAX_TRAINS = 100_000
+MAX_STEP = 1_000_000
+MAX_LENGTH = 1_000
+MAX_STOPS = 1_000
+MAX_STAY = 1_000
+"""For steps a cell, speed limits and headways."""
+MAX_DISTANCES = 500_000_000
+"""Distinct targets and stops times track states: planning keeps four bytes for each."""
+GROUNDING_SECONDS = 10
+GROUNDING_BYTES = 1 << 30
+
+
+def whole(value: object, what: str, least: int = 0, most: int = MAX_STEP) -> int:
+    """`value` as a plain int, if it is a whole number in the range."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+        raise InputError(f"{what} must be a whole number, not {reprlib.repr(value)}")
+    number = int(value)
+    if not least <= number <= most:
+        shown = number if number.bit_length() < 128 else "a huge number"
+        raise InputError(f"{what} must be between {least} and {most:,}, not {shown}")
+    return number
+
+
+def check_size(height: int, width: int) -> None:
+    if max(height, width) > MAX_SIDE or height * width > MAX_CELLS:
+        raise InputError(
+            f"a map of {height} by {width} cells is past the limit of {MAX_SIDE:,} a side and {MAX_CELLS:,} in all"
+        )

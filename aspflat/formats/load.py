@@ -1,0 +1,100 @@
+"""Any instance file, recognised by its content, and the options that change an instance."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
+from pathlib import Path
+from typing import get_args
+
+from aspflat.bundled import INSTANCES
+from aspflat.formats.facts_reader import parse_facts
+from aspflat.formats.flatland_files import parse_environment
+from aspflat.formats.limits import MAX_DISTANCES, MAX_LENGTH, MAX_STAY, whole
+from aspflat.formats.movingai import is_map, is_scenario, parse_scenario
+from aspflat.formats.reading import PathLike, decode, located, read_bytes
+from aspflat.formats.unpacking import is_packed
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.model.scoring import SCORINGS
+from aspflat.model.train import AtGoal
+
+_ARCHIVES = (b"PK\3\4", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
+
+
+def load(path: PathLike) -> Instance:
+    """Read a Flatland environment (pickle or msgpack), ASP facts, or a MovingAI scenario with its map beside it.
+
+    The bare name of a bundled instance stands for it, unless a file has that name.
+    """
+    path = resolved(Path(path))
+    with located(path):
+        data = read_bytes(path)
+        if data.startswith(_ARCHIVES):
+            raise InputError("this is a compressed archive: unpack it first")
+        if is_packed(data):
+            return parse_environment(data, path.stem)
+        text = decode(data)
+        if is_scenario(text):
+            return parse_scenario(text, path)
+        if is_map(text):
+            raise InputError("this is a MovingAI map, which has no trains: name a scenario (.scen) that lies beside it")
+        if text.startswith("version https://git-lfs"):
+            raise InputError("this is a Git LFS pointer, not the file itself: run `git lfs pull`")
+        if text.lstrip().startswith(('{"', "{\n", "[")):
+            raise InputError(
+                "this looks like JSON, but an instance is a Flatland file, ASP facts or a MovingAI scenario"
+            )
+    return parse_facts(text, str(path))
+
+
+def resolved(path: Path) -> Path:
+    """The bundled instance that a bare name stands for, or else the path itself."""
+    if len(path.parts) != 1 or os.path.isfile(path):
+        return path
+    bundled = (file for file in INSTANCES.iterdir() if file.suffix in (".lp", ".scen"))
+    return next((file for file in bundled if str(path) in (file.stem, file.name)), path)
+
+
+def adjusted(
+    instance: Instance,
+    trains: int | None = None,
+    lengths: Sequence[int] | None = None,
+    at_goal: AtGoal | None = None,
+    headway: int | None = None,
+    rewards: str | None = None,
+) -> Instance:
+    """The first `trains` trains, with `lengths` repeated over them. None leaves a property as the file has it."""
+    chosen = instance.trains
+    if trains is not None:
+        chosen = chosen[: whole(trains, f"--trains for {instance.name or 'this instance'}", 1, len(chosen))]
+    if lengths:
+        cells = cycle([whole(length, "each of --lengths", 1, MAX_LENGTH) for length in lengths])
+        chosen = tuple(replace(t, length=n, body=t.body[: n - 1]) for t, n in zip(chosen, cells, strict=False))
+    if at_goal is not None:
+        _check_choice("--at-goal", at_goal, get_args(AtGoal))
+        chosen = tuple(replace(train, at_goal=at_goal) for train in chosen)
+    if headway is not None:
+        chosen = tuple(replace(train, headway=whole(headway, "--headway", 0, MAX_STAY)) for train in chosen)
+    if rewards is not None:
+        _check_choice("--rewards", rewards, list(SCORINGS))
+    instance = replace(instance, trains=chosen).scored_by(SCORINGS[rewards] if rewards else instance.scoring)
+    _check_distances(instance)
+    return instance
+
+
+def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def _check_distances(instance: Instance) -> None:
+    targets = {train.goals for train in instance.trains}
+    targets |= {stop.platforms for train in instance.trains for stop in train.stops}
+    if len(targets) * instance.network.size > MAX_DISTANCES:
+        raise InputError(
+            f"{instance.name}: {len(targets):,} targets times {instance.network.size:,} track states is past the limit "
+            f"of {MAX_DISTANCES:,}; take fewer trains with --trains"
+        )

@@ -1,0 +1,65 @@
+"""The one place where a user's file becomes bytes or text, and where errors learn their place."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from aspflat.formats.limits import MAX_BYTES
+from aspflat.model.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file, a line or a train in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def printable(text: str, most: int = 100) -> str:
+    """A user's text, short and without control characters, for a message."""
+    text = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text[: most + 1])
+    return text if len(text) <= most else text[:most] + "..."
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            data = b"" if os.fstat(file.fileno()).st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
+            too_big = max(len(data), os.fstat(file.fileno()).st_size) > MAX_BYTES
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if too_big:
+        raise InputError(f"the file is past the limit of {MAX_BYTES >> 20} MB")
+    return data
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path))
+
+
+def decode(data: bytes) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16 or UTF-32.
+
+    Bytes of another code page become U+FFFD: they do no harm in a comment, and readers refuse them elsewhere.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    text = data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("this is a binary file of a kind that aspflat does not read")
+    if not text.strip():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
