@@ -45,7 +45,7 @@ _FORMS = {
     "stop_arrival": ["ID,Stop,Latest"],
     "stop_departure": ["ID,Stop,Earliest"],
 }
-_DERIVED = {("transition", 3), ("orientation", 2)}
+_DERIVED = {("transition", 4), ("orientation", 2)}
 """What `aspflat facts --transitions` adds follows from the other facts."""
 
 

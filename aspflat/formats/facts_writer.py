@@ -26,7 +26,7 @@ def transition_facts(network: Network) -> str:
     lines = []
     for state, successors in enumerate(network.successors.tolist()):
         here = place_text(network, state)
-        links = [f"transition({here},({place_text(network, there)}))." for there in successors if there >= 0]
+        links = [f"transition({here},{place_text(network, there)})." for there in successors if there >= 0]
         lines.append(" ".join([f"orientation({here}).", *links]))
     return "\n".join(lines) + "\n"
 

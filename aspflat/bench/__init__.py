@@ -1,0 +1,1 @@
+"""Benchmarks that anyone can repeat: the station instances, and running many configurations over many instances."""

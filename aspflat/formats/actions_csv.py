@@ -1,0 +1,92 @@
+"""actions.csv: one row for each train and step that has an action."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+
+from aspflat.formats.limits import whole
+from aspflat.formats.reading import located, printable
+from aspflat.model.actions import ACTIONS, Actions
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+
+COLUMNS = ("train", "step", "action")
+_DELIMITERS = ",;\t| "
+_SPELLINGS = {
+    **{name: name for name in ACTIONS},
+    **{str(number): name for name, number in ACTIONS.items()},
+    "stop_moving": "wait",
+}
+
+ActionRow = tuple[object, object, int, str]
+"""Where it stands in its file; the train's id; the step; the action."""
+
+
+def actions_csv(instance: Instance, actions: Actions) -> str:
+    ids = [train.id if isinstance(train.id, int) else spreadsheet_text(train.id) for train in instance.trains]
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    writer.writerows((ids[train], step, action) for (train, step), action in sorted(actions.items()))
+    return text.getvalue()
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def is_actions_csv(text: str) -> bool:
+    return _header(text) is not None
+
+
+def action_rows(text: str) -> Iterator[ActionRow]:
+    """The rows under the header, which may follow a title, and may have its columns in any order among others."""
+    header = _header(text)
+    if header is None:
+        raise InputError(f"expected a header with the columns {', '.join(COLUMNS)}")
+    above, delimiter, names = header
+    columns = [names.index(name) for name in COLUMNS]
+    for number, line in enumerate(text.split("\n")[above + 1 :], above + 2):
+        with located(f"line {number}"):
+            cells = [] if line.lstrip().startswith(("#", "%")) else _cells(line, delimiter)
+            if not any(cells):
+                continue
+            if len(cells) <= max(columns):
+                raise InputError(f"expected {len(names)} columns, not {printable(line)}")
+            train, step, action = (cells[column].removeprefix("'") for column in columns)
+            row = f"line {number}", _plain_number(train), whole(_plain_number(step), "the step"), action_name(action)
+        yield row
+
+
+def action_name(text: str) -> str:
+    if text.lower() not in _SPELLINGS:
+        raise InputError(f"the action must be one of {', '.join(ACTIONS)}, not {printable(text)!r}")
+    return _SPELLINGS[text.lower()]
+
+
+def _header(text: str) -> tuple[int, str, list[str]] | None:
+    """How many lines stand above the header, its delimiter, and its column names."""
+    for above, line in enumerate(text[:10_000].split("\n")):
+        for delimiter in _DELIMITERS:
+            names = [name.lower() for name in _cells(line, delimiter)]
+            if set(COLUMNS) <= set(names):
+                return above, delimiter, names
+    return None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error as error:
+        raise InputError(str(error)) from None
+    return [cell.strip() for cell in row]
+
+
+def _plain_number(text: str) -> int | str:
+    """Spreadsheets may write 7 as 7.0 or 7,0. With three zeros it could mean 7000, so that stays text."""
+    found = re.fullmatch(r"([-+]?[0-9]{1,18})(?:[.,]00?)?", text)
+    return int(found[1]) if found else text

@@ -1,0 +1,135 @@
+"""plan.json: the visits of every train, and what else a record holds apart from its instance, actions and answer."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from aspflat.formats.limits import MAX_SIDE, whole
+from aspflat.formats.reading import located, printable
+from aspflat.formats.visits import TrainIndex, Visit, run_of
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.model.network import Network
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.record import Failure, Outage, Progress, Record
+from aspflat.model.train import Train
+
+FORMAT = 1
+
+
+def plan_json(record: Record) -> str:
+    """One line for each key, and one for each train."""
+    instance, failure = record.instance, record.failure
+    ids = [train.id for train in instance.trains]
+    about = {
+        "format": FORMAT,
+        "instance": instance.name,
+        "summary": dict(record.summary),
+        "history": [progress._asdict() for progress in record.history],
+        "outages": [{**outage._asdict(), "train": ids[outage.train]} for outage in record.outages],
+        "failure": failure and {**failure._asdict(), "train": ids[failure.train]},
+    }
+    runs = zip(instance.trains, record.plan.runs, strict=True)
+    trains = ",\n".join(f"  {_json(_train_entry(instance.network, train, run))}" for train, run in runs)
+    head = "".join(f" {_json(key)}: {_json(value)},\n" for key, value in about.items())
+    return f'{{\n{head} "trains": [\n{trains}\n ]\n}}\n'
+
+
+def parse_plan_json(text: str, instance: Instance) -> Record:
+    """Only `format` and each train's `id` and `visits` are required. A train that is not listed does not run."""
+    document = _document(text)
+    index = TrainIndex(instance)
+    runs: dict[int, Run] = {}
+    for position, entry in enumerate(document["trains"]):
+        with _entry(f"trains[{position}]"):
+            train = index[entry["id"]]
+            if train in runs:
+                raise InputError(f"train {instance.trains[train].id} is listed twice")
+            runs[train] = _run(instance.network, instance.trains[train], entry)
+    with _entry("summary"):
+        summary = dict(document.get("summary", {}))
+    with _entry("history"):
+        history = [_progress(**progress) for progress in document.get("history", ())]
+    with _entry("outages"):
+        outages = [
+            Outage(index[outage["train"]], whole(outage["first"], "first"), whole(outage["last"], "last"))
+            for outage in document.get("outages", ())
+        ]
+    with _entry("failure"):
+        failure = _failure(index, **document["failure"]) if document.get("failure") else None
+    plan = Plan(tuple(runs.get(train, Run()) for train in range(len(instance.trains))))
+    named = replace(instance, name=str(document.get("instance", instance.name)))
+    return Record(named, plan, summary=summary, history=history, outages=outages, failure=failure)
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), default=lambda number: number.item())
+
+
+def _train_entry(network: Network, train: Train, run: Run) -> dict[str, Any]:
+    states = list(run.states)
+    visits = zip(network.row[states].tolist(), network.col[states].tolist(), run.steps, strict=True)
+    entry = {"id": train.id, "visits": list(visits)}
+    if run.halts:
+        entry["halts"] = [None if visit == SKIPPED else visit for visit in run.halts]
+    if run.stranded:
+        entry["stranded"] = True
+    return entry
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})") from None
+    except (ValueError, RecursionError):
+        raise InputError("its numbers are too long, or its lists are nested too deeply") from None
+    if not isinstance(document, dict) or "format" not in document:
+        raise InputError(f'this is not a plan: expected {{"format": {FORMAT}, "trains": [...]}}')
+    if whole(document["format"], "format", 1) > FORMAT:
+        raise InputError(f"format {document['format']} is newer than this aspflat, which reads format {FORMAT}")
+    if not isinstance(document.get("trains"), list):
+        raise InputError('the plan has no list "trains"')
+    return document
+
+
+@contextmanager
+def _entry(place: str) -> Iterator[None]:
+    """JSON can hold anything anywhere: a wrong shape is bad input too."""
+    with located(place):
+        try:
+            yield
+        except InputError:
+            raise
+        except KeyError as error:
+            raise InputError(f"{error} is missing") from None
+        except (TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(f"this does not have the form of a plan ({printable(str(error))})") from None
+
+
+def _run(network: Network, train: Train, entry: dict[str, Any]) -> Run:
+    visits = [_visit(visit) for visit in entry["visits"]]
+    halts = entry.get("halts")
+    if halts is not None:
+        halts = [SKIPPED if visit is None else whole(visit, "a halt") for visit in halts]
+    return run_of(network, train, visits, halts, bool(entry.get("stranded")))
+
+
+def _visit(visit: Any) -> Visit:
+    if not isinstance(visit, list) or len(visit) != 3:
+        raise InputError(f"a visit is [row, column, step], not {printable(json.dumps(visit))}")
+    row, column, step = visit
+    return Visit(whole(step, "a step"), (whole(row, "a row", 0, MAX_SIDE), whole(column, "a column", 0, MAX_SIDE)))
+
+
+def _progress(seconds: Any, cost: Any, lower_bound: Any) -> Progress:
+    return Progress(float(seconds), *(None if each is None else tuple(map(int, each)) for each in (cost, lower_bound)))
+
+
+def _failure(index: TrainIndex, train: Any, step: Any, cell: Any, message: Any) -> Failure:
+    row, column = cell or (None, None)
+    return Failure(index[train], int(step), (int(row), int(column)) if cell else None, str(message))

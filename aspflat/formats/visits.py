@@ -1,0 +1,67 @@
+"""Runs from lists of visits, as plan files give them. What a file leaves out (headings, halts) is inferred."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from aspflat.formats.reading import printable
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.model.network import NO_HEADING, Cell, Network
+from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.train import Train
+
+
+class Visit(NamedTuple):
+    step: int
+    cell: Cell
+    heading: int = NO_HEADING
+
+
+class TrainIndex:
+    """Finds a train of the instance by its id, as a number or as text."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._indices = {str(train.id): index for index, train in enumerate(instance.trains)}
+
+    def __getitem__(self, train: object) -> int:
+        if str(train) not in self._indices:
+            raise InputError(f"the instance has no train {printable(str(train))}")
+        return self._indices[str(train)]
+
+
+def run_of(
+    network: Network, train: Train, visits: Sequence[Visit], halts: Sequence[int] | None = None, stranded: bool = False
+) -> Run:
+    """The run need not be lawful: that is for the checker to say."""
+    if not visits:
+        return Run()
+    states: list[int] = []
+    for visit in visits:
+        expected = network.successors[states[-1]].tolist() if states else [train.start]
+        candidates = [s for s in network.states_at(visit.cell) if visit.heading in (NO_HEADING, network.heading[s])]
+        if not candidates:
+            cause = "a heading that the track does not have" if network.states_at(visit.cell) else "no track"
+            raise InputError(f"at step {visit.step} train {train.id} is on {visit.cell}, with {cause}")
+        states.append(next((state for state in candidates if state in expected), candidates[0]))
+    steps = tuple(visit.step for visit in visits)
+    return Run(tuple(states), steps, tuple(_halts(network, train, states, steps) if halts is None else halts), stranded)
+
+
+def _halts(network: Network, train: Train, states: Sequence[int], steps: Sequence[int]) -> list[int]:
+    """Each stop is served by the first halt after the previous one's that is on a platform and lasts long enough."""
+    if not train.stops:
+        return []
+    halted = [
+        visit
+        for visit, state in enumerate(states[:-1])
+        if steps[visit + 1] - steps[visit]
+        > max(train.steps_for(visit + 1) - train.steps_for(visit), network.least_stay[state])
+    ]
+    halts, previous = [], -1
+    for stop in train.stops:
+        on_platform = (visit for visit in halted if visit > previous and states[visit] in stop.platforms)
+        halts.append(next((visit for visit in on_platform if steps[visit + 1] >= stop.earliest_departure), SKIPPED))
+        previous = max(previous, halts[-1])
+    return halts
