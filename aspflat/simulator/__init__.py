@@ -1,0 +1,1 @@
+"""The only code that imports flatland: environments, and playing actions in them."""

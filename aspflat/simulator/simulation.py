@@ -1,0 +1,164 @@
+"""An episode in Flatland's simulator, and the log of what happened in it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+from flatland.envs.rail_env import RailEnv
+from flatland.envs.rail_env_action import RailEnvActions
+
+from aspflat.model.actions import ACTIONS
+from aspflat.model.instance import Instance
+from aspflat.model.network import Cell
+from aspflat.model.objective import late_by
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.record import Outage
+from aspflat.model.train import Train
+from aspflat.simulator.environment import build_env
+from aspflat.simulator.position import DEPOT, Observer, Position
+
+
+class Refusal(NamedTuple):
+    """Why the simulator did not carry out a train's action in the last step."""
+
+    kind: Literal["no track", "taken", "swap", "contested"]
+    cell: Cell | None = None
+    """The cell that it was about to enter."""
+    other: int = -1
+    """The train in its way."""
+
+
+class _LeanEnv(RailEnv):
+    """Flatland's step, for any subset of the agents, without the observations and infos that nobody here reads."""
+
+    def clear_rewards_dict(self) -> None:
+        self.rewards_dict: dict[int, float] = defaultdict(float)
+
+    def end_of_episode_update(self, have_all_agents_ended: bool) -> None:
+        """Simulation ends the episode: the agents of one step may not be all there are."""
+
+    def get_info_dict(self) -> dict:
+        return {}
+
+    def _get_observations(self) -> dict:
+        return {}
+
+
+class Simulation:
+    """Trains break down only if there is a `seed`."""
+
+    def __init__(self, instance: Instance, seed: int | None = None) -> None:
+        self.instance = instance
+        self.now = 0
+        self.outages: list[Outage] = []
+        self.forced_stops = 0
+        self._env = build_env(instance, seed, _LeanEnv)
+        self._agents = self._env.agents
+        self._observer = Observer(instance.network)
+        self.positions = [self._observer.position(agent) for agent in self._agents]
+        self._visits = [[] if at.state == DEPOT else [(at.state, 0)] for at in self.positions]
+        self._halts: list[set[int]] = [set() for _ in self._agents]
+        self._rewards = [0.0] * len(self._agents)
+
+    @property
+    def is_over(self) -> bool:
+        horizon = self.instance.horizon
+        return (horizon is not None and self.now >= horizon) or all(at.arrived for at in self.positions)
+
+    def step(self, actions: Mapping[int, str], awake: Iterable[int] | None = None) -> None:
+        """One `env.step`. To save time it can be limited to the trains that are `awake`.
+
+        Without breakdowns, a train may sleep once it has arrived, and until the step before its first action.
+        """
+        env = self._env
+        env.agents = self._agents if awake is None else [self._agents[train] for train in sorted(awake)]
+        rewards = env.step({train: ACTIONS[action] for train, action in actions.items()})[1]
+        self.now += 1
+        for agent in env.agents:
+            if not self.positions[agent.handle].arrived:
+                self._rewards[agent.handle] += rewards[agent.handle]
+                self._log(agent.handle, self._observer.position(agent))
+
+    def _log(self, train: int, at: Position) -> None:
+        before, self.positions[train] = self.positions[train], at
+        signals = self._env.temp_transition_data[train].state_transition_signal
+        if at.state != before.state:
+            self._visits[train].append((at.state, self.now))
+        if at.halted:
+            self._halts[train].add(len(self._visits[train]) - 1)
+            self.forced_stops += before.moving and not signals.movement_allowed
+        if signals.in_malfunction and not before.broken:
+            self.outages.append(Outage(train, self.now, self.now + at.broken))
+
+    def refusal(self, train: int, action: str) -> Refusal | None:
+        """What kept the train from doing in the last step what `action` told it, if anything did."""
+        env, agent = self._env, self._agents[train]
+        data = env.temp_transition_data[train]
+        if data.state_transition_signal.movement_allowed:
+            return None
+        here = agent.old_configuration
+        told = RailEnvActions.from_value(ACTIONS[action])
+        if env.rail.apply_action_independent(told, here or agent.initial_configuration) is None:
+            return Refusal("no track")
+        if data.new_configuration in (None, here):
+            return None
+        return self._conflict(agent, data.new_configuration)
+
+    def _conflict(self, agent: Any, wanted: tuple[Cell, int]) -> Refusal | None:
+        resource = self._env.resource_map.get_resource
+        for other in self._env.agents:
+            there = other.current_configuration or other.target_configuration
+            left_long_ago = other.arrival_time is not None and other.arrival_time < self.now
+            if other is agent or left_long_ago or resource(there) != resource(wanted):
+                continue
+            if there != other.old_configuration:
+                return Refusal("contested", wanted[0], other.handle)
+            theirs = self._env.temp_transition_data[other.handle].new_configuration
+            swap = resource(theirs) == resource(agent.old_configuration)
+            return Refusal("swap" if swap else "taken", wanted[0], other.handle)
+        return Refusal("contested", wanted[0])
+
+    def halted_on(self, train: int, visit: int) -> bool:
+        return visit in self._halts[train]
+
+    def plan(self) -> Plan:
+        """What has happened so far."""
+        return Plan(tuple(map(self._run, range(len(self._agents)))))
+
+    def _run(self, train: int) -> Run:
+        if not self._visits[train]:
+            return Run()
+        states, steps = zip(*self._visits[train], strict=True)
+        stranded = not self.positions[train].arrived
+        if stranded and len(states) == 1 and self.instance.trains[train].on_map:
+            return Run()
+        halts = _served(self.instance.trains[train], states, steps, sorted(self._halts[train]))
+        return Run(states, steps, halts, stranded)
+
+    def reward(self) -> float | None:
+        """Flatland's normalized reward if the episode ended now. It needs an episode's end to be normalized by."""
+        env, horizon = self._env, self.instance.horizon
+        if not horizon:
+            return None
+        totals = [
+            total + env.rewards.end_of_episode_reward(agent, env.distance_map, horizon)
+            for total, agent in zip(self._rewards, self._agents, strict=True)
+        ]
+        return float(env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=horizon))
+
+
+def _served(train: Train, states: Sequence[int], steps: Sequence[int], halts: Sequence[int]) -> tuple[int, ...]:
+    """The visit that serves each stop: as many stops as the halts serve in order, as near their windows as can be."""
+    # By the last visit used: stops skipped, steps outside the windows, and the visits.
+    best: dict[int, tuple[int, int, tuple[int, ...]]] = {-1: (0, 0, ())}
+    for stop in train.stops:
+        grown = {last: (skipped + 1, off, (*visits, SKIPPED)) for last, (skipped, off, visits) in best.items()}
+        for visit in (visit for visit in halts if states[visit] in stop.platforms):
+            early = max(0, stop.earliest_departure - steps[visit + 1]) if visit + 1 < len(steps) else 0
+            skipped, off, visits = min(option for last, option in best.items() if last < visit)
+            option = (skipped, off + early + late_by(steps[visit], stop.latest_arrival), (*visits, visit))
+            grown[visit] = min(option, grown.get(visit, option))
+        best = grown
+    return min(best.values())[2]
