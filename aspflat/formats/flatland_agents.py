@@ -59,6 +59,11 @@ def train_draft(handle: int, agent: Mapping[str, Any], on_map: bool) -> TrainDra
     )
 
 
+def starts_slowly(agent: Mapping[str, Any]) -> bool:
+    counter = fields(agent.get("speed_counter") or {})
+    return "max_speed" in counter and counter["speed"] < counter["max_speed"]
+
+
 def checked_cell(position: Any) -> Cell:
     row, column = position
     return whole(row, "a row", 0, MAX_SIDE), whole(column, "a column", 0, MAX_SIDE)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from aspflat.formats.building import build_instance, checked_breakdowns, loose_ends
-from aspflat.formats.flatland_agents import agent_fields, checked_cell, fields, train_draft
+from aspflat.formats.flatland_agents import agent_fields, checked_cell, fields, starts_slowly, train_draft
 from aspflat.formats.limits import check_size, whole
 from aspflat.formats.reading import located, printable
 from aspflat.formats.unpacking import StandIn, as_array, unpack
@@ -111,16 +111,18 @@ def _from_saved(saved: Mapping[str, Any], name: str) -> Instance:
     scoring = SCORINGS["ecml2026" if type(saved.get("rewards")).__name__ == "ECML2026Rewards" else "default"]
     horizon, crossings = saved.get("max_episode_steps"), saved.get("level_free_positions") or ()
     instance = instance_from_state(saved["grid"], agents, horizon, crossings, breakdowns, scoring, name, static)
-    notes = []
+    return replace(instance, notes=tuple(_notes(saved, instance, [agent_fields(agent, static) for agent in agents])))
+
+
+def _notes(saved: Mapping[str, Any], instance: Instance, agents: Sequence[Mapping[str, Any]]) -> Iterator[str]:
     if ends := loose_ends(instance.network):
-        notes.append(f"the track leads nowhere in {len(ends)} cells, first in {min(ends)}; no train is sent that way")
-    if not static and (saved.get("elapsed_steps") or any(_has_moved(agent_fields(agent)) for agent in agents)):
-        notes.append("the file was saved after its episode had begun; aspflat plans the episode from its start")
-    return replace(instance, notes=tuple(notes))
-
-
-def _has_moved(agent: Mapping[str, Any]) -> bool:
-    return agent.get("old_position") is not None
+        yield f"the track leads nowhere in {len(ends)} cells, first in {min(ends)}; no train is sent that way"
+    if saved.get("elapsed_steps") or any(agent.get("old_position") is not None for agent in agents):
+        yield "the file was saved after its episode had begun; aspflat plans the episode from its start"
+    elif any(map(starts_slowly, agents)):
+        yield "some trains start below their max_speed; aspflat plans for trains that set out at full speed"
+    if "rewards" in saved and instance.scoring.name == "default":
+        yield "the weights of the environment's rewards are not read; --rewards chooses the scoring"
 
 
 def _whole_environment(environment: StandIn) -> dict[str, Any]:
