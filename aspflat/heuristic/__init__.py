@@ -1,0 +1,1 @@
+"""Prioritized planning and neighbourhood search, compiled with numba. `planner.Planner` is the way in."""

@@ -1,0 +1,159 @@
+"""The nodes of one train's search: what each may still cost, which are worth keeping, and which comes next."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aspflat.heuristic.heap import ITEM, push
+from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
+from aspflat.heuristic.prices import arrival_price
+from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, cells_to, travel
+from aspflat.model.distances import UNREACHABLE
+from aspflat.model.network import Ints
+
+HOPELESS = 1 << 62
+
+NODE = record(
+    price="i8",  # Of the stops so far.
+    key="i8",  # Nodes with one key compete.
+    state="i4",  # NONE in the depot.
+    visit="i4",
+    parent="i4",
+    step="i4",  # The head can enter from `step` to `latest`, and go on from `ready` to `leave`.
+    latest="i4",
+    ready="i4",
+    leave="i4",
+    tail_by="i4",  # The step by which the whole train must have left this state.
+    successor="i4",  # The place of the hold that comes next on the resource, or NONE.
+    rival="i4",  # The previous node in the same bucket.
+    stage="i2",  # The waypoint that the train is heading for.
+    stop="i2",  # The stop that it serves here, or NONE.
+    arrives="?",
+    beaten="?",
+)
+QUERY = record(
+    bound="i8",  # The highest price that is of interest.
+    work="i8",  # Nodes made by all searches so far.
+    nodes="i8",
+    queued="i8",
+    node_limit="i8",
+    price="i8",  # The estimate of the node that was taken last.
+    longest="i8",  # The most visits that any run has needed.
+    goal_free="i8",  # No arrival is possible before this step.
+    alone="?",  # Ignore all other trains.
+    thorough="?",  # Tell nodes apart by where the whole body lies.
+)
+
+
+class Frontier(NamedTuple):
+    nodes: Records
+    """The one after the last is the draft, which `offer` may accept."""
+    heap: Records
+    buckets: Ints
+    """Never cleared: an entry counts only if it names a node of this search that hashes to it."""
+    query: Records
+    """One record."""
+
+
+def empty_frontier(capacity: int) -> Frontier:
+    return Frontier(np.zeros(capacity, NODE), np.zeros(capacity, ITEM), np.zeros(1 << 16, np.int32), np.zeros(1, QUERY))
+
+
+@inlined
+def offer(problem: Problem, frontier: Frontier, train: Record, shape: int) -> bool:
+    """Queue the draft unless another node is as good. False if it costs too much, as any later one would.
+
+    Only nodes of one `shape` compete: it stands for whatever matters about the body.
+    """
+    query = frontier.query[0]
+    node = frontier.nodes[query.nodes]
+    in_depot = node.state == NONE
+    cells = cells_to(problem, train, node.stage, train.start if in_depot else node.state) + in_depot
+    price = _estimate(problem, train, node, cells, query.goal_free)
+    if price > query.bound or query.nodes >= query.node_limit:
+        return False
+    node.key = (((shape * 1021 + node.stage) * 2 + node.arrives) * 1000000007 + node.successor) * 16777259 + node.state
+    if (node.arrives or node.ready <= node.leave) and _survives(frontier, node):
+        push(frontier.heap, query.queued, price, cells + ((train.stops - node.stage) << 20), query.nodes)
+        query.queued += 1
+        query.nodes += 1
+    return True
+
+
+@inlined
+def _bucket(key: int) -> int:
+    return ((key * 0x2545F4914F6CDD1D) >> 40) & 0xFFFF
+
+
+@inlined
+def _survives(frontier: Frontier, node: Record) -> bool:
+    """File the draft, unless a rival can go on as early, stay as long and has cost as little."""
+    nodes, count, bucket = frontier.nodes, frontier.query[0].nodes, _bucket(node.key)
+    first = frontier.buckets[bucket]
+    node.rival = first if first < count and _bucket(nodes[first].key) == bucket else NONE
+    node.beaten = False
+    place = node.rival
+    while place != NONE:
+        rival = nodes[place]
+        if rival.key == node.key:
+            if rival.ready <= node.ready and rival.leave >= node.leave and rival.price <= node.price:
+                return False
+            rival.beaten |= node.ready <= rival.ready and node.leave >= rival.leave and node.price <= rival.price
+        place = rival.rival
+    frontier.buckets[bucket] = count
+    return True
+
+
+@inlined
+def _estimate(problem: Problem, train: Record, node: Record, cells: int, goal_free: int) -> int:
+    """The price of the run if nothing holds the train up after this node."""
+    if cells >= UNREACHABLE:
+        return HOPELESS
+    step = node.step if cells == 0 else node.ready + travel(train, node.visit + 1, cells - 1)
+    price = node.price
+    if node.stage < train.stops:
+        at_stops, step = _through_stops(problem.waypoints, problem.legs, problem.terms[0], train, node.stage, step)
+        price += at_stops
+    step = max(step, goal_free)
+    if step > _last_arrival(problem.terms[0], train):
+        return HOPELESS
+    return price + arrival_price(problem.terms[0], problem.waypoints[train.waypoints + train.stops].due, step)
+
+
+@inlined
+def _last_arrival(terms: Record, train: Record) -> int:
+    """A train that is under way has to clear the track even if it cannot arrive in time."""
+    return LAST_STEP if train.pinned > 0 and terms.now > 0 else terms.horizon
+
+
+@kernel
+def _through_stops(
+    waypoints: Records, legs: Ints, terms: Record, train: Record, stage: int, step: int
+) -> tuple[int, int]:
+    """The price of the remaining stops and the step of arrival, for a train that reaches stop `stage` at `step`.
+
+    Each later stop is served if that looks better than going straight to the goal without it.
+    """
+    here, due = train.waypoints + stage, waypoints[train.waypoints + train.stops].due
+    price, step = _halt(terms, train, waypoints[here], step)
+    arrival = step + legs[here, train.stops] * train.steps // train.cells
+    for later in range(stage + 1, train.stops):
+        there = train.waypoints + later
+        at_stop, onward = _halt(terms, train, waypoints[there], step + legs[here, later] * train.steps // train.cells)
+        detour = onward + legs[there, train.stops] * train.steps // train.cells
+        reachable = max(legs[here, later], legs[there, train.stops]) < UNREACHABLE
+        if reachable and detour <= _last_arrival(terms, train):
+            if at_stop + arrival_price(terms, due, detour) <= terms.skip + arrival_price(terms, due, arrival):
+                price, step, arrival, here = price + at_stop, onward, detour, there
+                continue
+        price += terms.skip
+    return price, arrival if legs[here, train.stops] < UNREACHABLE else LAST_STEP + 1
+
+
+@inlined
+def _halt(terms: Record, train: Record, stop: Record, step: int) -> tuple[int, int]:
+    """The price of reaching a stop at `step`, and the step at which a train that passed would have reached it."""
+    opens = 0 if terms.may_leave_early else stop.opens - (train.steps + train.cells - 1) // train.cells
+    return terms.stop_late * max(0, step - stop.due), max(step + 1, opens)

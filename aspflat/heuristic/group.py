@@ -1,0 +1,80 @@
+"""Replanning a group of trains one after the other, with all others fixed: the step that every search is made of."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aspflat.heuristic.chance import Dice, new_dice, uniform
+from aspflat.heuristic.frontier import Frontier, empty_frontier
+from aspflat.heuristic.jit import entry, kernel
+from aspflat.heuristic.prices import STRANDED, appraise
+from aspflat.heuristic.problem import NONE, Problem
+from aspflat.heuristic.routing import find_route, update_floor, write_route
+from aspflat.heuristic.runs import Runs, copy_run, empty_runs
+from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
+from aspflat.model.network import Ints
+from aspflat.model.occupancy import FOREVER
+
+ANY_PRICE = 1 << 60
+NODES = 1 << 20
+
+
+class Workspace(NamedTuple):
+    """What one thread works with."""
+
+    frontier: Frontier
+    group: Ints
+    """The trains to replan, in their order."""
+    stash: Runs
+    """Their runs as they were."""
+    dice: Dice
+
+
+def new_workspace(schedule: Schedule, random: np.random.Generator) -> Workspace:
+    trains, capacity = schedule.runs.visits.shape
+    return Workspace(empty_frontier(NODES), np.zeros(trains, np.int32), empty_runs(trains, capacity), new_dice(random))
+
+
+@entry
+def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: int, allowance: int, grace: int) -> int:
+    """Replan the first `size` trains of the group, if their price rises by no more than `allowance`.
+
+    Trains on the map that wait for their turn keep their track for `grace` steps, as far as they held it before.
+    Returns NONE; or the place in the group at which it failed, with everything as it was.
+    """
+    budget = allowance
+    for slot in range(size):
+        index = work.group[slot]
+        train = problem.trains[index]
+        update_floor(problem, schedule, work.frontier, index)
+        copy_run(schedule.runs, index, work.stash, slot)
+        budget += schedule.runs.heads[index].price - train.floor
+        release(problem, schedule, index, FOREVER if train.hopeless else train.ready + grace)
+        cut_short(train, schedule.runs.heads[index])
+    for slot in range(size):
+        index = work.group[slot]
+        floor = problem.trains[index].floor
+        fits = _place(problem, schedule, work, index, floor + budget, grace == FOREVER)
+        budget -= schedule.runs.heads[index].price - floor
+        stranded = work.stash.heads[slot].arrives and schedule.runs.heads[index].price == STRANDED
+        if not fits or stranded or budget < 0:
+            install(problem, schedule, work.stash, 0, size)
+            return slot
+    return NONE
+
+
+@kernel
+def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bound: int, may_stand: bool) -> bool:
+    """Give the train its best run, or leave it where it is. False if it is then in another's way."""
+    train = problem.trains[index]
+    release(problem, schedule, index, NONE)
+    if train.pinned == 0 or may_stand:
+        bound = min(bound, train.absent - 1)
+    last = NONE if train.hopeless else find_route(problem, schedule, work.frontier, index, bound, False)
+    wait_early = uniform(work.dice) < problem.terms[0].depot_share
+    if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last, wait_early):
+        return False
+    appraise(problem, schedule.runs, index)
+    return reserve(problem, schedule, index, first_open(train))

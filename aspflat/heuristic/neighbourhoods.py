@@ -1,0 +1,156 @@
+"""Choosing trains that are worth replanning together. Each choice grows from one seed that costs more than it must."""
+
+from __future__ import annotations
+
+from aspflat.heuristic.chance import below, uniform
+from aspflat.heuristic.group import Workspace
+from aspflat.heuristic.jit import Record, entry, inlined, kernel
+from aspflat.heuristic.problem import LAST_STEP, NONE, VANISH, Problem, cells_to, least_stay
+from aspflat.heuristic.reservations import first_after
+from aspflat.heuristic.schedule import Schedule, is_done
+from aspflat.model.distances import UNREACHABLE
+
+KINDS = ("delay", "junction", "start")
+DELAY, JUNCTION, START = range(3)
+_TRIES = 6
+
+
+@inlined
+def is_movable(problem: Problem, schedule: Schedule, index: int) -> bool:
+    train = problem.trains[index]
+    given_up = train.hopeless and train.floor_epoch == problem.terms[0].epoch
+    return not given_up and not is_done(train, schedule.runs.heads[index])
+
+
+@entry
+def pick_seed(problem: Problem, schedule: Schedule, work: Workspace) -> int:
+    """A random train that may cost less than it does, or NONE if there is none."""
+    seed, total, draw = NONE, 0.0, 0.0
+    for index in range(len(problem.trains)):
+        run, train = schedule.runs.heads[index], problem.trains[index]
+        if run.price > train.floor and is_movable(problem, schedule, index):
+            total += 1.0 if run.arrives else (3.0 if train.pinned == 0 else 30.0)
+            if total > draw:  # Weighted reservoir sampling, with one random number for each change of mind.
+                seed, draw = index, total / (uniform(work.dice) + 1e-12)
+    return seed
+
+
+@entry
+def gather(problem: Problem, schedule: Schedule, work: Workspace, kind: int, seed: int, wanted: int) -> int:
+    """Fill the group with the seed and others of that kind of neighbourhood, and return its size."""
+    work.group[0], size = seed, 1
+    if kind == START:
+        size = _same_start(problem, schedule, work, wanted)
+    elif kind == JUNCTION:
+        size = _at_junction(problem, schedule, work, wanted)
+    for attempt in range(_TRIES):
+        if size < wanted:
+            walker = work.group[below(work.dice, size) if attempt > 1 else 0]
+            size = _in_the_way(problem, schedule, work, walker, size, wanted)
+    return size
+
+
+@kernel
+def _join(problem: Problem, schedule: Schedule, work: Workspace, index: int, size: int) -> int:
+    for slot in range(size):
+        if work.group[slot] == index:
+            return size
+    if not is_movable(problem, schedule, index):
+        return size
+    work.group[size] = index
+    return size + 1
+
+
+@kernel
+def _same_start(problem: Problem, schedule: Schedule, work: Workspace, wanted: int) -> int:
+    """Trains that leave the seed's start at about its time, and one there that is left out."""
+    seed, trains = work.group[0], problem.trains
+    resource, size, offset = problem.states[trains[seed].start].resource, 1, below(work.dice, len(trains))
+    for turn in range(len(trains) if wanted > 2 else 0):
+        index = (turn + offset) % len(trains)
+        if schedule.runs.heads[index].size == 0 and problem.states[trains[index].start].resource == resource:
+            size = _join(problem, schedule, work, index, size)
+            break
+    departure = schedule.runs.visits[seed, 0].step if schedule.runs.heads[seed].size else problem.terms[0].horizon
+    step = trains[seed].ready + below(work.dice, min(departure, LAST_STEP) - trains[seed].ready + 1)
+    size = _around(problem, schedule, work, resource, step, size, (wanted + size + 1) // 2)
+    return _around(problem, schedule, work, resource, departure, size, wanted)
+
+
+@kernel
+def _at_junction(problem: Problem, schedule: Schedule, work: Workspace, wanted: int) -> int:
+    """Trains that pass one of the seed's junctions at about its time."""
+    seed = work.group[0]
+    visits, first, size = schedule.runs.visits[seed], problem.trains[seed].pinned, schedule.runs.heads[seed].size
+    for visit in range(first + below(work.dice, size - first), size):
+        track = problem.states[visits[visit].state]
+        if track.is_junction:
+            return _around(problem, schedule, work, track.resource, visits[visit].step, 1, wanted)
+    return 1
+
+
+@kernel
+def _around(
+    problem: Problem, schedule: Schedule, work: Workspace, resource: int, step: int, size: int, wanted: int
+) -> int:
+    """Add the trains whose turn on a resource is nearest to `step`."""
+    shelf, holds = schedule.table.shelves[resource], schedule.table.holds
+    middle = first_after(holds, shelf, step)
+    for turn in range(1, 3 * wanted):
+        place = middle + (turn // 2 - 1 if turn % 2 == 0 else -1 - turn // 2)
+        if size < wanted and shelf.first <= place < shelf.end:
+            size = _join(problem, schedule, work, holds[place].train, size)
+    return size
+
+
+@kernel
+def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: int, size: int, wanted: int) -> int:
+    """Add trains that the walker meets if it hurries on from a random point of its run."""
+    train, holds = problem.trains[walker], schedule.table.holds
+    state, step, visit, stage = _vantage(problem, schedule, work, walker)
+    while state != NONE and size < wanted:
+        shelf, stay = (
+            schedule.table.shelves[problem.states[state].resource],
+            least_stay(train, visit, problem.states[state]),
+        )
+        while stage < train.stops and cells_to(problem, train, stage, state) % UNREACHABLE == 0:
+            stage += 1
+        cells = cells_to(problem, train, stage, state)
+        stays = train.at_goal != VANISH and stage == train.stops and cells < train.length
+        place = (shelf.end if stays else first_after(holds, shelf, step + stay + train.length - 1)) - 1
+        while place >= shelf.first and holds[place].until >= step and size < wanted:
+            size = _join(problem, schedule, work, holds[place].train, size)
+            place -= 1
+        state, step, visit = _nearer(problem, work, train, stage, state), step + stay, visit + 1
+    return size
+
+
+@inlined
+def _vantage(problem: Problem, schedule: Schedule, work: Workspace, walker: int) -> tuple[int, int, int, int]:
+    """(state, step, visit, stage): somewhere on the walker's run, or its start at some earlier step."""
+    train, run, visits = problem.trains[walker], schedule.runs.heads[walker], schedule.runs.visits[walker]
+    visit, stage = max(train.pinned - 1, 0), 0
+    if run.arrives and uniform(work.dice) < 0.5:
+        visit += below(work.dice, run.size - visit)
+        state, step = visits[visit].state + 0, max(visits[visit].step, problem.terms[0].now) + 0
+    elif train.pinned > 0:
+        state, step = visits[visit].state + 0, train.ready - 1
+    else:
+        state = train.start + 0
+        trip = cells_to(problem, train, train.stops, state) * train.steps // train.cells
+        latest = visits[0].step if run.arrives else min(problem.terms[0].horizon - trip, train.ready + 10 * trip)
+        step = train.ready + below(work.dice, latest - train.ready + 1)
+    for earlier in range(visit if train.stops else 0):
+        stage = max(stage, visits[earlier].stop + 1)
+    return state, step, visit, stage
+
+
+@inlined
+def _nearer(problem: Problem, work: Workspace, train: Record, stage: int, state: int) -> int:
+    """A random successor that is nearer to the waypoint, or NONE."""
+    offset = below(work.dice, 4)
+    for way in range(4):
+        onward = problem.states[state].successors[(way + offset) % 4]
+        if onward != NONE and cells_to(problem, train, stage, onward) < cells_to(problem, train, stage, state):
+            return onward
+    return NONE

@@ -1,0 +1,205 @@
+"""The heuristic's one interface: a planner that holds a valid plan and makes it better."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from aspflat.heuristic.board import Board
+from aspflat.heuristic.crew import Crew, Stats
+from aspflat.heuristic.group import ANY_PRICE
+from aspflat.heuristic.jit import load_entries, on_compilation
+from aspflat.heuristic.neighbourhoods import DELAY, gather, pick_seed
+from aspflat.heuristic.orders import plan_first, plan_in_order, priority_orders
+from aspflat.heuristic.prices import STRANDED, Preferences, aim_below, model_cost, set_prices
+from aspflat.heuristic.problem import NONE, build_problem
+from aspflat.heuristic.push import empty_wave, push_later
+from aspflat.heuristic.runs import read_run
+from aspflat.heuristic.taboos import with_taboos
+from aspflat.model.instance import Instance
+from aspflat.model.network import Ints, Network
+from aspflat.model.objective import Cost, Objective
+from aspflat.model.plan import Plan, Run
+from aspflat.model.taboo import Taboo
+
+_REPAIR_ROUNDS = 300
+
+
+class Moves(NamedTuple):
+    """Each train's first visit that has not happened. Both are -1 if it has arrived or has no run."""
+
+    states: Ints
+    steps: Ints
+
+
+def compile_kernels(announce: Callable[[str], None]) -> None:
+    """Load the compiled kernels, or compile them after saying so. Otherwise the first Planner does it in silence."""
+    with on_compilation(lambda: announce("Compiling the search kernels. This happens once and takes a while.")):
+        Planner(Instance(Network.grid(np.ones((1, 1))), ()), "flowtime")
+
+
+class Planner:
+    """A plan for the instance that is valid at all times: at first every train is left out.
+
+    Trains are named by their index. Deadlines are values of `time.monotonic()`. One thread at a time may use a planner.
+    To take over in mid-episode, give it an instance whose trains stand on the map.
+    """
+
+    def __init__(
+        self, instance: Instance, objective: Objective, seed: int = 0, preferences: Preferences | None = None
+    ) -> None:
+        self.instance, self.objective = instance, objective
+        problem = build_problem(instance)
+        set_prices(problem, instance, objective, preferences or Preferences())
+        self._board = board = Board(instance, problem, np.random.default_rng(seed % (1 << 64)))
+        self._crew = Crew(board)
+        self._taboos: dict[Taboo, None] = {}
+        self._makespan = NONE
+        self._at_first = problem.trains.copy()
+        load_entries(problem, *self._crew.lead, empty_wave(0, 0))
+        board.load(Plan((Run(),) * len(instance.trains)))
+        self._orders = priority_orders(board)
+
+    def plan(self) -> Plan:
+        return Plan(tuple(map(self.run, range(len(self.instance.trains)))))
+
+    def run(self, train: int) -> Run:
+        """One train's run, with the visits that have happened."""
+        return read_run(self._board.schedule.runs, train, self.instance.trains[train])
+
+    @property
+    def cost(self) -> Cost:
+        """The plan's cost. A train that `advance` has pushed past the episode's end counts as left out."""
+        return model_cost(self._board.problem, self._board.schedule.runs, self.instance, self.objective)
+
+    @property
+    def settled(self) -> bool:
+        """Every train does as well as the search found it could do alone. That is no proof of anything."""
+        return pick_seed(self._board.problem, self._board.schedule, self._board.work) == NONE
+
+    @property
+    def stats(self) -> Stats:
+        return self._crew.stats
+
+    def adopt(self, plan: Plan) -> None:
+        """Go on from this valid plan. It must agree with whatever has happened."""
+        self._board.load(plan)
+
+    def prioritize(self, deadline: float) -> None:
+        """Make the first plan. It takes one priority order, and more work only while trains on the map are stuck."""
+        plan_first(self._board, self._unfinished(next(self._orders)), deadline)
+        last_round = self.stats.rounds + _REPAIR_ROUNDS
+        while self._stuck().any() and self.stats.rounds < last_round and time.monotonic() < deadline:
+            self._crew.batch(deadline, 1, 10)
+            if self.settled:
+                break
+
+    def reorder(self, deadline: float) -> bool:
+        """Try further priority orders until the deadline or until `settled`, and keep the best. True if one was."""
+        before = self._price()
+        while time.monotonic() < deadline and not self.settled:
+            self._aim()
+            plan_in_order(self._board, self._unfinished(next(self._orders)), 0, deadline)
+        return self._price() < before
+
+    def improve(self, deadline: float, threads: int = 1, rounds: int = sys.maxsize) -> bool:
+        """Search neighbourhoods until the deadline, until `settled`, or for `rounds` rounds. True if that gained."""
+        before, last_round = self._price(), self.stats.rounds + rounds
+        while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
+            self._aim()
+            self._crew.batch(deadline, threads, -(-left // threads))
+        return self._price() < before
+
+    def stubborn(self, size: int) -> list[int]:
+        """At most `size` trains: one that the search keeps failing on, and some in its way. Empty when `settled`."""
+        board = self._board
+        seeds = [pick_seed(board.problem, board.schedule, board.work) for _ in range(8)]
+        if NONE in seeds:
+            return []
+        failures = board.problem.trains["failures"]
+        stuck = self._stuck()
+        seed = max(seeds, key=lambda train: (stuck[train], failures[train]))
+        failures[seed] = 0
+        return board.work.group[: gather(board.problem, board.schedule, board.work, DELAY, seed, size)].tolist()
+
+    def forbid(self, taboos: Iterable[Taboo]) -> None:
+        """Bind every later search. No run changes until one replaces it; a run that breaks a taboo ranks as worst."""
+        self._taboos.update(dict.fromkeys(taboos))
+        self._board.problem = with_taboos(self._board.problem, self.instance, self._taboos)
+        self._board.reprice()
+
+    def allow_all(self) -> None:
+        self._taboos.clear()
+        self.forbid(())
+
+    def replan(self, trains: Iterable[int], deadline: float) -> None:
+        """Replan these trains in this order, whatever it costs. Those that find no run in time are left out.
+
+        A train that is under way keeps its run instead. No other train changes, unless one that is left out stands on
+        the map in its way.
+        """
+        board, group = self._board, self._unfinished(dict.fromkeys(trains))
+        if plan_in_order(board, group, ANY_PRICE, deadline):
+            return
+        failed = [train for train in group if not plan_in_order(board, [train], ANY_PRICE, deadline)]
+        if failed and board.problem.terms["now"][0] == 0:
+            for train in failed:
+                board.leave_out(train)
+            plan_first(board, board.rebuild(), deadline)
+
+    def advance(self, now: int, made: ArrayLike, ready: ArrayLike) -> None:
+        """Take note that step `now` is over, and push later whatever no longer fits, keeping each resource's order.
+
+        For each train, `made` counts the visits of its run that have happened, at their planned steps, and `ready` is
+        the first step at which it could make the next, a halt that it owes included. No search changes those visits.
+
+        A train on the map keeps its route even past the episode's end. One in the depot that can no longer arrive is
+        left out, and `improve` tries it again. Taboos with an end are waited out where the train still can.
+        """
+        board = self._board
+        trains, terms = board.problem.trains, board.problem.terms
+        pinned = np.maximum(trains["pinned"], trains["origin"] + np.asarray(made))
+        if (pinned > board.schedule.runs.heads["size"]).any():
+            raise ValueError("a train cannot have made more visits than its run has")
+        timetabled = np.where(pinned == self._at_first["pinned"], self._at_first["ready"], 0)
+        trains["pinned"], trains["ready"] = pinned, np.maximum(np.maximum(ready, now + 1), timetabled)
+        terms["now"], terms["epoch"] = now, terms["epoch"] + 1
+        board.version += 1
+        if now > 0:
+            trains["absent"][pinned > 0] = STRANDED
+            board.schedule.runs.heads["price"][self._stuck()] = STRANDED
+        planned = self.next_moves().steps
+        if ((planned != NONE) & (planned < trains["ready"])).any():
+            push_later(board.problem, board.schedule, board.work, empty_wave(len(trains), board.capacity))
+
+    def next_moves(self) -> Moves:
+        runs, pinned = self._board.schedule.runs, self._board.problem.trains["pinned"]
+        visits = runs.visits[np.arange(len(pinned)), np.minimum(pinned, self._board.capacity - 1)]
+        return Moves(*(np.where(pinned < runs.heads["size"], visits[field], NONE) for field in ("state", "step")))
+
+    def fingerprints(self) -> NDArray[np.int64]:
+        """A number for each train that changes when its run does."""
+        return self._board.schedule.runs.heads["fingerprint"].copy()
+
+    def _stuck(self) -> NDArray[np.bool_]:
+        return (self._board.problem.trains["pinned"] > 0) & ~self._board.schedule.runs.heads["arrives"]
+
+    def _unfinished(self, trains: Iterable[int]) -> list[int]:
+        records, heads = self._board.problem.trains, self._board.schedule.runs.heads
+        done = heads["arrives"] & (records["pinned"] == heads["size"]) & (self._board.problem.terms["now"] > 0)
+        return [train for train in trains if not done[train]]
+
+    def _price(self) -> Cost:
+        return self.cost if self.objective == "makespan" else (self._board.price,)
+
+    def _aim(self) -> None:
+        """The makespan is no sum over trains, so the search aims for one step less than it has."""
+        if self.objective == "makespan" and (makespan := self.cost[-1]) != self._makespan:
+            self._makespan = makespan
+            aim_below(self._board.problem, makespan)
+            self._board.reprice()

@@ -1,0 +1,140 @@
+"""The objective as one number for each train: its levels are far enough apart to compare lexicographically."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aspflat.heuristic.jit import Record, inlined, kernel
+from aspflat.heuristic.problem import NONE, Problem
+from aspflat.heuristic.runs import Runs
+from aspflat.heuristic.schedule import first_open, left_at
+from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, window
+from aspflat.model.instance import Instance
+from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, Cost, Objective, levels
+from aspflat.model.reward import cancellation_penalty, tenths
+
+LATE_STEP, SKIPPED_STOP, MISSING_TRAIN = 1 << 20, 1 << 37, 1 << 45
+TENTH = 1 << 21
+"""A tenth of a point of reward. Arrival steps break ties."""
+STRANDED = 2 * MISSING_TRAIN
+"""A train that has set out and has no way on is worse than one that arrives after the episode's end."""
+BROKEN_TABOO = 3 * MISSING_TRAIN // 2
+
+
+@dataclass(frozen=True)
+class Preferences:
+    """What the search aims for besides the objective, to leave room for breakdowns. Reported costs ignore it.
+
+    Weights are in steps of lateness, for each step by which an arrival reaches into the buffer.
+    """
+
+    due_buffer: int = 0
+    """Steps to keep between a train's arrival and its latest arrival."""
+    due_weight: float = 0.25
+    end_buffer: int = 0
+    """Steps to keep between a train's arrival and the episode's end."""
+    end_weight: float = 1.0
+    depot_share: float = 0.5
+    """The share of new routes that wait as early as they can, in the depot if possible, and not as late."""
+
+
+def set_prices(problem: Problem, instance: Instance, objective: Objective, preferences: Preferences) -> None:
+    terms, scoring = problem.terms[0], instance.scoring
+    if objective == "reward":
+        late_step = terms["late"] = tenths(1) * TENTH
+        terms["skip"], terms["overrun"] = tenths(scoring.stop_missed) * TENTH, tenths(scoring.not_reached) * TENTH
+        terms["stop_late"], terms["stop_early"] = tenths(scoring.stop_late) * TENTH, tenths(scoring.stop_early) * TENTH
+        terms["may_leave_early"] = True
+        cancelled = [tenths(cancellation_penalty(instance, train)) for train in instance.trains]
+        problem.trains["absent"] = np.array(cancelled, np.int64) * TENTH + TENTH // 32
+    else:
+        late_step = LATE_STEP
+        terms["late"] = terms["stop_late"] = LATE_STEP * (objective == "punctuality")
+        terms["skip"], terms["overrun"] = SKIPPED_STOP, MISSING_TRAIN
+        problem.trains["absent"] = MISSING_TRAIN + SKIPPED_STOP * problem.trains["stops"].astype(np.int64)
+    terms["due_buffer"], terms["soft_end"] = preferences.due_buffer, terms["horizon"] - preferences.end_buffer
+    terms["near_due"] = round(late_step * preferences.due_weight) if preferences.due_buffer else 0
+    terms["near_end"] = round(late_step * preferences.end_weight) if preferences.end_buffer else 0
+    terms["depot_share"] = preferences.depot_share
+
+
+def aim_below(problem: Problem, makespan: int) -> None:
+    """Price the trains that end at the makespan as late, and going beyond it as far worse."""
+    terms = problem.terms[0]
+    terms["late"], terms["near_end"], terms["soft_end"] = LATE_STEP, 256 * LATE_STEP, makespan
+    problem.waypoints["due"][problem.trains["waypoints"] + problem.trains["stops"]] = makespan - 1
+
+
+def arrivals(runs: Runs) -> np.ndarray:
+    """Each run's last step, or 0 if it does not arrive."""
+    last = runs.visits["step"][np.arange(len(runs.heads)), runs.heads["size"] - 1]
+    return np.where(runs.heads["arrives"], last, 0).astype(np.int64)
+
+
+def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Objective) -> Cost:
+    """What `plan_cost` says about these runs, from the tallies that `appraise` keeps."""
+    trains, heads, steps = problem.trains, runs.heads, arrivals(runs)
+    there = heads["arrives"] & (steps <= problem.terms["horizon"])
+    overdue = np.maximum(0, steps - problem.waypoints["due"][trains["waypoints"] + trains["stops"]])[there].sum()
+    skipped, late = trains["stops"] - heads["served"] * there, heads["stop_late"][there].sum()
+    if objective == "reward":
+        scoring = instance.scoring
+        weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)
+        counts = (overdue, skipped[there].sum(), late, heads["stop_early"][there].sum())
+        cancelled = (cancellation_penalty(instance, instance.trains[index]) for index in np.flatnonzero(~there))
+        return (sum(map(tenths, cancelled)) + sum(tenths(w) * int(n) for w, n in zip(weights, counts, strict=True)),)
+    time = steps[there].max(initial=0) if objective == "makespan" else steps[there].sum()
+    value = {MISSING: (~there).sum(), STOPS: skipped.sum(), LATENESS: overdue + late, TIME: time}
+    return tuple(int(value[level]) for level in levels(instance, objective))
+
+
+@inlined
+def arrival_price(terms: Record, due: int, step: int) -> int:
+    price = step + terms.late * max(0, step - due) + terms.near_due * max(0, step - due + terms.due_buffer)
+    return price + terms.near_end * max(0, step - terms.soft_end) + (terms.overrun if step > terms.horizon else 0)
+
+
+@kernel
+def appraise(problem: Problem, runs: Runs, slot: int) -> None:
+    """Bring a run's price, tallies and fingerprint up to date."""
+    run, visits, terms = runs.heads[slot], runs.visits[slot], problem.terms[0]
+    train = problem.trains[run.train]
+    run.served = run.stop_late = run.stop_early = run.fingerprint = 0
+    for index in range(run.size):
+        visit = visits[index]
+        run.fingerprint = run.fingerprint * 1000003 + (visit.state << 32) + (visit.stop << 24) + visit.step
+        if visit.stop != NONE:
+            stop = problem.waypoints[train.waypoints + visit.stop]
+            run.served += 1
+            run.stop_late += max(0, visit.step - stop.due)
+            run.stop_early += max(0, stop.opens - visits[index + 1].step) if index + 1 < run.size else 0
+    run.price = train.absent
+    if run.arrives:
+        run.price = arrival_price(
+            terms, problem.waypoints[train.waypoints + train.stops].due, visits[run.size - 1].step
+        )
+        run.price += terms.skip * (train.stops - run.served)
+        run.price += terms.stop_late * run.stop_late + terms.stop_early * run.stop_early
+        if train.taboos < train.taboos_end and _breaks_taboo(problem, runs, slot):
+            run.price += BROKEN_TABOO
+
+
+@kernel
+def _breaks_taboo(problem: Problem, runs: Runs, slot: int) -> bool:
+    """Only what is still to come counts."""
+    run, visits = runs.heads[slot], runs.visits[slot]
+    train = problem.trains[run.train]
+    for index in range(first_open(train), run.size):
+        source = visits[index - 1].state if index else NONE
+        step = max(visits[index].step, problem.terms[0].now)
+        access, _, head_by, tail_by = window(problem.taboos, train, source, visits[index].state, step)
+        if index >= train.pinned and access >= (NO_ARRIVAL if index == run.size - 1 else CLOSED):
+            return True
+        if (
+            left_at(train, run, visits, index, 1) > head_by
+            or left_at(train, run, visits, index, train.length) > tail_by
+        ):
+            return True
+    return False

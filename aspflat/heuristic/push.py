@@ -1,0 +1,152 @@
+"""Keeping a plan valid through delays: every resource keeps its order of trains, and visits move later as they must.
+
+The order has no circular wait, because the old plan kept it. So delays, passed on in the order of the old steps, die
+out, and the result is again a valid plan.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aspflat.heuristic.group import Workspace
+from aspflat.heuristic.heap import ITEM, pop, push
+from aspflat.heuristic.jit import Records, entry, inlined, kernel
+from aspflat.heuristic.prices import appraise
+from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, least_stay
+from aspflat.heuristic.reservations import find_hold
+from aspflat.heuristic.runs import copy_run
+from aspflat.heuristic.schedule import Schedule, cut_short, install, release
+from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, window
+from aspflat.model.network import Ints
+
+
+class Wave(NamedTuple):
+    """Delays on their way through the plan."""
+
+    delays: Ints
+    """delays[train, visit]"""
+    queued: NDArray[np.bool_]
+    heap: Records
+    size: Ints
+    """One number: how many visits are in the heap."""
+
+
+def empty_wave(trains: int, capacity: int) -> Wave:
+    shape = trains, capacity
+    return Wave(
+        np.zeros(shape, np.int32), np.zeros(shape, bool), np.empty(trains * capacity, ITEM), np.zeros(1, np.int32)
+    )
+
+
+@entry
+def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> None:
+    """Move each train's next visit to its `ready` step, and whatever depends on that.
+
+    A train in the depot that could then no longer arrive, or costs more than staying there, is left out instead.
+    """
+    _spread(problem, schedule, wave)
+    while _drop_one_wave(problem, schedule, work, wave):
+        _spread(problem, schedule, wave)
+    install(problem, schedule, work.stash, 0, _delayed_runs(problem, schedule, work, wave))
+
+
+@kernel
+def _drop_one_wave(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> bool:
+    """Leave out the trains in the depot that the wave has made pointless. If there are any, forget the wave."""
+    size, dropped = _delayed_runs(problem, schedule, work, wave), False
+    for slot in range(size):
+        run = work.stash.heads[slot]
+        train, arrival = problem.trains[run.train], work.stash.visits[slot, run.size - 1].step
+        if train.pinned == 0 and (arrival > problem.terms[0].horizon or run.price > train.absent):
+            release(problem, schedule, run.train, NONE)
+            cut_short(train, schedule.runs.heads[run.train])
+            appraise(problem, schedule.runs, run.train)
+            dropped = True
+    for slot in range(size if dropped else 0):
+        for visit in range(work.stash.heads[slot].size):
+            wave.delays[work.stash.heads[slot].train, visit] = 0
+    return dropped
+
+
+@kernel
+def _delayed_runs(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> int:
+    """Stash the runs that the wave has reached, with their new steps, and count them."""
+    size = 0
+    for index in range(len(problem.trains)):
+        upcoming, delayed = range(problem.trains[index].pinned, schedule.runs.heads[index].size), False
+        for visit in upcoming:
+            delayed |= wave.delays[index, visit] > 0
+        if delayed:
+            copy_run(schedule.runs, index, work.stash, size)
+            for visit in upcoming:
+                work.stash.visits[size, visit].step += wave.delays[index, visit]
+            appraise(problem, work.stash, size)
+            size += 1
+    return size
+
+
+@kernel
+def _spread(problem: Problem, schedule: Schedule, wave: Wave) -> None:
+    for index in range(len(problem.trains)):
+        if problem.trains[index].pinned < schedule.runs.heads[index].size:
+            _delay(problem, schedule, wave, index, problem.trains[index].pinned, problem.trains[index].ready)
+    while wave.size[0] > 0:
+        index, visit = wave.heap[0].tie, pop(wave.heap, wave.size[0])
+        wave.size[0] -= 1
+        wave.queued[index, visit] = False
+        _pass_on(problem, schedule, wave, index, visit)
+
+
+@inlined
+def _delay(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit: int, step: int) -> None:
+    """Have a visit happen no sooner than `step`, unless it has happened or that means never."""
+    planned = schedule.runs.visits[index, visit].step
+    if planned + wave.delays[index, visit] < step <= LAST_STEP and visit >= problem.trains[index].pinned:
+        wave.delays[index, visit] = step - planned
+        if not wave.queued[index, visit]:
+            wave.queued[index, visit] = True
+            push(wave.heap, wave.size[0], planned, index, visit)
+            wave.size[0] += 1
+
+
+@inlined
+def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit: int) -> None:
+    """Delay what depends on one visit: the train's next one, a previous one that cannot wait, and other trains."""
+    train, visits, size = problem.trains[index], schedule.runs.visits[index], schedule.runs.heads[index].size
+    step = visits[visit].step + wave.delays[index, visit]
+    if visit + 1 < size:
+        stay = least_stay(train, visit, problem.states[visits[visit].state]) + (visits[visit].stop != NONE)
+        _delay(problem, schedule, wave, index, visit + 1, step + stay)
+    if visit > 0 and not problem.states[visits[visit - 1].state].may_wait:
+        _delay(problem, schedule, wave, index, visit - 1, visits[visit - 1].step + wave.delays[index, visit])
+    if train.taboos < train.taboos_end:
+        _avoid_taboos(problem, schedule, wave, index, visit)
+    for freed in range(max(visit - train.length, 0), (visit - train.length if visit + 1 < size else visit) + 1):
+        shelf = schedule.table.shelves[problem.states[visits[freed].state].resource]
+        place = find_hold(schedule.table.holds, shelf, visits[freed].step, index)
+        if place + 1 < shelf.end and schedule.table.holds[place + 1].train != index:
+            until, follower = schedule.table.holds[place].until, schedule.table.holds[place + 1]
+            _delay(problem, schedule, wave, follower.train, follower.visit, until + wave.delays[index, visit])
+
+
+@kernel
+def _avoid_taboos(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit: int) -> None:
+    """Wait until a taboo is over if the visit now falls into it, or keeps the head or the tail in one."""
+    train, visits, size = problem.trains[index], schedule.runs.visits[index], schedule.runs.heads[index].size
+    step = visits[visit].step + wave.delays[index, visit]
+    for earlier in range(max(visit - train.length, 0), visit + 1):
+        source, entered = (
+            visits[earlier - 1].state if earlier else NONE,
+            visits[earlier].step + wave.delays[index, earlier],
+        )
+        access, last, head_by, tail_by = window(problem.taboos, train, source, visits[earlier].state, entered)
+        tail_gone = step + earlier + train.length - visit
+        if access >= (NO_ARRIVAL if earlier == size - 1 else CLOSED):
+            _delay(problem, schedule, wave, index, earlier, last + 1)
+        elif tail_gone > tail_by or (earlier == visit - 1 and step > head_by):
+            taboo_step = tail_by if tail_gone > tail_by else head_by
+            over = window(problem.taboos, train, source, visits[earlier].state, taboo_step)[1] + 1
+            _delay(problem, schedule, wave, index, earlier, over)

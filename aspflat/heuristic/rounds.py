@@ -1,0 +1,104 @@
+"""Rounds of adaptive large neighbourhood search on one schedule."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aspflat.heuristic.chance import below, uniform
+from aspflat.heuristic.group import Workspace, replan_group
+from aspflat.heuristic.jit import Records, entry, kernel, record
+from aspflat.heuristic.journal import Journal, has_room, note_move
+from aspflat.heuristic.neighbourhoods import KINDS, gather, pick_seed
+from aspflat.heuristic.problem import NONE, RUN, Problem
+from aspflat.heuristic.routing import update_floor
+from aspflat.heuristic.schedule import Schedule
+from aspflat.model.occupancy import FOREVER
+
+SIZES = (2, 4, 8, 16)
+ARM = record(kind="i8", size="i8", tries="i8", gains="i8", merit="f8", effort="f8")
+_MEMORY = 0.995
+
+
+class Arms(NamedTuple):
+    """Each kind and size of neighbourhood, with what it has lately gained for its work."""
+
+    all: Records
+
+
+def new_arms() -> Arms:
+    return Arms(np.array([(kind, size, 0, 0, 1, 1) for kind in range(len(KINDS)) for size in SIZES], ARM))
+
+
+@entry
+def run_rounds(
+    problem: Problem, schedule: Schedule, work: Workspace, arms: Arms, journal: Journal, rounds: int
+) -> None:
+    """Play until the signal, the last round, a full journal or table, or until no train can cost less."""
+    query = work.frontier.query[0]
+    while rounds > 0 and problem.terms[0].signal == RUN and has_room(journal, SIZES[-1]):
+        seed = pick_seed(problem, schedule, work)
+        if seed == NONE or schedule.table.arena[0].overflowed or query.longest > schedule.runs.visits.shape[1]:
+            return
+        train = problem.trains[seed]
+        if train.floor_epoch != problem.terms[0].epoch:
+            update_floor(problem, schedule, work.frontier, seed)
+            if train.hopeless or schedule.runs.heads[seed].price <= train.floor:
+                continue
+        arm, began = arms.all[_pick_arm(arms, work)], query.work
+        size = gather(problem, schedule, work, arm.kind, seed, arm.size)
+        gain = _round(problem, schedule, work, journal, size)
+        train.failures = 0 if gain > 0 else train.failures + 1
+        arm.tries += 1
+        arm.gains += gain > 0
+        arm.merit = _MEMORY * arm.merit + math.log2(1 + max(gain, 0))
+        arm.effort = _MEMORY * arm.effort + query.work - began + 100 * size
+        rounds -= 1
+
+
+@kernel
+def _pick_arm(arms: Arms, work: Workspace) -> int:
+    """In proportion to merit for effort, and now and then any."""
+    chosen, total = below(work.dice, len(arms.all)), 0.0
+    for place in range(len(arms.all) if uniform(work.dice) > 0.1 else 0):
+        weight = arms.all[place].merit / arms.all[place].effort
+        total += weight
+        if uniform(work.dice) * total < weight:
+            chosen = place
+    return chosen
+
+
+@kernel
+def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journal, size: int) -> int:
+    """Replan the group in a random order, and return the fall in its price."""
+    seed = work.group[0]
+    stuck = problem.trains[seed].pinned > 0 and not schedule.runs.heads[seed].arrives
+    _shuffle(work, 1 if uniform(work.dice) < 0.5 else 0, size)
+    grace = FOREVER if uniform(work.dice) < 0.2 else below(work.dice, 1 << below(work.dice, 6))
+    for _ in range(size if stuck else 1):
+        failed = replan_group(problem, schedule, work, size, 0, grace)
+        if failed == NONE:
+            gain = 0
+            for slot in range(size):
+                gain += work.stash.heads[slot].price - schedule.runs.heads[work.group[slot]].price
+            note_move(journal, schedule.runs, work.stash, size, gain)
+            return gain
+        if failed == 0:
+            break
+        _promote(work, failed)
+    return 0
+
+
+@kernel
+def _shuffle(work: Workspace, first: int, size: int) -> None:
+    for slot in range(first, size - 1):
+        other = slot + below(work.dice, size - slot)
+        work.group[slot], work.group[other] = work.group[other], work.group[slot]
+
+
+@kernel
+def _promote(work: Workspace, slot: int) -> None:
+    for place in range(slot, 0, -1):
+        work.group[place], work.group[place - 1] = work.group[place - 1], work.group[place]

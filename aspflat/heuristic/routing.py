@@ -1,0 +1,76 @@
+"""From a search to a run."""
+
+from __future__ import annotations
+
+from aspflat.heuristic.frontier import HOPELESS, Frontier
+from aspflat.heuristic.jit import Record, kernel
+from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, Problem, least_stay
+from aspflat.heuristic.runs import Runs
+from aspflat.heuristic.schedule import Schedule
+from aspflat.heuristic.search import search
+
+THOROUGH_NODES = 20_000
+
+
+@kernel
+def find_route(problem: Problem, schedule: Schedule, frontier: Frontier, index: int, bound: int, alone: bool) -> int:
+    """The last node of a run that costs at most `bound`, or NONE.
+
+    The quick search keeps one way into each safe interval, which can miss the only one that suits a long train's
+    body. Rather than leave such a train out, a thorough search gets a limited try.
+    """
+    train, query = problem.trains[index], frontier.query[0]
+    query.bound, query.alone, last = bound, alone, NONE
+    for attempt in range(2 if train.length > 1 and bound >= train.absent - 1 else 1):
+        query.thorough = attempt > 0
+        query.node_limit = THOROUGH_NODES if query.thorough else len(frontier.nodes) - 1
+        last = search(problem, schedule, frontier, index)
+        query.work += query.nodes
+        if last != NONE or query.goal_free > LAST_STEP:
+            break
+    return last
+
+
+@kernel
+def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> None:
+    """Find what the train would cost if it were alone, unless that is known."""
+    train, terms = problem.trains[index], problem.terms[0]
+    if train.floor_epoch == terms.epoch:
+        return
+    last = find_route(problem, schedule, frontier, index, HOPELESS - 1, True)
+    if last != NONE:
+        train.floor, train.hopeless = min(train.absent, frontier.query[0].price), False
+    elif terms.signal != ABORT:
+        train.floor, train.hopeless = train.absent if train.pinned == 0 else 0, True
+    else:
+        return
+    train.floor_epoch = terms.epoch
+
+
+@kernel
+def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, last: int, wait_early: bool) -> bool:
+    """Make the nodes that lead to `last` the train's run. False if it has too many visits for its slot."""
+    train, visits, node = problem.trains[index], runs.visits[index], frontier.nodes[last]
+    size, step = node.visit + 1, node.step + 0
+    frontier.query[0].longest = max(frontier.query[0].longest, size)
+    if size > len(visits):
+        return False
+    for visit in range(size - 1, max(train.pinned - 1, 0) - 1, -1):
+        if visit < size - 1:
+            node = frontier.nodes[node.parent]
+            step = _entry_step(problem, train, node, step, wait_early)
+        visits[visit].state, visits[visit].step, visits[visit].stop = node.state, step, node.stop
+    runs.heads[index].size, runs.heads[index].arrives = size, True
+    return True
+
+
+@kernel
+def _entry_step(problem: Problem, train: Record, node: Record, left: int, wait_early: bool) -> int:
+    """When to enter a node that is left at the step `left`: at once, or as late as costs nothing."""
+    track = problem.states[node.state]
+    if track.may_wait and not wait_early:
+        return node.step
+    latest = min(node.latest, left - least_stay(train, node.visit, track))
+    if node.stop != NONE:
+        latest = min(latest - 1, problem.waypoints[train.waypoints + node.stop].due)
+    return max(node.step, latest)

@@ -1,0 +1,119 @@
+"""A plan under construction: every train's run, and the reservations that those runs make."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from aspflat.heuristic.jit import Record, Records, inlined, kernel
+from aspflat.heuristic.problem import NONE, PARK, SHRINK, Problem
+from aspflat.heuristic.reservations import Table, find_hold, open_place, remove_hold
+from aspflat.heuristic.runs import Runs, copy_run
+from aspflat.model.occupancy import FOREVER
+
+
+class Schedule(NamedTuple):
+    runs: Runs
+    """One slot for each train."""
+    table: Table
+
+
+def copy_schedule(schedule: Schedule) -> Schedule:
+    return Schedule(Runs(*(part.copy() for part in schedule.runs)), Table(*(part.copy() for part in schedule.table)))
+
+
+@inlined
+def left_at(train: Record, run: Record, visits: Records, index: int, cars: int) -> int:
+    """The step at which the first `cars` cells of the train have left the visit with that index."""
+    beyond = index + cars - run.size
+    if beyond < 0:
+        return visits[index + cars].step
+    if not run.arrives or train.at_goal == PARK or (train.at_goal == SHRINK and index == run.size - 1):
+        return FOREVER
+    return visits[run.size - 1].step + beyond + 1
+
+
+@inlined
+def first_open(train: Record) -> int:
+    """The first visit whose hold can still change: the tail has left the earlier ones."""
+    return max(0, train.pinned - train.length)
+
+
+@kernel
+def reserve(problem: Problem, schedule: Schedule, index: int, first: int) -> bool:
+    """Enter the holds of a train's run from the visit `first` on. False if one is in conflict, or found no room."""
+    train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
+    fits = True
+    for visit in range(first, run.size):
+        shelf = schedule.table.shelves[problem.states[visits[visit].state].resource]
+        place = open_place(schedule.table, shelf, visits[visit].step)
+        if place == NONE:
+            return False
+        hold = schedule.table.holds[place]
+        hold.since, hold.train, hold.visit = visits[visit].step, index, visit
+        hold.until = left_at(train, run, visits, visit, train.length) + train.headway
+        if place > shelf.first:
+            fits &= _may_follow(problem, schedule.runs, schedule.table.holds[place - 1], hold)
+        if place + 1 < shelf.end:
+            fits &= _may_follow(problem, schedule.runs, hold, schedule.table.holds[place + 1])
+    return fits
+
+
+@inlined
+def _may_follow(problem: Problem, runs: Runs, before: Record, after: Record) -> bool:
+    """Whether two neighbours on a shelf agree. What has already happened is not questioned."""
+    if before.until < after.since or before.train == after.train or after.since <= problem.terms[0].now:
+        return True
+    if before.until > after.since:
+        return False
+    if before.visit + 1 >= runs.heads[before.train].size:
+        return True
+    onward = runs.visits[before.train, before.visit + 1]
+    return onward.step != after.since or not comes_from(problem, runs, after, onward.state)
+
+
+@inlined
+def comes_from(problem: Problem, runs: Runs, hold: Record, state: int) -> bool:
+    """Whether the holder enters from the resource of `state`: going there at the same step would be a swap."""
+    if hold.visit == 0:
+        return False
+    return problem.states[runs.visits[hold.train, hold.visit - 1].state].resource == problem.states[state].resource
+
+
+@kernel
+def release(problem: Problem, schedule: Schedule, index: int, keep_until: int) -> None:
+    """Take a train's holds out of the table. Unless `keep_until` is NONE, it keeps the track it stands on that long."""
+    train, visits, holds = problem.trains[index], schedule.runs.visits[index], schedule.table.holds
+    for visit in range(first_open(train), schedule.runs.heads[index].size):
+        shelf = schedule.table.shelves[problem.states[visits[visit].state].resource]
+        place = find_hold(holds, shelf, visits[visit].step, index)
+        if place == NONE:
+            continue
+        if visit >= train.pinned or keep_until == NONE:
+            remove_hold(holds, shelf, place)
+        else:
+            cars_to_pass = visit + train.length - train.pinned
+            holds[place].until = min(holds[place].until, keep_until + cars_to_pass + train.headway)
+
+
+@inlined
+def cut_short(train: Record, run: Record) -> None:
+    """Leave the train where it is."""
+    run.size, run.arrives = train.pinned, False
+
+
+@inlined
+def is_done(train: Record, run: Record) -> bool:
+    return run.arrives and train.pinned == run.size and train.pinned > train.origin + train.passes_goal
+
+
+@kernel
+def install(problem: Problem, schedule: Schedule, source: Runs, first: int, end: int) -> bool:
+    """Put the runs of these slots in place of those that their trains have now. False if they do not all fit."""
+    for slot in range(first, end):
+        release(problem, schedule, source.heads[slot].train, NONE)
+        copy_run(source, slot, schedule.runs, source.heads[slot].train)
+    fits = True
+    for slot in range(first, end):
+        index = source.heads[slot].train
+        fits &= reserve(problem, schedule, index, first_open(problem.trains[index]))
+    return fits

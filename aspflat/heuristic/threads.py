@@ -1,0 +1,34 @@
+"""Running kernels against the clock. They run in threads of their own, so that Ctrl-C reaches the caller at once."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from aspflat.heuristic.problem import ABORT, FINISH_ROUND, RUN, Problem
+
+Result = TypeVar("Result")
+
+OVERTIME = 0.03
+"""Seconds past the deadline in which a round may still finish."""
+
+
+def run_until(problem: Problem, pause: float, deadline: float, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+    """Run the jobs side by side. They begin no round after `pause` or once one has ended, and give up at `deadline`."""
+    signal = problem.terms["signal"]
+    signal[0] = RUN
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        try:
+            futures = [pool.submit(job) for job in jobs]
+            wait(futures, _seconds_to(pause), FIRST_COMPLETED)
+            signal[0] = FINISH_ROUND
+            wait(futures, _seconds_to(deadline + OVERTIME))
+        finally:
+            signal[0] = ABORT
+    return [future.result() for future in futures]
+
+
+def _seconds_to(moment: float) -> float:
+    return min(max(0.0, moment - time.monotonic()), 1e6)
