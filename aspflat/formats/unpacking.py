@@ -28,7 +28,8 @@ _FLATLAND_CLASSES = """
     ShortestPathPredictorForRailEnv timetable_generator DefaultRewards ECML2026Rewards EffectsGenerator
     MultiEffectsGeneratorWrapped MalfunctionEffectsGenerator ConditionalMalfunctionEffectsGenerator
     IntermediateStopMalfunctionEffectsGenerator RecordStepsEffectsGenerator BaseDefaultRewards DefaultPenalties
-    StationsLinks Station StoppingPoint Gate Pin Link Fibre _waypoint _infinite_distance defaultdict_list defaultdict_set
+    StationsLinks Station StoppingPoint Gate Pin Link Fibre
+    _waypoint _infinite_distance defaultdict_list defaultdict_set
 """
 _OTHER_CLASSES = {
     "numpy": "dtype ndarray _reconstruct __randomstate_ctor __bit_generator_ctor MT19937 SeedSequence "
