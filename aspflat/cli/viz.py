@@ -1,0 +1,182 @@
+"""`aspflat viz`: pictures and the replay page."""
+
+from __future__ import annotations
+
+import sys
+from enum import Enum
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aspflat.cli import options
+from aspflat.model.errors import InputError
+from aspflat.viz.outputs import PAGE, Output, outputs
+
+if TYPE_CHECKING:
+    from aspflat.model.instance import Instance
+    from aspflat.model.network import Cell
+    from aspflat.viz.program import Program
+    from aspflat.viz.scene import Scene
+
+
+class View(str, Enum):
+    page = "page"
+    map = "map"
+    routes = "routes"
+    transitions = "transitions"
+    order = "order"
+
+
+class Format(str, Enum):
+    svg = "svg"
+    png = "png"
+    pdf = "pdf"
+    dot = "dot"
+    gif = "gif"
+
+
+def command(
+    source: Annotated[Path, typer.Argument(metavar="SOURCE", help="An output folder, or an instance.")],
+    answer: Annotated[
+        Path | None,
+        typer.Argument(metavar="[ANSWER]", help="For an instance: clingo's output, a plan.json or an actions.csv."),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="A folder, or one file such as map.png.", show_default="NAME-viz"),
+    ] = None,
+    view: Annotated[
+        list[View] | None, typer.Option(help="What to draw; may be repeated.", show_default="page and map")
+    ] = None,
+    picture_format: Annotated[
+        Format | None, typer.Option("--format", help="Of the pictures; gif animates the map.", show_default="svg")
+    ] = None,
+    step: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="The step to show or start at.", show_default="the busiest")
+    ] = None,
+    until: Annotated[int | None, typer.Option(min=0, metavar="N", help="The last step of a gif.")] = None,
+    focus: Annotated[list[str] | None, typer.Option(metavar="ID", help="Bring out a train; may be repeated.")] = None,
+    window: Annotated[
+        str | None, typer.Option(metavar="Y,X,Y,X", help="Show only from this top left to this bottom right cell.")
+    ] = None,
+    viz: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Add your own clingraph encoding to each picture.")
+    ] = None,
+    encodings: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Draw with DIR/viz, an edited copy of the encodings.")
+    ] = None,
+    trains: options.Trains = None,
+    lengths: options.Lengths = None,
+    at_goal: options.AtGoal = None,
+    headway: options.Headway = None,
+    rewards: options.Rewards = None,
+) -> None:
+    """Draw an instance, a result or an answer set: as pictures, and as a page that replays it."""
+    from aspflat.bundled import ENCODINGS
+    from aspflat.formats.folder import read_folder
+    from aspflat.formats.load import resolved
+    from aspflat.viz import sources
+    from aspflat.viz.program import Program
+    from aspflat.viz.scene import Scene
+
+    adjustments = trains, lengths, at_goal, headway, rewards
+    is_folder = source.is_dir() and ((source / "plan.json").exists() or resolved(source) == source)
+    name = source.resolve().name if is_folder else source.stem
+    wanted = outputs(name, out, [one.value for one in view or ()], picture_format and picture_format.value)
+    _check_use(wanted, viz, until)
+    if is_folder:
+        if answer or any(option is not None for option in adjustments):
+            raise InputError(
+                f"{source} has its own instance and answer set; to use others, name {source / 'instance.lp'}"
+            )
+        record = read_folder(source)
+    else:
+        instance = options.load_instance(source, *adjustments)
+        record = sources.with_answer(instance, answer) if answer else sources.without_plan(instance)
+
+    program = Program((encodings or ENCODINGS) / "viz", viz or (), cache(_warn))
+    if record.failure:
+        _warn(f"the check failed: {record.failure.message}")
+    if any(output.view != PAGE for output in wanted):
+        record = sources.drawable(record, answer or source / "answer.lp", program)
+    if any(output.view == "order" for output in wanted):
+        record = sources.with_handovers(record, encodings)
+    scene = Scene(record, step, _focus(record.instance, focus or []), _window(record.instance, window))
+    _check_scene(scene, wanted, until)
+    for output in wanted:
+        _write(output, program, scene, until)
+
+
+def _warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def _check_use(wanted: list[Output], viz: list[Path] | None, until: int | None) -> None:
+    from aspflat.formats.writing import check_writable
+
+    if viz and all(output.view == PAGE for output in wanted):
+        raise InputError("--viz changes the pictures, not the page: ask for a picture too")
+    if until is not None and all(output.format != "gif" for output in wanted):
+        raise InputError("--until ends a gif: add --format gif")
+    check_writable(wanted[0].path.parent)
+
+
+def _check_scene(scene: Scene, wanted: list[Output], until: int | None) -> None:
+    for output in wanted:
+        if not scene.has_plan and (output.view in ("routes", "order") or output.format == "gif"):
+            raise InputError(
+                f"no train runs, so there is nothing for {output.path}: name an output folder or an answer set"
+            )
+    for option, step in (("--step", scene.step), ("--until", until)):
+        if step is not None and step > scene.last_step:
+            raise InputError(f"{option} {step} is past the last step, {scene.last_step}")
+    if until is not None and until < (scene.step or 0):
+        raise InputError(f"--until {until} is before --step {scene.step}")
+
+
+def _focus(instance: Instance, names: list[str]) -> list[int]:
+    """A name that is an ASP string may be given without its quotes."""
+    ids = [str(train.id) for train in instance.trains]
+    index = {name.strip('"'): number for number, name in enumerate(ids)} | {name: n for n, name in enumerate(ids)}
+    typed = [part for name in names for part in ([name] if name in index else name.split(","))]
+    if unknown := [name for name in typed if name not in index]:
+        raise InputError(f"--focus: there is no train {unknown[0]!r}")
+    return list(dict.fromkeys(index[name] for name in typed))
+
+
+def _window(instance: Instance, text: str | None) -> tuple[Cell, Cell] | None:
+    if text is None:
+        return None
+    numbers = options.whole_numbers(text, "--window")
+    height, width = instance.network.tiles.shape
+    if len(numbers) == 4:
+        top, left, bottom, right = numbers[0], numbers[1], min(numbers[2], height - 1), min(numbers[3], width - 1)
+        if 0 <= top <= bottom and 0 <= left <= right:
+            return (top, left), (bottom, right)
+    raise InputError(f"--window takes top,left,bottom,right within 0,0,{height - 1},{width - 1}, not {text!r}")
+
+
+def _write(output: Output, program: Program, scene: Scene, until: int | None) -> None:
+    from rich.console import Console
+    from rich.progress import track
+
+    from aspflat.formats.writing import write_file
+    from aspflat.viz import page, pictures
+
+    if output.view == PAGE:
+        content, what = page.page(program, scene), "the replay page: open it in a browser"
+    elif output.format == "gif":
+        steps = pictures.frame_steps(scene.step or 0, scene.last_step if until is None else until)
+        console = Console(stderr=True)
+        shown = track(steps, "Drawing", console=console, transient=True, disable=not console.is_terminal)
+        content = pictures.animation(program, scene, shown)
+        what = f"steps {steps[0]} to {steps[-1]} in {len(steps)} frames"
+    else:
+        content = pictures.picture(program, scene, output.view, output.format)
+        map_name = f"the map at step {scene.telling_step}" if scene.has_plan else "the map, without a plan"
+        names = {"routes": "the routes", "transitions": "the transition graph", "order": "the reservation order"}
+        what = names.get(output.view, map_name)
+    write_file(output.path, content)
+    print(f"Wrote {output.path} ({what})")

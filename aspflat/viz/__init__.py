@@ -1,0 +1,1 @@
+"""Pictures of instances and answer sets, made by clingraph, and the replay page."""

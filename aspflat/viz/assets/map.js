@@ -1,0 +1,127 @@
+// The map: zooming and panning, and the trains on top of the scenery.
+
+const HEAD = polyline([[-0.4, -0.28], [0.16, -0.28], [0.48, 0], [0.16, 0.28], [-0.4, 0.28], [-0.4, -0.28]]);
+const CAR = polyline([[-0.36, -0.25], [0.36, -0.25], [0.36, 0.25], [-0.36, 0.25], [-0.36, -0.25]]);
+const HEAD_WITHOUT_HEADING = circle(0, 0, 0.36);
+const LEAST_TRAIN_PIXELS = 12;
+const LEAST_LABEL_SCALE = 20;
+
+class MapView {
+  scale = 1; // pixels a cell
+  x = 0; // the point in the middle of the canvas, in cells
+  y = 0;
+  sceneryKey = "";
+
+  constructor(canvas, sceneryCanvas) {
+    Object.assign(this, { canvas, sceneryCanvas });
+  }
+
+  // Fit the rectangle between two [row, column] corners, or else all the track.
+  fit(corners) {
+    const all = corners ?? cells.map((cell) => [rowOf(cell), columnOf(cell)]);
+    const [[top, bottom], [left, right]] = [0, 1].map((axis) =>
+      [Math.min, Math.max].map((best) => all.reduce((found, point) => best(found, point[axis]), all[0][axis])));
+    const { clientWidth, clientHeight } = this.canvas;
+    this.scale = Math.min(90, clientWidth / (right - left + 3), clientHeight / (bottom - top + 3));
+    Object.assign(this, { x: (left + right) / 2, y: (top + bottom) / 2 });
+  }
+
+  pointAt(left, top) {
+    const { clientWidth, clientHeight } = this.canvas;
+    return { x: this.x + (left - clientWidth / 2) / this.scale, y: this.y + (top - clientHeight / 2) / this.scale };
+  }
+
+  shows(x, y, margin = 1) {
+    return Math.abs(x - this.x) < this.halfWidth + margin && Math.abs(y - this.y) < this.halfHeight + margin;
+  }
+
+  pan(left, top) {
+    this.x = clamp(this.x - left / this.scale, 0, data.width);
+    this.y = clamp(this.y - top / this.scale, 0, data.height);
+  }
+
+  zoom(factor, fixed = { x: this.x, y: this.y }) {
+    const scale = clamp(this.scale * factor, 0.25, 240);
+    this.x = fixed.x + (this.x - fixed.x) * this.scale / scale;
+    this.y = fixed.y + (this.y - fixed.y) * this.scale / scale;
+    this.scale = scale;
+  }
+
+  trainNear(point, time) {
+    let [nearest, least] = [null, Math.max(0.6, LEAST_TRAIN_PIXELS / this.scale)];
+    for (const train of trains) {
+      for (const { x, y } of carPoses(train, time)) {
+        const distance = Math.hypot(x - point.x, y - point.y);
+        if (distance < least) [nearest, least] = [train, distance];
+      }
+    }
+    return nearest;
+  }
+
+  contextInCells(canvas) {
+    const context = freshContext(canvas);
+    context.scale(this.scale, this.scale);
+    context.translate(this.halfWidth - this.x, this.halfHeight - this.y);
+    return context;
+  }
+
+  draw(time, picked) {
+    this.halfWidth = this.canvas.clientWidth / 2 / this.scale;
+    this.halfHeight = this.canvas.clientHeight / 2 / this.scale;
+    const key = [this.scale, this.x, this.y, this.halfWidth, this.halfHeight, picked?.index].join();
+    if (key !== this.sceneryKey) drawScenery(this.contextInCells(this.sceneryCanvas), this, picked);
+    this.sceneryKey = key;
+
+    const context = this.contextInCells(this.canvas);
+    for (const train of trains) if (train !== picked) this.drawTrain(context, train, time, false);
+    if (picked) this.drawTrain(context, picked, time, true);
+    if (data.failure?.cell && data.failure.step === Math.floor(time)) {
+      const [row, column] = data.failure.cell;
+      const frame = squares([row * data.width + column], Math.max(0.6, 10 / this.scale));
+      stroke(context, frame, COLOURS.failure, Math.max(0.1, 3 / this.scale));
+    }
+  }
+
+  drawTrain(context, train, time, isPicked) {
+    const poses = carPoses(train, time);
+    if (!poses.some(({ x, y }) => this.shows(x, y))) return;
+    const size = Math.max(1, LEAST_TRAIN_PIXELS / this.scale);
+    const [head] = poses;
+    if (isBroken(train, Math.floor(time))) {
+      fill(context, circle(head.x, head.y, 0.6 * size), COLOURS.broken);
+      stroke(context, circle(head.x, head.y, 0.6 * size), "black", 0.05 * size);
+    }
+    if (isPicked) stroke(context, circle(head.x, head.y, 0.72 * size), COLOURS.text, 0.06 * size, [size / 6, size / 9]);
+    if (poses.length > 1) stroke(context, polyline(poses.map(({ x, y }) => [x, y])), train.colour, 0.18 * size);
+    for (const { x, y, angle } of [...poses].reverse()) {
+      const shape = x !== head.x || y !== head.y ? CAR : angle === null ? HEAD_WITHOUT_HEADING : HEAD;
+      context.save();
+      context.translate(x, y);
+      context.rotate(angle ?? 0);
+      context.scale(size, size);
+      fill(context, shape, train.colour);
+      if (size === 1) stroke(context, shape, "white", 0.03);
+      context.restore();
+    }
+    if (this.scale >= LEAST_LABEL_SCALE) this.drawLabel(context, train, head);
+  }
+
+  // The id is written on the head, where no other label can be.
+  drawLabel(context, train, { x, y }) {
+    context.save();
+    context.translate(x, y);
+    context.scale(1 / 40, 1 / 40);
+    Object.assign(context, { font: "bold 15px sans-serif", textAlign: "center", textBaseline: "middle" });
+    context.fillStyle = train.ink;
+    context.fillText(train.id.slice(0, 4), 0, 1, 24);
+    context.restore();
+  }
+}
+
+// The poses of a train's head and cars.
+function carPoses(train, time) {
+  const reach = extent(train, time);
+  if (!reach) return [];
+  const count = Math.ceil(reach.head - reach.tail - 1e-9) + 1;
+  return Array.from({ length: count }, (_, car) => pose(train, Math.max(reach.tail, reach.head - car)));
+}

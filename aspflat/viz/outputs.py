@@ -1,0 +1,52 @@
+"""Which files `aspflat viz` writes, given its options."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from aspflat.model.errors import InputError
+
+PAGE = "page"
+PICTURE_FORMATS = ("svg", "png", "pdf", "dot", "gif")
+
+
+class Output(NamedTuple):
+    view: str
+    format: str
+    path: Path
+
+
+def outputs(name: str, out: Path | None, views: Sequence[str], picture_format: str | None) -> list[Output]:
+    """`out` is one file if it has the suffix of a format, and otherwise a folder, by default named after `name`."""
+    views = list(dict.fromkeys(views))
+    suffix = "" if out is None or out.is_dir() else out.suffix.lower().removeprefix(".")
+    if out and suffix in (*PICTURE_FORMATS, "html"):
+        chosen = [_one_file(out, suffix, views, picture_format)]
+    elif out and suffix in ("jpg", "jpeg", "eps", "ps", "webp", "mp4", "htm"):
+        raise InputError(f"{out}: the formats are {', '.join(PICTURE_FORMATS)} and html")
+    else:
+        folder = out or Path(f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:100] or 'aspflat'}-viz")
+        kind = picture_format or "svg"
+        chosen = [
+            Output(view, "html", folder / "replay.html")
+            if view == PAGE
+            else Output(view, kind, folder / f"{view}.{kind}")
+            for view in views or (PAGE, "map")
+        ]
+    if still := [output.view for output in chosen if output.format == "gif" and output.view != "map"]:
+        raise InputError(f"only the map can be animated as a gif, not --view {still[0]}")
+    return chosen
+
+
+def _one_file(path: Path, suffix: str, views: Sequence[str], picture_format: str | None) -> Output:
+    if len(views) > 1:
+        raise InputError(f"{path} can hold one view; give --out a folder for {len(views)}")
+    if picture_format not in (None, suffix):
+        raise InputError(f"--format {picture_format} does not go with the name {path}")
+    view = views[0] if views else PAGE if suffix == "html" else "map"
+    if (view == PAGE) != (suffix == "html"):
+        raise InputError(f"--view {view} cannot be written as {path}: the page, and only the page, is html")
+    return Output(view, suffix, path)

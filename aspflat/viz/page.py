@@ -1,0 +1,143 @@
+"""The replay page: one HTML file with its style, its scripts and its data."""
+
+from __future__ import annotations
+
+import html
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import clingo
+import numpy as np
+
+from aspflat.model.instance import Instance
+from aspflat.model.network import Network
+from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, late_by, levels
+from aspflat.model.occupancy import holdings
+from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.record import Record
+from aspflat.model.train import Train
+from aspflat.viz.program import Program
+from aspflat.viz.scene import Scene
+
+_SCRIPTS = ("model.js", "scenery.js", "map.js", "charts.js", "panel.js", "main.js")
+_TIME_NAMES = {"makespan": "last arrival", "reward": "penalty, in tenths"}
+
+
+def page(program: Program, scene: Scene) -> bytes:
+    assets = files("aspflat.viz") / "assets"
+    # Without a "<", nothing in the data can end its script element.
+    data = json.dumps(_data(program, scene), separators=(",", ":")).replace("<", "\\u003c")
+    text = Template((assets / "page.html").read_text("utf-8")).substitute(
+        title=html.escape(scene.record.instance.name or "aspflat"),
+        style=(assets / "page.css").read_text("utf-8"),
+        data=data,
+        script="\n".join((assets / name).read_text("utf-8") for name in _SCRIPTS),
+    )
+    return text.encode(errors="replace")
+
+
+def _data(program: Program, scene: Scene) -> dict[str, Any]:
+    """A cell is one number, row * width + column."""
+    record = scene.record
+    instance, network = record.instance, record.instance.network
+    height, width = network.tiles.shape
+    cells = np.flatnonzero(network.tiles)
+    looks = _looks(program, instance)
+    trains = [_train(record, index) | looks[str(train.id)] for index, train in enumerate(instance.trains)]
+    return {
+        "height": height,
+        "width": width,
+        "isGrid": network.is_grid,
+        "cells": _differences(cells.tolist()),
+        "bits": [] if network.is_grid else network.tiles.ravel()[cells].tolist(),
+        "crossings": sorted(y * width + x for y, x in network.crossings),
+        "limits": sorted(y * width + x for y, x in network.limits),
+        "trains": trains,
+        "hasPlan": scene.has_plan,
+        "lastStep": scene.last_step,
+        "step": scene.telling_step if scene.step is not None or scene.focus or record.failure else 0,
+        "focus": next(iter(scene.focus), None),
+        "window": scene.window,
+        "failure": record.failure._asdict() if record.failure else None,
+        "summary": {key: record.summary.get(key) for key in ("status", "objective", "verified")},
+        "levels": _level_names(record),
+        "history": record.history,
+    }
+
+
+def _looks(program: Program, instance: Instance) -> dict[str, dict[str, str]]:
+    """Each train's colours, from the palette of the pictures."""
+    looks: dict[str, dict[str, str]] = {str(train.id): {} for train in instance.trains}
+    facts = " ".join(f"train({train.id})." for train in instance.trains)
+    with replace(program, own=()).solved("parts/palette", facts) as answer:
+        for atom in answer.atoms("colour", 2) + answer.atoms("ink", 2):
+            train, colour = atom.arguments
+            looks[str(train)][atom.name] = _plain(colour)
+    return looks
+
+
+def _plain(term: clingo.Symbol) -> str:
+    return term.string if term.type == clingo.SymbolType.String else str(term)
+
+
+def _train(record: Record, index: int) -> dict[str, Any]:
+    network, train, run = record.instance.network, record.instance.trains[index], record.plan.runs[index]
+    held = holdings(train, run)
+    states = [holding.state for holding in held]
+    halts = run.halts or (SKIPPED,) * len(train.stops)
+    return {
+        "id": _plain(clingo.parse_term(str(train.id))),
+        "start": _cells(network, [train.start])[0],
+        "startHeading": int(network.heading[train.start]),
+        "targets": sorted({train.target[0] * network.tiles.shape[1] + train.target[1], *_cells(network, train.goals)}),
+        "speed": str(train.speed),
+        "length": train.length,
+        "earliest": train.first_step,
+        "due": train.latest_arrival,
+        "departure": run.steps[0] if run.steps else None,
+        "arrival": run.arrival,
+        "lateness": None if run.arrival is None else late_by(run.arrival, train.latest_arrival),
+        "path": _differences(_cells(network, states)),
+        "firstHeading": int(network.heading[states[0]]) if states else None,
+        "since": _differences([holding.since for holding in held]),
+        "until": _differences([holding.until for holding in held]),
+        "waits": list(_waits(network, train, run)),
+        "outages": [[first, last] for broken, first, last in record.outages if broken == index],
+        "stops": [
+            {
+                "platforms": _cells(network, stop.platforms),
+                "due": stop.latest_arrival,
+                "served": None if visit == SKIPPED else run.steps[visit],
+            }
+            for stop, visit in zip(train.stops, halts, strict=True)
+        ],
+    }
+
+
+def _waits(network: Network, train: Train, run: Run) -> Iterator[tuple[int, int, int]]:
+    """(cell, first step, steps) wherever the head stays longer than its speed and the track's limit ask for."""
+    for visit, (state, entered, left) in enumerate(zip(run.states, run.steps, run.steps[1:], strict=False)):
+        free = entered + max(train.steps_for(visit + 1) - train.steps_for(visit), int(network.least_stay[state]))
+        if left > free:
+            yield _cells(network, [state])[0], free, left - free
+
+
+def _level_names(record: Record) -> list[str]:
+    objective = record.summary.get("objective", "punctuality")
+    time = _TIME_NAMES.get(objective, "sum of arrival steps")
+    names = {MISSING: "trains left out", STOPS: "stops not served", LATENESS: "lateness", TIME: time}
+    return [names[level] for level in levels(record.instance, objective)]
+
+
+def _cells(network: Network, states: Sequence[int]) -> list[int]:
+    chosen = list(states)
+    return (network.row[chosen] * network.tiles.shape[1] + network.col[chosen]).tolist()
+
+
+def _differences(numbers: Sequence[int]) -> list[int]:
+    """Neighbouring cells and steps differ little, which keeps the page small."""
+    return [number - before for before, number in zip([0, *numbers], numbers, strict=False)]

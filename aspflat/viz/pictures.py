@@ -1,0 +1,105 @@
+"""From a scene to an image: clingo, then clingraph, then the Graphviz that pygraphviz carries."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import jinja2
+import pygraphviz
+from clingraph.graphviz import compute_graphs
+from clingraph.orm import Factbase
+from PIL import Image
+
+from aspflat.model.errors import InputError
+from aspflat.viz.program import Program
+from aspflat.viz.scene import Scene
+
+MOST_FRAMES = 100
+_FRAME_MILLISECONDS = 300
+_LAST_FRAME_MILLISECONDS = 1500
+_DOTS_PER_INCH = {"png": 150, "frame": 72}
+
+
+def picture(program: Program, scene: Scene, view: str, kind: str) -> bytes:
+    """One view as svg, pdf, png or dot."""
+    step = scene.telling_step if view == "map" else scene.step
+    source = _source(program, view, scene.facts(step))
+    if kind == "dot":
+        return source.encode()
+    return _rendered(source, kind, _DOTS_PER_INCH.get(kind), program.warn)
+
+
+def frame_steps(first: int, last: int) -> list[int]:
+    """Every step, or evenly spaced ones if there are too many; always the first and the last."""
+    stride = max(1, -(-(last - first) // (MOST_FRAMES - 1)))
+    return [*range(first, last, stride), last]
+
+
+def animation(program: Program, scene: Scene, steps: Iterable[int]) -> bytes:
+    """The map at each of the steps, as a GIF."""
+    sources = (_source(program, "map", scene.facts(step)) for step in steps)
+    images = [Image.open(io.BytesIO(_rendered(s, "png", _DOTS_PER_INCH["frame"], program.warn))) for s in sources]
+    size = max(image.width for image in images), max(image.height for image in images)
+    frames = [_padded(image, size) for image in images]
+    durations = [_FRAME_MILLISECONDS] * (len(frames) - 1) + [_LAST_FRAME_MILLISECONDS]
+    gif = io.BytesIO()
+    frames[0].save(gif, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+    return gif.getvalue()
+
+
+def _padded(image: Image.Image, size: tuple[int, int]) -> Image.Image:
+    """The legend changes from step to step, and the size of the picture with it."""
+    frame = Image.new("RGB", size, "white")
+    frame.paste(image, ((size[0] - image.width) // 2, 0))
+    return frame.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+
+
+def _source(program: Program, view: str, facts: str) -> str:
+    with program.solved(view, facts) as answer:
+        factbase = Factbase.from_model(answer)
+    files = ", ".join(map(str, program.own or [program.file(view)]))
+    try:
+        graphs = compute_graphs(factbase)
+    except (jinja2.TemplateError, TypeError, RuntimeError) as error:
+        raise InputError(f"{files}: clingraph cannot use the value of an attr/4 atom: {error}") from None
+    if list(graphs) != ["default"]:
+        raise InputError(f"{files}: a view is the one graph `default`, but these are defined: {', '.join(graphs)}")
+    return graphs["default"].source
+
+
+def _rendered(source: str, kind: str, dpi: int | None, warn: Callable[[str], None]) -> bytes:
+    complaints: list[str] = []
+    try:
+        with _graphviz_messages(complaints):
+            graph = pygraphviz.AGraph(string=source)
+            if dpi and not graph.graph_attr.get("dpi"):
+                graph.graph_attr["dpi"] = dpi
+            # The graph's own `layout` attribute overrides this program.
+            image = graph.draw(format=kind, prog="nop2")
+    except ValueError as error:
+        raise InputError(f"Graphviz cannot draw the picture: {' '.join(complaints) or error}") from None
+    for complaint in complaints:
+        warn(f"Graphviz: {complaint}")
+    return image
+
+
+@contextmanager
+def _graphviz_messages(complaints: list[str]) -> Iterator[None]:
+    """Graphviz writes to the process's stderr, and so does its font library, about any newer configuration file."""
+    sys.stderr.flush()
+    saved = os.dup(2)
+    with tempfile.TemporaryFile() as log:
+        os.dup2(log.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+            log.seek(0)
+            lines = log.read().decode(errors="replace").splitlines()
+            complaints += [line for line in lines if line.startswith(("Error", "Warning")) and "may take" not in line]

@@ -1,0 +1,18 @@
+% The map at one step: track, stations and trains.
+%
+%   echo "step(12)." | clingraph instance.lp answer.lp --viz-encoding=map.lp --out=render --format=png
+
+#include "parts/frame.lp".
+#include "parts/canvas.lp".
+#include "parts/caption.lp".
+#include "parts/palette.lp".
+#include "parts/rails.lp".
+#include "parts/grid.lp".
+#include "parts/stations.lp".
+#include "parts/journeys.lp".
+#include "parts/bodies.lp".
+#include "parts/trains.lp".
+#include "parts/incidents.lp".
+
+heading(@format("step {}",Now)) :- planned, now(Now).
+heading("the instance")         :- not planned.
