@@ -15,6 +15,8 @@ from aspflat.model.instance import Instance
 
 COLUMNS = ("train", "step", "action")
 _DELIMITERS = ",;\t| "
+_COMMENT = re.compile(r"\s*(%|#(?![A-Z]))")
+"""Not a spreadsheet's error value, such as #REF!."""
 _SPELLINGS = {
     **{name: name for name in ACTIONS},
     **{str(number): name for name, number in ACTIONS.items()},
@@ -49,10 +51,12 @@ def action_rows(text: str) -> Iterator[ActionRow]:
     if header is None:
         raise InputError(f"expected a header with the columns {', '.join(COLUMNS)}")
     above, delimiter, names = header
+    if missing := set(COLUMNS) - set(names):
+        raise InputError(f"line {above + 1}: the header has no column {missing.pop()}")
     columns = [names.index(name) for name in COLUMNS]
     for number, line in enumerate(text.split("\n")[above + 1 :], above + 2):
         with located(f"line {number}"):
-            cells = [] if line.lstrip().startswith(("#", "%")) else _cells(line, delimiter)
+            cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
             if not any(cells):
                 continue
             if len(cells) <= max(columns):
@@ -70,11 +74,15 @@ def action_name(text: str) -> str:
 
 def _header(text: str) -> tuple[int, str, list[str]] | None:
     """How many lines stand above the header, its delimiter, and its column names."""
-    for above, line in enumerate(text[:10_000].split("\n")):
-        for delimiter in _DELIMITERS:
-            names = [name.lower() for name in _cells(line, delimiter)]
-            if set(COLUMNS) <= set(names):
-                return above, delimiter, names
+    candidates = [
+        (above, delimiter, [name.lower() for name in _cells(line, delimiter)])
+        for above, line in enumerate(text[:10_000].split("\n")[:20])
+        for delimiter in _DELIMITERS
+        if not _COMMENT.match(line)
+    ]
+    for least in (len(COLUMNS), len(COLUMNS) - 1):
+        if header := next((each for each in candidates if len(set(COLUMNS) & set(each[2])) == least), None):
+            return header
     return None
 
 

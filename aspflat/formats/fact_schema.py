@@ -9,9 +9,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, get_args
 
-from aspflat.formats.limits import MAX_LENGTH, MAX_SIDE, MAX_STAY, MAX_STEP, MAX_STOPS, whole
+from aspflat.formats.limits import MAX_LENGTH, MAX_SIDE, MAX_STAY, MAX_STEP, MAX_STOPS, checked_cell, whole
 from aspflat.formats.reading import printable
-from aspflat.formats.terms import Atom, Term, term_text, train_id
+from aspflat.formats.terms import Atom, Term, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
 from aspflat.model.scoring import SCORINGS
@@ -85,7 +85,7 @@ def _unknown_note(atom: Atom) -> str:
 def cell_of(term: Term, what: str = "Cell") -> Cell:
     if not isinstance(term, tuple) or len(term) != 2:
         raise InputError(f"{what} must be a pair (Y,X)")
-    return whole(term[0], "the row", 0, MAX_SIDE - 1), whole(term[1], "the column", 0, MAX_SIDE - 1)
+    return checked_cell(term)
 
 
 def one_of(choices: Mapping[str, Any], term: Term, what: str) -> Any:
@@ -100,7 +100,7 @@ def _id(term: Term, what: str) -> TrainId:
     text = term_text(term)
     if not text.isprintable() or "\ufffd" in text:
         raise InputError(f"{what} has a control character, or the file is not saved as UTF-8")
-    return train_id(term)
+    return text
 
 
 def _rate(term: Term, what: str) -> float:

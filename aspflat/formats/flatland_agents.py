@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from aspflat.formats.building import Place, StopDraft, TrainDraft
-from aspflat.formats.limits import MAX_SIDE, MAX_STEP, whole
+from aspflat.formats.limits import MAX_STEP, checked_cell, whole
 from aspflat.formats.unpacking import StandIn
 from aspflat.model.errors import InputError
-from aspflat.model.network import NO_HEADING, Cell
+from aspflat.model.network import NO_HEADING
 
 # The fields of the agents that were saved as tuples. Those not needed here are "_".
 _STATIC = "initial_position initial_direction target _ speed_data"
@@ -62,11 +62,6 @@ def train_draft(handle: int, agent: Mapping[str, Any], on_map: bool) -> TrainDra
 def starts_slowly(agent: Mapping[str, Any]) -> bool:
     counter = fields(agent.get("speed_counter") or {})
     return "max_speed" in counter and counter["speed"] < counter["max_speed"]
-
-
-def checked_cell(position: Any) -> Cell:
-    row, column = position
-    return whole(row, "a row", 0, MAX_SIDE), whole(column, "a column", 0, MAX_SIDE)
 
 
 def _place(position: Any, direction: Any) -> Place:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from aspflat.formats.building import build_instance, checked_breakdowns, loose_ends
-from aspflat.formats.flatland_agents import agent_fields, checked_cell, fields, starts_slowly, train_draft
-from aspflat.formats.limits import check_size, whole
+from aspflat.formats.flatland_agents import agent_fields, fields, starts_slowly, train_draft
+from aspflat.formats.limits import check_size, checked_cell, whole
 from aspflat.formats.reading import located, printable
 from aspflat.formats.unpacking import StandIn, as_array, unpack
 from aspflat.model.errors import InputError

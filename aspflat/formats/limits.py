@@ -1,6 +1,7 @@
 """The largest input that aspflat takes. docs/formats.md lists these for users."""
 
 import reprlib
+from collections.abc import Iterable
 from numbers import Integral
 
 from aspflat.model.errors import InputError
@@ -31,6 +32,11 @@ def whole(value: object, what: str, least: int = 0, most: int = MAX_STEP) -> int
         shown = number if number.bit_length() < 128 else "a huge number"
         raise InputError(f"{what} must be between {least} and {most:,}, not {shown}")
     return number
+
+
+def checked_cell(position: Iterable[object]) -> tuple[int, int]:
+    row, column = position
+    return whole(row, "a row", 0, MAX_SIDE - 1), whole(column, "a column", 0, MAX_SIDE - 1)
 
 
 def check_size(height: int, width: int) -> None:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from aspflat.formats.limits import MAX_SIDE, whole
+from aspflat.formats.limits import checked_cell, whole
 from aspflat.formats.reading import located, printable
 from aspflat.formats.visits import TrainIndex, Visit, run_of
 from aspflat.model.errors import InputError
@@ -73,7 +73,7 @@ def _json(value: Any) -> str:
 def _train_entry(network: Network, train: Train, run: Run) -> dict[str, Any]:
     states = list(run.states)
     visits = zip(network.row[states].tolist(), network.col[states].tolist(), run.steps, strict=True)
-    entry = {"id": train.id, "visits": list(visits)}
+    entry: dict[str, Any] = {"id": train.id, "visits": list(visits)}
     if run.halts:
         entry["halts"] = [None if visit == SKIPPED else visit for visit in run.halts]
     if run.stranded:
@@ -122,8 +122,7 @@ def _run(network: Network, train: Train, entry: dict[str, Any]) -> Run:
 def _visit(visit: Any) -> Visit:
     if not isinstance(visit, list) or len(visit) != 3:
         raise InputError(f"a visit is [row, column, step], not {printable(json.dumps(visit))}")
-    row, column, step = visit
-    return Visit(whole(step, "a step"), (whole(row, "a row", 0, MAX_SIDE), whole(column, "a column", 0, MAX_SIDE)))
+    return Visit(whole(visit[2], "a step"), checked_cell(visit[:2]))
 
 
 def _progress(seconds: Any, cost: Any, lower_bound: Any) -> Progress:
@@ -131,5 +130,4 @@ def _progress(seconds: Any, cost: Any, lower_bound: Any) -> Progress:
 
 
 def _failure(index: TrainIndex, train: Any, step: Any, cell: Any, message: Any) -> Failure:
-    row, column = cell or (None, None)
-    return Failure(index[train], int(step), (int(row), int(column)) if cell else None, str(message))
+    return Failure(index[train], int(step), None if cell is None else checked_cell(cell), str(message))

@@ -8,7 +8,6 @@ from typing import NamedTuple, Union
 
 from aspflat.formats.reading import printable
 from aspflat.model.errors import InputError
-from aspflat.model.train import TrainId
 
 Term = Union[int, str, "Function", tuple["Term", ...]]
 """Constants and strings are `str`, the latter with their quotes."""
@@ -48,10 +47,6 @@ def term_text(term: Term) -> str:
     if isinstance(term, tuple):
         return f"({','.join(map(term_text, term))}{',' * (len(term) == 1)})"
     return str(term)
-
-
-def train_id(term: Term) -> TrainId:
-    return term if isinstance(term, int) else term_text(term)
 
 
 def without_comments(text: str) -> str:
@@ -101,8 +96,8 @@ def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:
         elif not (dotted and mark == "." and term is not None and not open_terms):
             raise NotPlain(f"line {line}: cannot read {printable(text[began : token.end()], 60)}")
         if term is not None and not open_terms and (mark == "." or not dotted):
-            is_function = isinstance(term, Function)
-            atoms.append(Atom(term.name, term.arguments, line) if is_function else Atom(term_text(term), (), line))
+            function = term if isinstance(term, Function) else Function(term_text(term), ())
+            atoms.append(Atom(function.name, function.arguments, line))
             term = None
     if open_terms or term is not None:
         raise InputError(f"line {line}: the file ends in the middle of {printable(text[began:].strip(), 60)}")

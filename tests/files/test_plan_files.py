@@ -154,6 +154,8 @@ def test_actions_in_every_form(saved, text):
         (read_actions, "train;step;action\n0;1.000;wait\n", "line 2: the step must be a whole number"),
         (read_actions, "train,step,action\n0,1,wait\n0,1,move_left\n", "line 3: train 0 has two actions"),
         (read_actions, "action(0,wait,1).", r"expected action\(train"),
+        (read_actions, "train,action\n0,wait\n", "line 1: the header has no column step"),
+        (read_actions, "train,step,action\n#REF!,1,wait\n", "line 2: the instance has no train #REF!"),
         (read_actions, "Solving...\nUNSATISFIABLE\n", "no answer set"),
     ],
 )

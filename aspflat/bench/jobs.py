@@ -1,0 +1,120 @@
+"""What a benchmark consists of: instances by contestants by seeds."""
+
+from __future__ import annotations
+
+import hashlib
+import shlex
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from aspflat.formats.load import resolved
+from aspflat.model.errors import InputError
+
+_INSTANCE_SUFFIXES = (".pkl", ".mpk", ".scen", ".lp")
+"""In order of preference: of files that differ only in this, a folder contributes the first."""
+_FILE_OPTIONS = ("--rules", "--custom", "--encodings")
+_RESERVED = ("--seed", "--json", "--out")
+
+
+class Contestant(NamedTuple):
+    """One way to tackle an instance: `python -m MODULE [SUBCOMMAND] INSTANCE ARGUMENTS --seed N --json`."""
+
+    label: str
+    program: tuple[str, ...]
+    arguments: tuple[str, ...]
+
+
+class Caps(NamedTuple):
+    seconds: float
+    megabytes: int
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: Path
+    contestant: Contestant
+    seed: int
+    fingerprint: str
+    """Of everything that decides the result, the contents of files included. Resuming skips a job by it."""
+
+    @property
+    def command(self) -> list[str]:
+        instance = str(self.instance.absolute() if str(self.instance).startswith("-") else self.instance)
+        return [*self.contestant.program, instance, *self.contestant.arguments, "--seed", str(self.seed), "--json"]
+
+
+def contestants(
+    engines: Sequence[str], dispatchers: Sequence[str], variants: Sequence[str], shared: Sequence[str]
+) -> list[Contestant]:
+    """`solve` with each engine and `run` with each dispatcher, each once for every variant of further arguments."""
+    ways = [("solve", "--engine", engine) for engine in engines] + [("run", "--dispatch", way) for way in dispatchers]
+    return [
+        Contestant(f"{command} {value} {variant}".strip(), ("aspflat", command), (option, value, *shared, *extra))
+        for variant, extra in [(variant, _split(variant)) for variant in variants or [""]]
+        for command, option, value in ways
+    ]
+
+
+def baselines(policies: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
+    if policies and find_spec("flatland_baselines") is None:
+        raise InputError("the baseline needs flatland-baselines: pip install 'aspflat[baselines]'")
+    return [Contestant(policy, ("aspflat.cli.baseline",), ("--policy", policy, *shared)) for policy in policies]
+
+
+def jobs(paths: Iterable[Path], field: Sequence[Contestant], seeds: Sequence[int]) -> list[Job]:
+    digest = cache(_digest)
+    made = []
+    for instance in dict.fromkeys(file for path in paths for file in _instances(path)):
+        for contestant in dict.fromkeys(field):
+            files = [instance, *(file for _, path in named_paths(contestant.arguments) for file in files_under(path))]
+            for seed in dict.fromkeys(seeds):
+                identity = repr((str(instance), contestant, seed, [digest(file) for file in files]))
+                made.append(Job(instance, contestant, seed, "x" + hashlib.sha256(identity.encode()).hexdigest()[:15]))
+    return made
+
+
+def named_paths(arguments: Sequence[str]) -> Iterator[tuple[int, Path]]:
+    """The arguments that name rules or encodings, by their position."""
+    for position, (option, value) in enumerate(pairwise(arguments), 1):
+        if option in _FILE_OPTIONS:
+            yield position, Path(value)
+
+
+def files_under(path: Path) -> list[Path]:
+    return sorted(path.rglob("*.lp")) if path.is_dir() else [path]
+
+
+def _split(variant: str) -> list[str]:
+    try:
+        words = shlex.split(variant)
+    except ValueError as error:
+        raise InputError(f"--args {variant!r}: {error}") from None
+    words = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]
+    if reserved := [word for word in words if word in _RESERVED]:
+        raise InputError(f"--args cannot hold {reserved[0]}: bench sets the seeds and reads the results itself")
+    return words
+
+
+def _instances(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [resolved(path)]
+    found: dict[Path, Path] = {}
+    for suffix in _INSTANCE_SUFFIXES:
+        for file in path.rglob(f"*{suffix}"):
+            if not (file.parent / "plan.json").exists():
+                found.setdefault(file.with_suffix(""), file)
+    if not found:
+        raise InputError(f"{path}: this folder holds no instances ({', '.join(_INSTANCE_SUFFIXES)})")
+    return sorted(found.values())
+
+
+def _digest(file: Path) -> str:
+    try:
+        return hashlib.sha256(file.read_bytes()).hexdigest()
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read: {error.strerror}") from None

@@ -1,0 +1,91 @@
+"""results.csv: one row a run, rewritten whole after each, so that a benchmark can stop at any moment and resume."""
+
+from __future__ import annotations
+
+import csv
+import io
+import shlex
+from collections.abc import Iterable
+from pathlib import Path
+
+from aspflat.bench.capped import Outcome
+from aspflat.bench.jobs import Job
+from aspflat.formats.actions_csv import spreadsheet_text
+from aspflat.formats.reading import located, read_text
+from aspflat.formats.writing import write_file
+from aspflat.model.errors import InputError
+
+FORMAT = 1
+Row = dict[str, str]
+
+_FROM_SUMMARY = "status objective cost lower_bound trains arrived sum_of_arrivals lateness makespan reward verified"
+_SECONDS = ("load", "first_plan", "search", "verify")
+COLUMNS = (
+    *("format", "instance", "contestant", "seed", "outcome"),
+    *_FROM_SUMMARY.split(),
+    *(f"{part}_seconds" for part in _SECONDS),
+    *("wall_seconds", "peak_mb", "message", "command", "fingerprint"),
+)
+
+
+class Results:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with located(path):
+            self._rows = {row["fingerprint"]: row for row in _parse(read_text(path))} if path.exists() else {}
+
+    def row(self, job: Job) -> Row | None:
+        return self._rows.get(job.fingerprint)
+
+    def add(self, job: Job, outcome: Outcome) -> None:
+        summary = outcome.get("summary", {})
+        values = {
+            **summary,
+            **{f"{part}_seconds": seconds for part, seconds in summary.get("seconds", {}).items()},
+            **outcome,
+            "format": FORMAT,
+            "instance": str(job.instance),
+            "contestant": job.contestant.label,
+            "seed": job.seed,
+            "command": shlex.join(["python", "-m", *job.command]),
+            "fingerprint": job.fingerprint,
+        }
+        self._rows[job.fingerprint] = {column: _cell(values.get(column)) for column in COLUMNS}
+        write_file(self.path, _csv(self._rows.values()))
+
+
+def number(row: Row, column: str) -> float | None:
+    """A spreadsheet may have saved the file with decimal commas."""
+    try:
+        return float(row[column].replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    return "" if value is None else str(value)
+
+
+def _csv(rows: Iterable[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def _parse(text: str) -> list[Row]:
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    try:
+        header, *lines = csv.reader(io.StringIO(text), delimiter=delimiter)
+    except csv.Error as error:
+        raise InputError(str(error)) from None
+    names = [name.strip().lower() for name in header]
+    rows = [dict(zip(names, line, strict=False)) for line in lines if any(line)]
+    if newer := {row["format"] for row in rows if "fingerprint" in row and "format" in row} - {str(FORMAT)}:
+        raise InputError(f"it has format {min(newer)!r}, and this aspflat writes format {FORMAT}; choose another --out")
+    if set(names) != set(COLUMNS) or any(len(row) != len(COLUMNS) for row in rows):
+        raise InputError("its columns are not those of aspflat bench, so it is left as it is; choose another --out")
+    return rows

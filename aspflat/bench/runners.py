@@ -1,0 +1,69 @@
+"""Where the jobs run: on this machine, or on the workers of a Dask cluster, which need not share a disk."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from multiprocessing.pool import ThreadPool
+from pathlib import Path
+
+from aspflat.bench.capped import Outcome, run_capped
+from aspflat.bench.jobs import Caps, Job, files_under, named_paths
+from aspflat.formats.facts_writer import instance_facts
+from aspflat.formats.load import load
+from aspflat.model.errors import InputError
+
+_CONNECT_SECONDS = 10
+
+
+def run_here(jobs: Sequence[Job], caps: Caps, at_once: int) -> Iterator[tuple[Job, Outcome]]:
+    with ThreadPool(at_once) as pool:
+        yield from pool.imap_unordered(lambda job: (job, run_capped(job.command, *caps)), jobs)
+
+
+def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str) -> Iterator[tuple[Job, Outcome]]:
+    """Each job travels with its files. Dask gives the job of a worker that dies to another."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'aspflat[cluster]'") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
+    facts = cache(lambda path: instance_facts(load(path), empty_cells=False).encode())
+    with client:
+        submitted = {}
+        for job in jobs:
+            try:
+                submitted[client.submit(_run_shipped, *_shipment(job, facts(job.instance)), caps, pure=False)] = job
+            except InputError as error:
+                yield job, {"outcome": "error", "message": str(error)}
+        for future in as_completed(submitted, loop=client.loop):
+            if future.status in ("cancelled", "lost"):
+                raise InputError(
+                    f"--scheduler {address}: the scheduler is gone; the same command resumes the benchmark"
+                )
+            raised = future.exception()
+            yield submitted.pop(future), {"outcome": "error", "message": repr(raised)} if raised else future.result()
+
+
+def _shipment(job: Job, facts: bytes) -> tuple[list[str], dict[str, bytes]]:
+    """The job's command with paths of its own, and the contents for them. As facts, any instance is one file."""
+    files, arguments = {"instance.lp": facts}, list(job.contestant.arguments)
+    for position, path in named_paths(job.contestant.arguments):
+        there = Path(f"argument{position}", path.name)
+        arguments[position] = there.as_posix()
+        files |= {(there / file.relative_to(path)).as_posix(): file.read_bytes() for file in files_under(path)}
+    contestant = job.contestant._replace(arguments=tuple(arguments))
+    return replace(job, instance=Path("instance.lp"), contestant=contestant).command, files
+
+
+def _run_shipped(command: Sequence[str], files: Mapping[str, bytes], caps: Caps) -> Outcome:
+    with tempfile.TemporaryDirectory(prefix="aspflat-bench-") as folder:
+        for name, content in files.items():
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        return run_capped(command, *caps, folder)

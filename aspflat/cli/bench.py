@@ -1,0 +1,129 @@
+"""`aspflat bench`: instances by engines or dispatchers by seeds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from enum import Enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aspflat.cli import options
+from aspflat.model.errors import InputError
+
+if TYPE_CHECKING:
+    from aspflat.bench.capped import Outcome
+    from aspflat.bench.jobs import Job
+    from aspflat.bench.results import Results
+
+_WHO, _WHERE = "Contestants", "Resources"
+
+
+def command(
+    paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instances, or folders to search for them.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv and plot.png.")] = Path("bench-results"),
+    engine: Annotated[
+        list[str] | None, typer.Option(metavar="auto,pp", help="`solve` with these engines.", rich_help_panel=_WHO)
+    ] = None,
+    dispatch: Annotated[
+        list[str] | None, typer.Option(metavar="order,replan", help="`run` in these ways.", rich_help_panel=_WHO)
+    ] = None,
+    baseline: Annotated[
+        bool, typer.Option("--baseline", help="Flatland's DeadLockAvoidancePolicy.", rich_help_panel=_WHO)
+    ] = False,
+    tuned_baseline: Annotated[
+        bool, typer.Option("--tuned-baseline", help="Flatland's DeadlockAvoidanceHeuristics.", rich_help_panel=_WHO)
+    ] = False,
+    args: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="'...'", help="More arguments for `solve` and `run`. Repeat it to compare.", rich_help_panel=_WHO
+        ),
+    ] = None,
+    seeds: Annotated[str, typer.Option(metavar="1,2,3", help="One run with each.")] = "1",
+    time_limit: Annotated[float | None, typer.Option(min=0, help="Passed to `solve` and `run`.")] = None,
+    objective: Annotated[str | None, typer.Option(help="Passed to `solve` and `run`.")] = None,
+    retry: Annotated[bool, typer.Option("--retry", help="Repeat earlier runs that were not ok.")] = False,
+    timeout: Annotated[
+        float, typer.Option(min=0, help="End a run after this many seconds.", rich_help_panel=_WHERE)
+    ] = 900,
+    memory: Annotated[int, typer.Option(min=1, help="End a run past this many MB.", rich_help_panel=_WHERE)] = 4096,
+    at_once: Annotated[int, typer.Option("--jobs", min=1, help="Runs at once here.", rich_help_panel=_WHERE)] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_WHERE)
+    ] = None,
+    trains: options.Trains = None,
+    lengths: options.Lengths = None,
+    at_goal: options.AtGoal = None,
+    headway: options.Headway = None,
+    rewards: options.Rewards = None,
+) -> None:
+    """Run many configurations over many instances, each in a process of its own. Run it again to resume."""
+    from aspflat.bench import jobs, runners
+    from aspflat.bench.results import Results
+    from aspflat.formats.writing import check_writable
+
+    shared = _arguments(trains=trains, lengths=lengths, at_goal=at_goal, headway=headway, rewards=rewards)
+    ours = [*shared, *_arguments(time_limit=time_limit, objective=objective)]
+    policies = ["DeadLockAvoidancePolicy"] * baseline + ["DeadlockAvoidanceHeuristics"] * tuned_baseline
+    engines = _listed(engine) or ([] if dispatch or policies else ["auto"])
+    field = jobs.contestants(engines, _listed(dispatch), args or [], ours) + jobs.baselines(policies, shared)
+    planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"))
+    check_writable(out)
+    results = Results(out / "results.csv")
+    todo = [job for job in planned if (row := results.row(job)) is None or (retry and row["outcome"] != "ok")]
+    caps = jobs.Caps(timeout, memory)
+    if todo:
+        outcomes = runners.run_on_cluster(todo, caps, scheduler) if scheduler else runners.run_here(todo, caps, at_once)
+        _collect(outcomes, results, len(planned) - len(todo), len(planned))
+    _report(planned, results, out / "plot.png")
+
+
+def _arguments(**values: object) -> list[str]:
+    given = {name: value.value if isinstance(value, Enum) else value for name, value in values.items()}
+    return [
+        word
+        for name, value in given.items()
+        if value is not None
+        for word in (f"--{name.replace('_', '-')}", str(value))
+    ]
+
+
+def _listed(values: list[str] | None) -> list[str]:
+    return [part.strip() for value in values or () for part in value.split(",")]
+
+
+def _collect(outcomes: Iterable[tuple[Job, Outcome]], results: Results, done: int, total: int) -> None:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if done:
+        console.print(f"Resuming: {done} of {total} runs are in {results.path}")
+    with Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console, transient=True) as progress:
+        bar = progress.add_task("Running", total=total, completed=done)
+        for number, (job, outcome) in enumerate(outcomes, done + 1):
+            results.add(job, outcome)
+            progress.advance(bar)
+            if not console.is_terminal or outcome["outcome"] != "ok":
+                run = f"{job.instance}, {job.contestant.label}, seed {job.seed}"
+                console.print(f"{number}/{total} {run}: {outcome['outcome']}")
+
+
+def _report(planned: list[Job], results: Results, picture: Path) -> None:
+    from rich.console import Console
+
+    from aspflat.bench import report
+    from aspflat.formats.writing import write_file
+
+    rows = [row for job in planned if (row := results.row(job))]
+    write_file(picture, report.plot(rows))
+    console = Console(markup=False, highlight=False, emoji=False)
+    console.print(report.summary_table(rows))
+    for line in (*report.troubles(rows), f"Wrote {results.path} and {picture}"):
+        console.print(line, soft_wrap=True)
+    if all(row["outcome"] == "error" for row in rows):
+        raise InputError(f"no run could start: {rows[0]['message']}")
+    if any(row["outcome"] == "error" for row in rows):
+        raise typer.Exit(1)
