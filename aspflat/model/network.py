@@ -140,11 +140,11 @@ class Network:
 
     @cached_property
     def faces_symmetric_switch(self) -> NDArray[np.bool_]:
-        """For each state: only left and right lead on, so Flatland counts a stop there as a forced one."""
+        """For each state: a switch where no track leads straight on, so Flatland counts a stop as a forced one."""
         if self.is_grid:
             return np.zeros(self.size, bool)
         exits = _exits(self.tiles[self.row, self.col], self.heading)
-        return (exits.sum(axis=1) > 1) & ~exits[np.arange(self.size), self.heading]
+        return (exits.sum(axis=1) > 1) & (self.successors[np.arange(self.size), self.heading] < 0)
 
 
 def _exits(bits: NDArray, heading: NDArray) -> NDArray[np.bool_]:
