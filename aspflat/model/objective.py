@@ -33,12 +33,19 @@ def plan_cost(instance: Instance, objective: Objective, plan: Plan) -> Cost:
 def runs_cost(instance: Instance, objective: Objective, runs: Mapping[int, Run]) -> Cost:
     """The cost of some of the trains, by their indices."""
     costs = (_run_cost(instance, objective, instance.trains[index], run) for index, run in runs.items())
-    return combined(instance, objective, costs)
+    return combined(objective, [(0,) * len(levels(instance, objective)), *costs])
 
 
-def combined(instance: Instance, objective: Objective, costs: Iterable[Cost]) -> Cost:
+def free_running_bound(instance: Instance, objective: Objective, trains: Iterable[int] | None = None) -> Cost:
+    """A lower bound for all trains, or for some: each as if it were alone."""
+    chosen = instance.trains if trains is None else [instance.trains[index] for index in trains]
+    costs = (least_cost(instance, objective, train) for train in chosen)
+    return combined(objective, [(0,) * len(levels(instance, objective)), *costs])
+
+
+def combined(objective: Objective, costs: Iterable[Cost]) -> Cost:
     """The cost of disjoint sets of trains together. Lower bounds combine in the same way."""
-    columns = list(zip((0,) * len(levels(instance, objective)), *costs, strict=True))
+    columns = list(zip(*costs, strict=True))
     last = max if objective == "makespan" else sum
     return (*map(sum, columns[:-1]), last(columns[-1]))
 

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple
 
+TabooKind = Literal["at", "occupy", "move", "depart", "arrive"]
+
 
 class Taboo(NamedTuple):
     """The train with index `train` must not do this at any step from `first` to `last`, both included.
@@ -14,7 +16,7 @@ class Taboo(NamedTuple):
     """
 
     train: int
-    kind: Literal["at", "occupy", "move", "depart", "arrive"]
+    kind: TabooKind
     first: int
     last: int
     state: int = -1

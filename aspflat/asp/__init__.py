@@ -1,0 +1,1 @@
+"""Everything that runs clingo on the encodings."""

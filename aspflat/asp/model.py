@@ -1,0 +1,135 @@
+"""What the step model and the order model share: one Control that grows shot by shot."""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import clingo
+
+from aspflat.asp.law import Law
+from aspflat.asp.terms import terms_of
+from aspflat.asp.windows import window_of
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Cost, Objective
+from aspflat.model.plan import Plan, Run
+
+
+@dataclass(frozen=True)
+class Problem:
+    law: Law
+    instance: Instance
+    objective: Objective
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An optimal answer set within the horizons."""
+
+    cost: Cost
+    overflowing: list[int]
+    runs: dict[int, Run]
+    """Of all trains if none overflows; otherwise empty."""
+
+
+class Model(ABC):
+    name: ClassVar[str]
+    encoding: ClassVar[str]
+
+    def __init__(self, problem: Problem, seed: Plan | None = None) -> None:
+        self.problem, self.instance = problem, problem.instance
+        self.seed = seed
+        """The best known plan. The search looks there first for the trains that join from now on."""
+        self.terms = terms_of(problem.instance)
+        self.horizons: dict[int, int] = {}
+        """For each train in the model, the latest arrival that is grounded."""
+        self.shot = 0
+        self.grounding_seconds = 0.0
+        self._tags: dict[int, clingo.Symbol] = {}
+
+    @cached_property
+    def control(self) -> clingo.Control:
+        """The multi-shot encoding, with its base part grounded on the instance."""
+        control = self.problem.law.search_control(self.problem.objective)
+        control.load(str(self.problem.law.folder / self.encoding))
+        control.add(self.terms.facts + self.terms.objective_facts(self.problem.objective))
+        control.ground([("base", [])])
+        return control
+
+    @property
+    def covers_all_routes(self) -> bool:
+        """Whether every journey within the horizons is grounded, as a bound over all plans requires."""
+        return True
+
+    @property
+    def size(self) -> int:
+        """The ground program's rules, as of the last solving."""
+        return int(self.control.statistics["problem"]["lp"]["rules"])
+
+    def estimate(self, horizons: Mapping[int, int]) -> int:
+        """Roughly how many positions in space and time these horizons hold."""
+        return sum(window_of(self.instance, index).positions(new) for index, new in horizons.items())
+
+    def extend(self, horizons: Mapping[int, int]) -> None:
+        """Ground one shot that adds trains or moves their horizons out."""
+        began = time.monotonic()
+        self.shot += 1
+        for index in horizons.keys() & self._tags.keys():
+            self.control.release_external(self._atom("latest", index))
+        self._tags.update(dict.fromkeys(horizons, self._ground(horizons)))
+        self.horizons.update(horizons)
+        for index in horizons:
+            self.control.assign_external(self._atom("latest", index), True)
+        self.grounding_seconds += time.monotonic() - began
+
+    def solve(self, confined: Collection[int] = ()) -> Answer | None:
+        """None if there is no answer set. The `confined` trains must not overflow."""
+        assumptions = [(self._atom("overflows", index), False) for index in confined]
+        with self.control.solve(assumptions=assumptions, yield_=True) as handle:
+            for _ in handle:
+                pass
+            found = handle.last()
+            if found is None:
+                return None
+            paid = dict(zip(found.priority, found.cost, strict=True))
+            cost = tuple(paid.get(level, 0) for level in self.problem.law.levels(self.instance, self.problem.objective))
+            overflowing = [index for index in self.horizons if found.contains(self._atom("overflows", index))]
+            return Answer(cost, overflowing, {} if overflowing else self._decode(found))
+
+    def _atom(self, name: str, index: int) -> clingo.Symbol:
+        return clingo.Function(name, [clingo.parse_term(self.terms.trains[index]), self._tags[index]])
+
+    def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
+        """Returns the term that stands for `k`."""
+        tag, part = clingo.Number(self.shot), f"facts{self.shot}"
+        self.control.add(part, [], self._facts(horizons, self.horizons, str(tag)))
+        self.control.ground([(part, []), ("shot", [tag])])
+        return tag
+
+    def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
+        facts = []
+        for index, new in horizons.items():
+            name, soonest = self.terms.trains[index], window_of(self.instance, index).soonest
+            old = before.get(index, new if soonest is None else soonest - 1)
+            facts.append(f"horizon({name},{old},{new},{tag}).")
+            if index not in before:
+                facts += [f"joins({name},{tag}).", *self._seed_facts(index)]
+            if soonest is None or new == self.instance.horizon:
+                facts.append(f"final({name},{tag}).")
+            facts += self._train_facts(index, old, new, tag, index not in before)
+        return "".join(facts)
+
+    def _seed_facts(self, index: int) -> list[str]:
+        name, run = self.terms.trains[index], self.seed.runs[index] if self.seed else Run()
+        stays = zip(run.states, run.steps, (*run.steps[1:], 0), strict=False)
+        return [f"seed({name},{self.terms.states[state]},{enter},{leave})." for state, enter, leave in stays]
+
+    @abstractmethod
+    def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]: ...
+
+    @abstractmethod
+    def _decode(self, found: clingo.Model) -> dict[int, Run]: ...

@@ -1,0 +1,58 @@
+"""The step model under a user's rules or edits."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from functools import lru_cache
+from pathlib import Path
+
+import clingo
+
+from aspflat.asp.certify import last_step, makespan, without_shows
+from aspflat.asp.model import Problem
+from aspflat.asp.program import Program, module
+from aspflat.asp.rewriting import guarded
+from aspflat.asp.screen import vocabulary_facts
+from aspflat.asp.step import StepModel
+from aspflat.asp.syntax import Statement, add_to, needed
+from aspflat.model.plan import Plan, Run
+
+
+class RuledModel(StepModel):
+    """A user's rule may look at the whole plan at once, which no program part can. So each shot grounds anew."""
+
+    waived: Collection[str] = ()
+    """The places of constraints to leave out."""
+
+    def extend(self, horizons: Mapping[int, int]) -> None:
+        everyone, self.horizons, self._tags = {**self.horizons, **horizons}, {}, {}
+        super().extend(everyone)
+
+    def satisfiable(self) -> bool:
+        with self.control.solve(yield_=True) as handle:
+            return next(iter(handle), None) is not None
+
+    def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
+        problem, law = self.problem, self.problem.law
+        end = last_step(problem, max([*horizons.values(), makespan(Plan(tuple(self.frozen.values())))]))
+        facts = [self.terms.facts, self.terms.objective_facts(problem.objective), f"guided. last_step({end})."]
+        facts += [self._facts(horizons, {}, "k"), *vocabulary_facts(problem, self.frozen, end)]
+        facts += [f"_fixed({self.terms.trains[index]})." for index in self.frozen]
+        self.control = law.search_control(problem.objective)
+        statements = _statements(law.program, law.folder)
+        add_to(self.control, (s.tree for s in statements if not (s.is_constraint and s.place in self.waived)))
+        self.control.add("".join(facts))
+        self.control.ground([("base", [])])
+        return clingo.Function("k")
+
+
+def step_model(problem: Problem, seed: Plan | None = None, frozen: Mapping[int, Run] | None = None) -> StepModel:
+    return (StepModel if problem.law.is_bundled else RuledModel)(problem, seed, frozen)
+
+
+@lru_cache(maxsize=4)
+def _statements(program: Program, folder: Path) -> list[Statement]:
+    own = [guarded(statement, program) for statement in without_shows(program.own)]
+    files = ("ruled.lp", "screen.lp") if program.altered else ("ruled.lp", "screen.lp", "implied.lp")
+    engine = [statement for file in files for statement in module(folder / "engine" / file)]
+    return needed(without_shows(program.core) + engine, own) + own

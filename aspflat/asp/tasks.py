@@ -1,0 +1,70 @@
+"""The searches that run in a Worker. Each takes the Problem first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from aspflat.asp.certify import Certificate, certify
+from aspflat.asp.explain import Contradiction, contradictions
+from aspflat.asp.groups import Event, Prover
+from aspflat.asp.horizons import first_horizon, shots
+from aspflat.asp.model import Model, Problem
+from aspflat.asp.order import OrderModel
+from aspflat.asp.ruled import step_model
+from aspflat.asp.syntax import add_to, needed
+from aspflat.asp.terms import terms_of
+from aspflat.asp.worker import Abandoned, latest_news
+from aspflat.model.objective import runs_cost
+from aspflat.model.plan import Plan, Run
+
+_MODELS: dict[str, Callable[[Problem], Model]] = {"order": OrderModel, "step": step_model}
+
+
+def prove(problem: Problem, model: str, alone: Mapping[int, Run]) -> Iterator[Event]:
+    """Bounds and at last an optimal plan. The worker's news is the best Incumbent that anyone has found."""
+    return Prover(problem, _MODELS[model], latest_news).events(alone)
+
+
+def improve(problem: Problem, plan: Plan, group: Sequence[int], most_positions: int) -> dict[int, Run]:
+    """The best runs for a group with all other trains frozen. Empty if that is too big, or if nothing is to gain."""
+    frozen = {index: run for index, run in enumerate(plan.runs) if index not in group}
+    model = step_model(problem, plan, frozen)
+    cost = runs_cost(problem.instance, problem.objective, {index: plan.runs[index] for index in group})
+    ceiling = cost if problem.law.is_bundled else None
+    try:
+        for shot in shots(
+            model, {index: first_horizon(model, index) for index in group}, lambda: ceiling, most_positions
+        ):
+            if shot.answer is None or (ceiling is not None and shot.answer.cost >= ceiling):
+                return {}
+    except Abandoned:
+        return {}
+    return shot.answer.runs if shot.answer else {}
+
+
+def repair(problem: Problem, group: Sequence[int], frozen: Mapping[int, Run]) -> dict[int, Run] | Contradiction:
+    """Lawful runs for a group beside the frozen ones, ignoring all other trains. Empty if there are none."""
+    model = step_model(problem, frozen=frozen)
+    *_, last = shots(model, {index: first_horizon(model, index) for index in group}, lambda: None)
+    if last.answer is None and not frozen and problem.law.bounds_hold:
+        *_, smallest = contradictions(problem, model.horizons)
+        return smallest
+    return last.answer.runs if last.answer else {}
+
+
+def certificate(problem: Problem, plan: Plan) -> Certificate:
+    return certify(problem.law, problem.instance, problem.objective, plan)
+
+
+def barred_links(problem: Problem) -> list[tuple[int, int]]:
+    """The links of the network that an edited law does not have."""
+    program, terms = problem.law.program, terms_of(problem.instance)
+    control = problem.law.control(problem.objective)
+    fixed = [s for s in program.core + program.own if s.is_definition and not s.mentions & program.dynamic]
+    add_to(control, (s.tree for s in needed(fixed, [s for s in fixed if ("link", 2) in s.defines])))
+    control.add(terms.facts)
+    control.ground([("base", [])])
+    kept = {tuple(map(str, atom.symbol.arguments)) for atom in control.symbolic_atoms.by_signature("link", 2)}
+    successors = enumerate(problem.instance.network.successors.tolist())
+    links = ((here, there) for here, onward in successors for there in onward if there >= 0)
+    return [(here, there) for here, there in links if (terms.states[here], terms.states[there]) not in kept]

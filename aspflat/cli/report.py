@@ -1,0 +1,68 @@
+"""A summary, in words or as JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from aspflat.formats.reading import printable
+
+_MOST_LINES = 8
+_PROOFS = {"complete": "proved best", "loop-free": "proved best among plans whose trains pass no state twice"}
+
+
+def print_summary(name: str, summary: Mapping[str, Any], as_json: bool, more: Sequence[tuple[str, str]] = ()) -> None:
+    """`more` are further labelled lines for the readable form."""
+    if as_json:
+        print(json.dumps(summary))
+        return
+    print(f"{printable(name)}: {summary['status']}")
+    for label, text in (*_lines(summary), *more):
+        print(f"  {label:<9} {printable(text, 2000)}")
+
+
+def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    yield from _no_plan(summary) if summary["cost"] is None else _plan(summary)
+    yield from _some("note", summary["warnings"])
+    seconds = ((name.replace("_", " "), value) for name, value in summary["seconds"].items() if value is not None)
+    yield "seconds", ", ".join(f"{name} {value:.2f}" for name, value in seconds)
+
+
+def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    figures = "sum of arrivals {sum_of_arrivals}, lateness {lateness}, last at step {makespan}".format_map(summary)
+    yield "trains", f"{summary['arrived']} of {summary['trains']} arrive; {figures}"
+    if summary["stops"]:
+        yield "stops", f"{summary['stops_served']} of {summary['stops']} served"
+    bound = f"lower bound {summary['lower_bound']}, gap {summary['gap']:.2%}" if summary["lower_bound"] else "no bound"
+    proof = _PROOFS.get(summary["proof"])
+    standing = proof if summary["proof"] == "complete" else "; ".join(filter(None, (bound, proof)))
+    yield "cost", f"{summary['cost']} for {summary['objective']}, found by {summary['found_by']}; {standing}"
+    if summary["reward"] is not None:
+        yield "reward", f"{summary['reward']:.4f}"
+    yield from _some("left out", [f"train {one['train']}: {one['reason']}" for one in summary["left_out"]])
+    skipped = [f"train {one['train']}, stop {one['stop']}: {one['reason']}" for one in summary["skipped_stops"]]
+    yield from _some("skipped", skipped)
+    if summary["failure"]:
+        yield "FAILED", summary["failure"]
+    else:
+        yield "verified", "yes" if summary["verified"] else "no"
+
+
+def _no_plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    conflict, proved = summary.get("conflict"), summary["status"] == "infeasible"
+    if not conflict:
+        yield "no plan", "the encodings have no answer set" if proved else "none was found"
+        return
+    trains = f" for train{'s' * (len(conflict['trains']) > 1)} {', '.join(map(str, conflict['trains']))}"
+    trains = trains if conflict["trains"] else ""
+    proof = f"these rules cannot hold together{trains}:"
+    yield "no plan", proof if proved else f"no lawful plan was found in time; these rules were still broken{trains}:"
+    yield from _some("", conflict["rules"])
+
+
+def _some(label: str, texts: Sequence[str]) -> Iterator[tuple[str, str]]:
+    for place, text in enumerate(texts[:_MOST_LINES]):
+        yield "" if place else label, text
+    if len(texts) > _MOST_LINES:
+        yield "", f"and {len(texts) - _MOST_LINES} more; --json lists all"

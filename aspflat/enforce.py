@@ -1,0 +1,243 @@
+"""Making the heuristic's plan obey a user's rules.
+
+clingo names the deeds that break a rule and the steps at which they would break it again; the heuristic plans around
+those taboos. What no taboo can express, such as a cell that a train has to visit, clingo plans itself.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import random
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from aspflat.asp.explain import Contradiction
+from aspflat.asp.law import Law
+from aspflat.asp.model import Problem
+from aspflat.asp.screen import Trial, judge, learn
+from aspflat.asp.tasks import repair
+from aspflat.asp.verdict import Verdict, Violation
+from aspflat.asp.worker import Abandoned, Worker
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Objective
+from aspflat.model.occupancy import FOREVER, clashes
+from aspflat.model.plan import Plan, Run
+from aspflat.model.taboo import Taboo, TabooKind
+
+if TYPE_CHECKING:
+    from aspflat.heuristic.planner import Planner
+
+_KINDS: dict[str, TabooKind] = {"at": "at", "occupies": "occupy", "moves": "move", "visits": "at"}
+_KINDS |= {"departs": "depart", "runs": "depart", "arrives": "arrive"}
+_TRIALS_A_TRAIN, _TRIALS_A_ROUND = 4, 120
+_PATIENCE = 12
+"""Rounds of taboos for one train and rule, before clingo takes over."""
+
+
+class Enforcer:
+    def __init__(
+        self, law: Law, instance: Instance, objective: Objective, interrupted: Callable[[], bool] = lambda: False
+    ) -> None:
+        self._instance, self._interrupted = instance, interrupted
+        self._worker = Worker(Problem(law, instance, objective))
+        self._worker.warm_up()
+        self._random = random.Random(0)
+        self._taboos: dict[int, list[Taboo]] = defaultdict(list)
+        self._pins: dict[int, list[Taboo]] = {}
+        self._spared: set[tuple[str, int]] = set()
+        self._learned: Counter[tuple[str, int]] = Counter()
+        self._repaired: Counter[tuple[str, tuple[int, ...]]] = Counter()
+        self._deadline = 0.0
+        self.verdict: Verdict | None = None
+        """On the planner's plan, as `enforce` left it; None if time ran out before that one was judged."""
+        self.contradiction: Contradiction | None = None
+
+    def close(self) -> None:
+        self._worker.stop()
+
+    def judge(self, plan: Plan, deadline: float) -> Verdict:
+        self._deadline = deadline
+        return self._worker.call(self._over, judge, plan)
+
+    def enforce(self, planner: Planner, deadline: float, now: int = 0) -> list[Violation]:
+        """Change the plan until it obeys the rules, and return what was still broken when last judged.
+
+        In an episode, `now` is the last step that has happened: only later deeds can be undone.
+        """
+        broken: list[Violation] = []
+        try:
+            while True:
+                self.verdict, plan = None, planner.plan()
+                self.verdict = self.judge(plan, deadline)
+                broken = self.verdict.violations
+                if not broken or self._over() or not self._mend(planner, plan, broken, now):
+                    return broken
+        except Abandoned:
+            self.verdict = None
+            return broken
+
+    def oblige(self, planner: Planner, deadline: float, share: float) -> bool:
+        """Treat a share of what the weak constraints charge as forbidden. Keep the outcome only if it costs less."""
+        before, plan = self.verdict, planner.plan()
+        if before is None or before.violations or not before.charges:
+            return False
+        kept = {train: list(taboos) for train, taboos in self._taboos.items()}, dict(self._pins)
+        trains = sorted({charge.trains for charge in before.charges})
+        chosen = self._random.sample(trains, max(1, round(share * len(trains))))
+        self._deadline = deadline
+        with contextlib.suppress(Abandoned):
+            self._mend(planner, plan, [charge for charge in before.charges if charge.trains in chosen], 0, weak=True)
+        if not self.enforce(planner, deadline) and self.verdict and self.verdict.cost < before.cost:
+            return True
+        self._taboos, self._pins, self.verdict = defaultdict(list, kept[0]), kept[1], before
+        self._bind(planner)
+        planner.adopt(plan)
+        return False
+
+    def _over(self) -> bool:
+        return time.monotonic() >= self._deadline or self._interrupted()
+
+    def _mend(self, planner: Planner, plan: Plan, broken: list[Violation], now: int, weak: bool = False) -> bool:
+        """One round of changes. False if there is nothing left to try."""
+        trials: dict[int, dict[Trial, None]] = {}
+        causes: dict[int, Violation] = {}
+        stubborn = []
+        for violation in sorted(broken, key=lambda one: min((deed.step or 0 for deed in one.deeds), default=0)):
+            deeds = list(self._trials(plan, violation, now))
+            victim = self._victim(violation, deeds, trials)
+            asked = self._repaired[violation.rule, violation.trains]
+            doubtful = not violation.monotone and asked < 3 and not weak
+            if victim is None or (
+                not now and (doubtful or self._learned[violation.rule, victim] > _PATIENCE * (asked + 1))
+            ):
+                stubborn.append(violation)
+            elif sum(map(len, trials.values())) < _TRIALS_A_ROUND:
+                causes.setdefault(victim, violation)
+                mine = trials.setdefault(victim, {})
+                for trial in (trial for trial in deeds if trial.train == victim and len(mine) < _TRIALS_A_TRAIN):
+                    if all(trial[:3] != other[:3] for other in mine):
+                        mine[trial] = None
+        if trials:
+            taboos = self._worker.call(self._over, learn, plan, [one for mine in trials.values() for one in mine], weak)
+            self._avoid(planner, plan, taboos, causes)
+            return True
+        return not now and bool(stubborn) and self._ask_clingo(planner, stubborn)
+
+    def _trials(self, plan: Plan, violation: Violation, now: int) -> Iterator[Trial]:
+        """A violation's deeds that lie in the future. Two cells at two steps in a row count as one move."""
+        network = self._instance.network
+        deeds = [deed for deed in violation.deeds if deed.word != "runs"] or violation.deeds
+        heads = {(deed.train, deed.step): deed.cells for deed in deeds if deed.word == "at"}
+        for train, word, cells, step in deeds:
+            run = plan.runs[train]
+            if not run.steps:
+                continue
+            if step is None:
+                entries = (
+                    at for state, at in zip(run.states, run.steps, strict=True) if (network.cell(state),) == cells
+                )
+                step = max(entries, default=run.steps[0])
+            if word == "at" and heads.get((train, step + 1), cells) != cells:
+                continue
+            if word == "at" and heads.get((train, step - 1), cells) != cells:
+                word, cells = "moves", heads[train, step - 1] + cells
+            if step > now or not now:
+                yield Trial(train, _KINDS[word], cells, step)
+
+    def _victim(self, violation: Violation, deeds: list[Trial], chosen: Mapping[int, object]) -> int | None:
+        """The train that gives way: one that is replanned anyway, or else the one whose deed came first."""
+        self._random.shuffle(deeds)
+
+        def reluctance(trial: Trial) -> tuple[bool, bool, bool, int]:
+            spared = (violation.rule, trial.train) in self._spared
+            return trial.train not in chosen, spared, trial.train in self._pins, trial.step
+
+        return min(deeds, key=reluctance).train if deeds else None
+
+    def _avoid(self, planner: Planner, plan: Plan, taboos: list[Taboo], causes: Mapping[int, Violation]) -> None:
+        known = {train: len(self._taboos[train]) for train in causes}
+        for taboo in taboos:
+            self._taboos[taboo.train].append(taboo)
+        for train, violation in causes.items():
+            self._learned[violation.rule, train] += 1
+            self._pins.pop(train, None)
+        self._bind(planner)
+        planner.replan(sorted(causes, key=lambda train: plan.runs[train].steps[0]), self._deadline)
+        # A train that no longer arrives gets its way back, once: another train of the violation may do better.
+        lost = [train for train, violation in causes.items() if len(violation.trains) > 1]
+        lost = [t for t in lost if planner.run(t).arrival is None and (causes[t].rule, t) not in self._spared]
+        for train in lost:
+            self._spared.add((causes[train].rule, train))
+            del self._taboos[train][known[train] :]
+        if lost:
+            self._bind(planner)
+            planner.replan(lost, self._deadline)
+
+    def _ask_clingo(self, planner: Planner, violations: list[Violation]) -> bool:
+        """Replan each violation's trains alone and let the others adapt; failing that, with more and more frozen."""
+        done: set[int] = set()
+        for violation in violations:
+            if not done.isdisjoint(violation.trains):
+                continue
+            done.update(violation.trains)
+            attempt = self._repaired[violation.rule, violation.trains]
+            self._repaired[violation.rule, violation.trains] += 1
+            plan, group = planner.plan(), list(violation.trains)
+            runs = self._repair(group, {})
+            in_the_way = self._in_the_way(plan, runs)
+            if (runs and attempt > 1) or any(self._instance.trains[train].on_map for train in in_the_way):
+                group += in_the_way[: max(0, 2 * attempt - 2)]
+                runs = self._repair(group, {t: run for t, run in enumerate(plan.runs) if t not in group})
+                in_the_way = self._in_the_way(plan, runs)
+            if self.contradiction or attempt > _PATIENCE:
+                return False
+            if runs and not any(clashes(self._instance, runs)):
+                self._impose(planner, plan, runs, in_the_way, timed=attempt > 0)
+        return True
+
+    def _repair(self, group: list[int], frozen: Mapping[int, Run]) -> dict[int, Run]:
+        """One search may take a third of the time that is left."""
+        limit = time.monotonic() + (self._deadline - time.monotonic()) / 3
+        try:
+            outcome = self._worker.call(lambda: time.monotonic() > limit or self._over(), repair, group, frozen)
+        except Abandoned:
+            return {}
+        if isinstance(outcome, Contradiction):
+            self.contradiction = outcome
+            return {}
+        return outcome
+
+    def _in_the_way(self, plan: Plan, runs: Mapping[int, Run]) -> list[int]:
+        found = sorted(clashes(self._instance, dict(enumerate(plan.with_runs(runs).runs))))
+        return list(dict.fromkeys(train for _, *pair in found for train in pair if train not in runs))
+
+    def _impose(
+        self, planner: Planner, plan: Plan, runs: Mapping[int, Run], in_the_way: list[int], timed: bool
+    ) -> None:
+        if any(self._instance.trains[train].on_map for train in in_the_way):
+            return
+        for train, run in runs.items():
+            self._taboos[train], self._pins[train] = [], list(self._pin(train, run, timed))
+        self._bind(planner)
+        planner.adopt(plan.with_runs({**dict.fromkeys(in_the_way, Run()), **runs}))
+        planner.replan(in_the_way, self._deadline)
+
+    def _pin(self, train: int, run: Run, timed: bool) -> Iterator[Taboo]:
+        """Taboos that keep the search from changing a run's route, or if `timed`, from changing it at all."""
+        if not run.steps or (timed and run.steps[0]):
+            yield Taboo(train, "depart", 0, run.steps[0] - 1 if run.steps else FOREVER)
+        taken = defaultdict(list)
+        for link, step in zip(pairwise(run.states), run.steps[1:], strict=True):
+            taken[link].append(step)
+        for here in set(run.states):
+            for there in self._instance.network.successors[here].tolist():
+                if there >= 0 and (timed or (here, there) not in taken):
+                    gaps = pairwise((-1, *taken.get((here, there), ()), FOREVER))
+                    yield from (Taboo(train, "move", a + 1, b - 1, here, there) for a, b in gaps if b > a + 1)
+
+    def _bind(self, planner: Planner) -> None:
+        planner.allow_all()
+        planner.forbid(taboo for taboos in (*self._taboos.values(), *self._pins.values()) for taboo in taboos)

@@ -1,0 +1,38 @@
+"""How to search."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from aspflat.model.errors import InputError
+from aspflat.model.objective import Objective
+
+Engine = Literal["auto", "asp", "order", "pp", "lns"]
+_MOST_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Settings:
+    engine: Engine = "auto"
+    objective: Objective = "punctuality"
+    time_limit: float = 10
+    seed: int = 0
+    threads: int | None = None
+    verify: bool = True
+
+    def __post_init__(self) -> None:
+        for name, choices in (("engine", Engine), ("objective", Objective)):
+            if getattr(self, name) not in get_args(choices):
+                raise InputError(f"the {name} is one of {', '.join(get_args(choices))}, not {getattr(self, name)!r}")
+        if not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit is a positive number of seconds, not {self.time_limit}")
+        if self.threads is not None and not 1 <= self.threads <= _MOST_THREADS:
+            raise InputError(f"the number of threads is from 1 to {_MOST_THREADS}, not {self.threads}")
+
+    @property
+    def cores(self) -> int:
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or available or 1
