@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from enum import Enum
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,29 +12,13 @@ import typer
 
 from aspflat.cli import options
 from aspflat.model.errors import InputError
-from aspflat.viz.outputs import PAGE, Output, outputs
+from aspflat.viz.outputs import PAGE, Format, Output, View, outputs
 
 if TYPE_CHECKING:
     from aspflat.model.instance import Instance
     from aspflat.model.network import Cell
     from aspflat.viz.program import Program
     from aspflat.viz.scene import Scene
-
-
-class View(str, Enum):
-    page = "page"
-    map = "map"
-    routes = "routes"
-    transitions = "transitions"
-    order = "order"
-
-
-class Format(str, Enum):
-    svg = "svg"
-    png = "png"
-    pdf = "pdf"
-    dot = "dot"
-    gif = "gif"
 
 
 def command(
@@ -99,12 +83,11 @@ def command(
     program = Program((encodings or ENCODINGS) / "viz", viz or (), cache(_warn))
     if record.failure:
         _warn(f"the check failed: {record.failure.message}")
-    if any(output.view != PAGE for output in wanted):
-        record = sources.drawable(record, answer or source / "answer.lp", program)
-    if any(output.view == "order" for output in wanted):
-        record = sources.with_handovers(record, encodings)
     scene = Scene(record, step, _focus(record.instance, focus or []), _window(record.instance, window))
     _check_scene(scene, wanted, until)
+    if any(output.view != PAGE for output in wanted):
+        with_order = any(output.view == "order" for output in wanted)
+        scene = replace(scene, record=sources.drawable(record, answer or source / "answer.lp", program, with_order))
     for output in wanted:
         _write(output, program, scene, until)
 

@@ -4,13 +4,31 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
 
 from aspflat.model.errors import InputError
 
-PAGE = "page"
-PICTURE_FORMATS = ("svg", "png", "pdf", "dot", "gif")
+
+class View(str, Enum):
+    page = "page"
+    map = "map"
+    routes = "routes"
+    transitions = "transitions"
+    order = "order"
+
+
+class Format(str, Enum):
+    svg = "svg"
+    png = "png"
+    pdf = "pdf"
+    dot = "dot"
+    gif = "gif"
+
+
+PAGE = View.page.value
+_SUFFIXES = (*(kind.value for kind in Format), "html")
 
 
 class Output(NamedTuple):
@@ -23,10 +41,10 @@ def outputs(name: str, out: Path | None, views: Sequence[str], picture_format: s
     """`out` is one file if it has the suffix of a format, and otherwise a folder, by default named after `name`."""
     views = list(dict.fromkeys(views))
     suffix = "" if out is None or out.is_dir() else out.suffix.lower().removeprefix(".")
-    if out and suffix in (*PICTURE_FORMATS, "html"):
+    if out and suffix in _SUFFIXES:
         chosen = [_one_file(out, suffix, views, picture_format)]
     elif out and suffix in ("jpg", "jpeg", "eps", "ps", "webp", "mp4", "htm"):
-        raise InputError(f"{out}: the formats are {', '.join(PICTURE_FORMATS)} and html")
+        raise InputError(f"{out}: the formats are {', '.join(_SUFFIXES)}")
     else:
         folder = out or Path(f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:100] or 'aspflat'}-viz")
         kind = picture_format or "svg"

@@ -82,7 +82,10 @@ def _rendered(source: str, kind: str, dpi: int | None, warn: Callable[[str], Non
             # The graph's own `layout` attribute overrides this program.
             image = graph.draw(format=kind, prog="nop2")
     except ValueError as error:
-        raise InputError(f"Graphviz cannot draw the picture: {' '.join(complaints) or error}") from None
+        complaints.append(f"Error: {error}")
+    if errors := [complaint for complaint in complaints if complaint.startswith("Error")]:
+        hint = ". On a map, place a node with put(Node,Cell,(0,0))" if "no position" in errors[0] else ""
+        raise InputError(f"Graphviz cannot draw the picture: {errors[0].removeprefix('Error: ')}{hint}")
     for complaint in complaints:
         warn(f"Graphviz: {complaint}")
     return image

@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from aspflat.asp.certify import certify
+from aspflat.asp.law import Law
 from aspflat.checker import check_plan
 from aspflat.formats.facts_writer import place_text
 from aspflat.formats.plan_files import contents, parse_atoms, read_actions, read_plan
@@ -38,35 +40,40 @@ def with_answer(instance: Instance, path: Path) -> Record:
     return record
 
 
-def drawable(record: Record, origin: Path, program: Program) -> Record:
-    """The record with an answer that is nothing but facts, holds enters/4, and defines no predicate of the pictures."""
-    text = record.answer
-    if program.is_bundled:  # Of a large answer set, the bundled views need little that the plan does not tell.
-        text = "\n".join(line if "handover(" in line else "" for line in text.splitlines())
+def drawable(record: Record, origin: Path, program: Program, with_order: bool) -> Record:
+    """The record with an answer that is nothing but facts: the plan as enters/4, and what else the pictures may use.
+
+    `origin` names the answer in messages. A large one takes seconds to read, so it is read only as far as needed.
+    """
     with located(origin):
-        atoms = parse_atoms(text)
-    predicates = set(map(_predicate, atoms))
-    taken = set() if program.is_bundled else (predicates & bundled_predicates()) - {ENTERS, HANDOVER}
-    if taken:
-        names = ", ".join(f"{name}/{arity}" for name, arity in sorted(taken))
+        if program.is_bundled:
+            lines = (line if with_order and "handover(" in line else "" for line in record.answer.splitlines())
+            atoms = _handovers("\n".join(lines))
+        else:
+            atoms = _without_clashes(parse_atoms(record.answer), origin, program)
+    if with_order and HANDOVER not in map(_predicate, atoms):
+        atoms += _derived_handovers(record, program.folder.parent)
+    return replace(record, answer=_facts(atoms) + "".join(_enters(record)))
+
+
+def _without_clashes(atoms: list[Atom], origin: Path, program: Program) -> list[Atom]:
+    """An answer's step/1 or track/5, say, would be taken for the pictures' own."""
+    taken = (set(map(_predicate, atoms)) & bundled_predicates()) - {HANDOVER}
+    if names := ", ".join(f"{name}/{arity}" for name, arity in sorted(taken - {ENTERS})):
         program.warn(f"{origin}: the pictures define {names} themselves, so those atoms are left out")
-    kept = {HANDOVER} if program.is_bundled else predicates - taken - {ENTERS}
-    facts = _facts([atom for atom in atoms if _predicate(atom) in kept])
-    return replace(record, answer=facts + "".join(_enters(record)))
+    return [atom for atom in atoms if _predicate(atom) not in taken]
 
 
-def with_handovers(record: Record, encodings: Path | None) -> Record:
+def _derived_handovers(record: Record, encodings: Path) -> list[Atom]:
     """Plain clingo and foreign encodings show no handover/4. The encodings derive it from the plan."""
-    if "handover(" in record.answer:
-        return record
-    from aspflat.asp.certify import certify
-    from aspflat.asp.law import Law
-
     certificate = certify(Law.load(encodings=encodings), record.instance, "flowtime", record.plan)
     if certificate.violations:
         raise InputError(f"this plan has no reservation order, because it breaks {certificate.violations[0].rule}")
-    handovers = [atom for atom in parse_atoms(certificate.answer) if _predicate(atom) == HANDOVER]
-    return replace(record, answer=record.answer + _facts(handovers))
+    return _handovers(certificate.answer)
+
+
+def _handovers(answer: str) -> list[Atom]:
+    return [atom for atom in parse_atoms(answer) if _predicate(atom) == HANDOVER]
 
 
 def _predicate(atom: Atom) -> tuple[str, int]:

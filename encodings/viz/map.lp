@@ -4,6 +4,7 @@
 
 #include "parts/frame.lp".
 #include "parts/canvas.lp".
+#include "parts/graphviz.lp".
 #include "parts/caption.lp".
 #include "parts/palette.lp".
 #include "parts/rails.lp".
@@ -11,6 +12,7 @@
 #include "parts/stations.lp".
 #include "parts/journeys.lp".
 #include "parts/bodies.lp".
+#include "parts/poses.lp".
 #include "parts/trains.lp".
 #include "parts/incidents.lp".
 

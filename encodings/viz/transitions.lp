@@ -3,6 +3,7 @@
 
 #include "parts/frame.lp".
 #include "parts/canvas.lp".
+#include "parts/graphviz.lp".
 #include "parts/caption.lp".
 #include "parts/rails.lp".
 #include "parts/grid.lp".
@@ -13,8 +14,8 @@ sketch.
 % state(C,H)  - a train can be on cell C with heading H
 % choice(C,H) - and it has more than one way on
 
-state(Cell,H)  :- exit(Cell,H,_).
-choice(Cell,H) :- exit(Cell,H,Out), exit(Cell,H,Other), Out < Other.
+state(Cell,H)       :- exit(Cell,H,_).
+choice(Cell,H)      :- exit(Cell,H,Out), exit(Cell,H,Other), Out < Other.
 kind(Cell,H,choice) :- choice(Cell,H).
 kind(Cell,H,plain)  :- state(Cell,H), not choice(Cell,H).
 

@@ -47,7 +47,8 @@ class Plot {
       context.fillText(x, this.point(x, 0)[0], MARGIN.top + this.height + 11);
     }
     context.fillText(across.name, MARGIN.left + this.width / 2, MARGIN.top + this.height + 26);
-    stroke(context, this.line([[across.low, up.high], [across.low, up.low], [across.high, up.low]]), COLOURS.farRail, 1);
+    const axes = this.line([[across.low, up.high], [across.low, up.low], [across.high, up.low]]);
+    stroke(context, axes, COLOURS.farRail, 1);
     context.save();
     context.rotate(-Math.PI / 2);
     context.fillText(up.name, -MARGIN.top - this.height / 2, 7);

@@ -77,8 +77,8 @@ class MapView {
     if (picked) this.drawTrain(context, picked, time, true);
     if (data.failure?.cell && data.failure.step === Math.floor(time)) {
       const [row, column] = data.failure.cell;
-      const frame = squares([row * data.width + column], Math.max(0.6, 10 / this.scale));
-      stroke(context, frame, COLOURS.failure, Math.max(0.1, 3 / this.scale));
+      const size = Math.max(1, LEAST_TRAIN_PIXELS / this.scale);
+      stroke(context, circle(column, row, 0.72 * size), COLOURS.failure, 0.14 * size);
     }
   }
 

@@ -31,7 +31,8 @@ function headingBetween(from, to) {
   return VECTORS.findIndex(([x, y]) => columnOf(from) + x === columnOf(to) && rowOf(from) + y === rowOf(to));
 }
 
-// A train holds path[i] from step since[i] up to step until[i]. It enters with headings[i], leaves with headings[i + 1].
+// A train holds path[i] from step since[i] up to step until[i].
+// It enters with headings[i] and leaves with headings[i + 1].
 function unpackTrain(packed, index) {
   const train = { ...packed, index };
   for (const key of ["path", "since", "until"]) train[key] = runningSums(packed[key]);

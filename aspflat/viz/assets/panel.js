@@ -27,7 +27,7 @@ function showLegend() {
     [data.limits.length, "■", COLOURS.limit, "speed limit"],
     [trains.some((train) => train.waits.length), "○", COLOURS.text, "where the picked train waits"],
     [trains.some((train) => train.outages.length), "●", COLOURS.broken, "broken down"],
-    [data.failure?.cell, "□", COLOURS.failure, "where the check failed"],
+    [data.failure?.cell, "○", COLOURS.failure, "where the check failed"],
   ];
   for (const [, symbol, colour, text] of entries.filter(([isUsed]) => isUsed)) {
     const sample = element("span", symbol);

@@ -26,7 +26,7 @@ function track(visible) {
   const [rails, bridges, buffers] = [new Path2D(), new Path2D(), new Path2D()];
   const crossings = new Set(data.crossings);
   for (const cell of visible) {
-    const pieces = [0, 1, 2, 3].flatMap((heading) => exits(cell, heading).map((way) => [opposite(heading), way].sort()));
+    const pieces = [0, 1, 2, 3].flatMap((from) => exits(cell, opposite(from)).map((to) => [from, to].sort()));
     for (const [from, to] of new Map(pieces.map((piece) => [String(piece), piece])).values()) {
       addRail(crossings.has(cell) && from === 0 && to === 2 ? bridges : rails, cell, from, to);
       if (from === to) {

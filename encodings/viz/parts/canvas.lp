@@ -24,47 +24,15 @@ side(centre,0,0).
 pen(tint(Colour),8,Colour,0) :- tint(_,Colour).
 square(tint(Colour),Cell,20) :- tint(Cell,Colour).
 
-put(note(Cell),Cell,(0,0))             :- note(Cell,_).
-text(note(Cell),Text)                  :- note(Cell,Text), seen(Cell).
-attr(node,note(Cell),fontsize,12)      :- note(Cell,_), seen(Cell).
-attr(node,note(Cell),fontcolor,black)  :- note(Cell,_), seen(Cell).
-attr(node,note(Cell),style,filled)     :- note(Cell,_), seen(Cell).
+put(note(Cell),Cell,(0,0))                  :- note(Cell,_).
+text(note(Cell),Text)                       :- note(Cell,Text), seen(Cell).
+attr(node,note(Cell),fontsize,12)           :- note(Cell,_), seen(Cell).
+attr(node,note(Cell),fontcolor,black)       :- note(Cell,_), seen(Cell).
+attr(node,note(Cell),style,filled)          :- note(Cell,_), seen(Cell).
 attr(node,note(Cell),fillcolor,"#FFFFFFD0") :- note(Cell,_), seen(Cell).
 
 curve(L,Cell,(21*A+D,21*B+D),(9*A+D,9*B+D),(9*V+D,9*U+D),(21*V+D,21*U+D))
     :- track(L,Cell,From,To,D), side(From,A,B), side(To,V,U).
 area(L,Cell,(-R,-R),(-R,R),(R,R),(R,-R)) :- square(L,Cell,R).
-area(L,Cell,(A+R*Y,B+R*X),(A-R*Y+R*X*3/4,B-R*X-R*Y*3/4),(A-R*Y/2,B-R*X/2),(A-R*Y-R*X*3/4,B-R*X+R*Y*3/4))
+area(L,Cell,(A+R*Y,B+R*X),(A-R*Y+R*X*3/4,B-R*X-R*Y*3/4),(A-R*Y,B-R*X),(A-R*Y-R*X*3/4,B-R*X+R*Y*3/4))
     :- arrowhead(L,Cell,(A,B),Way,R), vector(Way,Y,X).
-
-% The rest turns this into Graphviz's terms: positions, and drawing operations for the background (its xdot format).
-
-origin((Y,X),40*X,-40*Y) :- seen((Y,X)).
-
-node(N)                               :- put(N,Cell,_), seen(Cell).
-attr(node,N,pos,@concat(X+B,",",Y-A)) :- put(N,Cell,(A,B)), origin(Cell,X,Y).
-
-shape(L,@format("L 2 {} {} {} {}",X+B,Y-A,X+D,Y-C)) :- line(L,Cell,(A,B),(C,D)), origin(Cell,X,Y).
-shape(L,@format("E {} {} {} {}",X+B,Y-A,R,R))       :- disc(L,Cell,(A,B),R), origin(Cell,X,Y).
-shape(L,@format("B 4 {} {} {} {} {} {} {} {}",X+B,Y-A,X+D,Y-C,X+F,Y-E,X+H,Y-G))
-    :- curve(L,Cell,(A,B),(C,D),(E,F),(G,H)), origin(Cell,X,Y).
-shape(L,@format("P 4 {} {} {} {} {} {} {} {}",X+B,Y-A,X+D,Y-C,X+F,Y-E,X+H,Y-G))
-    :- area(L,Cell,(A,B),(C,D),(E,F),(G,H)), origin(Cell,X,Y).
-
-dash(L,Depth,dotted) :- dotted(L,Depth).
-dash(L,Depth,solid)  :- pen(L,Depth,_,_), not dotted(L,Depth).
-
-% Graphviz limits the length of a line, so each shape ends with a backslash and a new line (characters 92 and 10).
-
-attr(graph,default,(_background,on(L),Shape),1) :- shape(L,Shape).
-attr(graph,default,(_background,pens,(Depth,on(L),@concat(Colour),Width,Dash)),1)
-    :- pen(L,Depth,Colour,Width), dash(L,Depth,Dash).
-attr(graph,default,_background,@concat(
-    "{% macro op(code, text) %}{{code}} {{text|length}} -{{text}} {% endmacro %}",
-    "{% for _, layer, colour, width, dash in pens|sort %}",
-    "{{op('c', colour)}}{{op('C', colour)}}{{op('S', 'setlinewidth(%d)' % width)}}{{op('S', dash)}}",
-    "{{data.get(layer, [])|sort|join(' %c%c' % (92, 10))}} {% endfor %}")).
-
-attr(graph,default,layout,nop2; graph,default,notranslate,true; graph,default,outputorder,edgesfirst).
-attr(graph,default,size,"20,20"; graph,default,pad,"0.15").
-attr(graph_nodes,default,shape,plain).

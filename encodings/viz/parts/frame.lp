@@ -32,16 +32,17 @@ key_columns(Columns) :- Columns = #max{ 3; (X1-X0+1)*40/(Size*7) : frame(_,X0,_,
 
 pen(ground,0,"#F7F6F2",0) :- not free(_).
 pen(ground,0,"#7D848C",0) :- free(_).
-shape(ground,@format("P 4 {0} {1} {2} {1} {2} {3} {0} {3}",40*X0-20,20-40*Y0,40*X1+20,-20-40*Y1)) :- frame(Y0,X0,Y1,X1).
+shape(ground,@format("P 4 {0} {1} {2} {1} {2} {3} {0} {3}",40*X0-20,20-40*Y0,40*X1+20,-20-40*Y1))
+    :- frame(Y0,X0,Y1,X1).
 
 % Some rows and columns carry their numbers.
 
-tick(Every) :- span(N), Every = #min{ 100; E : E = (1;2;5;10;20;50), N <= 16*E }.
-ruler(row(Y),Y,40*X0-24-Size,-40*Y)     :- frame(Y0,X0,Y1,_), Y = Y0..Y1, tick(Every), Y\Every = 0, type_size(Size).
+tick(Every)                               :- span(N), Every = #min{ 100; E : E = (1;2;5;10;20;50), N <= 16*E }.
+ruler(row(Y),Y,40*X0-24-Size,-40*Y)       :- frame(Y0,X0,Y1,_), Y = Y0..Y1, tick(Every), Y\Every = 0, type_size(Size).
 ruler(column(X),X,40*X,22+Size*2/3-40*Y0) :- frame(Y0,X0,_,X1), X = X0..X1, tick(Every), X\Every = 0, type_size(Size).
 
-node(N)                                 :- ruler(N,_,_,_).
-attr(node,N,label,Number)               :- ruler(N,Number,_,_).
-attr(node,N,pos,@concat(X,",",Y))       :- ruler(N,_,X,Y).
+node(N)                                     :- ruler(N,_,_,_).
+attr(node,N,label,Number)                   :- ruler(N,Number,_,_).
+attr(node,N,pos,@concat(X,",",Y))           :- ruler(N,_,X,Y).
 attr(graph_nodes,default,fontsize,Size*3/4) :- type_size(Size).
 attr(graph_nodes,default,fontcolor,"#666666").

@@ -8,7 +8,7 @@ open(Cell) :- free(Cell), seen(Cell).
 run((Y,X),X)       :- open((Y,X)), not open((Y,X-1)).
 run((Y,First),X+1) :- run((Y,First),X), open((Y,X+1)).
 
-pen(floor,1,"#F7F6F2",1).
+pen(floor,1,"#F7F6F2",2*B-1) :- bold(B).
 area(floor,(Y,First),(-20,-20),(20,-20),(20,Far),(-20,Far))
     :- run((Y,First),X), not open((Y,X+1)), Far = 40*(X-First)+20.
 

@@ -22,13 +22,13 @@ appears(T)           :- visit(T,_,_,_).
 first_visit(T,First) :- appears(T), First = #min{ S : visit(T,_,_,S), S >= 0 }.
 last_visit(T,Last)   :- appears(T), Last = #max{ S : visit(T,_,_,S) }.
 
-stays(T,Cell,S,S+1)      :- traced(T,S), visit(T,Cell,_,S), not last_visit(T,S).
-stays(T,Cell,S,Now+1)    :- stays(T,Cell,S,Now), not visit(T,_,_,Now).
-moves(T,Cell,S,To,Now)   :- stays(T,Cell,S,Now), visit(T,To,_,Now).
+stays(T,Cell,S,S+1)    :- traced(T,S), visit(T,Cell,_,S), not last_visit(T,S).
+stays(T,Cell,S,Now+1)  :- stays(T,Cell,S,Now), not visit(T,_,_,Now).
+moves(T,Cell,S,To,Now) :- stays(T,Cell,S,Now), visit(T,To,_,Now).
 
 % A grid has no headings, so they are read off the cells.
 
-leaves(T,S,H)    :- moves(T,(Y,X),S,(V,U),_), vector(H,V-Y,U-X).
-faces(T,S,H)     :- traced(T,S), visit(T,_,H,S), H != any.
-faces(T,Next,H)  :- moves(T,(Y,X),_,(V,U),Next), vector(H,V-Y,U-X), visit(T,_,any,Next).
-faces(T,S,H)     :- leaves(T,S,H), visit(T,_,any,S), not moves(T,_,_,_,S).
+leaves(T,S,H)   :- moves(T,(Y,X),S,(V,U),_), vector(H,V-Y,U-X).
+faces(T,S,H)    :- traced(T,S), visit(T,_,H,S), H != any.
+faces(T,Next,H) :- moves(T,(Y,X),_,(V,U),Next), vector(H,V-Y,U-X), visit(T,_,any,Next).
+faces(T,S,H)    :- leaves(T,S,H), visit(T,_,any,S), not moves(T,_,_,_,S).

@@ -23,8 +23,8 @@ turn(T,|N|)    :- number(T,N), not focus(_).
 
 colour(T,Colour)    :- turn(T,N), hues(Hues), hue(N\Hues,Colour,_).
 ink(T,Ink)          :- turn(T,N), hues(Hues), hue(N\Hues,_,Ink).
-colour(T,"#B4B8BC") :- train(T), not turn(T,_).
-ink(T,black)        :- train(T), not turn(T,_).
+colour(T,"#787E85") :- train(T), not turn(T,_).
+ink(T,white)        :- train(T), not turn(T,_).
 
 few         :- hues(Hues), #count{ T : train(T) } <= Hues.
 featured(T) :- focus(T).

@@ -8,9 +8,9 @@
 index(n,0; e,1; s,2; w,3).
 exit(Cell,In,Out) :- cell(Cell,Bits), seen(Cell), index(In,I), index(Out,O), Bits & 2**(15-4*I-O) != 0.
 
-rail(Cell,From,Out)    :- exit(Cell,In,Out), opposite(In,From), From < Out.
-rail(Cell,Out,From)    :- exit(Cell,In,Out), opposite(In,From), From > Out.
-rail(Cell,Out,centre)  :- exit(Cell,In,Out), opposite(In,Out).
+rail(Cell,From,Out)   :- exit(Cell,In,Out), opposite(In,From), From < Out.
+rail(Cell,Out,From)   :- exit(Cell,In,Out), opposite(In,From), From > Out.
+rail(Cell,Out,centre) :- exit(Cell,In,Out), opposite(In,Out).
 
 % Two rails are a wide dark line with a narrower pale one on it; a still wider dotted line makes the sleepers.
 % On a level-free crossing the track from north to south is a bridge.
@@ -26,12 +26,12 @@ dotted(rails,20)                                                              :-
 pen(rails,20,"#9A9EA3",4*B; bridges,23,"#F7F6F2",12*B; bridges,24,"#9A9EA3",4*B) :- bold(B), not close_up, not sketch.
 pen(rails,20,"#D5D4CF",2+B; bridges,24,"#D5D4CF",2+B)                            :- bold(B), sketch.
 
-pen(buffers,26,"#5B6067",4)                      :- not sketch.
-line(buffers,Cell,(10*X,10*Y),(-10*X,-10*Y))     :- rail(Cell,Side,centre), vector(Side,Y,X).
+pen(buffers,26,"#5B6067",4)                  :- not sketch.
+line(buffers,Cell,(10*X,10*Y),(-10*X,-10*Y)) :- rail(Cell,Side,centre), vector(Side,Y,X).
 
-pen(parapets,26,"#5B6067",2)           :- close_up.
-line(parapets,Cell,(-13,X),(13,X))     :- bridge(Cell,_,_), X = (-12;12).
-key((5,0),")(","#5B6067","bridge")     :- bridge(_,_,_), close_up.
+pen(parapets,26,"#5B6067",2)       :- close_up.
+line(parapets,Cell,(-13,X),(13,X)) :- bridge(Cell,_,_), X = (-12;12).
+key((5,0),")(","#5B6067","bridge") :- bridge(_,_,_), close_up.
 
 tint(Cell,"#F5EC8A")                   :- limit(Cell,_).
 key((5,1),"■","#F5EC8A","speed limit") :- limit(Cell,_), seen(Cell).

@@ -22,9 +22,9 @@ pen(inside,13,"white",0).
 square(border(Colour),Cell,17+2*B) :- border(Cell,Colour), bold(B).
 square(inside,Cell,17-B)           :- border(Cell,_), bold(B).
 
-put(tag(Cell),Cell,(0,0))           :- owner(Cell,_), free(Cell), not covered(Cell).
-badge(tag(Cell),T)                  :- node(tag(Cell)), owner(Cell,T).
-attr(node,tag(Cell),fontsize,16)    :- node(tag(Cell)).
+put(tag(Cell),Cell,(0,0))            :- owner(Cell,_), free(Cell), not covered(Cell).
+badge(tag(Cell),T)                   :- node(tag(Cell)), owner(Cell,T).
+attr(node,tag(Cell),fontsize,16)     :- node(tag(Cell)).
 attr(node,tag(Cell),fontcolor,black) :- node(tag(Cell)).
 
 pen(starts,14,"#C4C8CE",0).

@@ -1,19 +1,4 @@
 % The trains: a pointed head with the train's id, and a car on each further cell.
-%
-% turns(T,K,In,Out)        - car K of train T came in heading In and will go out heading Out
-% pose(T,K,Cell,P,(Y,X))   - it stands at point P of Cell and points along (Y,X), which is 10 long
-
-onward(T,K,Out) :- car(T,K,S), leaves(T,S,Out), visit(T,Cell,_,S), 1 { K > 0; cell(Cell,_) }.
-onward(T,K,Out) :- car(T,K,S), not leaves(T,S,_), visit(T,Cell,In,S), exit(Cell,In,Out), not exit(Cell,In,In),
-                   Out <= Other : exit(Cell,In,Other).
-
-turns(T,K,In,Out) :- car(T,K,S), faces(T,S,In), onward(T,K,Out), not opposite(In,Out).
-turns(T,K,In,In)  :- car(T,K,S), faces(T,S,In), opposite(In,Out) : onward(T,K,Out).
-
-stands(T,K,Cell) :- car(T,K,S), visit(T,Cell,_,S).
-pose(T,K,Cell,(0,0),(10*Y,10*X))                   :- stands(T,K,Cell), turns(T,K,H,H), vector(H,Y,X).
-pose(T,K,Cell,(6*(V-Y),6*(U-X)),(7*(Y+V),7*(X+U))) :- stands(T,K,Cell), turns(T,K,In,Out), In != Out,
-                                                      vector(In,Y,X), vector(Out,V,U).
 
 % A part has four corners, each so far ahead and so far to the right of the pose. A white edge sets it off.
 
@@ -25,10 +10,12 @@ role(T,K,car)  :- car(T,K,_), K > 0.
 
 % On a large map a train of one cell is magnified, as far as its neighbours leave room.
 
-room(T,B)   :- car(T,0,_), bold(B).
-room(T,1)   :- car(T,1,_).
-room(T,D)   :- stands(T,0,(Y,X)), bold(B), D = 1..B-1, V = -D..D, U = -D..D, covered((Y+V,X+U)), (V,U) != (0,0).
-scale(T,Z)  :- car(T,0,_), Z = #min{ D : room(T,D) }.
+room(T,B)  :- car(T,0,_), bold(B).
+room(T,1)  :- car(T,1,_).
+room(T,D)  :- stands(T,0,(Y,X)), bold(B), D = 1..B-1, V = -D..D, U = -D..D, covered((Y+V,X+U)), (V,U) != (0,0).
+scale(T,Z) :- car(T,0,_), Z = #min{ D : room(T,D) }.
+
+% The corners are turned and magnified to make the shapes, and couplings join these.
 
 corner(T,K,(F,R),(A+Z*(F*Y+R*X)/10,B+Z*(F*X-R*Y)/10))
     :- pose(T,K,_,(A,B),(Y,X)), role(T,K,Role), scale(T,Z), outline(Role,(F,R)).
@@ -37,24 +24,24 @@ outline(Role,(P;Q;R;S)) :- part(Role,P,Q,R,S).
 pen(train(T),50,"white",4; train(T),52,Colour,1; coupling(T),51,Colour,7) :- car(T,0,_), colour(T,Colour).
 area(train(T),Cell,A,B,C,D) :- stands(T,K,Cell), role(T,K,Role), part(Role,P,Q,R,S),
                                corner(T,K,P,A), corner(T,K,Q,B), corner(T,K,R,C), corner(T,K,S,D).
-disc(train(T),Cell,(0,0),14) :- stands(T,K,Cell), not pose(T,K,_,_,_).
+disc(train(T),Cell,(0,0),14*Z) :- stands(T,K,Cell), scale(T,Z), not pose(T,K,_,_,_).
 
 track(coupling(T),Cell,From,Out,0)    :- stands(T,K,Cell), turns(T,K,In,Out), opposite(In,From), K > 0, car(T,K+1,_).
 line(coupling(T),Cell,P,(20*Y,20*X))  :- pose(T,K,Cell,P,_), turns(T,K,_,Out), vector(Out,Y,X), K > 0, not car(T,K+1,_).
 line(coupling(T),Cell,P,(-20*Y,-20*X)) :- pose(T,0,Cell,P,_), turns(T,0,In,_), vector(In,Y,X), car(T,1,_).
 
-% The id is written on the head, where no other label can be. A name is cut short; the legend has all of it.
+% The id is written on the head, where no other label can be. A long name is cut short.
 
 put(head(N),Cell,P)     :- number(T,N), pose(T,0,Cell,P,_).
 put(head(N),Cell,(0,0)) :- number(T,N), stands(T,0,Cell), not pose(T,0,_,_,_).
 
-labelled(T,head(N))              :- number(T,N), node(head(N)).
-badge(Node,T)                    :- labelled(T,Node).
-attr(node,Node,fontcolor,Ink)    :- labelled(T,Node), ink(T,Ink).
-attr(node,Node,fontsize,14*Z)    :- labelled(T,Node), scale(T,Z), T < 100.
-attr(node,Node,fontsize,12*Z)    :- labelled(T,Node), scale(T,Z), 100 <= T < 1000.
-attr(node,Node,fontsize,10*Z)    :- labelled(T,Node), scale(T,Z), T >= 1000.
+labelled(T,head(N))           :- number(T,N), node(head(N)).
+badge(Node,T)                 :- labelled(T,Node).
+attr(node,Node,fontcolor,Ink) :- labelled(T,Node), ink(T,Ink).
+attr(node,Node,fontsize,14*Z) :- labelled(T,Node), scale(T,Z), T < 100.
+attr(node,Node,fontsize,12*Z) :- labelled(T,Node), scale(T,Z), 100 <= T < 1000.
+attr(node,Node,fontsize,10*Z) :- labelled(T,Node), scale(T,Z), T >= 1000.
 
-key((1,T),"►",Colour,("train",T)) :- featured(T), colour(T,Colour).
+key((1,T),"►",Colour,("train",T))          :- featured(T), colour(T,Colour).
 key((2,0),"►",Colour,"train, with its id") :- not featured(_), hue(0,Colour,_).
 key((2,0),"►",Colour,"other trains")       :- focus(_), train(T), not focus(T), colour(T,Colour).

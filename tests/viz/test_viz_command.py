@@ -1,0 +1,153 @@
+"""`aspflat viz`: its inputs, its files and its refusals."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from PIL import Image
+from typer.testing import CliRunner
+from viz_records import passing
+
+from aspflat.bundled import ENCODINGS
+from aspflat.cli import app
+from aspflat.formats.folder import write_folder
+from aspflat.model.errors import InputError
+
+ANSWERED = "out/instance.lp answer.txt"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_folder("out", passing())
+
+
+def viz(line):
+    return CliRunner().invoke(app, ["viz", *line.split()], catch_exceptions=False)
+
+
+def drawn(line):
+    viz(f"{line} --out drawn.svg")
+    return Path("drawn.svg").read_text("utf-8")
+
+
+def as_clingo_prints(atoms):
+    Path("answer.txt").write_text(f"Solving...\nAnswer: 1\n{' '.join(atoms)}\nSATISFIABLE\n")
+
+
+def append(path, text):
+    Path(path).write_text(Path(path).read_text() + text)
+
+
+@pytest.mark.parametrize("source", ["out", "passing_loop"])
+def test_without_options_it_writes_the_page_and_the_map_and_says_so(source):
+    result = viz(source)
+    written = sorted(Path(f"{source}-viz").iterdir())
+    assert [path.name for path in written] == ["map.svg", "replay.html"]
+    assert all(f"Wrote {path}" in result.stdout for path in written)
+    assert result.stderr == ""
+
+
+def test_formats():
+    viz("out --view routes --view order --format png --out pictures")
+    viz("out --out film.gif --step 3 --until 5")
+    viz("out --out map.pdf")
+    assert [Image.open(f"pictures/{view}.png").format for view in ("routes", "order")] == ["PNG", "PNG"]
+    assert Image.open("film.gif").n_frames == 3
+    assert Path("map.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_an_answer_set_of_plain_clingo_gives_the_same_map_and_has_an_order():
+    as_clingo_prints(line.rstrip(".") for line in passing().answer.splitlines() if line.startswith("enters"))
+    shapes = [re.findall('<polygon fill="#e69f00".*', drawn(f"{source} --step 5")) for source in ("out", ANSWERED)]
+    assert shapes[0] == shapes[1] != []
+    assert "2 of 2 pairs" in drawn(f"{ANSWERED} --view order")
+
+
+def test_bare_actions_are_played_and_drawn_where_they_fail():
+    as_clingo_prints(f"action(train({train}),move_forward,{step})" for train in (0, 1) for step in range(12))
+    result = viz(f"{ANSWERED} --lengths 1 --out crash.svg")
+    assert "the check failed" in result.stderr
+    assert "the map at step 6" in result.stdout
+    assert "where the check failed" in Path("crash.svg").read_text("utf-8")
+
+
+def test_a_users_file_shows_an_atom_of_theirs():
+    append("out/answer.lp", "closed((0,5),works). step(1). step(2).")
+    Path("mine.lp").write_text('tint(Cell,"#123456") :- closed(Cell,_).  note(Cell,Why) :- closed(Cell,Why).')
+    result = viz("out --viz mine.lp --step 9 --out drawn.svg")
+    svg = Path("drawn.svg").read_text("utf-8")
+    assert "#123456" in svg and ">works<" in svg and "step 9" in svg
+    assert "step/1" in result.stderr
+
+
+def test_a_typo_in_a_users_file_gets_a_warning_with_its_line():
+    Path("mine.lp").write_text("\ntint(Cell,red) :- clossed(Cell).")
+    assert "mine.lp:2:" in viz("out --viz mine.lp").stderr
+
+
+def test_an_edited_copy_changes_the_pictures_and_the_page():
+    shutil.copytree(ENCODINGS / "viz", "copy/viz")
+    palette = Path("copy/viz/parts/palette.lp")
+    palette.write_text(palette.read_text("utf-8").replace("#0072B2", "#123456"), "utf-8")
+    viz("out --encodings copy")
+    assert all("#123456" in path.read_text("utf-8") for path in Path("out-viz").iterdir())
+
+
+def test_a_script_in_the_answer_is_not_run():
+    append("out/answer.lp", '\n#script (python)\nopen("ran", "w")\n#end.\n')
+    Path("mine.lp").write_text("")
+    viz("out")
+    with pytest.raises(InputError, match=r"answer\.lp.*script"):
+        viz("out --viz mine.lp")
+    assert not Path("ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a.\nnode(X :- b.", r"mine\.lp:2:.*syntax error"),
+        ("a.\n\nnode(X) :- a.", r"mine\.lp:3:.*unsafe"),
+        ("a.\nnode(\u201cb\u201d).", r"mine\.lp: line 2"),
+        (":- train(_).", r"mine\.lp.*no answer set"),
+        ("node(@missing(1)).", r"mine\.lp.*missing"),
+        ('node(a). attr(node,a,label,"{% if").', r"mine\.lp.*attr/4"),
+        ("node(unplaced).", "unplaced.*no position"),
+        ("graph(other).", r"mine\.lp.*other"),
+    ],
+)
+def test_a_faulty_file_is_named_and_the_old_picture_stays(text, message):
+    Path("mine.lp").write_text(text, "utf-8")
+    Path("old.svg").write_text("old")
+    with pytest.raises(InputError, match=message):
+        viz("out --viz mine.lp --out old.svg")
+    assert Path("old.svg").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("out --step 15", "past the last step, 14"),
+        ("out --focus 2", "no train '2'"),
+        ("out --window 1,1,0,0", "--window takes"),
+        ("out --lengths 2", "its own instance"),
+        ("out --out a.jpg", "the formats are"),
+        ("out --out a.html --view map", "only the page"),
+        ("out --out a.png --view map --view routes", "one view"),
+        ("out --out a.png --format svg", "does not go with"),
+        ("out --out a.gif --view order", "only the map"),
+        ("out --out a.gif --step 5 --until 4", "before --step"),
+        ("out --until 4", "--format gif"),
+        ("out --out a.html --viz out/answer.lp", "not the page"),
+        ("out --out a.svg --viz absent.lp", r"absent\.lp: cannot be read"),
+        ("out --encodings out", "no such file"),
+        ("out --out out/plan.json/a.svg", "not a folder"),
+        ("out/instance.lp --view routes", "no train runs"),
+        ("out/instance.lp --view order", "no train runs"),
+    ],
+)
+def test_refusals_write_nothing(line, message):
+    with pytest.raises(InputError, match=message):
+        viz(line)
+    assert [path.name for path in Path().iterdir()] == ["out"]
