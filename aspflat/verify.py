@@ -40,7 +40,7 @@ def judge_actions(instance: Instance, actions: Actions) -> Record:
     plan = replay.plan()
     started = (train for train in plan.left_out if replay.first_move(train) is not None)
     lost = (_not_arrived(replay, train, plan.runs[train]) for train in started)
-    failure = _first(failure or _first(*lost), check_plan(instance, plan, may_leave_early=True))
+    failure = _first(failure or _first(*lost), check_plan(instance, plan))
     return Record(instance, plan, actions, summary={"reward": replay.reward()}, failure=failure)
 
 

@@ -123,18 +123,18 @@ class Simulation:
     def halted_on(self, train: int, visit: int) -> bool:
         return visit in self._halts[train]
 
-    def plan(self) -> Plan:
-        """What has happened so far."""
-        return Plan(tuple(map(self._run, range(len(self._agents)))))
+    def plan(self, may_leave_early: bool = False) -> Plan:
+        """What has happened so far. A halt that ends too soon serves a stop only if trains `may_leave_early`."""
+        return Plan(tuple(self._run(train, may_leave_early) for train in range(len(self._agents))))
 
-    def _run(self, train: int) -> Run:
+    def _run(self, train: int, may_leave_early: bool) -> Run:
         if not self._visits[train]:
             return Run()
         states, steps = zip(*self._visits[train], strict=True)
         stranded = not self.positions[train].arrived
         if stranded and len(states) == 1 and self.instance.trains[train].on_map:
             return Run()
-        halts = _served(self.instance.trains[train], states, steps, sorted(self._halts[train]))
+        halts = _served(self.instance.trains[train], states, steps, sorted(self._halts[train]), may_leave_early)
         return Run(states, steps, halts, stranded)
 
     def reward(self) -> float | None:
@@ -149,7 +149,9 @@ class Simulation:
         return float(env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=horizon))
 
 
-def _served(train: Train, states: Sequence[int], steps: Sequence[int], halts: Sequence[int]) -> tuple[int, ...]:
+def _served(
+    train: Train, states: Sequence[int], steps: Sequence[int], halts: Sequence[int], may_leave_early: bool
+) -> tuple[int, ...]:
     """The visit that serves each stop: as many stops as the halts serve in order, as near their windows as can be."""
     # By the last visit used: stops skipped, steps outside the windows, and the visits.
     best: dict[int, tuple[int, int, tuple[int, ...]]] = {-1: (0, 0, ())}
@@ -157,6 +159,8 @@ def _served(train: Train, states: Sequence[int], steps: Sequence[int], halts: Se
         grown = {last: (skipped + 1, off, (*visits, SKIPPED)) for last, (skipped, off, visits) in best.items()}
         for visit in (visit for visit in halts if states[visit] in stop.platforms):
             early = max(0, stop.earliest_departure - steps[visit + 1]) if visit + 1 < len(steps) else 0
+            if early and not may_leave_early:
+                continue
             skipped, off, visits = min(option for last, option in best.items() if last < visit)
             option = (skipped, off + early + late_by(steps[visit], stop.latest_arrival), (*visits, visit))
             grown[visit] = min(option, grown.get(visit, option))

@@ -114,5 +114,6 @@ def test_the_lean_replay_sees_what_a_plain_environment_sees(seed):
     assert [run.arrival for run in record.plan.runs] == [agent.arrival_time for agent in env.agents]
     reward = env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=14)
     assert record.summary["reward"] == pytest.approx(reward)
-    if not any(details.stops and details.on_map for details in problem.trains):  # Flatland logs no arrival for those.
+    journeys = zip(problem.trains, record.plan.runs, strict=True)
+    if not any(details.stops and (details.on_map or run.stranded) for details, run in journeys):
         assert predicted_reward(problem, record.plan) == pytest.approx(reward)

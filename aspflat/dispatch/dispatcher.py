@@ -1,0 +1,132 @@
+"""The dispatcher: from where the trains are to what they do next."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+
+from aspflat.dispatch.first_plan import cautious_planner, first_plan, with_safe_gaps
+from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing
+from aspflat.dispatch.reservation import refused_departures
+from aspflat.dispatch.rules import RuleKeeper
+from aspflat.dispatch.settings import DispatchSettings
+from aspflat.dispatch.switches import SwitchGuard
+from aspflat.dispatch.tracker import Tracker
+from aspflat.heuristic.planner import Planner
+from aspflat.model.instance import Instance
+from aspflat.model.plan import Plan
+from aspflat.simulator.position import DEPOT, Position
+from aspflat.standings import Listener
+
+_PATIENCE = 8
+"""After this many steps without a delay or a gain, the search runs only at every so many steps."""
+
+
+class Dispatcher:
+    """Drives one episode. Its plan is valid at every step: delays push it later and keep its order of trains.
+
+    A `plan` to start from must be one for `with_safe_gaps(instance)`. Without one, the first `act` finds it.
+    """
+
+    def __init__(
+        self, instance: Instance, settings: DispatchSettings, warn: Callable[[str], None], plan: Plan | None = None
+    ) -> None:
+        self._instance, self._settings, self._warn, self._plan = with_safe_gaps(instance), settings, warn, plan
+        self._tracker: Tracker | None = None
+        self._guard: SwitchGuard | None = None
+        self._rules: RuleKeeper | None = None
+        self._fruitless = 0
+
+    def close(self) -> None:
+        if self._rules:
+            self._rules.close()
+
+    @property
+    def is_idle(self) -> bool:
+        """No train has anything left to do."""
+        return self._tracker is not None and self._tracker.planner.next_moves().steps.max() < 0
+
+    def act(self, now: int, positions: Sequence[Position]) -> dict[int, str]:
+        """The actions for the step after `now`, for the trains that need one."""
+        tracker = self._tracker
+        if tracker is None and now == 0 and _at_their_starts(self._instance, positions):
+            tracker = self._begin(positions)
+        elif tracker is None or not tracker.observe(now, positions):
+            tracker = self._recover(now, positions)
+        if tracker.catch_up():
+            self._fruitless = 0
+        may_search = self._settings.mode == "replan" and not (self._guard and self._guard.is_committed)
+        if self._rules:
+            self._rules.keep((lambda: self._search(tracker)) if may_search else None)
+        elif may_search and self._search_can_pay(now):
+            self._search(tracker)
+        if self._settings.mode == "reserve":
+            self._reserve(tracker)
+        if self._guard:
+            self._guard.hold_back()
+        return tracker.actions()
+
+    def _deadline(self) -> float:
+        return time.monotonic() + self._settings.search.time_limit
+
+    def _begin(self, positions: Sequence[Position]) -> Tracker:
+        plan = self._plan or first_plan(self._instance, self._settings, Listener(on_notice=self._warn))[0]
+        planner = cautious_planner(self._instance, self._settings.search)
+        if plan:
+            planner.adopt(plan)
+        else:
+            planner.prioritize(self._deadline())
+        return self._follow(planner, 0, positions)
+
+    def _recover(self, now: int, positions: Sequence[Position]) -> Tracker:
+        """Keep the runs that still hold, and plan the other trains from where they are."""
+        deadline, caught = self._deadline(), self._tracker is None
+        instance, rest = as_they_stand(
+            self._tracker.instance if self._tracker else self._instance, positions, self._tracker
+        )
+        planner = cautious_planner(instance, self._settings.search)
+        planner.adopt(rest)
+        tracker = self._follow(planner, now, positions)
+        tracker.catch_up()
+        if not caught:
+            planner.replan([*tracker.stuck(), *planner.plan().left_out], deadline)
+            tracker.refresh()
+        if caught or tracker.stuck():
+            planner.prioritize(deadline)
+            tracker.refresh()
+        for reason in reasons_for_standing(tracker):
+            self._warn(f"step {now}: {reason}")
+        self._fruitless = 0
+        return tracker
+
+    def _follow(self, planner: Planner, now: int, positions: Sequence[Position]) -> Tracker:
+        self.close()
+        self._tracker = tracker = Tracker(planner, now, positions)
+        at_risk = planner.instance.breakdowns and not planner.instance.may_wait.all()
+        self._guard = SwitchGuard(tracker) if at_risk else None
+        self._rules = None if self._settings.law.is_bundled else RuleKeeper(tracker, self._settings, self._warn)
+        return tracker
+
+    def _search_can_pay(self, now: int) -> bool:
+        return now > 0 and (self._fruitless < _PATIENCE or now % _PATIENCE == 0 or self.is_idle)
+
+    def _search(self, tracker: Tracker) -> bool:
+        """True if the plan has changed."""
+        planner, cost = tracker.planner, tracker.planner.cost
+        planner.improve(time.monotonic() + self._settings.step_limit, self._settings.search.cores)
+        self._fruitless = 0 if planner.cost < cost else self._fruitless + 1
+        return tracker.refresh()
+
+    def _reserve(self, tracker: Tracker) -> None:
+        """A train that may not set out gets a new run round the others, so that none of them waits for it."""
+        if refused := refused_departures(tracker):
+            tracker.planner.forbid(refused)
+            tracker.planner.replan([taboo.train for taboo in refused], self._deadline())
+            if not self._rules:  # The taboos have done their work, and only the rules' own must stay.
+                tracker.planner.allow_all()
+            tracker.refresh()
+
+
+def _at_their_starts(instance: Instance, positions: Sequence[Position]) -> bool:
+    starts = (train.start if train.on_map else DEPOT for train in instance.trains)
+    return all(start == at.state for start, at in zip(starts, positions, strict=True))

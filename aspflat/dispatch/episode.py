@@ -1,0 +1,86 @@
+"""Playing a whole episode in Flatland, and summing up what really happened."""
+
+from __future__ import annotations
+
+import contextlib
+import time
+from dataclasses import replace
+from typing import Any
+
+from aspflat.asp.lint import unknown_places
+from aspflat.checker import check_plan
+from aspflat.checking import as_played, certified, rule_failure, rules_broken
+from aspflat.deadlock import bodies_at, circular_waits
+from aspflat.dispatch.dispatcher import Dispatcher
+from aspflat.dispatch.first_plan import first_plan, with_safe_gaps
+from aspflat.dispatch.settings import DispatchSettings
+from aspflat.model.instance import Instance
+from aspflat.model.objective import plan_cost
+from aspflat.model.record import Record
+from aspflat.result import Result, summarize
+from aspflat.simulator.simulation import Simulation
+from aspflat.standings import Listener
+
+
+def play(simulation: Simulation, dispatcher: Dispatcher, listener: Listener) -> list[float]:
+    """Play until the episode ends or nothing is left to do. Returns the seconds that each step's decision took."""
+    thinking = []
+    with contextlib.closing(dispatcher):
+        while not simulation.is_over:
+            began = time.monotonic()
+            actions = dispatcher.act(simulation.now, simulation.positions)
+            thinking.append(time.monotonic() - began)
+            if dispatcher.is_idle:
+                break
+            simulation.step(actions)
+            home = sum(at.arrived for at in simulation.positions)
+            listener.on_stage(f"step {simulation.now}: {home} of {len(simulation.positions)} trains have arrived")
+    return thinking
+
+
+def run_episode(
+    instance: Instance, settings: DispatchSettings, seed: int, listener: Listener, load_seconds: float = 0
+) -> Result:
+    """Plan, play through the breakdowns of this seed, then certify and check what happened."""
+    instance, law, objective = with_safe_gaps(instance), settings.law, settings.search.objective
+    simulation = Simulation(instance, seed)
+    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.rules else ())]
+    plan, standings = first_plan(instance, settings, listener)
+    seconds = {"load": load_seconds, "first_plan": standings.first_plan_seconds, "search": standings.seconds}
+    thinking: list[float] = []
+    began = time.monotonic()
+    try:
+        thinking = play(simulation, Dispatcher(instance, settings, warnings.append, plan), listener)
+    except KeyboardInterrupt:
+        warnings.append(f"the episode was interrupted at step {simulation.now}")
+    seconds |= {"play": time.monotonic() - began, "slowest_step": max(thinking[1:], default=0)}
+
+    listener.on_stage("certifying")
+    began, happened = time.monotonic(), simulation.plan(may_leave_early=objective == "reward")
+    certificate = certified(law, as_played(instance), objective, happened)
+    fault = check_plan(as_played(instance), happened, may_leave_early=objective == "reward")
+    failure = fault or rule_failure(instance, certificate.violations)
+    seconds["verify"] = time.monotonic() - began
+
+    cost = certificate.verdict.cost if not law.is_bundled else plan_cost(instance, objective, happened)
+    summary = summarize(
+        instance, objective, happened, cost,
+        lower_bound=standings.lower_bound, proof="complete" if cost == standings.lower_bound and not failure else None,
+        found_by=standings.found_by or "pp", verified=failure is None, failure=failure, seconds=seconds,
+        warnings=[*warnings, *standings.notes],
+    )  # fmt: skip
+    summary |= {"dispatch": settings.mode, "seed": seed, "broken_rules": rules_broken(instance, certificate.violations)}
+    summary |= _incidents(simulation)
+    record = Record(instance, happened, certificate.actions, certificate.answer, summary, standings.history)
+    return Result(summary, replace(record, outages=simulation.outages, failure=failure))
+
+
+def _incidents(simulation: Simulation) -> dict[str, Any]:
+    instance, reward = simulation.instance, simulation.reward()
+    circles = circular_waits(instance, bodies_at(instance, simulation.plan(), simulation.now))
+    return {
+        "reward": None if reward is None else round(reward, 6),
+        "breakdowns": len(simulation.outages),
+        "forced_stops": simulation.forced_stops,
+        "deadlocks": [[instance.trains[train].id for train in circle] for circle in circles],
+    }

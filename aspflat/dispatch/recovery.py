@@ -1,0 +1,94 @@
+"""Taking over in mid-episode: the trains as they stand become a new instance, on the same clock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from aspflat.deadlock import circular_waits, is_unavoidable
+from aspflat.dispatch.tracker import Tracker
+from aspflat.model.distances import UNREACHABLE, Distances
+from aspflat.model.instance import Instance
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.train import Train
+from aspflat.simulator.position import DEPOT, Position
+
+_PROOF_ATTEMPTS = 10
+
+
+def as_they_stand(instance: Instance, positions: Sequence[Position], tracker: Tracker | None) -> tuple[Instance, Plan]:
+    """The instance from here on, and what is left of the tracker's plan for the trains that still keep to it.
+
+    Trains keep their indices: one that has left the map becomes one with nowhere to go. The trains of a live
+    environment are one cell long, so no bodies are carried over.
+    """
+    trains, runs = [], []
+    for index, (train, at) in enumerate(zip(instance.trains, positions, strict=True)):
+        run = tracker.runs[index] if tracker else Run()
+        if at.arrived and train.at_goal == "vanish":
+            train, run = replace(train, on_map=False, body=(), goals=(), stops=()), Run()
+        elif at.arrived:
+            train, run = replace(train, start=at.state, on_map=True, body=(), stops=()), Run((at.state,), (0,))
+        elif at.state == DEPOT:
+            run = Run() if tracker and tracker.made[index] else run
+        else:
+            on_course = tracker is not None and run.arrival is not None and _is_on_course(tracker, index, at)
+            behind = tracker.served(index) if tracker else 0
+            behind = behind if on_course else _stops_behind(instance, train, at.state, behind)
+            train = replace(train, start=at.state, on_map=True, body=(), stops=train.stops[behind:])
+            run = _rest(run, tracker.made[index] - 1, behind) if tracker and on_course else Run()
+        trains.append(train)
+        runs.append(run)
+    return replace(instance, trains=tuple(trains)), Plan(tuple(runs))
+
+
+def _is_on_course(tracker: Tracker, train: int, at: Position) -> bool:
+    made = tracker.made[train]
+    return made > 0 and tracker.runs[train].states[made - 1] == at.state
+
+
+def _rest(run: Run, visit: int, stops_behind: int) -> Run:
+    halts = tuple(max(SKIPPED, halt - visit) for halt in run.halts[stops_behind:])
+    return Run(run.states[visit:], (0, *run.steps[visit + 1 :]), halts)
+
+
+def _stops_behind(instance: Instance, train: Train, state: int, at_least: int) -> int:
+    """How many stops a train with an unknown past has passed: it is on the leg to which its place adds least."""
+    if not train.stops:
+        return 0
+    places = [(train.start,), *(stop.platforms for stop in train.stops), train.goals]
+    away = Distances(instance.network.successors, places)
+
+    def detour(leg: int) -> int:
+        to_go = instance.distances[places[leg + 1]]
+        direct = min((int(to_go[source]) for source in places[leg]), default=UNREACHABLE)
+        return int(away[places[leg]][state]) + int(to_go[state]) - direct % UNREACHABLE
+
+    return min(range(at_least, len(train.stops) + 1), key=detour)
+
+
+def reasons_for_standing(tracker: Tracker) -> Iterator[str]:
+    """A sentence on each group of trains on the map that the plan does not bring home."""
+    instance, unexplained = tracker.instance, set(tracker.stuck())
+    bodies = {train: (tracker.positions[train].state,) for train in sorted(unexplained)}
+
+    def names(trains: Sequence[int]) -> str:
+        unexplained.difference_update(trains)
+        return " and ".join(f"train {instance.trains[train].id}" for train in sorted(trains))
+
+    for circle in circular_waits(instance, bodies):
+        yield f"{names(circle)} are deadlocked"
+    for train, (state,) in bodies.items():
+        if train in unexplained and instance.distances[instance.trains[train].goals][state] == UNREACHABLE:
+            yield f"{names([train])} can no longer reach its target"
+
+    def gap(pair: Sequence[int]) -> int:
+        (y, x), (row, column) = (instance.network.cell(bodies[train][0]) for train in pair)
+        return abs(y - row) + abs(x - column)
+
+    for pair in sorted(combinations(sorted(unexplained), 2), key=gap)[:_PROOF_ATTEMPTS]:
+        if unexplained.issuperset(pair) and is_unavoidable(instance, {train: bodies[train] for train in pair}):
+            yield f"a deadlock of {names(pair)} is unavoidable"
+    if unexplained:
+        yield f"no way on was found for {names(list(unexplained))}"

@@ -1,0 +1,29 @@
+"""How an episode is dispatched."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from aspflat.asp.law import Law
+from aspflat.model.errors import InputError
+from aspflat.settings import Settings
+
+Mode = Literal["order", "replan", "reserve"]
+
+
+@dataclass(frozen=True)
+class DispatchSettings:
+    mode: Mode = "replan"
+    step_limit: float = 0.02
+    """Seconds of search at each step after the first."""
+    search: Settings = field(default_factory=Settings)
+    """For the first plan. Its time limit also caps a recovery, and the mending of a broken rule."""
+    law: Law = field(default_factory=Law)
+
+    def __post_init__(self) -> None:
+        if self.mode not in get_args(Mode):
+            raise InputError(f"the way of dispatching is one of {', '.join(get_args(Mode))}, not {self.mode!r}")
+        if not 0 <= self.step_limit < math.inf:
+            raise InputError(f"the step limit is a number of seconds, 0 or more, not {self.step_limit}")

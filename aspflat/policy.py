@@ -1,0 +1,50 @@
+"""aspflat as a policy for Flatland's own runners."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable
+
+from aspflat.asp.law import Law, PathLike
+from aspflat.dispatch.dispatcher import Dispatcher
+from aspflat.dispatch.settings import DispatchSettings, Mode
+from aspflat.heuristic.planner import compile_kernels
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Objective
+from aspflat.settings import Settings
+from aspflat.simulator.episodes import Driver, EpisodePolicy
+
+_log = logging.getLogger("aspflat")
+
+
+class AspflatPolicy(EpisodePolicy):
+    """Plans at the first step of each episode, and replans around breakdowns. It takes `FullEnvObservation`.
+
+    `time_limit` is the seconds of search for the first plan, and `step_limit` those at each later step. `rules` are
+    files of ASP rules. Deadlocks, and rules that could not be kept, are logged as warnings to the logger "aspflat".
+    """
+
+    def __init__(
+        self,
+        time_limit: float = 10,
+        step_limit: float = 0.02,
+        objective: Objective = "punctuality",
+        rules: Iterable[PathLike] = (),
+        *,
+        dispatch: Mode = "replan",
+        seed: int = 0,
+        threads: int | None = None,
+    ) -> None:
+        search = Settings(objective=objective, time_limit=time_limit, seed=seed, threads=threads)
+        self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules))
+        self._dispatcher: Dispatcher | None = None
+        for warning in self._settings.law.warnings:
+            _log.warning(warning)
+        compile_kernels(_log.warning)
+        super().__init__(self._dispatch)
+
+    def _dispatch(self, instance: Instance) -> Driver:
+        if self._dispatcher:
+            self._dispatcher.close()
+        self._dispatcher = Dispatcher(instance, self._settings, _log.warning)
+        return self._dispatcher.act

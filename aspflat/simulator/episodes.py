@@ -1,0 +1,50 @@
+"""Flatland's policy interface, for a driver that thinks in instances and positions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from flatland.envs.rail_env import RailEnv
+from flatland.envs.rail_env_action import RailEnvActions
+from flatland.envs.rail_env_policy import RailEnvPolicy
+
+from aspflat.model.actions import ACTIONS
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.simulator.environment import instance_of
+from aspflat.simulator.position import Observer, Position
+
+Driver = Callable[[int, Sequence[Position]], Mapping[int, str]]
+"""From the last step and the positions after it to the next actions."""
+
+
+class EpisodePolicy(RailEnvPolicy):
+    """Starts a new driver whenever it is shown another episode. Copies of one environment count as the same episode."""
+
+    def __init__(self, driver_for: Callable[[Instance], Driver]) -> None:
+        self._driver_for = driver_for
+        self._timetable: object = None
+        self._seen: tuple[int, list[Position]] = (-1, [])
+        self._actions: Mapping[int, str] = {}
+
+    def act_many(self, handles: Sequence[int], observations: Any, **kwargs: Any) -> dict[int, RailEnvActions]:
+        env = next(iter(observations.values() if isinstance(observations, Mapping) else observations), None)
+        if not isinstance(env, RailEnv):
+            raise InputError("this policy needs flatland.envs.observations.FullEnvObservation as its observation")
+        now, timetable = int(env._elapsed_steps), _timetable(env)
+        if timetable != self._timetable or now < self._seen[0]:
+            instance = instance_of(env, any_initial_speed=True)
+            self._driver, self._observer = self._driver_for(instance), Observer(instance.network)
+            self._timetable, self._seen = timetable, (-1, [])
+        seen = now, [self._observer.position(agent) for agent in env.agents]
+        if seen != self._seen:
+            self._seen, self._actions = seen, self._driver(*seen)
+        names = ((handle, self._actions.get(handle, "do_nothing")) for handle in handles)
+        return {handle: RailEnvActions.from_value(ACTIONS[name]) for handle, name in names}
+
+
+def _timetable(env: RailEnv) -> object:
+    """What tells one episode from another."""
+    trains = [(a.initial_configuration, a.targets, a.earliest_departure, a.latest_arrival) for a in env.agents]
+    return env.rail.grid.tobytes(), env._max_episode_steps, type(env.rewards), trains
