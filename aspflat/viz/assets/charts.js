@@ -130,15 +130,16 @@ class Diagram {
   }
 }
 
-// Costs are compared level by level, so a bound says something about a level only where those before it are met.
-function boundAt([, cost, bound], level) {
-  const isMet = (value, earlier) => earlier >= level || value === cost?.[earlier];
-  return bound?.every(isMet) ? bound[level] : null;
+// Costs are compared level by level, so a level means something only once those before it have their final values.
+function valueAt(cost, level) {
+  const [, final] = data.history.at(-1);
+  const isSettled = (value, earlier) => earlier >= level || value === final?.[earlier];
+  return cost?.every(isSettled) ? cost[level] : null;
 }
 
 function drawSearch(canvas, level) {
-  const costs = data.history.map(([seconds, cost]) => [seconds, cost?.[level] ?? null]);
-  const bounds = data.history.map((progress) => [progress[0], boundAt(progress, level)]);
+  const costs = data.history.map(([seconds, cost]) => [seconds, valueAt(cost, level)]);
+  const bounds = data.history.map(([seconds, , bound]) => [seconds, valueAt(bound, level)]);
   const values = [...costs, ...bounds].map(([, value]) => value).filter((value) => value !== null);
   const [low, high] = [Math.min, Math.max].map((best) => values.reduce((a, b) => best(a, b), values[0] ?? 0));
   const room = Math.max(1, (high - low) / 10);

@@ -4,7 +4,7 @@ const HEAD = polyline([[-0.4, -0.28], [0.16, -0.28], [0.48, 0], [0.16, 0.28], [-
 const CAR = polyline([[-0.36, -0.25], [0.36, -0.25], [0.36, 0.25], [-0.36, 0.25], [-0.36, -0.25]]);
 const HEAD_WITHOUT_HEADING = circle(0, 0, 0.36);
 const LEAST_TRAIN_PIXELS = 12;
-const LEAST_LABEL_SCALE = 20;
+const LEAST_LABEL_SCALE = 17;
 
 class MapView {
   scale = 1; // pixels a cell
