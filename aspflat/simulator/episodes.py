@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import gc
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from flatland.envs.rail_env import RailEnv
@@ -32,6 +34,11 @@ class EpisodePolicy(RailEnvPolicy):
         env = next(iter(observations.values() if isinstance(observations, Mapping) else observations), None)
         if not isinstance(env, RailEnv):
             raise InputError("this policy needs flatland.envs.observations.FullEnvObservation as its observation")
+        with _without_collections():
+            actions = self._decide(env)
+            return {handle: RailEnvActions.from_value(ACTIONS[actions.get(handle, "do_nothing")]) for handle in handles}
+
+    def _decide(self, env: RailEnv) -> Mapping[int, str]:
         now, timetable = int(env._elapsed_steps), _timetable(env)
         if timetable != self._timetable or now < self._seen[0]:
             instance = instance_of(env, any_initial_speed=True)
@@ -40,8 +47,19 @@ class EpisodePolicy(RailEnvPolicy):
         seen = now, [self._observer.position(agent) for agent in env.agents]
         if seen != self._seen:
             self._seen, self._actions = seen, self._driver(*seen)
-        names = ((handle, self._actions.get(handle, "do_nothing")) for handle in handles)
-        return {handle: RailEnvActions.from_value(ACTIONS[name]) for handle, name in names}
+        return self._actions
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """One full garbage collection over a large environment's distance map takes many times a step's limit."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _timetable(env: RailEnv) -> object:

@@ -1,0 +1,101 @@
+"""Does every train get home? Seeded episodes with heavy breakdowns and no episode limit, under each way of dispatching.
+
+    python benchmarks/stress.py --episodes 1000
+
+An episode passes if all trains arrive, the checker accepts what happened, and no forced stop is charged.
+Exits 1 if any fails.
+"""
+
+from __future__ import annotations
+
+import argparse
+import math
+import random
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, partial
+from typing import get_args
+
+from aspflat.checker import check_plan
+from aspflat.checking import as_played
+from aspflat.dispatch.dispatcher import Dispatcher
+from aspflat.dispatch.episode import play
+from aspflat.dispatch.first_plan import with_safe_gaps
+from aspflat.dispatch.settings import DispatchSettings, Mode
+from aspflat.formats.flatland_files import parse_environment
+from aspflat.formats.load import adjusted
+from aspflat.heuristic.planner import Planner, compile_kernels
+from aspflat.model.instance import Breakdowns, Instance
+from aspflat.settings import Settings
+from aspflat.simulator.generating import Recipe, generate
+from aspflat.simulator.simulation import Simulation
+from aspflat.standings import Listener
+
+NETWORKS = 25
+HEAVY = (Breakdowns(0.1, 2, 5, at_stops=True), Breakdowns(1 / 40, 2, 15))
+SPEEDS = (Fraction(1), Fraction(1), Fraction(3, 5), Fraction(1, 2))
+
+
+@cache
+def generated(number: int, trains: int) -> Instance:
+    recipe = Recipe(trains, 30, 30, cities=3, seed=number + 1, speeds=SPEEDS, stops=number % 2)
+    return parse_environment(generate(recipe)[0], f"network {number}")
+
+
+def episode_for(seed: int, trains: int) -> Instance:
+    """All trains are ready at once, some are long, and every other episode is scored as in ECML 2026."""
+    rng, instance = random.Random(seed), generated(seed % NETWORKS, trains)
+    eager = tuple(replace(train, earliest_departure=0) for train in instance.trains)
+    instance = replace(instance, trains=eager, horizon=None, breakdowns=HEAVY)
+    lengths = [rng.choice((1, 1, 2, 3, 5)) for _ in eager]
+    return with_safe_gaps(adjusted(instance, lengths=lengths, rewards="ecml2026" if seed % 2 else "default"))
+
+
+def trial(mode: Mode, trains: int, seed: int) -> tuple[int, int, str | None]:
+    """The episode's steps, its breakdowns, and what went wrong, if anything did."""
+    instance = episode_for(seed, trains)
+    planner = Planner(instance, "flowtime", seed)
+    planner.prioritize(math.inf)
+    settings = DispatchSettings(mode, 0.0002, Settings(objective="flowtime", seed=seed, threads=1))
+    simulation = Simulation(instance, seed)
+    play(simulation, Dispatcher(instance, settings, print, planner.plan()), Listener())
+    happened = simulation.plan()
+    failure = check_plan(as_played(instance), happened)
+    faults = (
+        failure and failure.message,
+        happened.left_out and f"trains {happened.left_out} are not home",
+        instance.scoring.forced_stop and simulation.forced_stops and f"{simulation.forced_stops} forced stops",
+    )
+    return simulation.now, len(simulation.outages), next((str(fault) for fault in faults if fault), None)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--episodes", type=int, default=1000, help="for each way of dispatching")
+    parser.add_argument("--trains", type=int, default=8)
+    parser.add_argument("--jobs", type=int, default=None, help="processes; one for each core by default")
+    arguments = parser.parse_args()
+    compile_kernels(print)
+    failed = 0
+    with ProcessPoolExecutor(arguments.jobs) as pool:
+        for mode in get_args(Mode):
+            began = time.monotonic()
+            outcomes = list(pool.map(partial(trial, mode, arguments.trains), range(arguments.episodes)))
+            faults = [f"  seed {seed}: {fault}" for seed, (_, _, fault) in enumerate(outcomes) if fault]
+            steps, breakdowns = (sum(outcome[column] for outcome in outcomes) for column in (0, 1))
+            print(
+                f"{mode:8} {len(outcomes) - len(faults)} of {len(outcomes)} episodes passed; {steps:,} steps, "
+                f"{breakdowns:,} breakdowns, {time.monotonic() - began:.0f} s",
+                *faults,
+                sep="\n",
+                flush=True,
+            )
+            failed += len(faults)
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,121 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from aspflat.cli import app
+from aspflat.formats.folder import read_folder
+from aspflat.model.errors import InputError
+
+LINE = """
+cell((0,0),4). cell((0,1..7),1025). cell((0,8),256). global(60).
+train(0..1). start(0,(0,1),0,e). end(0,(0,7),30). start(1,(0,6),0,w). end(1,(0,0),30). speed(0..1,1).
+"""
+ONE_AFTER_THE_OTHER = [(0, step) for step in range(1, 8)] + [(1, step) for step in range(7, 14)]
+BREAKDOWNS = ("--breakdown-rate", "0.2", "--breakdown-length", "1,4", "--time-limit", "2", "--step-limit", "0.001")
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_with_an_instance(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "line.lp").write_text(LINE)
+
+
+def aspflat(*arguments, code=0):
+    result = CliRunner().invoke(app, [*arguments, "--json"], catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return json.loads(result.stdout)
+
+
+def atoms(moves):
+    return [f"action(train({train}),move_forward,{step})" for train, step in moves]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ".\n".join([*atoms(ONE_AFTER_THE_OTHER), ""]),
+        f"Solving...\nAnswer: 1\n{' '.join(atoms(ONE_AFTER_THE_OTHER))}\nSATISFIABLE\n",
+        "train,step,action\n" + "".join(f"{train},{step},move_forward\n" for train, step in ONE_AFTER_THE_OTHER),
+    ],
+    ids=["facts", "clingo", "csv"],
+)
+def test_check_takes_actions_in_each_form(tmp_path, text):
+    (tmp_path / "given").write_text(text)
+    summary = aspflat("check", "line.lp", "given")
+    assert (summary["verified"], summary["arrived"], summary["sum_of_arrivals"]) == (True, 2, 22)
+
+
+def test_a_failed_check_explains_itself_and_leaves_a_folder_that_fails_alike(tmp_path):
+    (tmp_path / "given").write_text(" ".join(atoms([(0, 1), (1, 1)])))
+    summary = aspflat("check", "line.lp", "given", "--out", "out", code=1)
+    assert (summary["status"], summary["failure_at"]) == ("invalid", {"train": 0, "step": 5, "cell": [0, 3]})
+    assert "collide head-on with train 1" in summary["failure"]
+    assert read_folder("out").failure.step == 5
+    assert aspflat("check", "out", code=1)["failure"] == summary["failure"]
+
+
+def test_check_judges_actions_against_rules(tmp_path):
+    (tmp_path / "given").write_text(" ".join(atoms(ONE_AFTER_THE_OTHER)))
+    (tmp_path / "closed.lp").write_text(":- at(T,(0,3),4).")
+    summary = aspflat("check", "line.lp", "given", "--rules", "closed.lp", code=1)
+    assert summary["broken_rules"] == [{"rule": "closed.lp:1", "trains": [0]}]
+    assert summary["failure_at"] == {"train": 0, "step": 4, "cell": [0, 3]}
+
+
+def test_run_repeats_by_seed_and_its_outputs_pass_the_check(tmp_path):
+    arguments = ("run", "line.lp", *BREAKDOWNS, "--dispatch", "order", "--no-episode-limit", "--lengths", "2")
+    summary = aspflat(*arguments, "--seed", "3", "--out", "out")
+    assert (summary["arrived"], summary["verified"], summary["deadlocks"]) == (2, True, [])
+    record = read_folder("out")
+    assert len(record.outages) == summary["breakdowns"] > 0
+    for train, first, last in record.outages:
+        assert not [step for step in record.plan.runs[train].steps if first <= step <= last]
+    assert aspflat(*arguments, "--seed", "3")["sum_of_arrivals"] == summary["sum_of_arrivals"]
+    assert aspflat(*arguments, "--seed", "4")["sum_of_arrivals"] != summary["sum_of_arrivals"]
+    for given in (["out"], *(["out/instance.lp", f"out/{name}"] for name in ("plan.json", "actions.csv", "answer.lp"))):
+        assert aspflat("check", *given)["sum_of_arrivals"] == summary["sum_of_arrivals"]
+
+    plan = json.loads((tmp_path / "out/plan.json").read_text())
+    del plan["trains"][0]["visits"][2]
+    (tmp_path / "jump.json").write_text(json.dumps(plan))
+    assert "no track leads" in aspflat("check", "out/instance.lp", "jump.json", code=1)["failure"]
+
+
+def test_run_reports_a_train_that_the_episodes_end_strands(tmp_path):
+    (tmp_path / "short.lp").write_text(LINE.replace("global(60)", "global(14)"))
+    summary = aspflat("run", "short.lp", "--breakdown-rate", "0.1", "--seed", "1", "--out", "out")
+    assert summary["status"] == "partial"
+    assert any(run.stranded for run in read_folder("out").plan.runs)
+    assert aspflat("check", "out")["reward"] == summary["reward"]
+
+
+def test_run_keeps_a_rule_through_breakdowns(tmp_path):
+    (tmp_path / "late.lp").write_text(r":- departs(T,Step), Step \ 10 != 0.")
+    summary = aspflat("run", "line.lp", *BREAKDOWNS, "--rules", "late.lp", "--no-episode-limit", "--out", "out")
+    assert (summary["arrived"], summary["broken_rules"]) == (2, [])
+    assert [run.steps[0] % 10 for run in read_folder("out").plan.runs] == [0, 0]
+
+
+def test_run_reports_a_rule_that_a_breakdown_made_impossible(tmp_path):
+    (tmp_path / "brisk.lp").write_text(":- at(T,Cell,Step), at(T,Cell,Step+1).")
+    summary = aspflat("run", "line.lp", *BREAKDOWNS, "--rules", "brisk.lp", "--no-episode-limit", code=1)
+    assert summary["arrived"] == 2
+    assert {broken["rule"] for broken in summary["broken_rules"]} == {"brisk.lp:1"}
+    assert any("no way was found to keep the rule at brisk.lp:1" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("run", "line.lp", "--breakdown-length", "3,9"), "needs a --breakdown-rate"),
+        (("run", "line.lp", "--breakdown-rate", "-1"), "rate"),
+        (("run", "line.lp", "--breakdown-rate", "1", "--breakdown-length", "9,3"), "longest breakdown"),
+        (("run", "two_rooms"), "grid"),
+        (("check", "line.lp"), "no output folder"),
+        (("check", "line.lp", "line.lp"), "action/3"),
+    ],
+)
+def test_bad_input_is_named(arguments, words):
+    with pytest.raises(InputError, match=words):
+        aspflat(*arguments)
