@@ -1,5 +1,5 @@
 % From movement to Flatland's actions. Action 0 is given to the first call of env.step and leads to step 1.
-% Off the map a train gets no action, which Flatland reads as do_nothing.
+% No action means do_nothing: a train off the map stays there, and a moving train keeps moving.
 %
 % steers(Here,There,Action)   Action takes a train from state Here to state There
 % creeps(State,Action)        Action is valid on State, so it keeps a train moving within the cell
@@ -20,9 +20,12 @@ steers(((Y,X),Heading),((Y+DY,X+DX),Onward),Action) :-
 creeps(State,Action) :- steers(State,_,Action), exit(State,_), Action <= Other : steers(State,_,Other).
 
 action(train(T),Action,Step-1) :- sets_out(T,Step,k), not on_map(T), origin(T,State), creeps(State,Action).
-action(train(T),Action,Step-1) :- move(T,Here,There,Step,k), steers(Here,There,Action).
-action(train(T),Action,Step-1) :- lingers(T,State,Step,k), not wait(T,State,Step,k), creeps(State,Action).
-action(train(T),wait,Step-1)   :- wait(T,_State,Step,k).
+action(train(T),Action,Step-1) :- move(T,Here,There,_Carry,Step,k), steers(Here,There,Action).
+action(train(T),wait,Step-1)   :- wait(T,_State,_Carry,Step,k).
+
+% A slow train rolls on through its cell by itself, unless it has yet to start or faces a symmetric switch.
+action(train(T),Action,From..To-1) :- symmetric(State), head(T,State,From,To,k), creeps(State,Action).
+action(train(T),Action,0..To-1)    :- on_map(T), origin(T,State), head(T,State,0,To,k), creeps(State,Action).
 
 #show action/3.
 #show enters(T,Cell,Heading,Step) : visit(T,(Cell,Heading),_Carry,Step,k).

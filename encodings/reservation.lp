@@ -7,6 +7,6 @@
 %
 % trades(T,Old,New,Step,k)   at Step, T's head gives up the resource Old and takes New
 
-trades(T,Old,New,Step,k) :- move(T,Here,There,Step,k), uses(Here,Old), uses(There,New).
+trades(T,Old,New,Step,k) :- move(T,Here,There,_Carry,Step,k), uses(Here,Old), uses(There,New).
 
 :- trades(A,Old,New,Step,k), trades(B,New,Old,Step,K), A != B, (K,B) < (k,A).

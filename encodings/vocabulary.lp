@@ -10,16 +10,16 @@
 
 step(0..End) :- last_step(End).
 
-at(T,Cell,Step)       :- head(T,(Cell,_),Step,k).
-at(T,Cell,Since..End) :- ends(T,Since,k), visit(T,(Cell,_Heading),_Carry,Since,k), not finish(T,vanish), last_step(End),
-                         keeps(T,(Cell,_),Since,k).
-at(T,Cell,0..End)     :- joins(T,k), stands(T,0,(Cell,_)), not runs(T), last_step(End).
+at(T,Cell,From..To)   :- head(T,(Cell,_Heading),From,To,k).
+at(T,Cell,Since..End) :- ends(T,Since,k), reaches(T,(Cell,_Heading),_Carry,Since,k), not finish(T,vanish),
+                         last_step(End).
+at(T,Cell,0..End)     :- joins(T,k), stands(T,0,(Cell,_Heading)), not runs(T), last_step(End).
 
-occupies(T,Cell,Step)       :- head(T,(Cell,_),Step,k).
-occupies(T,Cell,Step)       :- trails(T,(Cell,_),Step,k).
-occupies(T,Cell,Since..End) :- keeps(T,(Cell,_),Since,k), last_step(End).
+occupies(T,Cell,From..To)   :- head(T,(Cell,_Heading),From,To,k).
+occupies(T,Cell,Step)       :- trails(T,(Cell,_Heading),Step,k).
+occupies(T,Cell,Since..End) :- keeps(T,(Cell,_Heading),Since,k), last_step(End).
 
-moves(T,From,To,Step) :- move(T,(From,_Heading),(To,_Onward),Step,k).
+moves(T,From,To,Step) :- move(T,(From,_Heading),(To,_Onward),_Carry,Step,k).
 visits(T,Cell)        :- visit(T,(Cell,_Heading),_Carry,_Step,k).
 departs(T,Step)       :- sets_out(T,Step,k).
 arrives(T,Step)       :- ends(T,Step,k).

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
+from types import SimpleNamespace
 
 import clingo
 from clingo import ast
@@ -45,11 +46,11 @@ class Certificate:
 def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> Certificate:
     """The plan is an answer set of the law if there are no violations. Stranded trains are taken as they are."""
     problem = Problem(law, instance, objective)
-    court = Court(problem, _statements(law.program, law.folder, True), _plan_facts(problem, plan))
+    court = _court(problem, plan, shown=True)
     court.control.add("order", [], "".join(_claims_in_order(court.control)))
     court.control.ground([("order", []), ("chain", [])])
     with court.hearing(plan) as (verdict, found):
-        answer = "".join(f"{atom}.\n" for atom in found.symbols(shown=True)) if found else ""
+        answer = _as_facts(found.symbols(shown=True)) if found else ""
     answer = re.sub(r"^(\w+)'", r"\1", answer, flags=re.MULTILINE) if law.program.own else answer
     index_of = {name: index for index, name in enumerate(terms_of(instance).trains)}
     orders = (match.groups() for match in _ACTION.finditer(answer))
@@ -59,8 +60,7 @@ def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> C
 
 def examine(problem: Problem, plan: Plan) -> Verdict:
     """The verdict alone, without the atoms that are only shown."""
-    court = Court(problem, _statements(problem.law.program, problem.law.folder, False), _plan_facts(problem, plan))
-    with court.hearing(plan) as (verdict, _):
+    with _court(problem, plan, shown=False).hearing(plan) as (verdict, _):
         return verdict
 
 
@@ -97,33 +97,45 @@ def _statements(program: Program, folder: Path, shown: bool) -> tuple[Statement,
     return (*needed(core, own + handover), *own, *handover)
 
 
-def _plan_facts(problem: Problem, plan: Plan) -> str:
+def _court(problem: Problem, plan: Plan, shown: bool) -> Court:
     terms, end = terms_of(problem.instance), last_step(problem, makespan(plan))
     facts = [terms.facts, terms.objective_facts(problem.objective), f"guided. last_step({end})."]
-    for index, run in enumerate(plan.runs):
-        name = terms.trains[index]
-        first, last = (run.steps[0], end if run.stranded else run.steps[-1]) if run.steps else (0, 0)
-        facts.append(f"joins({name},k). horizon({name},{first - 1},{last},k).")
-        if not run.stranded:
-            facts.append(f"final({name},k).")
-        if run.steps:
-            facts.append("".join(f"_given({decision})." for decision in _decisions(problem, index, run, last)))
-    return "\n".join(facts)
+    lasts = [end if run.stranded else run.arrival or 0 for run in plan.runs]
+    for name, run, last in zip(terms.trains, plan.runs, lasts, strict=True):
+        facts.append(f"joins({name},k). horizon({name},{run.steps[0] - 1 if run.steps else -1},{last},k).")
+        facts.append("" if run.stranded else f"final({name},k).")
+
+    def decisions() -> list[clingo.Symbol]:
+        """Parsed as one term a train, which is many times quicker than as facts."""
+        texts = (",".join(_decisions(problem, i, run, lasts[i])) for i, run in enumerate(plan.runs) if run.steps)
+        return [decision for text in texts for decision in clingo.parse_term(f"({text})").arguments]
+
+    statements = _statements(problem.law.program, problem.law.folder, shown)
+    return Court(problem, statements, "".join(facts), context=SimpleNamespace(decisions=decisions))
+
+
+def _as_facts(atoms: Sequence[clingo.Symbol]) -> str:
+    """Printed as one term, which is many times quicker than one by one."""
+    mark = clingo.Function("_end_of_atom")
+    text = str(clingo.Tuple_([part for atom in atoms for part in (atom, mark)]))
+    return f"{text[1:-1]},".replace(f",{mark},", ".\n") if atoms else ""
 
 
 def _decisions(problem: Problem, index: int, run: Run, last: int) -> Iterator[str]:
     train, terms = problem.instance.trains[index], terms_of(problem.instance)
     name, states = terms.trains[index], [terms.states[state] for state in run.states]
+    cells, steps = train.speed.as_integer_ratio()
+    altered, carry = problem.law.program.altered, 0
     yield f"runs({name})"
     yield f"sets_out({name},{run.steps[0]},k)"
-    for (here, there), step in zip(pairwise(states), run.steps[1:], strict=True):
-        yield f"move({name},{here},{there},{step},k)"
-    altered = problem.law.program.altered
     for visit, (entered, left) in enumerate(pairwise((*run.steps, last + run.stranded))):
+        stay = -((carry - steps) // cells)
+        carry += stay * cells - steps
         # An edited law may have other speeds, so it is offered a wait at every step and takes those it needs.
-        crossed = entered + (1 if altered else train.steps_for(visit + 1) - train.steps_for(visit))
-        for step in range(crossed, left):
-            yield f"wait({name},{states[visit]},{step},k)"
+        for step in range(entered + (1 if altered else stay), left):
+            yield f"wait({name},{states[visit]},{carry},{step},k)"
+        if visit + 1 < len(states):
+            yield f"move({name},{states[visit]},{states[visit + 1]},{carry},{left},k)"
         if left > entered and run.states[visit] in train.goals:
             yield f"passes({name},{entered},k)"
     if not run.stranded:

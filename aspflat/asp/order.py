@@ -25,7 +25,7 @@ class OrderModel(Model):
         facts = [super()._facts(horizons, before, tag)]
         for index, new in {**before, **horizons}.items():
             name, train, lanes = self.terms.trains[index], self.instance.trains[index], lanes_of(self.instance, index)
-            facts.append(f"reaches({name},{new},{tag}).")
+            facts.append(f"bounded({name},{new},{tag}).")
             for number in lanes.within(new):
                 lane = lanes.all[number]
                 *_, (_, rest) = self._points(index, lane)

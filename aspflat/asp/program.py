@@ -17,7 +17,7 @@ from aspflat.model.errors import InputError
 
 TOP = "aspflat.lp"
 DECISIONS = frozenset(
-    {("runs", 1), ("sets_out", 3), ("move", 5), ("wait", 4), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
+    {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
 )
 """What the law leaves to choose. A plan fixes these, and everything else follows."""
 WORDS = frozenset(

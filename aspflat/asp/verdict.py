@@ -56,14 +56,14 @@ class Verdict:
 class Court:
     """One Control in which the constraints of some statements report instead of forbid."""
 
-    def __init__(self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str) -> None:
+    def __init__(self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None) -> None:
         self._problem, self._program = problem, problem.law.program
         self._judges, trees = _rewritten(self._program, statements)
         self._warnings: dict[str, None] = {}
         self.control = problem.law.control(problem.objective, *arguments, log=self._log)
         add_to(self.control, [s.tree for s in module(problem.law.folder / "engine/report.lp")] + trees)
         self.control.add(facts)
-        self.control.ground([("base", [])])
+        self.control.ground([("base", [])], context)
 
     @contextmanager
     def hearing(self, plan: Plan) -> Iterator[tuple[Verdict, clingo.Model | None]]:

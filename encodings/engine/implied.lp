@@ -15,5 +15,5 @@ been(T,State,Step+1) :- horizon(T,Old,New,k), pace(T,1,Q), been(T,State,Step), t
 
 % If it has not been any further, it is still there. The ladder of the next state may end at an earlier step, Last.
 :- horizon(T,Old,New,k), pace(T,1,Q), been(T,State,Step), togo(T,State,Cells), Cells > 1, Old < Step+Cells*Q,
-   arrived(T,New), #false : head(T,State,Step,_K);
+   arrived(T,New), uses(State,Resource), #false : holds(T,Resource,Step,_K);
    not been(T,Next,(Step+Last-|Step-Last|)/2) : link(State,Next), togo(T,Next,Further), Last = New-Further*Q.

@@ -4,6 +4,6 @@
 
 #defined seed/4.
 
-#heuristic sets_out(T,Step,k) : seed(T,State,Step,_Leave), origin(T,State).                           [1,true]
-#heuristic move(T,Here,There,Step,k) : seed(T,Here,_Enter,Step), seed(T,There,Step,_Leave).                [1,sign]
-#heuristic wait(T,State,Step,k) : seed(T,State,Enter,Leave), Step = Enter+1..Leave-1.            [1,sign]
+#heuristic sets_out(T,Step,k) : seed(T,State,Step,_Leave), origin(T,State). [1,true]
+#heuristic move(T,Here,There,Carry,Step,k) : seed(T,Here,_Enter,Step), seed(T,There,Step,_Leave). [1,sign]
+#heuristic wait(T,State,Carry,Step,k) : seed(T,State,Enter,Leave), Step = Enter+1..Leave-1. [1,sign]

@@ -1,14 +1,14 @@
 % Times as ladders. aspflat supplies:
 %
 % point(Point,T,Earliest,Rest,k)   Point, new in shot k, is no sooner than Earliest and Rest steps before T arrives
-% reaches(T,New,k)                 T's horizon in shot k, whether or not it has grown
+% bounded(T,New,k)                 T's horizon in shot k, whether or not it has grown
 %
 % after(Point,Step)   Point is at Step or later
 % top(Point,Step,k)   the highest rung in shot k: the first step that lies beyond T's horizon
 
 bottom(Point,Earliest) :- point(Point,_T,Earliest,_Rest,k).
 bottom(zero,0).
-top(Point,New-Rest+1,k) :- point(Point,T,_Earliest,Rest,_K), reaches(T,New,k).
+top(Point,New-Rest+1,k) :- point(Point,T,_Earliest,Rest,_K), bounded(T,New,k).
 top(zero,1,k).
 
 rung(Point,Earliest+1..Top,k) :- point(Point,_T,Earliest,_Rest,k), top(Point,Top,k).
