@@ -1,5 +1,5 @@
-% Train 0 is slow and must halt at one of the platforms (0,5) and (1,5) until step 16. It stays on the main
-% line, and the express, train 1, overtakes it through the loop.
+% Train 0 is slow and must halt at one of the platforms (0,5) and (1,5) until step 16. It takes the one on the
+% loop, so that the express, train 1, can overtake it.
 %
 %      0  1  2  3  4  5  6  7  8  9  10 11
 %   0           ┌───────────┐

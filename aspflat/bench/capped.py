@@ -40,7 +40,8 @@ def run_capped(command: Sequence[str], seconds: float, megabytes: int, folder: s
 def _watch(owner: psutil.Process, seconds: float, megabytes: int, command: Sequence[str]) -> Outcome:
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         began, peak, outcome = time.monotonic(), 0, None
-        run = psutil.Popen([sys.executable, "-m", *command], stdout=output, stderr=errors)
+        unwrapped = {**os.environ, "COLUMNS": "1000"}  # So that a usage error is one line.
+        run = psutil.Popen([sys.executable, "-m", *command], stdout=output, stderr=errors, env=unwrapped)
         family: set[psutil.Process] = {run}
         try:
             while outcome is None and not _ends_soon(run):
@@ -81,14 +82,13 @@ def _megabytes(run: psutil.Process, family: set[psutil.Process]) -> int:
 def _finished(code: int, output: IO[bytes], errors: IO[bytes]) -> Outcome:
     output.seek(0)
     errors.seek(0)
-    message = _last_line(errors.read()) or f"it ended with exit code {code}"
     try:
         summary = json.load(output)
     except ValueError:
-        return {"outcome": "error", "message": message}
-    return (
-        {"outcome": "failed", "summary": summary, "message": message} if code else {"outcome": "ok", "summary": summary}
-    )
+        return {"outcome": "error", "message": _last_line(errors.read()) or f"it ended with exit code {code}"}
+    if code == 0:
+        return {"outcome": "ok", "summary": summary}
+    return {"outcome": "failed", "summary": summary, "message": str(summary.get("failure") or "it found no plan")}
 
 
 def _last_line(data: bytes) -> str:

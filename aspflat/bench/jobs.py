@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +17,8 @@ from aspflat.model.errors import InputError
 _INSTANCE_SUFFIXES = (".pkl", ".mpk", ".scen", ".lp")
 """In order of preference: of files that differ only in this, a folder contributes the first."""
 _FILE_OPTIONS = ("--rules", "--custom", "--encodings")
+_EPISODE_OPTIONS = ("--breakdown", "--no-episode-limit", "--trains", "--lengths", "--at-goal", "--rewards")
+_POLICIES = {"baseline": "DeadLockAvoidancePolicy", "tuned baseline": "DeadlockAvoidanceHeuristics"}
 _RESERVED = ("--seed", "--json", "--out")
 
 
@@ -60,10 +61,13 @@ def contestants(
     ]
 
 
-def baselines(policies: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
-    if policies and find_spec("flatland_baselines") is None:
+def baselines(labels: Sequence[str], variants: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
+    changes = [word for variant in variants for word in _split(variant) if word.startswith(_EPISODE_OPTIONS)]
+    if labels and changes:
+        raise InputError(f"--args does not reach the baseline, so with {changes[0]} it would play another episode")
+    if labels and find_spec("flatland_baselines") is None:
         raise InputError("the baseline needs flatland-baselines: pip install 'aspflat[baselines]'")
-    return [Contestant(policy, ("aspflat.cli.baseline",), ("--policy", policy, *shared)) for policy in policies]
+    return [Contestant(label, ("aspflat.cli.baseline",), ("--policy", _POLICIES[label], *shared)) for label in labels]
 
 
 def jobs(paths: Iterable[Path], field: Sequence[Contestant], seeds: Sequence[int]) -> list[Job]:
@@ -80,9 +84,12 @@ def jobs(paths: Iterable[Path], field: Sequence[Contestant], seeds: Sequence[int
 
 def named_paths(arguments: Sequence[str]) -> Iterator[tuple[int, Path]]:
     """The arguments that name rules or encodings, by their position."""
-    for position, (option, value) in enumerate(pairwise(arguments), 1):
-        if option in _FILE_OPTIONS:
-            yield position, Path(value)
+    option = ""
+    for position, word in enumerate(arguments):
+        if word.startswith("-"):
+            option = word
+        elif option in _FILE_OPTIONS:
+            yield position, Path(word)
 
 
 def files_under(path: Path) -> list[Path]:

@@ -92,11 +92,10 @@ def _numbers(rows: Sequence[Row], column: str) -> list[float]:
 
 
 def _short(paths: list[str]) -> list[str]:
-    """Without the folders that all share."""
+    """With only as many folders as it takes to tell them apart."""
     parts = [Path(path).parts for path in paths]
-    while all(len(each) > 1 and each[0] == parts[0][0] for each in parts):
-        parts = [each[1:] for each in parts]
-    return [_plain("/".join(each)[-40:]) for each in parts]
+    kept = next((n for n in range(1, 4) if len({each[-n:] for each in parts}) == len(parts)), 4)
+    return [_plain(str(Path(*each[-kept:]))[-40:]) for each in parts]
 
 
 def _plain(text: str) -> str:

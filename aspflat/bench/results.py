@@ -18,12 +18,12 @@ from aspflat.model.errors import InputError
 FORMAT = 1
 Row = dict[str, str]
 
-_FROM_SUMMARY = "status objective cost lower_bound trains arrived sum_of_arrivals lateness makespan reward verified"
-_SECONDS = ("load", "first_plan", "search", "verify")
 COLUMNS = (
     *("format", "instance", "contestant", "seed", "outcome"),
-    *_FROM_SUMMARY.split(),
-    *(f"{part}_seconds" for part in _SECONDS),
+    *("status", "proof", "objective", "cost", "lower_bound", "gap", "found_by", "verified"),
+    *("trains", "arrived", "sum_of_arrivals", "lateness", "makespan", "stops", "stops_served", "reward"),
+    *("breakdowns", "forced_stops"),
+    *(f"{part}_seconds" for part in ("load", "first_plan", "search", "certify", "play", "slowest_step", "verify")),
     *("wall_seconds", "peak_mb", "message", "command", "fingerprint"),
 )
 

@@ -27,9 +27,11 @@ def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str) -> Iterator[tu
     """Each job travels with its files. Dask gives the job of a worker that dies to another."""
     try:
         from distributed import Client, as_completed
+        from distributed.comm import get_address_host_port
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'aspflat[cluster]'") from None
     try:
+        get_address_host_port(address)
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None

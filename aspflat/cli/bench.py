@@ -66,9 +66,11 @@ def command(
 
     shared = _arguments(trains=trains, lengths=lengths, at_goal=at_goal, headway=headway, rewards=rewards)
     ours = [*shared, *_arguments(time_limit=time_limit, objective=objective)]
-    policies = ["DeadLockAvoidancePolicy"] * baseline + ["DeadlockAvoidanceHeuristics"] * tuned_baseline
+    policies = ["baseline"] * baseline + ["tuned baseline"] * tuned_baseline
     engines = _listed(engine) or ([] if dispatch or policies else ["auto"])
-    field = jobs.contestants(engines, _listed(dispatch), args or [], ours) + jobs.baselines(policies, shared)
+    field = jobs.contestants(engines, _listed(dispatch), args or [], ours) + jobs.baselines(
+        policies, args or [], shared
+    )
     planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"))
     check_writable(out)
     results = Results(out / "results.csv")

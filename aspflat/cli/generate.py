@@ -31,8 +31,7 @@ def flatland(
     stops: Annotated[int, typer.Option(min=0, help="Intermediate stops a train, each in another city.")] = 0,
     level_free: Annotated[float, typer.Option(min=0, max=1, help="The share of crossings that are level-free.")] = 0,
     breakdown_rate: Annotated[float, typer.Option(min=0, max=1, help="Breakdowns a train and step.")] = 0,
-    breakdown_min: Annotated[int, typer.Option(min=0, help="The shortest breakdown, in steps.")] = 20,
-    breakdown_max: Annotated[int, typer.Option(min=0, help="The longest breakdown, in steps.")] = 50,
+    breakdown_length: Annotated[str, typer.Option(metavar="MIN,MAX", help="Their length in steps.")] = "20,50",
     seed: Annotated[int, typer.Option(min=0, max=2**32 - 1)] = 0,
 ) -> None:
     """One instance from Flatland's generator. Without --out, its facts are printed."""
@@ -50,7 +49,9 @@ def flatland(
     if out:
         check_writable(out.parent)
     cells = options.whole_numbers(lengths, "--lengths") if lengths else None
-    breakdowns = checked_breakdowns(breakdown_rate, breakdown_min, breakdown_max, False, 0)
+    breakdowns = checked_breakdowns(
+        breakdown_rate, *options.step_range(breakdown_length, "--breakdown-length"), False, 0
+    )
     mix = _speeds(speeds)
 
     from aspflat.simulator.generating import Recipe, generate

@@ -74,3 +74,11 @@ def whole_numbers(text: str, option: str) -> list[int]:
         return [int(part) for part in text.split(",")]
     except ValueError:
         raise InputError(f"{option} takes whole numbers with commas between them, not {text!r}") from None
+
+
+def step_range(text: str, option: str) -> tuple[int, int]:
+    """`MIN,MAX`, or one number for both."""
+    numbers = whole_numbers(text, option)
+    if len(numbers) > 2:
+        raise InputError(f"{option} takes MIN,MAX or one number, not {text!r}")
+    return numbers[0], numbers[-1]

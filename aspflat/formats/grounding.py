@@ -13,7 +13,7 @@ from aspflat.model.errors import InputError
 
 _CHILD = Path(__file__).with_name("grounding_child.py")
 _DIRECTIVE = re.compile(r"#\s*(script|include)")
-_INTERVAL = re.compile(r"\.\.\s*([0-9]{7,})")
+_INTERVAL_OR_END = re.compile(r"\b([0-9]+)\s*\.\.\s*([0-9]+)|\.\.|([.;]|:-)")
 _NOT_ASCII = re.compile(r'"(?:[^\\"\n]|\\.)*"|([^\t\n -~])')
 
 
@@ -38,9 +38,12 @@ def _refuse_unsafe(text: str) -> None:
 
     if found := _DIRECTIVE.search(text):
         raise refuse(found, f"#{found[1]} is not allowed here: aspflat runs no script and opens no other file for it")
-    for found in _INTERVAL.finditer(text):
-        if float(found[1]) > MAX_CELLS:
-            raise refuse(found, f"an interval up to {printable(found[1])} is past the limit of {MAX_CELLS:,}")
+    atoms = 1.0
+    for found in _INTERVAL_OR_END.finditer(text):
+        if found[3]:
+            atoms = 1.0
+        elif found[1] and (atoms := atoms * (float(found[2]) - float(found[1]) + 1)) > MAX_CELLS:
+            raise refuse(found, f"the interval {printable(found[0])} takes this past the limit of {MAX_CELLS:,} facts")
     for found in _NOT_ASCII.finditer(text):
         if found[1]:
             raise refuse(found, f"the character {found[1]!a} can stand only in a string or a comment")

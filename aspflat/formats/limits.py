@@ -23,9 +23,11 @@ GROUNDING_BYTES = 1 << 30
 
 def whole(value: object, what: str, least: int = 0, most: int = MAX_STEP) -> int:
     """`value` as a plain int, if it is a whole number in the range."""
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
+    if isinstance(value, bool) or not isinstance(value, Integral):
         raise InputError(f"{what} must be a whole number, not {reprlib.repr(value)}")
     number = int(value)
     if not least <= number <= most:

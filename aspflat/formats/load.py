@@ -14,7 +14,7 @@ from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.limits import MAX_DISTANCES, MAX_LENGTH, MAX_STAY, whole
 from aspflat.formats.movingai import is_map, is_scenario, parse_scenario
-from aspflat.formats.reading import PathLike, decode, located, read_bytes
+from aspflat.formats.reading import PathLike, decode, located, printable, read_bytes
 from aspflat.formats.unpacking import is_packed
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -54,8 +54,12 @@ def resolved(path: Path) -> Path:
     """The bundled instance that a bare name stands for, or else the path itself."""
     if len(path.parts) != 1 or os.path.isfile(path):
         return path
-    bundled = (file for file in INSTANCES.iterdir() if file.suffix in (".lp", ".scen"))
-    return next((file for file in bundled if str(path) in (file.stem, file.name)), path)
+    bundled = sorted(file for file in INSTANCES.iterdir() if file.suffix in (".lp", ".scen"))
+    found = next((file for file in bundled if str(path) in (file.stem, file.name)), path)
+    if not path.suffix and not os.path.exists(found):
+        names = ", ".join(file.stem for file in bundled)
+        raise InputError(f"{printable(str(path))}: there is no such file, and the bundled instances are {names}")
+    return found
 
 
 def adjusted(

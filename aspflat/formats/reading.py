@@ -24,7 +24,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{printable(str(place), 1000)}: {error}") from None
 
 
 def printable(text: str, most: int = 100) -> str:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from aspflat.formats.reading import printable
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.network import NO_HEADING, Cell, Network
+from aspflat.model.network import NO_HEADING, OFFSETS, Cell, Network
 from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.train import Train
+
+_WAYS = {offset: way for way, offset in enumerate(OFFSETS)}
 
 
 class Visit(NamedTuple):
@@ -26,6 +29,8 @@ class TrainIndex:
         self._indices = {str(train.id): index for index, train in enumerate(instance.trains)}
 
     def __getitem__(self, train: object) -> int:
+        if isinstance(train, float) and train.is_integer():
+            train = int(train)
         if str(train) not in self._indices:
             raise InputError(f"the instance has no train {printable(str(train))}")
         return self._indices[str(train)]
@@ -37,16 +42,21 @@ def run_of(
     """The run need not be lawful: that is for the checker to say."""
     if not visits:
         return Run()
-    states: list[int] = []
-    for visit in visits:
-        expected = network.successors[states[-1]].tolist() if states else [train.start]
-        candidates = [s for s in network.states_at(visit.cell) if visit.heading in (NO_HEADING, network.heading[s])]
-        if not candidates:
-            cause = "a heading that the track does not have" if network.states_at(visit.cell) else "no track"
-            raise InputError(f"at step {visit.step} train {train.id} is on {visit.cell}, with {cause}")
-        states.append(next((state for state in candidates if state in expected), candidates[0]))
+    states = [_state(network, train, visits[0], train.start)]
+    for before, visit in pairwise(visits):
+        way = _WAYS.get((visit.cell[0] - before.cell[0], visit.cell[1] - before.cell[1]))
+        onward = -1 if way is None else network.successors.item(states[-1], way)
+        states.append(onward if onward >= 0 and visit.heading == NO_HEADING else _state(network, train, visit, onward))
     steps = tuple(visit.step for visit in visits)
     return Run(tuple(states), steps, tuple(_halts(network, train, states, steps) if halts is None else halts), stranded)
+
+
+def _state(network: Network, train: Train, visit: Visit, expected: int) -> int:
+    candidates = [s for s in network.states_at(visit.cell) if visit.heading in (NO_HEADING, network.heading[s])]
+    if not candidates:
+        cause = "a heading that the track does not have" if network.states_at(visit.cell) else "no track"
+        raise InputError(f"at step {visit.step} train {train.id} is on {visit.cell}, with {cause}")
+    return expected if expected in candidates else candidates[0]
 
 
 def _halts(network: Network, train: Train, states: Sequence[int], steps: Sequence[int]) -> list[int]:

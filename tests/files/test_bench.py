@@ -69,7 +69,7 @@ def test_the_baseline_plays_beside_our_dispatcher(scratch):
     pytest.importorskip("flatland_baselines")
     bench("small", "--baseline", "--dispatch", "order", "--time-limit", "0.2", "--trains", "1", "--jobs", "2")
     results = {(row["contestant"], row["arrived"], row["reward"]) for row in rows()}
-    assert results == {("DeadLockAvoidancePolicy", "1", "1.0"), ("run order", "1", "1.0")}
+    assert results == {("baseline", "1", "1.0"), ("run order", "1", "1.0")}
 
 
 def test_a_folder_gives_each_instance_once(scratch):
@@ -115,7 +115,7 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_worker(tmp_path, monkeyp
         victim = psutil.Process(cluster.workers[0].pid)
         killer = threading.Thread(target=lambda: until(victim.children) and victim.kill())
         killer.start()
-        arguments = ["--engine", "pp", "--time-limit", "0.2", "--args", "--rules mine.lp", "--seeds", "1,2"]
+        arguments = ["--engine", "pp", "--time-limit", "0.2", "--args", "--no-verify --rules mine.lp", "--seeds", "1,2"]
         result = bench("two_rooms.scen", *arguments, "--scheduler", cluster.scheduler_address)
         killer.join()
         assert not victim.is_running()
