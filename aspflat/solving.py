@@ -11,11 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from aspflat.asp import custom, tasks
+from aspflat.asp import custom
 from aspflat.asp.law import Law
 from aspflat.asp.lint import unknown_places
 from aspflat.asp.model import Problem
 from aspflat.asp.screen import judge
+from aspflat.asp.slices import certify_apart
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.formats.plan_files import parse_actions
 from aspflat.formats.reading import located
@@ -130,7 +131,7 @@ def _conclude(
     if best:
         standings.listener.on_stage("certifying")
         try:
-            certificate = worker.call(lambda: False, tasks.certificate, best.plan)
+            certificate = certify_apart(problem, best.plan, worker, settings.cores)
             standings.broken = certificate.violations
             warnings += certificate.verdict.warnings
         except Abandoned as reason:

@@ -95,8 +95,8 @@ class Program:
 
 SUPPLIED = frozenset(
     {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4)}
-    | {("held", 5), ("kept", 4), ("stepped", 5), ("follows", 5), ("claim", 3), ("stretch", 2), ("junction", 1)}
-    | {("touches", 2), ("plain", 2), ("along", 2), ("label", 2), ("followed", 3)}
+    | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("stretch", 2), ("junction", 1)}
+    | {("touches", 2), ("plain", 2), ("along", 2)}
 )
 """Predicates that aspflat adds to the law from outside aspflat.lp."""
 

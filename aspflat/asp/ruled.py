@@ -8,7 +8,8 @@ from pathlib import Path
 
 import clingo
 
-from aspflat.asp.certify import last_step, makespan, without_shows
+from aspflat.asp.candidate import last_step
+from aspflat.asp.certify import without_shows
 from aspflat.asp.model import Problem
 from aspflat.asp.program import Program, module
 from aspflat.asp.rewriting import guarded
@@ -34,7 +35,7 @@ class RuledModel(StepModel):
 
     def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
         problem, law = self.problem, self.problem.law
-        end = last_step(problem, max([*horizons.values(), makespan(Plan(tuple(self.frozen.values())))]))
+        end = last_step(problem, max([*horizons.values(), Plan(tuple(self.frozen.values())).makespan]))
         facts = [self.terms.facts, self.terms.objective_facts(problem.objective), f"guided. last_step({end})."]
         facts += [self._facts(horizons, {}, "k"), *vocabulary_facts(problem, self.frozen, end)]
         facts += [f"_fixed({self.terms.trains[index]})." for index in self.frozen]

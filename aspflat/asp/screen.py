@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from clingo import HeuristicType, Symbol
 
-from aspflat.asp.certify import examine, last_step, makespan, without_shows
+from aspflat.asp.candidate import last_step
+from aspflat.asp.certify import examine, without_shows
 from aspflat.asp.model import Problem
 from aspflat.asp.program import Program, module
 from aspflat.asp.rewriting import CHARGED, VIOLATED
@@ -41,7 +42,7 @@ def judge(problem: Problem, plan: Plan) -> Verdict:
     program = problem.law.program
     if program.words is None:
         return examine(problem, plan)
-    end = last_step(problem, makespan(plan))
+    end = last_step(problem, plan.makespan)
     court = Court(problem, _statements(program, problem.law.folder), _facts(problem, dict(enumerate(plan.runs)), end))
     with court.hearing(plan) as (verdict, _):
         return verdict
@@ -50,7 +51,7 @@ def judge(problem: Problem, plan: Plan) -> Verdict:
 def learn(problem: Problem, plan: Plan, trials: list[Trial], weak: bool) -> list[Taboo]:
     """With the trains on trial taken out of the plan: when does each deed break a rule, or with `weak`, cost?"""
     terms, program = terms_of(problem.instance), problem.law.program
-    end = last_step(problem, makespan(plan) + _BEYOND)
+    end = last_step(problem, plan.makespan + _BEYOND)
     steps = {trial: _sample(problem, trial, end) for trial in trials}
     banned: dict[Trial, set[int]] = defaultdict(set)
     if program.words is not None:

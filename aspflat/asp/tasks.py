@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from aspflat.asp.certify import Certificate, certify
 from aspflat.asp.explain import Contradiction, contradictions
 from aspflat.asp.groups import Event, Prover
 from aspflat.asp.horizons import first_horizon, shots
@@ -50,10 +49,6 @@ def repair(problem: Problem, group: Sequence[int], frozen: Mapping[int, Run]) ->
         *_, smallest = contradictions(problem, model.horizons)
         return smallest
     return last.answer.runs if last.answer else {}
-
-
-def certificate(problem: Problem, plan: Plan) -> Certificate:
-    return certify(problem.law, problem.instance, problem.objective, plan)
 
 
 def barred_links(problem: Problem) -> list[tuple[int, int]]:

@@ -56,7 +56,9 @@ class Verdict:
 class Court:
     """One Control in which the constraints of some statements report instead of forbid."""
 
-    def __init__(self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None) -> None:
+    def __init__(
+        self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None
+    ) -> None:
         self._problem, self._program = problem, problem.law.program
         self._judges, trees = _rewritten(self._program, statements)
         self._warnings: dict[str, None] = {}

@@ -33,5 +33,10 @@ class Plan:
         return Plan(tuple(changed.get(index, run) for index, run in enumerate(self.runs)))
 
     @property
+    def makespan(self) -> int:
+        """The step of the last visit."""
+        return max((run.steps[-1] for run in self.runs if run.steps), default=0)
+
+    @property
     def left_out(self) -> list[int]:
         return [index for index, run in enumerate(self.runs) if run.arrival is None]

@@ -1,0 +1,64 @@
+"""Certifying in workers, and a large plan in slices of time: on two cores, and in bounded memory.
+
+The bundled law relates only steps that lie close together, so a plan is an answer set if its overlapping slices are.
+A user's rule may relate anything: with rules, the plan is certified in one piece.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from aspflat.asp.candidate import ALL_STEPS
+from aspflat.asp.certify import Certificate, answer_set, certificate_of
+from aspflat.asp.model import Problem
+from aspflat.asp.verdict import Verdict
+from aspflat.asp.worker import Worker
+from aspflat.model.plan import Plan
+
+_MOST_WORKERS = 2
+_SMALL_PLAN, _SLICE = 40_000, 160_000
+"""In steps that trains spend on the map. Each takes the grounder up to 3 kB."""
+
+
+def certify_apart(problem: Problem, plan: Plan, worker: Worker, cores: int) -> Certificate:
+    workers, program = min(cores, _MOST_WORKERS), problem.law.program
+    size = sum(run.steps[-1] - run.steps[0] for run in plan.runs if run.steps)
+    whole = size < _SMALL_PLAN or program.own or program.altered
+    waiting = [ALL_STEPS] if whole else slices(plan, workers * -(-size // (workers * _SLICE)))
+    crew = [worker, *(Worker(problem) for _ in range(min(workers, len(waiting)) - 1))]
+    parts: list[tuple[int, Verdict, str]] = []
+    try:
+        while waiting or any(hand.busy for hand in crew):
+            for hand in crew:
+                if waiting and not hand.busy:
+                    if parts:
+                        hand.stop()  # clingo never frees a symbol: only a new process starts small.
+                    hand.start(certify_slice, plan, waiting.pop(0))
+                parts += hand.results(wait=0.01)
+    finally:
+        for hand in crew[len(parts) == 1 :]:
+            hand.stop()
+    _, verdicts, answers = zip(*sorted(parts, key=lambda part: part[0]), strict=True)
+    verdict = replace(verdicts[0], violations=[violation for verdict in verdicts for violation in verdict.violations])
+    return certificate_of(problem.instance, verdict, "".join(answers))
+
+
+def slices(plan: Plan, count: int) -> list[range]:
+    """Ranges of steps in which trains spend about as many steps on the map."""
+    out = np.zeros(plan.makespan + 1)
+    for run in plan.runs:
+        if run.steps:
+            out[run.steps[0] : run.steps[-1]] += 1
+    borders = np.searchsorted(out.cumsum(), out.sum() * np.arange(1, count) / count).tolist()
+    return [range(*pair) for pair in pairwise((0, *borders, ALL_STEPS.stop))]
+
+
+def certify_slice(problem: Problem, plan: Plan, steps: range) -> tuple[int, Verdict, str]:
+    """Every atom that the bundled law shows ends in its step, so each is kept by exactly one slice."""
+    verdict, answer = answer_set(problem, plan, steps)
+    if steps != ALL_STEPS:
+        answer = "".join(atom for atom in answer.splitlines(True) if int(atom[atom.rindex(",") + 1 : -3]) in steps)
+    return steps.start, verdict, answer
