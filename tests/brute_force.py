@@ -1,0 +1,150 @@
+"""The optimum of a tiny instance, by trying every joint move at every step. It shares no code with the solvers."""
+
+import math
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+
+class Now(NamedTuple):
+    """One train after some step."""
+
+    mode: str  # depot, out, home, or never for one that does not run
+    body: tuple = ()  # states, head first
+    distance: Fraction = Fraction(0)  # covered in the head's cell
+    stayed: int = 0  # steps since the head entered its cell, counted as far as a speed limit looks
+    next_stop: int = 0
+    halting: int = 0  # 1 while it still owes the halt for stop next_stop - 1, 2 once it has stood
+    behind: tuple = ()  # the resources of the last steps, for the headway
+
+
+def optimum(instance, objective, allowed=lambda step, heads: True):
+    """The least cost, or None without any plan. `allowed` can forbid head cells (None: off the map) at a step."""
+    zero = (0, 0, 0, 0)
+    layer = {}
+    for choice in product(*(_beginnings(instance, objective, train) for train in instance.trains)):
+        _offer(instance, objective, layer, None, choice, zero, 0, allowed)
+    for step in range(1, instance.horizon + max(train.length for train in instance.trains) + 1):
+        following = {}
+        for before, cost in layer.items():
+            options = (_onward(instance, objective, *pair, step) for pair in zip(instance.trains, before, strict=True))
+            for choice in product(*map(list, options)):
+                _offer(instance, objective, following, before, choice, cost, step, allowed)
+        layer = following
+    costs = [cost for trains, cost in layer.items() if all(now.mode in ("home", "never") for now in trains)]
+    if not costs:
+        return None
+    missing, skipped, late, time = min(costs)
+    if objective == "reward":
+        return (time,)
+    return (missing, *[skipped] * instance.has_stops, *[late] * (objective == "punctuality"), time)
+
+
+def _offer(instance, objective, layer, before, choice, cost, step, allowed):
+    resource, trains = instance.network.resource, [now for now, _ in choice]
+    held = [{resource[state] for state in now.body} for now in trains]
+    for one, other in product(range(len(trains)), repeat=2):
+        if one != other and held[one] & held[other].union(*trains[other].behind):
+            return
+        if one != other and before and all(now.body for now in (before[one], before[other], trains[one], trains[other])):
+            was, now = ([resource[side[train].body[0]] for train in (one, other)] for side in (before, trains))
+            if was == now[::-1]:
+                return
+    if step <= instance.horizon:
+        heads = [_head(instance, *pair) for pair in zip(instance.trains, trains, strict=True)]
+        if not allowed(step, heads):
+            return
+    columns = list(zip(cost, *(paid for _, paid in choice), strict=True))
+    total = (*map(sum, columns[:3]), (max if objective == "makespan" else sum)(columns[3]))
+    key = tuple(trains)
+    layer[key] = min(total, layer.get(key, total))
+
+
+def _head(instance, train, now):
+    drawing_in = now.mode == "home" and now.stayed and train.at_goal == "vanish"
+    return instance.network.cell(now.body[0]) if now.body and not drawing_in else None
+
+
+def _price(instance, objective, missing=0, skipped=0, late=0, stop_late=0, early=0, arrival=0):
+    if objective != "reward":
+        return missing, skipped, (late + stop_late) * (objective == "punctuality"), arrival
+    scoring = instance.scoring
+    points = late + scoring.stop_missed * skipped + scoring.stop_late * stop_late + scoring.stop_early * early
+    return 0, 0, 0, round(10 * points)
+
+
+def _cancelling(instance, train):
+    reached, cells = {train.start}, 1
+    while not reached & set(train.goals) and cells <= instance.network.size:
+        reached, cells = {int(s) for state in reached for s in instance.network.successors[state] if s >= 0}, cells + 1
+    travel, scoring = math.ceil(cells / train.speed) if reached & set(train.goals) else 0, instance.scoring
+    penalty = scoring.cancellation_factor * travel
+    if train.on_map:
+        overdue = 0 if train.latest_arrival is None else instance.horizon + travel - train.latest_arrival
+        penalty = max(scoring.not_reached, overdue)
+    return round(10 * min(instance.horizon, penalty + scoring.stop_missed * len(train.stops)))
+
+
+def _beginnings(instance, objective, train):
+    body = (train.start, *train.body) if train.on_map else ()
+    absent = _price(instance, objective, missing=1, skipped=len(train.stops))
+    yield Now("never", body), (0, 0, 0, _cancelling(instance, train)) if objective == "reward" else absent
+    yield from _entering(instance, objective, train, Now("out", body), 0) if body else [(Now("depot"), (0, 0, 0, 0))]
+
+
+def _entering(instance, objective, train, now, step, early=0):
+    """The head has just entered its cell: the train may end its journey, decide to serve a stop, or just go on."""
+    head = now.body[0]
+    if head in train.goals:
+        late = 0 if train.latest_arrival is None else max(0, step - train.latest_arrival)
+        skipped = len(train.stops) - now.next_stop
+        price = _price(instance, objective, skipped=skipped, late=late, early=early, arrival=step)
+        yield Now("home", now.body, behind=now.behind), price
+        if not instance.network.is_grid or train.at_goal == "vanish":
+            return
+    yield now, _price(instance, objective, early=early)
+    for number, stop in enumerate(train.stops):
+        if number >= now.next_stop and head in stop.platforms:
+            late = 0 if stop.latest_arrival is None else max(0, step - stop.latest_arrival)
+            price = _price(instance, objective, skipped=number - now.next_stop, stop_late=late, early=early)
+            yield now._replace(next_stop=number + 1, halting=1), price
+
+
+def _onward(instance, objective, train, now, step):
+    network, free = instance.network, (0, 0, 0, 0)
+    left = frozenset(network.resource[state] for state in now.body)
+    now = now._replace(behind=(left, *now.behind)[: train.headway])
+    if now.mode == "home":
+        keep = {"vanish": 0, "shrink": 1, "park": train.length}[train.at_goal]
+        drawn = min(now.stayed + 1, train.length)
+        yield now._replace(body=now.body[: max(keep, train.length - drawn)], stayed=drawn), free
+    elif now.mode == "never" or step > instance.horizon:
+        yield now, free
+    elif now.mode == "depot":
+        yield now, free
+        if step > max(1, train.earliest_departure):
+            yield from _entering(instance, objective, train, Now("out", (train.start,)), step)
+    else:
+        yield from _running(instance, objective, train, now, step)
+
+
+def _running(instance, objective, train, now, step):
+    network, head, free = instance.network, now.body[0], (0, 0, 0, 0)
+    limit = network.limits.get(network.cell(head), 1)
+    lingering = now._replace(stayed=min(now.stayed + 1, limit))
+    if now.distance + train.speed < 1:
+        yield lingering._replace(distance=now.distance + train.speed), free
+        return
+    if now.stayed + 1 < limit:
+        yield lingering, free
+        return
+    if instance.may_wait[head]:
+        yield lingering._replace(halting=2 * bool(now.halting)), free
+    early = max(0, train.stops[now.next_stop - 1].earliest_departure - step) if now.halting else 0
+    if now.halting == 1 or (early and objective != "reward") or (train.on_map and step <= train.earliest_departure):
+        return
+    for there in (int(state) for state in network.successors[head] if state >= 0):
+        body = (there, *now.body)[: train.length]
+        if network.resource[there] not in network.resource[list(now.body[: max(2, train.length - 1)][: train.length])]:
+            moved = Now("out", body, now.distance + train.speed - 1, 0, now.next_stop, 0, now.behind)
+            yield from _entering(instance, objective, train, moved, step, early)
