@@ -7,14 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from aspflat.asp import tasks
 from aspflat.asp.certify import Certificate
 from aspflat.asp.law import Law
 from aspflat.asp.lint import unknown_places
 from aspflat.asp.model import Problem
+from aspflat.asp.slices import certify_apart
 from aspflat.asp.verdict import Violation
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.checker import check_plan
+from aspflat.deadlock import named
 from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -23,9 +24,8 @@ from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.model.scoring import SCORINGS
 from aspflat.result import Result, summarize
+from aspflat.settings import Settings
 from aspflat.verify import judge_actions, verify
-
-_MOST_NAMED = 5
 
 
 def check_actions(instance: Instance, actions: Actions, law: Law, objective: Objective) -> Result:
@@ -51,13 +51,16 @@ def check_record(record: Record, law: Law, objective: Objective) -> Result:
 
 def as_played(instance: Instance) -> Instance:
     """For judging an episode: a breakdown can keep a train waiting even where a plan must not."""
-    return replace(instance, scoring=SCORINGS["default"]) if instance.scoring.forced_stop else instance
+    return instance if instance.may_wait.all() else replace(instance, scoring=SCORINGS["default"])
 
 
-def certified(law: Law, instance: Instance, objective: Objective, plan: Plan) -> Certificate:
-    worker = Worker(Problem(law, instance, objective))
+def certified(
+    law: Law, instance: Instance, objective: Objective, plan: Plan, threads: int | None = None
+) -> Certificate:
+    problem = Problem(law, instance, objective)
+    worker = Worker(problem)
     try:
-        return worker.call(lambda: False, tasks.certificate, plan)
+        return certify_apart(problem, plan, worker, Settings(threads=threads).cores)
     except Abandoned as reason:
         raise InputError(f"the plan could not be judged against the rules: {reason}") from None
     finally:
@@ -65,9 +68,7 @@ def certified(law: Law, instance: Instance, objective: Objective, plan: Plan) ->
 
 
 def rule_and_trains(instance: Instance, violation: Violation) -> str:
-    names = [str(instance.trains[train].id) for train in violation.trains]
-    names[_MOST_NAMED:] = ["..."] * (len(names) > _MOST_NAMED)
-    trains = f" for train{'s' * (len(names) > 1)} {', '.join(names)}" if names else ""
+    trains = f" for {named(instance, violation.trains)}" if violation.trains else ""
     return f"the rule at {violation.rule}{trains}"
 
 

@@ -15,10 +15,19 @@ from aspflat.model.plan import Plan
 Bodies = Mapping[int, tuple[int, ...]]
 """For each train on the map, by its index: the states under it, head first."""
 
-LARGEST_GROUP = 4
+_LARGEST_GROUP = 4
 _REACH = 40
 """A train that gets this many cells away counts as safe."""
 _CONFLICTS = 20_000
+_MOST_NAMED = 8
+
+
+def named(instance: Instance, trains: Collection[int]) -> str:
+    """For a message: "train 1", "trains 1, 2 and 3", and of many only the first few."""
+    *most, last = (str(instance.trains[train].id) for train in sorted(trains))
+    if len(most) > _MOST_NAMED:
+        most, last = most[:_MOST_NAMED], f"{len(trains) - _MOST_NAMED} more"
+    return f"trains {', '.join(most)} and {last}" if most else f"train {last}"
 
 
 def bodies_at(instance: Instance, plan: Plan, step: int) -> Bodies:
@@ -79,7 +88,7 @@ def is_unavoidable(instance: Instance, bodies: Bodies) -> bool:
 
     False means that they can, that the trouble lies too far ahead, or that the group is too large to decide.
     """
-    if not 0 < len(bodies) <= LARGEST_GROUP:
+    if not 0 < len(bodies) <= _LARGEST_GROUP:
         return False
     control = clingo.Control([f"--solve-limit={_CONFLICTS}"])
     control.load(str(ENCODINGS / "deadlock.lp"))

@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from aspflat.checker import check_plan
-from aspflat.deadlock import bodies_at, circular_waits, unavoidable_since
+from aspflat.deadlock import bodies_at, circular_waits, named, unavoidable_since
 from aspflat.model.actions import Actions
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
@@ -94,9 +94,10 @@ def _trouble(replay: Replay, train: int) -> str | None:
     instance, plan = replay.instance, replay.plan()
     for circle in circular_waits(instance, bodies_at(instance, plan, replay.now)):
         if train in circle and len(circle) > 1:
-            names = " and ".join(str(instance.trains[member].id) for member in circle)
             since = unavoidable_since(instance, plan, circle, replay.now)
-            return f"{obstacle}. Trains {names} are deadlocked, which was unavoidable from step {since} on"
+            return (
+                f"{obstacle}. Now {named(instance, circle)} are deadlocked, which was unavoidable from step {since} on"
+            )
     return obstacle
 
 

@@ -28,6 +28,7 @@ from aspflat.dispatch.settings import DispatchSettings, Mode
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.load import adjusted
 from aspflat.heuristic.planner import Planner, compile_kernels
+from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
 from aspflat.settings import Settings
 from aspflat.simulator.generating import Recipe, generate
@@ -42,7 +43,10 @@ SPEEDS = (Fraction(1), Fraction(1), Fraction(3, 5), Fraction(1, 2))
 @cache
 def generated(number: int, trains: int) -> Instance:
     recipe = Recipe(trains, 30, 30, cities=3, seed=number + 1, speeds=SPEEDS, stops=number % 2)
-    return parse_environment(generate(recipe)[0], f"network {number}")
+    try:
+        return parse_environment(generate(recipe)[0], f"network {number}")
+    except InputError:  # With some seeds, Flatland finds no room for the third city.
+        return generated(number + 2 * NETWORKS, trains)
 
 
 def episode_for(seed: int, trains: int) -> Instance:
@@ -78,6 +82,8 @@ def main() -> int:
     parser.add_argument("--trains", type=int, default=8)
     parser.add_argument("--jobs", type=int, default=None, help="processes; one for each core by default")
     arguments = parser.parse_args()
+    if arguments.trains < 1:
+        parser.error("--trains must be at least 1")
     compile_kernels(print)
     failed = 0
     with ProcessPoolExecutor(arguments.jobs) as pool:

@@ -80,22 +80,23 @@ class Dispatcher:
 
     def _recover(self, now: int, positions: Sequence[Position]) -> Tracker:
         """Keep the runs that still hold, and plan the other trains from where they are."""
-        deadline, caught = self._deadline(), self._tracker is None
-        instance, rest = as_they_stand(
-            self._tracker.instance if self._tracker else self._instance, positions, self._tracker
-        )
+        deadline, old = self._deadline(), self._tracker
+        stuck_before = set(old.stuck()) if old else set()
+        instance, rest = as_they_stand(old.instance if old else self._instance, positions, old)
         planner = cautious_planner(instance, self._settings.search)
         planner.adopt(rest)
         tracker = self._follow(planner, now, positions)
         tracker.catch_up()
-        if not caught:
+        if old:
             planner.replan([*tracker.stuck(), *planner.plan().left_out], deadline)
             tracker.refresh()
-        if caught or tracker.stuck():
+        if not old or not stuck_before.issuperset(tracker.stuck()):
             planner.prioritize(deadline)
+            planner.replan(planner.plan().left_out, deadline)
             tracker.refresh()
-        for reason in reasons_for_standing(tracker):
-            self._warn(f"step {now}: {reason}")
+        if set(tracker.stuck()) != stuck_before:
+            for reason in reasons_for_standing(tracker):
+                self._warn(f"step {now}: {reason}")
         self._fruitless = 0
         return tracker
 

@@ -57,7 +57,7 @@ def run_episode(
 
     listener.on_stage("certifying")
     began, happened = time.monotonic(), simulation.plan(may_leave_early=objective == "reward")
-    certificate = certified(law, as_played(instance), objective, happened)
+    certificate = certified(law, as_played(instance), objective, happened, settings.search.threads)
     fault = check_plan(as_played(instance), happened, may_leave_early=objective == "reward")
     failure = fault or rule_failure(instance, certificate.violations)
     seconds["verify"] = time.monotonic() - began

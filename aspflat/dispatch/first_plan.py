@@ -31,7 +31,12 @@ def cautious_planner(instance: Instance, settings: Settings) -> Planner:
     """A planner that keeps arrivals away from the episode's end by about the delay that breakdowns bring."""
     general = [kind for kind in instance.breakdowns if not kind.at_stops]
     delay = max(((kind.min_duration + kind.max_duration) / 2 for kind in general), default=0)
-    return Planner(instance, settings.objective, settings.seed, Preferences(end_buffer=round(2 * delay)))
+    return Planner(
+        instance,
+        settings.objective,
+        settings.seed,
+        Preferences(end_buffer=round(4 * delay), end_weight=0.3, depot_share=0.35),
+    )
 
 
 def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, Standings]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from aspflat.deadlock import circular_waits, is_unavoidable
+from aspflat.deadlock import circular_waits, is_unavoidable, named
 from aspflat.dispatch.tracker import Tracker
 from aspflat.model.distances import UNREACHABLE, Distances
 from aspflat.model.instance import Instance
@@ -75,7 +75,7 @@ def reasons_for_standing(tracker: Tracker) -> Iterator[str]:
 
     def names(trains: Sequence[int]) -> str:
         unexplained.difference_update(trains)
-        return " and ".join(f"train {instance.trains[train].id}" for train in sorted(trains))
+        return named(instance, trains)
 
     for circle in circular_waits(instance, bodies):
         yield f"{names(circle)} are deadlocked"

@@ -11,6 +11,10 @@ from aspflat.checking import rule_and_trains
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.tracker import Tracker
 from aspflat.enforce import Enforcer
+from aspflat.model.plan import Run
+
+_VERDICTS, _LEAST_SECONDS = 30, 0.3
+"""Mending gets about as long as this many verdicts take."""
 
 
 class RuleKeeper:
@@ -19,7 +23,7 @@ class RuleKeeper:
     def __init__(self, tracker: Tracker, settings: DispatchSettings, warn: Callable[[str], None]) -> None:
         self._tracker, self._seconds, self._warn = tracker, settings.search.time_limit, warn
         self._enforcer = Enforcer(settings.law, tracker.instance, settings.search.objective)
-        self._judged: list | None = None
+        self._judged: list[Run] | None = None
         self._given_up: set[tuple[str, tuple[int, ...]]] = set()
 
     def close(self) -> None:
@@ -48,10 +52,12 @@ class RuleKeeper:
         """The verdict on the plan as this leaves it, or None if there was no time for one."""
         planner, enforcer = self._tracker.planner, self._enforcer
         try:
-            verdict = enforcer.judge(planner.plan(), time.monotonic() + self._seconds)
+            began = time.monotonic()
+            verdict = enforcer.judge(planner.plan(), began + self._seconds)
             if all((violation.rule, violation.trains) in self._given_up for violation in verdict.violations):
                 return verdict
-            enforcer.enforce(planner, time.monotonic() + self._seconds, self._tracker.now)
+            allowance = min(self._seconds, max(_LEAST_SECONDS, _VERDICTS * (time.monotonic() - began)))
+            enforcer.enforce(planner, time.monotonic() + allowance, self._tracker.now)
             return enforcer.verdict or enforcer.judge(planner.plan(), time.monotonic() + self._seconds)
         except Abandoned as reason:
             self._warn(f"step {self._tracker.now}: the plan could not be judged against the rules: {reason}")

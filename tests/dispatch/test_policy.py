@@ -82,7 +82,7 @@ def test_it_reroutes_a_train_that_took_the_wrong_branch():
     assert drive(env, quick(), lambda now, actions: {0: 1} if now == 3 else actions)[0] == [9]
 
 
-@pytest.mark.parametrize(("steps", "words"), [(2, "is unavoidable"), (4, "train 0 and train 1 are deadlocked")])
+@pytest.mark.parametrize(("steps", "words"), [(2, "is unavoidable"), (4, "trains 0 and 1 are deadlocked")])
 def test_it_names_a_deadlock_and_brings_the_others_home(steps, words, caplog):
     lines = rails("<------>\n<------>")
     journeys = ((0, 1, "e"), (0, 7)), ((0, 6, "w"), (0, 0)), ((1, 1, "e"), (1, 7))

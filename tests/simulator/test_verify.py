@@ -36,10 +36,10 @@ def test_a_head_on_collision_names_both_trains_and_the_point_of_no_return():
     failure = judge_actions(MEETING, actions(".FFFFFFF", ".FFWWFFF")).failure
     assert (failure.train, failure.step, failure.cell) == (0, 5, (1, 3))
     assert "it would collide with train 1, which stays on (1, 4)" in failure.message
-    assert "Trains 0 and 1 are deadlocked" not in failure.message  # Train 1 can still take the loop.
+    assert "trains 0 and 1 are deadlocked" not in failure.message  # Train 1 can still take the loop.
     opposed = instance(LINE, train(LINE, (0, 1, "e"), (0, 7)), train(LINE, (0, 6, "w"), (0, 0)))
     message = judge_actions(opposed, actions(".FFFFFF", "..FFFFF")).failure.message
-    assert "Trains 0 and 1 are deadlocked, which was unavoidable from step 3 on" in message
+    assert "trains 0 and 1 are deadlocked, which was unavoidable from step 3 on" in message
 
 
 @pytest.mark.parametrize(
