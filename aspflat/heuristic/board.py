@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 import time
 from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from aspflat.heuristic.group import new_workspace, replan_group
+from aspflat.heuristic.group import ANY_PRICE, FREE, new_workspace, replan_group
 from aspflat.heuristic.jit import entry
 from aspflat.heuristic.prices import appraise
-from aspflat.heuristic.problem import NONE, Problem
+from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.heuristic.reservations import empty_table
 from aspflat.heuristic.runs import empty_runs, write_run
-from aspflat.heuristic.schedule import Schedule, reserve
+from aspflat.heuristic.schedule import Schedule, copy_schedule, reserve
 from aspflat.heuristic.threads import run_until
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
@@ -41,6 +43,17 @@ class Board:
     def price(self) -> int:
         return int(self.schedule.runs.heads["price"].sum())
 
+    @property
+    def unfinished(self) -> NDArray[np.bool_]:
+        """For each train: it has not arrived yet."""
+        heads, pinned = self.schedule.runs.heads, self.problem.trains["pinned"]
+        return ~(heads["arrives"] & (pinned == heads["size"]) & (self.problem.terms["now"] > 0))
+
+    @property
+    def stuck(self) -> NDArray[np.bool_]:
+        """For each train: it stands on the map without a way on."""
+        return (self.problem.trains["pinned"] > 0) & ~self.schedule.runs.heads["arrives"]
+
     def load(self, plan: Plan) -> None:
         trains = self.instance.trains
         self._widen(max((len(t.body) + len(run.states) for t, run in zip(trains, plan.runs, strict=True)), default=0))
@@ -64,7 +77,7 @@ class Board:
             evicted.append(misfit)
             self.leave_out(misfit)
 
-    def leave_out(self, index: int) -> None:
+    def leave_out(self, index: ArrayLike) -> None:
         """The table is out of date until the next `rebuild`."""
         heads = self.schedule.runs.heads
         heads["size"][index], heads["arrives"][index] = self.problem.trains["pinned"][index], False
@@ -84,6 +97,34 @@ class Board:
             (failed,) = run_until(self.problem, deadline, deadline, [partial(replan_group, *arguments)])
             if not self.make_room() or time.monotonic() >= deadline:
                 return failed
+
+    def admit(self, group: np.ndarray, arrive_by: np.ndarray, patience: int, deadline: float) -> None:
+        """Plan those of these left-out trains that can arrive by their step, waiting at most `patience` on the way."""
+        trains, targets = self.problem.trains[group], self.work.targets
+        targets["arrive_by"][group] = arrive_by
+        trips = np.where(trains["floor_epoch"] > 0, trains["soonest"] - trains["ready"], LAST_STEP)
+        targets["depart_from"][group] = np.where(arrive_by < LAST_STEP, arrive_by - trips - patience, 0)
+        try:
+            self.replan(group.tolist(), ANY_PRICE, 0, deadline)
+        finally:
+            targets[group] = FREE
+
+    def without(self, trains: ArrayLike) -> Board:
+        """A second board, on which these trains are left out. Another thread may work on it."""
+        other = copy.copy(self)
+        other.problem = self.problem._replace(terms=self.problem.terms.copy())
+        other.schedule, other.random = (
+            copy_schedule(self.schedule),
+            np.random.default_rng(self.random.integers(1 << 62)),
+        )
+        other.work = new_workspace(other.schedule, other.random)
+        other.leave_out(trains)
+        other.rebuild()
+        return other
+
+    def take_over(self, other: Board) -> None:
+        self.schedule, self.work = other.schedule, other.work
+        self.version += 1
 
     def make_room(self, longest: int = 0) -> bool:
         """Enlarge whatever a kernel has found too small. False if nothing was."""

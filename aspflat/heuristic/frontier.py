@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspflat.heuristic.heap import ITEM, push
+from aspflat.heuristic.heap import Heap, empty_heap, push
 from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
 from aspflat.heuristic.prices import arrival_price
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, cells_to, travel
@@ -35,13 +35,16 @@ NODE = record(
 )
 QUERY = record(
     bound="i8",  # The highest price that is of interest.
+    depart_from="i8",
     work="i8",  # Nodes made by all searches so far.
     nodes="i8",
-    queued="i8",
     node_limit="i8",
     price="i8",  # The estimate of the node that was taken last.
     longest="i8",  # The most visits that any run has needed.
     goal_free="i8",  # No arrival is possible before this step.
+    polite="?",  # Park no car on another train's berth, nor on track that has the mark `claim`.
+    claim="i8",
+    claimant="i8",  # The train for which that track is kept clear, or NONE.
     alone="?",  # Ignore all other trains.
     thorough="?",  # Tell nodes apart by where the whole body lies.
 )
@@ -50,22 +53,27 @@ QUERY = record(
 class Frontier(NamedTuple):
     nodes: Records
     """The one after the last is the draft, which `offer` may accept."""
-    heap: Records
+    heap: Heap
     buckets: Ints
     """Never cleared: an entry counts only if it names a node of this search that hashes to it."""
+    claims: Ints
+    """A mark for each resource."""
     query: Records
     """One record."""
 
 
-def empty_frontier(capacity: int) -> Frontier:
-    return Frontier(np.zeros(capacity, NODE), np.zeros(capacity, ITEM), np.zeros(1 << 16, np.int32), np.zeros(1, QUERY))
+def empty_frontier(capacity: int, resources: int) -> Frontier:
+    buckets, claims, query = np.zeros(1 << 16, np.int32), np.zeros(resources, np.int32), np.zeros(1, QUERY)
+    query["claimant"] = NONE
+    return Frontier(np.zeros(capacity, NODE), empty_heap(capacity), buckets, claims, query)
 
 
 @inlined
-def offer(problem: Problem, frontier: Frontier, train: Record, shape: int) -> bool:
+def offer(problem: Problem, frontier: Frontier, train: Record, shape: int, contested: bool) -> bool:
     """Queue the draft unless another node is as good. False if it costs too much, as any later one would.
 
-    Only nodes of one `shape` compete: it stands for whatever matters about the body.
+    Only nodes of one `shape` compete: it stands for whatever matters about the body. Where no two ways meet, the
+    draft is not `contested`, and no rival is looked for.
     """
     query = frontier.query[0]
     node = frontier.nodes[query.nodes]
@@ -74,10 +82,10 @@ def offer(problem: Problem, frontier: Frontier, train: Record, shape: int) -> bo
     price = _estimate(problem, train, node, cells, query.goal_free)
     if price > query.bound or query.nodes >= query.node_limit:
         return False
+    node.rival, node.beaten = NONE, False
     node.key = (((shape * 1021 + node.stage) * 2 + node.arrives) * 1000000007 + node.successor) * 16777259 + node.state
-    if (node.arrives or node.ready <= node.leave) and _survives(frontier, node):
-        push(frontier.heap, query.queued, price, cells + ((train.stops - node.stage) << 20), query.nodes)
-        query.queued += 1
+    if (node.arrives or node.ready <= node.leave) and (not contested or _survives(frontier, node)):
+        push(frontier.heap, price, cells + ((train.stops - node.stage) << 20), query.nodes)
         query.nodes += 1
     return True
 
@@ -92,8 +100,8 @@ def _survives(frontier: Frontier, node: Record) -> bool:
     """File the draft, unless a rival can go on as early, stay as long and has cost as little."""
     nodes, count, bucket = frontier.nodes, frontier.query[0].nodes, _bucket(node.key)
     first = frontier.buckets[bucket]
-    node.rival = first if first < count and _bucket(nodes[first].key) == bucket else NONE
-    node.beaten = False
+    if first < count and _bucket(nodes[first].key) == bucket:
+        node.rival = first
     place = node.rival
     while place != NONE:
         rival = nodes[place]
@@ -144,11 +152,11 @@ def _through_stops(
         at_stop, onward = _halt(terms, train, waypoints[there], step + legs[here, later] * train.steps // train.cells)
         detour = onward + legs[there, train.stops] * train.steps // train.cells
         reachable = max(legs[here, later], legs[there, train.stops]) < UNREACHABLE
-        if reachable and detour <= _last_arrival(terms, train):
-            if at_stop + arrival_price(terms, due, detour) <= terms.skip + arrival_price(terms, due, arrival):
-                price, step, arrival, here = price + at_stop, onward, detour, there
-                continue
-        price += terms.skip
+        pays = at_stop + arrival_price(terms, due, detour) <= terms.skip + arrival_price(terms, due, arrival)
+        if reachable and pays and detour <= _last_arrival(terms, train):
+            price, step, arrival, here = price + at_stop, onward, detour, there
+        else:
+            price += terms.skip
     return price, arrival if legs[here, train.stops] < UNREACHABLE else LAST_STEP + 1
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from aspflat.heuristic.chance import Dice, new_dice, uniform
 from aspflat.heuristic.frontier import Frontier, empty_frontier
-from aspflat.heuristic.jit import entry, kernel
-from aspflat.heuristic.prices import STRANDED, appraise
-from aspflat.heuristic.problem import NONE, Problem
+from aspflat.heuristic.jit import Record, Records, entry, inlined, merged, record
+from aspflat.heuristic.prices import STRANDED, appraise, arrival_price
+from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.heuristic.routing import find_route, update_floor, write_route
 from aspflat.heuristic.runs import Runs, copy_run, empty_runs
 from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
@@ -19,6 +19,8 @@ from aspflat.model.occupancy import FOREVER
 
 ANY_PRICE = 1 << 60
 NODES = 1 << 20
+TARGET = record(depart_from="i4", arrive_by="i4")
+FREE = np.array((0, LAST_STEP), TARGET)
 
 
 class Workspace(NamedTuple):
@@ -27,6 +29,8 @@ class Workspace(NamedTuple):
     frontier: Frontier
     group: Ints
     """The trains to replan, in their order."""
+    targets: Records
+    """For each train, when it has to depart and arrive for now. Usually it is free."""
     stash: Runs
     """Their runs as they were."""
     dice: Dice
@@ -34,7 +38,14 @@ class Workspace(NamedTuple):
 
 def new_workspace(schedule: Schedule, random: np.random.Generator) -> Workspace:
     trains, capacity = schedule.runs.visits.shape
-    return Workspace(empty_frontier(NODES), np.zeros(trains, np.int32), empty_runs(trains, capacity), new_dice(random))
+    targets = np.full(trains, FREE)
+    return Workspace(
+        empty_frontier(NODES, len(schedule.table.shelves)),
+        np.zeros(trains, np.int32),
+        targets,
+        empty_runs(trains, capacity),
+        new_dice(random),
+    )
 
 
 @entry
@@ -58,23 +69,38 @@ def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: in
         floor = problem.trains[index].floor
         fits = _place(problem, schedule, work, index, floor + budget, grace == FOREVER)
         budget -= schedule.runs.heads[index].price - floor
-        stranded = work.stash.heads[slot].arrives and schedule.runs.heads[index].price == STRANDED
-        if not fits or stranded or budget < 0:
+        train, was_running = problem.trains[index], work.stash.heads[slot].arrives
+        must_run = (grace != FOREVER and not train.hopeless) or (was_running and train.absent == STRANDED)
+        if not fits or budget < 0 or (must_run and train.pinned > 0 and not schedule.runs.heads[index].arrives):
             install(problem, schedule, work.stash, 0, size)
             return slot
     return NONE
 
 
-@kernel
+@merged
 def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bound: int, may_stand: bool) -> bool:
     """Give the train its best run, or leave it where it is. False if it is then in another's way."""
-    train = problem.trains[index]
+    train, target = problem.trains[index], work.targets[index]
     release(problem, schedule, index, NONE)
     if train.pinned == 0 or may_stand:
         bound = min(bound, train.absent - 1)
+    if target.arrive_by < LAST_STEP:
+        bound = min(bound, _price_by(problem, train, target.arrive_by))
+    query = work.frontier.query[0]
+    query.depart_from, query.polite = target.depart_from, not may_stand
     last = NONE if train.hopeless else find_route(problem, schedule, work.frontier, index, bound, False)
+    if last != NONE and work.frontier.nodes[last].step > target.arrive_by:
+        last = NONE
     wait_early = uniform(work.dice) < problem.terms[0].depot_share
     if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last, wait_early):
         return False
     appraise(problem, schedule.runs, index)
     return reserve(problem, schedule, index, first_open(train))
+
+
+@inlined
+def _price_by(problem: Problem, train: Record, step: int) -> int:
+    """The price of the train's best run if all of it were so much later that it arrived at `step`."""
+    terms, due = problem.terms[0], problem.waypoints[train.waypoints + train.stops].due
+    at_stops = train.stops * terms.stop_late * (step - train.soonest)
+    return train.floor + at_stops + arrival_price(terms, due, step) - arrival_price(terms, due, train.soonest)

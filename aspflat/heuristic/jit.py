@@ -7,6 +7,7 @@ cached; each holds a copy of the kernels beneath it.
 from __future__ import annotations
 
 import contextlib
+import gc
 import hashlib
 import os
 from collections.abc import Callable, Iterator
@@ -40,13 +41,16 @@ def inlined(function: Function) -> Function:
     return _compiled(function, no_cpython_wrapper=True, forceinline=True)
 
 
+def merged(function: Function) -> Function:
+    """A kernel with one caller and much code beneath it, which would be compiled once more for its sake."""
+    return numba.njit(**_OPTIONS, inline="always")(function)
+
+
 def entry(function: Function) -> Function:
     """A kernel that Python calls. Its annotations must name types that `load_entries` is given samples of."""
     dispatcher = _compiled(function)
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE
-    with contextlib.suppress(RuntimeError):  # No folder is writable: compile in every process.
+    with _configured(CACHE_DIR=_CACHE), contextlib.suppress(RuntimeError):  # Raised if no folder is writable.
         dispatcher.enable_caching()
-    numba.config.CACHE_DIR = previous
     _ENTRIES.append(dispatcher)
     return dispatcher
 
@@ -57,7 +61,8 @@ def load_entries(*samples: object) -> None:
     known = {type(sample).__name__: numba.typeof(sample) for sample in (*samples, 0, True)} if missing else {}
     for dispatcher in missing:
         annotations = dispatcher.py_func.__annotations__
-        dispatcher.compile(tuple(known[kind] for name, kind in annotations.items() if name != "return"))
+        with _configured(LOOP_VECTORIZE=0), _collector_paused():
+            dispatcher.compile(tuple(known[kind] for name, kind in annotations.items() if name != "return"))
 
 
 @contextlib.contextmanager
@@ -81,8 +86,35 @@ def _compiled(function: Callable[..., Any], **options: bool) -> Any:
     """numba would compile a function anew for each width of integer and each constant that it is called with."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda arguments, keywords: template(tuple(map(_widened, arguments)), keywords)
+
+    def call_template(arguments: tuple[types.Type, ...], keywords: dict[str, types.Type]) -> Any:
+        with _configured(OPT=type(numba.config.OPT)(1)):
+            return template(tuple(map(_widened, arguments)), keywords)
+
+    dispatcher.get_call_template = call_template
     return dispatcher
+
+
+@contextlib.contextmanager
+def _configured(**settings: object) -> Iterator[None]:
+    before = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
+    try:
+        yield
+    finally:
+        vars(numba.config).update(before)
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The compiler makes millions of objects, which the garbage collector would go through again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _widened(kind: types.Type) -> types.Type:

@@ -125,6 +125,19 @@ def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     return size
 
 
+@kernel
+def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index: int) -> None:
+    """Keep other trains from parking on the last cells of one of this train's shortest routes."""
+    train, query = problem.trains[index], work.frontier.query[0]
+    state = schedule.runs.visits[index, train.pinned - 1].state if train.pinned else train.start
+    reach = train.length + below(work.dice, 2 * train.length)
+    query.claimant, query.claim = index, query.claim + 1
+    while state != NONE:
+        if cells_to(problem, train, train.stops, state) < reach:
+            work.frontier.claims[problem.states[state].resource] = query.claim
+        state = _nearer(problem, work, train, train.stops, state)
+
+
 @inlined
 def _vantage(problem: Problem, schedule: Schedule, work: Workspace, walker: int) -> tuple[int, int, int, int]:
     """(state, step, visit, stage): somewhere on the walker's run, or its start at some earlier step."""

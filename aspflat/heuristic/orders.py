@@ -1,58 +1,131 @@
-"""Prioritized planning: all trains one after the other, in some order."""
+"""Prioritized planning: all trains one after the other, in an order that a recipe describes.
+
+Trains on the map go first. Those in the depot are admitted in waves: a clock moves on, and each train is planned as
+soon as it can arrive by the clock. So a train that fits into the traffic so far goes before one that would have to
+wait for it, and convoys form by themselves.
+"""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspflat.heuristic.board import Board
 from aspflat.heuristic.group import ANY_PRICE
-from aspflat.heuristic.problem import NONE
+from aspflat.heuristic.problem import LAST_STEP, NONE
 from aspflat.model.occupancy import FOREVER
 
 RETRIES = 30
 GRACE = 4
+CHUNK = 32
+"""Trains planned between two looks at the time."""
 
 
-def priority_orders(board: Board) -> Iterator[list[int]]:
-    """Orders of all trains without end: the most promising first, then those again with noise."""
-    trains, waypoints = board.problem.trains, board.problem.waypoints
-    pace = trains["steps"] / trains["cells"]
-    trip = board.cells * pace
-    arrival = trains["ready"] + trip
-    slack = (
-        np.minimum(waypoints["due"][trains["waypoints"] + trains["stops"]], board.problem.terms["horizon"]) - arrival
+@dataclass(frozen=True)
+class Recipe:
+    favour: float
+    """A train may arrive later than the clock by this many times its own trip."""
+    urgency: float
+    """It must arrive earlier by this many times its slack."""
+    stride: float
+    """How far the clock moves for each wave, in average trips."""
+    longest_first: bool
+    """The order within a wave; otherwise the one that could have come soonest goes first."""
+    boosts: NDArray[np.float64]
+    """For each train, a further lead in average trips."""
+
+
+def first_recipe(board: Board) -> Recipe:
+    """Without a timetable, only the sum of arrivals counts. With one, the long trips have to be home in time."""
+    trains = board.problem.trains
+    boosts = np.zeros(len(trains))
+    if len(set(trains["ready"].tolist())) > 1:
+        return Recipe(1.0 if board.problem.terms["may_leave_early"][0] else 1.5, 0.0, 0.25, False, boosts)
+    return Recipe(0.5, 0.0, 0.5, True, boosts)
+
+
+def varied(recipe: Recipe, left_out: NDArray[np.bool_], random: np.random.Generator) -> Recipe:
+    """A recipe near this one, in which some of the trains that it left out come sooner."""
+    boosts = recipe.boosts + left_out * random.random(len(left_out)) + random.normal(0, 0.03, len(left_out))
+    if random.random() < 0.3:
+        return replace(recipe, boosts=boosts)
+    return Recipe(
+        recipe.favour + random.normal(0, 0.35),
+        recipe.urgency + random.normal(0, 0.15),
+        float(np.clip(recipe.stride * random.lognormal(0, 0.4), 0.08, 0.6)),
+        recipe.longest_first != (random.random() < 0.3),
+        boosts,
     )
-    timetabled = board.problem.terms["late"][0] > 0 and len(set(waypoints["due"].tolist())) > 1
-    keys = [(slack, pace), (trip,), (arrival,), (trains["ready"], pace), (slack,), (-trip,)]
-    if not timetabled:
-        keys[:2] = keys[1], keys[0]
-    ranks = [np.argsort(np.lexsort(key)) for key in keys]
-    noise = 0.0
-    while True:
-        for rank in ranks:
-            blurred = rank + board.random.normal(0, noise * len(rank), len(rank))
-            yield np.lexsort((blurred, trains["pinned"] == 0)).tolist()
-        noise = board.random.random() ** 2
 
 
-def plan_in_order(board: Board, order: list[int], allowance: int, deadline: float) -> bool:
+def plan_in_order(board: Board, order: Sequence[int], deadline: float) -> bool:
     """Replan these trains. One on the map that finds no way moves to the front, and all start again."""
-    on_map = board.problem.trains["pinned"] > 0
     for _ in range(RETRIES):
-        failed = board.replan(order, allowance, GRACE, deadline)
+        failed = board.replan(order, ANY_PRICE, GRACE, deadline)
         if failed == NONE:
             return True
-        if failed == 0 or not on_map[order[failed]] or time.monotonic() >= deadline:
+        if failed == 0 or time.monotonic() >= deadline:
             break
         order = [order[failed], *order[:failed], *order[failed + 1 :]]
     return False
 
 
-def plan_first(board: Board, order: list[int], deadline: float) -> None:
-    """If no order lets all trains on the map get going, each is planned round those that still stand."""
-    halfway = (time.monotonic() + deadline) / 2
-    if not board.problem.trains["pinned"].any() or not plan_in_order(board, order, ANY_PRICE, halfway):
-        board.replan(order, ANY_PRICE, FOREVER, deadline)
+class Sweep:
+    """One pass of prioritized planning over the trains without a run. It can be left and taken up again."""
+
+    def __init__(self, board: Board, recipe: Recipe) -> None:
+        self.board, self.recipe = board, recipe
+        self._deadline = 0.0
+        self._steps = self._plan()
+
+    def run(self, pause: float, deadline: float) -> bool:
+        """Go on until `pause`, and cut searches short at `deadline`. True when every train has had its turn."""
+        self._deadline = deadline
+        return all(time.monotonic() < pause for _ in self._steps)
+
+    def _plan(self) -> Iterator[None]:
+        board = self.board
+        trains = board.problem.trains
+        trip = board.cells * trains["steps"] / trains["cells"]
+        unplanned = ~board.schedule.runs.heads["arrives"]
+        on_map = np.flatnonzero(unplanned & (trains["pinned"] > 0))
+        if len(on_map):
+            self._set_going(on_map[np.argsort((trip / trip.mean().clip(1) - 10 * self.recipe.boosts)[on_map])].tolist())
+            yield
+        in_depot = np.flatnonzero(unplanned & (trains["pinned"] == 0))
+        if len(in_depot):
+            yield from self._admit(in_depot, trip)
+
+    def _set_going(self, order: list[int]) -> None:
+        """If no order lets all trains on the map get going, each is planned round those that still stand."""
+        if not plan_in_order(self.board, order, (time.monotonic() + self._deadline) / 2):
+            self.board.replan(order, ANY_PRICE, FOREVER, self._deadline)
+
+    def _admit(self, waiting: np.ndarray, trip: np.ndarray) -> Iterator[None]:
+        board, recipe = self.board, self.recipe
+        trains, horizon = board.problem.trains, int(board.problem.terms["horizon"][0])
+        soonest, typical = trains["ready"] + trip, max(1.0, trip[waiting].mean())
+        due = np.minimum(board.problem.waypoints["due"][trains["waypoints"] + trains["stops"]], horizon)
+        slack = np.clip(due - soonest, 0, 10 * typical)
+        lead = recipe.favour * trip - recipe.urgency * slack + recipe.boosts * typical
+        waiting = waiting[np.argsort((-trip if recipe.longest_first else soonest - lead)[waiting], kind="stable")]
+        clock, idle_waves = -np.inf, 0
+        while len(waiting):
+            clock = max(clock, (soonest - lead)[waiting].min()) + recipe.stride * typical * 2 ** max(0, idle_waves - 2)
+            allowed = (clock + lead)[waiting]
+            wave = waiting[allowed >= np.minimum(soonest[waiting], horizon)]
+            for chunk in np.array_split(wave, -(-len(wave) // CHUNK)):
+                board.admit(
+                    chunk,
+                    np.where((clock + lead)[chunk] < horizon, (clock + lead)[chunk], LAST_STEP),
+                    int(typical),
+                    self._deadline,
+                )
+                yield
+            admitted = board.schedule.runs.heads["arrives"][waiting]
+            idle_waves = 0 if admitted.any() else idle_waves + 1
+            waiting = waiting[~admitted & (allowed < horizon)]

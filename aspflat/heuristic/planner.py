@@ -15,19 +15,22 @@ from aspflat.heuristic.crew import Crew, Stats
 from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.jit import load_entries, on_compilation
 from aspflat.heuristic.neighbourhoods import DELAY, gather, pick_seed
-from aspflat.heuristic.orders import plan_first, plan_in_order, priority_orders
+from aspflat.heuristic.orders import Sweep, plan_in_order
 from aspflat.heuristic.prices import STRANDED, Preferences, aim_below, model_cost, set_prices
 from aspflat.heuristic.problem import NONE, build_problem
 from aspflat.heuristic.push import empty_wave, push_later
+from aspflat.heuristic.restarts import Restarts
 from aspflat.heuristic.runs import read_run
 from aspflat.heuristic.taboos import with_taboos
 from aspflat.model.instance import Instance
 from aspflat.model.network import Ints, Network
 from aspflat.model.objective import Cost, Objective
+from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo
 
 _REPAIR_ROUNDS = 300
+_ORDER_PATIENCE = 4
 
 
 class Moves(NamedTuple):
@@ -63,7 +66,8 @@ class Planner:
         self._at_first = problem.trains.copy()
         load_entries(problem, *self._crew.lead, empty_wave(0, 0))
         board.load(Plan((Run(),) * len(instance.trains)))
-        self._orders = priority_orders(board)
+        self._restarts = Restarts(board)
+        self._owed_to_rounds = 0.0
 
     def plan(self) -> Plan:
         return Plan(tuple(map(self.run, range(len(self.instance.trains)))))
@@ -92,19 +96,19 @@ class Planner:
 
     def prioritize(self, deadline: float) -> None:
         """Make the first plan. It takes one priority order, and more work only while trains on the map are stuck."""
-        plan_first(self._board, self._unfinished(next(self._orders)), deadline)
+        Sweep(self._board, self._restarts.recipe).run(deadline, deadline)
         last_round = self.stats.rounds + _REPAIR_ROUNDS
-        while self._stuck().any() and self.stats.rounds < last_round and time.monotonic() < deadline:
+        while self._board.stuck.any() and self.stats.rounds < last_round and time.monotonic() < deadline:
             self._crew.batch(deadline, 1, 10)
             if self.settled:
                 break
 
-    def reorder(self, deadline: float) -> bool:
+    def reorder(self, deadline: float, threads: int = 1) -> bool:
         """Try further priority orders until the deadline or until `settled`, and keep the best. True if one was."""
         before = self._price()
         while time.monotonic() < deadline and not self.settled:
             self._aim()
-            plan_in_order(self._board, self._unfinished(next(self._orders)), 0, deadline)
+            self._restarts.play(deadline, threads)
         return self._price() < before
 
     def improve(self, deadline: float, threads: int = 1, rounds: int = sys.maxsize) -> bool:
@@ -112,7 +116,13 @@ class Planner:
         before, last_round = self._price(), self.stats.rounds + rounds
         while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
-            self._crew.batch(deadline, threads, -(-left // threads))
+            began = time.monotonic()
+            if self._owed_to_rounds <= 0 and rounds == sys.maxsize and self._board.problem.terms["now"][0] == 0:
+                self._restarts.play(deadline, threads)
+                self._owed_to_rounds += (time.monotonic() - began) * self._restarts.failures / _ORDER_PATIENCE
+            else:
+                self._crew.batch(deadline, threads, -(-left // threads))
+                self._owed_to_rounds -= time.monotonic() - began
         return self._price() < before
 
     def stubborn(self, size: int) -> list[int]:
@@ -122,7 +132,7 @@ class Planner:
         if NONE in seeds:
             return []
         failures = board.problem.trains["failures"]
-        stuck = self._stuck()
+        stuck = self._board.stuck
         seed = max(seeds, key=lambda train: (stuck[train], failures[train]))
         failures[seed] = 0
         return board.work.group[: gather(board.problem, board.schedule, board.work, DELAY, seed, size)].tolist()
@@ -143,14 +153,14 @@ class Planner:
         A train that is under way keeps its run instead. No other train changes, unless one that is left out stands on
         the map in its way.
         """
-        board, group = self._board, self._unfinished(dict.fromkeys(trains))
-        if plan_in_order(board, group, ANY_PRICE, deadline):
+        board, unfinished = self._board, self._board.unfinished
+        group = [train for train in dict.fromkeys(trains) if unfinished[train]]
+        if plan_in_order(board, group, deadline):
             return
-        failed = [train for train in group if not plan_in_order(board, [train], ANY_PRICE, deadline)]
+        failed = [train for train in group if not plan_in_order(board, [train], deadline)]
         if failed and board.problem.terms["now"][0] == 0:
-            for train in failed:
-                board.leave_out(train)
-            plan_first(board, board.rebuild(), deadline)
+            board.leave_out(failed)
+            board.replan(board.rebuild(), ANY_PRICE, FOREVER, deadline)
 
     def advance(self, now: int, made: ArrayLike, ready: ArrayLike) -> None:
         """Take note that step `now` is over, and push later whatever no longer fits, keeping each resource's order.
@@ -172,7 +182,7 @@ class Planner:
         board.version += 1
         if now > 0:
             trains["absent"][pinned > 0] = STRANDED
-            board.schedule.runs.heads["price"][self._stuck()] = STRANDED
+            board.schedule.runs.heads["price"][self._board.stuck] = STRANDED
         planned = self.next_moves().steps
         if ((planned != NONE) & (planned < trains["ready"])).any():
             push_later(board.problem, board.schedule, board.work, empty_wave(len(trains), board.capacity))
@@ -185,14 +195,6 @@ class Planner:
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
         return self._board.schedule.runs.heads["fingerprint"].copy()
-
-    def _stuck(self) -> NDArray[np.bool_]:
-        return (self._board.problem.trains["pinned"] > 0) & ~self._board.schedule.runs.heads["arrives"]
-
-    def _unfinished(self, trains: Iterable[int]) -> list[int]:
-        records, heads = self._board.problem.trains, self._board.schedule.runs.heads
-        done = heads["arrives"] & (records["pinned"] == heads["size"]) & (self._board.problem.terms["now"] > 0)
-        return [train for train in trains if not done[train]]
 
     def _price(self) -> Cost:
         return self.cost if self.objective == "makespan" else (self._board.price,)

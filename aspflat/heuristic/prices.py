@@ -36,7 +36,7 @@ class Preferences:
     end_buffer: int = 0
     """Steps to keep between a train's arrival and the episode's end."""
     end_weight: float = 1.0
-    depot_share: float = 0.5
+    depot_share: float = 0.0
     """The share of new routes that wait as early as they can, in the depot if possible, and not as late."""
 
 

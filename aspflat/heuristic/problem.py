@@ -20,8 +20,11 @@ LAST_STEP = FOREVER // 2
 VANISH, SHRINK, PARK = range(3)
 RUN, FINISH_ROUND, ABORT = range(3)
 
-STATE = record(successors=("i4", 4), resource="i4", limit="i4", may_wait="?", is_junction="?")
+STATE = record(
+    successors=("i4", 4), resource="i4", limit="i4", may_wait="?", is_junction="?", contested="?", is_berth="?"
+)
 TRAIN = record(
+    number="i4",
     start="i4",
     goal="i4",  # The resource that all its goals share, or NONE.
     cells="i4",  # The speed is `cells` in `steps`.
@@ -39,6 +42,7 @@ TRAIN = record(
     ready="i4",  # The first step at which it can make its next visit.
     absent="i8",  # The price of leaving it where it is.
     floor="i8",  # Its price if it were alone, as of `floor_epoch`.
+    soonest="i4",  # When it would then arrive.
     floor_epoch="i4",
     hopeless="?",  # It found no route even when alone.
     failures="i4",  # Rounds that it has seeded since the last one that gained.
@@ -113,6 +117,10 @@ def _states(instance: Instance) -> Records:
     states["may_wait"] = instance.may_wait
     links = np.bincount(network.resource, (network.successors >= 0).sum(axis=1))
     states["is_junction"] = links[network.resource] > 2
+    states["contested"] = states["is_junction"] | states["is_junction"][network.predecessors[:, 0]]
+    states["contested"] |= network.predecessors[:, 1] != NONE
+    berths = [goal for train in instance.trains if train.at_goal != "vanish" for goal in train.goals]
+    states["is_berth"] = np.isin(network.resource, network.resource[berths])
     return states
 
 
@@ -134,6 +142,7 @@ def _trains(instance: Instance) -> Records:
     }
     for name, value in columns.items():
         trains[name] = [value(train) for train in instance.trains]
+    trains["number"] = np.arange(len(trains))
     trains["waypoints"] = np.cumsum(trains["stops"] + 1) - trains["stops"] - 1
     return trains
 

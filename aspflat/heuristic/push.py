@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspflat.heuristic.group import Workspace
-from aspflat.heuristic.heap import ITEM, pop, push
-from aspflat.heuristic.jit import Records, entry, inlined, kernel
+from aspflat.heuristic.heap import Heap, empty_heap, is_empty, pop, push
+from aspflat.heuristic.jit import entry, inlined, kernel
 from aspflat.heuristic.prices import appraise
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, least_stay
 from aspflat.heuristic.reservations import find_hold
@@ -29,16 +29,12 @@ class Wave(NamedTuple):
     delays: Ints
     """delays[train, visit]"""
     queued: NDArray[np.bool_]
-    heap: Records
-    size: Ints
-    """One number: how many visits are in the heap."""
+    heap: Heap
 
 
 def empty_wave(trains: int, capacity: int) -> Wave:
     shape = trains, capacity
-    return Wave(
-        np.zeros(shape, np.int32), np.zeros(shape, bool), np.empty(trains * capacity, ITEM), np.zeros(1, np.int32)
-    )
+    return Wave(np.zeros(shape, np.int32), np.zeros(shape, bool), empty_heap(trains * capacity + 1))
 
 
 @entry
@@ -93,9 +89,9 @@ def _spread(problem: Problem, schedule: Schedule, wave: Wave) -> None:
     for index in range(len(problem.trains)):
         if problem.trains[index].pinned < schedule.runs.heads[index].size:
             _delay(problem, schedule, wave, index, problem.trains[index].pinned, problem.trains[index].ready)
-    while wave.size[0] > 0:
-        index, visit = wave.heap[0].tie, pop(wave.heap, wave.size[0])
-        wave.size[0] -= 1
+    while not is_empty(wave.heap):
+        earliest = pop(wave.heap)
+        index, visit = earliest.tie, earliest.value
         wave.queued[index, visit] = False
         _pass_on(problem, schedule, wave, index, visit)
 
@@ -108,8 +104,7 @@ def _delay(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit: 
         wave.delays[index, visit] = step - planned
         if not wave.queued[index, visit]:
             wave.queued[index, visit] = True
-            push(wave.heap, wave.size[0], planned, index, visit)
-            wave.size[0] += 1
+            push(wave.heap, planned, index, visit)
 
 
 @inlined

@@ -9,10 +9,10 @@ import numpy as np
 
 from aspflat.heuristic.chance import below, uniform
 from aspflat.heuristic.group import Workspace, replan_group
-from aspflat.heuristic.jit import Records, entry, kernel, record
+from aspflat.heuristic.jit import Records, entry, kernel, merged, record
 from aspflat.heuristic.journal import Journal, has_room, note_move
-from aspflat.heuristic.neighbourhoods import KINDS, gather, pick_seed
-from aspflat.heuristic.problem import NONE, RUN, Problem
+from aspflat.heuristic.neighbourhoods import KINDS, claim_approach, gather, pick_seed
+from aspflat.heuristic.problem import NONE, PARK, RUN, Problem
 from aspflat.heuristic.routing import update_floor
 from aspflat.heuristic.schedule import Schedule
 from aspflat.model.occupancy import FOREVER
@@ -70,25 +70,29 @@ def _pick_arm(arms: Arms, work: Workspace) -> int:
     return chosen
 
 
-@kernel
+@merged
 def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journal, size: int) -> int:
     """Replan the group in a random order, and return the fall in its price."""
     seed = work.group[0]
     stuck = problem.trains[seed].pinned > 0 and not schedule.runs.heads[seed].arrives
     _shuffle(work, 1 if uniform(work.dice) < 0.5 else 0, size)
     grace = FOREVER if uniform(work.dice) < 0.2 else below(work.dice, 1 << below(work.dice, 6))
-    for _ in range(size if stuck else 1):
+    if problem.trains[seed].at_goal == PARK and uniform(work.dice) < 0.3:
+        claim_approach(problem, schedule, work, seed)
+    for _ in range(size + 2 if stuck else 1):
         failed = replan_group(problem, schedule, work, size, 0, grace)
-        if failed == NONE:
-            gain = 0
-            for slot in range(size):
-                gain += work.stash.heads[slot].price - schedule.runs.heads[work.group[slot]].price
-            note_move(journal, schedule.runs, work.stash, size, gain)
-            return gain
-        if failed == 0:
+        if failed == NONE or failed == 0:
             break
-        _promote(work, failed)
-    return 0
+        if problem.trains[work.group[failed]].at_goal == PARK and uniform(work.dice) < 0.6:
+            claim_approach(problem, schedule, work, work.group[failed])
+        else:
+            _promote(work, failed)
+    work.frontier.query[0].claimant, gain = NONE, 0
+    if failed == NONE:
+        for slot in range(size):
+            gain += work.stash.heads[slot].price - schedule.runs.heads[work.group[slot]].price
+        note_move(journal, schedule.runs, work.stash, size, gain)
+    return gain
 
 
 @kernel

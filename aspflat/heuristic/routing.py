@@ -21,7 +21,7 @@ def find_route(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
     """
     train, query = problem.trains[index], frontier.query[0]
     query.bound, query.alone, last = bound, alone, NONE
-    for attempt in range(2 if train.length > 1 and bound >= train.absent - 1 else 1):
+    for attempt in range(2 if train.length > 1 and bound >= train.absent // 2 else 1):
         query.thorough = attempt > 0
         query.node_limit = THOROUGH_NODES if query.thorough else len(frontier.nodes) - 1
         last = search(problem, schedule, frontier, index)
@@ -40,6 +40,7 @@ def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index
     last = find_route(problem, schedule, frontier, index, HOPELESS - 1, True)
     if last != NONE:
         train.floor, train.hopeless = min(train.absent, frontier.query[0].price), False
+        train.soonest = frontier.nodes[last].step
     elif terms.signal != ABORT:
         train.floor, train.hopeless = train.absent if train.pinned == 0 else 0, True
     else:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from aspflat.heuristic.frontier import Frontier, offer
-from aspflat.heuristic.heap import pop
-from aspflat.heuristic.jit import Record, Records, inlined, kernel
+from aspflat.heuristic.heap import clear, is_empty, pop
+from aspflat.heuristic.jit import Record, Records, inlined, kernel, merged
 from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, PARK, SHRINK, VANISH, Problem, cells_to, least_stay
 from aspflat.heuristic.reservations import first_after
 from aspflat.heuristic.schedule import Schedule, comes_from, first_open
@@ -12,17 +12,17 @@ from aspflat.heuristic.taboos import CLOSED, OPEN, window
 from aspflat.model.occupancy import FOREVER
 
 
-@kernel
+@merged
 def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> int:
     """The last node of the cheapest run within the query's bound, or NONE. The train must hold nothing."""
     train, query = problem.trains[index], frontier.query[0]
-    query.nodes = query.queued = 0
+    query.nodes = 0
+    clear(frontier.heap)
     query.goal_free = _goal_free(schedule, train) if not query.alone else 0
     _plant(problem, schedule, frontier, index)
-    while query.queued > 0 and query.nodes < query.node_limit and problem.terms[0].signal != ABORT:
-        query.price = frontier.heap[0].key
-        place = pop(frontier.heap, query.queued)
-        query.queued -= 1
+    while not is_empty(frontier.heap) and query.nodes < query.node_limit and problem.terms[0].signal != ABORT:
+        least = pop(frontier.heap)
+        query.price, place = least.key, least.value
         node = frontier.nodes[place]
         if node.arrives:
             return place
@@ -59,7 +59,7 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         latest -= comes_from(problem, schedule.runs, holds[parent.successor], state)
     shelf, stay = schedule.table.shelves[track.resource], least_stay(train, parent.visit + 1, track)
     first, end = (0, 0) if query.alone else (shelf.first + 0, shelf.end + 0)
-    place = 0 if query.alone else first_after(holds, shelf, step)
+    place = 0 if query.alone else _near_place(problem, schedule, parent, shelf, step)
     while step <= latest:
         while place < end and holds[place].since <= step:
             place += 1
@@ -75,15 +75,41 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         node.price, node.stage, node.stop = parent.price, parent.stage, NONE
         node.successor = place if place < end else NONE
         node.tail_by = min(tail_by, _earlier(taken, train.headway))
+        if train.at_goal == PARK and not at_goal and _is_shunned(frontier, train, track):
+            node.tail_by = min(node.tail_by, LAST_STEP)
         node.ready, node.leave = step + stay, min(head_by, body_by, _earlier(node.tail_by, train.length - 1))
         node.latest = min(latest, last)
         node.arrives = at_goal and access == OPEN and _may_end(train, node, head_by)
         if not track.may_wait:
             node.leave = min(node.leave, node.latest + stay)
-        if access != CLOSED and node.leave > step and (node.arrives or train.passes_goal or not at_goal):
-            if not offer(problem, frontier, train, shape + (lasting if node.tail_by > LAST_STEP else 0)):
-                return
+        usable = access != CLOSED and node.leave > step and (node.arrives or train.passes_goal or not at_goal)
+        if usable and not offer(
+            problem, frontier, train, shape + lasting * (node.tail_by > LAST_STEP), track.contested
+        ):
+            return
         step = min(taken, last + 1)
+
+
+@inlined
+def _near_place(problem: Problem, schedule: Schedule, parent: Record, shelf: Record, step: int) -> int:
+    """`first_after`, or a place before it. Along plain track, the shelves hold the same trains in the same order."""
+    if parent.successor != NONE:
+        behind = schedule.table.shelves[problem.states[parent.state].resource]
+        if behind.end - behind.first == shelf.end - shelf.first:
+            place = shelf.first + parent.successor - behind.first
+            if place == shelf.first or schedule.table.holds[place - 1].since <= step:
+                return place
+    return first_after(schedule.table.holds, shelf, step)
+
+
+@inlined
+def _is_shunned(frontier: Frontier, train: Record, track: Record) -> bool:
+    query = frontier.query[0]
+    if query.alone or not query.polite:
+        return False
+    return track.is_berth or (
+        query.claimant != NONE and query.claimant != train.number and frontier.claims[track.resource] == query.claim
+    )
 
 
 @inlined
@@ -163,7 +189,7 @@ def _head_on(
         node.stage, node.stop, node.ready = stage, stop, ready
         node.price = price + problem.terms[0].skip * (stage - first)
         node.arrives = original.arrives and stage == train.stops and stop == NONE
-        offer(problem, frontier, train, place + 1)
+        offer(problem, frontier, train, place + 1, True)
 
 
 @kernel
@@ -186,7 +212,7 @@ def _plant(problem: Problem, schedule: Schedule, frontier: Frontier, index: int)
         query.nodes += 1
     query.nodes = max(query.nodes, 1)
     root.stage, root.leave, root.arrives = train.stops, min(body_by, head_by), False
-    stop, ready = NONE, train.ready + 0
+    stop, ready = NONE, train.ready + 0 if query.alone else max(train.ready, query.depart_from)
     if train.pinned > 0:
         stop, ready = _resume(problem, train, visits, root, head_by)
     root.stage, price = _stops_so_far(problem, train, visits, stop)
