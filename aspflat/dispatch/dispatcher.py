@@ -20,6 +20,8 @@ from aspflat.standings import Listener
 
 _PATIENCE = 8
 """After this many steps without a delay or a gain, the search runs only at every so many steps."""
+_COPIED = 1_000_000
+"""Each further thread needs a copy of the plan, which pays for up to this many visits a second of search."""
 
 
 class Dispatcher:
@@ -71,7 +73,7 @@ class Dispatcher:
 
     def _begin(self, positions: Sequence[Position]) -> Tracker:
         plan = self._plan or first_plan(self._instance, self._settings, Listener(on_notice=self._warn))[0]
-        planner = cautious_planner(self._instance, self._settings.search)
+        planner = cautious_planner(self._instance, self._settings)
         if plan:
             planner.adopt(plan)
         else:
@@ -83,7 +85,7 @@ class Dispatcher:
         deadline, old = self._deadline(), self._tracker
         stuck_before = set(old.stuck()) if old else set()
         instance, rest = as_they_stand(old.instance if old else self._instance, positions, old)
-        planner = cautious_planner(instance, self._settings.search)
+        planner = cautious_planner(instance, self._settings)
         planner.adopt(rest)
         tracker = self._follow(planner, now, positions)
         tracker.catch_up()
@@ -114,7 +116,8 @@ class Dispatcher:
     def _search(self, tracker: Tracker) -> bool:
         """True if the plan has changed."""
         planner, cost = tracker.planner, tracker.planner.cost
-        planner.improve(time.monotonic() + self._settings.step_limit, self._settings.search.cores)
+        seconds, visits = self._settings.step_limit, sum(len(run.states) for run in tracker.runs)
+        planner.improve(time.monotonic() + seconds, self._settings.search.cores if visits < _COPIED * seconds else 1)
         self._fruitless = 0 if planner.cost < cost else self._fruitless + 1
         return tracker.refresh()
 

@@ -12,11 +12,10 @@ from aspflat.heuristic.planner import Planner
 from aspflat.heuristic.prices import Preferences
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
-from aspflat.settings import Settings
 from aspflat.solver import search
 from aspflat.standings import Listener, Standings
 
-_SOLVER_SHARE = 0.1
+_SOLVER_SHARE, _DEPOT_SHARE, _BUFFERED_BREAKDOWNS = 0.1, 0.35, 4
 
 
 def with_safe_gaps(instance: Instance) -> Instance:
@@ -27,16 +26,16 @@ def with_safe_gaps(instance: Instance) -> Instance:
     return replace(instance, trains=tuple(trains))
 
 
-def cautious_planner(instance: Instance, settings: Settings) -> Planner:
-    """A planner that keeps arrivals away from the episode's end by about the delay that breakdowns bring."""
-    general = [kind for kind in instance.breakdowns if not kind.at_stops]
-    delay = max(((kind.min_duration + kind.max_duration) / 2 for kind in general), default=0)
-    return Planner(
-        instance,
-        settings.objective,
-        settings.seed,
-        Preferences(end_buffer=round(4 * delay), end_weight=0.3, depot_share=0.35),
-    )
+def cautious_planner(instance: Instance, settings: DispatchSettings) -> Planner:
+    """A planner that expects breakdowns, if the instance has any."""
+    search, preferences = settings.search, Preferences(depot_share=_DEPOT_SHARE)
+    if search.objective != "reward":
+        lengths = ((kind.min_duration + kind.max_duration) // 2 for kind in instance.breakdowns)
+        preferences = replace(preferences, end_buffer=_BUFFERED_BREAKDOWNS * max(lengths, default=0), end_weight=0.3)
+    elif instance.breakdowns and settings.law.is_bundled and not instance.scoring.not_reached:
+        # A train that the episode's end catches under way pays only its delay, often less than a cancellation.
+        instance = replace(instance, horizon=None)
+    return Planner(instance, search.objective, search.seed, preferences)
 
 
 def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, Standings]:
@@ -58,7 +57,7 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     if standings.best is None or not cautious:
         return standings.best.plan if standings.best else None, standings
     deadline = standings.began + limits.time_limit
-    planner = cautious_planner(instance, limits)
+    planner = cautious_planner(instance, settings)
     planner.adopt(standings.best.plan)
     planner.replan(standings.best.plan.left_out, deadline)
     while planner.improve(min(deadline, time.monotonic() + limits.time_limit / 8), limits.cores):

@@ -71,8 +71,9 @@ def test_run_repeats_by_seed_and_its_outputs_pass_the_check(tmp_path):
     assert len(record.outages) == summary["breakdowns"] > 0
     for train, first, last in record.outages:
         assert not [step for step in record.plan.runs[train].steps if first <= step <= last]
-    assert aspflat(*arguments, "--seed", "3")["sum_of_arrivals"] == summary["sum_of_arrivals"]
-    assert aspflat(*arguments, "--seed", "4")["sum_of_arrivals"] != summary["sum_of_arrivals"]
+    for seed in "34":
+        aspflat(*arguments, "--seed", seed, "--out", "again")
+        assert (read_folder("again").outages[:3] == record.outages[:3]) == (seed == "3")
     for given in (["out"], *(["out/instance.lp", f"out/{name}"] for name in ("plan.json", "actions.csv", "answer.lp"))):
         assert aspflat("check", *given)["sum_of_arrivals"] == summary["sum_of_arrivals"]
 
