@@ -24,8 +24,9 @@
 #const steps = 40.
 #defined guided/0.
 
-last_step(End)   :- global(End), not guided.
-last_step(steps) :- not global(_), not guided.
-joins(T,k)              :- train(T), not guided.
-horizon(T,First-1,End,k) :- first_step(T,First), last_step(End), not guided.
-final(T,k)              :- train(T), not guided.
+last_step(End)            :- not guided, global(End).
+last_step(steps)          :- not guided, not global(_).
+joins(T,k)                :- not guided, train(T).
+final(T,k)                :- not guided, train(T).
+horizon(T,First-1,End,k)  :- not guided, first_step(T,First), last_step(End).
+may_depart(T,First,End,k) :- not guided, first_step(T,First), last_step(End).

@@ -9,6 +9,7 @@ import clingo
 
 from aspflat.asp.model import Problem
 from aspflat.asp.terms import terms_of
+from aspflat.model.objective import earliest_arrival
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.train import Train
@@ -48,7 +49,9 @@ class Candidate:
                 first = max(0, bisect_right(run.steps, steps.start - train.headway - 1) - train.length - 1)
                 first, last = (0, last) if train.stops else (first, min(last, steps.stop))
                 self._parts[index] = first, last
-                facts.append(f"joins({name},k). horizon({name},{run.steps[first] - 1},{last},k).")
+                soonest = min(earliest_arrival(problem.instance, train) or last, last)
+                facts.append(f"joins({name},k). horizon({name},{soonest - 1},{last},k).")
+                facts.append(f"may_depart({name},{run.steps[0]},{run.steps[0]},k).")
                 facts.append(f"final({name},k)." if last == run.arrival else "")
                 if first:
                     state = self._terms.states[run.states[first]]
