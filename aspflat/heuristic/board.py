@@ -1,4 +1,4 @@
-"""The planner's own schedule, with the arrays kept large enough for it."""
+"""The Python side of a schedule: it calls the kernels, and keeps the arrays large enough for them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from aspflat.heuristic.group import ANY_PRICE, FREE, new_workspace, replan_group
 from aspflat.heuristic.jit import entry
+from aspflat.heuristic.journal import catch_up
 from aspflat.heuristic.prices import appraise
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.heuristic.reservations import empty_table
@@ -24,6 +25,8 @@ from aspflat.model.plan import Plan
 
 
 class Board:
+    """A problem, a schedule for it and one thread's workspace."""
+
     def __init__(self, instance: Instance, problem: Problem, random: np.random.Generator) -> None:
         self.instance, self.problem, self.random = instance, problem, random
         self.version = 0
@@ -42,6 +45,16 @@ class Board:
     @property
     def price(self) -> int:
         return int(self.schedule.runs.heads["price"].sum())
+
+    @property
+    def premises(self) -> tuple[int, int]:
+        """Changes when a second board is no longer a plan for the same problem."""
+        return self.version, int(self.problem.terms["epoch"][0])
+
+    @property
+    def stamp(self) -> tuple[object, ...]:
+        """Changes with the premises and with any run."""
+        return self.premises, self.schedule.runs.heads["fingerprint"].tobytes()
 
     @property
     def unfinished(self) -> NDArray[np.bool_]:
@@ -84,7 +97,6 @@ class Board:
 
     def reprice(self) -> None:
         """After a change of prices or taboos, which may also have lowered the floors."""
-        self.version += 1
         self.problem.terms["epoch"] += 1
         self.problem.trains["floor"] = 0
         _appraise_all(self.problem, self.schedule)
@@ -122,9 +134,11 @@ class Board:
         other.rebuild()
         return other
 
-    def take_over(self, other: Board) -> None:
-        self.schedule, self.work = other.schedule, other.work
-        self.version += 1
+    def follow(self, other: Board) -> None:
+        """Take the runs of a second board."""
+        self._widen(int(other.schedule.runs.heads["size"].max()))
+        catch_up(self.problem, self.schedule, self.work, other.schedule)
+        self.make_room()
 
     def make_room(self, longest: int = 0) -> bool:
         """Enlarge whatever a kernel has found too small. False if nothing was."""
@@ -156,7 +170,7 @@ def _route_lengths(problem: Problem) -> np.ndarray:
     cells = problem.distances[problem.waypoints["row"][trains["waypoints"]], trains["start"]] % UNREACHABLE
     for stage in range(1, problem.legs.shape[1]):
         cells += problem.legs[np.minimum(trains["waypoints"] + stage - 1, goal), stage] % UNREACHABLE
-    return cells
+    return cells.astype(np.int64)
 
 
 @entry

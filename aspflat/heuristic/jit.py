@@ -7,7 +7,6 @@ cached; each holds a copy of the kernels beneath it.
 from __future__ import annotations
 
 import contextlib
-import gc
 import hashlib
 import os
 from collections.abc import Callable, Iterator
@@ -23,7 +22,8 @@ Record = Any
 """One element of an array of records. A kernel reads and writes its fields in place, as attributes."""
 Records = np.ndarray
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CONFIG = vars(numba.config)
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ENTRIES: list[Any] = []
 
 
@@ -47,7 +47,7 @@ def merged(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """A kernel that Python calls. Its annotations must name types that `load_entries` is given samples of."""
+    """A kernel that Python calls. `load_entries` finds its signature by the names in its annotations."""
     dispatcher = _compiled(function)
     with _configured(CACHE_DIR=_CACHE), contextlib.suppress(RuntimeError):  # Raised if no folder is writable.
         dispatcher.enable_caching()
@@ -56,13 +56,13 @@ def entry(function: Function) -> Function:
 
 
 def load_entries(*samples: object) -> None:
-    """Load or compile every entry point, so that no deadline has to pay for it."""
-    missing = [dispatcher for dispatcher in _ENTRIES if not dispatcher.signatures]
-    known = {type(sample).__name__: numba.typeof(sample) for sample in (*samples, 0, True)} if missing else {}
-    for dispatcher in missing:
-        annotations = dispatcher.py_func.__annotations__
-        with _configured(LOOP_VECTORIZE=0), _collector_paused():
-            dispatcher.compile(tuple(known[kind] for name, kind in annotations.items() if name != "return"))
+    """Load or compile each entry point whose arguments are like these samples, before any clock runs."""
+    by_name = {type(sample).__name__: sample for sample in (*samples, 0)}
+    for dispatcher in _ENTRIES:
+        kinds = [kind for name, kind in dispatcher.py_func.__annotations__.items() if name != "return"]
+        if not dispatcher.signatures and by_name.keys() >= set(kinds):
+            with _configured(LOOP_VECTORIZE=0):
+                dispatcher.compile(tuple(numba.typeof(by_name[kind]) for kind in kinds))
 
 
 @contextlib.contextmanager
@@ -82,13 +82,14 @@ def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
         yield
 
 
-def _compiled(function: Callable[..., Any], **options: bool) -> Any:
-    """numba would compile a function anew for each width of integer and each constant that it is called with."""
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    """Calls from other kernels get one version, for 64-bit integers, where numba would compile one for each width and
+    each constant. That version is only lightly optimised, since the entry point optimises it again."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     template = dispatcher.get_call_template
 
     def call_template(arguments: tuple[types.Type, ...], keywords: dict[str, types.Type]) -> Any:
-        with _configured(OPT=type(numba.config.OPT)(1)):
+        with _configured(OPT=type(_CONFIG["OPT"])(1)):
             return template(tuple(map(_widened, arguments)), keywords)
 
     dispatcher.get_call_template = call_template
@@ -97,24 +98,12 @@ def _compiled(function: Callable[..., Any], **options: bool) -> Any:
 
 @contextlib.contextmanager
 def _configured(**settings: object) -> Iterator[None]:
-    before = {name: getattr(numba.config, name) for name in settings}
-    vars(numba.config).update(settings)
+    before = {name: _CONFIG[name] for name in settings}
+    _CONFIG.update(settings)
     try:
         yield
     finally:
-        vars(numba.config).update(before)
-
-
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The compiler makes millions of objects, which the garbage collector would go through again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+        _CONFIG.update(before)
 
 
 def _widened(kind: types.Type) -> types.Type:
@@ -126,7 +115,7 @@ def _cache_folder() -> str:
     package = Path(__file__).parent
     sources = sorted([*package.glob("*.py"), package.parent / "model/occupancy.py"])
     version = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
-    home = numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    home = _CONFIG["CACHE_DIR"] or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.path.join(home, "aspflat", version)
 
 

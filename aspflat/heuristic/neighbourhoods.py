@@ -145,11 +145,11 @@ def _vantage(problem: Problem, schedule: Schedule, work: Workspace, walker: int)
     visit, stage = max(train.pinned - 1, 0), 0
     if run.arrives and uniform(work.dice) < 0.5:
         visit += below(work.dice, run.size - visit)
-        state, step = visits[visit].state + 0, max(visits[visit].step, problem.terms[0].now) + 0
+        state, step = visits[visit].state, max(visits[visit].step, problem.terms[0].now)
     elif train.pinned > 0:
-        state, step = visits[visit].state + 0, train.ready - 1
+        state, step = visits[visit].state, train.ready - 1
     else:
-        state = train.start + 0
+        state = train.start
         trip = cells_to(problem, train, train.stops, state) * train.steps // train.cells
         latest = visits[0].step if run.arrives else min(problem.terms[0].horizon - trip, train.ready + 10 * trip)
         step = train.ready + below(work.dice, latest - train.ready + 1)

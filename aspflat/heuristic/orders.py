@@ -21,6 +21,9 @@ from aspflat.model.occupancy import FOREVER
 
 RETRIES = 30
 GRACE = 4
+"""Steps for which a train on the map keeps its place while the trains before it are planned."""
+MEAGRE = 0.025
+"""After a wave that admits no larger share of the trains that it tried, the clock moves faster."""
 CHUNK = 32
 """Trains planned between two looks at the time."""
 
@@ -94,7 +97,8 @@ class Sweep:
         unplanned = ~board.schedule.runs.heads["arrives"]
         on_map = np.flatnonzero(unplanned & (trains["pinned"] > 0))
         if len(on_map):
-            self._set_going(on_map[np.argsort((trip / trip.mean().clip(1) - 10 * self.recipe.boosts)[on_map])].tolist())
+            rank = trip / max(1.0, trip.mean()) - 10 * self.recipe.boosts
+            self._set_going(on_map[np.argsort(rank[on_map], kind="stable")].tolist())
             yield
         in_depot = np.flatnonzero(unplanned & (trains["pinned"] == 0))
         if len(in_depot):
@@ -113,19 +117,15 @@ class Sweep:
         slack = np.clip(due - soonest, 0, 10 * typical)
         lead = recipe.favour * trip - recipe.urgency * slack + recipe.boosts * typical
         waiting = waiting[np.argsort((-trip if recipe.longest_first else soonest - lead)[waiting], kind="stable")]
-        clock, idle_waves = -np.inf, 0
+        clock, haste = -np.inf, 1.0
         while len(waiting):
-            clock = max(clock, (soonest - lead)[waiting].min()) + recipe.stride * typical * 2 ** max(0, idle_waves - 2)
-            allowed = (clock + lead)[waiting]
-            wave = waiting[allowed >= np.minimum(soonest[waiting], horizon)]
-            for chunk in np.array_split(wave, -(-len(wave) // CHUNK)):
-                board.admit(
-                    chunk,
-                    np.where((clock + lead)[chunk] < horizon, (clock + lead)[chunk], LAST_STEP),
-                    int(typical),
-                    self._deadline,
-                )
+            clock = max(clock, (soonest - lead)[waiting].min()) + recipe.stride * typical * haste
+            arrive_by = np.where(clock + lead < horizon, np.ceil(clock + lead), LAST_STEP)
+            wave = waiting[arrive_by[waiting] >= np.minimum(soonest[waiting], LAST_STEP)]
+            for first in range(0, len(wave), CHUNK):
+                chunk = wave[first : first + CHUNK]
+                board.admit(chunk, arrive_by[chunk], int(typical * haste), self._deadline)
                 yield
             admitted = board.schedule.runs.heads["arrives"][waiting]
-            idle_waves = 0 if admitted.any() else idle_waves + 1
-            waiting = waiting[~admitted & (allowed < horizon)]
+            haste = 1.5 * haste if admitted.sum() <= MEAGRE * len(wave) else max(1.0, haste / 1.5)
+            waiting = waiting[~admitted & (arrive_by[waiting] < LAST_STEP)]

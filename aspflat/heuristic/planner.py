@@ -2,48 +2,47 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from aspflat.heuristic.annealing import Annealing
 from aspflat.heuristic.board import Board
 from aspflat.heuristic.crew import Crew, Stats
+from aspflat.heuristic.delays import Moves, advance, next_moves
 from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.jit import load_entries, on_compilation
 from aspflat.heuristic.neighbourhoods import DELAY, gather, pick_seed
 from aspflat.heuristic.orders import Sweep, plan_in_order
-from aspflat.heuristic.prices import STRANDED, Preferences, aim_below, model_cost, set_prices
+from aspflat.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, model_cost, set_prices
 from aspflat.heuristic.problem import NONE, build_problem
-from aspflat.heuristic.push import empty_wave, push_later
 from aspflat.heuristic.restarts import Restarts
 from aspflat.heuristic.runs import read_run
 from aspflat.heuristic.taboos import with_taboos
 from aspflat.model.instance import Instance
-from aspflat.model.network import Ints, Network
+from aspflat.model.network import Network
 from aspflat.model.objective import Cost, Objective
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo
 
 _REPAIR_ROUNDS = 300
-_ORDER_PATIENCE = 4
+_LAST_PART = 0.45
 
 
-class Moves(NamedTuple):
-    """Each train's first visit that has not happened. Both are -1 if it has arrived or has no run."""
+def compile_kernels(announce: Callable[[str], None], dispatching: bool = False) -> None:
+    """Load the compiled kernels, or compile them after saying so; with `dispatching`, those of `advance` too.
 
-    states: Ints
-    steps: Ints
-
-
-def compile_kernels(announce: Callable[[str], None]) -> None:
-    """Load the compiled kernels, or compile them after saying so. Otherwise the first Planner does it in silence."""
+    Otherwise the first Planner, and the first `advance`, do it in silence.
+    """
     with on_compilation(lambda: announce("Compiling the search kernels. This happens once and takes a while.")):
-        Planner(Instance(Network.grid(np.ones((1, 1))), ()), "flowtime")
+        planner = Planner(Instance(Network.grid(np.ones((1, 1))), ()), "flowtime")
+        if dispatching:
+            planner.advance(0, [], [])
 
 
 class Planner:
@@ -60,14 +59,15 @@ class Planner:
         problem = build_problem(instance)
         set_prices(problem, instance, objective, preferences or Preferences())
         self._board = board = Board(instance, problem, np.random.default_rng(seed % (1 << 64)))
-        self._crew = Crew(board)
+        self._crew = Crew()
         self._taboos: dict[Taboo, None] = {}
         self._makespan = NONE
         self._at_first = problem.trains.copy()
-        load_entries(problem, *self._crew.lead, empty_wave(0, 0))
+        load_entries(problem, *self._crew.lead(board))
         board.load(Plan((Run(),) * len(instance.trains)))
         self._restarts = Restarts(board)
-        self._owed_to_rounds = 0.0
+        self._annealing = Annealing(board, self._crew)
+        self._born, self._owed_to_annealing = time.monotonic(), 0.0
 
     def plan(self) -> Plan:
         return Plan(tuple(map(self.run, range(len(self.instance.trains)))))
@@ -95,11 +95,11 @@ class Planner:
         self._board.load(plan)
 
     def prioritize(self, deadline: float) -> None:
-        """Make the first plan. It takes one priority order, and more work only while trains on the map are stuck."""
+        """Plan the trains that have no run, in one priority order. It works on only while some on the map are stuck."""
         Sweep(self._board, self._restarts.recipe).run(deadline, deadline)
         last_round = self.stats.rounds + _REPAIR_ROUNDS
         while self._board.stuck.any() and self.stats.rounds < last_round and time.monotonic() < deadline:
-            self._crew.batch(deadline, 1, 10)
+            self._crew.batch(self._board, deadline, 1, 10)
             if self.settled:
                 break
 
@@ -111,18 +111,20 @@ class Planner:
             self._restarts.play(deadline, threads)
         return self._price() < before
 
-    def improve(self, deadline: float, threads: int = 1, rounds: int = sys.maxsize) -> bool:
-        """Search neighbourhoods until the deadline, until `settled`, or for `rounds` rounds. True if that gained."""
-        before, last_round = self._price(), self.stats.rounds + rounds
+    def improve(self, deadline: float, threads: int = 1, rounds: int | None = None, end: float = math.inf) -> bool:
+        """Search until the deadline or until `settled`. True if that gained. It can be called in slices of any length.
+
+        Before the episode, it anneals and tries other priority orders; it does best when told the `end` of the last
+        slice. During the episode, or for a number of `rounds`, it only tries neighbourhoods and takes no step back.
+        """
+        before = self._price()
+        last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
         while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
-            began = time.monotonic()
-            if self._owed_to_rounds <= 0 and rounds == sys.maxsize and self._board.problem.terms["now"][0] == 0:
-                self._restarts.play(deadline, threads)
-                self._owed_to_rounds += (time.monotonic() - began) * self._restarts.failures / _ORDER_PATIENCE
+            if rounds is None and self._board.problem.terms["now"][0] == 0:
+                self._explore(deadline, threads, max(deadline, end))
             else:
-                self._crew.batch(deadline, threads, -(-left // threads))
-                self._owed_to_rounds -= time.monotonic() - began
+                self._crew.batch(self._board, deadline, threads, -(-left // threads))
         return self._price() < before
 
     def stubborn(self, size: int) -> list[int]:
@@ -171,30 +173,29 @@ class Planner:
         A train on the map keeps its route even past the episode's end. One in the depot that can no longer arrive is
         left out, and `improve` tries it again. Taboos with an end are waited out where the train still can.
         """
-        board = self._board
-        trains, terms = board.problem.trains, board.problem.terms
-        pinned = np.maximum(trains["pinned"], trains["origin"] + np.asarray(made))
-        if (pinned > board.schedule.runs.heads["size"]).any():
-            raise ValueError("a train cannot have made more visits than its run has")
-        timetabled = np.where(pinned == self._at_first["pinned"], self._at_first["ready"], 0)
-        trains["pinned"], trains["ready"] = pinned, np.maximum(np.maximum(ready, now + 1), timetabled)
-        terms["now"], terms["epoch"] = now, terms["epoch"] + 1
-        board.version += 1
-        if now > 0:
-            trains["absent"][pinned > 0] = STRANDED
-            board.schedule.runs.heads["price"][self._board.stuck] = STRANDED
-        planned = self.next_moves().steps
-        if ((planned != NONE) & (planned < trains["ready"])).any():
-            push_later(board.problem, board.schedule, board.work, empty_wave(len(trains), board.capacity))
+        self._crew.catch_up(self._board)
+        advance(self._board, self._at_first, now, made, ready)
 
     def next_moves(self) -> Moves:
-        runs, pinned = self._board.schedule.runs, self._board.problem.trains["pinned"]
-        visits = runs.visits[np.arange(len(pinned)), np.minimum(pinned, self._board.capacity - 1)]
-        return Moves(*(np.where(pinned < runs.heads["size"], visits[field], NONE) for field in ("state", "step")))
+        return next_moves(self._board)
 
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
         return self._board.schedule.runs.heads["fingerprint"].copy()
+
+    def _explore(self, deadline: float, threads: int, end: float) -> None:
+        """The more orders fail in a row, the more of the time goes to annealing.
+
+        Orders are best at fitting trains in, but their plans are rough: the last part of the time is for annealing.
+        """
+        began = time.monotonic()
+        if self._owed_to_annealing <= 0 and end - began >= _LAST_PART * (end - self._born):
+            self._restarts.play(deadline, threads)
+            patience = 4 if self._board.price >= MISSING_TRAIN else 1
+            self._owed_to_annealing += (time.monotonic() - began) * self._restarts.failures / patience
+        else:
+            self._annealing.play(deadline, threads, end)
+            self._owed_to_annealing -= time.monotonic() - began
 
     def _price(self) -> Cost:
         return self.cost if self.objective == "makespan" else (self._board.price,)

@@ -67,7 +67,7 @@ def aim_below(problem: Problem, makespan: int) -> None:
     problem.waypoints["due"][problem.trains["waypoints"] + problem.trains["stops"]] = makespan - 1
 
 
-def arrivals(runs: Runs) -> np.ndarray:
+def _arrivals(runs: Runs) -> np.ndarray:
     """Each run's last step, or 0 if it does not arrive."""
     last = runs.visits["step"][np.arange(len(runs.heads)), runs.heads["size"] - 1]
     return np.where(runs.heads["arrives"], last, 0).astype(np.int64)
@@ -75,10 +75,11 @@ def arrivals(runs: Runs) -> np.ndarray:
 
 def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Objective) -> Cost:
     """What `plan_cost` says about these runs, from the tallies that `appraise` keeps."""
-    trains, heads, steps = problem.trains, runs.heads, arrivals(runs)
+    trains, heads, steps = problem.trains, runs.heads, _arrivals(runs)
     there = heads["arrives"] & (steps <= problem.terms["horizon"])
     overdue = np.maximum(0, steps - problem.waypoints["due"][trains["waypoints"] + trains["stops"]])[there].sum()
-    skipped, late = trains["stops"] - heads["served"] * there, heads["stop_late"][there].sum()
+    skipped: np.ndarray = trains["stops"] - heads["served"] * there
+    late = heads["stop_late"][there].sum()
     if objective == "reward":
         scoring = instance.scoring
         weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)

@@ -43,24 +43,31 @@ def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave
 
     A train in the depot that could then no longer arrive, or costs more than staying there, is left out instead.
     """
-    _spread(problem, schedule, wave)
-    while _drop_one_wave(problem, schedule, work, wave):
+    while True:
         _spread(problem, schedule, wave)
-    install(problem, schedule, work.stash, 0, _delayed_runs(problem, schedule, work, wave))
+        size = _delayed_runs(problem, schedule, work, wave)
+        if not _drop_pointless(problem, schedule, work, wave, size):
+            break
+    install(problem, schedule, work.stash, 0, size)
 
 
 @kernel
-def _drop_one_wave(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> bool:
-    """Leave out the trains in the depot that the wave has made pointless. If there are any, forget the wave."""
-    size, dropped = _delayed_runs(problem, schedule, work, wave), False
-    for slot in range(size):
-        run = work.stash.heads[slot]
-        train, arrival = problem.trains[run.train], work.stash.visits[slot, run.size - 1].step
-        if train.pinned == 0 and (arrival > problem.terms[0].horizon or run.price > train.absent):
-            release(problem, schedule, run.train, NONE)
-            cut_short(train, schedule.runs.heads[run.train])
-            appraise(problem, schedule.runs, run.train)
-            dropped = True
+def _drop_pointless(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave, size: int) -> bool:
+    """Leave out the stashed trains that had better stay in the depot. If there are any, forget the wave.
+
+    Those that are late themselves go first: without them, the others may be fine.
+    """
+    dropped = False
+    for only_late in (True, False):
+        for slot in range(0 if dropped else size):
+            run = work.stash.heads[slot]
+            train, arrival = problem.trains[run.train], work.stash.visits[slot, run.size - 1].step
+            pointless = train.pinned == 0 and (arrival > problem.terms[0].horizon or run.price > train.absent)
+            if pointless and (not only_late or schedule.runs.visits[run.train, 0].step < train.ready):
+                release(problem, schedule, run.train, NONE)
+                cut_short(train, schedule.runs.heads[run.train])
+                appraise(problem, schedule.runs, run.train)
+                dropped = True
     for slot in range(size if dropped else 0):
         for visit in range(work.stash.heads[slot].size):
             wave.delays[work.stash.heads[slot].train, visit] = 0

@@ -29,7 +29,7 @@ def empty_table(resources: int, capacity: int) -> Table:
 @inlined
 def first_after(holds: Records, shelf: Record, step: int) -> int:
     """The place of the shelf's first hold that begins after `step`, or the shelf's end."""
-    place, size = np.int64(shelf.first), shelf.end - shelf.first
+    place, size = shelf.first, shelf.end - shelf.first
     if size == 0:
         return place
     while size > 1:
@@ -54,7 +54,7 @@ def open_place(table: Table, shelf: Record, since: int) -> int:
     """Make room for a hold that begins at `since`, and return its place; NONE if the arena is full."""
     if shelf.end == shelf.limit and not _enlarge(table, shelf):
         return NONE
-    place = np.int64(shelf.end)
+    place = shelf.end
     while place > shelf.first and table.holds[place - 1].since > since:
         table.holds[place] = table.holds[place - 1]
         place -= 1

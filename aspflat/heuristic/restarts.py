@@ -17,30 +17,27 @@ FROM_SCRATCH = 0.4
 
 class Restarts:
     def __init__(self, board: Board) -> None:
-        self.tries = self.gains = 0
         self.failures = 0
         """Sweeps since the last one that gained."""
         self.recipe = first_recipe(board)
-        self._board, self._version = board, board.version
+        self._board, self._premises = board, board.premises
         self._sweeps: list[Sweep] = []
 
     def play(self, deadline: float, threads: int) -> None:
         """Go on with one sweep on each thread, for a moment."""
         board = self._board
-        if self._version != board.version:
-            self._sweeps, self._version = [], board.version
+        if self._premises != board.premises:
+            self._sweeps, self._premises = [], board.premises
         self._sweeps += [self._new_sweep() for _ in range(threads - len(self._sweeps))]
         pause, running = min(deadline, time.monotonic() + SLICE_SECONDS), self._sweeps[:threads]
         with ThreadPoolExecutor(threads) as pool:
             ended = list(pool.map(lambda sweep: sweep.run(pause, deadline), running))
         for sweep in [sweep for sweep, is_over in zip(running, ended, strict=True) if is_over]:
             self._sweeps.remove(sweep)
-            self.tries += 1
             self.failures += 1
             if sweep.board.price < board.price:
-                board.take_over(sweep.board)
-                self.recipe, self._version = sweep.recipe, board.version
-                self.gains, self.failures = self.gains + 1, 0
+                board.follow(sweep.board)
+                self.recipe, self.failures = sweep.recipe, 0
 
     def _new_sweep(self) -> Sweep:
         board, runs = self._board, self._board.schedule.runs

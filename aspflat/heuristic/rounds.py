@@ -34,7 +34,7 @@ def new_arms() -> Arms:
 
 @entry
 def run_rounds(
-    problem: Problem, schedule: Schedule, work: Workspace, arms: Arms, journal: Journal, rounds: int
+    problem: Problem, schedule: Schedule, work: Workspace, arms: Arms, journal: Journal, rounds: int, heat: int
 ) -> None:
     """Play until the signal, the last round, a full journal or table, or until no train can cost less."""
     query = work.frontier.query[0]
@@ -49,7 +49,7 @@ def run_rounds(
                 continue
         arm, began = arms.all[_pick_arm(arms, work)], query.work
         size = gather(problem, schedule, work, arm.kind, seed, arm.size)
-        gain = _round(problem, schedule, work, journal, size)
+        gain = _round(problem, schedule, work, journal, size, int(-heat * math.log(1 - uniform(work.dice))))
         train.failures = 0 if gain > 0 else train.failures + 1
         arm.tries += 1
         arm.gains += gain > 0
@@ -71,8 +71,11 @@ def _pick_arm(arms: Arms, work: Workspace) -> int:
 
 
 @merged
-def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journal, size: int) -> int:
-    """Replan the group in a random order, and return the fall in its price."""
+def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journal, size: int, allowance: int) -> int:
+    """Replan the group in a random order, and return the fall in its price.
+
+    For a seed that is stuck on the map it tries again and again, each time favouring the train that failed.
+    """
     seed = work.group[0]
     stuck = problem.trains[seed].pinned > 0 and not schedule.runs.heads[seed].arrives
     _shuffle(work, 1 if uniform(work.dice) < 0.5 else 0, size)
@@ -80,7 +83,7 @@ def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journ
     if problem.trains[seed].at_goal == PARK and uniform(work.dice) < 0.3:
         claim_approach(problem, schedule, work, seed)
     for _ in range(size + 2 if stuck else 1):
-        failed = replan_group(problem, schedule, work, size, 0, grace)
+        failed = replan_group(problem, schedule, work, size, allowance, grace)
         if failed == NONE or failed == 0:
             break
         if problem.trains[work.group[failed]].at_goal == PARK and uniform(work.dice) < 0.6:

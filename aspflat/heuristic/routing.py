@@ -52,7 +52,7 @@ def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index
 def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, last: int, wait_early: bool) -> bool:
     """Make the nodes that lead to `last` the train's run. False if it has too many visits for its slot."""
     train, visits, node = problem.trains[index], runs.visits[index], frontier.nodes[last]
-    size, step = node.visit + 1, node.step + 0
+    size, step = node.visit + 1, node.step
     frontier.query[0].longest = max(frontier.query[0].longest, size)
     if size > len(visits):
         return False

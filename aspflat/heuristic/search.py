@@ -5,7 +5,18 @@ from __future__ import annotations
 from aspflat.heuristic.frontier import Frontier, offer
 from aspflat.heuristic.heap import clear, is_empty, pop
 from aspflat.heuristic.jit import Record, Records, inlined, kernel, merged
-from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, PARK, SHRINK, VANISH, Problem, cells_to, least_stay
+from aspflat.heuristic.problem import (
+    ABORT,
+    LAST_STEP,
+    NONE,
+    PARK,
+    SHRINK,
+    VANISH,
+    Problem,
+    cells_to,
+    least_stay,
+    travel,
+)
 from aspflat.heuristic.reservations import first_after
 from aspflat.heuristic.schedule import Schedule, comes_from, first_open
 from aspflat.heuristic.taboos import CLOSED, OPEN, window
@@ -54,11 +65,11 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
     track = problem.states[state]
     at_goal = cells_to(problem, train, train.stops, state) == 0
     body_by, lasting, shape = _body(problem, frontier, train, source, state)
-    step, latest = parent.ready + 0, min(parent.leave, body_by - 1, LAST_STEP)
+    step, latest = parent.ready, min(parent.leave, body_by - 1, LAST_STEP)
     if parent.successor != NONE and holds[parent.successor].since == latest:
         latest -= comes_from(problem, schedule.runs, holds[parent.successor], state)
     shelf, stay = schedule.table.shelves[track.resource], least_stay(train, parent.visit + 1, track)
-    first, end = (0, 0) if query.alone else (shelf.first + 0, shelf.end + 0)
+    first, end = (0, 0) if query.alone else (shelf.first, shelf.end)
     place = 0 if query.alone else _near_place(problem, schedule, parent, shelf, step)
     while step <= latest:
         while place < end and holds[place].since <= step:
@@ -163,7 +174,10 @@ def _may_halt(problem: Problem, train: Record, node: Record) -> bool:
 
 @kernel
 def _halt(problem: Problem, frontier: Frontier, train: Record, place: int) -> None:
-    """Offer the node again as one that serves its stop: leaving on time and, where that is allowed, early."""
+    """Offer the node again as one that serves its stop: leaving on time and, where that is allowed, early.
+
+    Early means at once, or at the last step from which the goal is reached in time.
+    """
     passing, terms = frontier.nodes[place], problem.terms[0]
     stop = problem.waypoints[train.waypoints + passing.stage]
     soonest = passing.ready + 1
@@ -172,8 +186,11 @@ def _halt(problem: Problem, frontier: Frontier, train: Record, place: int) -> No
     price = passing.price + terms.stop_late * max(0, passing.step - stop.due)
     _head_on(problem, frontier, train, place, passing.stage, max(soonest, stop.opens), price)
     if terms.may_leave_early and soonest < stop.opens:
-        price += terms.stop_early * (stop.opens - soonest)
-        _head_on(problem, frontier, train, place, passing.stage, soonest, price)
+        trip = travel(train, passing.visit + 1, cells_to(problem, train, train.stops, passing.state) - 1)
+        in_time = problem.waypoints[train.waypoints + train.stops].due - trip
+        for ready in (soonest, max(soonest, min(in_time, stop.opens))):
+            early = terms.stop_early * (stop.opens - ready)
+            _head_on(problem, frontier, train, place, passing.stage, ready, price + early)
 
 
 @kernel
@@ -212,7 +229,7 @@ def _plant(problem: Problem, schedule: Schedule, frontier: Frontier, index: int)
         query.nodes += 1
     query.nodes = max(query.nodes, 1)
     root.stage, root.leave, root.arrives = train.stops, min(body_by, head_by), False
-    stop, ready = NONE, train.ready + 0 if query.alone else max(train.ready, query.depart_from)
+    stop, ready = NONE, train.ready if query.alone else max(train.ready, query.depart_from)
     if train.pinned > 0:
         stop, ready = _resume(problem, train, visits, root, head_by)
     root.stage, price = _stops_so_far(problem, train, visits, stop)

@@ -70,7 +70,7 @@ def window(taboos: Records, train: Record, source: int, state: int, step: int) -
 
 @kernel
 def _first_on(taboos: Records, train: Record, state: int) -> int:
-    low, high = np.int64(train.taboos), np.int64(train.taboos_end)
+    low, high = train.taboos, train.taboos_end
     while low < high:
         middle = (low + high) >> 1
         if taboos[middle].state < state:

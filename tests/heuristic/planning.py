@@ -2,13 +2,15 @@
 
 import math
 import random
+import time
 from dataclasses import replace
 
-from drawing import random_instance
+from drawing import grid, instance, random_instance, train
 
 from aspflat.checker import check_plan
 from aspflat.heuristic.planner import Planner
 from aspflat.model.objective import plan_cost
+from aspflat.model.occupancy import FOREVER, holdings
 from aspflat.model.scoring import SCORINGS
 
 NEVER = math.inf
@@ -36,3 +38,36 @@ def assert_sound(planner):
     plan = planner.plan()
     assert check_plan(planner.instance, plan, may_leave_early=planner.objective == "reward") is None
     assert planner.cost == plan_cost(planner.instance, planner.objective, plan)
+
+
+def soon():
+    return time.monotonic() + 0.05
+
+
+def crowded_grid(seed, on_map=True):
+    """Fourteen trains of lengths 1 to 3 in a room with pillars."""
+    rng, network = random.Random(seed), grid("\n".join([".........", ".#.#.#.#."] * 3 + ["........."]))
+    cells = [network.cell(state) for state in rng.sample(range(network.size), 28)]
+    fields = {"on_map": True, "at_goal": "shrink"} if on_map else {}
+    trains = (train(network, *cells[2 * n : 2 * n + 2], length=1 + n % 3, **fields) for n in range(14))
+    return instance(network, *trains)
+
+
+def broken_taboos(planner, taboos):
+    """Those that a running train breaks."""
+    return [taboo for taboo in taboos if _breaks(planner.instance.trains[taboo.train], planner.run(taboo.train), taboo)]
+
+
+def _breaks(train, run, taboo):
+    if not run.states:
+        return False
+    head_gone = run.steps[-1] + 1 if train.at_goal == "vanish" else FOREVER
+    moves = zip(run.states, run.states[1:], run.steps[1:], strict=False)
+    spans = {
+        "at": zip(run.states, run.steps, (*run.steps[1:], head_gone), strict=True),
+        "occupy": holdings(train, run),
+        "move": [(here, step, step + 1) for here, there, step in moves if there == taboo.onto],
+        "depart": [(taboo.state, run.steps[0], run.steps[0] + 1)],
+        "arrive": [(taboo.state, run.steps[-1], run.steps[-1] + 1)],
+    }[taboo.kind]
+    return any(state == taboo.state and since <= taboo.last and until > taboo.first for state, since, until in spans)

@@ -1,0 +1,71 @@
+"""Taboos, judged from the model's holdings."""
+
+import random
+
+from drawing import instance, rails, state, train
+from planning import NEVER, assert_sound, broken_taboos, mixed_instance, planned
+
+from aspflat.model.occupancy import FOREVER
+from aspflat.model.taboo import Taboo
+
+
+def taboo_against(rng, index, run):
+    """One that the run breaks."""
+    visit = rng.randrange(len(run.states))
+    kind = rng.choice(("at", "occupy", "arrive", "move" if visit else "depart"))
+    step = run.steps[-1 if kind == "arrive" else visit]
+    first, last = step - rng.randrange(3), rng.choice((step, step + 1, step + 4, FOREVER))
+    if kind == "move":
+        return Taboo(index, kind, first, last, run.states[visit - 1], run.states[visit])
+    return Taboo(index, kind, first, last, run.states[visit])
+
+
+def test_replanned_trains_obey_all_taboos():
+    rerouted = 0
+    for seed in range(150):
+        rng, planner, taboos = random.Random(seed), planned(mixed_instance(seed), rounds=0), []
+        for _ in range(3):
+            running = [(index, run) for index, run in enumerate(planner.plan().runs) if len(run.states) > 1]
+            if not running:
+                break
+            taboos.append(taboo := taboo_against(rng, *rng.choice(running)))
+            if taboo.first <= 0:
+                taboos.pop()
+                continue
+            assert broken_taboos(planner, taboos) == [taboo]
+            planner.forbid([taboo])
+            planner.replan([taboo.train], NEVER)
+            rerouted += planner.run(taboo.train).arrival is not None
+            planner.improve(NEVER, rounds=10)
+            assert_sound(planner)
+            assert broken_taboos(planner, taboos) == [], seed
+    assert rerouted > 100
+
+
+def test_a_train_waits_no_longer_than_the_taboo_lasts_and_allow_all_lifts_it():
+    network = rails("<----->")
+    planner = planned(instance(network, train(network, (0, 1, "e"), (0, 5))))
+    planner.forbid([Taboo(0, "at", 0, 9, state(network, 0, 3, "e"))])
+    planner.improve(NEVER, rounds=5)
+    assert planner.run(0).steps == (2, 3, 10, 11, 12)
+    planner.allow_all()
+    planner.improve(NEVER, rounds=5)
+    assert planner.run(0).arrival == 6
+
+
+def test_a_taboo_binds_only_its_train_and_replan_moves_no_other():
+    network = rails("<----->")
+    planner = planned(instance(network, *[train(network, (0, 1, "e"), (0, 5))] * 2, horizon=30))
+    other = planner.run(1)
+    planner.forbid([Taboo(0, "depart", 0, FOREVER)])
+    planner.replan([0], NEVER)
+    assert planner.plan().left_out == [0]
+    assert planner.run(1) == other
+
+
+def test_a_delayed_train_is_pushed_past_a_closure():
+    network = rails("<----->")
+    planner = planned(instance(network, train(network, (0, 1, "e"), (0, 5), length=2)))
+    planner.forbid([Taboo(0, "occupy", 8, 20, state(network, 0, 3, "e"))])
+    planner.advance(2, made=[1], ready=[6])
+    assert planner.run(0).steps == (2, 6, 21, 22, 23)
