@@ -40,7 +40,7 @@ class AspflatPolicy(EpisodePolicy):
         self._dispatcher: Dispatcher | None = None
         for warning in self._settings.law.warnings:
             _log.warning(warning)
-        compile_kernels(_log.warning)
+        compile_kernels(_log.warning, dispatching=True)
         super().__init__(self._dispatch)
 
     def _dispatch(self, instance: Instance) -> Driver:

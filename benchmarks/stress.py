@@ -84,7 +84,7 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.trains < 1:
         parser.error("--trains must be at least 1")
-    compile_kernels(print)
+    compile_kernels(print, dispatching=True)
     failed = 0
     with ProcessPoolExecutor(arguments.jobs) as pool:
         for mode in get_args(Mode):

@@ -20,8 +20,6 @@ from aspflat.standings import Listener
 
 _PATIENCE = 8
 """After this many steps without a delay or a gain, the search runs only at every so many steps."""
-_COPIED = 1_000_000
-"""Each further thread needs a copy of the plan, which pays for up to this many visits a second of search."""
 
 
 class Dispatcher:
@@ -116,8 +114,7 @@ class Dispatcher:
     def _search(self, tracker: Tracker) -> bool:
         """True if the plan has changed."""
         planner, cost = tracker.planner, tracker.planner.cost
-        seconds, visits = self._settings.step_limit, sum(len(run.states) for run in tracker.runs)
-        planner.improve(time.monotonic() + seconds, self._settings.search.cores if visits < _COPIED * seconds else 1)
+        planner.improve(time.monotonic() + self._settings.step_limit, self._settings.search.cores)
         self._fruitless = 0 if planner.cost < cost else self._fruitless + 1
         return tracker.refresh()
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from aspflat.asp.model import Problem
 from aspflat.asp.worker import Worker
 from aspflat.dispatch.settings import DispatchSettings
-from aspflat.heuristic.planner import Planner
+from aspflat.heuristic.planner import Planner, compile_kernels
 from aspflat.heuristic.prices import Preferences
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
@@ -44,6 +44,7 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     The best plan without breakdowns is not the best with them. So unless rules or trains on the map may need clingo,
     most of the time goes to a search that leaves room.
     """
+    compile_kernels(listener.on_notice, dispatching=True)
     limits = settings.search
     needs_clingo = not settings.law.is_bundled or any(train.on_map for train in instance.trains)
     cautious = bool(instance.breakdowns) and not needs_clingo and limits.engine in ("auto", "lns")
@@ -60,6 +61,15 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     planner = cautious_planner(instance, settings)
     planner.adopt(standings.best.plan)
     planner.replan(standings.best.plan.left_out, deadline)
-    while planner.improve(min(deadline, time.monotonic() + limits.time_limit / 8), limits.cores):
-        standings.found_by = "lns"
+    while time.monotonic() < deadline and not planner.settled:
+        if planner.improve(min(deadline, time.monotonic() + limits.time_limit / 8), limits.cores, end=deadline):
+            standings.found_by = "lns"
+        elif _is_on_time(planner, standings):
+            break
     return planner.plan(), standings
+
+
+def _is_on_time(planner: Planner, standings: Standings) -> bool:
+    """Nothing but earlier arrivals is left to gain."""
+    levels = slice(None if planner.objective == "reward" else -1)
+    return standings.lower_bound is not None and planner.cost[levels] <= standings.lower_bound[levels]
