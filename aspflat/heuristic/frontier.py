@@ -9,9 +9,10 @@ import numpy as np
 from aspflat.heuristic.heap import Heap, empty_heap, push
 from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
 from aspflat.heuristic.prices import arrival_price
-from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, cells_to, travel
+from aspflat.heuristic.problem import LAST_STEP, NONE, SHRINK, VANISH, Problem, cells_to, travel
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.network import Ints
+from aspflat.model.occupancy import FOREVER
 
 HOPELESS = 1 << 62
 
@@ -165,3 +166,19 @@ def _halt(terms: Record, train: Record, stop: Record, step: int) -> tuple[int, i
     """The price of reaching a stop at `step`, and the step at which a train that passed would have reached it."""
     opens = 0 if terms.may_leave_early else stop.opens - (train.steps + train.cells - 1) // train.cells
     return terms.stop_late * max(0, step - stop.due), max(step + 1, opens)
+
+
+@inlined
+def earlier(step: int, by: int) -> int:
+    """So many steps before `step`; for ever stays for ever."""
+    return step - by if step <= LAST_STEP else FOREVER
+
+
+@inlined
+def may_end(train: Record, node: Record, head_by: int) -> bool:
+    """Whether the train, having entered a goal, can draw in or stay as it has to."""
+    if node.stage < train.stops or node.leave <= node.step:
+        return False
+    if train.at_goal == SHRINK:
+        return min(head_by, node.tail_by) > LAST_STEP
+    return train.at_goal == VANISH or node.leave > LAST_STEP

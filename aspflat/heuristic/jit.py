@@ -61,7 +61,7 @@ def load_entries(*samples: object) -> None:
     for dispatcher in _ENTRIES:
         kinds = [kind for name, kind in dispatcher.py_func.__annotations__.items() if name != "return"]
         if not dispatcher.signatures and by_name.keys() >= set(kinds):
-            with _configured(LOOP_VECTORIZE=0):
+            with _configured(LOOP_VECTORIZE=0), contextlib.suppress(OSError):  # Only saving to the cache failed.
                 dispatcher.compile(tuple(numba.typeof(by_name[kind]) for kind in kinds))
 
 

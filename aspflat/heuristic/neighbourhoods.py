@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
+
 from aspflat.heuristic.chance import below, uniform
 from aspflat.heuristic.group import Workspace
 from aspflat.heuristic.jit import Record, entry, inlined, kernel
 from aspflat.heuristic.problem import LAST_STEP, NONE, VANISH, Problem, cells_to, least_stay
 from aspflat.heuristic.reservations import first_after
-from aspflat.heuristic.schedule import Schedule, is_done
+from aspflat.heuristic.schedule import Schedule
 from aspflat.model.distances import UNREACHABLE
 
 KINDS = ("delay", "junction", "start")
@@ -16,10 +18,11 @@ _TRIES = 6
 
 
 @inlined
-def is_movable(problem: Problem, schedule: Schedule, index: int) -> bool:
-    train = problem.trains[index]
+def _is_movable(problem: Problem, schedule: Schedule, index: int) -> bool:
+    train, run = problem.trains[index], schedule.runs.heads[index]
+    arrived = run.arrives and train.pinned == run.size and problem.terms[0].now > 0
     given_up = train.hopeless and train.floor_epoch == problem.terms[0].epoch
-    return not given_up and not is_done(train, schedule.runs.heads[index])
+    return not given_up and not arrived
 
 
 @entry
@@ -28,11 +31,19 @@ def pick_seed(problem: Problem, schedule: Schedule, work: Workspace) -> int:
     seed, total, draw = NONE, 0.0, 0.0
     for index in range(len(problem.trains)):
         run, train = schedule.runs.heads[index], problem.trains[index]
-        if run.price > train.floor and is_movable(problem, schedule, index):
-            total += 1.0 if run.arrives else (3.0 if train.pinned == 0 else 30.0)
+        if run.price > train.floor and _is_movable(problem, schedule, index):
+            total += _urgency(problem.terms[0], train, run)
             if total > draw:  # Weighted reservoir sampling, with one random number for each change of mind.
                 seed, draw = index, total / (uniform(work.dice) + 1e-12)
     return seed
+
+
+@inlined
+def _urgency(terms: Record, train: Record, run: Record) -> float:
+    """Grows with what the train could gain, up to a thousand steps, and fades while its rounds fail."""
+    excess = min(run.price - train.floor, 1000 * max(1, terms.late))
+    stuck = train.pinned > 0 and not run.arrives
+    return math.sqrt(excess) * (10 if stuck else 1) / (1 + train.failures / 50)
 
 
 @entry
@@ -55,7 +66,7 @@ def _join(problem: Problem, schedule: Schedule, work: Workspace, index: int, siz
     for slot in range(size):
         if work.group[slot] == index:
             return size
-    if not is_movable(problem, schedule, index):
+    if not _is_movable(problem, schedule, index):
         return size
     work.group[size] = index
     return size + 1
@@ -109,11 +120,9 @@ def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     train, holds = problem.trains[walker], schedule.table.holds
     state, step, visit, stage = _vantage(problem, schedule, work, walker)
     while state != NONE and size < wanted:
-        shelf, stay = (
-            schedule.table.shelves[problem.states[state].resource],
-            least_stay(train, visit, problem.states[state]),
-        )
-        while stage < train.stops and cells_to(problem, train, stage, state) % UNREACHABLE == 0:
+        track = problem.states[state]
+        shelf, stay = schedule.table.shelves[track.resource], least_stay(train, visit, track)
+        while stage < train.stops and not 0 < cells_to(problem, train, stage, state) < UNREACHABLE:
             stage += 1
         cells = cells_to(problem, train, stage, state)
         stays = train.at_goal != VANISH and stage == train.stops and cells < train.length

@@ -101,11 +101,6 @@ def cut_short(train: Record, run: Record) -> None:
     run.size, run.arrives = train.pinned, False
 
 
-@inlined
-def is_done(train: Record, run: Record) -> bool:
-    return run.arrives and train.pinned == run.size and train.pinned > train.origin + train.passes_goal
-
-
 @kernel
 def install(problem: Problem, schedule: Schedule, source: Runs, first: int, end: int) -> bool:
     """Put the runs of these slots in place of those that their trains have now. False if they do not all fit."""

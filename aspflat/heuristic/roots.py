@@ -1,0 +1,74 @@
+"""Where a search begins."""
+
+from __future__ import annotations
+
+from aspflat.heuristic.frontier import Frontier, earlier, may_end
+from aspflat.heuristic.halts import head_on
+from aspflat.heuristic.jit import Record, Records, kernel
+from aspflat.heuristic.problem import (
+    NONE,
+    Problem,
+    cells_to,
+    least_stay,
+)
+from aspflat.heuristic.reservations import first_after
+from aspflat.heuristic.schedule import Schedule, first_open
+from aspflat.heuristic.taboos import window
+from aspflat.model.occupancy import FOREVER
+
+
+@kernel
+def plant(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> None:
+    """Offer the roots: the depot, or the train where it stands, with a node for each car."""
+    train, visits, query = problem.trains[index], schedule.runs.visits[index], frontier.query[0]
+    terms, root, body_by, head_by = problem.terms[0], frontier.nodes[0], FOREVER, FOREVER
+    root.state = root.visit = root.parent = root.successor = root.rival = root.key = NONE
+    for visit in range(first_open(train), train.pinned):
+        root = frontier.nodes[query.nodes]
+        root.state, root.visit, root.step = visits[visit].state, visit, visits[visit].step
+        root.parent, root.rival, root.key, root.latest = query.nodes - 1, NONE, NONE, root.step
+        shelf = schedule.table.shelves[problem.states[root.state].resource]
+        place = shelf.end if query.alone else first_after(schedule.table.holds, shelf, terms.now)
+        root.successor = place if place < shelf.end else NONE
+        taken = schedule.table.holds[place].since if place < shelf.end else FOREVER
+        _, _, head_by, tail_by = window(problem.taboos, train, NONE, root.state, terms.now)
+        root.tail_by = min(tail_by, earlier(taken, train.headway))
+        body_by = min(body_by, earlier(root.tail_by, visit + train.length - train.pinned))
+        query.nodes += 1
+    query.nodes = max(query.nodes, 1)
+    root.stage, root.leave, root.arrives = train.stops, min(body_by, head_by), False
+    stop, ready = NONE, train.ready if query.alone else max(train.ready, query.depart_from)
+    if train.pinned > 0:
+        stop, ready = _resume(problem, train, visits, root, head_by)
+    root.stage, price = _stops_so_far(problem, train, visits, stop)
+    head_on(problem, frontier, train, query.nodes - 1, stop, ready, price)
+
+
+@kernel
+def _resume(problem: Problem, train: Record, visits: Records, root: Record, head_by: int) -> tuple[int, int]:
+    """The stop that a train on the map is serving, and the step at which it can go on. A halt, once begun, stays."""
+    terms, track = problem.terms[0], problem.states[root.state]
+    stop = visits[root.visit].stop if terms.now > 0 else NONE
+    ready = max(train.ready, root.step + least_stay(train, root.visit, track) + (stop != NONE))
+    if stop != NONE and not terms.may_leave_early:
+        ready = max(ready, problem.waypoints[train.waypoints + stop].opens)
+    if cells_to(problem, train, train.stops, root.state) == 0:
+        root.arrives = may_end(train, root, head_by)
+        if not train.passes_goal:
+            root.leave = NONE
+    if not track.may_wait:
+        root.leave = min(root.leave, ready)
+    return stop, ready
+
+
+@kernel
+def _stops_so_far(problem: Problem, train: Record, visits: Records, serving: int) -> tuple[int, int]:
+    """The first stop that is still open, and the price of the earlier ones."""
+    terms, stage, price = problem.terms[0], 0, 0
+    for visit in range(train.pinned - (serving == NONE) if train.stops else 0):
+        if visits[visit].stop != NONE:
+            stop = problem.waypoints[train.waypoints + visits[visit].stop]
+            price += terms.skip * (visits[visit].stop - stage) + terms.stop_late * max(0, visits[visit].step - stop.due)
+            price += terms.stop_early * max(0, stop.opens - visits[visit + 1].step) if visit + 1 < train.pinned else 0
+            stage = visits[visit].stop + 1
+    return stage, price
