@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 
 from aspflat.asp.certify import examine
 from aspflat.asp.explain import Contradiction, contradictions
-from aspflat.asp.horizons import Shot, first_horizon, shots
+from aspflat.asp.horizons import Shot, shots
 from aspflat.asp.model import Model, Problem
 from aspflat.asp.screen import judge
 from aspflat.model.objective import Cost, combined, least_cost, runs_cost
@@ -87,22 +88,23 @@ class Prover:
         model = group.model = group.model or self._new_model(self._problem)
         best = self._best()
         model.seed = best.plan if best else None
-        joining = (index for index in group.trains if index not in model.horizons)
-        horizons = {index: group.horizons.get(index, first_horizon(model, index)) for index in joining}
-        for shot in shots(model, horizons, lambda: self._ceiling(group)):
-            yield shot
-            group.horizons = dict(model.horizons)
-            if shot.answer is None:
-                if self._problem.law.bounds_hold and model.covers_all_routes:
-                    yield from contradictions(self._problem, model.horizons)
-                return
-            cost, known = shot.answer.cost, group.bound.over_all_plans
-            known = max(known, cost) if model.covers_all_routes else known
-            group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
-            yield self._sum(self._groups)
-            if self._take_best(group):
-                return
-            group.runs = shot.answer.runs
+        joining = {index: group.horizons.get(index) for index in group.trains if index not in model.horizons}
+        with closing(shots(model, joining, lambda: self._ceiling(group))) as events:
+            for event in events:
+                group.horizons, runs = dict(model.horizons), {}
+                if isinstance(event, Shot):
+                    yield event
+                    if event.answer is None:
+                        if self._problem.law.bounds_hold and model.covers_all_routes:
+                            yield from contradictions(self._problem, model.horizons)
+                        return
+                    event, runs = event.answer.cost, event.answer.runs
+                known = max(group.bound.over_all_plans, event if model.covers_all_routes else ())
+                group.bound = Bound(known, max(group.bound.over_loop_free_routes, event))
+                yield self._sum(self._groups)
+                if self._take_best(group):
+                    return
+                group.runs = runs
 
     def _ceiling(self, group: _Group) -> Cost | None:
         """What the group costs in the best known plan."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 
 from aspflat.asp.model import Answer, Model
@@ -31,28 +31,33 @@ class Shot:
 
 
 def shots(
-    model: Model, joining: Mapping[int, int], ceiling: Callable[[], Cost | None], most_positions: int = MOST_POSITIONS
-) -> Iterator[Shot]:
-    """Add the `joining` trains with their horizons, and go on until no train overflows or no answer set is left.
+    model: Model,
+    joining: Mapping[int, int | None],
+    ceiling: Callable[[], Cost | None],
+    most_positions: int = MOST_POSITIONS,
+) -> Generator[Shot | Cost, None, None]:
+    """Add the `joining` trains (at a horizon, or at the model's first) and go on until no train overflows or no answer set is left.
 
+    Between the shots come the lower bounds that clingo reaches on the way.
     `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons.
     """
-    horizons = dict(joining)
+    spare = _spare_delay(model, joining, ceiling())
+    horizons = {index: horizon or _next(model, index, spare) for index, horizon in joining.items()}
     while horizons:
         grounded = model.grounding_seconds
         if model.estimate({**model.horizons, **horizons}) > most_positions:
             raise Abandoned(f"the {model.name} model for {len({*model.horizons, *horizons})} trains would be too big")
         model.extend(horizons)
         began, enough = time.monotonic(), _long_enough(model)
-        answer = model.solve([index for index, horizon in model.horizons.items() if horizon >= enough])
+        answer = yield from model.solve([index for index, horizon in model.horizons.items() if horizon >= enough])
         delays = {index: _delay(model, index) for index in model.horizons}
         times = model.grounding_seconds - grounded, time.monotonic() - began
         yield Shot(model.name, model.shot, delays, model.size, *times, answer)
-        spare = _spare_delay(model, ceiling())
-        horizons = {index: _grown(model, index, spare) for index in (answer.overflowing if answer else ())}
+        spare = _spare_delay(model, (), ceiling())
+        horizons = {index: _next(model, index, spare) for index in (answer.overflowing if answer else ())}
 
 
-def first_horizon(model: Model, index: int, delay: int = 0) -> int:
+def _horizon(model: Model, index: int, delay: int = 0) -> int:
     soonest, end = window_of(model.instance, index).soonest, model.instance.horizon
     if soonest is None:
         return end or 0
@@ -60,18 +65,18 @@ def first_horizon(model: Model, index: int, delay: int = 0) -> int:
 
 
 def _delay(model: Model, index: int) -> int:
-    return model.horizons[index] - first_horizon(model, index)
+    return model.horizons[index] - _horizon(model, index)
 
 
-def _grown(model: Model, index: int, spare: float) -> int:
-    delay = _delay(model, index)
-    return first_horizon(model, index, int(max(delay + 1, min(spare, delay + delay // 2 + 4))))
+def _next(model: Model, index: int, spare: float) -> int:
+    delay = _delay(model, index) if index in model.horizons else None
+    return _horizon(model, index, int(max(0 if delay is None else delay + 1, min(spare, model.room(index, delay)))))
 
 
-def _spare_delay(model: Model, ceiling: Cost | None) -> float:
+def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:
     """A delay that no train has in a plan below the ceiling. Too small a figure would cost shots, never a proof."""
     instance, objective = model.instance, model.problem.objective
-    floor = free_running_bound(instance, objective, model.horizons)
+    floor = free_running_bound(instance, objective, {*model.horizons, *joining})
     if ceiling is None or objective in ("makespan", "reward") or ceiling[:-1] != floor[:-1]:
         return math.inf
     return ceiling[-1] - floor[-1]

@@ -39,6 +39,7 @@ class Lanes:
         self._instance, self._train = instance, instance.trains[index]
         self.togo: list[int] = window_of(instance, index).togo.tolist()
         self.all: list[Lane] = []
+        self._loop_fits: dict[int, bool] = {}
         self._numbers: dict[tuple[int, int], int] = {}
         # Entries are (arrival, cells run, first state, the lane that leads there). Nearest first, like A*.
         self._open: list[tuple[int, int, int, int]] = []
@@ -69,7 +70,10 @@ class Lanes:
 
     def loop_fits(self, horizon: int) -> bool:
         """Whether a route that takes some lane twice could arrive by `horizon`."""
-        return any(self._returns(number, horizon - self.all[number].arrival) for number in self.within(horizon))
+        if horizon not in self._loop_fits:
+            slacks = ((number, horizon - self.all[number].arrival) for number in self.within(horizon))
+            self._loop_fits[horizon] = any(self._returns(number, slack) for number, slack in slacks)
+        return self._loop_fits[horizon]
 
     def _returns(self, number: int, slack: int) -> bool:
         queue, seen = [(0, number)], set()

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Generator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -18,6 +19,8 @@ from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, Objective
 from aspflat.model.plan import Plan, Run
 
+_REPORT_SECONDS = 0.1
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -28,7 +31,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Answer:
-    """An optimal answer set within the horizons."""
+    """The best answer set within the horizons. Where trains overflow, its cost is only a lower bound."""
 
     cost: Cost
     overflowing: list[int]
@@ -39,6 +42,8 @@ class Answer:
 class Model(ABC):
     name: ClassVar[str]
     encoding: ClassVar[str]
+    patience: ClassVar[float] = math.inf
+    """After this many seconds, a shot is not solved to the end while trains overflow in its best answer so far."""
 
     def __init__(self, problem: Problem, seed: Plan | None = None) -> None:
         self.problem, self.instance = problem, problem.instance
@@ -55,7 +60,7 @@ class Model(ABC):
     def control(self) -> clingo.Control:
         """The multi-shot encoding, with its base part grounded on the instance."""
         control = self.problem.law.search_control(self.problem.objective)
-        control.load(str(self.problem.law.folder / self.encoding))
+        self._load(control, str(self.problem.law.folder / self.encoding))
         control.add(self.terms.facts + self.terms.objective_facts(self.problem.objective))
         control.ground([("base", [])])
         return control
@@ -86,19 +91,43 @@ class Model(ABC):
             self.control.assign_external(self._atom("latest", index), True)
         self.grounding_seconds += time.monotonic() - began
 
-    def solve(self, confined: Collection[int] = ()) -> Answer | None:
-        """None if there is no answer set. The `confined` trains must not overflow."""
-        assumptions = [(self._atom("overflows", index), False) for index in confined]
-        with self.control.solve(assumptions=assumptions, yield_=True) as handle:
-            for _ in handle:
-                pass
-            found = handle.last()
-            if found is None:
-                return None
-            paid = dict(zip(found.priority, found.cost, strict=True))
-            cost = tuple(paid.get(level, 0) for level in self.problem.law.levels(self.instance, self.problem.objective))
-            overflowing = [index for index in self.horizons if found.contains(self._atom("overflows", index))]
-            return Answer(cost, overflowing, {} if overflowing else self._decode(found))
+    def solve(self, confined: Collection[int] = ()) -> Generator[Cost, None, Answer | None]:
+        """Yields lower bounds while clingo works; returns None if there is no answer set.
+
+        The `confined` trains must not overflow.
+        """
+        levels = self.problem.law.levels(self.instance, self.problem.objective)
+        with self.control.backend() as backend:
+            for level in levels:
+                backend.add_minimize(level, [])  # Bounds list only the levels that the program has.
+        answers: list[Answer] = []
+        bounds: list[Sequence[int]] = []
+        with self.control.solve(
+            assumptions=[(self._atom("overflows", index), False) for index in confined],
+            on_model=lambda found: answers.append(self._answer(found, len(levels))),
+            on_unsat=bounds.append,
+            async_=True,
+        ) as handle:
+            hurry = time.monotonic() + self.patience
+            while not handle.wait(_REPORT_SECONDS):
+                if bounds:
+                    bound = (*bounds[-1], *[0] * len(levels))[: len(levels)]
+                    if time.monotonic() > hurry and answers and answers[-1].overflowing:
+                        return replace(answers[-1], cost=bound)
+                    yield bound
+            handle.get()
+        return answers[-1] if answers else None
+
+    def room(self, index: int, delay: int | None) -> int:
+        """The delay to allow a train next, after it has overflowed this one, or at first."""
+        return 0 if delay is None else delay + delay // 2 + 4
+
+    def _answer(self, found: clingo.Model, levels: int) -> Answer:
+        overflowing = [index for index in self.horizons if found.contains(self._atom("overflows", index))]
+        return Answer(tuple(found.cost[:levels]), overflowing, {} if overflowing else self._decode(found))
+
+    def _load(self, control: clingo.Control, path: str) -> None:
+        control.load(path)
 
     def _atom(self, name: str, index: int) -> clingo.Symbol:
         return clingo.Function(name, [clingo.parse_term(self.terms.trains[index]), self._tags[index]])

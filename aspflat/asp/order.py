@@ -3,29 +3,60 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Generator, Iterator, Mapping
 
 import clingo
+from clingo import ast
+from clingodl import ClingoDLTheory
 
 from aspflat.asp.lanes import Lane, lanes_of
-from aspflat.asp.model import Model
+from aspflat.asp.model import Answer, Model
+from aspflat.asp.windows import window_of
+from aspflat.model.objective import Cost
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
+
+_FIRST_ROOM = int(__import__("os").environ.get("ROOM", 48))
 
 
 class OrderModel(Model):
     name = "order"
     encoding = "order/main.lp"
+    patience = float(__import__('os').environ.get('PAT',99))
 
     @property
     def covers_all_routes(self) -> bool:
         return not any(lanes_of(self.instance, index).loop_fits(new) for index, new in self.horizons.items())
 
+    def room(self, index: int, delay: int | None) -> int:
+        """Delay costs this model next to nothing to ground, while each further shot repeats a proof.
+
+        But as long as no loop fits into the delay, its bounds hold for all plans, so it pauses at that point.
+        """
+        wanted = _FIRST_ROOM if delay is None else 2 * delay + _FIRST_ROOM
+        soonest, lanes = window_of(self.instance, index).soonest or 0, lanes_of(self.instance, index)
+        loopless = bisect_left(range(1, wanted + 1), True, key=lambda room: lanes.loop_fits(soonest + room))
+        return loopless if delay is None or loopless > delay else wanted
+
+    def solve(self, confined: Collection[int] = ()) -> Generator[Cost, None, Answer | None]:
+        self._theory.prepare(self.control)
+        return super().solve(confined)
+
+    def _load(self, control: clingo.Control, path: str) -> None:
+        self._theory = ClingoDLTheory()
+        self._theory.register(control)
+        with ast.ProgramBuilder(control) as builder:
+            ast.parse_files([path], lambda statement: self._theory.rewrite_ast(statement, builder.add))
+
+    def estimate(self, horizons: Mapping[int, int]) -> int:
+        """Any two trains may have to be ordered on each state that they share."""
+        states = sum(len(window_of(self.instance, index).states(-1, new)) for index, new in horizons.items())
+        return states * len(horizons) // 2
+
     def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
         facts = [super()._facts(horizons, before, tag)]
         for index, new in {**before, **horizons}.items():
             name, train, lanes = self.terms.trains[index], self.instance.trains[index], lanes_of(self.instance, index)
-            facts.append(f"bounded({name},{new},{tag}).")
             for number in lanes.within(new):
                 lane = lanes.all[number]
                 *_, (_, rest) = self._points(index, lane)
@@ -64,6 +95,8 @@ class OrderModel(Model):
         turns: dict[tuple[int, int], int] = {}
         served: dict[tuple[int, int], tuple[int, int]] = {}
         running = set()
+        self._theory.on_model(found)
+        times = {str(point): int(step) for point, step in self._theory.assignment(found.thread_id)}
         for atom in found.symbols(shown=True):
             name, second, *more = atom.arguments
             index = self.terms.train_index[name]
@@ -82,18 +115,7 @@ class OrderModel(Model):
             stops = range(1, len(train.stops) + 1)
             runs[index] = Run(
                 tuple(lanes[number].nodes[place].state for number, place in route),
-                tuple(self._time(found, index, number, place) for number, place in route),
+                tuple(times[f"({self.terms.trains[index]},{number},{place})"] for number, place in route),
                 tuple(route.index(served[index, stop]) if (index, stop) in served else SKIPPED for stop in stops),
             )
         return runs
-
-    def _time(self, found: clingo.Model, index: int, number: int, place: int) -> int:
-        """The highest rung of a ladder that holds."""
-        point = clingo.parse_term(f"({self.terms.trains[index]},{number},{place})")
-        node = lanes_of(self.instance, index).all[number].nodes[place]
-        rungs = range(node.earliest + 1, self.horizons[index] - node.rest + 1)
-
-        def fails(step: int) -> bool:
-            return not found.contains(clingo.Function("after", [point, clingo.Number(step)]))
-
-        return node.earliest + bisect_left(rungs, True, key=fails)

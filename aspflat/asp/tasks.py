@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 
 from aspflat.asp.explain import Contradiction, contradictions
 from aspflat.asp.groups import Event, Prover
-from aspflat.asp.horizons import first_horizon, shots
+from aspflat.asp.horizons import Shot, shots
 from aspflat.asp.model import Model, Problem
 from aspflat.asp.order import OrderModel
 from aspflat.asp.ruled import step_model
@@ -30,21 +31,20 @@ def improve(problem: Problem, plan: Plan, group: Sequence[int], most_positions: 
     model = step_model(problem, plan, frozen)
     cost = runs_cost(problem.instance, problem.objective, {index: plan.runs[index] for index in group})
     ceiling = cost if problem.law.is_bundled else None
-    try:
-        for shot in shots(
-            model, {index: first_horizon(model, index) for index in group}, lambda: ceiling, most_positions
-        ):
-            if shot.answer is None or (ceiling is not None and shot.answer.cost >= ceiling):
-                return {}
-    except Abandoned:
-        return {}
-    return shot.answer.runs if shot.answer else {}
+    runs: dict[int, Run] = {}
+    with suppress(Abandoned):
+        for event in shots(model, dict.fromkeys(group), lambda: ceiling, most_positions):
+            if isinstance(event, Shot):
+                if event.answer is None or (ceiling is not None and event.answer.cost >= ceiling):
+                    return {}
+                runs = event.answer.runs
+    return runs
 
 
 def repair(problem: Problem, group: Sequence[int], frozen: Mapping[int, Run]) -> dict[int, Run] | Contradiction:
     """Lawful runs for a group beside the frozen ones, ignoring all other trains. Empty if there are none."""
     model = step_model(problem, frozen=frozen)
-    *_, last = shots(model, {index: first_horizon(model, index) for index in group}, lambda: None)
+    *_, last = (event for event in shots(model, dict.fromkeys(group), lambda: None) if isinstance(event, Shot))
     if last.answer is None and not frozen and problem.law.bounds_hold:
         *_, smallest = contradictions(problem, model.horizons)
         return smallest
