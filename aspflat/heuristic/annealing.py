@@ -14,6 +14,7 @@ import numpy as np
 from aspflat.heuristic.board import Board
 from aspflat.heuristic.crew import Crew
 from aspflat.heuristic.prices import SKIPPED_STOP
+from aspflat.heuristic.problem import NONE
 
 FIRST_CYCLE_SECONDS = 0.15
 GROWTH = 1.6
@@ -25,7 +26,8 @@ class Annealing:
     def __init__(self, board: Board, crew: Crew) -> None:
         self._board = self._walker = board
         self._crew = crew
-        self._stamp: object = None
+        self._premises, self._runs = (NONE, NONE), b""
+        """The board as it was after the last batch."""
         self._seconds = self._cycle = self._left = self._heat = 0.0
 
     def play(self, deadline: float, threads: int, end: float) -> None:
@@ -33,14 +35,16 @@ class Annealing:
         board, began = self._board, time.monotonic()
         if self._left <= 0:
             self._begin_cycle(end - began)
-        if self._stamp != board.stamp:
-            self._walker = board.without([])
+        if self._premises != board.premises:
+            self._walker = board.second()
+        elif self._runs != board.fingerprints.tobytes():
+            self._walker.follow(board)
         self._left = min(self._left, end - began)
         heat = self._heat * max(0.0, self._left / self._cycle - 0.1)
         self._crew.batch(self._walker, deadline, threads, sys.maxsize, int(heat))
         if self._walker.price < board.price:
             board.follow(self._walker)
-        self._stamp = board.stamp
+        self._premises, self._runs = board.premises, board.fingerprints.tobytes()
         spent = time.monotonic() - began
         self._seconds, self._left = self._seconds + spent, self._left - spent
 
@@ -54,4 +58,4 @@ class Annealing:
         rounds = self._cycle * self._crew.stats.rounds / self._seconds if self._seconds else 0
         self._heat = typical * min(1.0, rounds / len(excess) / ROUNDS_FOR_FULL_HEAT)
         if self._walker.price > board.price:
-            self._stamp = None
+            self._runs = b""

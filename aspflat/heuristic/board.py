@@ -16,7 +16,7 @@ from aspflat.heuristic.journal import catch_up
 from aspflat.heuristic.prices import appraise
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.heuristic.reservations import empty_table
-from aspflat.heuristic.runs import empty_runs, write_run
+from aspflat.heuristic.runs import copy_runs, empty_runs, write_run
 from aspflat.heuristic.schedule import Schedule, copy_schedule, reserve
 from aspflat.heuristic.threads import run_until
 from aspflat.model.distances import UNREACHABLE
@@ -52,9 +52,8 @@ class Board:
         return self.version, int(self.problem.terms["epoch"][0])
 
     @property
-    def stamp(self) -> tuple[object, ...]:
-        """Changes with the premises and with any run."""
-        return self.premises, self.schedule.runs.heads["fingerprint"].tobytes()
+    def fingerprints(self) -> NDArray[np.int64]:
+        return self.schedule.runs.heads["fingerprint"].copy()
 
     @property
     def unfinished(self) -> NDArray[np.bool_]:
@@ -121,21 +120,25 @@ class Board:
         finally:
             targets[group] = FREE
 
+    def second(self) -> Board:
+        """A board with a copy of the schedule. Another thread may work on it."""
+        return self._with(copy_schedule(self.schedule))
+
     def without(self, trains: ArrayLike) -> Board:
-        """A second board, on which these trains are left out. Another thread may work on it."""
-        other = copy.copy(self)
-        other.problem = self.problem._replace(terms=self.problem.terms.copy())
-        other.schedule, other.random = (
-            copy_schedule(self.schedule),
-            np.random.default_rng(self.random.integers(1 << 62)),
-        )
-        other.work = new_workspace(other.schedule, other.random)
+        """A second board, on which these trains are left out."""
+        table = empty_table(self.instance.network.resources, len(self.schedule.table.holds))
+        other = self._with(Schedule(copy_runs(self.schedule.runs), table))
         other.leave_out(trains)
         other.rebuild()
         return other
 
+    def take_over(self, other: Board) -> None:
+        """Take the schedule of a second board, which must not be used again."""
+        self.schedule, self.work = other.schedule, other.work
+        self.version += 1
+
     def follow(self, other: Board) -> None:
-        """Take the runs of a second board."""
+        """Copy the runs in which another board differs."""
         self._widen(int(other.schedule.runs.heads["size"].max()))
         catch_up(self.problem, self.schedule, self.work, other.schedule)
         self.make_room()
@@ -146,6 +149,13 @@ class Board:
         if overflowed := self._overflowed:
             self.rebuild()
         return widened or overflowed
+
+    def _with(self, schedule: Schedule) -> Board:
+        other = copy.copy(self)
+        other.problem = self.problem._replace(terms=self.problem.terms.copy())
+        other.schedule, other.random = schedule, np.random.default_rng(self.random.integers(1 << 62))
+        other.work = new_workspace(schedule, other.random)
+        return other
 
     @property
     def _overflowed(self) -> bool:

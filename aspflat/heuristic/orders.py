@@ -8,7 +8,7 @@ wait for it, and convoys form by themselves.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +22,7 @@ from aspflat.model.occupancy import FOREVER
 RETRIES = 30
 GRACE = 4
 """Steps for which a train on the map keeps its place while the trains before it are planned."""
-MEAGRE = 0.025
+MEAGRE = 0.01
 """After a wave that admits no larger share of the trains that it tried, the clock moves faster."""
 CHUNK = 32
 """Trains planned between two looks at the time."""
@@ -90,7 +90,10 @@ class Sweep:
         self._deadline = deadline
         return all(time.monotonic() < pause for _ in self._steps)
 
-    def _plan(self) -> Iterator[None]:
+    def close(self) -> None:
+        self._steps.close()
+
+    def _plan(self) -> Generator[None, None, None]:
         board = self.board
         trains = board.problem.trains
         trip = board.cells * trains["steps"] / trains["cells"]

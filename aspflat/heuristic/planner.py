@@ -181,7 +181,7 @@ class Planner:
 
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
-        return self._board.schedule.runs.heads["fingerprint"].copy()
+        return self._board.fingerprints
 
     def _explore(self, deadline: float, threads: int, end: float) -> None:
         """The more orders fail in a row, the more of the time goes to annealing.
@@ -189,11 +189,14 @@ class Planner:
         Orders are best at fitting trains in, but their plans are rough: the last part of the time is for annealing.
         """
         began = time.monotonic()
-        if self._owed_to_annealing <= 0 and end - began >= _LAST_PART * (end - self._born):
+        ending = end - began < _LAST_PART * (end - self._born)
+        if self._owed_to_annealing <= 0 and not ending:
             self._restarts.play(deadline, threads)
             patience = 4 if self._board.price >= MISSING_TRAIN else 1
             self._owed_to_annealing += (time.monotonic() - began) * self._restarts.failures / patience
         else:
+            if ending:
+                self._restarts.give_up()
             self._annealing.play(deadline, threads, end)
             self._owed_to_annealing -= time.monotonic() - began
 

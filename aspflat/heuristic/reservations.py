@@ -26,6 +26,13 @@ def empty_table(resources: int, capacity: int) -> Table:
     return Table(np.zeros(resources, SHELF), np.zeros(capacity, HOLD), np.zeros(1, ARENA))
 
 
+def copy_table(table: Table) -> Table:
+    """The unused part of the arena stays untouched, and so takes no memory."""
+    holds, used = np.zeros(len(table.holds), HOLD), table.arena["used"][0]
+    holds[:used].view(np.uint8)[:] = table.holds[:used].view(np.uint8)
+    return Table(table.shelves.copy(), holds, table.arena.copy())
+
+
 @inlined
 def first_after(holds: Records, shelf: Record, step: int) -> int:
     """The place of the shelf's first hold that begins after `step`, or the shelf's end."""

@@ -27,8 +27,10 @@ class Restarts:
         """Go on with one sweep on each thread, for a moment."""
         board = self._board
         if self._premises != board.premises:
-            self._sweeps, self._premises = [], board.premises
-        self._sweeps += [self._new_sweep() for _ in range(threads - len(self._sweeps))]
+            self.give_up()
+            self._premises = board.premises
+        while len(self._sweeps) < threads and (not self._sweeps or time.monotonic() < deadline):
+            self._sweeps.append(self._new_sweep())
         pause, running = min(deadline, time.monotonic() + SLICE_SECONDS), self._sweeps[:threads]
         with ThreadPoolExecutor(threads) as pool:
             ended = list(pool.map(lambda sweep: sweep.run(pause, deadline), running))
@@ -36,8 +38,14 @@ class Restarts:
             self._sweeps.remove(sweep)
             self.failures += 1
             if sweep.board.price < board.price:
-                board.follow(sweep.board)
-                self.recipe, self.failures = sweep.recipe, 0
+                board.take_over(sweep.board)
+                self.recipe, self.failures, self._premises = sweep.recipe, 0, board.premises
+
+    def give_up(self) -> None:
+        """Free the memory of the sweeps that are under way."""
+        for sweep in self._sweeps:
+            sweep.close()
+        self._sweeps = []
 
     def _new_sweep(self) -> Sweep:
         board, runs = self._board, self._board.schedule.runs

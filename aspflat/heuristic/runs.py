@@ -39,6 +39,11 @@ def empty_runs(slots: int, capacity: int) -> Runs:
     return runs
 
 
+def copy_runs(runs: Runs) -> Runs:
+    """As bytes, which numpy copies many times faster than records."""
+    return Runs(runs.heads.copy(), runs.visits.view(np.uint8).copy().view(VISIT))
+
+
 @kernel
 def copy_run(source: Runs, slot: int, target: Runs, place: int) -> None:
     target.heads[place] = source.heads[slot]

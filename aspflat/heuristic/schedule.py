@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from aspflat.heuristic.jit import Record, Records, inlined, kernel
 from aspflat.heuristic.problem import NONE, PARK, SHRINK, Problem
-from aspflat.heuristic.reservations import Table, find_hold, open_place, remove_hold
-from aspflat.heuristic.runs import Runs, copy_run
+from aspflat.heuristic.reservations import Table, copy_table, find_hold, open_place, remove_hold
+from aspflat.heuristic.runs import Runs, copy_run, copy_runs
 from aspflat.model.occupancy import FOREVER
 
 
@@ -18,7 +18,7 @@ class Schedule(NamedTuple):
 
 
 def copy_schedule(schedule: Schedule) -> Schedule:
-    return Schedule(Runs(*(part.copy() for part in schedule.runs)), Table(*(part.copy() for part in schedule.table)))
+    return Schedule(copy_runs(schedule.runs), copy_table(schedule.table))
 
 
 @inlined

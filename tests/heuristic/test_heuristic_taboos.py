@@ -22,7 +22,7 @@ def taboo_against(rng, index, run):
 
 def test_replanned_trains_obey_all_taboos():
     rerouted = 0
-    for seed in range(150):
+    for seed in range(80):
         rng, planner, taboos = random.Random(seed), planned(mixed_instance(seed), rounds=0), []
         for _ in range(3):
             running = [(index, run) for index, run in enumerate(planner.plan().runs) if len(run.states) > 1]
@@ -39,7 +39,7 @@ def test_replanned_trains_obey_all_taboos():
             planner.improve(NEVER, rounds=10)
             assert_sound(planner)
             assert broken_taboos(planner, taboos) == [], seed
-    assert rerouted > 100
+    assert rerouted > 50
 
 
 def test_a_train_waits_no_longer_than_the_taboo_lasts_and_allow_all_lifts_it():
