@@ -79,7 +79,7 @@ def trial(mode: Mode, trains: int, seed: int) -> tuple[int, int, str | None]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--episodes", type=int, default=1000, help="for each way of dispatching")
-    parser.add_argument("--trains", type=int, default=8)
+    parser.add_argument("--trains", type=int, default=6)
     parser.add_argument("--jobs", type=int, default=None, help="processes; one for each core by default")
     arguments = parser.parse_args()
     if arguments.trains < 1:

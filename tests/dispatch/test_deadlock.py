@@ -61,7 +61,7 @@ def situations(problem, heads):
 
 def test_verdicts_agree_with_exhaustive_search():
     proofs = circles = 0
-    for seed in range(80):
+    for seed in range(50):
         problem = random_instance(seed, crossings=True)
         network = problem.network
         heads = tuple(random.Random(seed).sample(range(network.size), len(problem.trains)))

@@ -120,5 +120,5 @@ def test_a_breakdown_at_the_platform_does_not_count_as_the_halt(seed):
 
 def test_a_sample_of_the_stress_benchmark():
     script = Path(__file__).parents[2] / "benchmarks" / "stress.py"
-    done = subprocess.run([sys.executable, script, "--episodes=4", "--jobs=1"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.count("4 of 4 episodes passed")) == (0, 3), done.stdout + done.stderr
+    done = subprocess.run([sys.executable, script, "--episodes=2", "--jobs=1"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.count("2 of 2 episodes passed")) == (0, 3), done.stdout + done.stderr

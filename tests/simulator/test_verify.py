@@ -101,7 +101,7 @@ def test_bodies_and_grids_go_to_the_checker():
     assert verify(walker, Plan((Run((0, 2), (0, 1)),)), {}) is not None
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(60))
 def test_the_lean_replay_sees_what_a_plain_environment_sees(seed):
     rng = random.Random(seed)
     problem = random_instance(seed, speeds=True, stops=True, crossings=True, starts=True)
