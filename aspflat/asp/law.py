@@ -20,7 +20,7 @@ from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective, levels
 
 PathLike = str | os.PathLike[str]
-_SEARCH = {"--opt-strategy": "usc,oll,disjoint,succinct", "--heuristic": "Domain"}
+_SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain")
 _SOLVING_IN_FULL = ("--opt-mode", "--solve-limit", "--enum-mode", "--models", "--opt-stop", "--project", "-n", "-e")
 
 
@@ -80,10 +80,10 @@ class Law:
         settings = [f"--const=objective={objective}", *self.definitions(), *arguments]
         return clingo.Control(settings, logger=log or (lambda code, message: None), message_limit=1000)
 
-    def search_control(self, objective: Objective) -> clingo.Control:
-        """A Control for finding plans. The user's options take the place of aspflat's."""
+    def search_control(self, objective: Objective, preferred: Iterable[str] = ()) -> clingo.Control:
+        """A Control for finding plans. The user's options take the place of those that a model prefers."""
         named = {option.partition("=")[0] for option in self.options}
-        usual = [f"{name}={value}" for name, value in _SEARCH.items() if name not in named]
+        usual = [option for option in (*_SEARCH, *preferred) if option.partition("=")[0] not in named]
         return self.control(objective, *usual, *self.options)
 
     def _check_options(self) -> None:

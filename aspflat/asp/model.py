@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Generator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -31,7 +30,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Answer:
-    """The best answer set within the horizons. Where trains overflow, its cost is only a lower bound."""
+    """An optimal answer set within the horizons."""
 
     cost: Cost
     overflowing: list[int]
@@ -42,8 +41,7 @@ class Answer:
 class Model(ABC):
     name: ClassVar[str]
     encoding: ClassVar[str]
-    patience: ClassVar[float] = math.inf
-    """After this many seconds, a shot is not solved to the end while trains overflow in its best answer so far."""
+    options: ClassVar[tuple[str, ...]]
 
     def __init__(self, problem: Problem, seed: Plan | None = None) -> None:
         self.problem, self.instance = problem, problem.instance
@@ -59,7 +57,7 @@ class Model(ABC):
     @cached_property
     def control(self) -> clingo.Control:
         """The multi-shot encoding, with its base part grounded on the instance."""
-        control = self.problem.law.search_control(self.problem.objective)
+        control = self.problem.law.search_control(self.problem.objective, self.options)
         self._load(control, str(self.problem.law.folder / self.encoding))
         control.add(self.terms.facts + self.terms.objective_facts(self.problem.objective))
         control.ground([("base", [])])
@@ -108,13 +106,9 @@ class Model(ABC):
             on_unsat=bounds.append,
             async_=True,
         ) as handle:
-            hurry = time.monotonic() + self.patience
             while not handle.wait(_REPORT_SECONDS):
                 if bounds:
-                    bound = (*bounds[-1], *[0] * len(levels))[: len(levels)]
-                    if time.monotonic() > hurry and answers and answers[-1].overflowing:
-                        return replace(answers[-1], cost=bound)
-                    yield bound
+                    yield (*bounds[-1], *[0] * len(levels))[: len(levels)]
             handle.get()
         return answers[-1] if answers else None
 

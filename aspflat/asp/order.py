@@ -16,13 +16,13 @@ from aspflat.model.objective import Cost
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
 
-_FIRST_ROOM = int(__import__("os").environ.get("ROOM", 48))
+_FIRST_ROOM = 48
 
 
 class OrderModel(Model):
     name = "order"
     encoding = "order/main.lp"
-    patience = float(__import__('os').environ.get('PAT',99))
+    options = ("--configuration=trendy", "--opt-usc-shrink=min")
 
     @property
     def covers_all_routes(self) -> bool:

@@ -39,7 +39,7 @@ class RuledModel(StepModel):
         facts = [self.terms.facts, self.terms.objective_facts(problem.objective), f"guided. last_step({end})."]
         facts += [self._facts(horizons, {}, "k"), *vocabulary_facts(problem, self.frozen, end)]
         facts += [f"_fixed({self.terms.trains[index]})." for index in self.frozen]
-        self.control = law.search_control(problem.objective)
+        self.control = law.search_control(problem.objective, self.options)
         statements = _statements(law.program, law.folder)
         add_to(self.control, (s.tree for s in statements if not (s.is_constraint and s.place in self.waived)))
         self.control.add("".join(facts))

@@ -1,11 +1,10 @@
-"""The `aspflat` command. Each module here holds one subcommand and imports what it needs only when it runs."""
+"""The `aspflat` command. Each subcommand has a module, which imports what it needs only when it runs."""
 
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
+from aspflat.cli import bench, check, encodings, facts, generate, run, solve, viz
 from aspflat.model.errors import InputError
 
 app = typer.Typer(
@@ -14,18 +13,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _name in ("solve", "run", "check", "facts", "viz", "encodings", "generate", "bench"):
-    if find_spec(f"aspflat.cli.{_name}"):
-        _command = import_module(f"aspflat.cli.{_name}").command
-        if isinstance(_command, typer.Typer):
-            app.add_typer(_command, name=_name)
-        else:
-            app.command(_name)(_command)
-
-
-@app.callback()
-def _group() -> None:
-    pass
+for _module in (solve, run, check, facts, viz, encodings, bench):
+    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+app.add_typer(generate.command, name="generate")
 
 
 def main() -> None:

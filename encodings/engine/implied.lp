@@ -1,4 +1,4 @@
-% Constraints that follow from the law, for trains at speeds 1/k. They remove no plan, but they let clingo reason
+% What follows from the law anyway. These rules remove no plan, but at speeds 1/k they let clingo reason
 % about "by now" instead of "exactly now", which makes its proofs several times shorter.
 %
 % been(T,State,Step)   T's head has entered State at Step or before
@@ -17,3 +17,6 @@ been(T,State,Step+1) :- horizon(T,Old,New,k), pace(T,1,Q), been(T,State,Step), t
 :- horizon(T,Old,New,k), pace(T,1,Q), been(T,State,Step), togo(T,State,Cells), Cells > 1, Old < Step+Cells*Q,
    arrived(T,New), uses(State,Resource), #false : holds(T,Resource,Step,_K);
    not been(T,Next,(Step+Last-|Step-Last|)/2) : link(State,Next), togo(T,Next,Further), Last = New-Further*Q.
+
+% Whatever a long train does next, its tail needs Length steps to clear a cell that its head has entered.
+holds(T,Resource,Step..Step+Length-1,k) :- long(T,Length,k), visit(T,State,_Carry,Step,k), uses(State,Resource).
