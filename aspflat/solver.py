@@ -99,13 +99,14 @@ class _Search:
         if self._altered:
             barred = self._worker.call(self._over, tasks.barred_links)
             instance = replace(instance, network=instance.network.without_links(barred))
-        planner = Planner(instance, settings.objective, settings.seed)
+        began, planner = time.monotonic(), Planner(instance, settings.objective, settings.seed)
         planner.prioritize(self._deadline)
+        first_seconds = time.monotonic() - began
         if self._enforcer and len(instance.trains) <= _FEW_TRAINS:
             self._prove({})
         self._harvest(planner, "pp")
         try:
-            self._reorder(planner) if settings.engine == "pp" else self._improve(planner)
+            self._reorder(planner, first_seconds) if settings.engine == "pp" else self._improve(planner)
         finally:
             tallies = {
                 kind: {"tries": tally.tries, "gains": tally.gains} for kind, tally in planner.stats.kinds.items()
@@ -132,12 +133,14 @@ class _Search:
     def _until(self, seconds: float) -> float:
         return min(self._deadline, time.monotonic() + seconds)
 
-    def _reorder(self, planner: Planner) -> None:
+    def _reorder(self, planner: Planner, first_seconds: float) -> None:
         """Try other priority orders for as long as that keeps paying."""
-        patience = max(0.3, 20 * self.standings.seconds)
-        while not (self._over() or planner.settled) and self.standings.seconds < self.standings.improved_at + patience:
-            if planner.reorder(self._until(max(0.1, patience / 15))):
+        patience, fruitless = max(0.3, 20 * first_seconds), 0.0
+        while not (self._over() or planner.settled) and fruitless < patience:
+            best, seconds = self.standings.best, min(0.5, patience / 3)
+            if planner.reorder(self._until(seconds), self._settings.cores):
                 self._harvest(planner, "pp")
+            fruitless = fruitless + seconds if self.standings.best is best else 0
 
     def _improve(self, planner: Planner) -> None:
         standings, unsaved, share = self.standings, False, 1.0
@@ -148,7 +151,8 @@ class _Search:
                 planner.settled or not threads or (self._altered and standings.seconds > self._settings.time_limit / 2)
             )
             if not idle:
-                unsaved |= planner.improve(self._until(min(0.2, 0.02 + standings.seconds / 4)), threads)
+                pause = self._until(min(0.2, 0.02 + standings.seconds / 4))
+                unsaved |= planner.improve(pause, threads, end=self._deadline)
             if unsaved and (idle or time.monotonic() >= self._next_snapshot):
                 self._harvest(planner, "lns")
                 unsaved = False

@@ -15,12 +15,12 @@ bit(Heading,Way,2**(15-4*H-W)) :- compass(Heading,H), compass(Way,W).
 exit((Cell,Heading),Way) :- cell(Cell,Bits), Bits > 0, bit(Heading,Way,Bit), Bits & Bit != 0.
 state(State) :- exit(State,_).
 fork(State)  :- exit(State,One), exit(State,Other), One < Other.
-symmetric((Cell,Heading)) :- fork((Cell,Heading)), not exit((Cell,Heading),Heading).
 
 % No action turns a train round where it has a choice: that happens in dead ends only.
 barred((Cell,Heading),Back) :- fork((Cell,Heading)), offset(Heading,DY,DX), offset(Back,-DY,-DX).
 link(((Y,X),Heading),((Y+DY,X+DX),Way)) :-
     exit(((Y,X),Heading),Way), not barred(((Y,X),Heading),Way), offset(Way,DY,DX), state(((Y+DY,X+DX),Way)).
+symmetric((Cell,Heading)) :- fork((Cell,Heading)), not link((Cell,Heading),(_,Heading)).
 
 % Grids. Unless the trains start with headings, a cell has one state, with the heading `any`.
 headed :- start(_,_,_,Heading), Heading != any.

@@ -57,20 +57,14 @@ def shots(
         horizons = {index: _next(model, index, spare) for index in (answer.overflowing if answer else ())}
 
 
-def _horizon(model: Model, index: int, delay: int = 0) -> int:
-    soonest, end = window_of(model.instance, index).soonest, model.instance.horizon
-    if soonest is None:
-        return end or 0
-    return soonest + delay if end is None else min(end, soonest + delay)
-
-
 def _delay(model: Model, index: int) -> int:
-    return model.horizons[index] - _horizon(model, index)
+    return model.horizons[index] - window_of(model.instance, index).horizon()
 
 
 def _next(model: Model, index: int, spare: float) -> int:
     delay = _delay(model, index) if index in model.horizons else None
-    return _horizon(model, index, int(max(0 if delay is None else delay + 1, min(spare, model.room(index, delay)))))
+    room = max(0 if delay is None else delay + 1, min(spare, model.room(index, delay)))
+    return window_of(model.instance, index).horizon(int(room))
 
 
 def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:

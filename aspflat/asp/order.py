@@ -38,6 +38,14 @@ class OrderModel(Model):
         loopless = bisect_left(range(1, wanted + 1), True, key=lambda room: lanes.loop_fits(soonest + room))
         return loopless if delay is None or loopless > delay else wanted
 
+    def extend(self, horizons: Mapping[int, int]) -> None:
+        """Once a loop fits for one train, nothing is gained by keeping the others short."""
+        everyone, wider = {**self.horizons, **horizons}, dict(horizons)
+        if any(lanes_of(self.instance, index).loop_fits(new) for index, new in everyone.items()):
+            roomy = {index: window_of(self.instance, index).horizon(_FIRST_ROOM) for index in everyone}
+            wider |= {index: roomy[index] for index, new in everyone.items() if roomy[index] > new}
+        super().extend(wider)
+
     def solve(self, confined: Collection[int] = ()) -> Generator[Cost, None, Answer | None]:
         self._theory.prepare(self.control)
         return super().solve(confined)

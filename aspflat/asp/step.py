@@ -16,7 +16,7 @@ from aspflat.model.plan import SKIPPED, Plan, Run
 class StepModel(Model):
     name = "step"
     encoding = "engine/shots.lp"
-    options = ("--eq=0",)
+    options = ("--configuration=jumpy", "--eq=0")
 
     def __init__(self, problem: Problem, seed: Plan | None = None, frozen: Mapping[int, Run] | None = None) -> None:
         """The model's trains must keep clear of the `frozen` runs."""

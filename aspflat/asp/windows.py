@@ -17,11 +17,18 @@ class Window:
         self.train = train = instance.trains[index]
         self.soonest = earliest_arrival(instance, train)
         """None for a train that cannot arrive."""
+        self._end = instance.horizon
         self.togo: Ints = instance.distances[train.goals]
         cells = Distances(instance.network.successors, [(train.start,)])[(train.start,)].astype(np.int64) + self.togo
         steps = -(-cells * train.speed.denominator // train.speed.numerator)
         self._arrival_via = np.where(cells < UNREACHABLE, train.first_step + steps, np.iinfo(np.int64).max)
         self._arrival_via[list(train.body)] = self._arrival_via[train.start]
+
+    def horizon(self, delay: int = 0) -> int:
+        """The latest arrival with this much delay, as far as the episode lasts."""
+        if self.soonest is None:
+            return self._end or 0
+        return self.soonest + delay if self._end is None else min(self._end, self.soonest + delay)
 
     def states(self, old: int, new: int) -> list[int]:
         """The states on routes that arrive by step `new`, but on none that arrives by step `old`."""

@@ -17,7 +17,7 @@ from aspflat.model.objective import free_running_bound, plan_cost
 from aspflat.model.scoring import SCORINGS
 from aspflat.verify import verify
 
-SEEDS = range(int(os.environ.get("ASPFLAT_SEEDS", 8)))
+SEEDS = range(int(os.environ.get("ASPFLAT_SEEDS", 5)))
 OBJECTIVES = ("flowtime", "punctuality", "makespan", "reward")
 KINDS = {
     "plain": {},

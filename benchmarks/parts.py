@@ -1,0 +1,72 @@
+"""What the heuristic's seed and bound, multi-shot grounding and decomposition each gain a proof.
+
+    python benchmarks/parts.py INSTANCE... --model order --trains 20
+
+Each proof of the least flowtime runs in a worker, with everything and with one part switched off. This reaches into
+aspflat's internals, as no option turns those parts off.
+"""
+
+import argparse
+import os
+import time
+from collections.abc import Iterator, Mapping
+
+from aspflat.asp.groups import Event, Incumbent, Prover
+from aspflat.asp.horizons import Shot
+from aspflat.asp.law import Law
+from aspflat.asp.model import Model, Problem
+from aspflat.asp.order import OrderModel
+from aspflat.asp.step import StepModel
+from aspflat.asp.worker import Worker
+from aspflat.formats.load import load
+from aspflat.heuristic.planner import Planner
+from aspflat.solver import runs_alone
+
+VARIANTS = ("everything", "no seed", "no seed or bound", "no multi-shot", "no decomposition")
+
+
+def prove(problem: Problem, base: type[Model], variant: str, best: Incumbent, alone: Mapping) -> Iterator[Event]:
+    class Variant(base):
+        def extend(self, horizons: Mapping[int, int]) -> None:
+            if variant == "no seed":
+                self.seed = None
+            if variant == "no multi-shot":
+                horizons, self.horizons, self._tags, self.shot = {**self.horizons, **horizons}, {}, {}, 0
+                self.__dict__.pop("control", None)
+            super().extend(horizons)
+
+    if variant == "no seed or bound":
+        return Prover(problem, Variant, lambda: None).events({})
+    return Prover(problem, Variant, lambda: best).events(alone, decompose=variant != "no decomposition")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", nargs="+")
+    parser.add_argument("--model", choices=("step", "order"), default="order")
+    parser.add_argument("--trains", type=int, default=20)
+    parser.add_argument("--time-limit", type=float, default=30)
+    arguments = parser.parse_args()
+    for path in arguments.instances:
+        instance = load(path)
+        problem = Problem(Law(), instance.only(range(min(arguments.trains, len(instance.trains)))), "flowtime")
+        planner = Planner(problem.instance, "flowtime")
+        planner.prioritize(time.monotonic() + 10)
+        planner.improve(time.monotonic() + 1)
+        alone = runs_alone(problem, range(len(problem.instance.trains)), time.monotonic() + 10)
+        base = StepModel if arguments.model == "step" else OrderModel
+        for variant in VARIANTS:
+            worker, began, grounding = Worker(problem), time.monotonic(), 0.0
+            worker.start(parts.prove, base, variant, Incumbent(planner.plan(), planner.cost), alone)
+            while worker.busy and time.monotonic() < began + arguments.time_limit:
+                grounding += sum(event.grounding_seconds for event in worker.results(0.02) if isinstance(event, Shot))
+            seconds = "timeout" if worker.busy else f"{time.monotonic() - began:.1f} s"
+            print(f"{path} {arguments.model} {variant}: {seconds}, grounding {grounding:.1f} s", flush=True)
+            worker.stop()
+
+
+if __name__ == "__main__":
+    os.environ["PYTHONPATH"] = os.path.dirname(os.path.abspath(__file__))
+    import parts  # The worker has to find `prove` in a module that it can import.
+
+    main()

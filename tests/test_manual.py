@@ -1,0 +1,71 @@
+"""The commands of the README and the tutorial do what those pages say."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "instances" / "README.md"]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run(page, folder):
+    """Installing is left to .ci/run; here the installed commands stand in for those of the new environment."""
+    script = re.sub(r"^python3 -m venv .*pytest$", "", "".join(blocks(page, "sh")), flags=re.MULTILINE)
+    script = re.sub(r"^python3 -m venv .* && \.venv/bin/|^\. \.venv/bin/activate$", "", script, flags=re.MULTILINE)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["sh", "-ec", script], cwd=folder, env={**os.environ, "PATH": path}, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_readme(tmp_path):
+    printed = run("README.md", tmp_path)
+    assert printed.count("passing_loop: optimal") == 2
+    assert "sum of arrivals 18" in printed
+    assert (tmp_path / "map.png").stat().st_size > 1000
+
+
+def test_the_tutorial(tmp_path):
+    printed = run("docs/tutorial.md", tmp_path)
+    for promised in ("[0, 0, 18]", "infeasible", "impossible.lp:1", "impossible.lp:2", "collide"):
+        assert promised in printed
+    assert printed.count("exit code 1") == 2
+    assert (tmp_path / "pictures" / "replay.html").exists()
+
+
+def test_the_python_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(blocks("docs/python.md", "python")[0], {})
+    assert capsys.readouterr().out.startswith("optimal")
+    assert (tmp_path / "out" / "plan.json").exists()
+
+
+def test_ci_runs_the_test_command_of_the_readme():
+    (command,) = [line for block in blocks("README.md", "sh") for line in block.splitlines() if "pytest" in line]
+    assert command in (ROOT / ".ci" / "run").read_text()
+
+
+def test_the_cookbook_quotes_its_recipes():
+    rows = re.findall(r"\((recipes/\w+\.lp)\).*`(:[-~].*)` \|$", (ROOT / "docs/cookbook.md").read_text(), re.MULTILINE)
+    assert len(rows) == len(list((ROOT / "docs/recipes").iterdir()))
+    assert all(rule in (ROOT / "docs" / file).read_text() for file, rule in rows)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([^):#]*)(?:#([\w-]+))?\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
