@@ -18,6 +18,7 @@ from aspflat.asp.model import Problem
 from aspflat.asp.screen import judge
 from aspflat.asp.slices import certify_apart
 from aspflat.asp.worker import Abandoned, Worker
+from aspflat.assistant import runs_alone
 from aspflat.formats.plan_files import parse_actions
 from aspflat.formats.reading import located
 from aspflat.model.errors import InputError
@@ -27,7 +28,7 @@ from aspflat.model.plan import Plan
 from aspflat.model.record import Record
 from aspflat.result import Result, obstacle, summarize
 from aspflat.settings import Settings
-from aspflat.solver import runs_alone, search
+from aspflat.solver import search
 from aspflat.standings import Listener, Standings
 from aspflat.verify import judge_actions, verify
 

@@ -18,9 +18,9 @@ from aspflat.asp.model import Model, Problem
 from aspflat.asp.order import OrderModel
 from aspflat.asp.step import StepModel
 from aspflat.asp.worker import Worker
+from aspflat.assistant import runs_alone
 from aspflat.formats.load import load
 from aspflat.heuristic.planner import Planner
-from aspflat.solver import runs_alone
 
 VARIANTS = ("everything", "no seed", "no seed or bound", "no multi-shot", "no decomposition")
 

@@ -46,7 +46,11 @@ def _offer(instance, objective, layer, before, choice, cost, step, allowed):
     for one, other in product(range(len(trains)), repeat=2):
         if one != other and held[one] & held[other].union(*trains[other].behind):
             return
-        if one != other and before and all(now.body for now in (before[one], before[other], trains[one], trains[other])):
+        if (
+            one != other
+            and before
+            and all(now.body for now in (before[one], before[other], trains[one], trains[other]))
+        ):
             was, now = ([resource[side[train].body[0]] for train in (one, other)] for side in (before, trains))
             if was == now[::-1]:
                 return

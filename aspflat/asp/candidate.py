@@ -66,7 +66,7 @@ class Candidate:
     def _decisions(self, index: int, run: Run, first: int, last: int) -> Iterator[str]:
         train, name, states = self._problem.instance.trains[index], self._terms.trains[index], self._terms.states
         cells, steps = train.speed.as_integer_ratio()
-        altered, carry = self._problem.law.program.altered, _carry(train, first)
+        altered, carry = self._problem.law.altered, _carry(train, first)
         yield f"runs({name})"
         if not first:
             yield f"sets_out({name},{run.steps[0]},k)"

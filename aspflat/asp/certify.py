@@ -18,7 +18,7 @@ from clingo.ast import ASTType
 from aspflat.asp.candidate import ALL_STEPS, Candidate
 from aspflat.asp.law import Law
 from aspflat.asp.model import Problem
-from aspflat.asp.program import Program, module
+from aspflat.asp.program import PRIVATE, Program, module
 from aspflat.asp.rewriting import given
 from aspflat.asp.syntax import NOWHERE, Statement, needed
 from aspflat.asp.verdict import Court, Verdict, Violation
@@ -52,7 +52,9 @@ def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Verdict, str
     """The verdict on these steps of the plan, and the shown atoms as facts."""
     with _court(problem, plan, steps, shown=True).hearing(plan) as (verdict, found):
         answer = _as_facts(found.symbols(shown=True)) if found else ""
-    return verdict, re.sub(r"^(\w+)'", r"\1", answer, flags=re.MULTILINE) if problem.law.program.own else answer
+    return verdict, re.sub(
+        rf"^(\w+){PRIVATE}", r"\1", answer, flags=re.MULTILINE
+    ) if problem.law.program.own else answer
 
 
 def certificate_of(instance: Instance, verdict: Verdict, answer: str) -> Certificate:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from aspflat.asp.certify import examine
 from aspflat.asp.explain import Contradiction, contradictions
 from aspflat.asp.horizons import Shot, shots
 from aspflat.asp.model import Model, Problem
@@ -127,11 +126,10 @@ class Prover:
     def _conflicts(self, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
         """Sets of trains whose runs do not go together; without any, the plan's cost."""
         law, runs = self._problem.law, dict(enumerate(plan.runs))
-        altered = not law.is_bundled and law.program.altered
-        found = [] if altered else [(one, other) for _, one, other in sorted(clashes(self._instance, runs))]
+        found = [] if law.altered else [(one, other) for _, one, other in sorted(clashes(self._instance, runs))]
         if found or law.is_bundled:
             return list(dict.fromkeys(found)), runs_cost(self._instance, self._objective, runs)
-        verdict = (examine if altered else judge)(self._problem, plan)
+        verdict = judge(self._problem, plan)
         return [violation.trains for violation in verdict.violations], verdict.cost
 
     def _without(self, plan: Plan, conflicts: list[tuple[int, ...]]) -> Iterator[Incumbent]:

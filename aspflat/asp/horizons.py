@@ -36,8 +36,9 @@ def shots(
     ceiling: Callable[[], Cost | None],
     most_positions: int = MOST_POSITIONS,
 ) -> Generator[Shot | Cost, None, None]:
-    """Add the `joining` trains (at a horizon, or at the model's first) and go on until no train overflows or no answer set is left.
+    """Add the `joining` trains and go on until no train overflows or no answer set is left.
 
+    A train joins at the horizon given, or else at the model's first.
     Between the shots come the lower bounds that clingo reaches on the way.
     `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons.
     """

@@ -33,6 +33,8 @@ class Law:
     stamp: float = 0
     is_bundled: bool = True
     """The same plans at the same costs as without the user's files, though those may show more."""
+    altered: bool = False
+    """Something of the law itself is gone or changed, so the heuristic's idea of a valid plan may be wrong."""
     bounds_hold: bool = True
     """No edit can make a plan cheaper than free running, or hide one from the horizons."""
     extra_levels: frozenset[int] = frozenset()
@@ -115,6 +117,7 @@ class Law:
         return replace(
             self,
             is_bundled=not program.altered and not any(statement.can_fail_or_cost for statement in own),
+            altered=program.altered,
             bounds_hold=sound,
             extra_levels=frozenset(extra),
             warnings=tuple(warnings),

@@ -10,7 +10,7 @@ import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.asp.program import SUPPLIED, WORDS, Program
+from aspflat.asp.program import PRIVATE, SUPPLIED, WORDS, Program
 from aspflat.asp.syntax import Signature, Statement, add_to, atoms, reporting_errors, signature, variables
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -102,4 +102,4 @@ def _nearest(name: Signature, known: Iterable[Signature]) -> Signature:
 
 
 def _shown(name: Signature) -> str:
-    return f"{name[0].rstrip(chr(39))}/{name[1]}"
+    return f"{name[0].removesuffix(PRIVATE)}/{name[1]}"

@@ -24,6 +24,8 @@ WORDS = frozenset(
     {("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2), ("runs", 1)}
 )
 """The vocabulary's words about a plan."""
+PRIVATE = "'own"
+"""The ending that sets a user's name apart from the same name in the law."""
 _KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
 
 
@@ -50,7 +52,6 @@ class Program:
 
     @property
     def altered(self) -> bool:
-        """Something of the law itself is gone or changed, so the heuristic's idea of a valid plan may be wrong."""
         return bool(self.redefined or self.removed)
 
     @property
@@ -102,7 +103,7 @@ SUPPLIED = frozenset(
 
 
 def private(name: str) -> str:
-    return name + "'"
+    return name + PRIVATE
 
 
 class _Renaming(ast.Transformer):

@@ -24,9 +24,9 @@ _SMALL_PLAN, _SLICE = 40_000, 160_000
 
 
 def certify_apart(problem: Problem, plan: Plan, worker: Worker, cores: int) -> Certificate:
-    workers, program = min(cores, _MOST_WORKERS), problem.law.program
+    workers, law = min(cores, _MOST_WORKERS), problem.law
     size = sum(run.steps[-1] - run.steps[0] for run in plan.runs if run.steps)
-    whole = size < _SMALL_PLAN or program.own or program.altered
+    whole = size < _SMALL_PLAN or law.altered or law.program.own
     waiting = [ALL_STEPS] if whole else slices(plan, workers * -(-size // (workers * _SLICE)))
     crew = [worker, *(Worker(problem) for _ in range(min(workers, len(waiting)) - 1))]
     parts: list[tuple[int, Verdict, str]] = []

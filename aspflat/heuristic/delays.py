@@ -41,7 +41,8 @@ def advance(board: Board, at_first: Records, now: int, made: ArrayLike, ready: A
     if now > 0:
         trains["absent"][pinned > 0] = STRANDED
         board.schedule.runs.heads["price"][board.stuck] = STRANDED
-    load_entries(board.problem, board.schedule, board.work, empty_wave(0, 0))
+    if not now:
+        load_entries(board.problem, board.schedule, board.work, empty_wave(0, 0))
     planned = next_moves(board).steps
     if ((planned != NONE) & (planned < trains["ready"])).any():
         push_later(board.problem, board.schedule, board.work, empty_wave(len(trains), board.capacity))

@@ -103,13 +103,20 @@ class Planner:
             if self.settled:
                 break
 
-    def reorder(self, deadline: float, threads: int = 1) -> bool:
-        """Try further priority orders until the deadline or until `settled`, and keep the best. True if one was."""
+    def reorder(self, deadline: float) -> bool:
+        """Work on further priority orders for a moment, and keep the best. True if one was better.
+
+        The orders and their plans depend on the seed alone, not on the clock.
+        """
         before = self._price()
-        while time.monotonic() < deadline and not self.settled:
-            self._aim()
-            self._restarts.play(deadline, threads)
+        self._aim()
+        self._restarts.play(deadline, 1)
         return self._price() < before
+
+    @property
+    def fruitless_orders(self) -> int:
+        """How many priority orders have been tried since one was better."""
+        return self._restarts.failures
 
     def improve(self, deadline: float, threads: int = 1, rounds: int | None = None, end: float = math.inf) -> bool:
         """Search until the deadline or until `settled`. True if that gained. It can be called in slices of any length.

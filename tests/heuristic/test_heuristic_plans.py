@@ -48,12 +48,11 @@ def test_neighbourhood_search_gains_on_a_crowded_grid(objective, threads):
     assert all(planner.stats.kinds[kind].tries for kind in ("delay", "junction", "start"))
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_other_orders_keep_the_plan_valid(threads):
+def test_other_orders_keep_the_plan_valid():
     for seed in range(6):
         planner = planned(crowded_grid(seed, on_map=seed % 2 == 0), rounds=0)
         first = planner.cost
-        gained = planner.reorder(soon(), threads)
+        gained = sum(planner.reorder(soon()) for _ in range(5)) > 0
         assert_sound(planner)
         assert gained == (planner.cost < first)
         assert planner.cost <= first
