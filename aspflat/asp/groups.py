@@ -90,16 +90,18 @@ class Prover:
         joining = {index: group.horizons.get(index) for index in group.trains if index not in model.horizons}
         with closing(shots(model, joining, lambda: self._ceiling(group))) as events:
             for event in events:
-                group.horizons, runs = dict(model.horizons), {}
+                group.horizons = dict(model.horizons)
                 if isinstance(event, Shot):
                     yield event
                     if event.answer is None:
                         if self._problem.law.bounds_hold and model.covers_all_routes:
                             yield from contradictions(self._problem, model.horizons)
                         return
-                    event, runs = event.answer.cost, event.answer.runs
-                known = max(group.bound.over_all_plans, event if model.covers_all_routes else ())
-                group.bound = Bound(known, max(group.bound.over_loop_free_routes, event))
+                    cost, runs = event.answer.cost, event.answer.runs
+                else:
+                    cost, runs = event, {}
+                known = max(group.bound.over_all_plans, cost if model.covers_all_routes else ())
+                group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
                 yield self._sum(self._groups)
                 if self._take_best(group):
                     return

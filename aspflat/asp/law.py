@@ -20,7 +20,8 @@ from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective, levels
 
 PathLike = str | os.PathLike[str]
-_SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain")
+_SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain", "--sat-prepro=no")
+"""With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
 _SOLVING_IN_FULL = ("--opt-mode", "--solve-limit", "--enum-mode", "--models", "--opt-stop", "--project", "-n", "-e")
 
 

@@ -104,7 +104,7 @@ class OrderModel(Model):
         served: dict[tuple[int, int], tuple[int, int]] = {}
         running = set()
         self._theory.on_model(found)
-        times = {str(point): int(step) for point, step in self._theory.assignment(found.thread_id)}
+        times = {str(point): int(str(step)) for point, step in self._theory.assignment(found.thread_id)}
         for atom in found.symbols(shown=True):
             name, second, *more = atom.arguments
             index = self.terms.train_index[name]

@@ -1,5 +1,7 @@
 """The `aspflat` command. Each subcommand has a module, which imports what it needs only when it runs."""
 
+import atexit
+import gc
 import sys
 
 import typer
@@ -19,6 +21,10 @@ app.add_typer(generate.command, name="generate")
 
 
 def main() -> None:
+    # Loading numba and Flatland makes a million objects that stay. Searching them for garbage, again and again and
+    # once more at the end, would take a third of a short run.
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
     try:
         app()
     except InputError as error:

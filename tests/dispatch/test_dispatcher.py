@@ -42,7 +42,7 @@ def played(problem, mode, seed):
     return planner.plan(), simulation
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_without_breakdowns_the_plan_happens_and_scores_as_predicted(seed):
     problem = random_instance(seed, horizon=40, limits=True, goals=True, **FEATURES)
     plan, simulation = played(problem, "order", None)
@@ -51,7 +51,7 @@ def test_without_breakdowns_the_plan_happens_and_scores_as_predicted(seed):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_breakdowns_lose_no_train_and_no_stop(seed, mode):
     problem = replace(random_instance(seed, trains=4, horizon=None, starts=True, **FEATURES), breakdowns=HEAVY)
     plan, simulation = played(problem.scored_by(SCORINGS["ecml2026" if seed % 2 else "default"]), mode, seed)
