@@ -109,7 +109,7 @@ class Enforcer:
         for violation in sorted(broken, key=lambda one: min((deed.step or 0 for deed in one.deeds), default=0)):
             deeds = list(self._trials(plan, violation, now))
             victim = self._victim(violation, deeds, trials)
-            if victim is None or self._is_beyond_taboos(violation, victim, now, weak):
+            if victim is None or self._is_beyond_taboos(violation, victim, now):
                 stubborn.append(violation)
             elif sum(map(len, trials.values())) < _TRIALS_A_ROUND:
                 causes.setdefault(victim, violation)
@@ -123,12 +123,12 @@ class Enforcer:
             return True
         return not now and bool(stubborn) and self._ask_clingo(planner, stubborn)
 
-    def _is_beyond_taboos(self, violation: Violation, victim: int, now: int, weak: bool) -> bool:
+    def _is_beyond_taboos(self, violation: Violation, victim: int, now: int) -> bool:
         """Taboos have failed too often, or the rule demands something and clingo has not had its turns."""
         asked, learned = self._repaired[violation.rule, violation.trains], self._learned[violation.rule, victim]
         if now:
             return learned > _PATIENCE // 4
-        return learned > _PATIENCE * (asked + 1) or (not violation.monotone and asked < 3 and not weak)
+        return learned > _PATIENCE * (asked + 1) or (not violation.monotone and asked < 3)
 
     def _trials(self, plan: Plan, violation: Violation, now: int) -> Iterator[Trial]:
         """A violation's deeds that lie in the future. Two cells at two steps in a row count as one move."""
