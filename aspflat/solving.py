@@ -40,7 +40,7 @@ def solve_instance(
     instance: Instance, law: Law, settings: Settings, listener: Listener, load_seconds: float = 0
 ) -> Result:
     problem = Problem(law, instance, settings.objective)
-    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.rules or not law.is_bundled else ())]
+    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())]
     for warning in warnings:
         listener.on_notice(f"warning: {warning}")
     worker = Worker(problem)

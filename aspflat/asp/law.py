@@ -58,7 +58,12 @@ class Law:
         values = tuple((name, str(value)) for name, value in (constants or {}).items())
         law = cls(folder, tuple(map(Path, rules)), values, tuple(options), time.time())
         law._check_options()
-        return law if encodings is None and not law.rules and not values else law._examined()
+        return law._examined() if law.has_files or values else law
+
+    @property
+    def has_files(self) -> bool:
+        """Whether the user has brought any. Without, nothing needs to parse the encodings just to look."""
+        return bool(self.rules) or self.folder != ENCODINGS
 
     @property
     def program(self) -> Program:

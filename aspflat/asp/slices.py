@@ -10,24 +10,26 @@ from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aspflat.asp.candidate import ALL_STEPS
 from aspflat.asp.certify import Certificate, answer_set, certificate_of
 from aspflat.asp.model import Problem
 from aspflat.asp.verdict import Verdict
 from aspflat.asp.worker import Worker
+from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 
 _MOST_WORKERS = 2
-_SMALL_PLAN, _SLICE = 40_000, 160_000
-"""In steps that trains spend on the map. Each takes the grounder up to 3 kB."""
+_SMALL_PLAN, _SLICE = 20_000, 150_000
+"""In moves and waits. Each takes the grounder up to 3 kB."""
 
 
 def certify_apart(problem: Problem, plan: Plan, worker: Worker, cores: int) -> Certificate:
-    workers, law = min(cores, _MOST_WORKERS), problem.law
-    size = sum(run.steps[-1] - run.steps[0] for run in plan.runs if run.steps)
-    whole = size < _SMALL_PLAN or law.altered or law.program.own
-    waiting = [ALL_STEPS] if whole else slices(plan, workers * -(-size // (workers * _SLICE)))
+    workers, law, load = min(cores, _MOST_WORKERS), problem.law, _decisions(problem.instance, plan)
+    size = int(load.sum())
+    whole = size < _SMALL_PLAN or law.altered or (law.has_files and law.program.own)
+    waiting = [ALL_STEPS] if whole else slices(load, workers * -(-size // (workers * _SLICE)))
     crew = [worker, *(Worker(problem) for _ in range(min(workers, len(waiting)) - 1))]
     parts: list[tuple[int, Verdict, str]] = []
     try:
@@ -46,14 +48,20 @@ def certify_apart(problem: Problem, plan: Plan, worker: Worker, cores: int) -> C
     return certificate_of(problem.instance, verdict, "".join(answers))
 
 
-def slices(plan: Plan, count: int) -> list[range]:
-    """Ranges of steps in which trains spend about as many steps on the map."""
-    out = np.zeros(plan.makespan + 1)
-    for run in plan.runs:
-        if run.steps:
-            out[run.steps[0] : run.steps[-1]] += 1
-    borders = np.searchsorted(out.cumsum(), out.sum() * np.arange(1, count) / count).tolist()
+def slices(load: NDArray, count: int) -> list[range]:
+    """Ranges of steps with about equal shares of the load at each step."""
+    borders = np.searchsorted(load.cumsum(), load.sum() * np.arange(1, count) / count).tolist()
     return [range(*pair) for pair in pairwise((0, *borders, ALL_STEPS.stop))]
+
+
+def _decisions(instance: Instance, plan: Plan) -> NDArray:
+    """For each step, about how many moves and waits there are, if each train's are spread evenly over its run."""
+    load = np.zeros(plan.makespan + 1)
+    for train, run in zip(instance.trains, plan.runs, strict=True):
+        if run.steps:
+            first, last, moves = run.steps[0], run.steps[-1], len(run.steps) - 1
+            load[first : last + 1] += (moves + last - first - train.steps_for(moves)) / (last + 1 - first)
+    return load
 
 
 def certify_slice(problem: Problem, plan: Plan, steps: range) -> tuple[int, Verdict, str]:

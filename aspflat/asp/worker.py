@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -112,6 +113,7 @@ def latest_news() -> Any:
 
 def serve() -> None:
     """The process's own side."""
+    gc.set_threshold(100_000, 20, 20)  # Large plans make millions of objects, none of them garbage in cycles.
     replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)
 

@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 import clingo
+import numpy as np
 import pytest
 from drawing import random_instance
 
@@ -48,7 +49,9 @@ def test_the_law_and_the_checker_reject_the_same_plans_whole_or_in_slices():
         plan, problem = shifted(plan, random.Random(seed)), Problem(Law(), instance, "flowtime")
         invalid = check_plan(instance, plan) is not None
         whole, answer = answer_set(problem, plan, range(FOREVER))
-        _, verdicts, answers = zip(*(certify_slice(problem, plan, steps) for steps in slices(plan, 3)), strict=True)
+        _, verdicts, answers = zip(
+            *(certify_slice(problem, plan, steps) for steps in slices(np.ones(plan.makespan + 1), 3)), strict=True
+        )
         assert bool(whole.violations) == any(verdict.violations for verdict in verdicts) == invalid, seed
         if not invalid:
             assert sorted("".join(answers).split()) == sorted(answer.split()), seed
