@@ -22,6 +22,7 @@ from aspflat.asp.tasks import repair
 from aspflat.asp.verdict import Verdict, Violation
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.model.instance import Instance
+from aspflat.model.network import Cell
 from aspflat.model.objective import Objective
 from aspflat.model.occupancy import FOREVER, clashes
 from aspflat.model.plan import Plan, Run
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
 
 _KINDS: dict[str, TabooKind] = {"at": "at", "occupies": "occupy", "moves": "move", "visits": "at"}
 _KINDS |= {"departs": "depart", "runs": "depart", "arrives": "arrive"}
-_TRIALS_A_TRAIN, _TRIALS_A_ROUND = 4, 120
+_TRIALS_A_TRAIN, _TRIALS_A_ROUND = 8, 120
 _PATIENCE = 12
 """Rounds of taboos for one train and rule, before clingo takes over."""
 
@@ -50,6 +51,8 @@ class Enforcer:
         self._spared: set[tuple[str, int]] = set()
         self._learned: Counter[tuple[str, int]] = Counter()
         self._repaired: Counter[tuple[str, tuple[int, ...]]] = Counter()
+        self._blamed: dict[str, set[Cell]] = defaultdict(set)
+        """For each rule, the cells on which it has been broken."""
         self._deadline = 0.0
         self.verdict: Verdict | None = None
         """On the planner's plan, as `enforce` left it; None if time ran out before that one was judged."""
@@ -68,12 +71,18 @@ class Enforcer:
         In an episode, `now` is the last step that has happened: only later deeds can be undone.
         """
         broken: list[Violation] = []
+        self._deadline = deadline
         self._learned.clear()
         try:
             while True:
                 self.verdict, plan = None, planner.plan()
-                self.verdict = self.judge(plan, deadline)
-                broken = self.verdict.violations
+                glimpse = (
+                    self._worker.call(self._over, judge, plan, self._scene(broken)) if self._scene(broken) else None
+                )
+                broken = [violation for violation in glimpse.violations if violation.monotone] if glimpse else []
+                if not broken:
+                    self.verdict = self.judge(plan, deadline)
+                    broken = self.verdict.violations
                 if not broken or self._over() or not self._mend(planner, plan, broken, now):
                     return broken
         except Abandoned:
@@ -101,11 +110,19 @@ class Enforcer:
     def _over(self) -> bool:
         return time.monotonic() >= self._deadline or self._interrupted()
 
+    def _scene(self, broken: list[Violation]) -> set[Cell] | None:
+        """The cells to which the next round can keep, if deeds alone broke the rules."""
+        if not broken or not all(violation.monotone for violation in broken):
+            return None
+        return set().union(*self._blamed.values())
+
     def _mend(self, planner: Planner, plan: Plan, broken: list[Violation], now: int, weak: bool = False) -> bool:
         """One round of changes. False if there is nothing left to try."""
         trials: dict[int, dict[Trial, None]] = {}
         causes: dict[int, Violation] = {}
         stubborn = []
+        for violation in broken:
+            self._blamed[violation.rule].update(cell for deed in violation.deeds for cell in deed.cells)
         for violation in sorted(broken, key=lambda one: min((deed.step or 0 for deed in one.deeds), default=0)):
             deeds = list(self._trials(plan, violation, now))
             victim = self._victim(violation, deeds, trials)
@@ -114,14 +131,25 @@ class Enforcer:
             elif sum(map(len, trials.values())) < _TRIALS_A_ROUND:
                 causes.setdefault(victim, violation)
                 mine = trials.setdefault(victim, {})
-                for trial in (trial for trial in deeds if trial.train == victim and len(mine) < _TRIALS_A_TRAIN):
-                    if all(trial[:3] != other[:3] for other in mine):
+                own = [trial for trial in deeds if trial.train == victim]
+                for trial in (*own, *(() if mine else self._alike(plan, violation, own[0], now))):
+                    if len(mine) < _TRIALS_A_TRAIN and all(trial[:3] != other[:3] for other in mine):
                         mine[trial] = None
         if trials:
-            taboos = self._worker.call(self._over, learn, plan, [one for mine in trials.values() for one in mine], weak)
+            taboos = self._worker.call(
+                self._over, learn, plan, [one for mine in trials.values() for one in mine], weak, self._scene(broken)
+            )
             self._avoid(planner, plan, taboos, causes)
             return True
         return not now and bool(stubborn) and self._ask_clingo(planner, stubborn)
+
+    def _alike(self, plan: Plan, violation: Violation, trial: Trial, now: int) -> list[Trial]:
+        """The same deed on the other cells of the run where this rule has been broken, nearest in time first."""
+        run, cell = plan.runs[trial.train], self._instance.network.cell
+        visits = zip(map(cell, run.states), run.steps, strict=True) if trial.kind in ("at", "occupy") else ()
+        there = ((place, step) for place, step in visits if place in self._blamed[violation.rule] and step > now)
+        alike = [trial._replace(cells=(place,), step=step) for place, step in there]
+        return sorted(alike, key=lambda other: abs(other.step - trial.step))
 
     def _is_beyond_taboos(self, violation: Violation, victim: int, now: int) -> bool:
         """Taboos have failed too often, or the rule demands something and clingo has not had its turns."""

@@ -4,15 +4,16 @@
 % trails(T,State,Step,k)    some part of T's body is on State at Step
 
 long(T,Length,k) :- horizon(T,_Old,_New,k), cars(T,Length), Length > 1.
-advances(T,Step,k) :- long(T,_Length,k), move(T,_Here,_There,_Carry,Step,k).
-rests(T,Step,k)    :- long(T,_Length,k), wait(T,_State,_Carry,Step,k).
+advances(T,Step,k)    :- long(T,_Length,k), move(T,_Here,_There,_Carry,Step,k).
+rests(T,Step,k)       :- long(T,_Length,k), wait(T,_State,_Carry,Step,k).
 rests(T,From+1..To,k) :- long(T,_Length,k), head(T,_State,From,To,k).
 
-car(T,Car,State,0,k)      :- sets_out(T,0,k), stands(T,Car,State), Car > 0.
-car(T,1,Here,Step,k)      :- long(T,_Length,k), move(T,Here,_There,_Carry,Step,k).
+car(T,Car,State,0,k)        :- sets_out(T,0,k), stands(T,Car,State), Car > 0.
+car(T,1,Here,Step,k)        :- long(T,_Length,k), move(T,Here,_There,_Carry,Step,k).
 car(T,Car+1,State,Step+1,k) :- long(T,Length,k), car(T,Car,State,Step,_K), advances(T,Step+1,k), Car+1 < Length.
-car(T,Car,State,Step+1,k) :- long(T,_Length,k), car(T,Car,State,Step,_K), rests(T,Step+1,k), not expires(T,Car,State,Step+1,k).
-trails(T,State,Step,k)    :- car(T,_Car,State,Step,k).
+car(T,Car,State,Step+1,k)   :- long(T,_Length,k), car(T,Car,State,Step,_K), rests(T,Step+1,k),
+                               not expires(T,Car,State,Step+1,k).
+trails(T,State,Step,k)      :- car(T,_Car,State,Step,k).
 
 % The head never runs into the body, and never turns round into the cell behind it.
 :- long(T,_Length,k), visit(T,Front,_Carry,Step,k), uses(Front,Resource), uses(Back,Resource), trails(T,Back,Step,k).

@@ -18,7 +18,8 @@
 % Serving means halting: the train stays at least one step longer than it has to.
 halts(T,Stop,State,Step+Steps,k) :- serves(T,Stop,State,Step,k), visit(T,State,Carry,Step,k), stay(T,Carry,Steps,_).
 halts(T,Stop,(Cell,Heading),Step+Steps,k) :- serves(T,Stop,(Cell,Heading),Step,k), limit(Cell,Steps).
-:- serves(T,Stop,State,Entered,K), halts(T,Stop,State,Until,K), move(T,State,_There,_Carry,Step,k), Entered < Step <= Until.
+:- serves(T,Stop,State,Entered,K), halts(T,Stop,State,Until,K), move(T,State,_There,_Carry,Step,k),
+   Entered < Step <= Until.
 :- serves(T,_Stop,_State,Step,k), ends(T,Step,k).
 
 overdue(T,Stop,Latest+1..Step,k) :- serves(T,Stop,_State,Step,k), stop_arrival(T,Stop,Latest).

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -37,18 +37,23 @@ class Trial(NamedTuple):
     step: int
 
 
-def judge(problem: Problem, plan: Plan) -> Verdict:
-    """The verdict on a plan that obeys the bundled law."""
+def judge(problem: Problem, plan: Plan, cells: Collection[Cell] | None = None) -> Verdict:
+    """The verdict on a plan that obeys the bundled law.
+
+    Looking only at some `cells` is far quicker, but then only the monotone violations mean anything.
+    """
     program = problem.law.program
     if program.words is None:
         return examine(problem, plan)
     end = last_step(problem, plan.makespan)
-    court = Court(problem, _statements(program, problem.law.folder), _facts(problem, dict(enumerate(plan.runs)), end))
+    court = Court(
+        problem, _statements(program, problem.law.folder), _facts(problem, dict(enumerate(plan.runs)), end, cells)
+    )
     with court.hearing(plan) as (verdict, _):
         return verdict
 
 
-def learn(problem: Problem, plan: Plan, trials: list[Trial], weak: bool) -> list[Taboo]:
+def learn(problem: Problem, plan: Plan, trials: list[Trial], weak: bool, cells: Collection[Cell] | None) -> list[Taboo]:
     """With the trains on trial taken out of the plan: when does each deed break a rule, or with `weak`, cost?"""
     terms, program = terms_of(problem.instance), problem.law.program
     end = last_step(problem, plan.makespan + _BEYOND)
@@ -56,7 +61,7 @@ def learn(problem: Problem, plan: Plan, trials: list[Trial], weak: bool) -> list
     banned: dict[Trial, set[int]] = defaultdict(set)
     if program.words is not None:
         tried = {trial.train for trial in trials}
-        facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end)]
+        facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end, cells)]
         by_name = {f"{terms.trains[trial.train]},{_deed(trial)}": trial for trial in trials}
         facts += [f"_on_trial({name},{step})." for name, trial in by_name.items() for step in steps[trial]]
         statements = _statements(program, problem.law.folder)
@@ -66,9 +71,13 @@ def learn(problem: Problem, plan: Plan, trials: list[Trial], weak: bool) -> list
     return [taboo for trial in trials for taboo in _taboos(problem, trial, steps[trial], banned[trial] | {trial.step})]
 
 
-def vocabulary_facts(problem: Problem, runs: Mapping[int, Run], end: int) -> Iterator[str]:
+def vocabulary_facts(
+    problem: Problem, runs: Mapping[int, Run], end: int, only: Collection[Cell] | None = None
+) -> Iterator[str]:
     """What engine/screen.lp needs for the words that the rules use."""
     terms, words = terms_of(problem.instance), {name for name, _ in problem.law.program.words or ()}
+    network = problem.instance.network
+    seen = range(network.size) if only is None else {state for cell in only for state in network.states_at(cell)}
     for index, run in runs.items():
         name, train, cells = terms.trains[index], problem.instance.trains[index], terms.cells
         if run.steps:
@@ -79,18 +88,21 @@ def vocabulary_facts(problem: Problem, runs: Mapping[int, Run], end: int) -> Ite
             states, entered = (run.states, run.steps) if run.steps else ((train.start,), (0,))
             gone = run.arrival + 1 if run.arrival is not None and train.at_goal == "vanish" else end + 1
             for state, (since, until) in zip(states, pairwise((*entered, gone)), strict=True):
-                yield f"_head({name},{cells[state]},{since},{until - 1})."
+                if state in seen:
+                    yield f"_head({name},{cells[state]},{since},{until - 1})."
         if "occupies" in words:
             for state, since, until in holdings(train, run):
-                yield f"_body({name},{cells[state]},{since},{end if until == FOREVER else until - 1})."
+                if state in seen:
+                    yield f"_body({name},{cells[state]},{since},{end if until == FOREVER else until - 1})."
         if "moves" in words:
             for (here, there), step in zip(pairwise(run.states), run.steps[1:], strict=True):
-                yield f"_moved({name},{cells[here]},{cells[there]},{step})."
+                if here in seen and there in seen:
+                    yield f"_moved({name},{cells[here]},{cells[there]},{step})."
 
 
-def _facts(problem: Problem, runs: Mapping[int, Run], end: int) -> str:
+def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collection[Cell] | None) -> str:
     known = terms_of(problem.instance).facts
-    return "".join([known, f"guided. last_step({end}).", *vocabulary_facts(problem, runs, end)])
+    return "".join([known, f"guided. last_step({end}).", *vocabulary_facts(problem, runs, end, cells)])
 
 
 @lru_cache(maxsize=4)

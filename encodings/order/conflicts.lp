@@ -18,8 +18,8 @@ meet(A,LA,B,LB,k) :- overlap(A,LA,B,LB,k), not overlap(A,LA,B,LB,k-1).
 % Trains cannot pass or overtake within a corridor, so one decision orders them on all of it.
 shared(A,(LA,I),B,(LB,J),k) :- meet(A,LA,B,LB,k), on(A,(LA,I),Resource,_KA), on(B,(LB,J),Resource,_KB),
                                (A,LA,I) < (B,LB,J).
-section(A,(LA,I),B,(LB,J),(A,LA,I,B,LB,J),k) :- shared(A,(LA,I),B,(LB,J),k),
-                                                not shared(A,(LA,I-1),B,(LB,J-1),k), not shared(A,(LA,I-1),B,(LB,J+1),k).
+section(A,(LA,I),B,(LB,J),(A,LA,I,B,LB,J),k) :-
+    shared(A,(LA,I),B,(LB,J),k), not shared(A,(LA,I-1),B,(LB,J-1),k), not shared(A,(LA,I-1),B,(LB,J+1),k).
 section(A,(LA,I+1),B,(LB,Next),Root,k) :- section(A,(LA,I),B,(LB,J),Root,k), Next = (J-1;J+1),
                                           shared(A,(LA,I+1),B,(LB,Next),k).
 
