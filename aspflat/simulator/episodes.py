@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from flatland.envs.rail_env import RailEnv
@@ -34,9 +33,16 @@ class EpisodePolicy(RailEnvPolicy):
         env = next(iter(observations.values() if isinstance(observations, Mapping) else observations), None)
         if not isinstance(env, RailEnv):
             raise InputError("this policy needs flatland.envs.observations.FullEnvObservation as its observation")
-        with _without_collections():
+        # One full garbage collection over a large environment's distance map takes many times a step's limit. No
+        # context manager here: leaving one allocates, which would set off that collection before the step is over.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
             actions = self._decide(env)
             return {handle: RailEnvActions.from_value(ACTIONS[actions.get(handle, "do_nothing")]) for handle in handles}
+        finally:
+            if collecting:
+                gc.enable()
 
     def _decide(self, env: RailEnv) -> Mapping[int, str]:
         now, timetable = int(env._elapsed_steps), _timetable(env)
@@ -48,18 +54,6 @@ class EpisodePolicy(RailEnvPolicy):
         if seen != self._seen:
             self._seen, self._actions = seen, self._driver(*seen)
         return self._actions
-
-
-@contextmanager
-def _without_collections() -> Iterator[None]:
-    """One full garbage collection over a large environment's distance map takes many times a step's limit."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _timetable(env: RailEnv) -> object:
