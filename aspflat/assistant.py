@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from aspflat.asp import tasks
 from aspflat.asp.explain import Contradiction
-from aspflat.asp.groups import Bound, Incumbent
+from aspflat.asp.groups import Bound, Incumbent, Refuted
 from aspflat.asp.horizons import Shot
 from aspflat.asp.model import Problem
 from aspflat.asp.worker import Abandoned, Worker
@@ -93,8 +93,10 @@ class Assistant:
                     standings.listener.on_shot(event)
                 elif isinstance(event, Bound):
                     standings.raise_bound(event)
+                elif isinstance(event, Refuted):
+                    standings.refute(event)
                 elif isinstance(event, Contradiction):
-                    standings.contradiction = event
+                    standings.contradict(event)
                 elif isinstance(event, Incumbent):
                     standings.offer(event, "order" if self._proving == "order" else "asp")
                 else:

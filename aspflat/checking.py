@@ -99,7 +99,7 @@ def _result(record: Record, certificate: Certificate | None, law: Law, objective
         instance, objective, record.plan, cost,
         found_by="file", verified=failure is None, failure=failure, seconds={"verify": time.monotonic() - began},
         reasons={index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states},
-        warnings=[*law.warnings, *(unknown_places(law.program, instance) if law.rules else ())],
+        warnings=[*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())],
     )  # fmt: skip
     summary |= {"broken_rules": rules_broken(instance, violations), "failure_at": None}
     if failure:

@@ -61,6 +61,10 @@ class Enforcer:
     def close(self) -> None:
         self._worker.stop()
 
+    @property
+    def ended_in_grounding(self) -> bool:
+        return self._worker.ended_in_grounding
+
     def judge(self, plan: Plan, deadline: float) -> Verdict:
         self._deadline = deadline
         return self._worker.call(self._over, judge, plan)
@@ -212,6 +216,8 @@ class Enforcer:
         """Replan each violation's trains alone and let the others adapt; failing that, with more and more frozen."""
         done: set[int] = set()
         for violation in violations:
+            if not violation.trains:
+                return False  # It does not look at the plan.
             if not done.isdisjoint(violation.trains):
                 continue
             done.update(violation.trains)

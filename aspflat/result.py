@@ -74,6 +74,8 @@ def summarize(
     warnings: Iterable[str] = (),
 ) -> dict[str, Any]:
     """The keys that every command's summary has. `reasons` says why trains are left out, where the caller knows."""
+    if cost is not None and lower_bound is not None and cost < lower_bound:
+        lower_bound = proof = None  # Bounds are for lawful plans: not for episodes, or for actions that fail.
     pairs = list(zip(instance.trains, plan.runs, strict=True)) if plan else []
     arrivals = [(train, run.arrival) for train, run in pairs if run.arrival is not None]
     left_out = plan.left_out if plan else []

@@ -67,6 +67,9 @@ class _Search:
         if self._enforcer:
             self._enforcer.close()
         self._clingo.close()
+        if self._worker.ended_in_grounding or (self._enforcer and self._enforcer.ended_in_grounding):
+            what = "rules" if self._law.has_files else "encodings"
+            self.standings.obstacle = f"the {what} were still being grounded when time or memory ran out"
 
     def clingo_alone(self) -> None:
         while not self._over() and (self._clingo.busy or self._clingo.prove({})):
@@ -142,7 +145,8 @@ class _Search:
         began = time.monotonic()
         if self._enforcer:
             self.standings.broken = self._enforcer.enforce(planner, self._deadline)
-            self.standings.contradiction = self.standings.contradiction or self._enforcer.contradiction
+            if self._enforcer.contradiction and not self.standings.contradiction:
+                self.standings.contradict(self._enforcer.contradiction)
             self._offer_judged(self._enforcer, planner, found_by)
         elif self.standings.would_gain(planner.cost):
             self._clingo.offer(Incumbent(planner.plan(), planner.cost), found_by)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -17,20 +18,22 @@ from aspflat.asp.lint import unknown_places
 from aspflat.asp.model import Problem
 from aspflat.asp.screen import judge
 from aspflat.asp.slices import certify_apart
+from aspflat.asp.sources import Reader
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.assistant import runs_alone
 from aspflat.formats.plan_files import parse_actions
 from aspflat.formats.reading import located
+from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import free_running_bound, plan_cost
 from aspflat.model.plan import Plan
-from aspflat.model.record import Record
+from aspflat.model.record import Failure, Record
 from aspflat.result import Result, obstacle, summarize
 from aspflat.settings import Settings
 from aspflat.solver import search
 from aspflat.standings import Listener, Standings
-from aspflat.verify import judge_actions, verify
+from aspflat.verify import judge_actions, verify_solution
 
 _SECONDS_TO_EXPLAIN = 5
 _MOST_NAMED = 20
@@ -60,11 +63,13 @@ def solve_custom(
     """Take the last answer set that a user's own encoding gives in time, and play its actions."""
     if instance.network.is_grid:
         raise InputError("--custom needs a Flatland instance: a grid has no actions to replay")
-    worker, began, answers, notes = Worker(instance), time.monotonic(), list[tuple[float, str]](), []
+    answers, notes = list[tuple[float, str]](), list[str]()
+    sources = list(map(Reader(notes.append).read, files))
+    worker, began = Worker(Problem(law, instance, settings.objective)), time.monotonic()
     listener.on_stage("searching")
     try:
         with _interruptible() as interrupted:
-            worker.start(custom.answers, files, law)
+            worker.start(custom.answers, sources)
             while worker.busy and time.monotonic() < began + settings.time_limit and not interrupted():
                 answers += [(time.monotonic() - began, answer) for answer in worker.results(wait=0.05)]
         if not answers:
@@ -73,6 +78,8 @@ def solve_custom(
         notes.append(f"clingo gave up: {reason}")
     finally:
         worker.stop()
+    if worker.ended_in_grounding:
+        notes.append("your encoding was still being grounded when time or memory ran out")
     seconds = {
         "load": load_seconds,
         "first_plan": answers[0][0] if answers else None,
@@ -127,7 +134,7 @@ def _conclude(
     interrupted: bool,
 ) -> Result:
     instance, best, began = problem.instance, standings.best, time.monotonic()
-    warnings = [*warnings, *standings.notes, *["the search was interrupted"] * interrupted]
+    warnings = [*warnings, *["the search was interrupted"] * interrupted]
     certificate = None
     if best:
         standings.listener.on_stage("certifying")
@@ -135,25 +142,33 @@ def _conclude(
             certificate = certify_apart(problem, best.plan, worker, settings.cores)
             standings.broken = certificate.violations
             warnings += certificate.verdict.warnings
+            if not certificate.violations:
+                standings.confirm(certificate.verdict.cost)
         except Abandoned as reason:
             warnings.append(f"the plan could not be certified: {reason}")
     seconds["certify"] = time.monotonic() - began
+    best, warnings = standings.best, warnings + standings.notes
     if best is None or certificate is None or certificate.violations:
+        if standings.obstacle and not standings.contradiction:
+            warnings.append(standings.obstacle)
         summary = summarize(
             instance, settings.objective, None, None,
             lower_bound=standings.lower_bound, seconds={**seconds, "verify": 0}, warnings=warnings,
         )  # fmt: skip
         return Result(summary | _no_plan(instance, standings), None)
-    reasons = {} if problem.law.is_bundled else _rules_in_the_way(problem, worker, best.plan)
-    worker.stop()
+    reasons = (
+        {} if problem.law.is_bundled else _rules_in_the_way(problem, worker, best.plan, standings.listener.on_notice)
+    )
     began, verified, failure = time.monotonic(), False, None
     if settings.verify:
         standings.listener.on_stage("replaying")
         try:
-            failure = verify(instance, best.plan, certificate.actions, settings.objective == "reward")
+            failure = _replay(problem, worker, best.plan, certificate.actions)
             verified = failure is None
         except KeyboardInterrupt:
             warnings.append("the replay was interrupted")
+        except Abandoned as reason:
+            warnings.append(f"the plan could not be replayed: {reason}")
     summary = summarize(
         instance, settings.objective, best.plan, best.cost,
         lower_bound=standings.lower_bound, proof=standings.proof, found_by=standings.found_by,
@@ -165,6 +180,14 @@ def _conclude(
     return Result(summary, replace(record, failure=failure))
 
 
+def _replay(problem: Problem, worker: Worker, plan: Plan, actions: Actions) -> Failure | None:
+    """Importing Flatland patches msgpack for the whole process. So that is left to the worker, if nobody has yet."""
+    if "flatland.envs.persistence" in sys.modules:
+        worker.stop()
+        return verify_solution(problem, plan, actions)
+    return worker.call(lambda: False, verify_solution, plan, actions)
+
+
 def _no_plan(instance: Instance, standings: Standings) -> dict[str, Any]:
     """With a proof, the trains and rules that cannot hold together; without, those that no plan found obeyed."""
     proved = standings.contradiction
@@ -172,19 +195,23 @@ def _no_plan(instance: Instance, standings: Standings) -> dict[str, Any]:
     rules = proved.rules if proved else dict.fromkeys(violation.rule for violation in standings.broken)
     conflict = {"trains": [instance.trains[index].id for index in trains[:_MOST_NAMED]], "rules": list(rules)}
     verdict = {"status": "infeasible", "proof": "complete", "lower_bound": None} if proved else {}
-    return verdict | {"conflict": conflict if rules else None}
+    return verdict | {"conflict": conflict if rules else None, "reason": None if proved else standings.obstacle}
 
 
-def _rules_in_the_way(problem: Problem, worker: Worker, plan: Plan) -> dict[int, str]:
+def _rules_in_the_way(problem: Problem, worker: Worker, plan: Plan, notify: Callable[[str], None]) -> dict[int, str]:
     """For the trains that are left out: the rules that they would break if they ran as they could alone."""
-    instance, deadline = problem.instance, time.monotonic() + _SECONDS_TO_EXPLAIN
+    from aspflat.heuristic.planner import compile_kernels
+
+    instance = problem.instance
     able = [index for index in plan.left_out if obstacle(instance, instance.trains[index]) is None]
     if not able:
         return {}
     try:
+        compile_kernels(notify)
+        deadline = time.monotonic() + _SECONDS_TO_EXPLAIN
         tried = plan.with_runs(runs_alone(problem, able, deadline - 2))
         verdict = worker.call(lambda: time.monotonic() > deadline, judge, tried)
-    except Abandoned:
+    except (Abandoned, InputError):  # These trains' runs are no part of the result, and must not cost it.
         return {}
     own = {statement.place for statement in problem.law.program.own}
     broken = [violation for violation in verdict.violations + verdict.charges if violation.rule in own]

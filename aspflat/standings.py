@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from aspflat.asp.explain import Contradiction
-from aspflat.asp.groups import Bound, Incumbent
+from aspflat.asp.groups import Bound, Incumbent, Refuted
 from aspflat.asp.horizons import Shot
 from aspflat.asp.verdict import Violation
 from aspflat.model.objective import Cost
@@ -28,7 +28,7 @@ class Listener:
 class Standings:
     listener: Listener
     bound: Bound | None
-    """None where an edit has made bounds unsound."""
+    """None where an edit has made bounds unsound, or one has turned out wrong."""
     began: float = field(default_factory=time.monotonic)
     best: Incumbent | None = None
     found_by: str | None = None
@@ -38,6 +38,8 @@ class Standings:
     contradiction: Contradiction | None = None
     broken: list[Violation] = field(default_factory=list)
     """What the heuristic's latest plan still violated."""
+    obstacle: str | None = None
+    """Why there is no plan, if no rule is to blame."""
     notes: list[str] = field(default_factory=list)
     repairs: dict[str, dict[str, int]] = field(default_factory=dict)
 
@@ -68,6 +70,7 @@ class Standings:
         if self.best is None:
             self.first_plan_seconds = self.seconds
         self.best, self.found_by, self.improved_at = candidate, found_by, self.seconds
+        self._check_claims(candidate)
         self._record()
         return True
 
@@ -78,8 +81,38 @@ class Standings:
                 max(before.over_all_plans, bound.over_all_plans),
                 max(before.over_loop_free_routes, bound.over_loop_free_routes),
             )
-            if self.bound.over_all_plans > before.over_all_plans:
+            if self.best:
+                self._check_claims(self.best)
+            if self.bound and self.bound.over_all_plans > before.over_all_plans:
                 self._record()
+
+    def contradict(self, contradiction: Contradiction) -> None:
+        self.contradiction = contradiction if self.bound else None
+        if self.best:
+            self._check_claims(self.best)
+
+    def refute(self, refuted: Refuted) -> None:
+        self._withdraw(f"the lower bound {list(refuted.bound)} lies above a lawful plan's cost, {list(refuted.cost)}")
+
+    def confirm(self, certified: Cost) -> None:
+        """Take the best plan's cost from its certificate."""
+        if self.best and certified != self.best.cost:
+            self._withdraw(f"the search put the cost at {list(self.best.cost)}, but certifying at {list(certified)}")
+            self.best = Incumbent(self.best.plan, certified)
+
+    def _check_claims(self, lawful: Incumbent) -> None:
+        if self.contradiction:
+            self._withdraw("the rules were taken to contradict each other, but a plan obeys them")
+        if self.bound and lawful.cost < self.bound.over_loop_free_routes:
+            is_loop_free = all(len(set(run.states)) == len(run.states) for run in lawful.plan.runs)
+            claim = self.bound.over_loop_free_routes if is_loop_free else self.bound.over_all_plans
+            if lawful.cost < claim:
+                self.refute(Refuted(claim, lawful.cost))
+
+    def _withdraw(self, error: str) -> None:
+        self.bound = self.contradiction = None
+        self.history = [progress._replace(lower_bound=None) for progress in self.history]
+        self.notes.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
 
     def _record(self) -> None:
         self.history.append(Progress(round(self.seconds, 3), self.best.cost if self.best else None, self.lower_bound))

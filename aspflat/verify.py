@@ -14,6 +14,7 @@ from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Failure, Record
 
 if TYPE_CHECKING:
+    from aspflat.asp.model import Problem
     from aspflat.simulator.replay import Replay
 
 
@@ -24,6 +25,10 @@ def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bo
     """
     replayed = None if instance.network.is_grid else _compare(instance, plan, actions)
     return _first(replayed, check_plan(instance, plan, may_leave_early))
+
+
+def verify_solution(problem: Problem, plan: Plan, actions: Actions) -> Failure | None:
+    return verify(problem.instance, plan, actions, problem.objective == "reward")
 
 
 def judge_actions(instance: Instance, actions: Actions) -> Record:

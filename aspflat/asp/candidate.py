@@ -22,9 +22,8 @@ def last_step(problem: Problem, latest: int) -> int:
     """The last step that the vocabulary knows: the episode's, or else one past the plan and the rules' numbers."""
     if problem.instance.horizon is not None:
         return problem.instance.horizon
-    mentioned = [problem.law.program.largest_number, *(int(v) for _, v in problem.law.constants if v.isdigit())]
     longest = max((train.length for train in problem.instance.trains), default=0)
-    return max(latest + longest, min(max(mentioned), _MOST_STEPS)) + 1
+    return max(latest + longest, min(problem.law.program.largest_number, _MOST_STEPS)) + 1
 
 
 class Candidate:

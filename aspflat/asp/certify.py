@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from pathlib import Path
 from sys import intern
 
 import clingo
@@ -18,16 +17,18 @@ from clingo.ast import ASTType
 from aspflat.asp.candidate import ALL_STEPS, Candidate
 from aspflat.asp.law import Law
 from aspflat.asp.model import Problem
-from aspflat.asp.program import PRIVATE, Program, module
+from aspflat.asp.program import PRIVATE, Program
 from aspflat.asp.rewriting import given
-from aspflat.asp.syntax import NOWHERE, Statement, needed
+from aspflat.asp.syntax import Statement, needed
 from aspflat.asp.verdict import Court, Verdict, Violation
+from aspflat.formats.asp_trees import NOWHERE
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
 from aspflat.model.plan import Plan
 
 _ACTION = re.compile(r"^action\(train\((.*)\),(\w+),(\d+)\)\.$", re.MULTILINE)
+_PRIVATE_NAME = re.compile(rf"^(-?[\w']+){PRIVATE}(?=[(.])", re.MULTILINE)
 _CLAIM = re.compile(r"^claims\((.*),(\(\d+,\d+\)),(\d+)\)\.$", re.MULTILINE)
 
 
@@ -52,9 +53,7 @@ def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Verdict, str
     """The verdict on these steps of the plan, and the shown atoms as facts."""
     with _court(problem, plan, steps, shown=True).hearing(plan) as (verdict, found):
         answer = _as_facts(found.symbols(shown=True)) if found else ""
-    return verdict, re.sub(
-        rf"^(\w+){PRIVATE}", r"\1", answer, flags=re.MULTILINE
-    ) if problem.law.program.own else answer
+    return verdict, _PRIVATE_NAME.sub(r"\1", answer) if problem.law.program.own else answer
 
 
 def certificate_of(instance: Instance, verdict: Verdict, answer: str) -> Certificate:
@@ -83,26 +82,24 @@ def without_shows(statements: list[Statement]) -> list[Statement]:
 
 
 @lru_cache(maxsize=8)
-def _statements(program: Program, folder: Path, shown: bool) -> tuple[Statement, ...]:
+def _statements(program: Program, shown: bool) -> tuple[Statement, ...]:
     # Unless they were edited, the objectives are model/objective.py's, and a plan has one decision at a time.
     core = [s for s in program.core if program.alters_costs or not s.is_weak]
     core = [one for statement in core for one in given(statement, check_bounds=program.altered)]
-    core += module(folder / "engine/given.lp")
+    core += program.module("engine/given.lp")
     own = program.own
     if shown and len(without_shows(own)) == len(own):
         shows = (ast.ShowSignature(NOWHERE, name, arity, 1) for name, arity in sorted(program.helpers))
         own = own + [Statement(show, "") for show in shows]
     if not shown:
         core, own = without_shows(core), without_shows(own)
-    handover = [s for s in module(folder / "handover.lp") if shown and ("handover", 4) not in s.defines]
+    handover = [s for s in program.module("handover.lp") if shown and ("handover", 4) not in s.defines]
     return (*needed(core, own + handover), *own, *handover)
 
 
 def _court(problem: Problem, plan: Plan, steps: range, shown: bool) -> Court:
     candidate = Candidate(problem, plan, steps)
-    return Court(
-        problem, _statements(problem.law.program, problem.law.folder, shown), candidate.facts, context=candidate
-    )
+    return Court(problem, _statements(problem.law.program, shown), candidate.facts, context=candidate)
 
 
 def _as_facts(atoms: Sequence[clingo.Symbol]) -> str:

@@ -10,7 +10,7 @@ from aspflat.asp.explain import Contradiction, contradictions
 from aspflat.asp.horizons import Shot, shots
 from aspflat.asp.model import Model, Problem
 from aspflat.asp.screen import judge
-from aspflat.model.objective import Cost, combined, least_cost, runs_cost
+from aspflat.model.objective import Cost, combined, free_running_bound, runs_cost
 from aspflat.model.occupancy import clashes
 from aspflat.model.plan import Plan, Run
 
@@ -39,7 +39,15 @@ class _Group:
     model: Model | None = None
 
 
-Event = Shot | Bound | Incumbent | Contradiction
+@dataclass(frozen=True)
+class Refuted:
+    """A bound that was taken for proved lies above what a lawful plan costs: an error of aspflat's."""
+
+    bound: Cost
+    cost: Cost
+
+
+Event = Shot | Bound | Incumbent | Contradiction | Refuted
 
 
 class Prover:
@@ -51,9 +59,7 @@ class Prover:
         """`best` gives the best plan known so far, whoever found it."""
         self._problem, self._instance, self._objective = problem, problem.instance, problem.objective
         self._new_model, self._best = new_model, best
-        least = (least_cost(self._instance, self._objective, train) for train in self._instance.trains)
-        widened = (problem.law.widened(cost, self._instance, self._objective) for cost in least)
-        self._groups = [_Group([index], Bound(cost, cost)) for index, cost in enumerate(widened)]
+        self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
         # A user's weak constraints need not add up over groups.
         self._additive = not problem.law.extra_levels
 
@@ -63,7 +69,7 @@ class Prover:
             if runs_cost(self._instance, self._objective, {index: run}) == self._groups[index].bound.over_all_plans:
                 self._groups[index].runs = {index: run}
         if self._groups and not (decompose and self._additive):
-            self._merge(self._groups)
+            self._groups = [self._free_running(list(range(len(self._groups))))]
         while True:
             for group in [group for group in self._groups if not group.runs]:
                 yield from self._solve(group)
@@ -80,6 +86,11 @@ class Prover:
             if self._best() is None and self._problem.law.is_bundled:
                 yield from self._without(plan, conflicts)
             self._merge(self._entangled(conflicts))
+
+    def _free_running(self, trains: list[int]) -> _Group:
+        least = free_running_bound(self._instance, self._objective, trains)
+        least = self._problem.law.widened(least, self._instance, self._objective)
+        return _Group(trains, Bound(least, least))
 
     def _solve(self, group: _Group) -> Iterator[Event]:
         if self._take_best(group):
@@ -102,6 +113,9 @@ class Prover:
                     cost, runs = event, {}
                 known = max(group.bound.over_all_plans, cost if model.covers_all_routes else ())
                 group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
+                if (ceiling := self._ceiling(group)) is not None and ceiling < known:
+                    yield Refuted(known, ceiling)  # In the sum over all groups, this might not show.
+                    return
                 yield self._sum(self._groups)
                 if self._take_best(group):
                     return

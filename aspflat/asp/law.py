@@ -3,35 +3,34 @@
 from __future__ import annotations
 
 import os
-import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import clingo
-
-from aspflat.asp.lint import check_safety, priorities, unknown_names
+from aspflat.asp.constants import option_definition
+from aspflat.asp.encodings import Encodings
+from aspflat.asp.lint import priorities, unknown_names
 from aspflat.asp.monotony import never_pays_back
-from aspflat.asp.program import TOP, Program, private, program_of
-from aspflat.asp.syntax import reporting_errors
-from aspflat.bundled import ENCODINGS
+from aspflat.asp.options import check_options, split_constants, with_defaults
+from aspflat.asp.program import Program, program_of
+from aspflat.asp.sources import Reader, Source
+from aspflat.asp.syntax import Statement
+from aspflat.formats.asp_control import Control
+from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective, levels
 
-PathLike = str | os.PathLike[str]
 _SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain", "--sat-prepro=no")
 """With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
-_SOLVING_IN_FULL = ("--opt-mode", "--solve-limit", "--enum-mode", "--models", "--opt-stop", "--project", "-n", "-e")
 
 
 @dataclass(frozen=True)
 class Law:
-    folder: Path = ENCODINGS
-    rules: tuple[Path, ...] = ()
+    encodings: Encodings = Encodings()  # noqa: RUF009
+    rules: tuple[Source, ...] = ()
     constants: tuple[tuple[str, str], ...] = ()
     options: tuple[str, ...] = ()
-    stamp: float = 0
     is_bundled: bool = True
     """The same plans at the same costs as without the user's files, though those may show more."""
     altered: bool = False
@@ -52,22 +51,34 @@ class Law:
     ) -> Law:
         """Read and check the user's files. Mistakes are raised as InputError, with file, line and column."""
         rules = [rules] if isinstance(rules, str | os.PathLike) else rules
-        folder = ENCODINGS if encodings is None else Path(encodings)
-        if not (folder / TOP).is_file():
-            raise InputError(f"{folder}: there is no {TOP} in it; `aspflat encodings DIR` makes a copy to edit")
-        values = tuple((name, str(value)) for name, value in (constants or {}).items())
-        law = cls(folder, tuple(map(Path, rules)), values, tuple(options), time.time())
-        law._check_options()
-        return law._examined() if law.has_files or values else law
+        hidden, options = split_constants(options)
+        values = {name: str(value) for name, value in (constants or {}).items()} | named_values(hidden)
+        for name, value in values.items():
+            option_definition(name, value)
+        if options:
+            check_options(options)
+        notes: list[str] = []
+        files = Encodings() if encodings is None else Encodings.copied(Path(encodings))
+        law = cls(files, tuple(map(Reader(notes.append).read, rules)), tuple(values.items()), tuple(options))
+        return law._examined(notes) if law.has_files or values else law
 
     @property
     def has_files(self) -> bool:
-        """Whether the user has brought any. Without, nothing needs to parse the encodings just to look."""
-        return bool(self.rules) or self.folder != ENCODINGS
+        """Whether the user has brought any. Without, nothing needs to examine the encodings just to look."""
+        return bool(self.rules or self.encodings.copies)
+
+    @property
+    def files(self) -> str:
+        """What to name in a message about the whole program."""
+        names = [source.file for source in self.rules] + [str(self.encodings.folder)] * bool(self.encodings.copies)
+        return " with ".join(names) or "the encodings"
 
     @property
     def program(self) -> Program:
-        return program_of(self.folder, self.rules, tuple(name for name, _ in self.constants), self.stamp)
+        return program_of(self.encodings, self.rules, self.constants)
+
+    def module(self, name: str) -> list[Statement]:
+        return self.program.module(name) if self.encodings.copies else list(self.encodings.statements(name))
 
     def levels(self, instance: Instance, objective: Objective) -> tuple[int, ...]:
         """The priorities that a cost lists, most important first."""
@@ -78,53 +89,38 @@ class Law:
         paid = dict(zip(levels(instance, objective), cost, strict=True))
         return tuple(paid.get(level, 0) for level in self.levels(instance, objective))
 
-    def definitions(self) -> list[str]:
-        """The user's constants, as clingo's arguments."""
-        hidden = self.program.private_constants if self.constants else ()
-        return [f"--const={private(name) if name in hidden else name}={value}" for name, value in self.constants]
-
-    def control(self, objective: Objective, *arguments: str, log: clingo.Logger | None = None) -> clingo.Control:
+    def control(self, objective: Objective, *arguments: str) -> Control:
         """A Control for judging a plan."""
-        settings = [f"--const=objective={objective}", *self.definitions(), *arguments]
-        return clingo.Control(settings, logger=log or (lambda code, message: None), message_limit=1000)
+        return Control(self.files, [f"--const=objective={objective}", *arguments])
 
-    def search_control(self, objective: Objective, preferred: Iterable[str] = ()) -> clingo.Control:
+    def search_control(self, objective: Objective, preferred: Iterable[str] = ()) -> Control:
         """A Control for finding plans. The user's options take the place of those that a model prefers."""
-        named = {option.partition("=")[0] for option in self.options}
-        usual = [option for option in (*_SEARCH, *preferred) if option.partition("=")[0] not in named]
-        return self.control(objective, *usual, *self.options)
+        return self.control(objective, *with_defaults(self.options, (*_SEARCH, *preferred)))
 
-    def _check_options(self) -> None:
-        for name, value in self.constants:
-            if name == "objective":
-                raise InputError("-c objective: choose the objective with --objective")
-            reporting_errors(lambda log: clingo.parse_term(f"{name}({value})", log), f"-c {name}={value}")  # noqa: B023
-        for option in self.options:
-            if option.startswith(_SOLVING_IN_FULL) or option.isdigit():
-                raise InputError(f"clingo option {option}: bounds and proofs need each shot solved to its optimum")
-        if self.options:
-            reporting_errors(lambda log: Law(options=self.options).search_control("flowtime"), "clingo options")
-
-    def _examined(self) -> Law:
+    def _examined(self, notes: list[str]) -> Law:
         program = self.program
-        check_safety(program, self.definitions())
-        own, weak = program.own, [statement for statement in program.own if statement.is_weak]
-        searched_alike = all(
-            (self.folder / path.relative_to(ENCODINGS)).is_file()
-            and (self.folder / path.relative_to(ENCODINGS)).read_bytes() == path.read_bytes()
-            for part in ("engine", "order")
-            for path in (ENCODINGS / part).iterdir()
-        )
-        extra, weights_known = priorities(weak, program, self.definitions())
-        sound = searched_alike and not program.alters_costs and all(map(never_pays_back, weights_known))
-        warnings = unknown_names(program, [name for name, _ in self.constants])
+        weak = [statement for statement in program.own if statement.is_weak]
+        extra = priorities(weak)
+        sound = self.encodings.searches_alike and not program.alters_costs and all(map(never_pays_back, weak))
+        warnings = notes + unknown_names(program, [name for name, _ in self.constants])
         if not sound:
             warnings.append("the edits or the weights may undercut aspflat's bounds: no lower bound or proof is given")
         return replace(
             self,
-            is_bundled=not program.altered and not any(statement.can_fail_or_cost for statement in own),
+            is_bundled=not program.altered and not any(statement.can_fail_or_cost for statement in program.own),
             altered=program.altered,
             bounds_hold=sound,
             extra_levels=frozenset(extra),
             warnings=tuple(warnings),
         )
+
+
+def named_values(texts: Iterable[str]) -> dict[str, str]:
+    """The constants of options `-c NAME=VALUE`."""
+    values = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        values[name.strip()] = value
+        if not equals:
+            raise InputError(f"-c takes NAME=VALUE, not {text!r}")
+    return values

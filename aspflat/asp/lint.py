@@ -6,12 +6,11 @@ import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
-import clingo
-from clingo import ast
-from clingo.ast import AST, ASTType
+from clingo.ast import ASTType
 
 from aspflat.asp.program import PRIVATE, SUPPLIED, WORDS, Program
-from aspflat.asp.syntax import Signature, Statement, add_to, atoms, reporting_errors, signature, variables
+from aspflat.asp.syntax import Statement
+from aspflat.formats.asp_trees import Signature, atoms, number_in, signature
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 
@@ -19,31 +18,14 @@ _PRIORITIES = range(-99, 1_000_000)
 """Below and above are aspflat's own: see arrival.lp and engine/report.lp."""
 
 
-def check_safety(program: Program, arguments: list[str]) -> None:
-    statements = program.core + program.own
-    unnamed = next((s.file for s in statements if s.tree.location.begin.filename != s.file), "the rules")
-
-    def check(log: clingo.Logger) -> None:
-        control = clingo.Control(arguments, logger=log)
-        add_to(control, (statement.tree for statement in statements))
-        control.ground([])
-
-    reporting_errors(check, unnamed)
-
-
-def priorities(weak: list[Statement], program: Program, arguments: list[str]) -> tuple[set[int], list[Statement]]:
-    """The levels of the user's weak constraints, and those constraints with constant weights worked out."""
-    levels, worked_out = set(), []
+def priorities(weak: list[Statement]) -> set[int]:
+    """The levels of the user's weak constraints."""
+    levels = set()
     for statement in weak:
-        level, weight = (_value(term, program, arguments) for term in (statement.tree.priority, statement.tree.weight))
-        if level not in _PRIORITIES:
+        if (level := number_in(statement.tree.priority)) is None or level not in _PRIORITIES:
             raise InputError(f"{statement.place}: a priority must be a number from -99 to 999999")
         levels.add(level)
-        if weight is not None:
-            term = ast.SymbolicTerm(statement.tree.location, clingo.Number(weight))
-            statement = Statement(statement.tree.update(weight=term), statement.file)
-        worked_out.append(statement)
-    return {level for level in levels if level is not None}, worked_out
+    return levels
 
 
 def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
@@ -58,14 +40,13 @@ def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
         for statement in (statements if program.altered else program.own)
         for name in sorted(statement.mentions - known)
     ]
-    edited = program.own + program.redefined + program.written
     for name in constants:
-        if not any(re.search(rf"\b{re.escape(name)}\b(?!\()", statement.text) for statement in edited):
+        if not any(re.search(rf"\b{re.escape(name)}\b(?!\()", statement.text) for statement in program.written):
             warnings.append(f"-c {name}: no rule uses this constant")
-    for statement in program.own:
+    for statement in program.written:
         if statement.kind == ASTType.Definition and statement.tree.name == "objective":
             warnings.append(f"{statement.place}: --objective takes the place of this constant")
-    return warnings
+    return list(dict.fromkeys(warnings))
 
 
 def unknown_places(program: Program, instance: Instance) -> list[str]:
@@ -80,19 +61,6 @@ def unknown_places(program: Program, instance: Instance) -> list[str]:
                 if not instance.network.states_at((int(cell[1]), int(cell[2]))):
                     warnings.append(f"{statement.place}: there is no track on {cell[0]}; cells are (row,column)")
     return warnings
-
-
-def _value(term: AST, program: Program, arguments: list[str]) -> int | None:
-    """The number that a term without variables stands for."""
-    if variables([term]):
-        return None
-    control = clingo.Control(arguments, logger=lambda code, message: None)
-    definitions = [s.tree for s in program.core + program.own if s.kind == ASTType.Definition]
-    add_to(control, [*definitions, ast.ShowTerm(term.location, term, [])])
-    control.ground([("base", [])])
-    with control.solve(yield_=True) as handle:
-        values = next(iter(handle)).symbols(terms=True)
-        return values[0].number if len(values) == 1 and values[0].type == clingo.SymbolType.Number else None
 
 
 def _nearest(name: Signature, known: Iterable[Signature]) -> Signature:

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 import clingo
+from clingo.ast import AST
 
 from aspflat.asp.law import Law
 from aspflat.asp.terms import terms_of
 from aspflat.asp.windows import window_of
+from aspflat.formats.asp_control import costs
+from aspflat.formats.asp_trees import add_to
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, Objective
 from aspflat.model.plan import Plan, Run
@@ -58,7 +62,7 @@ class Model(ABC):
     def control(self) -> clingo.Control:
         """The multi-shot encoding, with its base part grounded on the instance."""
         control = self.problem.law.search_control(self.problem.objective, self.options)
-        self._load(control, str(self.problem.law.folder / self.encoding))
+        self._load(control, [statement.tree for statement in self.problem.law.module(self.encoding)])
         control.add(self.terms.facts + self.terms.objective_facts(self.problem.objective))
         control.ground([("base", [])])
         return control
@@ -97,31 +101,38 @@ class Model(ABC):
         levels = self.problem.law.levels(self.instance, self.problem.objective)
         with self.control.backend() as backend:
             for level in levels:
-                backend.add_minimize(level, [])  # Bounds list only the levels that the program has.
-        answers: list[Answer] = []
-        bounds: list[Sequence[int]] = []
-        with self.control.solve(
-            assumptions=[(self._atom("overflows", index), False) for index in confined],
-            on_model=lambda found: answers.append(self._answer(found, len(levels))),
-            on_unsat=bounds.append,
-            async_=True,
-        ) as handle:
-            while not handle.wait(_REPORT_SECONDS):
-                if bounds:
-                    yield (*bounds[-1], *[0] * len(levels))[: len(levels)]
+                backend.add_minimize(level, [])  # Without any, clingo would stop at its first answer set.
+        found: list[tuple[list[int], list[int], dict[int, Run]]] = []
+        bounds: deque[Cost] = deque()
+
+        def on_model(model: clingo.Model) -> None:
+            overflowing = [index for index in self.horizons if model.contains(self._atom("overflows", index))]
+            found.append((model.priority, overflowing, {} if overflowing else self._decode(model)))
+
+        def by_level(paid: Sequence[int]) -> Cost:
+            known = dict(zip(found[-1][0], paid, strict=False))
+            return tuple(known.get(level, 0) for level in levels)
+
+        def on_unsat(lower: Sequence[int]) -> None:
+            if found:  # Before its first answer set, clingo gives one level's bound and does not say which level's.
+                bounds.append(by_level(lower))
+
+        assumptions = [(self._atom("overflows", index), False) for index in confined]
+        with self.control.solve(assumptions=assumptions, on_model=on_model, on_unsat=on_unsat, async_=True) as handle:
+            is_over = False
+            while not is_over:
+                is_over = handle.wait(_REPORT_SECONDS)
+                while bounds:
+                    yield bounds.popleft()
             handle.get()
-        return answers[-1] if answers else None
+        return Answer(by_level(costs(self.control)), *found[-1][1:]) if found else None
 
     def room(self, index: int, delay: int | None) -> int:
         """The delay to allow a train next, after it has overflowed this one, or at first."""
         return 0 if delay is None else delay + delay // 2 + 4
 
-    def _answer(self, found: clingo.Model, levels: int) -> Answer:
-        overflowing = [index for index in self.horizons if found.contains(self._atom("overflows", index))]
-        return Answer(tuple(found.cost[:levels]), overflowing, {} if overflowing else self._decode(found))
-
-    def _load(self, control: clingo.Control, path: str) -> None:
-        control.load(path)
+    def _load(self, control: clingo.Control, trees: list[AST]) -> None:
+        add_to(control, trees)
 
     def _atom(self, name: str, index: int) -> clingo.Symbol:
         return clingo.Function(name, [clingo.parse_term(self.terms.trains[index]), self._tags[index]])

@@ -9,7 +9,8 @@ from clingo import SymbolType
 from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
 
 from aspflat.asp.program import WORDS, Program
-from aspflat.asp.syntax import Signature, Statement, atoms, signature, variables, walk
+from aspflat.asp.syntax import Statement
+from aspflat.formats.asp_trees import Signature, atoms, signature, variables, walk
 
 _BELOW = (ComparisonOperator.LessThan, ComparisonOperator.LessEqual)
 _ABOVE = (ComparisonOperator.GreaterThan, ComparisonOperator.GreaterEqual)

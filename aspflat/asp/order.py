@@ -50,11 +50,12 @@ class OrderModel(Model):
         self._theory.prepare(self.control)
         return super().solve(confined)
 
-    def _load(self, control: clingo.Control, path: str) -> None:
+    def _load(self, control: clingo.Control, trees: list[ast.AST]) -> None:
         self._theory = ClingoDLTheory()
         self._theory.register(control)
         with ast.ProgramBuilder(control) as builder:
-            ast.parse_files([path], lambda statement: self._theory.rewrite_ast(statement, builder.add))
+            for tree in trees:
+                self._theory.rewrite_ast(tree, builder.add)
 
     def estimate(self, horizons: Mapping[int, int]) -> int:
         """Any two trains may have to be ordered on each state that they share."""

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
-import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.asp.syntax import Signature, Statement, dependents, parse, walk
-from aspflat.bundled import ENCODINGS
+from aspflat.asp.constants import constants_of, evaluated, option_definition
+from aspflat.asp.encodings import TOP, Encodings, bundled_code
+from aspflat.asp.sources import Source, parse
+from aspflat.asp.syntax import Statement, dependents
+from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_trees import Signature, add_to, children, function, number_in, walk
+from aspflat.formats.overflow import with_alarms
 from aspflat.model.errors import InputError
 
-TOP = "aspflat.lp"
 DECISIONS = frozenset(
     {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
 )
@@ -32,23 +35,44 @@ _KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
 class Program:
     """`core` is the law as the folder has it. `own` is what the user has added, there or in files of rules."""
 
-    def __init__(self, folder: Path, rules: tuple[Path, ...], constants: tuple[str, ...]) -> None:
-        bundled = module(ENCODINGS / TOP)
-        law = _without_parts(bundled if folder == ENCODINGS else parse(folder / TOP))
+    def __init__(self, encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> None:
+        self.encodings = encodings
+        bundled, law = (_without_parts(files.statements(TOP)) for files in (Encodings(), encodings))
         known, kept = {s.text for s in bundled}, {s.text for s in law}
         self.defined = {name for statement in bundled for name in statement.defines}
-        self.facts = {name for s in bundled for name in s.mentions} - self.defined - SUPPLIED | {("size", 2)}
+        self.facts = {name for s in bundled for name in s.mentions} - self.defined - SUPPLIED | INSTANCE_ONLY
         """The predicates of an instance."""
-        self.removed = [s for s in _without_parts(bundled) if s.text not in kept and _matters(s)]
+        self.removed = [s for s in bundled if s.text not in kept and _matters(s)]
         added = [s for s in law if s.text not in known]
-        self.redefined = [s for s in added if s.defines & self.defined]
-        additions = [s for s in added if s not in self.redefined]
-        self.core = [s for s in law if s not in additions]
-        written = _without_parts([statement for path in rules for statement in parse(path)])
-        self.private_constants = _reserved_constants(bundled, written, constants)
-        self.own = additions + self._made_private(written)
-        self.written = written
-        """The files of rules as the user wrote them."""
+        written = _without_parts(statement for source in rules for statement in parse(source))
+        self.written = added + written
+        """The user's statements as they stand in the files."""
+        for statement in self.written:
+            _check_supported(statement)
+        constants = constants_of(self.written, [option_definition(*option) for option in options])
+        self.constant_values = [number_in(evaluated(one, constants).tree.value) for one in constants.values()]
+        # In a copy of the encodings, the law's own names, such as the heading n, keep their meaning.
+        free = {name: one for name, one in constants.items() if name not in _law_names()}
+        edits = [evaluated(s, free) for s in added if s.kind != ASTType.Definition]
+        written = [evaluated(s, constants) for s in written if s.kind != ASTType.Definition]
+        _check_safety(edits + written)
+        self.redefined = self._checked(s for s in edits if s.defines & self.defined)
+        self.core = [s for s in law if s.text in known] + self.redefined
+        additions = [s for s in edits if not s.defines & self.defined]
+        if not self.alters_costs:
+            additions = list(map(_with_own_tuples, additions))
+        self._unchecked = additions + self._made_private(list(map(_with_own_tuples, written)))
+        self.own = self._checked(self._unchecked)
+
+    def module(self, name: str) -> list[Statement]:
+        """One of the files that run the law. Where that includes the law, it leaves out what the user has added."""
+        statements = self.encodings.statements(name)
+        if not self.encodings.copies:
+            return list(statements)
+        known, written = ({s.text for s in some} for some in (Encodings().statements(name), self.written))
+        return [
+            s if s.text in known else evaluated(s, {}) for s in statements if s.text in known or s.text not in written
+        ]
 
     @property
     def altered(self) -> bool:
@@ -77,29 +101,37 @@ class Program:
 
     @cached_property
     def largest_number(self) -> int:
-        terms = (term.symbol for s in self.own for term in walk(s.tree, ASTType.SymbolicTerm))
-        return max((term.number for term in terms if term.type == clingo.SymbolType.Number), default=0)
+        terms = (term for s in self._unchecked for term in walk(s.tree, ASTType.SymbolicTerm))
+        return max(filter(None, [*map(number_in, terms), *self.constant_values]), default=0)
+
+    def _checked(self, statements: Iterable[Statement]) -> list[Statement]:
+        bounded = WORDS | self.facts
+        return [Statement(tree, s.file) for s in statements for tree in with_alarms(s.tree, bounded)]
 
     def _made_private(self, written: list[Statement]) -> list[Statement]:
-        """Rename the user's predicates and constants where the law has the same names for its own purposes."""
+        """Rename the user's predicates where the encodings have the same names for their own purposes."""
         for statement in written:
             for name, arity in statement.defines & (WORDS | self.facts):
                 home = "follows from the plan" if (name, arity) in WORDS else "belongs in the instance's facts"
                 raise InputError(f"{statement.place}: rules cannot define {name}/{arity}, which {home}")
-        taken = self.defined | SUPPLIED
-        clashing = {name for statement in written for name in statement.defines} & taken
-        if not clashing and not self.private_constants:
+        defined, files = {name for s in written for name in s.defines}, {s.file for s in written}
+        shared = {name for statement in self.written if statement.file not in files for name in statement.mentions}
+        clashing = {name for name in defined if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
+        clashing = clashing - shared | defined & (self.defined | SUPPLIED)
+        if not clashing:
             return written
-        renaming = _Renaming(clashing, self.private_constants)
+        renaming = _Renaming(clashing)
         return [Statement(renaming(statement.tree), statement.file) for statement in written]
 
 
 SUPPLIED = frozenset(
     {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4)}
     | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("stretch", 2), ("junction", 1)}
-    | {("touches", 2), ("plain", 2), ("along", 2)}
+    | {("scoring", 2), ("touches", 2), ("plain", 2), ("along", 2)}
 )
 """Predicates that aspflat adds to the law from outside aspflat.lp."""
+INSTANCE_ONLY = frozenset({("size", 2)})
+"""Facts of an instance that the law does not read."""
 
 
 def private(name: str) -> str:
@@ -107,8 +139,8 @@ def private(name: str) -> str:
 
 
 class _Renaming(ast.Transformer):
-    def __init__(self, predicates: Collection[Signature], constants: Collection[str]) -> None:
-        self.predicates, self.constants = predicates, constants
+    def __init__(self, predicates: Collection[Signature]) -> None:
+        self.predicates = predicates
 
     def visit_SymbolicAtom(self, atom: AST) -> AST:
         return atom.update(symbol=self._predicate(atom.symbol))
@@ -116,31 +148,19 @@ class _Renaming(ast.Transformer):
     def _predicate(self, term: AST) -> AST:
         if term.ast_type == ASTType.Pool:
             return term.update(arguments=[self._predicate(one) for one in term.arguments])
-        if term.ast_type == ASTType.Function and (term.name, len(term.arguments)) in self.predicates:
-            term = term.update(name=private(term.name))
-        return term.update(**self.visit_children(term))
+        if term.ast_type == ASTType.UnaryOperation:
+            return term.update(argument=self._predicate(term.argument))
+        return term.update(name=private(term.name)) if (term.name, len(term.arguments)) in self.predicates else term
 
-    def visit_SymbolicTerm(self, term: AST) -> AST:
-        name = str(term.symbol)
-        return term.update(symbol=clingo.Function(private(name))) if name in self.constants else term
+    def visit_ShowSignature(self, tree: AST) -> AST:
+        return tree.update(name=private(tree.name)) if (tree.name, tree.arity) in self.predicates else tree
 
-    def visit_Definition(self, definition: AST) -> AST:
-        name = private(definition.name) if definition.name in self.constants else definition.name
-        return definition.update(name=name, value=self(definition.value))
-
-    def visit_ShowSignature(self, show: AST) -> AST:
-        return show.update(name=private(show.name)) if (show.name, show.arity) in self.predicates else show
-
-
-@cache
-def module(path: Path) -> list[Statement]:
-    return parse(path)
+    visit_Defined = visit_ProjectSignature = visit_ShowSignature
 
 
 @lru_cache(maxsize=4)
-def program_of(folder: Path, rules: tuple[Path, ...], constants: tuple[str, ...], stamp: float) -> Program:
-    """`stamp` tells one loading of the same files from the next."""
-    return Program(folder, rules, constants)
+def program_of(encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> Program:
+    return Program(encodings, rules, options)
 
 
 def _without_parts(statements: Iterable[Statement]) -> list[Statement]:
@@ -157,7 +177,35 @@ def _matters(statement: Statement) -> bool:
     return statement.kind in (ASTType.Rule, ASTType.Minimize, ASTType.External) and not shown
 
 
-def _reserved_constants(bundled: list[Statement], written: list[Statement], constants: tuple[str, ...]) -> set[str]:
-    """The user's constants that the law uses as plain names, such as the heading n."""
-    names = {*constants, *(s.tree.name for s in written if s.kind == ASTType.Definition)}
-    return names & {word for statement in bundled for word in re.findall(r"\b[a-z]\w*\b(?!\()", statement.text)}
+def _check_supported(statement: Statement) -> None:
+    def unsupported(tree: AST) -> Iterator[str]:
+        if tree.ast_type in (ASTType.TheoryAtom, ASTType.TheoryDefinition):
+            yield "theory atoms, such as clingo-dl's &diff, are"
+        elif tree.ast_type == ASTType.Script or (tree.ast_type == ASTType.Function and tree.external):
+            yield "#script and @-functions are"
+        for child in children(tree):
+            yield from unsupported(child)
+
+    if re.search("[&@#]", statement.text) and (what := next(unsupported(statement.tree), None)):
+        raise InputError(f"{statement.place}: {what} not supported in rules or edits")
+
+
+def _check_safety(statements: list[Statement]) -> None:
+    if statements:
+        control = Control(statements[0].file)
+        with control.messages.raising():
+            add_to(control, (statement.tree for statement in statements))
+        control.ground([])
+
+
+def _with_own_tuples(statement: Statement) -> Statement:
+    """clingo counts equal tuples once. A user's weak constraint adds to the objective even if it has the same one."""
+    if not statement.is_weak:
+        return statement
+    return Statement(statement.tree.update(terms=[*statement.tree.terms, function(private("tuple"))]), statement.file)
+
+
+@cache
+def _law_names() -> set[str]:
+    """The names that the law uses as plain terms."""
+    return {word for s in Encodings().statements(TOP) for word in re.findall(r"\b[a-z]\w*\b(?!\()", s.text)}

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 
-import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.asp.monotony import global_variables, monotony_of
 from aspflat.asp.program import DECISIONS, Program
-from aspflat.asp.syntax import NOWHERE, Signature, Statement, atoms, signature
+from aspflat.asp.syntax import Statement
+from aspflat.formats import asp_trees as trees
+from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature
 
 VIOLATED, CHARGED, BLAMED = "_violated", "_charged", "_blamed"
 
@@ -18,24 +19,28 @@ VIOLATED, CHARGED, BLAMED = "_violated", "_charged", "_blamed"
 def reporting(number: int, statement: Statement) -> AST:
     """A constraint as a rule for _violated(Number,Values); a weak one, where it costs, for _charged(Number,Values)."""
     tree = statement.tree
-    costs = [_comparison(tree.weight, ast.ComparisonOperator.GreaterThan, _number(0))] if statement.is_weak else []
-    return _rule(_report(number, statement), [*tree.body, *costs])
+    costs = (
+        [trees.comparison(tree.weight, ast.ComparisonOperator.GreaterThan, trees.number(0))]
+        if statement.is_weak
+        else []
+    )
+    return trees.rule(_report(number, statement), [*tree.body, *costs])
 
 
 def blaming(number: int, statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
     """Rules for _blamed(Report,Atom): the atoms of the plan that made a reported body true."""
     report = _report(number, statement)
     for tree in statement.tree.unpool():
-        yield from _blame_rules(report, [_literal(report)], tree.body, dynamic)
+        yield from _blame_rules(report, [trees.literal(report)], tree.body, dynamic)
 
 
 def tracing(statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
     """Rules that pass the blame on from an atom that this definition derives to the atoms of its body."""
-    report = ast.Variable(NOWHERE, "__Report")
+    report = trees.variable("__Report")
     for tree in statement.tree.unpool():
         if tree.head.atom.symbol.ast_type == ASTType.Function:
             head, equal = _named(tree.head.atom.symbol, "__Head")
-            context = [_literal(_term(BLAMED, report, head)), *equal, *tree.body]
+            context = [trees.literal(trees.function(BLAMED, report, head)), *equal, *tree.body]
             yield from _blame_rules(report, context, tree.body, dynamic)
 
 
@@ -44,7 +49,10 @@ def given(statement: Statement, check_bounds: bool) -> list[Statement]:
     tree = statement.tree
     if not statement.defines & DECISIONS or statement.kind != ASTType.Rule or tree.head.ast_type != ASTType.Aggregate:
         return [statement]
-    bodies = ((e.literal, [_literal(_term("_given", e.literal.atom.symbol)), *e.condition]) for e in tree.head.elements)
+    bodies = (
+        (e.literal, [trees.literal(trees.function("_given", e.literal.atom.symbol)), *e.condition])
+        for e in tree.head.elements
+    )
     rules = [tree.update(head=head, body=[*body, *tree.body]) for head, body in bodies]
     if check_bounds and (tree.head.left_guard or tree.head.right_guard):
         never = ast.Literal(NOWHERE, ast.Sign.NoSign, ast.BooleanConstant(0))
@@ -61,14 +69,16 @@ def guarded(statement: Statement, program: Program) -> Statement:
     if (judges or statement.is_definition) and monotony.holds(statement):
         return statement
     subjects = monotony.subjects(statement)
-    doubts = [_term("_unsure")] if subjects is None else [_term("_unknown", train) for train in subjects]
-    guards = [_literal(doubt, ast.Sign.Negation) for doubt in doubts]
+    doubts = (
+        [trees.function("_unsure")] if subjects is None else [trees.function("_unknown", train) for train in subjects]
+    )
+    guards = [trees.literal(doubt, ast.Sign.Negation) for doubt in doubts]
     return Statement(statement.tree.update(body=[*statement.tree.body, *guards]), statement.file)
 
 
 def _report(number: int, statement: Statement) -> AST:
-    values = [ast.Variable(NOWHERE, name) for name in global_variables(statement.tree.body)]
-    return _term(CHARGED if statement.is_weak else VIOLATED, _number(number), _term("", *values))
+    values = [trees.variable(name) for name in global_variables(statement.tree.body)]
+    return trees.function(CHARGED if statement.is_weak else VIOLATED, trees.number(number), trees.function("", *values))
 
 
 def _blame_rules(
@@ -78,7 +88,9 @@ def _blame_rules(
         for atom in atoms(literal):
             if signature(atom) in dynamic:
                 found, equal = _named(atom, "__Body")
-                yield _rule(_term(BLAMED, report, found), [*context, *beside, _literal(found), *equal])
+                yield trees.rule(
+                    trees.function(BLAMED, report, found), [*context, *beside, trees.literal(found), *equal]
+                )
 
 
 def _positive_literals(body: Sequence[AST]) -> Iterator[tuple[AST, Sequence[AST]]]:
@@ -102,26 +114,8 @@ def _positive_literals(body: Sequence[AST]) -> Iterator[tuple[AST, Sequence[AST]
 
 def _named(atom: AST, prefix: str) -> tuple[AST, list[AST]]:
     """The atom over fresh variables, and the equations for them: its arguments may hold intervals or `_`."""
-    fresh = [ast.Variable(NOWHERE, f"{prefix}{place}") for place in range(len(atom.arguments))]
+    fresh = [trees.variable(f"{prefix}{place}") for place in range(len(atom.arguments))]
     pairs = zip(fresh, atom.arguments, strict=True)
-    return _term(atom.name, *fresh), [_comparison(new, ast.ComparisonOperator.Equal, old) for new, old in pairs]
-
-
-def _term(name: str, *arguments: AST) -> AST:
-    return ast.Function(NOWHERE, name, arguments, 0)
-
-
-def _number(value: int) -> AST:
-    return ast.SymbolicTerm(NOWHERE, clingo.Number(value))
-
-
-def _literal(atom: AST, sign: ast.Sign = ast.Sign.NoSign) -> AST:
-    return ast.Literal(NOWHERE, sign, ast.SymbolicAtom(atom))
-
-
-def _comparison(left: AST, operator: ast.ComparisonOperator, right: AST) -> AST:
-    return ast.Literal(NOWHERE, ast.Sign.NoSign, ast.Comparison(left, [ast.Guard(operator, right)]))
-
-
-def _rule(head: AST, body: Sequence[AST]) -> AST:
-    return ast.Rule(NOWHERE, _literal(head), body)
+    return trees.function(atom.name, *fresh), [
+        trees.comparison(new, ast.ComparisonOperator.Equal, old) for new, old in pairs
+    ]

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from functools import lru_cache
-from pathlib import Path
 
 import clingo
 
 from aspflat.asp.candidate import last_step
 from aspflat.asp.certify import without_shows
 from aspflat.asp.model import Problem
-from aspflat.asp.program import Program, module
+from aspflat.asp.program import Program
 from aspflat.asp.rewriting import guarded
 from aspflat.asp.screen import vocabulary_facts
 from aspflat.asp.step import StepModel
-from aspflat.asp.syntax import Statement, add_to, needed
+from aspflat.asp.syntax import Statement, needed
+from aspflat.formats.asp_trees import add_to
 from aspflat.model.plan import Plan, Run
 
 
@@ -40,7 +40,7 @@ class RuledModel(StepModel):
         facts += [self._facts(horizons, {}, "k"), *vocabulary_facts(problem, self.frozen, end)]
         facts += [f"_fixed({self.terms.trains[index]})." for index in self.frozen]
         self.control = law.search_control(problem.objective, self.options)
-        statements = _statements(law.program, law.folder)
+        statements = _statements(law.program)
         add_to(self.control, (s.tree for s in statements if not (s.is_constraint and s.place in self.waived)))
         self.control.add("".join(facts))
         self.control.ground([("base", [])])
@@ -52,8 +52,8 @@ def step_model(problem: Problem, seed: Plan | None = None, frozen: Mapping[int, 
 
 
 @lru_cache(maxsize=4)
-def _statements(program: Program, folder: Path) -> list[Statement]:
+def _statements(program: Program) -> list[Statement]:
     own = [guarded(statement, program) for statement in without_shows(program.own)]
     files = ("ruled.lp", "screen.lp") if program.altered else ("ruled.lp", "screen.lp", "implied.lp")
-    engine = [statement for file in files for statement in module(folder / "engine" / file)]
+    engine = [statement for file in files for statement in program.module(f"engine/{file}")]
     return needed(without_shows(program.core) + engine, own) + own

@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 from clingo import HeuristicType, Symbol
@@ -14,7 +13,7 @@ from clingo import HeuristicType, Symbol
 from aspflat.asp.candidate import last_step
 from aspflat.asp.certify import examine, without_shows
 from aspflat.asp.model import Problem
-from aspflat.asp.program import Program, module
+from aspflat.asp.program import Program
 from aspflat.asp.rewriting import CHARGED, VIOLATED
 from aspflat.asp.syntax import Statement, needed
 from aspflat.asp.terms import terms_of
@@ -46,9 +45,7 @@ def judge(problem: Problem, plan: Plan, cells: Collection[Cell] | None = None) -
     if program.words is None:
         return examine(problem, plan)
     end = last_step(problem, plan.makespan)
-    court = Court(
-        problem, _statements(program, problem.law.folder), _facts(problem, dict(enumerate(plan.runs)), end, cells)
-    )
+    court = Court(problem, _statements(program), _facts(problem, dict(enumerate(plan.runs)), end, cells))
     with court.hearing(plan) as (verdict, _):
         return verdict
 
@@ -64,7 +61,7 @@ def learn(problem: Problem, plan: Plan, trials: list[Trial], weak: bool, cells: 
         facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end, cells)]
         by_name = {f"{terms.trains[trial.train]},{_deed(trial)}": trial for trial in trials}
         facts += [f"_on_trial({name},{step})." for name, trial in by_name.items() for step in steps[trial]]
-        statements = _statements(program, problem.law.folder)
+        statements = _statements(program)
         court = Court(problem, statements, "".join(facts), "--heuristic=Domain", "--opt-mode=ignore")
         for train, deed, step in _impossible(court, weak):
             banned[by_name[f"{train},{deed}"]].add(step.number)
@@ -106,10 +103,10 @@ def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collectio
 
 
 @lru_cache(maxsize=4)
-def _statements(program: Program, folder: Path) -> tuple[Statement, ...]:
+def _statements(program: Program) -> tuple[Statement, ...]:
     own = without_shows(program.own)
     fixed = [s for s in without_shows(program.core) if not s.mentions & program.dynamic and s.is_definition]
-    return (*needed(fixed + module(folder / "engine/screen.lp"), own), *own)
+    return (*needed(fixed + program.module("engine/screen.lp"), own), *own)
 
 
 def _deed(trial: Trial) -> str:

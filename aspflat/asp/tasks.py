@@ -11,9 +11,10 @@ from aspflat.asp.horizons import Shot, shots
 from aspflat.asp.model import Model, Problem
 from aspflat.asp.order import OrderModel
 from aspflat.asp.ruled import step_model
-from aspflat.asp.syntax import add_to, needed
+from aspflat.asp.syntax import needed
 from aspflat.asp.terms import terms_of
 from aspflat.asp.worker import Abandoned, latest_news
+from aspflat.formats.asp_trees import add_to
 from aspflat.model.objective import runs_cost
 from aspflat.model.plan import Plan, Run
 

@@ -14,10 +14,12 @@ from clingo import ast
 
 from aspflat.asp.model import Problem
 from aspflat.asp.monotony import global_variables, monotony_of
-from aspflat.asp.program import WORDS, Program, module
+from aspflat.asp.program import WORDS, Program
 from aspflat.asp.rewriting import BLAMED, CHARGED, VIOLATED, blaming, reporting, tracing
-from aspflat.asp.syntax import NOWHERE, Statement, add_to
+from aspflat.asp.syntax import Statement
 from aspflat.asp.terms import cell_of, terms_of
+from aspflat.formats.asp_control import costs
+from aspflat.formats.asp_trees import NOWHERE, add_to
 from aspflat.model.network import Cell
 from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
@@ -61,9 +63,8 @@ class Court:
     ) -> None:
         self._problem, self._program = problem, problem.law.program
         self._judges, trees = _rewritten(self._program, statements)
-        self._warnings: dict[str, None] = {}
-        self.control = problem.law.control(problem.objective, *arguments, log=self._log)
-        add_to(self.control, [s.tree for s in module(problem.law.folder / "engine/report.lp")] + trees)
+        self.control = problem.law.control(problem.objective, *arguments)
+        add_to(self.control, [s.tree for s in problem.law.module("engine/report.lp")] + trees)
         self.control.add(facts)
         self.control.ground([("base", [])], context)
 
@@ -88,8 +89,8 @@ class Court:
         if found is None:
             doubtful = (s.place for s in self._program.own + self._program.redefined if s.can_fail_or_cost)
             everyone = tuple(range(len(instance.trains)))
-            return Verdict([Violation(next(doubtful, str(law.folder)), everyone)], [], cost, list(self._warnings))
-        paid = dict(zip(found.priority, found.cost, strict=True))
+            return Verdict([Violation(next(doubtful, law.files), everyone)], [], cost, self._warnings())
+        paid = dict(zip(found.priority, costs(self.control) if found.priority else (), strict=True))
         base = (0,) * len(cost) if self._program.alters_costs else cost
         cost = tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
         blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {}
@@ -103,7 +104,7 @@ class Court:
         reports = defaultdict(list)
         for report, culprits in blamed.items():
             reports[report.name].append(self._violation(report, culprits))
-        return Verdict(reports[VIOLATED], reports[CHARGED], cost, list(self._warnings))
+        return Verdict(reports[VIOLATED], reports[CHARGED], cost, self._warnings())
 
     def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol]) -> Violation:
         number, values = report.arguments
@@ -131,11 +132,10 @@ class Court:
             known = sorted(index_of.values())
         return Violation(judge.place, tuple(known), tuple(deeds), monotone)
 
-    def _log(self, code: clingo.MessageCode, message: str) -> None:
-        if code == clingo.MessageCode.OperationUndefined and message.startswith(
-            tuple(s.file for s in self._program.own)
-        ):
-            self._warnings[" ".join(message.split())] = None
+    def _warnings(self) -> list[str]:
+        files, undefined = tuple(s.file for s in self._program.own), clingo.MessageCode.OperationUndefined
+        said = self.control.messages.warnings.items()
+        return [" ".join(text.split()) for text, code in said if code == undefined and text.startswith(files)]
 
 
 @lru_cache(maxsize=8)

@@ -3,22 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import gc
-import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
-import time
-import traceback
 from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
-import psutil
+from aspflat.bundled import python_command
 
-from aspflat.model.errors import InputError
+if TYPE_CHECKING:
+    from aspflat.asp.model import Problem
 
 Value = TypeVar("Value")
 
@@ -27,21 +22,30 @@ class Abandoned(Exception):
     """A task ran out of time or memory, or would have."""
 
 
-class Worker:
-    """Runs one task at a time: `function(context, *arguments)`, whose results are what it returns or yields."""
+news: list[Any] = [None]
+"""In the worker's process: what it was last told."""
 
-    def __init__(self, context: object) -> None:
-        self._context = context
+
+def latest_news() -> Any:
+    return news[0]
+
+
+class Worker:
+    """Runs one task at a time: `function(problem, *arguments)`, whose results are what it returns or yields."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._process: subprocess.Popen[bytes] | None = None
-        self.busy = False
+        self.busy = self._is_grounding = False
+        self.ended_in_grounding = False
+        """Some task was ended, for lack of time or memory, in the middle of a long grounding."""
 
     def warm_up(self) -> None:
         """Start the process now, so that it is ready when the first task comes."""
         if self._process is None:
-            home = str(Path(__file__).resolve().parents[2])
             # In a session of its own, Ctrl-C does not reach it. It ends when its input is closed, also by a kill.
             self._process = subprocess.Popen(
-                [sys.executable, "-c", _BOOT, home],
+                python_command("aspflat.asp.worker_process"),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,
@@ -50,7 +54,7 @@ class Worker:
             self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
             threading.Thread(target=_write, args=(self._outbox, self._process.stdin), daemon=True).start()
             threading.Thread(target=_read, args=(self._process.stdout, self._inbox), daemon=True).start()
-            self._send("context", self._context)
+            self._send("problem", self._problem)
 
     def start(self, function: Callable[..., object], *arguments: object) -> None:
         if self.busy:
@@ -71,6 +75,9 @@ class Worker:
                 kind, value = self._inbox.get(timeout=max(wait, 0))
             except queue.Empty:
                 return
+            self._is_grounding = value if kind == "grounding" else self._is_grounding and kind == "lost"
+            if kind == "grounding":
+                continue
             wait, self.busy = 0, kind == "result"
             if kind == "result":
                 yield value
@@ -96,75 +103,11 @@ class Worker:
             self._process.kill()
             self._outbox.put(b"")
             self._process.wait()
-        self._process, self.busy = None, False
+        self.ended_in_grounding |= self._is_grounding
+        self._process, self.busy, self._is_grounding = None, False, False
 
     def _send(self, kind: str, value: object) -> None:
         self._outbox.put(pickle.dumps((kind, value)))
-
-
-_BOOT = "import sys; sys.path[0] = sys.argv[1]; from aspflat.asp.worker import serve; serve()"
-_MEMORY_SHARE, _MOST_MEMORY = 0.5, 6 << 30
-_news: list[Any] = [None]
-
-
-def latest_news() -> Any:
-    return _news[0]
-
-
-def serve() -> None:
-    """The process's own side."""
-    gc.set_threshold(100_000, 20, 20)  # Large plans make millions of objects, none of them garbage in cycles.
-    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
-    os.dup2(2, 1)
-
-    def reply(kind: str, value: object) -> None:
-        with lock:
-            try:
-                replies.write(pickle.dumps((kind, value)))
-                replies.flush()
-            except OSError:
-                os._exit(1)
-
-    orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
-    threading.Thread(target=_watch_memory, args=(reply,), daemon=True).start()
-    context = orders.get()
-    while True:
-        function, arguments = orders.get()
-        try:
-            outcome = function(context, *arguments)
-            for result in outcome if isinstance(outcome, Iterator) else [outcome]:
-                reply("result", result)
-            reply("done", None)
-        except (InputError, Abandoned) as error:
-            reply("error", error)
-        except MemoryError:
-            reply("lost", "clingo ran out of memory")
-        except Exception:
-            reply("error", RuntimeError(traceback.format_exc()))
-
-
-def _listen(orders: queue.SimpleQueue[Any]) -> None:
-    try:
-        while True:
-            kind, value = pickle.load(sys.stdin.buffer)
-            if kind == "news":
-                _news[0] = value
-            else:
-                orders.put(value)
-    except (EOFError, pickle.UnpicklingError):
-        os._exit(0)
-    except BaseException:
-        traceback.print_exc()
-        os._exit(1)
-
-
-def _watch_memory(reply: Callable[[str, object], None]) -> None:
-    cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * psutil.virtual_memory().total), psutil.Process()
-    while process.memory_info().rss < cap:
-        time.sleep(0.1)
-    reply("lost", f"clingo needed more than {cap / (1 << 30):.1f} GB")
-    os._exit(1)
 
 
 def _write(outbox: queue.SimpleQueue[bytes], pipe: IO[bytes]) -> None:

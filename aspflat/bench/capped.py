@@ -18,6 +18,7 @@ from typing import IO, Any
 
 import psutil
 
+from aspflat.bundled import python_command
 from aspflat.formats.reading import printable
 
 Outcome = dict[str, Any]
@@ -28,7 +29,7 @@ _POLL_SECONDS = 0.05
 
 def run_capped(command: Sequence[str], seconds: float, megabytes: int, folder: str | None = None) -> Outcome:
     """Run `python -m COMMAND...`, which prints one JSON object."""
-    watcher = [sys.executable, "-m", __name__, str(os.getpid()), str(seconds), str(megabytes), *command]
+    watcher = python_command(__name__, str(os.getpid()), str(seconds), str(megabytes), *command)
     done = subprocess.run(
         watcher, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, start_new_session=True, check=False
     )
@@ -41,7 +42,7 @@ def _watch(owner: psutil.Process, seconds: float, megabytes: int, command: Seque
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         began, peak, outcome = time.monotonic(), 0, None
         unwrapped = {**os.environ, "COLUMNS": "1000"}  # So that a usage error is one line.
-        run = psutil.Popen([sys.executable, "-m", *command], stdout=output, stderr=errors, env=unwrapped)
+        run = psutil.Popen(python_command(*command), stdout=output, stderr=errors, env=unwrapped)
         family: set[psutil.Process] = {run}
         try:
             while outcome is None and not _ends_soon(run):

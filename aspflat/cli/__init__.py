@@ -1,7 +1,9 @@
 """The `aspflat` command. Each subcommand has a module, which imports what it needs only when it runs."""
 
 import atexit
+import errno
 import gc
+import os
 import sys
 
 import typer
@@ -26,7 +28,19 @@ def main() -> None:
     gc.set_threshold(100_000, 20, 20)
     atexit.register(gc.freeze)
     try:
-        app()
+        try:
+            app()
+        finally:
+            sys.stdout.flush()
     except InputError as error:
-        print(f"aspflat: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(str(error))
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or else Python would try to flush once more as it ends.
+        if error.errno != errno.EPIPE:
+            _fail(f"{error.filename or 'the output cannot be written'}: {error.strerror}")
+        sys.exit(1)
+
+
+def _fail(message: str) -> None:
+    print(f"aspflat: {message}", file=sys.stderr)
+    sys.exit(2)

@@ -72,7 +72,7 @@ def flatland3(
     tests: Annotated[str | None, typer.Option(metavar="0,1,2", help="Only these of the tests 0 to 14.")] = None,
     levels: Annotated[int, typer.Option(min=1, max=10, help="How many of each test's ten levels.")] = 10,
 ) -> None:
-    """Environments with the settings and seeds of the Flatland 3 challenge, round 2: 7 to 425 trains."""
+    """Environments with the settings of Flatland 3, round 2, not the challenge's own files: 7 to 425 trains."""
     from rich.console import Console
     from rich.progress import track
 

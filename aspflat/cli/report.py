@@ -24,7 +24,7 @@ def print_summary(name: str, summary: Mapping[str, Any], as_json: bool, more: Se
 
 def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _no_plan(summary) if summary["cost"] is None else _plan(summary)
-    yield from _some("note", summary["warnings"])
+    yield from _some("note", [note for note in summary["warnings"] if note != summary.get("reason")])
     seconds = ((name.replace("_", " "), value) for name, value in summary["seconds"].items() if value is not None)
     yield "seconds", ", ".join(f"{name} {value:.2f}" for name, value in seconds)
 
@@ -52,7 +52,7 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 def _no_plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     conflict, proved = summary.get("conflict"), summary["status"] == "infeasible"
     if not conflict:
-        yield "no plan", "the encodings have no answer set" if proved else "none was found"
+        yield "no plan", "the encodings have no answer set" if proved else summary.get("reason") or "none was found"
         return
     trains = f" for train{'s' * (len(conflict['trains']) > 1)} {', '.join(map(str, conflict['trains']))}"
     trains = trains if conflict["trains"] else ""

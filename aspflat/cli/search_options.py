@@ -48,16 +48,10 @@ Constants = Annotated[
 def load_law(
     rules: list[Path] | None, encodings: Path | None, constants: list[str] | None, clingo: list[str] | None = None
 ) -> Law:
-    from aspflat.asp.law import Law
+    from aspflat.asp.law import Law, named_values
 
     try:
         options = [option for text in clingo or () for option in shlex.split(text)]
     except ValueError as error:
         raise InputError(f"--clingo: {error}") from None
-    values = {}
-    for text in constants or ():
-        name, equals, value = text.partition("=")
-        values[name.strip()] = value
-        if not equals:
-            raise InputError(f"-c takes NAME=VALUE, not {text!r}")
-    return Law.load(rules or (), encodings, values, options)
+    return Law.load(rules or (), encodings, named_values(constants or ()), options)

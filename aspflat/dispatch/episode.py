@@ -44,7 +44,7 @@ def run_episode(
     """Plan, play through the breakdowns of this seed, then certify and check what happened."""
     instance, law, objective = with_safe_gaps(instance), settings.law, settings.search.objective
     simulation = Simulation(instance, seed)
-    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.rules else ())]
+    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())]
     plan, standings = first_plan(instance, settings, listener)
     seconds = {"load": load_seconds, "first_plan": standings.first_plan_seconds, "search": standings.seconds}
     thinking: list[float] = []

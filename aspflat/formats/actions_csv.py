@@ -7,7 +7,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from aspflat.formats.limits import whole
+from aspflat.formats.limits import plan_step
 from aspflat.formats.reading import located, printable
 from aspflat.model.actions import ACTIONS, Actions
 from aspflat.model.errors import InputError
@@ -62,7 +62,7 @@ def action_rows(text: str) -> Iterator[ActionRow]:
             if len(cells) <= max(columns):
                 raise InputError(f"expected {len(names)} columns, not {printable(line)}")
             train, step, action = (cells[column].removeprefix("'") for column in columns)
-            row = f"line {number}", _plain_number(train), whole(_plain_number(step), "the step"), action_name(action)
+            row = f"line {number}", _plain_number(train), plan_step(_plain_number(step)), action_name(action)
         yield row
 
 

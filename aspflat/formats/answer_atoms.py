@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from aspflat.formats.asp_text import without_comments
 from aspflat.formats.grounding import program_facts
-from aspflat.formats.terms import Atom, NotPlain, plain_atoms, without_comments
+from aspflat.formats.terms import Atom, NotPlain, plain_atoms
 from aspflat.model.errors import InputError
 
 _ANSWER = re.compile(r"^Answer: \d+.*\n(.*)", re.MULTILINE)

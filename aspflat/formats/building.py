@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
 
-from aspflat.formats.limits import MAX_STAY, MAX_STOPS, MAX_TRAINS, whole
+from aspflat.formats.limits import MAX_PENALTY, MAX_STAY, MAX_STOPS, MAX_TRAINS, whole
 from aspflat.formats.reading import located
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
@@ -78,6 +78,17 @@ def checked_breakdowns(rate: object, least: object, most: object, at_stops: bool
     shortest = whole(least, "the shortest breakdown")
     longest = whole(most, "the longest breakdown", shortest if rate else 0)
     return Breakdowns(float(rate), shortest, longest, at_stops, whole(earliest, "the first step of breakdowns"))
+
+
+def checked_scoring(base: Scoring, weights: Mapping[str, float]) -> Scoring:
+    """One of the known scorings, with some other weights."""
+    for name, weight in weights.items():
+        if not 0 <= weight <= MAX_PENALTY:
+            raise InputError(f"the penalty {name} must be between 0 and {MAX_PENALTY:,}, not {weight}")
+    scoring = replace(base, **weights)  # type: ignore[arg-type]
+    if scoring.base != base:
+        raise InputError("forced stops have a penalty under scoring(ecml2026), and only there")
+    return replace(scoring, name="custom") if scoring.changes else base
 
 
 def loose_ends(network: Network) -> dict[Cell, Cell]:

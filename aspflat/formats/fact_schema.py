@@ -9,12 +9,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, get_args
 
-from aspflat.formats.limits import MAX_LENGTH, MAX_SIDE, MAX_STAY, MAX_STEP, MAX_STOPS, checked_cell, whole
+from aspflat.formats.limits import MAX_LENGTH, MAX_NUMBER, MAX_SIDE, MAX_STAY, MAX_STEP, MAX_STOPS, checked_cell, whole
 from aspflat.formats.reading import printable
-from aspflat.formats.terms import Atom, Term, term_text
+from aspflat.formats.terms import Atom, Function, Term, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
-from aspflat.model.scoring import SCORINGS
+from aspflat.model.scoring import SCORINGS, WEIGHTS
 from aspflat.model.train import AtGoal, TrainId
 
 HEADING_NAMES = {**{name: index for index, name in enumerate(HEADINGS)}, "any": NO_HEADING}
@@ -28,7 +28,7 @@ _FORMS = {
     "crossing": ["Cell"],
     "loose_end": ["Cell"],
     "limit": ["Cell,Steps"],
-    "scoring": ["Scoring"],
+    "scoring": ["Scoring", "Penalty,Weight"],
     "breakdowns": ["Where,Rate,Shortest,Longest,Earliest"],
     "train": ["ID"],
     "start": ["ID,Cell,Earliest,Heading", "ID,Cell,Heading"],
@@ -96,11 +96,18 @@ def one_of(choices: Mapping[str, Any], term: Term, what: str) -> Any:
 
 def _id(term: Term, what: str) -> TrainId:
     if isinstance(term, int):
-        return whole(term, what, -(2**31) + 1, 2**31 - 1)
+        return whole(term, what, -MAX_NUMBER, MAX_NUMBER)
     text = term_text(term)
     if not text.isprintable() or "\ufffd" in text:
         raise InputError(f"{what} has a control character, or the file is not saved as UTF-8")
+    if any(abs(number) > MAX_NUMBER for number in _numbers(term)):
+        raise InputError(f"{what} has a number past clingo's largest, {MAX_NUMBER:,}")
     return text
+
+
+def _numbers(term: Term) -> list[int]:
+    parts = term.arguments if isinstance(term, Function) else term if isinstance(term, tuple) else ()
+    return [term] if isinstance(term, int) else [number for part in parts for number in _numbers(part)]
 
 
 def _rate(term: Term, what: str) -> float:
@@ -118,7 +125,9 @@ _ARGUMENTS: dict[str, Callable[[Term, str], Any]] = {
     "Heading": partial(one_of, HEADING_NAMES),
     "GoalHeading": partial(one_of, {**HEADING_NAMES, "none": None}),
     "AtGoal": partial(one_of, {kind: kind for kind in get_args(AtGoal)}),
-    "Scoring": partial(one_of, SCORINGS),
+    "Scoring": partial(one_of, {**SCORINGS, "custom": None}),
+    "Penalty": partial(one_of, {name: name for name in WEIGHTS}),
+    "Weight": _rate,
     "Where": partial(one_of, {"anywhere": False, "at_stops": True}),
     "Bits": partial(whole, most=0xFFFF),
     "Headway": partial(whole, most=MAX_STAY),

@@ -10,7 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from aspflat.formats.building import StopDraft, TrainDraft, build_instance, checked_breakdowns, loose_ends
+from aspflat.formats.building import (
+    StopDraft,
+    TrainDraft,
+    build_instance,
+    checked_breakdowns,
+    checked_scoring,
+    loose_ends,
+)
 from aspflat.formats.fact_schema import Fact, typed_facts
 from aspflat.formats.facts_writer import cell_text
 from aspflat.formats.grounding import program_facts
@@ -19,7 +26,7 @@ from aspflat.formats.reading import located
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
 from aspflat.model.network import NO_HEADING, Network
-from aspflat.model.scoring import SCORINGS
+from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import TrainId
 
 Facts = Mapping[str, list[Fact]]
@@ -37,7 +44,7 @@ def parse_facts(text: str, name: str = "facts") -> Instance:
             _network(facts),
             drafts,
             horizon=_single(facts["global"]).get("Horizon"),
-            scoring=_single(facts["scoring"]).get("Scoring", SCORINGS["default"]),
+            scoring=_scoring(facts["scoring"], notes),
             breakdowns=dict.fromkeys(map(_breakdowns, facts["breakdowns"])),
             notes=warnings + notes,
         )
@@ -56,6 +63,14 @@ def _keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:
 
 def _single(facts: Iterable[Fact]) -> dict[str, Any]:
     return _keyed(facts, None).get(None, {})
+
+
+def _scoring(facts: list[Fact], notes: list[str]) -> Scoring:
+    base = _single(fact for fact in facts if "Scoring" in fact.values).get("Scoring", SCORINGS["default"])
+    weights = _keyed((fact for fact in facts if "Penalty" in fact.values), "Penalty")
+    if base is None and not weights:
+        notes.append("scoring(custom) does not say its weights, so the default ones count")
+    return checked_scoring(base or SCORINGS["default"], {name: values["Weight"] for name, values in weights.items()})
 
 
 def _network(facts: Facts) -> Network:

@@ -48,8 +48,9 @@ def place_text(network: Network, state: int) -> str:
 def _episode(instance: Instance) -> Iterator[str]:
     if instance.horizon is not None:
         yield f"global({instance.horizon})."
-    if instance.scoring.name != "default":
-        yield f"scoring({instance.scoring.name})."
+    if instance.scoring.base.name != "default":
+        yield f"scoring({instance.scoring.base.name})."
+    yield from (f'scoring({name},"{weight!r}").' for name, weight in instance.scoring.changes.items())
     for kind in instance.breakdowns:
         where = "at_stops" if kind.at_stops else "anywhere"
         yield f'breakdowns({where},"{kind.rate!r}",{kind.min_duration},{kind.max_duration},{kind.earliest}).'

@@ -40,7 +40,9 @@ def train_draft(handle: int, agent: Mapping[str, Any], on_map: bool) -> TrainDra
     start = agent.get("initial_configuration") or (agent["initial_position"], agent["initial_direction"])
     groups = [group if isinstance(group, list | tuple) else [group] for group in agent.get("waypoints") or ()]
     waypoints = [[_waypoint(waypoint) for waypoint in group] for group in groups]
-    goals = waypoints[-1] if len(waypoints) > 1 and waypoints[-1] else _targets(agent)
+    # Flatland ends a journey on `targets`. Loading an agent that was saved as a tuple sets those to its last waypoints.
+    by_waypoints = "targets" not in agent and len(waypoints) > 1 and waypoints[-1]
+    goals = waypoints[-1] if by_waypoints else _targets(agent)
     departures = agent.get("waypoints_earliest_departure") or [None] * len(waypoints)
     arrivals = agent.get("waypoints_latest_arrival") or [None] * len(waypoints)
     return TrainDraft(

@@ -3,18 +3,16 @@
 import json
 import re
 import subprocess
-import sys
-from pathlib import Path
 
+from aspflat.bundled import python_command
+from aspflat.formats.asp_text import check_tokens, refusal, without_comments
 from aspflat.formats.limits import GROUNDING_BYTES, GROUNDING_SECONDS, MAX_CELLS
 from aspflat.formats.reading import printable
-from aspflat.formats.terms import Atom, NotPlain, plain_atoms, without_comments
+from aspflat.formats.terms import Atom, NotPlain, plain_atoms
 from aspflat.model.errors import InputError
 
-_CHILD = Path(__file__).with_name("grounding_child.py")
 _DIRECTIVE = re.compile(r"#\s*(script|include)")
 _INTERVAL_OR_END = re.compile(r"\b([0-9]+)\s*\.\.\s*([0-9]+)|\.\.|([.;]|:-)")
-_NOT_ASCII = re.compile(r'"(?:[^\\"\n]|\\.)*"|([^\t\n -~])')
 
 
 def program_facts(text: str) -> tuple[list[Atom], list[str]]:
@@ -32,25 +30,19 @@ def program_facts(text: str) -> tuple[list[Atom], list[str]]:
 
 
 def _refuse_unsafe(text: str) -> None:
-    def refuse(found: re.Match[str], cause: str) -> InputError:
-        line = text.count("\n", 0, found.start()) + 1
-        return InputError(f"line {line}: {cause}")
-
     if found := _DIRECTIVE.search(text):
-        raise refuse(found, f"#{found[1]} is not allowed here: aspflat runs no script and opens no other file for it")
+        raise refusal(found, f"#{found[1]} is not allowed here: aspflat runs no script and opens no other file for it")
     atoms = 1.0
     for found in _INTERVAL_OR_END.finditer(text):
         if found[3]:
             atoms = 1.0
         elif found[1] and (atoms := atoms * (float(found[2]) - float(found[1]) + 1)) > MAX_CELLS:
-            raise refuse(found, f"the interval {printable(found[0])} takes this past the limit of {MAX_CELLS:,} facts")
-    for found in _NOT_ASCII.finditer(text):
-        if found[1]:
-            raise refuse(found, f"the character {found[1]!a} can stand only in a string or a comment")
+            raise refusal(found, f"the interval {printable(found[0])} takes this past the limit of {MAX_CELLS:,} facts")
+    check_tokens(text)
 
 
 def _ground(text: str) -> dict:
-    command = [sys.executable, str(_CHILD), str(GROUNDING_SECONDS), str(GROUNDING_BYTES)]
+    command = python_command("aspflat.formats.grounding_child", str(GROUNDING_SECONDS), str(GROUNDING_BYTES))
     try:
         child = subprocess.run(command, input=text.encode(), capture_output=True, timeout=GROUNDING_SECONDS, check=True)
     except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
@@ -63,4 +55,5 @@ def _ground(text: str) -> dict:
 
 def _in_words(message: str) -> str:
     message = re.sub(r"<(?:string|block)>:(\d+):(\d+)[-:\d]*: (?:error: |info: )?", r"line \1, column \2: ", message)
+    message = message.replace("<string>: ", "").replace("<string>:", "line ")
     return printable(" ".join(message.split()), 400)

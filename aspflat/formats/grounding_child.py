@@ -4,21 +4,27 @@ Grounding cannot be interrupted, so this process caps its own time and memory an
 """
 
 import json
+import re
 import sys
 from contextlib import suppress
 
-import clingo
 from clingo import ast
+
+from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_trees import add_to
+from aspflat.formats.overflow import with_alarms
+from aspflat.model.errors import InputError
 
 
 def main() -> None:
     _cap(*map(int, sys.argv[1:]))
-    messages: list[str] = []
+    control = Control("<string>")
     try:
-        reply = {"facts": _facts(sys.stdin.buffer.read().decode(), messages), "warnings": messages}
-    except RuntimeError as error:
-        reply = {"error": next((message for message in messages if "error" in message), str(error))}
-    except ValueError as error:
+        reply = {
+            "facts": _facts(sys.stdin.buffer.read().decode(), control),
+            "warnings": list(control.messages.warnings),
+        }
+    except InputError as error:
         reply = {"error": str(error)}
     json.dump(reply, sys.stdout)
 
@@ -32,22 +38,23 @@ def _cap(seconds: int, memory: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
 
-def _facts(program: str, messages: list[str]) -> str:
-    def log(_: clingo.MessageCode, message: str) -> None:
-        messages.append(message)
-
-    control = clingo.Control(logger=log)
+def _facts(program: str, control: Control) -> str:
     statements: list[ast.AST] = []
-    ast.parse_string(program, statements.append, logger=log)
-    with ast.ProgramBuilder(control) as builder:
+    with control.messages.raising():
+        ast.parse_string(program, statements.append, logger=control.messages)
         for statement in statements:
             _refuse_rules_about_plans(statement)
-            builder.add(statement)
-    control.ground([("base", [])])
+        add_to(control, (tree for statement in statements for tree in _checked(statement)))
+    control.ground()
     for atom in control.symbolic_atoms:
         if not atom.is_fact:
-            raise ValueError(f"{atom.symbol} is left open by the rules, but an instance must consist of facts")
+            raise InputError(f"{atom.symbol} is left open by the rules, but an instance must consist of facts")
     return "\n".join(f"{symbol}." for symbol in sorted(atom.symbol for atom in control.symbolic_atoms))
+
+
+def _checked(statement: ast.AST) -> list[ast.AST]:
+    """Most statements are facts, which it would take long to walk through."""
+    return with_alarms(statement) if re.search(r"[-+*]|#sum", str(statement)) else [statement]
 
 
 def _refuse_rules_about_plans(statement: ast.AST) -> None:
@@ -55,9 +62,9 @@ def _refuse_rules_about_plans(statement: ast.AST) -> None:
     kind, line = statement.ast_type, statement.location.begin.line
     is_constraint = kind == ast.ASTType.Rule and str(statement.head) == "#false"
     if is_constraint or kind == ast.ASTType.Minimize:
-        raise ValueError(f"line {line}: a constraint does not belong in an instance; pass it in a file with --rules")
+        raise InputError(f"line {line}: a constraint does not belong in an instance; pass it in a file with --rules")
     if kind == ast.ASTType.Program and statement.name != "base":
-        raise ValueError(f"line {line}: an instance cannot have the program part {statement.name}")
+        raise InputError(f"line {line}: an instance cannot have the program part {statement.name}")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,11 @@ MAX_STAY = 1_000
 """For steps a cell, speed limits and headways."""
 MAX_DISTANCES = 500_000_000
 """Distinct targets and stops times track states: planning keeps four bytes for each."""
+MAX_PLAN_STEP = (1 << 29) - 1
+"""A plan may go on past the steps that its instance names."""
+MAX_PENALTY = 100_000
+MAX_NUMBER = 2**31 - 1
+MAX_NESTING = 100
 GROUNDING_SECONDS = 10
 GROUNDING_BYTES = 1 << 30
 
@@ -34,6 +39,10 @@ def whole(value: object, what: str, least: int = 0, most: int = MAX_STEP) -> int
         shown = number if number.bit_length() < 128 else "a huge number"
         raise InputError(f"{what} must be between {least} and {most:,}, not {shown}")
     return number
+
+
+def plan_step(value: object, what: str = "the step") -> int:
+    return whole(value, what, 0, MAX_PLAN_STEP)
 
 
 def checked_cell(position: Iterable[object]) -> tuple[int, int]:

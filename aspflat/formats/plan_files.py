@@ -10,7 +10,7 @@ from typing import Literal
 from aspflat.formats.actions_csv import ActionRow, action_name, action_rows, is_actions_csv
 from aspflat.formats.answer_atoms import answer_atoms, witness_atoms
 from aspflat.formats.fact_schema import HEADING_NAMES, cell_of, one_of
-from aspflat.formats.limits import whole
+from aspflat.formats.limits import plan_step
 from aspflat.formats.plan_json import parse_plan_json
 from aspflat.formats.reading import PathLike, located, read_text
 from aspflat.formats.terms import Atom, Function, term_text
@@ -95,7 +95,7 @@ def _action_rows(atoms: Iterable[Atom]) -> Iterator[ActionRow]:
         with located(atom):
             if not isinstance(train, Function) or train.name != "train" or len(train.arguments) != 1:
                 raise InputError("expected action(train(ID),Action,Step)")
-            row = atom, term_text(train.arguments[0]), whole(step, "the step"), action_name(term_text(action))
+            row = atom, term_text(train.arguments[0]), plan_step(step), action_name(term_text(action))
         yield row
 
 
@@ -105,6 +105,6 @@ def _plan_of(atoms: Iterable[Atom], instance: Instance) -> Plan:
     for atom in atoms:
         train, cell, heading, step = atom.arguments
         with located(atom):
-            visit = Visit(whole(step, "the step"), cell_of(cell), one_of(HEADING_NAMES, heading, "the heading"))
+            visit = Visit(plan_step(step), cell_of(cell), one_of(HEADING_NAMES, heading, "the heading"))
             visits[index[term_text(train)]].add(visit)
     return Plan(tuple(run_of(instance.network, train, sorted(visits[i])) for i, train in enumerate(instance.trains)))

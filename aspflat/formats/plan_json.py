@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from aspflat.formats.limits import checked_cell, whole
+from aspflat.formats.limits import checked_cell, plan_step, whole
 from aspflat.formats.reading import located, printable
 from aspflat.formats.visits import TrainIndex, Visit, run_of
 from aspflat.model.errors import InputError
@@ -56,7 +56,7 @@ def parse_plan_json(text: str, instance: Instance) -> Record:
         history = [_progress(**progress) for progress in document.get("history", ())]
     with _entry("outages"):
         outages = [
-            Outage(index[outage["train"]], whole(outage["first"], "first"), whole(outage["last"], "last"))
+            Outage(index[outage["train"]], plan_step(outage["first"], "first"), plan_step(outage["last"], "last"))
             for outage in document.get("outages", ())
         ]
     with _entry("failure"):
@@ -115,14 +115,14 @@ def _run(network: Network, train: Train, entry: dict[str, Any]) -> Run:
     visits = [_visit(visit) for visit in entry["visits"]]
     halts = entry.get("halts")
     if halts is not None:
-        halts = [SKIPPED if visit is None else whole(visit, "a halt") for visit in halts]
+        halts = [SKIPPED if visit is None else plan_step(visit, "a halt") for visit in halts]
     return run_of(network, train, visits, halts, bool(entry.get("stranded")))
 
 
 def _visit(visit: Any) -> Visit:
     if not isinstance(visit, list) or len(visit) != 3:
         raise InputError(f"a visit is [row, column, step], not {printable(json.dumps(visit))}")
-    return Visit(whole(visit[2], "a step"), checked_cell(visit[:2]))
+    return Visit(plan_step(visit[2], "a step"), checked_cell(visit[:2]))
 
 
 def _progress(seconds: Any, cost: Any, lower_bound: Any) -> Progress:

@@ -49,7 +49,7 @@ def read_text(path: PathLike) -> str:
     return decode(read_bytes(path))
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, may_be_empty: bool = False) -> str:
     """Text with plain line ends, from UTF-8, UTF-16 or UTF-32.
 
     Bytes of another code page become U+FFFD: they do no harm in a comment, and readers refuse them elsewhere.
@@ -60,6 +60,6 @@ def decode(data: bytes) -> str:
     text = data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise InputError("this is a binary file of a kind that aspflat does not read")
-    if not text.strip():
+    if not text.strip() and not may_be_empty:
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")

@@ -6,16 +6,14 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple, Union
 
+from aspflat.formats.asp_text import STRING
 from aspflat.formats.reading import printable
 from aspflat.model.errors import InputError
 
 Term = Union[int, str, "Function", tuple["Term", ...]]
 """Constants and strings are `str`, the latter with their quotes."""
 
-_STRING = r'"(?:[^\\"\n]|\\["\\n])*"'
-_TOKEN = re.compile(rf"(-?(?:0|[1-9][0-9]{{0,17}}))|(-?_*[a-z][A-Za-z0-9_']*)(\s*\()?|({_STRING})|(\.\.|\S)")
-_COMMENT = re.compile(rf"{_STRING}|%\*|%[^\n]*")
-_IN_BLOCK = re.compile(r"%\*|\*%")
+_TOKEN = re.compile(rf"(-?(?:0|[1-9][0-9]{{0,17}}))|(-?_*[a-z][A-Za-z0-9_']*)(\s*\()?|({STRING})|(\.\.|\S)")
 _DEEPEST = 50
 
 
@@ -47,30 +45,6 @@ def term_text(term: Term) -> str:
     if isinstance(term, tuple):
         return f"({','.join(map(term_text, term))}{',' * (len(term) == 1)})"
     return str(term)
-
-
-def without_comments(text: str) -> str:
-    """The program with the same line and column numbers, but no comments. Block comments nest."""
-    pieces, done = [], 0
-    while found := _COMMENT.search(text, done):
-        pieces.append(text[done : found.start()])
-        done = found.end()
-        if found[0] == "%*":
-            done = _block_end(text, found.start())
-            pieces.append(re.sub(r"[^\n]", " ", text[found.start() : done]))
-        elif found[0].startswith('"'):
-            pieces.append(found[0])
-    return "".join(pieces) + text[done:]
-
-
-def _block_end(text: str, start: int) -> int:
-    depth = 0
-    for mark in _IN_BLOCK.finditer(text, start):
-        depth += 1 if mark[0] == "%*" else -1
-        if depth == 0:
-            return mark.end()
-    line = text.count("\n", 0, start) + 1
-    raise InputError(f"line {line}: the comment that opens here is never closed")
 
 
 def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:

@@ -11,11 +11,16 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-import msgpack
 import numpy as np
 
 from aspflat.formats.reading import printable
 from aspflat.model.errors import InputError
+
+# Importing Flatland replaces `msgpack.unpackb` by one that unpickles arrays of objects. These two stay as they are.
+try:
+    from msgpack._cmsgpack import unpackb
+except ImportError:
+    from msgpack.fallback import unpackb
 
 # Flatland has moved its classes between modules, so these are allowed from any module of that package.
 _FLATLAND_CLASSES = """
@@ -138,7 +143,7 @@ _BUILDERS: dict[tuple[str, str], Callable[..., Any]] = {
 
 
 def _from_msgpack(data: bytes) -> Any:
-    return msgpack.unpackb(data, raw=True, strict_map_key=False, use_list=False, object_hook=_msgpack_map)
+    return unpackb(data, raw=True, strict_map_key=False, use_list=False, object_hook=_msgpack_map)
 
 
 def _msgpack_map(raw: dict[Any, Any]) -> Any:

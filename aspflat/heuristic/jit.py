@@ -2,6 +2,8 @@
 
 Kernels allocate nothing, so they run without numba's reference counting. Only entry points, which Python calls, are
 cached; each holds a copy of the kernels beneath it.
+
+This reaches into numba's internals, so pyproject.toml admits only versions with which the tests have passed.
 """
 
 from __future__ import annotations
@@ -16,6 +18,8 @@ from typing import Any, TypeVar
 import numba
 import numpy as np
 from numba.core import event, types
+
+from aspflat.model.errors import InputError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
@@ -43,7 +47,7 @@ def inlined(function: Function) -> Function:
 
 def merged(function: Function) -> Function:
     """A kernel with one caller and much code beneath it, which would be compiled once more for its sake."""
-    return numba.njit(**_OPTIONS, inline="always")(function)
+    return _njit(function, inline="always")
 
 
 def entry(function: Function) -> Function:
@@ -57,12 +61,27 @@ def entry(function: Function) -> Function:
 
 def load_entries(*samples: object) -> None:
     """Load or compile each entry point whose arguments are like these samples, before any clock runs."""
+    if _CONFIG["DISABLE_JIT"]:
+        raise InputError("the heuristic runs only compiled: unset NUMBA_DISABLE_JIT, or use --engine asp")
     by_name = {type(sample).__name__: sample for sample in (*samples, 0)}
     for dispatcher in _ENTRIES:
         kinds = [kind for name, kind in dispatcher.py_func.__annotations__.items() if name != "return"]
         if not dispatcher.signatures and by_name.keys() >= set(kinds):
-            with _configured(LOOP_VECTORIZE=0), contextlib.suppress(OSError):  # Only saving to the cache failed.
-                dispatcher.compile(tuple(numba.typeof(by_name[kind]) for kind in kinds))
+            _load(dispatcher, tuple(numba.typeof(by_name[kind]) for kind in kinds))
+
+
+def _load(dispatcher: Any, signature: tuple[types.Type, ...]) -> None:
+    with _configured(LOOP_VECTORIZE=0):
+        try:
+            dispatcher.compile(signature)
+        except Exception:  # Unpickling a damaged cache can raise anything. A fault of the kernel is raised again.
+            if not dispatcher.signatures:  # Otherwise only saving to the cache has failed.
+                try:
+                    dispatcher._cache.flush()
+                except OSError:
+                    dispatcher._cache.disable()
+                with contextlib.suppress(OSError):
+                    dispatcher.compile(signature)
 
 
 @contextlib.contextmanager
@@ -82,10 +101,15 @@ def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
         yield
 
 
+def _njit(function: Callable[..., Any], **options: Any) -> Any:
+    with _configured(DISABLE_JIT=0):
+        return numba.njit(**_OPTIONS, **options)(function)
+
+
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Calls from other kernels get one version, for 64-bit integers, where numba would compile one for each width and
     each constant. That version is only lightly optimised, since the entry point optimises it again."""
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = _njit(function, **options)
     template = dispatcher.get_call_template
 
     def call_template(arguments: tuple[types.Type, ...], keywords: dict[str, types.Type]) -> Any:

@@ -18,8 +18,19 @@ class Scoring:
     forced_stop: float = 0.0
     """Where this is positive, no train may wait facing a symmetric switch."""
 
+    @property
+    def base(self) -> "Scoring":
+        """The known scoring that treats forced stops alike."""
+        return SCORINGS["ecml2026" if self.forced_stop > 0 else "default"]
+
+    @property
+    def changes(self) -> dict[str, float]:
+        """The weights that are not the base's."""
+        return {name: getattr(self, name) for name in WEIGHTS if getattr(self, name) != getattr(self.base, name)}
+
 
 SCORINGS = {
     "default": Scoring(),
     "ecml2026": Scoring("ecml2026", 5.0, 0.0, 100.0, 50.0, 0.5, 0.5, 250.0),
 }
+WEIGHTS = tuple(name for name in vars(Scoring()) if name != "name")

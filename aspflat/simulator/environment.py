@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import random
 import sys
 from dataclasses import replace
 from typing import Any
@@ -22,6 +23,7 @@ from flatland.envs.rewards import DefaultRewards
 from flatland.envs.step_utils.speed_counter import SpeedCounter
 from flatland.envs.step_utils.states import TrainState
 
+from aspflat.formats.building import checked_scoring
 from aspflat.formats.flatland_files import breakdowns_of, instance_from_state
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.errors import InputError
@@ -55,7 +57,9 @@ def build_env(instance: Instance, seed: int | None = None, env_class: type[RailE
         raise InputError(f"{instance.name or 'the instance'} is a grid, and Flatland's simulator runs only on rails")
     height, width = network.tiles.shape
     rewards = DefaultRewards(**{theirs: getattr(instance.scoring, ours) for ours, theirs in _REWARD_PARAMETERS.items()})
+    callers = random.getstate()  # A new RailEnv seeds Python's generator, which it has no further use for.
     env = env_class(width, height, number_of_agents=len(instance.trains), rewards=rewards)
+    random.setstate(callers)
     env.obs_builder = DummyObservationBuilder()
     env.rail = RailGridTransitionMap(width, height, grid=network.tiles.copy())
     env.agents = [_agent(network, handle, train) for handle, train in enumerate(instance.trains)]
@@ -109,8 +113,7 @@ def _scoring(rewards: Any) -> Scoring:
     if not all(hasattr(rewards, name) for name in _REWARD_PARAMETERS.values()):
         return SCORINGS["default"]
     weights = {ours: float(getattr(rewards, theirs)) for ours, theirs in _REWARD_PARAMETERS.items()}
-    known = (scoring for scoring in SCORINGS.values() if scoring == Scoring(scoring.name, **weights))
-    return next(known, Scoring("custom", **weights))
+    return checked_scoring(Scoring(forced_stop=weights["forced_stop"]).base, weights)
 
 
 def _starts_slowly(network: Network, agent: EnvAgent, train: Train) -> bool:

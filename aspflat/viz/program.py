@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from pathlib import Path
 
 import clingo
+from clingo.ast import AST
 from clingraph.clingo_utils import ClingraphContext
 
+from aspflat.asp.constants import checked_trees
+from aspflat.asp.sources import Reader, Source, parse
+from aspflat.asp.syntax import Statement
 from aspflat.bundled import ENCODINGS
-from aspflat.formats.reading import located, read_text
+from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_trees import add_to
 from aspflat.model.errors import InputError
 
 _CLINGRAPH = (("graph", 1), ("graph", 2), ("node", 1), ("node", 2), ("edge", 1), ("edge", 2), ("attr", 4))
@@ -53,23 +58,22 @@ class Program:
     @contextmanager
     def solved(self, name: str, facts: str) -> Iterator[Answer]:
         """The first answer set of one encoding, the user's files and the facts."""
-        messages: list[str] = []
-        control = clingo.Control(logger=lambda _, message: messages.append(_tidied(message)))
-        files = [self.file(name), *self.own]
+        files, reader = [self.file(name), *self.own], Reader(self.warn)
+        sources = [reader.read(path) for path in files]
+        control = Control(_names(files))
         try:
             control.add("base", [], f"#show. {facts}")
-            for path in files:
-                _check_text(path)
-                control.load(str(path))
-            control.ground([("base", [])], ClingraphContext())
+            with control.messages.raising():
+                for source in sources:
+                    add_to(control, _trees(source))
+            control.ground(context=ClingraphContext())
         except InputError:
             raise
         except Exception as error:  # An @-function in an encoding can raise anything.
-            errors = [message for message in messages if "error:" in message]
-            raise InputError("\n".join(errors) or f"{_names(files)}: {_tidied(str(error))}") from None
-        for message in messages:
-            self.warn(message)
-        with control.solve(yield_=True) as models:
+            raise InputError(f"{_names(files)}: {str(error).strip()}") from None
+        for message in control.messages.warnings:
+            self.warn(message.replace("<string>", _names(files)))
+        with control.messages.raising(), control.solve(yield_=True) as models:
             model = next(iter(models), None)
             if model is None:
                 raise InputError(f"{_names(files)}: there is no answer set, so nothing to draw")
@@ -79,28 +83,21 @@ class Program:
 def bundled_predicates() -> set[tuple[str, int]]:
     """Name and arity of every predicate that the bundled picture encodings mention."""
     control = clingo.Control(["--warn=none"])
-    for view in Program().folder.glob("*.lp"):
-        control.load(str(view))
+    add_to(control, (statement.tree for statement in _bundled().values()))
     control.ground([("base", [])], ClingraphContext())
     return {(name, arity) for name, arity, _ in control.symbolic_atoms.signatures}
 
 
-def _check_text(path: Path) -> None:
-    """clingo reads the file itself, to name it in messages, but cannot report on bytes that are not UTF-8."""
-    with located(path):
-        if path.is_file() and not path.stat().st_size:
-            return
-        code = re.sub(r'"(?:[^"\\\n]|\\.)*"|%.*', "", read_text(path))
-        if path.read_bytes().startswith((b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff")):
-            raise InputError("line 1: save this file as UTF-8 without a byte-order mark")
-        if stray := re.search(r"[^\0-\x7f]", code):
-            line = code.count("\n", 0, stray.start()) + 1
-            raise InputError(f"line {line}: {stray[0]!r} may stand only in a string or a comment")
+@cache
+def _bundled() -> dict[str, Statement]:
+    reader = Reader()
+    return {s.text: s for view in sorted(Program.folder.glob("*.lp")) for s in parse(reader.read(view))}
+
+
+@lru_cache(maxsize=8)
+def _trees(source: Source) -> list[AST]:
+    return [tree for s in parse(source) for tree in ([s.tree] if s.text in _bundled() else checked_trees(s))]
 
 
 def _names(files: Sequence[Path]) -> str:
     return " with ".join(map(str, files))
-
-
-def _tidied(message: str) -> str:
-    return message.strip().replace("[#inc_base];", "")

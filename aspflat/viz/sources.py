@@ -9,6 +9,7 @@ from pathlib import Path
 
 from aspflat.asp.certify import certify
 from aspflat.asp.law import Law
+from aspflat.bundled import ENCODINGS
 from aspflat.checker import check_plan
 from aspflat.formats.facts_writer import place_text
 from aspflat.formats.plan_files import contents, parse_atoms, read_actions, read_plan
@@ -66,7 +67,9 @@ def _without_clashes(atoms: list[Atom], origin: Path, program: Program) -> list[
 
 def _derived_handovers(record: Record, encodings: Path) -> list[Atom]:
     """Plain clingo and foreign encodings show no handover/4. The encodings derive it from the plan."""
-    certificate = certify(Law.load(encodings=encodings), record.instance, "flowtime", record.plan)
+    certificate = certify(
+        Law.load(encodings=None if encodings == ENCODINGS else encodings), record.instance, "flowtime", record.plan
+    )
     if certificate.violations:
         raise InputError(f"this plan has no reservation order, because it breaks {certificate.violations[0].rule}")
     return _handovers(certificate.answer)

@@ -22,15 +22,6 @@ FAR = 1e12
 
 
 @pytest.fixture
-def rules(tmp_path):
-    def write(text, encoding="utf-8"):
-        (tmp_path / "mine.lp").write_text(text, encoding=encoding)
-        return [tmp_path / "mine.lp"]
-
-    return write
-
-
-@pytest.fixture
 def edited(tmp_path):
     def edit(file, old, new):
         folder = shutil.copytree(ENCODINGS, tmp_path / "copy")

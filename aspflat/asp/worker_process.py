@@ -1,0 +1,94 @@
+"""A worker's own side: it runs the tasks, and ends itself when its parent is gone or memory runs short."""
+
+from __future__ import annotations
+
+import gc
+import os
+import pickle
+import queue
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from aspflat.asp.worker import Abandoned, news
+from aspflat.formats.asp_control import Control, cause_of
+from aspflat.model.errors import InputError
+
+_MEMORY_SHARE, _MOST_MEMORY = 0.5, 6 << 30
+_LONG_GROUNDING = 0.2
+
+
+def serve() -> None:
+    gc.set_threshold(100_000, 20, 20)  # Large plans make millions of objects, none of them garbage in cycles.
+    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    os.dup2(2, 1)
+
+    def reply(kind: str, value: object) -> None:
+        with lock:
+            try:
+                replies.write(pickle.dumps((kind, value)))
+                replies.flush()
+            except OSError:
+                os._exit(1)
+
+    orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    threading.Thread(target=_watch, args=(reply,), daemon=True).start()
+    problem = orders.get()
+    while True:
+        function, arguments = orders.get()
+        try:
+            outcome = function(problem, *arguments)
+            for result in outcome if isinstance(outcome, Iterator) else [outcome]:
+                reply("result", result)
+            reply("done", None)
+        except (InputError, Abandoned) as error:
+            reply("error", error)
+        except MemoryError:
+            reply("lost", "clingo ran out of memory")
+        except Exception as error:
+            if isinstance(error, RuntimeError) and _is_clingos(error):
+                reply("error", InputError(f"{problem.law.files}: {cause_of(error)}"))
+            else:
+                reply("error", RuntimeError(traceback.format_exc()))
+
+
+def _is_clingos(error: RuntimeError) -> bool:
+    return Path(traceback.extract_tb(error.__traceback__)[-1].filename).parent.name in ("clingo", "clingodl")
+
+
+def _listen(orders: queue.SimpleQueue[Any]) -> None:
+    try:
+        while True:
+            kind, value = pickle.load(sys.stdin.buffer)
+            if kind == "news":
+                news[0] = value
+            else:
+                orders.put(value)
+    except (EOFError, pickle.UnpicklingError):
+        os._exit(0)
+    except BaseException:
+        traceback.print_exc()
+        os._exit(1)
+
+
+def _watch(reply: Callable[[str, object], None]) -> None:
+    cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * psutil.virtual_memory().total), psutil.Process()
+    was_long = False
+    while process.memory_info().rss < cap:
+        time.sleep(0.1)
+        since = Control.grounding_since
+        if (is_long := since is not None and time.monotonic() > since + _LONG_GROUNDING) != was_long:
+            reply("grounding", was_long := is_long)
+    reply("lost", f"clingo needed more than {cap / (1 << 30):.1f} GB")
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    serve()

@@ -1,0 +1,78 @@
+"""clingo's Control, for programs that a user has had a hand in."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, ClassVar
+
+import clingo
+
+from aspflat.formats.overflow import alarm_in, sum_too_large
+from aspflat.model.errors import InputError
+
+_UNNAMED = re.compile(r"<(?:string|block|cmd)>")
+
+
+class Messages:
+    """A logger for clingo. `files` stands in wherever a message does not name its own."""
+
+    def __init__(self, files: str) -> None:
+        self.files = files
+        self.errors: list[str] = []
+        self.warnings: dict[str, clingo.MessageCode] = {}
+
+    def __call__(self, code: clingo.MessageCode, message: str) -> None:
+        message = re.sub(r"\[#inc_\w+(\(.*?\))?\];?", "", message).strip()
+        if alarm := alarm_in(message):
+            self.errors = self.errors or [alarm]
+        elif code == clingo.MessageCode.RuntimeError:
+            self.errors.append(message)
+        elif not message.startswith("<aspflat>") and len(self.warnings) < 1000:
+            self.warnings[message] = code
+
+    @contextmanager
+    def raising(self) -> Iterator[None]:
+        """Raise what clingo complains of inside as an InputError."""
+        try:
+            yield
+        except RuntimeError as error:
+            self.errors = self.errors or [cause_of(error)]
+        if self.errors:
+            text = _UNNAMED.sub(lambda _: self.files, "\n".join(self.errors[:5]))
+            raise InputError(text if re.match(r".+:\d+:", text) else f"{self.files}: {text}") from None
+
+
+class Control(clingo.Control):
+    """Its complaints while grounding, and any number that overflows, are raised as InputError."""
+
+    grounding_since: ClassVar[float | None] = None
+    """For a thread that watches the process."""
+
+    def __init__(self, files: str, arguments: Sequence[str] = ()) -> None:
+        self.messages = Messages(files)
+        with self.messages.raising():
+            super().__init__(arguments, logger=self.messages, message_limit=2**31 - 1)
+
+    def ground(self, parts: Sequence[Any] = (("base", ()),), context: Any = None) -> None:
+        with self.messages.raising():
+            Control.grounding_since = time.monotonic()
+            try:
+                super().ground(parts, context)
+            finally:
+                Control.grounding_since = None
+            self.messages.errors += filter(None, [sum_too_large(self)])
+
+
+def cause_of(error: RuntimeError) -> str:
+    """clasp's failed assertions begin with the name of a C++ function."""
+    if "Value too large" in str(error) or "overflow" in str(error).lower():
+        return "the weights of a sum or of the weak constraints add up to more than clingo can count"
+    return re.sub(r"^In context '.*?': ", "", str(error).strip())
+
+
+def costs(control: clingo.Control) -> list[int]:
+    """Of the last answer set, once solving is over. `Model.cost` wraps at 32 bits."""
+    return [int(cost) for cost in control.statistics["summary"]["costs"]]

@@ -1,0 +1,71 @@
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+
+import pytest
+
+from aspflat.asp import worker
+
+
+@pytest.fixture
+def rules(tmp_path):
+    def write(text, encoding="utf-8"):
+        (tmp_path / "mine.lp").write_text(text, encoding=encoding)
+        return [tmp_path / "mine.lp"]
+
+    return write
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs `aspflat` as a user would, by default in an empty folder."""
+
+    def run(*arguments, cwd=tmp_path, env=(), stdout=subprocess.PIPE):
+        script = os.path.join(os.path.dirname(sys.executable), "aspflat")
+        done = subprocess.run(
+            [script, *map(str, arguments)],
+            cwd=cwd,
+            env={**os.environ, **dict(env)},
+            stdout=stdout,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def inline_workers(monkeypatch):
+    """Workers run their tasks in this process, a result at a time. That spares tiny searches most of their time."""
+
+    def start(self, function, *arguments):
+        def task():
+            outcome = function(self._problem, *arguments)
+            yield from outcome if isinstance(outcome, Iterator) else [outcome]
+
+        stop(self)
+        self.task, self.busy = task(), True
+
+    def results(self, wait=0):
+        if self.busy:
+            self.busy = False
+            for result in self.task:
+                self.busy = True
+                yield result
+                return
+
+    def stop(self):
+        if self.busy:
+            self.task.close()
+        self.busy = False
+
+    def tell(self, news):
+        worker.news[0] = news
+
+    monkeypatch.setattr(worker, "news", [None])
+    for name, method in {"start": start, "results": results, "stop": stop, "tell": tell}.items():
+        monkeypatch.setattr(worker.Worker, name, method)
+    monkeypatch.setattr(worker.Worker, "warm_up", lambda self: None)
