@@ -11,11 +11,11 @@ from aspflat.model.errors import InputError
 if TYPE_CHECKING:
     from aspflat.api import solve
     from aspflat.formats.load import load
-    from aspflat.result import Result
+    from aspflat.solver.result import Result
 
 __all__ = ["InputError", "Result", "load", "solve"]
 
-_HOMES = {"solve": "aspflat.api", "load": "aspflat.formats.load", "Result": "aspflat.result"}
+_HOMES = {"solve": "aspflat.api", "load": "aspflat.formats.load", "Result": "aspflat.solver.result"}
 
 
 def __getattr__(name: str) -> Any:

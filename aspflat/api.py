@@ -8,16 +8,16 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from aspflat.asp.law import Law
+from aspflat.asp.program.law import Law
 from aspflat.formats.load import adjusted, load
 from aspflat.formats.reading import PathLike
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
 from aspflat.model.train import AtGoal
-from aspflat.result import Result
-from aspflat.settings import Engine, Settings
-from aspflat.solving import solve_instance
-from aspflat.standings import Listener
+from aspflat.solver.pipeline import solve_instance
+from aspflat.solver.result import Result
+from aspflat.solver.search_state import Listener
+from aspflat.solver.settings import Engine, Settings
 
 
 def solve(

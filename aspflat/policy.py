@@ -5,15 +5,15 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable
 
-from aspflat.asp.law import Law
+from aspflat.asp.program.law import Law
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.settings import DispatchSettings, Mode
 from aspflat.formats.reading import PathLike
 from aspflat.heuristic.planner import compile_kernels
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
-from aspflat.settings import Settings
 from aspflat.simulator.episodes import Driver, EpisodePolicy
+from aspflat.solver.settings import Settings
 
 _log = logging.getLogger("aspflat")
 

@@ -11,16 +11,18 @@ import os
 import time
 from collections.abc import Iterator, Mapping
 
-from aspflat.asp.groups import Event, Incumbent, Prover
-from aspflat.asp.horizons import Shot
-from aspflat.asp.law import Law
-from aspflat.asp.model import Model, Problem
-from aspflat.asp.order import OrderModel
-from aspflat.asp.step import StepModel
+from aspflat.asp.models.groups import Event, Incumbent
+from aspflat.asp.models.horizons import Shot
+from aspflat.asp.models.model import Model
+from aspflat.asp.models.order import OrderModel
+from aspflat.asp.models.step import StepModel
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.law import Law
 from aspflat.asp.worker import Worker
-from aspflat.assistant import runs_alone
 from aspflat.formats.load import load
 from aspflat.heuristic.planner import Planner
+from aspflat.solver.free_running import runs_alone
+from aspflat.solver.tasks import prover
 
 VARIANTS = ("everything", "no seed", "no seed or bound", "no multi-shot", "no decomposition")
 
@@ -36,8 +38,8 @@ def prove(problem: Problem, base: type[Model], variant: str, best: Incumbent, al
             super().extend(horizons)
 
     if variant == "no seed or bound":
-        return Prover(problem, Variant, lambda: None).events({})
-    return Prover(problem, Variant, lambda: best).events(alone, decompose=variant != "no decomposition")
+        return prover(problem, Variant, lambda: None).events({})
+    return prover(problem, Variant, lambda: best).events(alone, decompose=variant != "no decomposition")
 
 
 def main() -> None:

@@ -19,8 +19,8 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import get_args
 
-from aspflat.checker import check_plan
-from aspflat.checking import as_played
+from aspflat.checks.checker import check_plan
+from aspflat.checks.violations import as_played
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.episode import play
 from aspflat.dispatch.first_plan import with_safe_gaps
@@ -30,10 +30,10 @@ from aspflat.formats.load import adjusted
 from aspflat.heuristic.planner import Planner, compile_kernels
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
-from aspflat.settings import Settings
-from aspflat.simulator.generating import Recipe, generate
+from aspflat.simulator.generating import GeneratorSettings, generate
 from aspflat.simulator.simulation import Simulation
-from aspflat.standings import Listener
+from aspflat.solver.search_state import Listener
+from aspflat.solver.settings import Settings
 
 NETWORKS = 25
 HEAVY = (Breakdowns(0.1, 2, 5, at_stops=True), Breakdowns(1 / 40, 2, 15))
@@ -42,9 +42,9 @@ SPEEDS = (Fraction(1), Fraction(1), Fraction(3, 5), Fraction(1, 2))
 
 @cache
 def generated(number: int, trains: int) -> Instance:
-    recipe = Recipe(trains, 30, 30, cities=3, seed=number + 1, speeds=SPEEDS, stops=number % 2)
+    generator = GeneratorSettings(trains, 30, 30, cities=3, seed=number + 1, speeds=SPEEDS, stops=number % 2)
     try:
-        return parse_environment(generate(recipe)[0], f"network {number}")
+        return parse_environment(generate(generator)[0], f"network {number}")
     except InputError:  # With some seeds, Flatland finds no room for the third city.
         return generated(number + 2 * NETWORKS, trains)
 
@@ -58,7 +58,7 @@ def episode_for(seed: int, trains: int) -> Instance:
     return with_safe_gaps(adjusted(instance, lengths=lengths, rewards="ecml2026" if seed % 2 else "default"))
 
 
-def trial(mode: Mode, trains: int, seed: int) -> tuple[int, int, str | None]:
+def play_episode(mode: Mode, trains: int, seed: int) -> tuple[int, int, str | None]:
     """The episode's steps, its breakdowns, and what went wrong, if anything did."""
     instance = episode_for(seed, trains)
     planner = Planner(instance, "flowtime", seed)
@@ -89,7 +89,7 @@ def main() -> int:
     with ProcessPoolExecutor(arguments.jobs) as pool:
         for mode in get_args(Mode):
             began = time.monotonic()
-            outcomes = list(pool.map(partial(trial, mode, arguments.trains), range(arguments.episodes)))
+            outcomes = list(pool.map(partial(play_episode, mode, arguments.trains), range(arguments.episodes)))
             faults = [f"  seed {seed}: {fault}" for seed, (_, _, fault) in enumerate(outcomes) if fault]
             steps, breakdowns = (sum(outcome[column] for outcome in outcomes) for column in (0, 1))
             print(

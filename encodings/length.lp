@@ -3,6 +3,9 @@
 % car(T,Car,State,Step,k)   the Car-th cell behind T's head is on State at Step
 % trails(T,State,Step,k)    some part of T's body is on State at Step
 
+% Only to spare the grounder, aspflat names positions that a car cannot have (engine/pruning.lp).
+#defined expires/5. #defined distant/4.
+
 long(T,Length,k) :- horizon(T,_Old,_New,k), cars(T,Length), Length > 1.
 advances(T,Step,k)    :- long(T,_Length,k), move(T,_Here,_There,_Carry,Step,k).
 rests(T,Step,k)       :- long(T,_Length,k), wait(T,_State,_Carry,Step,k).

@@ -5,7 +5,7 @@ import random
 import clingo
 
 from aspflat.asp.terms import Terms
-from aspflat.bundled import ENCODINGS
+from aspflat.formats.bundled import ENCODINGS
 
 PROHIBITIONS = [
     ":- at(T,{cell},S), S <= {step}.",

@@ -1,1 +1,1 @@
-"""Everything that runs clingo on the encodings."""
+"""clingo's side: `program` reads, `models` solves, and both share the problem, its terms and the worker."""

@@ -8,12 +8,10 @@ import queue
 import subprocess
 import threading
 from collections.abc import Callable, Iterator
-from typing import IO, TYPE_CHECKING, Any, TypeVar
+from typing import IO, Any, TypeVar
 
-from aspflat.bundled import python_command
-
-if TYPE_CHECKING:
-    from aspflat.asp.model import Problem
+from aspflat.asp.problem import Problem
+from aspflat.formats.bundled import python_command
 
 Value = TypeVar("Value")
 

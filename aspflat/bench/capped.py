@@ -18,7 +18,7 @@ from typing import IO, Any
 
 import psutil
 
-from aspflat.bundled import python_command
+from aspflat.formats.bundled import python_command
 from aspflat.formats.reading import printable
 
 Outcome = dict[str, Any]

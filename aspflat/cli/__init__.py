@@ -9,6 +9,7 @@ import sys
 import typer
 
 from aspflat.cli import bench, check, encodings, facts, generate, run, solve, viz
+from aspflat.cli.groups import with_option_groups
 from aspflat.model.errors import InputError
 
 app = typer.Typer(
@@ -18,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for _module in (solve, run, check, facts, viz, encodings, bench):
-    app.command(_module.__name__.rpartition(".")[2])(_module.command)
+    app.command(_module.__name__.rpartition(".")[2])(with_option_groups(_module.command))
 app.add_typer(generate.command, name="generate")
 
 

@@ -21,6 +21,7 @@ _WHO, _WHERE = "Contestants", "Resources"
 
 
 def command(
+    *,
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instances, or folders to search for them.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv and plot.png.")] = Path("bench-results"),
     engine: Annotated[
@@ -53,18 +54,14 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.", rich_help_panel=_WHERE)
     ] = None,
-    trains: options.Trains = None,
-    lengths: options.Lengths = None,
-    at_goal: options.AtGoal = None,
-    headway: options.Headway = None,
-    rewards: options.Rewards = None,
+    changes: options.InstanceOptions,
 ) -> None:
     """Run many configurations over many instances, each in a process of its own. Run it again to resume."""
     from aspflat.bench import jobs, runners
     from aspflat.bench.results import Results
     from aspflat.formats.writing import check_writable
 
-    shared = _arguments(trains=trains, lengths=lengths, at_goal=at_goal, headway=headway, rewards=rewards)
+    shared = _arguments(**vars(changes))
     ours = [*shared, *_arguments(time_limit=time_limit, objective=objective)]
     policies = ["baseline"] * baseline + ["tuned baseline"] * tuned_baseline
     engines = _listed(engine) or ([] if dispatch or policies else ["auto"])

@@ -12,14 +12,15 @@ from aspflat.cli.search_options import ObjectiveChoice
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
-    from aspflat.asp.law import Law
+    from aspflat.asp.program.law import Law
     from aspflat.model.instance import Instance
     from aspflat.model.objective import Objective
     from aspflat.model.record import Record
-    from aspflat.result import Result
+    from aspflat.solver.result import Result
 
 
 def command(
+    *,
     path: Annotated[
         Path, typer.Argument(metavar="INSTANCE", help="An instance, or an output folder alone.", show_default=False)
     ],
@@ -29,44 +30,30 @@ def command(
             metavar="[PLAN]", help="A plan.json, an actions.csv, or action/3 atoms as facts or as clingo prints them."
         ),
     ] = None,
-    out: search_options.Out = None,
-    as_json: search_options.Json = False,
+    output: search_options.OutputOptions,
     objective: Annotated[
         ObjectiveChoice | None, typer.Option(help="For the cost. By default the plan's own, or punctuality.")
     ] = None,
-    trains: options.Trains = None,
-    lengths: options.Lengths = None,
-    at_goal: options.AtGoal = None,
-    headway: options.Headway = None,
-    rewards: options.Rewards = None,
-    rules: search_options.Rules = None,
-    encodings: search_options.Encodings = None,
-    constants: search_options.Constants = None,
+    changes: options.InstanceOptions,
+    rules: search_options.RuleOptions,
 ) -> None:
     """Replay a plan or actions, and say what first goes wrong."""
-    from aspflat.cli.report import print_summary
-    from aspflat.formats.folder import check_folder
 
-    if out:
-        check_folder(out)
-    law = search_options.load_law(rules, encodings, constants)
+    output.check()
+    law = rules.load()
     chosen: Objective | None = objective.value if objective else None
     if plan is not None:
-        result = _check_file(options.load_instance(path, trains, lengths, at_goal, headway, rewards), plan, law, chosen)
-    elif any(option is not None for option in (trains, lengths, at_goal, headway, rewards)):
+        result = _check_file(changes.load(path), plan, law, chosen)
+    elif changes.any_given:
         raise InputError("to change the instance, name it and the plan: aspflat check DIR/instance.lp DIR/plan.json")
     else:
         result = _check_folder(path, law, chosen)
-    if out:
-        result.write(out)
-    print_summary((plan or path).name, result.summary, as_json, [("written", str(out))] if out else [])
-    if result.summary["failure"]:
-        raise typer.Exit(1)
+    output.hand_out((plan or path).name, result)
 
 
 def _check_folder(path: Path, law: Law, objective: Objective | None) -> Result:
-    from aspflat.checking import check_actions, check_record
     from aspflat.formats.folder import read_folder
+    from aspflat.solver.foreign_plans import check_actions, check_record
 
     if not path.is_dir():
         raise InputError(f"{path}: this is no output folder; to check a file, name the instance and then the plan")
@@ -80,12 +67,12 @@ def _check_folder(path: Path, law: Law, objective: Objective | None) -> Result:
 
 
 def _check_file(instance: Instance, path: Path, law: Law, objective: Objective | None) -> Result:
-    from aspflat.checking import check_actions, check_record
     from aspflat.formats.folder import PLAN
     from aspflat.formats.plan_files import contents, read_actions, read_plan
     from aspflat.formats.plan_json import parse_plan_json
     from aspflat.formats.reading import located, read_text
     from aspflat.model.record import Record
+    from aspflat.solver.foreign_plans import check_actions, check_record
 
     path = path / PLAN if path.is_dir() else path
     held = contents(path)

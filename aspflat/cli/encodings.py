@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aspflat.bundled import ENCODINGS
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.errors import InputError
 
 

@@ -54,9 +54,11 @@ def flatland(
     )
     mix = _speeds(speeds)
 
-    from aspflat.simulator.generating import Recipe, generate
+    from aspflat.simulator.generating import GeneratorSettings, generate
 
-    saved, warnings = generate(Recipe(trains, width, height, cities, seed, mix, stops, level_free, breakdowns))
+    saved, warnings = generate(
+        GeneratorSettings(trains, width, height, cities, seed, mix, stops, level_free, breakdowns)
+    )
     for warning in warnings:
         print(f"note: Flatland's generator says: {warning}", file=sys.stderr)
     facts = instance_facts(adjusted(parse_environment(saved, "generated"), lengths=cells))
@@ -78,14 +80,14 @@ def flatland3(
 
     from aspflat.formats.limits import whole
     from aspflat.formats.writing import check_writable, write_file
-    from aspflat.simulator.generating import FLATLAND_3, flatland_3_recipe, generate
+    from aspflat.simulator.generating import FLATLAND_3, flatland_3_settings, generate
 
     last = len(FLATLAND_3) - 1
     chosen = options.whole_numbers(tests, "--tests") if tests else range(last + 1)
     wanted = [(whole(test, "each of --tests", 0, last), level) for test in chosen for level in range(levels)]
     check_writable(out)
     for test, level in track(wanted, "Generating", console=Console(stderr=True), transient=True):
-        write_file(out / f"Test_{test:02}" / f"Level_{level}.pkl", generate(flatland_3_recipe(test, level))[0])
+        write_file(out / f"Test_{test:02}" / f"Level_{level}.pkl", generate(flatland_3_settings(test, level))[0])
     print(f"Wrote {len(wanted)} environments to {out}")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -51,22 +52,30 @@ Headway = Annotated[
 Rewards = Annotated[RewardsChoice | None, typer.Option(help="Flatland's scoring.", rich_help_panel=_PANEL)]
 
 
-def load_instance(
-    path: Path,
-    trains: int | None = None,
-    lengths: str | None = None,
-    at_goal: AtGoalChoice | None = None,
-    headway: int | None = None,
-    rewards: RewardsChoice | None = None,
-) -> Instance:
-    """Read the instance, print the reader's notes on stderr, and apply the options."""
-    from aspflat.formats.load import adjusted, load
+@dataclass(frozen=True)
+class InstanceOptions:
+    trains: Trains = None
+    lengths: Lengths = None
+    at_goal: AtGoal = None
+    headway: Headway = None
+    rewards: Rewards = None
 
-    cells = None if lengths is None else whole_numbers(lengths, "--lengths")
-    instance = load(path)
-    for note in instance.notes:
-        print(f"note: {path}: {note}", file=sys.stderr)
-    return adjusted(instance, trains, cells, at_goal.value if at_goal else None, headway, rewards and rewards.value)
+    @property
+    def any_given(self) -> bool:
+        return self != InstanceOptions()
+
+    def load(self, path: Path) -> Instance:
+        """Read the instance, print the reader's notes on stderr, and apply the options."""
+        from aspflat.formats.load import adjusted, load
+
+        cells = None if self.lengths is None else whole_numbers(self.lengths, "--lengths")
+        instance = load(path)
+        for note in instance.notes:
+            print(f"note: {path}: {note}", file=sys.stderr)
+        rewards = self.rewards and self.rewards.value
+        return adjusted(
+            instance, self.trains, cells, self.at_goal.value if self.at_goal else None, self.headway, rewards
+        )
 
 
 def whole_numbers(text: str, option: str) -> list[int]:

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
-    from aspflat.asp.law import Law
+    from aspflat.asp.program.law import Law
+    from aspflat.solver.result import Result
+    from aspflat.solver.settings import Settings
 
 
 class ObjectiveChoice(str, Enum):
@@ -45,13 +49,57 @@ Constants = Annotated[
 ]
 
 
-def load_law(
-    rules: list[Path] | None, encodings: Path | None, constants: list[str] | None, clingo: list[str] | None = None
-) -> Law:
-    from aspflat.asp.law import Law, named_values
+@dataclass(frozen=True)
+class OutputOptions:
+    out: Out = None
+    as_json: Json = False
 
-    try:
-        options = [option for text in clingo or () for option in shlex.split(text)]
-    except ValueError as error:
-        raise InputError(f"--clingo: {error}") from None
-    return Law.load(rules or (), encodings, named_values(constants or ()), options)
+    def check(self) -> None:
+        """Before the work, so that no result is lost."""
+        from aspflat.formats.folder import check_folder
+
+        if self.out:
+            check_folder(self.out)
+
+    def hand_out(self, name: str, result: Result, more: Sequence[tuple[str, str]] = ()) -> None:
+        """Write the folder, print the summary, and exit with 1 if there is no plan or its check has failed."""
+        from aspflat.cli.report import print_summary
+
+        if self.out and result.record:
+            result.write(self.out)
+            more = [*more, ("written", str(self.out))]
+        print_summary(name, result.summary, self.as_json, more)
+        if result.record is None or result.record.failure:
+            raise typer.Exit(1)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    objective: Objective = ObjectiveChoice.punctuality
+    time_limit: TimeLimit = 10
+    threads: Threads = None
+
+    def settings(self, **more: Any) -> Settings:
+        from aspflat.solver.settings import Settings
+
+        return Settings(objective=self.objective.value, time_limit=self.time_limit, threads=self.threads, **more)
+
+
+@dataclass(frozen=True)
+class RuleOptions:
+    rules: Rules = None
+    encodings: Encodings = None
+    constants: Constants = None
+
+    def load(self, clingo: list[str] | None = None, reserve: bool = False) -> Law:
+        from aspflat.asp.program.law import Law, named_values
+        from aspflat.formats.bundled import ENCODINGS
+
+        try:
+            options = [option for text in clingo or () for option in shlex.split(text)]
+        except ValueError as error:
+            raise InputError(f"--clingo: {error}") from None
+        reservation = [(self.encodings or ENCODINGS) / "options" / "complete_reservation.lp"] * reserve
+        return Law.load(
+            [*(self.rules or ()), *reservation], self.encodings, named_values(self.constants or ()), options
+        )

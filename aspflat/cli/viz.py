@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 def command(
+    *,
     source: Annotated[Path, typer.Argument(metavar="SOURCE", help="An output folder, or an instance.")],
     answer: Annotated[
         Path | None,
@@ -51,33 +52,28 @@ def command(
     encodings: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Draw with DIR/viz, an edited copy of the encodings.")
     ] = None,
-    trains: options.Trains = None,
-    lengths: options.Lengths = None,
-    at_goal: options.AtGoal = None,
-    headway: options.Headway = None,
-    rewards: options.Rewards = None,
+    changes: options.InstanceOptions,
 ) -> None:
     """Draw an instance, a result or an answer set: as pictures, and as a page that replays it."""
-    from aspflat.bundled import ENCODINGS
+    from aspflat.formats.bundled import ENCODINGS
     from aspflat.formats.folder import read_folder
     from aspflat.formats.load import resolved
     from aspflat.viz import sources
     from aspflat.viz.program import Program
     from aspflat.viz.scene import Scene
 
-    adjustments = trains, lengths, at_goal, headway, rewards
     is_folder = source.is_dir() and ((source / "plan.json").exists() or resolved(source) == source)
     name = source.resolve().name if is_folder else source.stem
     wanted = outputs(name, out, [one.value for one in view or ()], picture_format and picture_format.value)
     _check_use(wanted, viz, until)
     if is_folder:
-        if answer or any(option is not None for option in adjustments):
+        if answer or changes.any_given:
             raise InputError(
                 f"{source} has its own instance and answer set; to use others, name {source / 'instance.lp'}"
             )
         record = read_folder(source)
     else:
-        instance = options.load_instance(source, *adjustments)
+        instance = changes.load(source)
         record = sources.with_answer(instance, answer) if answer else sources.without_plan(instance)
 
     program = Program((encodings or ENCODINGS) / "viz", viz or (), cache(_warn))

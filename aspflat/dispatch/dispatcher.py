@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from aspflat.dispatch.first_plan import cautious_planner, first_plan, with_safe_gaps
 from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing
 from aspflat.dispatch.reservation import refused_departures
-from aspflat.dispatch.rules import RuleKeeper
+from aspflat.dispatch.rules import RuleMonitor
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.switches import SwitchGuard
 from aspflat.dispatch.tracker import Tracker
@@ -16,7 +16,7 @@ from aspflat.heuristic.planner import Planner
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.simulator.position import DEPOT, Position
-from aspflat.standings import Listener
+from aspflat.solver.search_state import Listener
 
 _PATIENCE = 8
 """After this many steps without a delay or a gain, the search runs only at every so many steps."""
@@ -34,7 +34,7 @@ class Dispatcher:
         self._instance, self._settings, self._warn, self._plan = with_safe_gaps(instance), settings, warn, plan
         self._tracker: Tracker | None = None
         self._guard: SwitchGuard | None = None
-        self._rules: RuleKeeper | None = None
+        self._rules: RuleMonitor | None = None
         self._fruitless = 0
 
     def close(self) -> None:
@@ -105,7 +105,7 @@ class Dispatcher:
         self._tracker = tracker = Tracker(planner, now, positions)
         at_risk = planner.instance.breakdowns and not planner.instance.may_wait.all()
         self._guard = SwitchGuard(tracker) if at_risk else None
-        self._rules = None if self._settings.law.is_bundled else RuleKeeper(tracker, self._settings, self._warn)
+        self._rules = None if self._settings.law.is_bundled else RuleMonitor(tracker, self._settings, self._warn)
         return tracker
 
     def _search_can_pay(self, now: int) -> bool:

@@ -7,19 +7,20 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from aspflat.asp.lint import unknown_places
-from aspflat.checker import check_plan
-from aspflat.checking import as_played, certified, rule_failure, rules_broken
-from aspflat.deadlock import bodies_at, circular_waits
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.lint import unknown_places
+from aspflat.checks.checker import check_plan
+from aspflat.checks.deadlock import bodies_at, circular_waits
+from aspflat.checks.violations import as_played, certified, rule_failure, rules_broken
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.first_plan import first_plan, with_safe_gaps
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.model.instance import Instance
 from aspflat.model.objective import plan_cost
 from aspflat.model.record import Record
-from aspflat.result import Result, summarize
 from aspflat.simulator.simulation import Simulation
-from aspflat.standings import Listener
+from aspflat.solver.result import Result, summarize
+from aspflat.solver.search_state import Listener
 
 
 def play(simulation: Simulation, dispatcher: Dispatcher, listener: Listener) -> list[float]:
@@ -45,8 +46,8 @@ def run_episode(
     instance, law, objective = with_safe_gaps(instance), settings.law, settings.search.objective
     simulation = Simulation(instance, seed)
     warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())]
-    plan, standings = first_plan(instance, settings, listener)
-    seconds = {"load": load_seconds, "first_plan": standings.first_plan_seconds, "search": standings.seconds}
+    plan, state = first_plan(instance, settings, listener)
+    seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
     thinking: list[float] = []
     began = time.monotonic()
     try:
@@ -57,21 +58,21 @@ def run_episode(
 
     listener.on_stage("certifying")
     began, happened = time.monotonic(), simulation.plan(may_leave_early=objective == "reward")
-    certificate = certified(law, as_played(instance), objective, happened, settings.search.threads)
+    certificate = certified(Problem(law, as_played(instance), objective), happened, settings.search.cores)
     fault = check_plan(as_played(instance), happened, may_leave_early=objective == "reward")
     failure = fault or rule_failure(instance, certificate.violations)
     seconds["verify"] = time.monotonic() - began
 
-    cost = certificate.verdict.cost if not law.is_bundled else plan_cost(instance, objective, happened)
+    cost = certificate.evaluation.cost if not law.is_bundled else plan_cost(instance, objective, happened)
     summary = summarize(
         instance, objective, happened, cost,
-        lower_bound=standings.lower_bound, proof="complete" if cost == standings.lower_bound and not failure else None,
-        found_by=standings.found_by or "pp", verified=failure is None, failure=failure, seconds=seconds,
-        warnings=[*warnings, *standings.notes],
+        lower_bound=state.lower_bound, proof="complete" if cost == state.lower_bound and not failure else None,
+        found_by=state.found_by or "pp", verified=failure is None, failure=failure, seconds=seconds,
+        warnings=[*warnings, *state.notes],
     )  # fmt: skip
     summary |= {"dispatch": settings.mode, "seed": seed, "broken_rules": rules_broken(instance, certificate.violations)}
     summary |= _incidents(simulation)
-    record = Record(instance, happened, certificate.actions, certificate.answer, summary, standings.history)
+    record = Record(instance, happened, certificate.actions, certificate.answer, summary, state.history)
     return Result(summary, replace(record, outages=simulation.outages, failure=failure))
 
 

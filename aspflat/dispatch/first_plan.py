@@ -5,15 +5,15 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from aspflat.asp.model import Problem
+from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Worker
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.heuristic.planner import Planner, compile_kernels
 from aspflat.heuristic.prices import Preferences
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
-from aspflat.solver import search
-from aspflat.standings import Listener, Standings
+from aspflat.solver.portfolio import search
+from aspflat.solver.search_state import Listener, SearchState
 
 _SOLVER_SHARE, _DEPOT_SHARE, _BUFFERED_BREAKDOWNS = 0.1, 0.35, 4
 
@@ -38,7 +38,7 @@ def cautious_planner(instance: Instance, settings: DispatchSettings) -> Planner:
     return Planner(instance, search.objective, search.seed, preferences)
 
 
-def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, Standings]:
+def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, SearchState]:
     """The solver's plan; None if it found no lawful one.
 
     The best plan without breakdowns is not the best with them. So unless rules or trains on the map may need clingo,
@@ -52,24 +52,24 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     worker = Worker(problem)
     try:
         share = replace(limits, engine="pp", time_limit=limits.time_limit * _SOLVER_SHARE) if cautious else limits
-        standings = search(problem, share, worker, listener, lambda: False)
+        state = search(problem, share, worker, listener, lambda: False)
     finally:
         worker.stop()
-    if standings.best is None or not cautious:
-        return standings.best.plan if standings.best else None, standings
-    deadline = standings.began + limits.time_limit
+    if state.best is None or not cautious:
+        return state.best.plan if state.best else None, state
+    deadline = state.began + limits.time_limit
     planner = cautious_planner(instance, settings)
-    planner.adopt(standings.best.plan)
-    planner.replan(standings.best.plan.left_out, deadline)
+    planner.adopt(state.best.plan)
+    planner.replan(state.best.plan.left_out, deadline)
     while time.monotonic() < deadline and not planner.settled:
         if planner.improve(min(deadline, time.monotonic() + limits.time_limit / 8), limits.cores, end=deadline):
-            standings.found_by = "lns"
-        elif _is_on_time(planner, standings):
+            state.found_by = "lns"
+        elif _is_on_time(planner, state):
             break
-    return planner.plan(), standings
+    return planner.plan(), state
 
 
-def _is_on_time(planner: Planner, standings: Standings) -> bool:
+def _is_on_time(planner: Planner, state: SearchState) -> bool:
     """Nothing but earlier arrivals is left to gain."""
     levels = slice(None if planner.objective == "reward" else -1)
-    return standings.lower_bound is not None and planner.cost[levels] <= standings.lower_bound[levels]
+    return state.lower_bound is not None and planner.cost[levels] <= state.lower_bound[levels]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from aspflat.deadlock import circular_waits, is_unavoidable, named
+from aspflat.checks.deadlock import circular_waits, is_unavoidable, named
 from aspflat.dispatch.tracker import Tracker
 from aspflat.model.distances import UNREACHABLE, Distances
 from aspflat.model.instance import Instance

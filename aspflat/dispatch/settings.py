@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
-from aspflat.asp.law import Law
+from aspflat.asp.program.law import Law
 from aspflat.model.errors import InputError
-from aspflat.settings import Settings
+from aspflat.solver.settings import Settings
 
 Mode = Literal["order", "replan", "reserve"]
 

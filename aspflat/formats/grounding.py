@@ -4,8 +4,8 @@ import json
 import re
 import subprocess
 
-from aspflat.bundled import python_command
 from aspflat.formats.asp_text import check_tokens, refusal, without_comments
+from aspflat.formats.bundled import python_command
 from aspflat.formats.limits import GROUNDING_BYTES, GROUNDING_SECONDS, MAX_CELLS
 from aspflat.formats.reading import printable
 from aspflat.formats.terms import Atom, NotPlain, plain_atoms

@@ -9,7 +9,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import get_args
 
-from aspflat.bundled import INSTANCES
+from aspflat.formats.bundled import INSTANCES
 from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.limits import MAX_DISTANCES, MAX_LENGTH, MAX_STAY, whole

@@ -12,9 +12,9 @@ import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType, BinaryOperator, ComparisonOperator, UnaryOperator
 
-from aspflat.bundled import ENCODINGS
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import NOWHERE, Signature, number_in, walk, with_children
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.limits import MAX_NUMBER, MAX_STEP
 from aspflat.model.errors import InputError
 

@@ -1,4 +1,4 @@
-"""Simulated annealing: the neighbourhood search wanders on a second board, and the planner's board keeps the best.
+"""Simulated annealing: the neighbourhood search wanders on a second solution, and the planner's keeps the best.
 
 It cools in cycles, each longer than the last and each starting from the best plan, so that there is a cooled result
 soon as well as late.
@@ -11,51 +11,51 @@ import time
 
 import numpy as np
 
-from aspflat.heuristic.board import Board
-from aspflat.heuristic.crew import Crew
+from aspflat.heuristic.pool import WorkerPool
 from aspflat.heuristic.prices import SKIPPED_STOP
 from aspflat.heuristic.problem import NONE
+from aspflat.heuristic.solution import Solution
 
 FIRST_CYCLE_SECONDS = 0.15
 GROWTH = 1.6
-ROUNDS_FOR_FULL_HEAT = 100
+ROUNDS_FOR_FULL_TEMPERATURE = 100
 """For each train. A cycle with fewer rounds could not cool down from there, and starts cooler."""
 
 
 class Annealing:
-    def __init__(self, board: Board, crew: Crew) -> None:
-        self._board = self._walker = board
-        self._crew = crew
+    def __init__(self, solution: Solution, pool: WorkerPool) -> None:
+        self._solution = self._current = solution
+        self._pool = pool
         self._premises, self._runs = (NONE, NONE), b""
-        """The board as it was after the last batch."""
-        self._seconds = self._cycle = self._left = self._heat = 0.0
+        """The solution as it was after the last batch."""
+        self._seconds = self._cycle = self._left = self._temperature = 0.0
 
-    def play(self, deadline: float, threads: int, end: float) -> None:
+    def run(self, deadline: float, threads: int, end: float) -> None:
         """One batch of rounds. The last cycle is stretched or cut to be over at `end`."""
-        board, began = self._board, time.monotonic()
+        solution, began = self._solution, time.monotonic()
         if self._left <= 0:
             self._begin_cycle(end - began)
-        if self._premises != board.premises:
-            self._walker = board.second()
-        elif self._runs != board.fingerprints.tobytes():
-            self._walker.follow(board)
+        if self._premises != solution.premises:
+            self._current = solution.fork()
+        elif self._runs != solution.fingerprints.tobytes():
+            self._current.follow(solution)
         self._left = min(self._left, end - began)
-        heat = self._heat * max(0.0, self._left / self._cycle - 0.1)
-        self._crew.batch(self._walker, deadline, threads, sys.maxsize, int(heat))
-        if self._walker.price < board.price:
-            board.follow(self._walker)
-        self._premises, self._runs = board.premises, board.fingerprints.tobytes()
+        temperature = self._temperature * max(0.0, self._left / self._cycle - 0.1)
+        self._pool.batch(self._current, deadline, threads, sys.maxsize, int(temperature))
+        if self._current.price < solution.price:
+            solution.follow(self._current)
+        self._premises, self._runs = solution.premises, solution.fingerprints.tobytes()
         spent = time.monotonic() - began
         self._seconds, self._left = self._seconds + spent, self._left - spent
 
     def _begin_cycle(self, remaining: float) -> None:
-        """At full heat, a round may cost as much more as the average train is above its floor."""
-        board = self._board
+        """At full temperature, a round may cost as much more as the average train is above its floor."""
+        solution = self._solution
         cycle = max(FIRST_CYCLE_SECONDS, GROWTH * self._cycle)
         self._cycle = self._left = max(remaining, 1e-3) if remaining < (1 + GROWTH) * cycle else cycle
-        excess = board.schedule.runs.heads["price"] - board.problem.trains["floor"]
+        excess = solution.schedule.runs.heads["price"] - solution.problem.trains["floor"]
         typical = np.where(excess < SKIPPED_STOP // 2, excess.clip(0), 0).mean()
-        rounds = self._cycle * self._crew.stats.rounds / self._seconds if self._seconds else 0
-        self._heat = typical * min(1.0, rounds / len(excess) / ROUNDS_FOR_FULL_HEAT)
-        if self._walker.price > board.price:
+        rounds = self._cycle * self._pool.stats.rounds / self._seconds if self._seconds else 0
+        self._temperature = typical * min(1.0, rounds / len(excess) / ROUNDS_FOR_FULL_TEMPERATURE)
+        if self._current.price > solution.price:
             self._runs = b""

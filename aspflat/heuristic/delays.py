@@ -1,4 +1,4 @@
-"""Telling a board what has happened."""
+"""Telling a solution what has happened."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aspflat.heuristic.board import Board
 from aspflat.heuristic.jit import Records, load_entries
 from aspflat.heuristic.prices import STRANDED
 from aspflat.heuristic.problem import NONE
 from aspflat.heuristic.push import empty_wave, push_later
+from aspflat.heuristic.solution import Solution
 from aspflat.model.network import Ints
 from aspflat.model.occupancy import FOREVER
 
@@ -23,26 +23,26 @@ class Moves(NamedTuple):
     steps: Ints
 
 
-def next_moves(board: Board) -> Moves:
-    runs, pinned = board.schedule.runs, board.problem.trains["pinned"]
-    visits = runs.visits[np.arange(len(pinned)), np.minimum(pinned, board.capacity - 1)]
+def next_moves(solution: Solution) -> Moves:
+    runs, pinned = solution.schedule.runs, solution.problem.trains["pinned"]
+    visits = runs.visits[np.arange(len(pinned)), np.minimum(pinned, solution.capacity - 1)]
     return Moves(*(np.where(pinned < runs.heads["size"], visits[field], NONE) for field in ("state", "step")))
 
 
-def advance(board: Board, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike) -> None:
+def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike) -> None:
     """See `Planner.advance`. `at_first` are the trains' records as they were at step 0."""
-    trains, terms = board.problem.trains, board.problem.terms
+    trains, terms = solution.problem.trains, solution.problem.terms
     pinned = np.maximum(trains["pinned"], trains["origin"] + np.asarray(made))
-    if (pinned > board.schedule.runs.heads["size"]).any():
+    if (pinned > solution.schedule.runs.heads["size"]).any():
         raise ValueError("a train cannot have made more visits than its run has")
     timetabled = np.where(pinned == at_first["pinned"], at_first["ready"], 0)
     trains["pinned"], trains["ready"] = pinned, np.maximum(np.clip(ready, now + 1, FOREVER), timetabled)
     terms["now"], terms["epoch"] = now, terms["epoch"] + 1
     if now > 0:
         trains["absent"][pinned > 0] = STRANDED
-        board.schedule.runs.heads["price"][board.stuck] = STRANDED
+        solution.schedule.runs.heads["price"][solution.stuck] = STRANDED
     if not now:
-        load_entries(board.problem, board.schedule, board.work, empty_wave(0, 0))
-    planned = next_moves(board).steps
+        load_entries(solution.problem, solution.schedule, solution.work, empty_wave(0, 0))
+    planned = next_moves(solution).steps
     if ((planned != NONE) & (planned < trains["ready"])).any():
-        push_later(board.problem, board.schedule, board.work, empty_wave(len(trains), board.capacity))
+        push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))

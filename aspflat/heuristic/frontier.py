@@ -14,7 +14,7 @@ from aspflat.model.distances import UNREACHABLE
 from aspflat.model.network import Ints
 from aspflat.model.occupancy import FOREVER
 
-HOPELESS = 1 << 62
+UNROUTABLE = 1 << 62
 
 NODE = record(
     price="i8",  # Of the stops so far.
@@ -119,7 +119,7 @@ def _survives(frontier: Frontier, node: Record) -> bool:
 def _estimate(problem: Problem, train: Record, node: Record, cells: int, goal_free: int) -> int:
     """The price of the run if nothing holds the train up after this node."""
     if cells >= UNREACHABLE:
-        return HOPELESS
+        return UNROUTABLE
     step = node.step if cells == 0 else node.ready + travel(train, node.visit + 1, cells - 1)
     price = node.price
     if node.stage < train.stops:
@@ -127,7 +127,7 @@ def _estimate(problem: Problem, train: Record, node: Record, cells: int, goal_fr
         price += at_stops
     step = max(step, goal_free)
     if step > _last_arrival(problem.terms[0], train):
-        return HOPELESS
+        return UNROUTABLE
     return price + arrival_price(problem.terms[0], problem.waypoints[train.waypoints + train.stops].due, step)
 
 

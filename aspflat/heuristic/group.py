@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspflat.heuristic.chance import Dice, new_dice, uniform
 from aspflat.heuristic.frontier import Frontier, empty_frontier
 from aspflat.heuristic.jit import Record, Records, entry, inlined, merged, record
 from aspflat.heuristic.prices import STRANDED, appraise, arrival_price
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
+from aspflat.heuristic.rng import Rng, new_rng, uniform
 from aspflat.heuristic.routing import find_route, update_floor, write_route
 from aspflat.heuristic.runs import Runs, copy_run, empty_runs
 from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
@@ -31,20 +31,20 @@ class Workspace(NamedTuple):
     """The trains to replan, in their order."""
     targets: Records
     """For each train, when it has to depart and arrive for now. Usually it is free."""
-    stash: Runs
+    backup: Runs
     """Their runs as they were."""
-    dice: Dice
+    rng: Rng
 
 
 def new_workspace(schedule: Schedule, random: np.random.Generator) -> Workspace:
     trains, capacity = schedule.runs.visits.shape
     targets = np.full(trains, FREE)
     return Workspace(
-        empty_frontier(NODES, len(schedule.table.shelves)),
+        empty_frontier(NODES, len(schedule.table.timelines)),
         np.zeros(trains, np.int32),
         targets,
         empty_runs(trains, capacity),
-        new_dice(random),
+        new_rng(random),
     )
 
 
@@ -60,19 +60,19 @@ def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: in
         index = work.group[slot]
         train = problem.trains[index]
         update_floor(problem, schedule, work.frontier, index)
-        copy_run(schedule.runs, index, work.stash, slot)
+        copy_run(schedule.runs, index, work.backup, slot)
         budget += schedule.runs.heads[index].price - train.floor
-        release(problem, schedule, index, FOREVER if train.hopeless else train.ready + grace)
+        release(problem, schedule, index, FOREVER if train.unroutable else train.ready + grace)
         cut_short(train, schedule.runs.heads[index])
     for slot in range(size):
         index = work.group[slot]
         floor = problem.trains[index].floor
         fits = _place(problem, schedule, work, index, floor + budget, grace == FOREVER)
         budget -= schedule.runs.heads[index].price - floor
-        train, was_running = problem.trains[index], work.stash.heads[slot].arrives
-        must_run = (grace != FOREVER and not train.hopeless) or (was_running and train.absent == STRANDED)
+        train, was_running = problem.trains[index], work.backup.heads[slot].arrives
+        must_run = (grace != FOREVER and not train.unroutable) or (was_running and train.absent == STRANDED)
         if not fits or budget < 0 or (must_run and train.pinned > 0 and not schedule.runs.heads[index].arrives):
-            install(problem, schedule, work.stash, 0, size)
+            install(problem, schedule, work.backup, 0, size)
             return slot
     return NONE
 
@@ -88,10 +88,10 @@ def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bo
         bound = min(bound, _price_by(problem, train, target.arrive_by))
     query = work.frontier.query[0]
     query.depart_from, query.polite = target.depart_from, not may_stand
-    last = NONE if train.hopeless else find_route(problem, schedule, work.frontier, index, bound, False)
+    last = NONE if train.unroutable else find_route(problem, schedule, work.frontier, index, bound, False)
     if last != NONE and work.frontier.nodes[last].step > target.arrive_by:
         last = NONE
-    wait_early = uniform(work.dice) < problem.terms[0].depot_share
+    wait_early = uniform(work.rng) < problem.terms[0].depot_share
     if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last, wait_early):
         return False
     appraise(problem, schedule.runs, index)

@@ -34,13 +34,13 @@ def has_room(journal: Journal, size: int) -> bool:
 
 
 @kernel
-def note_move(journal: Journal, runs: Runs, stash: Runs, size: int, gain: int) -> None:
-    """Note the runs that differ from the stashed ones."""
+def note_move(journal: Journal, runs: Runs, backup: Runs, size: int, gain: int) -> None:
+    """Note the runs that differ from the backed-up ones."""
     used = journal.used[0]
     first = used.slots
     for slot in range(size if len(journal.moves) else 0):
-        index = stash.heads[slot].train
-        if runs.heads[index].fingerprint != stash.heads[slot].fingerprint:
+        index = backup.heads[slot].train
+        if runs.heads[index].fingerprint != backup.heads[slot].fingerprint:
             copy_run(runs, index, journal.runs, used.slots)
             used.slots += 1
     if used.slots > first:
@@ -57,9 +57,9 @@ def replay_moves(problem: Problem, schedule: Schedule, work: Workspace, journal:
         for slot in range(size):
             run = journal.runs.heads[move.first + slot]
             gain += schedule.runs.heads[run.train].price - run.price
-            copy_run(schedule.runs, run.train, work.stash, slot)
+            copy_run(schedule.runs, run.train, work.backup, slot)
         if gain >= min(move.gain, 0) and not install(problem, schedule, journal.runs, move.first, move.end):
-            install(problem, schedule, work.stash, 0, size)
+            install(problem, schedule, work.backup, 0, size)
     journal.used[0].moves = journal.used[0].slots = 0
 
 
@@ -70,6 +70,6 @@ def catch_up(problem: Problem, schedule: Schedule, work: Workspace, leader: Sche
     for index in range(len(problem.trains)):
         mine, theirs = schedule.runs.heads[index], leader.runs.heads[index]
         if mine.fingerprint != theirs.fingerprint or mine.price != theirs.price:
-            copy_run(leader.runs, index, work.stash, size)
+            copy_run(leader.runs, index, work.backup, size)
             size += 1
-    install(problem, schedule, work.stash, 0, size)
+    install(problem, schedule, work.backup, 0, size)

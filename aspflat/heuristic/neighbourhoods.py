@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from aspflat.heuristic.chance import below, uniform
 from aspflat.heuristic.group import Workspace
 from aspflat.heuristic.jit import Record, entry, inlined, kernel
 from aspflat.heuristic.problem import LAST_STEP, NONE, VANISH, Problem, cells_to, least_stay
-from aspflat.heuristic.reservations import first_after
+from aspflat.heuristic.reservation_table import first_after
+from aspflat.heuristic.rng import below, uniform
 from aspflat.heuristic.schedule import Schedule
 from aspflat.model.distances import UNREACHABLE
 
@@ -21,7 +21,7 @@ _TRIES = 6
 def _is_movable(problem: Problem, schedule: Schedule, index: int) -> bool:
     train, run = problem.trains[index], schedule.runs.heads[index]
     arrived = run.arrives and train.pinned == run.size and problem.terms[0].now > 0
-    given_up = train.hopeless and train.floor_epoch == problem.terms[0].epoch
+    given_up = train.unroutable and train.floor_epoch == problem.terms[0].epoch
     return not given_up and not arrived
 
 
@@ -34,7 +34,7 @@ def pick_seed(problem: Problem, schedule: Schedule, work: Workspace) -> int:
         if run.price > train.floor and _is_movable(problem, schedule, index):
             total += _urgency(problem.terms[0], train, run)
             if total > draw:  # Weighted reservoir sampling, with one random number for each change of mind.
-                seed, draw = index, total / (uniform(work.dice) + 1e-12)
+                seed, draw = index, total / (uniform(work.rng) + 1e-12)
     return seed
 
 
@@ -56,7 +56,7 @@ def gather(problem: Problem, schedule: Schedule, work: Workspace, kind: int, see
         size = _at_junction(problem, schedule, work, wanted)
     for attempt in range(_TRIES):
         if size < wanted:
-            walker = work.group[below(work.dice, size) if attempt > 1 else 0]
+            walker = work.group[below(work.rng, size) if attempt > 1 else 0]
             size = _in_the_way(problem, schedule, work, walker, size, wanted)
     return size
 
@@ -76,14 +76,14 @@ def _join(problem: Problem, schedule: Schedule, work: Workspace, index: int, siz
 def _same_start(problem: Problem, schedule: Schedule, work: Workspace, wanted: int) -> int:
     """Trains that leave the seed's start at about its time, and one there that is left out."""
     seed, trains = work.group[0], problem.trains
-    resource, size, offset = problem.states[trains[seed].start].resource, 1, below(work.dice, len(trains))
+    resource, size, offset = problem.states[trains[seed].start].resource, 1, below(work.rng, len(trains))
     for turn in range(len(trains) if wanted > 2 else 0):
         index = (turn + offset) % len(trains)
         if schedule.runs.heads[index].size == 0 and problem.states[trains[index].start].resource == resource:
             size = _join(problem, schedule, work, index, size)
             break
     departure = schedule.runs.visits[seed, 0].step if schedule.runs.heads[seed].size else problem.terms[0].horizon
-    step = trains[seed].ready + below(work.dice, min(departure, LAST_STEP) - trains[seed].ready + 1)
+    step = trains[seed].ready + below(work.rng, min(departure, LAST_STEP) - trains[seed].ready + 1)
     size = _around(problem, schedule, work, resource, step, size, (wanted + size + 1) // 2)
     return _around(problem, schedule, work, resource, departure, size, wanted)
 
@@ -93,7 +93,7 @@ def _at_junction(problem: Problem, schedule: Schedule, work: Workspace, wanted: 
     """Trains that pass one of the seed's junctions at about its time."""
     seed = work.group[0]
     visits, first, size = schedule.runs.visits[seed], problem.trains[seed].pinned, schedule.runs.heads[seed].size
-    for visit in range(first + below(work.dice, size - first), size):
+    for visit in range(first + below(work.rng, size - first), size):
         track = problem.states[visits[visit].state]
         if track.is_junction:
             return _around(problem, schedule, work, track.resource, visits[visit].step, 1, wanted)
@@ -105,11 +105,11 @@ def _around(
     problem: Problem, schedule: Schedule, work: Workspace, resource: int, step: int, size: int, wanted: int
 ) -> int:
     """Add the trains whose turn on a resource is nearest to `step`."""
-    shelf, holds = schedule.table.shelves[resource], schedule.table.holds
-    middle = first_after(holds, shelf, step)
+    timeline, holds = schedule.table.timelines[resource], schedule.table.holds
+    middle = first_after(holds, timeline, step)
     for turn in range(1, 3 * wanted):
         place = middle + (turn // 2 - 1 if turn % 2 == 0 else -1 - turn // 2)
-        if size < wanted and shelf.first <= place < shelf.end:
+        if size < wanted and timeline.first <= place < timeline.end:
             size = _join(problem, schedule, work, holds[place].train, size)
     return size
 
@@ -118,16 +118,16 @@ def _around(
 def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: int, size: int, wanted: int) -> int:
     """Add trains that the walker meets if it hurries on from a random point of its run."""
     train, holds = problem.trains[walker], schedule.table.holds
-    state, step, visit, stage = _vantage(problem, schedule, work, walker)
+    state, step, visit, stage = _walk_start(problem, schedule, work, walker)
     while state != NONE and size < wanted:
         track = problem.states[state]
-        shelf, stay = schedule.table.shelves[track.resource], least_stay(train, visit, track)
+        timeline, stay = schedule.table.timelines[track.resource], least_stay(train, visit, track)
         while stage < train.stops and not 0 < cells_to(problem, train, stage, state) < UNREACHABLE:
             stage += 1
         cells = cells_to(problem, train, stage, state)
         stays = train.at_goal != VANISH and stage == train.stops and cells < train.length
-        place = (shelf.end if stays else first_after(holds, shelf, step + stay + train.length - 1)) - 1
-        while place >= shelf.first and holds[place].until >= step and size < wanted:
+        place = (timeline.end if stays else first_after(holds, timeline, step + stay + train.length - 1)) - 1
+        while place >= timeline.first and holds[place].until >= step and size < wanted:
             size = _join(problem, schedule, work, holds[place].train, size)
             place -= 1
         state, step, visit = _nearer(problem, work, train, stage, state), step + stay, visit + 1
@@ -139,7 +139,7 @@ def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index:
     """Keep other trains from parking on the last cells of one of this train's shortest routes."""
     train, query = problem.trains[index], work.frontier.query[0]
     state = schedule.runs.visits[index, train.pinned - 1].state if train.pinned else train.start
-    reach = train.length + below(work.dice, 2 * train.length)
+    reach = train.length + below(work.rng, 2 * train.length)
     query.claimant, query.claim = index, query.claim + 1
     while state != NONE:
         if cells_to(problem, train, train.stops, state) < reach:
@@ -148,12 +148,12 @@ def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index:
 
 
 @inlined
-def _vantage(problem: Problem, schedule: Schedule, work: Workspace, walker: int) -> tuple[int, int, int, int]:
+def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: int) -> tuple[int, int, int, int]:
     """(state, step, visit, stage): somewhere on the walker's run, or its start at some earlier step."""
     train, run, visits = problem.trains[walker], schedule.runs.heads[walker], schedule.runs.visits[walker]
     visit, stage = max(train.pinned - 1, 0), 0
-    if run.arrives and uniform(work.dice) < 0.5:
-        visit += below(work.dice, run.size - visit)
+    if run.arrives and uniform(work.rng) < 0.5:
+        visit += below(work.rng, run.size - visit)
         state, step = visits[visit].state, max(visits[visit].step, problem.terms[0].now)
     elif train.pinned > 0:
         state, step = visits[visit].state, train.ready - 1
@@ -161,7 +161,7 @@ def _vantage(problem: Problem, schedule: Schedule, work: Workspace, walker: int)
         state = train.start
         trip = cells_to(problem, train, train.stops, state) * train.steps // train.cells
         latest = visits[0].step if run.arrives else min(problem.terms[0].horizon - trip, train.ready + 10 * trip)
-        step = train.ready + below(work.dice, latest - train.ready + 1)
+        step = train.ready + below(work.rng, latest - train.ready + 1)
     for earlier in range(visit if train.stops else 0):
         stage = max(stage, visits[earlier].stop + 1)
     return state, step, visit, stage
@@ -170,7 +170,7 @@ def _vantage(problem: Problem, schedule: Schedule, work: Workspace, walker: int)
 @inlined
 def _nearer(problem: Problem, work: Workspace, train: Record, stage: int, state: int) -> int:
     """A random successor that is nearer to the waypoint, or NONE."""
-    offset = below(work.dice, 4)
+    offset = below(work.rng, 4)
     for way in range(4):
         onward = problem.states[state].successors[(way + offset) % 4]
         if onward != NONE and cells_to(problem, train, stage, onward) < cells_to(problem, train, stage, state):

@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aspflat.heuristic.annealing import Annealing
-from aspflat.heuristic.board import Board
-from aspflat.heuristic.crew import Crew, Stats
 from aspflat.heuristic.delays import Moves, advance, next_moves
 from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.jit import load_entries, on_compilation
 from aspflat.heuristic.neighbourhoods import DELAY, gather, pick_seed
-from aspflat.heuristic.orders import Sweep, plan_in_order
+from aspflat.heuristic.pool import Stats, WorkerPool
 from aspflat.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, model_cost, set_prices
+from aspflat.heuristic.prioritized import PriorityPass, plan_in_order
 from aspflat.heuristic.problem import NONE, build_problem
 from aspflat.heuristic.restarts import Restarts
 from aspflat.heuristic.runs import read_run
+from aspflat.heuristic.solution import Solution
 from aspflat.heuristic.taboos import with_taboos
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
@@ -58,15 +58,15 @@ class Planner:
         self.instance, self.objective = instance, objective
         problem = build_problem(instance)
         set_prices(problem, instance, objective, preferences or Preferences())
-        self._board = board = Board(instance, problem, np.random.default_rng(seed % (1 << 64)))
-        self._crew = Crew()
+        self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)))
+        self._pool = WorkerPool()
         self._taboos: dict[Taboo, None] = {}
         self._makespan = NONE
         self._at_first = problem.trains.copy()
-        load_entries(problem, *self._crew.lead(board))
-        board.load(Plan((Run(),) * len(instance.trains)))
-        self._restarts = Restarts(board)
-        self._annealing = Annealing(board, self._crew)
+        load_entries(problem, *self._pool.main_thread(solution))
+        solution.load(Plan((Run(),) * len(instance.trains)))
+        self._restarts = Restarts(solution)
+        self._annealing = Annealing(solution, self._pool)
         self._born, self._owed_to_annealing = time.monotonic(), 0.0
 
     def plan(self) -> Plan:
@@ -74,32 +74,32 @@ class Planner:
 
     def run(self, train: int) -> Run:
         """One train's run, with the visits that have happened."""
-        return read_run(self._board.schedule.runs, train, self.instance.trains[train])
+        return read_run(self._solution.schedule.runs, train, self.instance.trains[train])
 
     @property
     def cost(self) -> Cost:
         """The plan's cost. A train that `advance` has pushed past the episode's end counts as left out."""
-        return model_cost(self._board.problem, self._board.schedule.runs, self.instance, self.objective)
+        return model_cost(self._solution.problem, self._solution.schedule.runs, self.instance, self.objective)
 
     @property
     def settled(self) -> bool:
         """Every train does as well as the search found it could do alone. That is no proof of anything."""
-        return pick_seed(self._board.problem, self._board.schedule, self._board.work) == NONE
+        return pick_seed(self._solution.problem, self._solution.schedule, self._solution.work) == NONE
 
     @property
     def stats(self) -> Stats:
-        return self._crew.stats
+        return self._pool.stats
 
     def adopt(self, plan: Plan) -> None:
         """Go on from this valid plan. It must agree with whatever has happened."""
-        self._board.load(plan)
+        self._solution.load(plan)
 
     def prioritize(self, deadline: float) -> None:
         """Plan the trains that have no run, in one priority order. It works on only while some on the map are stuck."""
-        Sweep(self._board, self._restarts.recipe).run(deadline, deadline)
+        PriorityPass(self._solution, self._restarts.ordering).run(deadline, deadline)
         last_round = self.stats.rounds + _REPAIR_ROUNDS
-        while self._board.stuck.any() and self.stats.rounds < last_round and time.monotonic() < deadline:
-            self._crew.batch(self._board, deadline, 1, 10)
+        while self._solution.stuck.any() and self.stats.rounds < last_round and time.monotonic() < deadline:
+            self._pool.batch(self._solution, deadline, 1, 10)
             if self.settled:
                 break
 
@@ -110,7 +110,7 @@ class Planner:
         """
         before = self._price()
         self._aim()
-        self._restarts.play(deadline, 1)
+        self._restarts.run(deadline, 1)
         return self._price() < before
 
     @property
@@ -128,29 +128,31 @@ class Planner:
         last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
         while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
-            if rounds is None and self._board.problem.terms["now"][0] == 0:
+            if rounds is None and self._solution.problem.terms["now"][0] == 0:
                 self._explore(deadline, threads, max(deadline, end))
             else:
-                self._crew.batch(self._board, deadline, threads, -(-left // threads))
+                self._pool.batch(self._solution, deadline, threads, -(-left // threads))
         return self._price() < before
 
-    def stubborn(self, size: int) -> list[int]:
+    def hard_neighbourhood(self, size: int) -> list[int]:
         """At most `size` trains: one that the search keeps failing on, and some in its way. Empty when `settled`."""
-        board = self._board
-        seeds = [pick_seed(board.problem, board.schedule, board.work) for _ in range(8)]
+        solution = self._solution
+        seeds = [pick_seed(solution.problem, solution.schedule, solution.work) for _ in range(8)]
         if NONE in seeds:
             return []
-        failures = board.problem.trains["failures"]
-        stuck = self._board.stuck
+        failures = solution.problem.trains["failures"]
+        stuck = self._solution.stuck
         seed = max(seeds, key=lambda train: (stuck[train], failures[train]))
         failures[seed] = 0
-        return board.work.group[: gather(board.problem, board.schedule, board.work, DELAY, seed, size)].tolist()
+        return solution.work.group[
+            : gather(solution.problem, solution.schedule, solution.work, DELAY, seed, size)
+        ].tolist()
 
     def forbid(self, taboos: Iterable[Taboo]) -> None:
         """Bind every later search. No run changes until one replaces it; a run that breaks a taboo ranks as worst."""
         self._taboos.update(dict.fromkeys(taboos))
-        self._board.problem = with_taboos(self._board.problem, self.instance, self._taboos)
-        self._board.reprice()
+        self._solution.problem = with_taboos(self._solution.problem, self.instance, self._taboos)
+        self._solution.reprice()
 
     def allow_all(self) -> None:
         self._taboos.clear()
@@ -162,14 +164,14 @@ class Planner:
         A train that is under way keeps its run instead. No other train changes, unless one that is left out stands on
         the map in its way.
         """
-        board, unfinished = self._board, self._board.unfinished
+        solution, unfinished = self._solution, self._solution.unfinished
         group = [train for train in dict.fromkeys(trains) if unfinished[train]]
-        if plan_in_order(board, group, deadline):
+        if plan_in_order(solution, group, deadline):
             return
-        failed = [train for train in group if not plan_in_order(board, [train], deadline)]
-        if failed and board.problem.terms["now"][0] == 0:
-            board.leave_out(failed)
-            board.replan(board.rebuild(), ANY_PRICE, FOREVER, deadline)
+        failed = [train for train in group if not plan_in_order(solution, [train], deadline)]
+        if failed and solution.problem.terms["now"][0] == 0:
+            solution.leave_out(failed)
+            solution.replan(solution.rebuild(), ANY_PRICE, FOREVER, deadline)
 
     def advance(self, now: int, made: ArrayLike, ready: ArrayLike) -> None:
         """Take note that step `now` is over, and push later whatever no longer fits, keeping each resource's order.
@@ -180,15 +182,15 @@ class Planner:
         A train on the map keeps its route even past the episode's end. One in the depot that can no longer arrive is
         left out, and `improve` tries it again. Taboos with an end are waited out where the train still can.
         """
-        self._crew.catch_up(self._board)
-        advance(self._board, self._at_first, now, made, ready)
+        self._pool.catch_up(self._solution)
+        advance(self._solution, self._at_first, now, made, ready)
 
     def next_moves(self) -> Moves:
-        return next_moves(self._board)
+        return next_moves(self._solution)
 
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
-        return self._board.fingerprints
+        return self._solution.fingerprints
 
     def _explore(self, deadline: float, threads: int, end: float) -> None:
         """The more orders fail in a row, the more of the time goes to annealing.
@@ -198,21 +200,21 @@ class Planner:
         began = time.monotonic()
         ending = end - began < _LAST_PART * (end - self._born)
         if self._owed_to_annealing <= 0 and not ending:
-            self._restarts.play(deadline, threads)
-            patience = 4 if self._board.price >= MISSING_TRAIN else 1
+            self._restarts.run(deadline, threads)
+            patience = 4 if self._solution.price >= MISSING_TRAIN else 1
             self._owed_to_annealing += (time.monotonic() - began) * self._restarts.failures / patience
         else:
             if ending:
                 self._restarts.give_up()
-            self._annealing.play(deadline, threads, end)
+            self._annealing.run(deadline, threads, end)
             self._owed_to_annealing -= time.monotonic() - began
 
     def _price(self) -> Cost:
-        return self.cost if self.objective == "makespan" else (self._board.price,)
+        return self.cost if self.objective == "makespan" else (self._solution.price,)
 
     def _aim(self) -> None:
         """The makespan is no sum over trains, so the search aims for one step less than it has."""
         if self.objective == "makespan" and (makespan := self.cost[-1]) != self._makespan:
             self._makespan = makespan
-            aim_below(self._board.problem, makespan)
-            self._board.reprice()
+            aim_below(self._solution.problem, makespan)
+            self._solution.reprice()

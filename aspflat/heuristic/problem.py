@@ -44,7 +44,7 @@ TRAIN = record(
     floor="i8",  # Its price if it were alone, as of `floor_epoch`.
     soonest="i4",  # When it would then arrive.
     floor_epoch="i4",
-    hopeless="?",  # It found no route even when alone.
+    unroutable="?",  # It found no route even when alone.
     failures="i4",  # Rounds that it has seeded since the last one that gained.
 )
 WAYPOINT = record(row="i4", due="i4", opens="i4")

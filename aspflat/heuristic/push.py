@@ -16,7 +16,7 @@ from aspflat.heuristic.heap import Heap, empty_heap, is_empty, pop, push
 from aspflat.heuristic.jit import entry, inlined, kernel
 from aspflat.heuristic.prices import appraise
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, least_stay
-from aspflat.heuristic.reservations import find_hold
+from aspflat.heuristic.reservation_table import find_hold
 from aspflat.heuristic.runs import copy_run
 from aspflat.heuristic.schedule import Schedule, cut_short, install, release
 from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, window
@@ -48,20 +48,20 @@ def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave
         size = _delayed_runs(problem, schedule, work, wave)
         if not _drop_pointless(problem, schedule, work, wave, size):
             break
-    install(problem, schedule, work.stash, 0, size)
+    install(problem, schedule, work.backup, 0, size)
 
 
 @kernel
 def _drop_pointless(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave, size: int) -> bool:
-    """Leave out the stashed trains that had better stay in the depot. If there are any, forget the wave.
+    """Leave out the backed-up trains that had better stay in the depot. If there are any, forget the wave.
 
     Those that are late themselves go first: without them, the others may be fine.
     """
     dropped = False
     for only_late in (True, False):
         for slot in range(0 if dropped else size):
-            run = work.stash.heads[slot]
-            train, arrival = problem.trains[run.train], work.stash.visits[slot, run.size - 1].step
+            run = work.backup.heads[slot]
+            train, arrival = problem.trains[run.train], work.backup.visits[slot, run.size - 1].step
             pointless = train.pinned == 0 and (arrival > problem.terms[0].horizon or run.price > train.absent)
             if pointless and (not only_late or schedule.runs.visits[run.train, 0].step < train.ready):
                 release(problem, schedule, run.train, NONE)
@@ -69,8 +69,8 @@ def _drop_pointless(problem: Problem, schedule: Schedule, work: Workspace, wave:
                 appraise(problem, schedule.runs, run.train)
                 dropped = True
     for slot in range(size if dropped else 0):
-        for visit in range(work.stash.heads[slot].size):
-            wave.delays[work.stash.heads[slot].train, visit] = 0
+        for visit in range(work.backup.heads[slot].size):
+            wave.delays[work.backup.heads[slot].train, visit] = 0
     return dropped
 
 
@@ -83,10 +83,10 @@ def _delayed_runs(problem: Problem, schedule: Schedule, work: Workspace, wave: W
         for visit in upcoming:
             delayed |= wave.delays[index, visit] > 0
         if delayed:
-            copy_run(schedule.runs, index, work.stash, size)
+            copy_run(schedule.runs, index, work.backup, size)
             for visit in upcoming:
-                work.stash.visits[size, visit].step += wave.delays[index, visit]
-            appraise(problem, work.stash, size)
+                work.backup.visits[size, visit].step += wave.delays[index, visit]
+            appraise(problem, work.backup, size)
             size += 1
     return size
 
@@ -127,9 +127,9 @@ def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit
     if train.taboos < train.taboos_end:
         _avoid_taboos(problem, schedule, wave, index, visit)
     for freed in range(max(visit - train.length, 0), (visit - train.length if visit + 1 < size else visit) + 1):
-        shelf = schedule.table.shelves[problem.states[visits[freed].state].resource]
-        place = find_hold(schedule.table.holds, shelf, visits[freed].step, index)
-        if place + 1 < shelf.end and schedule.table.holds[place + 1].train != index:
+        timeline = schedule.table.timelines[problem.states[visits[freed].state].resource]
+        place = find_hold(schedule.table.holds, timeline, visits[freed].step, index)
+        if place + 1 < timeline.end and schedule.table.holds[place + 1].train != index:
             until, follower = schedule.table.holds[place].until, schedule.table.holds[place + 1]
             _delay(problem, schedule, wave, follower.train, follower.visit, until + wave.delays[index, visit])
 

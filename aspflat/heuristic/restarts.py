@@ -1,4 +1,4 @@
-"""The search over priority orders: sweeps on second boards, of which one that ends up better is taken over."""
+"""The search over priority orders: passes on second solutions, of which one that ends up better is taken over."""
 
 from __future__ import annotations
 
@@ -7,50 +7,54 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from aspflat.heuristic.board import Board
-from aspflat.heuristic.orders import Sweep, first_recipe, varied
+from aspflat.heuristic.prioritized import PriorityPass, first_ordering, varied
+from aspflat.heuristic.solution import Solution
 
 SLICE_SECONDS = 0.1
 FROM_SCRATCH = 0.4
-"""The share of sweeps that replan every train. The others keep those that depart before some random step."""
+"""The share of passes that replan every train. The others keep those that depart before some random step."""
 
 
 class Restarts:
-    def __init__(self, board: Board) -> None:
+    def __init__(self, solution: Solution) -> None:
         self.failures = 0
-        """Sweeps since the last one that gained."""
-        self.recipe = first_recipe(board)
-        self._board, self._premises = board, board.premises
-        self._sweeps: list[Sweep] = []
+        """Passes since the last one that gained."""
+        self.ordering = first_ordering(solution)
+        self._solution, self._premises = solution, solution.premises
+        self._passes: list[PriorityPass] = []
 
-    def play(self, deadline: float, threads: int) -> None:
-        """Go on with one sweep on each thread, for a moment."""
-        board = self._board
-        if self._premises != board.premises:
+    def run(self, deadline: float, threads: int) -> None:
+        """Go on with one pass on each thread, for a moment."""
+        solution = self._solution
+        if self._premises != solution.premises:
             self.give_up()
-            self._premises = board.premises
-        while len(self._sweeps) < threads and (not self._sweeps or time.monotonic() < deadline):
-            self._sweeps.append(self._new_sweep())
-        pause, running = min(deadline, time.monotonic() + SLICE_SECONDS), self._sweeps[:threads]
+            self._premises = solution.premises
+        while len(self._passes) < threads and (not self._passes or time.monotonic() < deadline):
+            self._passes.append(self._new_pass())
+        pause, running = min(deadline, time.monotonic() + SLICE_SECONDS), self._passes[:threads]
         with ThreadPoolExecutor(threads) as pool:
-            ended = list(pool.map(lambda sweep: sweep.run(pause, deadline), running))
-        for sweep in [sweep for sweep, is_over in zip(running, ended, strict=True) if is_over]:
-            self._sweeps.remove(sweep)
+            ended = list(pool.map(lambda attempt: attempt.run(pause, deadline), running))
+        for attempt in [attempt for attempt, is_over in zip(running, ended, strict=True) if is_over]:
+            self._passes.remove(attempt)
             self.failures += 1
-            if sweep.board.price < board.price:
-                board.take_over(sweep.board)
-                self.recipe, self.failures, self._premises = sweep.recipe, 0, board.premises
+            if attempt.solution.price < solution.price:
+                solution.take_over(attempt.solution)
+                self.ordering, self.failures, self._premises = attempt.ordering, 0, solution.premises
 
     def give_up(self) -> None:
-        """Free the memory of the sweeps that are under way."""
-        for sweep in self._sweeps:
-            sweep.close()
-        self._sweeps = []
+        """Free the memory of the passes that are under way."""
+        for attempt in self._passes:
+            attempt.close()
+        self._passes = []
 
-    def _new_sweep(self) -> Sweep:
-        board, runs = self._board, self._board.schedule.runs
+    def _new_pass(self) -> PriorityPass:
+        solution, runs = self._solution, self._solution.schedule.runs
         left_out, departures = ~runs.heads["arrives"], runs.visits["step"][:, 0]
-        replanned = board.unfinished & ((board.problem.trains["pinned"] == 0) | (board.problem.terms["now"] == 0))
-        if board.random.random() > FROM_SCRATCH and (running := replanned & ~left_out).any():
-            replanned &= departures >= board.random.choice(departures[running])
-        return Sweep(board.without(np.flatnonzero(replanned)), varied(self.recipe, left_out, board.random))
+        replanned = solution.unfinished & (
+            (solution.problem.trains["pinned"] == 0) | (solution.problem.terms["now"] == 0)
+        )
+        if solution.random.random() > FROM_SCRATCH and (running := replanned & ~left_out).any():
+            replanned &= departures >= solution.random.choice(departures[running])
+        return PriorityPass(
+            solution.without(np.flatnonzero(replanned)), varied(self.ordering, left_out, solution.random)
+        )

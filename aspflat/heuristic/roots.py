@@ -11,14 +11,14 @@ from aspflat.heuristic.problem import (
     cells_to,
     least_stay,
 )
-from aspflat.heuristic.reservations import first_after
+from aspflat.heuristic.reservation_table import first_after
 from aspflat.heuristic.schedule import Schedule, first_open
 from aspflat.heuristic.taboos import window
 from aspflat.model.occupancy import FOREVER
 
 
 @kernel
-def plant(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> None:
+def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> None:
     """Offer the roots: the depot, or the train where it stands, with a node for each car."""
     train, visits, query = problem.trains[index], schedule.runs.visits[index], frontier.query[0]
     terms, root, body_by, head_by = problem.terms[0], frontier.nodes[0], FOREVER, FOREVER
@@ -27,10 +27,10 @@ def plant(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) 
         root = frontier.nodes[query.nodes]
         root.state, root.visit, root.step = visits[visit].state, visit, visits[visit].step
         root.parent, root.rival, root.key, root.latest = query.nodes - 1, NONE, NONE, root.step
-        shelf = schedule.table.shelves[problem.states[root.state].resource]
-        place = shelf.end if query.alone else first_after(schedule.table.holds, shelf, terms.now)
-        root.successor = place if place < shelf.end else NONE
-        taken = schedule.table.holds[place].since if place < shelf.end else FOREVER
+        timeline = schedule.table.timelines[problem.states[root.state].resource]
+        place = timeline.end if query.alone else first_after(schedule.table.holds, timeline, terms.now)
+        root.successor = place if place < timeline.end else NONE
+        taken = schedule.table.holds[place].since if place < timeline.end else FOREVER
         _, _, head_by, tail_by = window(problem.taboos, train, NONE, root.state, terms.now)
         root.tail_by = min(tail_by, earlier(taken, train.headway))
         body_by = min(body_by, earlier(root.tail_by, visit + train.length - train.pinned))

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from aspflat.heuristic.frontier import HOPELESS, Frontier
+from aspflat.heuristic.frontier import UNROUTABLE, Frontier
 from aspflat.heuristic.jit import Record, kernel
 from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, Problem, least_stay
 from aspflat.heuristic.runs import Runs
 from aspflat.heuristic.schedule import Schedule
-from aspflat.heuristic.search import search
+from aspflat.heuristic.sipp import search
 
 THOROUGH_NODES = 20_000
 
@@ -37,12 +37,12 @@ def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index
     train, terms = problem.trains[index], problem.terms[0]
     if train.floor_epoch == terms.epoch:
         return
-    last = find_route(problem, schedule, frontier, index, HOPELESS - 1, True)
+    last = find_route(problem, schedule, frontier, index, UNROUTABLE - 1, True)
     if last != NONE:
-        train.floor, train.hopeless = min(train.absent, frontier.query[0].price), False
+        train.floor, train.unroutable = min(train.absent, frontier.query[0].price), False
         train.soonest = frontier.nodes[last].step
     elif terms.signal != ABORT:
-        train.floor, train.hopeless = train.absent if train.pinned == 0 else 0, True
+        train.floor, train.unroutable = train.absent if train.pinned == 0 else 0, True
     else:
         return
     train.floor_epoch = terms.epoch

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from aspflat.heuristic.jit import Record, Records, inlined, kernel
 from aspflat.heuristic.problem import NONE, PARK, SHRINK, Problem
-from aspflat.heuristic.reservations import Table, copy_table, find_hold, open_place, remove_hold
+from aspflat.heuristic.reservation_table import ReservationTable, copy_table, find_hold, open_place, remove_hold
 from aspflat.heuristic.runs import Runs, copy_run, copy_runs
 from aspflat.model.occupancy import FOREVER
 
@@ -14,7 +14,7 @@ from aspflat.model.occupancy import FOREVER
 class Schedule(NamedTuple):
     runs: Runs
     """One slot for each train."""
-    table: Table
+    table: ReservationTable
 
 
 def copy_schedule(schedule: Schedule) -> Schedule:
@@ -44,23 +44,23 @@ def reserve(problem: Problem, schedule: Schedule, index: int, first: int) -> boo
     train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
     fits = True
     for visit in range(first, run.size):
-        shelf = schedule.table.shelves[problem.states[visits[visit].state].resource]
-        place = open_place(schedule.table, shelf, visits[visit].step)
+        timeline = schedule.table.timelines[problem.states[visits[visit].state].resource]
+        place = open_place(schedule.table, timeline, visits[visit].step)
         if place == NONE:
             return False
         hold = schedule.table.holds[place]
         hold.since, hold.train, hold.visit = visits[visit].step, index, visit
         hold.until = left_at(train, run, visits, visit, train.length) + train.headway
-        if place > shelf.first:
+        if place > timeline.first:
             fits &= _may_follow(problem, schedule.runs, schedule.table.holds[place - 1], hold)
-        if place + 1 < shelf.end:
+        if place + 1 < timeline.end:
             fits &= _may_follow(problem, schedule.runs, hold, schedule.table.holds[place + 1])
     return fits
 
 
 @inlined
 def _may_follow(problem: Problem, runs: Runs, before: Record, after: Record) -> bool:
-    """Whether two neighbours on a shelf agree. What has already happened is not questioned."""
+    """Whether two neighbours on a timeline agree. What has already happened is not questioned."""
     if before.until < after.since or before.train == after.train or after.since <= problem.terms[0].now:
         return True
     if before.until > after.since:
@@ -84,12 +84,12 @@ def release(problem: Problem, schedule: Schedule, index: int, keep_until: int) -
     """Take a train's holds out of the table. Unless `keep_until` is NONE, it keeps the track it stands on that long."""
     train, visits, holds = problem.trains[index], schedule.runs.visits[index], schedule.table.holds
     for visit in range(first_open(train), schedule.runs.heads[index].size):
-        shelf = schedule.table.shelves[problem.states[visits[visit].state].resource]
-        place = find_hold(holds, shelf, visits[visit].step, index)
+        timeline = schedule.table.timelines[problem.states[visits[visit].state].resource]
+        place = find_hold(holds, timeline, visits[visit].step, index)
         if place == NONE:
             continue
         if visit >= train.pinned or keep_until == NONE:
-            remove_hold(holds, shelf, place)
+            remove_hold(holds, timeline, place)
         else:
             cars_to_pass = visit + train.length - train.pinned
             holds[place].until = min(holds[place].until, keep_until + cars_to_pass + train.headway)

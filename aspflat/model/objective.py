@@ -9,7 +9,7 @@ from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.reward import cancellation_penalty, tenths
-from aspflat.model.train import Train
+from aspflat.model.train import Train, late_by
 
 Objective = Literal["punctuality", "flowtime", "makespan", "reward"]
 Cost = tuple[int, ...]
@@ -75,10 +75,6 @@ def unreachable_stops(instance: Instance, train: Train) -> list[int]:
         if instance.distances[stop.platforms][train.start] == UNREACHABLE
         or all(onward[platform] == UNREACHABLE for platform in stop.platforms)
     ]
-
-
-def late_by(step: int, latest: int | None) -> int:
-    return 0 if latest is None else max(0, step - latest)
 
 
 def _run_cost(instance: Instance, objective: Objective, train: Train, run: Run) -> Cost:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan, Run
-from aspflat.model.train import Stop, Train
+from aspflat.model.train import Stop, Train, late_by
 
 
 def tenths(penalty: float) -> int:
@@ -38,7 +38,7 @@ def _penalty(instance: Instance, train: Train, run: Run) -> float:
     if run.arrival is None:
         penalty = _stranded(instance, train, run.states[-1])
     else:
-        penalty = 0 if train.latest_arrival is None else max(0, run.arrival - train.latest_arrival)
+        penalty = late_by(run.arrival, train.latest_arrival)
     return penalty + sum(_stop_penalty(instance, train, run, stop) for stop in train.stops)
 
 
@@ -63,9 +63,8 @@ def _stop_penalty(instance: Instance, train: Train, run: Run, stop: Stop) -> flo
         if state in stop.platforms
     ]
     halted_on = {state for state, _, _, halted in stays if halted}
-    latest = stop.latest_arrival
     penalties = (
-        scoring.stop_late * (0 if latest is None else max(0, entered - latest))
+        scoring.stop_late * late_by(entered, stop.latest_arrival)
         + scoring.stop_early * max(0, stop.earliest_departure - left)
         for state, entered, left, _ in stays
         if state in halted_on

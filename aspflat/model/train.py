@@ -58,3 +58,7 @@ class Train:
         enters its second cell after that step.
         """
         return -(-cells * self.speed.denominator // self.speed.numerator)
+
+
+def late_by(step: int, latest: int | None) -> int:
+    return 0 if latest is None else max(0, step - latest)

@@ -10,7 +10,7 @@ from flatland_baselines.deadlock_avoidance_heuristic.policy import deadlock_avoi
 
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.objective import late_by
+from aspflat.model.train import late_by
 from aspflat.simulator.environment import build_env
 
 

@@ -24,7 +24,7 @@ _FLATLAND_3_BREAKDOWNS = Breakdowns(1 / 540, 20, 50)
 
 
 @dataclass(frozen=True)
-class Recipe:
+class GeneratorSettings:
     """The defaults are those that all tests of Flatland 3, round 2, share."""
 
     trains: int
@@ -60,39 +60,39 @@ FLATLAND_3 = (
 FLATLAND_3_LEVELS = 10
 
 
-def flatland_3_recipe(test: int, level: int) -> Recipe:
-    return Recipe(*FLATLAND_3[test], seed=42 + FLATLAND_3_LEVELS * test + level)
+def flatland_3_settings(test: int, level: int) -> GeneratorSettings:
+    return GeneratorSettings(*FLATLAND_3[test], seed=42 + FLATLAND_3_LEVELS * test + level)
 
 
-def generate(recipe: Recipe) -> tuple[bytes, list[str]]:
+def generate(settings: GeneratorSettings) -> tuple[bytes, list[str]]:
     """The file that `RailEnvPersister.save` would write, and the generators' warnings."""
-    speeds = {speed: recipe.speeds.count(speed) / len(recipe.speeds) for speed in recipe.speeds}
-    breakdowns = recipe.breakdowns
+    speeds = {speed: settings.speeds.count(speed) / len(settings.speeds) for speed in settings.speeds}
+    breakdowns = settings.breakdowns
     env = RailEnv(
-        width=recipe.width,
-        height=recipe.height,
-        number_of_agents=recipe.trains,
+        width=settings.width,
+        height=settings.height,
+        number_of_agents=settings.trains,
         rail_generator=sparse_rail_generator(
-            max_num_cities=recipe.cities,
+            max_num_cities=settings.cities,
             max_rails_between_cities=2,
             max_rail_pairs_in_city=2,
-            p_level_free=recipe.level_free,
+            p_level_free=settings.level_free,
         ),
-        line_generator=sparse_line_generator(speeds, line_length=recipe.stops + 2),
+        line_generator=sparse_line_generator(speeds, line_length=settings.stops + 2),
         malfunction_generator=ParamMalfunctionGen(
             MalfunctionParameters(float(breakdowns.rate), breakdowns.min_duration, breakdowns.max_duration)
         ),
         obs_builder_object=DummyObservationBuilder(),
-        random_seed=recipe.seed,
+        random_seed=settings.seed,
     )
     with warnings.catch_warnings(record=True) as caught, redirect_stdout(StringIO()):
         warnings.simplefilter("always", UserWarning)
         try:
-            env.reset(random_seed=recipe.seed)
+            env.reset(random_seed=settings.seed)
         except (ValueError, AssertionError, IndexError) as error:
             raise InputError(
-                f"Flatland cannot build {recipe.cities} cities with their lines on {recipe.width} by {recipe.height} "
-                f"cells ({error}); try a larger map or another seed"
+                f"Flatland cannot build {settings.cities} cities with their lines on {settings.width} by "
+                f"{settings.height} cells ({error}); try a larger map or another seed"
             ) from None
     said = dict.fromkeys(str(warning.message) for warning in caught if warning.category is UserWarning)
     return pickle.dumps(RailEnvPersister.get_full_state(env)), list(said)

@@ -12,10 +12,9 @@ from flatland.envs.rail_env_action import RailEnvActions
 from aspflat.model.actions import ACTIONS
 from aspflat.model.instance import Instance
 from aspflat.model.network import Cell
-from aspflat.model.objective import late_by
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Outage
-from aspflat.model.train import Train
+from aspflat.model.train import Train, late_by
 from aspflat.simulator.environment import build_env
 from aspflat.simulator.position import DEPOT, Observer, Position
 

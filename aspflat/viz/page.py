@@ -15,11 +15,11 @@ import numpy as np
 
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
-from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, late_by, levels
+from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, levels
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.record import Record
-from aspflat.model.train import Train
+from aspflat.model.train import Train, late_by
 from aspflat.viz.program import Program
 from aspflat.viz.scene import Scene
 

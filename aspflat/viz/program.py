@@ -12,12 +12,12 @@ import clingo
 from clingo.ast import AST
 from clingraph.clingo_utils import ClingraphContext
 
-from aspflat.asp.constants import checked_trees
-from aspflat.asp.sources import Reader, Source, parse
-from aspflat.asp.syntax import Statement
-from aspflat.bundled import ENCODINGS
+from aspflat.asp.program.constants import checked_trees
+from aspflat.asp.program.sources import Reader, Source, parse
+from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import add_to
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.errors import InputError
 
 _CLINGRAPH = (("graph", 1), ("graph", 2), ("node", 1), ("node", 2), ("edge", 1), ("edge", 2), ("attr", 4))

@@ -7,10 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from aspflat.asp.certify import certify
-from aspflat.asp.law import Law
-from aspflat.bundled import ENCODINGS
-from aspflat.checker import check_plan
+from aspflat.asp.program.law import Law
+from aspflat.checks.certify import certify
+from aspflat.checks.checker import check_plan
+from aspflat.checks.replay import judge_actions
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.facts_writer import place_text
 from aspflat.formats.plan_files import contents, parse_atoms, read_actions, read_plan
 from aspflat.formats.reading import located, read_text
@@ -19,7 +20,6 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Record
-from aspflat.verify import judge_actions
 from aspflat.viz.program import Program, bundled_predicates
 
 ENTERS, HANDOVER = ("enters", 4), ("handover", 4)

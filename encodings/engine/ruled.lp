@@ -3,6 +3,7 @@
 % aspflat adds `not _unknown(T)` or `not _unsure` to such rules, so that overflowing still gives a lower bound.
 
 #include "decode.lp".
+#include "pruning.lp".
 #include "seed.lp".
 #include "frozen.lp".
 

@@ -13,6 +13,7 @@
 #program shot(k). #include "../length.lp".
 #program shot(k). #include "../stops.lp".
 #program shot(k). #include "../objectives.lp".
+#program shot(k). #include "pruning.lp".
 #program shot(k). #include "seed.lp".
 #program shot(k). #include "implied.lp".
 #program shot(k). #include "frozen.lp".

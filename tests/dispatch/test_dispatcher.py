@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from drawing import instance, rails, random_instance, state, train
 
-from aspflat.checker import check_plan
-from aspflat.checking import as_played
+from aspflat.checks.checker import check_plan
+from aspflat.checks.violations import as_played
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.episode import play
 from aspflat.dispatch.first_plan import with_safe_gaps
@@ -21,9 +21,9 @@ from aspflat.model.plan import SKIPPED
 from aspflat.model.reward import predicted_reward
 from aspflat.model.scoring import SCORINGS
 from aspflat.model.train import Stop
-from aspflat.settings import Settings
 from aspflat.simulator.simulation import Simulation
-from aspflat.standings import Listener
+from aspflat.solver.search_state import Listener
+from aspflat.solver.settings import Settings
 
 HEAVY = (Breakdowns(0.2, 0, 2, at_stops=True), Breakdowns(0.15, 0, 4))
 MODES = ("order", "replan", "reserve")

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from drawing import grid, instance, random_instance, train
 
-from aspflat.checker import check_plan
+from aspflat.checks.checker import check_plan
 from aspflat.heuristic.planner import Planner
 from aspflat.model.objective import plan_cost
 from aspflat.model.occupancy import FOREVER, holdings

@@ -10,7 +10,7 @@ import pytest
 from drawing import instance, rails, train
 from planning import NEVER, crowded_grid, mixed_instance, planned
 
-from aspflat.checker import check_plan
+from aspflat.checks.checker import check_plan
 from aspflat.model.scoring import SCORINGS
 
 

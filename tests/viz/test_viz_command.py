@@ -9,8 +9,8 @@ from PIL import Image
 from typer.testing import CliRunner
 from viz_records import passing
 
-from aspflat.bundled import ENCODINGS
 from aspflat.cli import app
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.folder import write_folder
 from aspflat.model.errors import InputError
 

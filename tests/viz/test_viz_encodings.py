@@ -13,7 +13,7 @@ from drawing import grid, instance, rails, random_instance, train
 from PIL import Image
 from viz_records import MARKUP, driven, passing, record_of, room
 
-from aspflat.bundled import ENCODINGS
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.folder import write_folder
 from aspflat.model.network import HEADINGS
 from aspflat.model.occupancy import holdings

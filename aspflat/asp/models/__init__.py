@@ -1,0 +1,1 @@
+"""The models that clingo solves, and how their horizons and groups grow."""

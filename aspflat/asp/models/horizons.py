@@ -1,0 +1,98 @@
+"""The horizon loop: solve, and move out the horizons of just those trains that overflow."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Generator, Iterable, Mapping
+from dataclasses import dataclass
+
+from aspflat.asp.models.model import Answer, Model
+from aspflat.asp.models.windows import window_of
+from aspflat.asp.worker import Abandoned
+from aspflat.model.objective import Cost, free_running_bound
+
+MOST_POSITIONS = 1_500_000
+"""Positions in space and time. Past this many, grounding takes gigabytes and solving gets nowhere."""
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One round of grounding and solving, for `-v`."""
+
+    model: str
+    number: int
+    delays: Mapping[int, int]
+    """For each train, by how many steps its horizon lies past its earliest arrival."""
+    rules: int
+    grounding_seconds: float
+    solving_seconds: float
+    answer: Answer | None
+
+
+def shots(
+    model: Model,
+    joining: Mapping[int, int | None],
+    ceiling: Callable[[], Cost | None],
+    most_positions: int = MOST_POSITIONS,
+) -> Generator[Shot | Cost, None, None]:
+    """Add the `joining` trains and go on until no train overflows or no answer set is left.
+
+    A train joins at the horizon given, or else at the model's first.
+    Between the shots come the lower bounds that clingo reaches on the way.
+    `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons.
+    """
+    spare = _spare_delay(model, joining, ceiling())
+    horizons = {index: horizon or _next(model, index, spare) for index, horizon in joining.items()}
+    while horizons:
+        grounded = model.grounding_seconds
+        if model.estimate({**model.horizons, **horizons}) > most_positions:
+            raise Abandoned(f"the {model.name} model for {len({*model.horizons, *horizons})} trains would be too big")
+        model.extend(horizons)
+        began, enough = time.monotonic(), _long_enough(model)
+        answer = yield from model.solve([index for index, horizon in model.horizons.items() if horizon >= enough])
+        delays = {index: _delay(model, index) for index in model.horizons}
+        times = model.grounding_seconds - grounded, time.monotonic() - began
+        yield Shot(model.name, model.shot, delays, model.size, *times, answer)
+        spare = _spare_delay(model, (), ceiling())
+        horizons = {index: _next(model, index, spare) for index in (answer.overflowing if answer else ())}
+
+
+def _delay(model: Model, index: int) -> int:
+    return model.horizons[index] - window_of(model.instance, index).horizon()
+
+
+def _next(model: Model, index: int, spare: float) -> int:
+    delay = _delay(model, index) if index in model.horizons else None
+    room = max(0 if delay is None else delay + 1, min(spare, model.room(index, delay)))
+    return window_of(model.instance, index).horizon(int(room))
+
+
+def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:
+    """A delay that no train has in a plan below the ceiling. Too small a figure would cost shots, never a proof."""
+    instance, objective = model.instance, model.problem.objective
+    floor = free_running_bound(instance, objective, {*model.horizons, *joining})
+    if ceiling is None or objective in ("makespan", "reward") or ceiling[:-1] != floor[:-1]:
+        return math.inf
+    return ceiling[-1] - floor[-1]
+
+
+def _long_enough(model: Model) -> float:
+    """Where the episode has no end: a step by which some optimal plan is over, so that none need be sought beyond.
+
+    After the last fixed time of the timetable, an optimal plan need not be in the same position twice. Users' rules
+    and headways look at more than the position, so nothing is known with those.
+    """
+    trains = [model.instance.trains[index] for index in model.horizons]
+    if not model.problem.law.is_bundled or any(train.headway for train in trains):
+        return math.inf
+    network = model.instance.network
+    slowest = int(network.least_stay.max(initial=1))
+    positions = math.prod(
+        (network.size * 4 ** (train.length - 1) + (not train.on_map or train.at_goal == "vanish"))
+        * (train.speed.denominator * slowest + len(train.stops)) * train.speed.numerator
+        * (len(train.stops) + 1) * (train.length + 1 if train.length > 1 or network.is_grid else 1)
+        for train in trains
+    )  # fmt: skip
+    fixed = max(max([t.earliest_departure, *(stop.earliest_departure for stop in t.stops)]) for t in trains)
+    return fixed + 2 + positions

@@ -1,0 +1,79 @@
+"""The step model: one atom for each train, state and step within the train's horizon."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import clingo
+
+from aspflat.asp.models.model import Model
+from aspflat.asp.models.windows import window_of
+from aspflat.asp.problem import Problem
+from aspflat.model.occupancy import FOREVER, holdings
+from aspflat.model.plan import SKIPPED, Plan, Run
+
+
+class StepModel(Model):
+    name = "step"
+    encoding = "engine/shots.lp"
+    options = ("--configuration=jumpy", "--eq=0")
+
+    def __init__(self, problem: Problem, seed: Plan | None = None, frozen: Mapping[int, Run] | None = None) -> None:
+        """The model's trains must keep clear of the `frozen` runs."""
+        super().__init__(problem, seed)
+        self.frozen = frozen or {}
+        self._told: set[str] = set()
+
+    def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
+        near = set(self._frozen_nearby({**before, **horizons})) if self.frozen else set()
+        new, self._told = near - self._told if before else near, near
+        return super()._facts(horizons, before, tag) + "".join(f"{fact},{tag})." for fact in sorted(new))
+
+    def _frozen_nearby(self, horizons: Mapping[int, int]) -> Iterator[str]:
+        """The facts of engine/frozen.lp, less their last argument, that can matter within these horizons."""
+        resource, states = self.instance.network.resource.tolist(), self.terms.states
+        trains = [self.instance.trains[index] for index in horizons]
+        near = {resource[s] for index, new in horizons.items() for s in window_of(self.instance, index).states(-1, new)}
+        near |= {resource[state] for train in trains for state in (train.start, *train.body)}
+        first, last = min(train.first_step for train in trains), max(horizons.values())
+        last += max(train.length + train.headway for train in trains)
+        if any(train.at_goal != "vanish" or train.on_map for train in trains):
+            last = FOREVER
+        for index, run in self.frozen.items():
+            name, train = self.terms.trains[index], self.instance.trains[index]
+            for state, since, until in holdings(train, run):
+                if resource[state] in near and since <= last and until + train.headway > first:
+                    end = since if until == FOREVER else until + train.headway - 1
+                    yield f"held({name},{states[state]},{since},{end}"
+                    if until == FOREVER:
+                        yield f"kept({name},{states[state]},{since}"
+            for here, there, step in zip(run.states, run.states[1:], run.steps[1:], strict=False):
+                if first <= step <= last and resource[here] in near and resource[there] in near:
+                    yield f"stepped({name},{states[here]},{states[there]},{step}"
+
+    def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]:
+        name, states, window = self.terms.trains[index], self.terms.states, window_of(self.instance, index)
+        # A train that passes its goal has at least one more cell to go.
+        facts = [f"togo({name},{states[state]},{max(1, window.togo[state])})." for state in window.states(old, new)]
+        if joins:
+            facts.append(f"travel({name},{(window.soonest or new) - window.train.first_step}).")
+        return facts
+
+    def _decode(self, found: clingo.Model) -> dict[int, Run]:
+        visits: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        served: dict[tuple[int, int], int] = {}
+        for atom in found.symbols(shown=True):
+            train, second, _, step, _ = atom.arguments
+            index = self.terms.train_index[train]
+            if atom.name == "visit":
+                visits[index].append((step.number, self.terms.state(second)))
+            else:
+                served[index, second.number] = step.number
+        runs = dict.fromkeys(self.horizons, Run())
+        for index in runs.keys() & visits.keys():
+            steps, states = zip(*sorted(visits[index]), strict=True)
+            stops = range(1, len(self.instance.trains[index].stops) + 1)
+            halts = tuple(steps.index(served[index, stop]) if (index, stop) in served else SKIPPED for stop in stops)
+            runs[index] = Run(states, steps, halts)
+        return runs

@@ -1,0 +1,14 @@
+"""What every task of clingo's starts from."""
+
+from dataclasses import dataclass
+
+from aspflat.asp.program.law import Law
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Objective
+
+
+@dataclass(frozen=True)
+class Problem:
+    law: Law
+    instance: Instance
+    objective: Objective

@@ -1,0 +1,118 @@
+"""The files of the encodings: the bundled ones, or a user's copy as it was when it was loaded."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+from aspflat.asp.program.sources import Reader, Source, parse
+from aspflat.asp.program.statement import Statement, needed
+from aspflat.formats.bundled import ENCODINGS
+from aspflat.model.errors import InputError
+
+TOP = "aspflat.lp"
+_LAW = (TOP, "handover.lp")
+_MACHINERY = (
+    "order/main.lp",
+    *(f"engine/{name}.lp" for name in ("given", "implied", "report", "ruled", "screen", "shots")),
+)
+"""With the law, these are the files that aspflat loads. They include the others."""
+RELEASED = Path(__file__).with_name("released")
+"""The encodings of the earlier release, to tell what a user has edited in a copy of those."""
+
+
+@dataclass(frozen=True)
+class Encodings:
+    folder: Path = ENCODINGS
+    copies: tuple[tuple[str, Source], ...] = ()
+    """The user's version of each file that aspflat loads, as far as there is one."""
+
+    @classmethod
+    def copied(cls, folder: Path) -> Encodings:
+        if not (folder / TOP).is_file():
+            raise InputError(f"{folder}: there is no {TOP} in it; `aspflat encodings DIR` makes a copy to edit")
+        return _read(folder)
+
+    def statements(self, name: str) -> tuple[Statement, ...]:
+        """From a copy of the earlier release: today's statements, with the user's edits carried over."""
+        source = dict(self.copies).get(name)
+        if source is None:
+            return parse(_bundled(name))
+        if _origin(self) is _today():
+            return parse(source)
+        if name in _LAW:
+            return _merged(self, name)
+        return parse(_bundled(name) if self.searches_alike else source)
+
+    def unedited(self, name: str) -> set[str]:
+        """The statements that are aspflat's: today's, and those of the release from which this was copied."""
+        source = dict(_origin(self).copies).get(name) if self.copies else None
+        return {statement.text for statement in (*parse(_bundled(name)), *(parse(source) if source else ()))}
+
+    @property
+    def searches_alike(self) -> bool:
+        """Whether the models, and how they are run, are as they were when they were copied."""
+        return not self.copies or self._machinery().items() <= _origin(self)._machinery().items()
+
+    def _machinery(self) -> dict[str, list[str]]:
+        sources = (source for name, entry in self.copies if name in _MACHINERY for source in entry)
+        files = {os.path.relpath(source.file, self.folder): source.code.split() for source in sources if source.code}
+        return {file: code for file, code in files.items() if Path(file).parts[0] in ("engine", "order")}
+
+    def _by_file(self, name: str) -> dict[str, dict[str, Statement]]:
+        files: dict[str, dict[str, Statement]] = defaultdict(dict)
+        for statement in parse(dict(self.copies)[name]):
+            files[os.path.relpath(statement.file, self.folder)][statement.text] = statement
+        return files
+
+
+def _read(folder: Path) -> Encodings:
+    present = (name for name in (*_LAW, *_MACHINERY) if (folder / name).is_file())
+    return Encodings(folder, tuple((name, Reader().read(folder / name)) for name in present))
+
+
+@cache
+def _today() -> Encodings:
+    return _read(ENCODINGS)
+
+
+@lru_cache(maxsize=8)
+def _origin(copy: Encodings) -> Encodings:
+    """The release from which a copy differs least."""
+
+    def lines(encodings: Encodings) -> set[str]:
+        return {line.strip() for _, entry in encodings.copies for source in entry for line in source.code.split("\n")}
+
+    return min(_today(), _read(RELEASED), key=lambda release: len(lines(release) ^ lines(copy)))
+
+
+@lru_cache(maxsize=8)
+def _merged(copy: Encodings, name: str) -> tuple[Statement, ...]:
+    """File by file. One in which the user has changed what has been restated since stays as the user has it."""
+    theirs, then, now = (one._by_file(name) for one in (copy, _origin(copy), _today()))
+    merged: list[Statement] = []
+    for file in {**now, **theirs}:
+        removed = then[file].keys() - theirs[file].keys()
+        if removed <= now[file].keys():
+            merged += [theirs[file].get(text, one) for text, one in now[file].items() if text not in removed]
+            merged += [one for text, one in theirs[file].items() if text not in then[file] and text not in now[file]]
+        else:
+            merged += theirs[file].values()
+    defined = {predicate for statement in merged for predicate in statement.defines}
+    gone = [one for file in theirs.values() for one in file.values() if one.is_definition and not one.defines & defined]
+    added = [one for one in merged if not any(one.text in file for file in now.values())]
+    return (*merged, *needed(gone, added))
+
+
+@cache
+def _bundled(name: str) -> Source:
+    return Reader().read(ENCODINGS / name)
+
+
+@cache
+def bundled_code() -> str:
+    """All of it, to look for names in."""
+    return " ".join(source.code for _, entry in _today().copies for source in entry)

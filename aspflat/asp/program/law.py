@@ -1,0 +1,126 @@
+"""The law: the encodings, the user's rules and constants, and the options for clingo."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from aspflat.asp.program.constants import option_definition
+from aspflat.asp.program.encodings import Encodings
+from aspflat.asp.program.lint import priorities, unknown_names
+from aspflat.asp.program.monotonicity import never_pays_back
+from aspflat.asp.program.options import check_options, split_constants, with_defaults
+from aspflat.asp.program.program import Program, program_of
+from aspflat.asp.program.sources import Reader, Source
+from aspflat.asp.program.statement import Statement
+from aspflat.formats.asp_control import Control
+from aspflat.formats.reading import PathLike
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Objective, levels
+
+_SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain", "--sat-prepro=no")
+"""With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
+
+
+@dataclass(frozen=True)
+class Law:
+    encodings: Encodings = Encodings()  # noqa: RUF009
+    rules: tuple[Source, ...] = ()
+    constants: tuple[tuple[str, str], ...] = ()
+    options: tuple[str, ...] = ()
+    is_bundled: bool = True
+    """The same plans at the same costs as without the user's files, though those may show more."""
+    altered: bool = False
+    """Something of the law itself is gone or changed, so the heuristic's idea of a valid plan may be wrong."""
+    bounds_hold: bool = True
+    """No edit can make a plan cheaper than free running, or hide one from the horizons."""
+    extra_levels: frozenset[int] = frozenset()
+    """The priorities of the user's weak constraints."""
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def load(
+        cls,
+        rules: Iterable[PathLike] = (),
+        encodings: PathLike | None = None,
+        constants: Mapping[str, object] | None = None,
+        options: Iterable[str] = (),
+    ) -> Law:
+        """Read and check the user's files. Mistakes are raised as InputError, with file, line and column."""
+        rules = [rules] if isinstance(rules, str | os.PathLike) else rules
+        hidden, options = split_constants(options)
+        values = {name: str(value) for name, value in (constants or {}).items()} | named_values(hidden)
+        for name, value in values.items():
+            option_definition(name, value)
+        if options:
+            check_options(options)
+        notes: list[str] = []
+        files = Encodings() if encodings is None else Encodings.copied(Path(encodings))
+        law = cls(files, tuple(map(Reader(notes.append).read, rules)), tuple(values.items()), tuple(options))
+        return law._examined(notes) if law.has_files or values else law
+
+    @property
+    def has_files(self) -> bool:
+        """Whether the user has brought any. Without, nothing needs to examine the encodings just to look."""
+        return bool(self.rules or self.encodings.copies)
+
+    @property
+    def files(self) -> str:
+        """What to name in a message about the whole program."""
+        names = [source.file for source in self.rules] + [str(self.encodings.folder)] * bool(self.encodings.copies)
+        return " with ".join(names) or "the encodings"
+
+    @property
+    def program(self) -> Program:
+        return program_of(self.encodings, self.rules, self.constants)
+
+    def module(self, name: str) -> list[Statement]:
+        return self.program.module(name) if self.encodings.copies else list(self.encodings.statements(name))
+
+    def levels(self, instance: Instance, objective: Objective) -> tuple[int, ...]:
+        """The priorities that a cost lists, most important first."""
+        return tuple(sorted({*levels(instance, objective), *self.extra_levels}, reverse=True))
+
+    def widened(self, cost: tuple[int, ...], instance: Instance, objective: Objective) -> tuple[int, ...]:
+        """An objective's cost, with zeros at the levels that only the user's weak constraints have."""
+        paid = dict(zip(levels(instance, objective), cost, strict=True))
+        return tuple(paid.get(level, 0) for level in self.levels(instance, objective))
+
+    def control(self, objective: Objective, *arguments: str) -> Control:
+        """A Control for judging a plan."""
+        return Control(self.files, [f"--const=objective={objective}", *arguments])
+
+    def search_control(self, objective: Objective, preferred: Iterable[str] = ()) -> Control:
+        """A Control for finding plans. The user's options take the place of those that a model prefers."""
+        return self.control(objective, *with_defaults(self.options, (*_SEARCH, *preferred)))
+
+    def _examined(self, notes: list[str]) -> Law:
+        program = self.program
+        weak = [statement for statement in program.own if statement.is_weak]
+        extra = priorities(weak)
+        sound = self.encodings.searches_alike and not program.alters_costs and all(map(never_pays_back, weak))
+        warnings = notes + unknown_names(program, [name for name, _ in self.constants])
+        if not sound:
+            warnings.append("the edits or the weights may undercut aspflat's bounds: no lower bound or proof is given")
+        return replace(
+            self,
+            is_bundled=not program.altered and not any(statement.can_fail_or_cost for statement in program.own),
+            altered=program.altered,
+            bounds_hold=sound,
+            extra_levels=frozenset(extra),
+            warnings=tuple(warnings),
+        )
+
+
+def named_values(texts: Iterable[str]) -> dict[str, str]:
+    """The constants of options `-c NAME=VALUE`."""
+    values = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        values[name.strip()] = value
+        if not equals:
+            raise InputError(f"-c takes NAME=VALUE, not {text!r}")
+    return values

@@ -1,0 +1,211 @@
+"""The encodings and the user's rules as statements, and what sets them apart from the bundled law."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+
+from clingo import ast
+from clingo.ast import AST, ASTType
+
+from aspflat.asp.program.constants import constants_of, evaluated, option_definition
+from aspflat.asp.program.encodings import TOP, Encodings, bundled_code
+from aspflat.asp.program.sources import Source, parse
+from aspflat.asp.program.statement import Statement, dependents
+from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_trees import Signature, add_to, children, function, number_in, walk
+from aspflat.formats.overflow import with_alarms
+from aspflat.model.errors import InputError
+
+DECISIONS = frozenset(
+    {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
+)
+"""What the law leaves to choose. A plan fixes these, and everything else follows."""
+WORDS = frozenset(
+    {("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2), ("runs", 1)}
+)
+"""The vocabulary's words about a plan."""
+PRIVATE = "'own"
+"""The ending that sets a user's name apart from the same name in the law."""
+_KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
+
+
+class Program:
+    """`core` is the law as the folder has it. `own` is what the user has added, there or in files of rules."""
+
+    def __init__(self, encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> None:
+        self.encodings = encodings
+        bundled, law = (_without_parts(files.statements(TOP)) for files in (Encodings(), encodings))
+        known, kept = encodings.unedited(TOP), {s.text for s in law}
+        self.defined = {name for statement in bundled for name in statement.defines}
+        self.facts = {name for s in bundled for name in s.mentions} - self.defined - SUPPLIED | INSTANCE_ONLY
+        """The predicates of an instance."""
+        self.removed = [s for s in bundled if s.text not in kept and _matters(s)]
+        added = [s for s in law if s.text not in known]
+        written = _without_parts(statement for source in rules for statement in parse(source))
+        self.written = added + written
+        """The user's statements as they stand in the files."""
+        for statement in self.written:
+            _check_supported(statement)
+        constants = constants_of(self.written, [option_definition(*option) for option in options])
+        self.constant_values = [number_in(evaluated(one, constants).tree.value) for one in constants.values()]
+        # In a copy of the encodings, the law's own names, such as the heading n, keep their meaning.
+        free = {name: one for name, one in constants.items() if name not in _law_names()}
+        edits = [evaluated(s, free) for s in added if s.kind != ASTType.Definition]
+        written = [evaluated(s, constants) for s in written if s.kind != ASTType.Definition]
+        _check_safety(edits + written)
+        self.redefined = self._checked(s for s in edits if s.defines & self.defined)
+        self.core = [s for s in law if s.text in known] + self.redefined
+        additions = [s for s in edits if not s.defines & self.defined]
+        if not self.alters_costs:
+            additions = list(map(_with_own_tuples, additions))
+        self._unchecked = additions + self._made_private(list(map(_with_own_tuples, written)))
+        self.own = self._checked(self._unchecked)
+
+    def module(self, name: str) -> list[Statement]:
+        """One of the files that run the law. Where that includes the law, it leaves out what the user has added."""
+        statements = self.encodings.statements(name)
+        if not self.encodings.copies:
+            return list(statements)
+        known, written = self.encodings.unedited(name), {s.text for s in self.written}
+        return [
+            s if s.text in known else evaluated(s, {}) for s in statements if s.text in known or s.text not in written
+        ]
+
+    @property
+    def altered(self) -> bool:
+        return bool(self.redefined or self.removed)
+
+    @property
+    def alters_costs(self) -> bool:
+        return any(not (s.is_constraint and Path(s.file).name in _KEEPING_APART) for s in self.removed + self.redefined)
+
+    @cached_property
+    def dynamic(self) -> set[Signature]:
+        """The predicates whose truth depends on the plan."""
+        chosen = {name for s in self.own if s.kind == ASTType.Rule and not s.is_definition for name in s.defines}
+        return dependents(self.core + self.own, DECISIONS | chosen)
+
+    @cached_property
+    def helpers(self) -> set[Signature]:
+        """The user's own predicates."""
+        return {name for statement in self.own for name in statement.defines}
+
+    @cached_property
+    def words(self) -> set[Signature] | None:
+        """The words of the vocabulary that the user's rules use; None if they look at more of the law than that."""
+        used = {name for statement in self.own for name in statement.mentions} & self.dynamic - self.helpers
+        return used if used <= WORDS and not self.altered else None
+
+    @cached_property
+    def largest_number(self) -> int:
+        terms = (term for s in self._unchecked for term in walk(s.tree, ASTType.SymbolicTerm))
+        return max(filter(None, [*map(number_in, terms), *self.constant_values]), default=0)
+
+    def _checked(self, statements: Iterable[Statement]) -> list[Statement]:
+        bounded = WORDS | self.facts
+        return [Statement(tree, s.file) for s in statements for tree in with_alarms(s.tree, bounded)]
+
+    def _made_private(self, written: list[Statement]) -> list[Statement]:
+        """Rename the user's predicates where the encodings have the same names for their own purposes."""
+        for statement in written:
+            for name, arity in statement.defines & (WORDS | self.facts):
+                home = "follows from the plan" if (name, arity) in WORDS else "belongs in the instance's facts"
+                raise InputError(f"{statement.place}: rules cannot define {name}/{arity}, which {home}")
+        defined, files = {name for s in written for name in s.defines}, {s.file for s in written}
+        shared = {name for statement in self.written if statement.file not in files for name in statement.mentions}
+        clashing = {name for name in defined if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
+        clashing = clashing - shared | defined & (self.defined | SUPPLIED)
+        if not clashing:
+            return written
+        renaming = _Renaming(clashing)
+        return [Statement(renaming(statement.tree), statement.file) for statement in written]
+
+
+SUPPLIED = frozenset(
+    {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4)}
+    | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("stretch", 2), ("junction", 1)}
+    | {("expires", 5), ("distant", 4), ("scoring", 2), ("touches", 2), ("plain", 2), ("along", 2)}
+)
+"""Predicates that aspflat adds to the law from outside aspflat.lp."""
+INSTANCE_ONLY = frozenset({("size", 2)})
+"""Facts of an instance that the law does not read."""
+
+
+def private(name: str) -> str:
+    return name + PRIVATE
+
+
+class _Renaming(ast.Transformer):
+    def __init__(self, predicates: Collection[Signature]) -> None:
+        self.predicates = predicates
+
+    def visit_SymbolicAtom(self, atom: AST) -> AST:
+        return atom.update(symbol=self._predicate(atom.symbol))
+
+    def _predicate(self, term: AST) -> AST:
+        if term.ast_type == ASTType.Pool:
+            return term.update(arguments=[self._predicate(one) for one in term.arguments])
+        if term.ast_type == ASTType.UnaryOperation:
+            return term.update(argument=self._predicate(term.argument))
+        return term.update(name=private(term.name)) if (term.name, len(term.arguments)) in self.predicates else term
+
+    def visit_ShowSignature(self, tree: AST) -> AST:
+        return tree.update(name=private(tree.name)) if (tree.name, tree.arity) in self.predicates else tree
+
+    visit_Defined = visit_ProjectSignature = visit_ShowSignature
+
+
+@lru_cache(maxsize=4)
+def program_of(encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> Program:
+    return Program(encodings, rules, options)
+
+
+def _without_parts(statements: Iterable[Statement]) -> list[Statement]:
+    statements = list(statements)
+    for statement in statements:
+        if statement.kind == ASTType.Program and statement.tree.name != "base":
+            raise InputError(f"{statement.place}: rules need no #program parts; this one would never be grounded")
+    return [statement for statement in statements if statement.kind != ASTType.Program]
+
+
+def _matters(statement: Statement) -> bool:
+    """Whether removing a statement of the law changes which plans there are, or what they cost."""
+    shown = Path(statement.file).name == "actions.lp"
+    return statement.kind in (ASTType.Rule, ASTType.Minimize, ASTType.External) and not shown
+
+
+def _check_supported(statement: Statement) -> None:
+    def unsupported(tree: AST) -> Iterator[str]:
+        if tree.ast_type in (ASTType.TheoryAtom, ASTType.TheoryDefinition):
+            yield "theory atoms, such as clingo-dl's &diff, are"
+        elif tree.ast_type == ASTType.Script or (tree.ast_type == ASTType.Function and tree.external):
+            yield "#script and @-functions are"
+        for child in children(tree):
+            yield from unsupported(child)
+
+    if re.search("[&@#]", statement.text) and (what := next(unsupported(statement.tree), None)):
+        raise InputError(f"{statement.place}: {what} not supported in rules or edits")
+
+
+def _check_safety(statements: list[Statement]) -> None:
+    if statements:
+        control = Control(statements[0].file)
+        with control.messages.raising():
+            add_to(control, (statement.tree for statement in statements))
+        control.ground([])
+
+
+def _with_own_tuples(statement: Statement) -> Statement:
+    """clingo counts equal tuples once. A user's weak constraint adds to the objective even if it has the same one."""
+    if not statement.is_weak:
+        return statement
+    return Statement(statement.tree.update(terms=[*statement.tree.terms, function(private("tuple"))]), statement.file)
+
+
+@cache
+def _law_names() -> set[str]:
+    """The names that the law uses as plain terms."""
+    return {word for s in Encodings().statements(TOP) for word in re.findall(r"\b[a-z]\w*\b(?!\()", s.text)}

@@ -1,0 +1,18 @@
+% The order model, multi-shot: choose routes, decide who passes shared track first, derive the times.
+% It passes each state once. aspflat certifies its plans with aspflat.lp.
+
+#include "../track.lp".
+#include "../trains.lp".
+
+#program shot(k). #include "routes.lp".
+#program shot(k). #include "running.lp".
+#program shot(k). #include "conflicts.lp".
+#program shot(k). #include "stops.lp".
+#program shot(k). #include "times.lp".
+#program shot(k). #include "../arrival.lp".
+#program shot(k). #include "../objectives.lp".
+
+#program base.
+#show turns/3.
+#show finishes/2.
+#show serves/4.

@@ -1,0 +1,1 @@
+"""Judging a plan: certifying it, replaying it, the independent checker, and explanations."""

@@ -1,0 +1,85 @@
+"""A plan, or a slice of it in time, as the only candidate for the law's choices (see engine/given.lp)."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator
+
+import clingo
+
+from aspflat.asp.problem import Problem
+from aspflat.asp.terms import terms_of
+from aspflat.asp.vocabulary import last_step
+from aspflat.model.objective import earliest_arrival
+from aspflat.model.occupancy import FOREVER
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.train import Train
+
+ALL_STEPS = range(FOREVER)
+
+
+class Candidate:
+    """`facts` sets the horizons; clingo calls `decisions` while it grounds.
+
+    In a slice, a train that is already out resumes from a visit so far back that its body and headway are whole again
+    when the slice begins. The slice before has certified that visit. Trains with stops are always taken whole.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, steps: range = ALL_STEPS) -> None:
+        self._problem, self._plan, self._terms = problem, plan, terms_of(problem.instance)
+        self._parts: dict[int, tuple[int, int]] = {}
+        """For each train that runs: the first of its visits to take, and the last step."""
+        end = last_step(problem, plan.makespan)
+        facts = [self._terms.facts, self._terms.objective_facts(problem.objective), f"guided. last_step({end})."]
+        for index, (train, run) in enumerate(zip(problem.instance.trains, plan.runs, strict=True)):
+            name = self._terms.trains[index]
+            if not run.steps:
+                facts.append(f"joins({name},k). horizon({name},-1,0,k). final({name},k).")
+            elif run.steps[0] <= steps.stop:
+                last = run.arrival if run.arrival is not None else end
+                first = max(0, bisect_right(run.steps, steps.start - train.headway - 1) - train.length - 1)
+                first, last = (0, last) if train.stops else (first, min(last, steps.stop))
+                self._parts[index] = first, last
+                soonest = min(earliest_arrival(problem.instance, train) or last, last)
+                facts.append(f"joins({name},k). horizon({name},{soonest - 1},{last},k).")
+                facts.append(f"may_depart({name},{run.steps[0]},{run.steps[0]},k).")
+                facts.append(f"final({name},k)." if last == run.arrival else "")
+                if first:
+                    state = self._terms.states[run.states[first]]
+                    facts.append(f"visit({name},{state},{_carry(train, first)},{run.steps[first]},k).")
+        self.facts = "".join(facts)
+
+    def decisions(self) -> list[clingo.Symbol]:
+        """Parsed as one term a train, which is many times quicker than as facts."""
+        texts = (",".join(self._decisions(index, self._plan.runs[index], *part)) for index, part in self._parts.items())
+        return [decision for text in texts for decision in clingo.parse_term(f"({text},)").arguments]
+
+    def _decisions(self, index: int, run: Run, first: int, last: int) -> Iterator[str]:
+        train, name, states = self._problem.instance.trains[index], self._terms.trains[index], self._terms.states
+        cells, steps = train.speed.as_integer_ratio()
+        altered, carry = self._problem.law.altered, _carry(train, first)
+        yield f"runs({name})"
+        if not first:
+            yield f"sets_out({name},{run.steps[0]},k)"
+        for visit in range(first, bisect_right(run.steps, last)):
+            entered, here, is_last = run.steps[visit], states[run.states[visit]], visit + 1 == len(run.steps)
+            if is_last and not run.stranded:
+                yield f"ends({name},{entered},k)"
+                break
+            if run.states[visit] in train.goals:
+                yield f"passes({name},{entered},k)"
+            left, stay = FOREVER if is_last else run.steps[visit + 1], -((carry - steps) // cells)
+            carry += stay * cells - steps
+            # An edited law may have other speeds, so it is offered a wait at every step and takes those it needs.
+            for step in range(entered + (1 if altered else stay), min(left, last + 1)):
+                yield f"wait({name},{here},{carry},{step},k)"
+            if left <= last:
+                yield f"move({name},{here},{states[run.states[visit + 1]]},{carry},{left},k)"
+        for stop, visit in enumerate(run.halts, 1):
+            served = f"serves({name},{stop},{states[run.states[visit]]},{run.steps[visit]},k)"
+            yield f"skips({name},{stop})" if visit == SKIPPED else served
+
+
+def _carry(train: Train, visit: int) -> int:
+    """The distance to the train's credit as it makes this visit, as trains.lp counts it."""
+    return train.steps_for(visit) * train.speed.numerator - visit * train.speed.denominator

@@ -1,0 +1,163 @@
+"""Grounding statements on a fixed plan so that they say which of them fail, for which trains, and why."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import clingo
+from clingo import ast
+
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
+from aspflat.asp.program.program import WORDS, Program
+from aspflat.asp.program.rewriting import BLAMED, PENALIZED, VIOLATED, blaming, reporting, tracing
+from aspflat.asp.program.statement import Statement
+from aspflat.asp.terms import cell_of, terms_of
+from aspflat.formats.asp_control import costs
+from aspflat.formats.asp_trees import NOWHERE, add_to
+from aspflat.model.network import Cell
+from aspflat.model.objective import Cost, plan_cost
+from aspflat.model.plan import Plan
+
+_MOST_REPORTS = 2000
+
+
+class PlanAtom(NamedTuple):
+    """An atom of the vocabulary that helped to break a rule."""
+
+    train: int
+    word: str
+    cells: tuple[Cell, ...]
+    step: int | None
+
+
+@dataclass(frozen=True)
+class Violation:
+    rule: str
+    """file:line"""
+    trains: tuple[int, ...]
+    atoms: tuple[PlanAtom, ...] = ()
+    monotone: bool = False
+    """It was the atoms alone that broke the rule, not something left undone."""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    violations: list[Violation]
+    penalties: list[Violation]
+    """Where the user's weak constraints cost something."""
+    cost: Cost
+    warnings: list[str]
+
+
+class Evaluator:
+    """One Control in which the constraints of some statements report instead of forbid."""
+
+    def __init__(
+        self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None
+    ) -> None:
+        self._problem, self._program = problem, problem.law.program
+        self._constraints, trees = _rewritten(self._program, statements)
+        self.control = problem.law.control(problem.objective, *arguments)
+        add_to(self.control, [s.tree for s in problem.law.module("engine/report.lp")] + trees)
+        self.control.add(facts)
+        self.control.ground([("base", [])], context)
+
+    @contextmanager
+    def evaluated(self, plan: Plan) -> Iterator[tuple[Evaluation, clingo.Model | None]]:
+        """The evaluation of the plan that the facts describe, and the answer set behind it."""
+        if next(self.atoms(VIOLATED), None) or next(self.atoms(PENALIZED), None):
+            add_to(self.control, [ast.Program(NOWHERE, "blame", []), *_blame(self._program, self._constraints)])
+            self.control.ground([("blame", [])])
+        with self.control.solve(yield_=True) as handle:
+            for _ in handle:
+                pass
+            found = handle.last()
+            yield self._evaluation(plan, found), found
+
+    def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
+        return self.control.symbolic_atoms.by_signature(name, 2)
+
+    def _evaluation(self, plan: Plan, found: clingo.Model | None) -> Evaluation:
+        law, instance, objective = self._problem.law, self._problem.instance, self._problem.objective
+        cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
+        if found is None:
+            doubtful = (s.place for s in self._program.own + self._program.redefined if s.can_fail_or_cost)
+            everyone = tuple(range(len(instance.trains)))
+            return Evaluation([Violation(next(doubtful, law.files), everyone)], [], cost, self._warnings())
+        paid = dict(zip(found.priority, costs(self.control) if found.priority else (), strict=True))
+        base = (0,) * len(cost) if self._program.alters_costs else cost
+        cost = tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
+        blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {}
+        for name in (VIOLATED, PENALIZED):
+            true = [atom.symbol for atom in self.atoms(name) if found.is_true(atom.literal)]
+            blamed.update((report, []) for report in true[:: len(true) // _MOST_REPORTS + 1])
+        for atom in self.atoms(BLAMED):
+            report, culprit = atom.symbol.arguments
+            if report in blamed and found.is_true(atom.literal):
+                blamed[report].append(culprit)
+        reports = defaultdict(list)
+        for report, culprits in blamed.items():
+            reports[report.name].append(self._violation(report, culprits))
+        return Evaluation(reports[VIOLATED], reports[PENALIZED], cost, self._warnings())
+
+    def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol]) -> Violation:
+        number, values = report.arguments
+        constraint, index_of = self._constraints[number.number], terms_of(self._problem.instance).train_index
+        trains, atoms = set(), []
+        for culprit in culprits:
+            arguments = culprit.arguments
+            name = culprit.name, len(arguments)
+            if name in self._program.helpers or not arguments:
+                continue
+            train = index_of.get(arguments[0].arguments[0] if name == ("action", 3) else arguments[0])
+            trains.add(train)
+            if name in WORDS and train is not None:
+                cells = tuple(cell_of(one) for one in arguments[1:] if one.type == clingo.SymbolType.Function)
+                timed = len(arguments) > 1 + len(cells)
+                atoms.append(PlanAtom(train, name[0], cells, arguments[-1].number if timed else None))
+        names, subjects, monotone = _traits(self._program, constraint)
+        if not monotone:
+            bound = dict(zip(names, values.arguments, strict=True))
+            meant = bound.values() if subjects is None else (bound.get(s) or clingo.parse_term(s) for s in subjects)
+            if subjects is not None or not trains:
+                trains.update(map(index_of.get, [bound["T"]] if subjects is None and "T" in bound else meant))
+        known = sorted(train for train in trains if train is not None)
+        if not known and constraint.mentions & self._program.dynamic:
+            known = sorted(index_of.values())
+        return Violation(constraint.place, tuple(known), tuple(atoms), monotone)
+
+    def _warnings(self) -> list[str]:
+        files, undefined = tuple(s.file for s in self._program.own), clingo.MessageCode.OperationUndefined
+        said = self.control.messages.warnings.items()
+        return [" ".join(text.split()) for text, code in said if code == undefined and text.startswith(files)]
+
+
+@lru_cache(maxsize=8)
+def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tuple[Statement, ...], list[ast.AST]]:
+    constraints = tuple(s for s in statements if s.is_constraint or (s.is_weak and s in program.own))
+    trees = []
+    for statement in statements:
+        trees += [] if statement.is_constraint else [statement.tree]
+        trees += [reporting(constraints.index(statement), statement)] if statement in constraints else []
+    return constraints, trees
+
+
+@lru_cache(maxsize=8)
+def _blame(program: Program, constraints: tuple[Statement, ...]) -> list[ast.AST]:
+    trees = [
+        tree for number, constraint in enumerate(constraints) for tree in blaming(number, constraint, program.dynamic)
+    ]
+    return trees + [tree for s in program.own if s.is_definition for tree in tracing(s, program.dynamic)]
+
+
+@lru_cache(maxsize=1024)
+def _traits(program: Program, constraint: Statement) -> tuple[list[str], list[str] | None, bool]:
+    subjects = monotonicity_of(program).subjects(constraint)
+    named = None if subjects is None else list(map(str, subjects))
+    return global_variables(constraint.tree.body), named, monotonicity_of(program).holds(constraint)

@@ -1,0 +1,143 @@
+"""The judges of a plan: Flatland's simulator, and the checker for what Flatland cannot simulate."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from aspflat.checks.checker import check_plan
+from aspflat.checks.deadlock import bodies_at, circular_waits, named, unavoidable_since
+from aspflat.model.actions import Actions
+from aspflat.model.distances import UNREACHABLE
+from aspflat.model.instance import Instance
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.record import Failure, Record
+
+if TYPE_CHECKING:
+    from aspflat.asp.problem import Problem
+    from aspflat.simulator.replay import Replay
+
+
+def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bool = False) -> Failure | None:
+    """The first thing that goes wrong when the actions are played, or that the checker finds in the plan.
+
+    `may_leave_early` lets a train leave a stop before its earliest departure, which the reward objective allows.
+    """
+    replayed = None if instance.network.is_grid else _compare(instance, plan, actions)
+    return _first(replayed, check_plan(instance, plan, may_leave_early))
+
+
+def verify_solution(problem: Problem, plan: Plan, actions: Actions) -> Failure | None:
+    return verify(problem.instance, plan, actions, problem.objective == "reward")
+
+
+def judge_actions(instance: Instance, actions: Actions) -> Record:
+    """Play actions from elsewhere. Each must have its effect, and each train that is told to move must arrive."""
+    replay = _replay(instance, actions)
+    # Trains roll on after their last action; one that has not arrived after passing every state is going in circles.
+    end = replay.last_action + 1 + max(train.steps_for(instance.network.size) for train in instance.trains)
+    failure = None
+    while not replay.is_over and replay.now < end:
+        replay.advance()
+        failure = failure or _first(*(_obstructed(replay, train) for train in sorted(replay.awake)))
+        if replay.now > replay.last_action and not any(replay.positions[train].moving for train in replay.awake):
+            break
+    plan = replay.plan()
+    started = (train for train in plan.left_out if replay.first_move(train) is not None)
+    lost = (_not_arrived(replay, train, plan.runs[train]) for train in started)
+    failure = _first(failure or _first(*lost), check_plan(instance, plan))
+    return Record(instance, plan, actions, summary={"reward": replay.reward()}, failure=failure)
+
+
+def _replay(instance: Instance, actions: Actions) -> Replay:
+    from aspflat.simulator.replay import Replay  # Grids are judged without loading Flatland.
+
+    return Replay(instance, actions)
+
+
+def _first(*failures: Failure | None) -> Failure | None:
+    return min(filter(None, failures), key=lambda failure: failure.step, default=None)
+
+
+def _compare(instance: Instance, plan: Plan, actions: Actions) -> Failure | None:
+    """Every head must be where the plan says after every step, and must really stand where it serves a stop."""
+    entering: dict[int, dict[int, int]] = defaultdict(dict)
+    for train, run in enumerate(plan.runs):
+        for visit, step in enumerate(run.steps):
+            entering[step][train] = visit
+    replay = _replay(instance, actions)
+    expected = [at.state for at in replay.positions]
+    for step in range(1, max(entering, default=0) + 1):
+        if instance.horizon is not None and step > instance.horizon:
+            return None  # The checker names the train that runs past the episode's end.
+        replay.advance()
+        for train, visit in entering[step].items():
+            expected[train] = plan.runs[train].states[visit]
+        astray = [t for t in replay.awake | entering[step].keys() if replay.positions[t].state != expected[t]]
+        if astray:
+            train = min(astray, key=lambda train: (replay.obstacle(train) is None, train))
+            planned = instance.network.cell(expected[train]) if expected[train] >= 0 else "no cell yet"
+            why = _trouble(replay, train) or replay.outcome(train)
+            return replay.failure(train, f". The plan has it on {planned}, but {why}")
+        for train, visit in entering[step].items():
+            if visit - 1 != SKIPPED and visit - 1 in plan.runs[train].halts and not replay.halted_on(train, visit - 1):
+                stop = plan.runs[train].halts.index(visit - 1) + 1
+                return replay.failure(train, f", and left without having stood still, so stop {stop} is not served")
+    return None
+
+
+def _obstructed(replay: Replay, train: int) -> Failure | None:
+    why = _trouble(replay, train)
+    return replay.failure(train, f", but {why}{_earlier_causes(replay, train)}") if why else None
+
+
+def _trouble(replay: Replay, train: int) -> str | None:
+    """The obstacle that the train met in the last step, and the deadlock that it is part of."""
+    obstacle = replay.obstacle(train)
+    if obstacle is None:
+        return None
+    instance, plan = replay.instance, replay.plan()
+    for circle in circular_waits(instance, bodies_at(instance, plan, replay.now)):
+        if train in circle and len(circle) > 1:
+            since = unavoidable_since(instance, plan, circle, replay.now)
+            return (
+                f"{obstacle}. Now {named(instance, circle)} are deadlocked, which was unavoidable from step {since} on"
+            )
+    return obstacle
+
+
+def _not_arrived(replay: Replay, index: int, run: Run) -> Failure:
+    instance, train = replay.instance, replay.instance.trains[index]
+    state = run.states[-1] if run.states else train.start
+    step = min(replay.now, run.steps[-1] + 1) if run.steps and not replay.positions[index].moving else replay.now
+    if not run.states and not train.on_map:
+        why = "it never leaves its depot"
+    elif replay.positions[index].moving:
+        ended = "when the episode ends" if replay.is_over else "long after its last action"
+        why = f"it is still under way, on {instance.network.cell(state)}, at step {step}, {ended}"
+    else:
+        why = f"from step {step} on it stands on {instance.network.cell(state)}"
+    message = f"train {train.id} does not reach its target {train.target}: {why}"
+    return Failure(index, step, instance.network.cell(state), f"{message}{_earlier_causes(replay, index)}")
+
+
+def _earlier_causes(replay: Replay, index: int) -> str:
+    train, first = replay.instance.trains[index], replay.first_move(index)
+    too_soon = ""
+    if first is not None and first + 1 < train.first_step:
+        too_soon = f". Its moves before action step {train.first_step - 1} had no effect, as it could not yet set out"
+    return too_soon + _wrong_turn(replay, index)
+
+
+def _wrong_turn(replay: Replay, index: int) -> str:
+    """A sentence on the switch at which the train lost most distance to its target, if it lost any."""
+    instance, run = replay.instance, replay.plan().runs[index]
+    to_go = instance.distances[instance.trains[index].goals][list(run.states)].tolist()
+    losses = {visit: to_go[visit] - to_go[visit - 1] + 1 for visit in range(1, len(to_go))}
+    visit = max((visit for visit in losses if to_go[visit - 1] < UNREACHABLE), key=losses.__getitem__, default=None)
+    if visit is None or not losses[visit]:
+        return ""
+    switch, branch = (instance.network.cell(state) for state in run.states[visit - 1 : visit + 1])
+    lost = "leaves no way to its target" if to_go[visit] == UNREACHABLE else f"adds {losses[visit]} cells to its way"
+    step = run.steps[visit]
+    return f". At step {step} (action step {step - 1}) it went from the switch {switch} to {branch}, which {lost}"

@@ -1,0 +1,94 @@
+"""Neighbourhood search on several threads.
+
+The first thread works on a solution's own schedule, each other on a copy. After every batch of rounds, the moves made
+on the copies are replayed on the solution, as far as they still fit, and the copies catch up with it.
+"""
+
+from __future__ import annotations
+
+import time
+from functools import partial
+from typing import NamedTuple
+
+from aspflat.heuristic.group import Workspace, new_workspace
+from aspflat.heuristic.journal import Journal, catch_up, empty_journal, replay_moves
+from aspflat.heuristic.lns import Arms, new_arms, run_rounds
+from aspflat.heuristic.neighbourhoods import KINDS
+from aspflat.heuristic.schedule import Schedule, copy_schedule
+from aspflat.heuristic.solution import Solution
+from aspflat.heuristic.threads import run_until
+
+BATCH_SECONDS = 0.03
+JOURNAL_SLOTS = 2048
+
+
+class Tally(NamedTuple):
+    tries: int
+    gains: int
+    """The tries that made the plan better."""
+
+
+class Stats(NamedTuple):
+    rounds: int
+    kinds: dict[str, Tally]
+    """For each kind of neighbourhood."""
+
+
+class ThreadState(NamedTuple):
+    """What one thread runs its rounds with."""
+
+    schedule: Schedule
+    work: Workspace
+    arms: Arms
+    journal: Journal
+
+
+class WorkerPool:
+    def __init__(self) -> None:
+        self._arms = [new_arms()]
+        self._copies: list[ThreadState] = []
+        self._copied: tuple[Solution, int] | None = None
+
+    @property
+    def stats(self) -> Stats:
+        kinds = {}
+        for kind, name in enumerate(KINDS):
+            chosen = [arms.all[arms.all["kind"] == kind] for arms in self._arms]
+            kinds[name] = Tally(*(sum(int(arms[field].sum()) for arms in chosen) for field in Tally._fields))
+        return Stats(sum(tally.tries for tally in kinds.values()), kinds)
+
+    def main_thread(self, solution: Solution) -> ThreadState:
+        return ThreadState(solution.schedule, solution.work, self._arms[0], empty_journal(0, 0))
+
+    def batch(self, solution: Solution, deadline: float, threads: int, rounds: int, temperature: int = 0) -> None:
+        """At most `rounds` rounds on each thread, for a moment. A round may cost `temperature` more, on average."""
+        copies = self._threads_for(solution, threads - 1) if threads > 1 else []
+        jobs = [
+            partial(run_rounds, solution.problem, *thread, rounds, temperature)
+            for thread in (self.main_thread(solution), *copies)
+        ]
+        run_until(solution.problem, min(deadline, time.monotonic() + BATCH_SECONDS), deadline, jobs)
+        solution.make_room()
+        for copy in copies:
+            replay_moves(solution.problem, solution.schedule, solution.work, copy.journal)
+            solution.make_room(int(copy.work.frontier.query["longest"][0]))
+
+    def catch_up(self, solution: Solution) -> None:
+        """Bring the copies up to date, or drop them. It must be done before more visits are pinned."""
+        if self._copied != (solution, solution.version):
+            self._copies, self._copied = [], (solution, solution.version)
+        for copy in self._copies:
+            catch_up(solution.problem, copy.schedule, copy.work, solution.schedule)
+        if any(copy.schedule.table.arena["overflowed"][0] for copy in self._copies):
+            self._copies = []
+
+    def _threads_for(self, solution: Solution, count: int) -> list[ThreadState]:
+        self.catch_up(solution)
+        self._arms += [new_arms() for _ in range(count + 1 - len(self._arms))]
+        for arms in self._arms[len(self._copies) + 1 : count + 1]:
+            work, journal = (
+                new_workspace(solution.schedule, solution.random),
+                empty_journal(JOURNAL_SLOTS, solution.capacity),
+            )
+            self._copies.append(ThreadState(copy_schedule(solution.schedule), work, arms, journal))
+        return self._copies[:count]

@@ -1,0 +1,146 @@
+"""Safe-interval A* for one train among the reservations of the others."""
+
+from __future__ import annotations
+
+from aspflat.heuristic.frontier import Frontier, earlier, may_end, offer
+from aspflat.heuristic.halts import halt, may_halt
+from aspflat.heuristic.heap import clear, is_empty, pop
+from aspflat.heuristic.jit import Record, inlined, merged
+from aspflat.heuristic.problem import (
+    ABORT,
+    LAST_STEP,
+    NONE,
+    PARK,
+    VANISH,
+    Problem,
+    cells_to,
+    least_stay,
+)
+from aspflat.heuristic.reservation_table import first_after
+from aspflat.heuristic.roots import push_roots
+from aspflat.heuristic.schedule import Schedule, comes_from
+from aspflat.heuristic.taboos import CLOSED, OPEN, window
+from aspflat.model.occupancy import FOREVER
+
+
+@merged
+def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> int:
+    """The last node of the cheapest run within the query's bound, or NONE. The train must hold nothing."""
+    train, query = problem.trains[index], frontier.query[0]
+    query.nodes = 0
+    clear(frontier.heap)
+    query.goal_free = _goal_free(schedule, train) if not query.alone else 0
+    push_roots(problem, schedule, frontier, index)
+    while not is_empty(frontier.heap) and query.nodes < query.node_limit and problem.terms[0].signal != ABORT:
+        least = pop(frontier.heap)
+        query.price, place = least.key, least.value
+        node = frontier.nodes[place]
+        if node.arrives:
+            return place
+        if node.beaten:
+            continue
+        if node.stage < train.stops and may_halt(problem, train, node):
+            halt(problem, frontier, train, place)
+        for way in range(4 if node.state != NONE else 1):
+            state = problem.states[node.state].successors[way] if node.state != NONE else train.start
+            if state == NONE:
+                break
+            _enter(problem, schedule, frontier, train, place, state)
+    return NONE
+
+
+@inlined
+def _goal_free(schedule: Schedule, train: Record) -> int:
+    """A train that stays on its goal can arrive only after all others have passed there."""
+    if train.at_goal == VANISH or train.goal == NONE:
+        return 0
+    timeline = schedule.table.timelines[train.goal]
+    return schedule.table.holds[timeline.end - 1].until if timeline.end > timeline.first else 0
+
+
+@inlined
+def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Record, source: int, state: int) -> None:
+    """Offer a node for each safe interval of `state` that the train can reach from the node `source`."""
+    parent, query, holds = frontier.nodes[source], frontier.query[0], schedule.table.holds
+    track = problem.states[state]
+    at_goal = cells_to(problem, train, train.stops, state) == 0
+    body_by, lasting, shape = _body(problem, frontier, train, source, state)
+    step, latest = parent.ready, min(parent.leave, body_by - 1, LAST_STEP)
+    if parent.successor != NONE and holds[parent.successor].since == latest:
+        latest -= comes_from(problem, schedule.runs, holds[parent.successor], state)
+    timeline, stay = schedule.table.timelines[track.resource], least_stay(train, parent.visit + 1, track)
+    first, end = (0, 0) if query.alone else (timeline.first, timeline.end)
+    place = 0 if query.alone else _near_place(problem, schedule, parent, timeline, step)
+    while step <= latest:
+        while place < end and holds[place].since <= step:
+            place += 1
+        if place > first and holds[place - 1].until > step:
+            step = holds[place - 1].until
+            continue
+        taken = holds[place].since if place < end else FOREVER
+        access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
+        if train.taboos < train.taboos_end:
+            access, last, head_by, tail_by = window(problem.taboos, train, parent.state, state, step)
+        node = frontier.nodes[query.nodes]
+        node.state, node.visit, node.parent, node.step = state, parent.visit + 1, source, step
+        node.price, node.stage, node.stop = parent.price, parent.stage, NONE
+        node.successor = place if place < end else NONE
+        node.tail_by = min(tail_by, earlier(taken, train.headway))
+        if train.at_goal == PARK and not at_goal and _is_shunned(frontier, train, track):
+            node.tail_by = min(node.tail_by, LAST_STEP)
+        node.ready, node.leave = step + stay, min(head_by, body_by, earlier(node.tail_by, train.length - 1))
+        node.latest = min(latest, last)
+        node.arrives = at_goal and access == OPEN and may_end(train, node, head_by)
+        if not track.may_wait:
+            node.leave = min(node.leave, node.latest + stay)
+        usable = access != CLOSED and node.leave > step and (node.arrives or train.passes_goal or not at_goal)
+        node_shape = shape + (lasting if node.tail_by > LAST_STEP else 0)
+        if usable and not offer(problem, frontier, train, node_shape, track.contested):
+            return
+        step = min(taken, last + 1)
+
+
+@inlined
+def _near_place(problem: Problem, schedule: Schedule, parent: Record, timeline: Record, step: int) -> int:
+    """`first_after`, or a place before it. Along plain track, the timelines hold the same trains in the same order."""
+    if parent.successor != NONE:
+        behind = schedule.table.timelines[problem.states[parent.state].resource]
+        if behind.end - behind.first == timeline.end - timeline.first:
+            place = timeline.first + parent.successor - behind.first
+            if place == timeline.first or schedule.table.holds[place - 1].since <= step:
+                return place
+    return first_after(schedule.table.holds, timeline, step)
+
+
+@inlined
+def _is_shunned(frontier: Frontier, train: Record, track: Record) -> bool:
+    """Whether a car parked here could keep another train from its goal."""
+    query = frontier.query[0]
+    claimed = frontier.claims[track.resource] == query.claim and NONE != query.claimant != train.number
+    return query.polite and not query.alone and (track.is_berth or claimed)
+
+
+@inlined
+def _body(problem: Problem, frontier: Frontier, train: Record, source: int, state: int) -> tuple[int, int, int]:
+    """What the cars mean for a head that moves from the node `source` onto `state`.
+
+    Returns the step by which the head must go on again so that each car clears its cell in time, NONE if the train
+    would run into itself; for a train about to park, how many of its first cells could stay; and the body's shape.
+    """
+    if train.length == 1:
+        return FOREVER, 0, 0
+    body_by, lasting, shape, place = FOREVER, 1, 0, source
+    for car in range(1, max(train.length, 3)):
+        if place == NONE or frontier.nodes[place].state == NONE:
+            break
+        node = frontier.nodes[place]
+        if problem.states[node.state].resource == problem.states[state].resource:
+            return NONE, 0, 0
+        if car < train.length:
+            body_by = min(body_by, earlier(node.tail_by, train.length - 1 - car))
+            lasting += body_by > LAST_STEP
+            shape = (shape + node.state) * 1000003
+        place = node.parent
+    cells = cells_to(problem, train, train.stops, state)
+    lasting = max(0, min(lasting, train.length - cells)) if train.at_goal == PARK else 0
+    return body_by, lasting, shape if frontier.query[0].thorough else 0

@@ -1,0 +1,87 @@
+"""clingo's side of a search: the worker's tasks, and what becomes of their results."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+
+from aspflat.asp.models.groups import Bound, Incumbent, Refuted
+from aspflat.asp.models.horizons import Shot
+from aspflat.asp.models.infeasibility import Contradiction
+from aspflat.asp.problem import Problem
+from aspflat.asp.worker import Abandoned, Worker
+from aspflat.model.plan import Plan, Run
+from aspflat.solver import tasks
+from aspflat.solver.search_state import SearchState
+
+_REPAIR_SECONDS = 2.0
+
+
+class ClingoSearch:
+    def __init__(self, problem: Problem, worker: Worker, state: SearchState) -> None:
+        self._problem, self._worker, self._state = problem, worker, state
+        self._proving: str | None = None
+        self._repair_began: float | None = None
+        self.repair_seconds = 0.0
+        self.repairs = {"tries": 0, "gains": 0}
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    @property
+    def is_proving(self) -> bool:
+        return self._proving is not None
+
+    def close(self) -> None:
+        if self.busy:
+            self._worker.stop()
+
+    def offer(self, candidate: Incumbent, found_by: str) -> bool:
+        """Offer a lawful plan. If it is the best, a running proof hears of it."""
+        gained = self._state.offer(candidate, found_by)
+        if gained and self._proving:
+            self._worker.tell(candidate)
+        return gained
+
+    def prove(self, model: str, alone: Mapping[int, Run] | None = None) -> None:
+        self._proving = model
+        self._worker.tell(self._state.best)
+        self._worker.start(tasks.prove, model, alone or {})
+
+    def repair(self, plan: Plan, group: list[int], most_positions: int) -> None:
+        self._worker.start(tasks.improve, plan, group, most_positions)
+        self._repair_began = time.monotonic()
+        self.repairs["tries"] += 1
+
+    def barred_links(self, over: Callable[[], bool]) -> list[tuple[int, int]]:
+        return self._worker.call(over, tasks.barred_links)
+
+    def listen(self, wait: float = 0) -> dict[int, Run]:
+        """Take in what a proof has found. Returns a neighbourhood's better runs, if some have come."""
+        state, repaired = self._state, {}
+        try:
+            for event in self._worker.results(wait):
+                if isinstance(event, Shot):
+                    state.listener.on_shot(event)
+                elif isinstance(event, Bound):
+                    state.raise_bound(event)
+                elif isinstance(event, Refuted):
+                    state.refute(event)
+                elif isinstance(event, Contradiction):
+                    state.contradict(event)
+                elif isinstance(event, Incumbent):
+                    state.offer(event, "order" if self._proving == "order" else "asp")
+                else:
+                    repaired = event
+        except Abandoned as reason:
+            state.notes.append(f"clingo gave up: {reason}")
+        if self._repair_began is not None:
+            if time.monotonic() > self._repair_began + _REPAIR_SECONDS:
+                self.close()
+            if not self.busy:
+                self.repair_seconds += time.monotonic() - self._repair_began
+                self._repair_began = None
+        if not self.busy:
+            self._proving = None
+        return repaired

@@ -1,0 +1,146 @@
+"""From an instance to a result: search, certify, replay."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.law import Law
+from aspflat.asp.program.lint import unknown_places
+from aspflat.asp.worker import Abandoned, Worker
+from aspflat.checks.replay import verify_solution
+from aspflat.checks.rule_check import evaluate_rules
+from aspflat.checks.slices import certify_in_slices
+from aspflat.model.actions import Actions
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.model.plan import Plan
+from aspflat.model.record import Failure, Record
+from aspflat.solver.free_running import runs_alone
+from aspflat.solver.interrupts import interruptible
+from aspflat.solver.portfolio import search
+from aspflat.solver.result import Result, obstacle, summarize
+from aspflat.solver.search_state import Listener, SearchState
+from aspflat.solver.settings import Settings
+
+_SECONDS_TO_EXPLAIN = 5
+_MOST_NAMED = 20
+
+
+def solve_instance(
+    instance: Instance, law: Law, settings: Settings, listener: Listener, load_seconds: float = 0
+) -> Result:
+    problem = Problem(law, instance, settings.objective)
+    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())]
+    for warning in warnings:
+        listener.on_notice(f"warning: {warning}")
+    worker = Worker(problem)
+    try:
+        worker.warm_up()
+        with interruptible() as interrupted:
+            state = search(problem, settings, worker, listener, interrupted)
+        seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
+        return _conclude(problem, settings, worker, state, seconds, warnings, interrupted())
+    finally:
+        worker.stop()
+
+
+def _conclude(
+    problem: Problem,
+    settings: Settings,
+    worker: Worker,
+    state: SearchState,
+    seconds: dict[str, Any],
+    warnings: list[str],
+    interrupted: bool,
+) -> Result:
+    instance, best, began = problem.instance, state.best, time.monotonic()
+    warnings = [*warnings, *["the search was interrupted"] * interrupted]
+    certificate = None
+    if best:
+        state.listener.on_stage("certifying")
+        try:
+            certificate = certify_in_slices(problem, best.plan, worker, settings.cores)
+            state.broken = certificate.violations
+            warnings += certificate.evaluation.warnings
+            if not certificate.violations:
+                state.confirm(certificate.evaluation.cost)
+        except Abandoned as reason:
+            warnings.append(f"the plan could not be certified: {reason}")
+    seconds["certify"] = time.monotonic() - began
+    best, warnings = state.best, warnings + state.notes
+    if best is None or certificate is None or certificate.violations:
+        if state.obstacle and not state.contradiction:
+            warnings.append(state.obstacle)
+        summary = summarize(
+            instance, settings.objective, None, None,
+            lower_bound=state.lower_bound, seconds={**seconds, "verify": 0}, warnings=warnings,
+        )  # fmt: skip
+        return Result(summary | _no_plan(instance, state), None)
+    reasons = {} if problem.law.is_bundled else _rules_in_the_way(problem, worker, best.plan, state.listener.on_notice)
+    began, verified, failure = time.monotonic(), False, None
+    if settings.verify:
+        state.listener.on_stage("replaying")
+        try:
+            failure = _replay(problem, worker, best.plan, certificate.actions)
+            verified = failure is None
+        except KeyboardInterrupt:
+            warnings.append("the replay was interrupted")
+        except Abandoned as reason:
+            warnings.append(f"the plan could not be replayed: {reason}")
+    summary = summarize(
+        instance, settings.objective, best.plan, best.cost,
+        lower_bound=state.lower_bound, proof=state.proof, found_by=state.found_by,
+        verified=verified, failure=failure, seconds={**seconds, "verify": time.monotonic() - began},
+        reasons=reasons, warnings=warnings,
+    )  # fmt: skip
+    summary["repairs"] = state.repairs
+    record = Record(instance, best.plan, certificate.actions, certificate.answer, summary, state.history)
+    return Result(summary, replace(record, failure=failure))
+
+
+def _replay(problem: Problem, worker: Worker, plan: Plan, actions: Actions) -> Failure | None:
+    """Importing Flatland patches msgpack for the whole process. So that is left to the worker, if nobody has yet."""
+    if "flatland.envs.persistence" in sys.modules:
+        worker.stop()
+        return verify_solution(problem, plan, actions)
+    return worker.call(lambda: False, verify_solution, plan, actions)
+
+
+def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:
+    """With a proof, the trains and rules that cannot hold together; without, those that no plan found obeyed."""
+    proved = state.contradiction
+    trains = proved.trains if proved else sorted({train for one in state.broken for train in one.trains})
+    rules = proved.rules if proved else dict.fromkeys(violation.rule for violation in state.broken)
+    conflict = {"trains": [instance.trains[index].id for index in trains[:_MOST_NAMED]], "rules": list(rules)}
+    claim = {"status": "infeasible", "proof": "complete", "lower_bound": None} if proved else {}
+    return claim | {"conflict": conflict if rules else None, "reason": None if proved else state.obstacle}
+
+
+def _rules_in_the_way(problem: Problem, worker: Worker, plan: Plan, notify: Callable[[str], None]) -> dict[int, str]:
+    """For the trains that are left out: the rules that they would break if they ran as they could alone."""
+    from aspflat.heuristic.planner import compile_kernels
+
+    instance = problem.instance
+    able = [index for index in plan.left_out if obstacle(instance, instance.trains[index]) is None]
+    if not able:
+        return {}
+    try:
+        compile_kernels(notify)
+        deadline = time.monotonic() + _SECONDS_TO_EXPLAIN
+        tried = plan.with_runs(runs_alone(problem, able, deadline - 2))
+        evaluation = worker.call(lambda: time.monotonic() > deadline, evaluate_rules, tried)
+    except (Abandoned, InputError):  # These trains' runs are no part of the result, and must not cost it.
+        return {}
+    own = {statement.place for statement in problem.law.program.own}
+    broken = [violation for violation in evaluation.violations + evaluation.penalties if violation.rule in own]
+    rules = {index: dict.fromkeys(one.rule for one in broken if index in one.trains) for index in able}
+    return {
+        index: f"its fastest run breaks the rule at {' and '.join(places)}, and no lawful one was found"
+        for index, places in rules.items()
+        if places
+    }

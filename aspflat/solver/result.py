@@ -1,0 +1,152 @@
+"""What a search or an episode comes to: the summary that `--json` prints, and the record behind it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from aspflat.formats.folder import write_folder
+from aspflat.formats.reading import PathLike
+from aspflat.model.actions import Actions
+from aspflat.model.distances import UNREACHABLE
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Cost, Objective, unreachable_stops
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.record import Failure, Record
+from aspflat.model.reward import predicted_reward
+from aspflat.model.train import Train, late_by
+
+
+@dataclass(frozen=True)
+class Result:
+    """What `aspflat.solve` returns. `record` and `plan` are aspflat's own; the rest is for users."""
+
+    summary: Mapping[str, Any]
+    """What `aspflat solve --json` prints."""
+    record: Record | None
+    """None if there is no plan."""
+
+    @property
+    def status(self) -> str:
+        return self.summary["status"]
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.record.plan if self.record else None
+
+    @property
+    def visits(self) -> dict[int | str, list[tuple[int, int, int]]]:
+        """For each train's id, the (row, column, step) at which its head enters each cell, as in plan.json."""
+        if self.record is None:
+            return {}
+        cell, trains = self.record.instance.network.cell, self.record.instance.trains
+        return {
+            train.id: [(*cell(state), step) for state, step in zip(run.states, run.steps, strict=True)]
+            for train, run in zip(trains, self.record.plan.runs, strict=True)
+        }
+
+    @property
+    def actions(self) -> Actions:
+        """The action's name for each (index of a train, step), as in actions.csv."""
+        return self.record.actions if self.record else {}
+
+    def write(self, folder: PathLike) -> None:
+        """Write what `--out` writes."""
+        if self.record is None:
+            raise ValueError("there is no plan to write")
+        write_folder(folder, self.record)
+
+
+def summarize(
+    instance: Instance,
+    objective: Objective,
+    plan: Plan | None,
+    cost: Cost | None,
+    *,
+    lower_bound: Cost | None = None,
+    proof: str | None = None,
+    found_by: str | None = None,
+    verified: bool = False,
+    failure: Failure | None = None,
+    seconds: Mapping[str, float | None],
+    reasons: Mapping[int, str] | None = None,
+    warnings: Iterable[str] = (),
+) -> dict[str, Any]:
+    """The keys that every command's summary has. `reasons` says why trains are left out, where the caller knows."""
+    if cost is not None and lower_bound is not None and cost < lower_bound:
+        lower_bound = proof = None  # Bounds are for lawful plans: not for episodes, or for actions that fail.
+    pairs = list(zip(instance.trains, plan.runs, strict=True)) if plan else []
+    arrivals = [(train, run.arrival) for train, run in pairs if run.arrival is not None]
+    left_out = plan.left_out if plan else []
+    status = "unknown" if plan is None else "partial" if left_out else "optimal" if proof == "complete" else "feasible"
+    reward = predicted_reward(instance, plan) if plan else None
+    return {
+        "status": status,
+        "objective": objective,
+        "cost": cost and list(cost),
+        "lower_bound": lower_bound and list(lower_bound),
+        "gap": gap(cost, lower_bound),
+        "proof": proof,
+        "trains": len(instance.trains),
+        "arrived": len(arrivals),
+        "sum_of_arrivals": sum(step for _, step in arrivals),
+        "lateness": sum(late_by(step, train.latest_arrival) for train, step in arrivals),
+        "makespan": max((step for _, step in arrivals), default=0),
+        "stops": sum(len(train.stops) for train in instance.trains),
+        "stops_served": sum(visit != SKIPPED for _, run in pairs for visit in run.halts),
+        "reward": None if reward is None else round(reward, 6),
+        "left_out": [
+            {"train": pairs[index][0].id, "reason": _why_left_out(instance, objective, *pairs[index], reasons, index)}
+            for index in left_out
+        ],
+        "skipped_stops": [entry for train, run in pairs if run.steps for entry in _skipped(instance, train, run)],
+        "found_by": found_by,
+        "verified": verified,
+        "failure": failure and failure.message,
+        "warnings": list(dict.fromkeys(warnings)),
+        "seconds": {name: value and round(value, 3) for name, value in seconds.items()},
+    }
+
+
+def gap(cost: Cost | None, lower_bound: Cost | None) -> float | None:
+    """How much of the cost is not proved necessary, at the first level where any is."""
+    if cost is None or lower_bound is None:
+        return None
+    open_levels = ((paid - least) / max(abs(paid), 1) for paid, least in zip(cost, lower_bound, strict=True))
+    return round(next(filter(None, open_levels), 0.0), 6)
+
+
+def obstacle(instance: Instance, train: Train) -> str | None:
+    """Why a train could not arrive even if it were alone."""
+    cells = int(instance.distances[train.goals][train.start])
+    if not train.goals:
+        return f"its target {train.target} is not on the track"
+    if cells == UNREACHABLE:
+        return f"no track leads from its start {instance.network.cell(train.start)} to its target {train.target}"
+    soonest = train.first_step + train.steps_for(cells)
+    if instance.horizon is not None and soonest > instance.horizon:
+        return f"it cannot arrive before step {soonest}, and the episode ends at step {instance.horizon}"
+    return None
+
+
+def _why_left_out(
+    instance: Instance, objective: Objective, train: Train, run: Run, reasons: Mapping[int, str] | None, index: int
+) -> str:
+    if reason := obstacle(instance, train) or (reasons or {}).get(index):
+        return reason
+    if run.stranded:
+        return f"it got as far as {instance.network.cell(run.states[-1])}"
+    if objective == "reward":
+        return "no run was found that scores better than cancelling it"
+    return "no run was found for it beside the other trains" + (" within the episode" if instance.horizon else "")
+
+
+def _skipped(instance: Instance, train: Train, run: Run) -> list[dict[str, Any]]:
+    unreachable = unreachable_stops(instance, train)
+    reasons = {
+        True: "it lies on no route from the start to the target",
+        False: "no better plan was found that serves it",
+    }
+    skipped = (stop for stop, visit in enumerate(run.halts) if visit == SKIPPED)
+    return [{"train": train.id, "stop": stop + 1, "reason": reasons[stop in unreachable]} for stop in skipped]

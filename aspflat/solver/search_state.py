@@ -1,0 +1,127 @@
+"""What all engines share: the incumbent, the best bounds, and how they came about."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from aspflat.asp.models.groups import Bound, Incumbent, Refuted
+from aspflat.asp.models.horizons import Shot
+from aspflat.asp.models.infeasibility import Contradiction
+from aspflat.asp.problem import Problem
+from aspflat.checks.evaluation import Violation
+from aspflat.model.objective import Cost, free_running_bound
+from aspflat.model.record import Progress
+
+
+@dataclass(frozen=True)
+class Listener:
+    """Whoever wants to watch a search."""
+
+    on_stage: Callable[[str], None] = lambda text: None
+    on_notice: Callable[[str], None] = lambda text: None
+    on_progress: Callable[[Progress], None] = lambda progress: None
+    on_shot: Callable[[Shot], None] = lambda shot: None
+
+
+@dataclass
+class SearchState:
+    listener: Listener
+    bound: Bound | None
+    """None where an edit has made bounds unsound, or one has turned out wrong."""
+    began: float = field(default_factory=time.monotonic)
+    best: Incumbent | None = None
+    found_by: str | None = None
+    first_plan_seconds: float | None = None
+    improved_at: float = 0
+    history: list[Progress] = field(default_factory=list)
+    contradiction: Contradiction | None = None
+    broken: list[Violation] = field(default_factory=list)
+    """What the heuristic's latest plan still violated."""
+    obstacle: str | None = None
+    """Why there is no plan, if no rule is to blame."""
+    notes: list[str] = field(default_factory=list)
+    repairs: dict[str, dict[str, int]] = field(default_factory=dict)
+
+    @classmethod
+    def at_first(cls, problem: Problem, listener: Listener) -> SearchState:
+        """Without a plan, and with the bound of free running."""
+        law, instance, objective = problem.law, problem.instance, problem.objective
+        least = law.widened(free_running_bound(instance, objective), instance, objective)
+        return cls(listener, Bound(least, least) if law.bounds_hold else None)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def lower_bound(self) -> Cost | None:
+        return self.bound.over_all_plans if self.bound else None
+
+    @property
+    def proof(self) -> str | None:
+        """That no plan costs less than the best: none at all, or none whose trains pass each state once."""
+        if self.best is None or self.bound is None:
+            return None
+        if self.best.cost <= self.bound.over_all_plans:
+            return "complete"
+        return "loop-free" if self.best.cost <= self.bound.over_loop_free_routes else None
+
+    def would_gain(self, cost: Cost) -> bool:
+        return self.best is None or cost < self.best.cost
+
+    def offer(self, candidate: Incumbent, found_by: str) -> bool:
+        """Keep a lawful plan if it is the best so far."""
+        if not self.would_gain(candidate.cost):
+            return False
+        if self.best is None:
+            self.first_plan_seconds = self.seconds
+        self.best, self.found_by, self.improved_at = candidate, found_by, self.seconds
+        self._check_claims(candidate)
+        self._record()
+        return True
+
+    def raise_bound(self, bound: Bound) -> None:
+        if self.bound is not None:
+            before = self.bound
+            self.bound = Bound(
+                max(before.over_all_plans, bound.over_all_plans),
+                max(before.over_loop_free_routes, bound.over_loop_free_routes),
+            )
+            if self.best:
+                self._check_claims(self.best)
+            if self.bound and self.bound.over_all_plans > before.over_all_plans:
+                self._record()
+
+    def contradict(self, contradiction: Contradiction) -> None:
+        self.contradiction = contradiction if self.bound else None
+        if self.best:
+            self._check_claims(self.best)
+
+    def refute(self, refuted: Refuted) -> None:
+        self._withdraw(f"the lower bound {list(refuted.bound)} lies above a lawful plan's cost, {list(refuted.cost)}")
+
+    def confirm(self, certified: Cost) -> None:
+        """Take the best plan's cost from its certificate."""
+        if self.best and certified != self.best.cost:
+            self._withdraw(f"the search put the cost at {list(self.best.cost)}, but certifying at {list(certified)}")
+            self.best = Incumbent(self.best.plan, certified)
+
+    def _check_claims(self, lawful: Incumbent) -> None:
+        if self.contradiction:
+            self._withdraw("the rules were taken to contradict each other, but a plan obeys them")
+        if self.bound and lawful.cost < self.bound.over_loop_free_routes:
+            is_loop_free = all(len(set(run.states)) == len(run.states) for run in lawful.plan.runs)
+            claim = self.bound.over_loop_free_routes if is_loop_free else self.bound.over_all_plans
+            if lawful.cost < claim:
+                self.refute(Refuted(claim, lawful.cost))
+
+    def _withdraw(self, error: str) -> None:
+        self.bound = self.contradiction = None
+        self.history = [progress._replace(lower_bound=None) for progress in self.history]
+        self.notes.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
+
+    def _record(self) -> None:
+        self.history.append(Progress(round(self.seconds, 3), self.best.cost if self.best else None, self.lower_bound))
+        self.listener.on_progress(self.history[-1])

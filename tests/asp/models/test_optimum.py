@@ -1,0 +1,65 @@
+"""Both models against brute force, on tiny random instances with every feature."""
+
+import os
+
+import pytest
+from brute_force import optimum
+from drawing import random_instance
+
+from aspflat.asp.models.groups import Bound, Incumbent
+from aspflat.asp.models.order import OrderModel
+from aspflat.asp.models.step import StepModel
+from aspflat.asp.models.step_with_rules import StepModelWithRules
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.law import Law
+from aspflat.checks.certify import certify
+from aspflat.checks.replay import verify
+from aspflat.model.objective import free_running_bound, plan_cost
+from aspflat.model.scoring import SCORINGS
+from aspflat.solver.tasks import prover
+
+SEEDS = range(int(os.environ.get("ASPFLAT_SEEDS", 5)))
+OBJECTIVES = ("flowtime", "punctuality", "makespan", "reward")
+KINDS = {
+    "plain": {},
+    "speeds": {"speeds": True, "limits": True, "crossings": True},
+    "long": {"lengths": True, "speeds": True, "headways": True, "trains": 2},
+    "starts and goals": {"lengths": True, "starts": True, "goals": True, "horizon": 10},
+    "stops": {"stops": True, "speeds": True, "limits": True, "trains": 2},
+    "grid": {"kind": "grid", "lengths": True, "starts": True, "goals": True, "trains": 2, "horizon": 7},
+    "classical": {"kind": "grid", "horizon": 6},
+    "headed": {"kind": "headed", "lengths": True, "goals": True, "stops": True, "trains": 2, "horizon": 6},
+}
+
+
+def prove(instance, objective, model, decompose=True):
+    events = list(prover(Problem(Law(), instance, objective), model, lambda: None).events({}, decompose))
+    return [e for e in events if isinstance(e, Incumbent)][-1], [e for e in events if isinstance(e, Bound)]
+
+
+def assert_valid(instance, objective, found):
+    assert plan_cost(instance, objective, found.plan) == found.cost
+    certificate = certify(Law(), instance, objective, found.plan)
+    assert certificate.violations == []
+    assert verify(instance, found.plan, certificate.actions, objective == "reward") is None
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_models_agree_with_brute_force(kind, seed):
+    instance, objective = random_instance(seed, **KINDS[kind]), OBJECTIVES[seed % 4]
+    if seed % 3 == 0:
+        instance = instance.scored_by(SCORINGS["ecml2026"])
+    best = optimum(instance, objective)
+    assert free_running_bound(instance, objective) <= best
+
+    stepwise, bounds = prove(instance, objective, StepModel if seed % 5 else StepModelWithRules, decompose=seed % 2)
+    assert stepwise.cost == bounds[-1].over_all_plans == best
+    assert_valid(instance, objective, stepwise)
+
+    ordered, bounds = prove(instance, objective, OrderModel)
+    assert all(bound.over_all_plans <= best for bound in bounds)
+    assert best <= ordered.cost == bounds[-1].over_loop_free_routes
+    if all(len(set(run.states)) == len(run.states) for run in stepwise.plan.runs):
+        assert ordered.cost == best
+    assert_valid(instance, objective, ordered)
