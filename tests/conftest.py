@@ -68,4 +68,5 @@ def inline_workers(monkeypatch):
     monkeypatch.setattr(worker, "news", [None])
     for name, method in {"start": start, "results": results, "stop": stop, "tell": tell}.items():
         monkeypatch.setattr(worker.Worker, name, method)
+    monkeypatch.setattr(worker.Worker, "is_running", True)
     monkeypatch.setattr(worker.Worker, "warm_up", lambda self: None)

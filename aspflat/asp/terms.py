@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import clingo
@@ -25,10 +26,10 @@ class Terms:
         self.trains = [str(train.id) for train in instance.trains]
         self.facts = instance_facts(instance, empty_cells=False)
         self.train_index = {clingo.parse_term(name): index for index, name in enumerate(self.trains)}
-        self._state_index = {name: index for index, name in enumerate(self.states)}
+        self.state_index = {name: index for index, name in enumerate(self.states)}
 
     def state(self, symbol: clingo.Symbol) -> int:
-        return self._state_index[str(symbol)]
+        return self.state_index[str(symbol)]
 
     def objective_facts(self, objective: Objective) -> str:
         """What objectives.lp needs to know beyond the instance."""
@@ -50,3 +51,10 @@ def terms_of(instance: Instance) -> Terms:
 def cell_of(symbol: clingo.Symbol) -> Cell:
     row, column = symbol.arguments
     return row.number, column.number
+
+
+def as_facts(atoms: Sequence[clingo.Symbol]) -> str:
+    """Printed as one term, which is many times quicker than one by one."""
+    mark = clingo.Function("_end_of_atom")
+    text = str(clingo.Tuple_([part for atom in atoms for part in (atom, mark)]))
+    return f"{text[1:-1]},".replace(f",{mark},", ".\n") if atoms else ""

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from aspflat.asp.problem import Problem
+from aspflat.asp.program.scopes import CELL_PLACES
 from aspflat.asp.terms import terms_of
+from aspflat.formats.asp_trees import Signature
 from aspflat.model.network import Cell
-from aspflat.model.occupancy import FOREVER, holdings
+from aspflat.model.occupancy import FOREVER, Holding, holdings
 from aspflat.model.plan import Run
 
 _MOST_STEPS = 10_000
@@ -25,27 +26,44 @@ def last_step(problem: Problem, latest: int) -> int:
 def vocabulary_facts(
     problem: Problem, runs: Mapping[int, Run], end: int, only: Collection[Cell] | None = None
 ) -> Iterator[str]:
-    """What engine/screen.lp needs for the words that the rules use."""
-    terms, words = terms_of(problem.instance), {name for name, _ in problem.law.program.words or ()}
-    network = problem.instance.network
+    """For the words that the rules use; with `only`, on those cells."""
+    network, words = problem.instance.network, problem.law.program.words or ()
     seen = range(network.size) if only is None else {state for cell in only for state in network.states_at(cell)}
     for index, run in runs.items():
-        name, train, cells = terms.trains[index], problem.instance.trains[index], terms.cells
-        if run.steps:
-            yield f"_journey({name},{run.steps[0]})."
-        if run.arrival is not None:
-            yield f"_end({name},{run.arrival})."
-        if words & {"at", "visits"} and (run.steps or train.on_map):
-            states, entered = (run.states, run.steps) if run.steps else ((train.start,), (0,))
-            gone = run.arrival + 1 if run.arrival is not None and train.at_goal == "vanish" else end + 1
-            for state, (since, until) in zip(states, pairwise((*entered, gone)), strict=True):
-                if state in seen:
-                    yield f"_head({name},{cells[state]},{since},{until - 1})."
-        if "occupies" in words:
-            for state, since, until in holdings(train, run):
-                if state in seen:
-                    yield f"_body({name},{cells[state]},{since},{end if until == FOREVER else until - 1})."
-        if "moves" in words:
-            for (here, there), step in zip(pairwise(run.states), run.steps[1:], strict=True):
-                if here in seen and there in seen:
-                    yield f"_moved({name},{cells[here]},{cells[there]},{step})."
+        yield from journey_facts(problem, index, run)
+        held = holdings(problem.instance.trains[index], run) if CELL_PLACES.keys() & words else []
+        places = [place for place, holding in enumerate(held) if holding.state in seen]
+        yield from place_facts(problem, index, run, held, places, end, words)
+
+
+def journey_facts(problem: Problem, index: int, run: Run) -> Iterator[str]:
+    name = terms_of(problem.instance).trains[index]
+    if run.steps:
+        yield f"_journey({name},{run.steps[0]})."
+    if run.arrival is not None:
+        yield f"_end({name},{run.arrival})."
+
+
+def place_facts(
+    problem: Problem,
+    index: int,
+    run: Run,
+    held: Sequence[Holding],
+    places: Sequence[int],
+    end: int,
+    words: Collection[Signature],
+) -> Iterator[str]:
+    """For those of the run's holdings that are at these places of the list."""
+    terms, train = terms_of(problem.instance), problem.instance.trains[index]
+    name, cells, start = terms.trains[index], terms.cells, len(train.body)
+    if ("at", 3) in words or ("visits", 2) in words:
+        gone = run.arrival + 1 if run.arrival is not None and train.at_goal == "vanish" else end + 1
+        for place in (place for place in places if place >= start):
+            left = held[place + 1].since if place + 1 < len(held) else gone
+            yield f"_head({name},{cells[held[place].state]},{held[place].since},{left - 1})."
+    if ("occupies", 3) in words:
+        for state, since, until in (held[place] for place in places):
+            yield f"_body({name},{cells[state]},{since},{end if until == FOREVER else until - 1})."
+    if ("moves", 4) in words:
+        for place in (place for place in places if place > start):
+            yield f"_moved({name},{cells[held[place - 1].state]},{cells[held[place].state]},{held[place].since})."

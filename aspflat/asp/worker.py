@@ -38,6 +38,10 @@ class Worker:
         self.ended_in_grounding = False
         """Some task was ended, for lack of time or memory, in the middle of a long grounding."""
 
+    @property
+    def is_running(self) -> bool:
+        return self._process is not None
+
     def warm_up(self) -> None:
         """Start the process now, so that it is ready when the first task comes."""
         if self._process is None:

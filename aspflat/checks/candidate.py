@@ -13,7 +13,6 @@ from aspflat.asp.vocabulary import last_step
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Plan, Run
-from aspflat.model.train import Train
 
 ALL_STEPS = range(FOREVER)
 
@@ -46,7 +45,7 @@ class Candidate:
                 facts.append(f"final({name},k)." if last == run.arrival else "")
                 if first:
                     state = self._terms.states[run.states[first]]
-                    facts.append(f"visit({name},{state},{_carry(train, first)},{run.steps[first]},k).")
+                    facts.append(f"visit({name},{state},{train.carry(first)},{run.steps[first]},k).")
         self.facts = "".join(facts)
 
     def decisions(self) -> list[clingo.Symbol]:
@@ -57,7 +56,7 @@ class Candidate:
     def _decisions(self, index: int, run: Run, first: int, last: int) -> Iterator[str]:
         train, name, states = self._problem.instance.trains[index], self._terms.trains[index], self._terms.states
         cells, steps = train.speed.as_integer_ratio()
-        altered, carry = self._problem.law.altered, _carry(train, first)
+        altered, carry = self._problem.law.altered, train.carry(first)
         yield f"runs({name})"
         if not first:
             yield f"sets_out({name},{run.steps[0]},k)"
@@ -78,8 +77,3 @@ class Candidate:
         for stop, visit in enumerate(run.halts, 1):
             served = f"serves({name},{stop},{states[run.states[visit]]},{run.steps[visit]},k)"
             yield f"skips({name},{stop})" if visit == SKIPPED else served
-
-
-def _carry(train: Train, visit: int) -> int:
-    """The distance to the train's credit as it makes this visit, as trains.lp counts it."""
-    return train.steps_for(visit) * train.speed.numerator - visit * train.speed.denominator

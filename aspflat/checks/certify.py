@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from sys import intern
 
-import clingo
 from clingo import ast
 
 from aspflat.asp.problem import Problem
@@ -18,6 +16,7 @@ from aspflat.asp.program.law import Law
 from aspflat.asp.program.program import PRIVATE, Program
 from aspflat.asp.program.rewriting import given
 from aspflat.asp.program.statement import Statement, needed, without_shows
+from aspflat.asp.terms import as_facts
 from aspflat.checks.candidate import ALL_STEPS, Candidate
 from aspflat.checks.evaluation import Evaluation, Evaluator, Violation
 from aspflat.formats.asp_trees import NOWHERE
@@ -51,7 +50,7 @@ def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> C
 def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Evaluation, str]:
     """The evaluation of these steps of the plan, and the shown atoms as facts."""
     with _evaluator(problem, plan, steps, shown=True).evaluated(plan) as (evaluation, found):
-        answer = _as_facts(found.symbols(shown=True)) if found else ""
+        answer = as_facts(found.symbols(shown=True)) if found else ""
     return evaluation, _PRIVATE_NAME.sub(r"\1", answer) if problem.law.program.own else answer
 
 
@@ -95,10 +94,3 @@ def _statements(program: Program, shown: bool) -> tuple[Statement, ...]:
 def _evaluator(problem: Problem, plan: Plan, steps: range, shown: bool) -> Evaluator:
     candidate = Candidate(problem, plan, steps)
     return Evaluator(problem, _statements(problem.law.program, shown), candidate.facts, context=candidate)
-
-
-def _as_facts(atoms: Sequence[clingo.Symbol]) -> str:
-    """Printed as one term, which is many times quicker than one by one."""
-    mark = clingo.Function("_end_of_atom")
-    text = str(clingo.Tuple_([part for atom in atoms for part in (atom, mark)]))
-    return f"{text[1:-1]},".replace(f",{mark},", ".\n") if atoms else ""

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import clingo
 from clingo import ast
+from clingo.ast import ASTType
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
 from aspflat.asp.program.program import WORDS, Program
-from aspflat.asp.program.rewriting import BLAMED, PENALIZED, VIOLATED, blaming, reporting, tracing
-from aspflat.asp.program.statement import Statement
+from aspflat.asp.program.rewriting import BLAMED, PENALIZED, SAMPLED, VIOLATED, blaming, reporting, tracing
+from aspflat.asp.program.statement import Statement, needed
 from aspflat.asp.terms import cell_of, terms_of
 from aspflat.formats.asp_control import costs
 from aspflat.formats.asp_trees import NOWHERE, add_to
@@ -25,6 +28,8 @@ from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
 
 _MOST_REPORTS = 2000
+_Part = tuple[str, list[ast.AST]]
+"""The place of the rule that it is grounded for, and its statements."""
 
 
 class PlanAtom(NamedTuple):
@@ -44,6 +49,8 @@ class Violation:
     atoms: tuple[PlanAtom, ...] = ()
     monotone: bool = False
     """It was the atoms alone that broke the rule, not something left undone."""
+    culprits: frozenset[int] = frozenset()
+    """The trains without any one of which this instance of the rule would hold, by the look of it."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,10 @@ class Evaluation:
     """Where the user's weak constraints cost something."""
     cost: Cost
     warnings: list[str]
+    chosen: tuple[str, ...] = ()
+    """The atoms that the user's rules have chosen."""
+    seconds: Mapping[str, float] = field(default_factory=dict)
+    """For grounding each of the user's rules, with the helpers and words that it is the first to need."""
 
 
 class Evaluator:
@@ -62,28 +73,44 @@ class Evaluator:
         self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None
     ) -> None:
         self._problem, self._program = problem, problem.law.program
-        self._constraints, trees = _rewritten(self._program, statements)
-        self.control = problem.law.control(problem.objective, *arguments)
-        add_to(self.control, [s.tree for s in problem.law.module("engine/report.lp")] + trees)
+        self._constraints, parts = _rewritten(self._program, statements)
+        self.control, self._seconds = problem.law.control(problem.objective, *arguments), defaultdict[str, float](float)
         self.control.add(facts)
-        self.control.ground([("base", [])], context)
+        for number, (rule, trees) in enumerate(
+            [*parts, ("", [s.tree for s in problem.law.module("engine/report.lp")])]
+        ):
+            began, part = time.monotonic(), f"part{number}" if number else "base"
+            add_to(self.control, [ast.Program(NOWHERE, part, []), *(t for t in trees if t.ast_type != ASTType.Program)])
+            self.control.ground([(part, [])], context)
+            self._seconds[rule] += time.monotonic() - began
 
     @contextmanager
     def evaluated(self, plan: Plan) -> Iterator[tuple[Evaluation, clingo.Model | None]]:
         """The evaluation of the plan that the facts describe, and the answer set behind it."""
-        if next(self.atoms(VIOLATED), None) or next(self.atoms(PENALIZED), None):
+        reports = [atom for name in (VIOLATED, PENALIZED) for atom in self._sample(name)]
+        if reports:
+            with self.control.backend() as backend:
+                for report, _ in reports:
+                    backend.add_rule([backend.add_atom(clingo.Function(SAMPLED, [report]))])
             add_to(self.control, [ast.Program(NOWHERE, "blame", []), *_blame(self._program, self._constraints)])
             self.control.ground([("blame", [])])
         with self.control.solve(yield_=True) as handle:
             for _ in handle:
                 pass
             found = handle.last()
-            yield self._evaluation(plan, found), found
+            yield self._evaluation(plan, found, reports), found
 
     def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
         return self.control.symbolic_atoms.by_signature(name, 2)
 
-    def _evaluation(self, plan: Plan, found: clingo.Model | None) -> Evaluation:
+    def _sample(self, name: str) -> list[tuple[clingo.Symbol, int]]:
+        """Reports and their literals. Blaming very many would take long; but with choices, any may be the true one."""
+        stride = 1 if self._program.chosen else sum(1 for _ in self.atoms(name)) // _MOST_REPORTS + 1
+        return [(atom.symbol, atom.literal) for atom in islice(self.atoms(name), 0, None, stride)]
+
+    def _evaluation(
+        self, plan: Plan, found: clingo.Model | None, sample: list[tuple[clingo.Symbol, int]]
+    ) -> Evaluation:
         law, instance, objective = self._problem.law, self._problem.instance, self._problem.objective
         cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
         if found is None:
@@ -93,10 +120,9 @@ class Evaluator:
         paid = dict(zip(found.priority, costs(self.control) if found.priority else (), strict=True))
         base = (0,) * len(cost) if self._program.alters_costs else cost
         cost = tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
-        blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {}
-        for name in (VIOLATED, PENALIZED):
-            true = [atom.symbol for atom in self.atoms(name) if found.is_true(atom.literal)]
-            blamed.update((report, []) for report in true[:: len(true) // _MOST_REPORTS + 1])
+        blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {
+            one: [] for one, literal in sample if found.is_true(literal)
+        }
         for atom in self.atoms(BLAMED):
             report, culprit = atom.symbol.arguments
             if report in blamed and found.is_true(atom.literal):
@@ -104,7 +130,9 @@ class Evaluator:
         reports = defaultdict(list)
         for report, culprits in blamed.items():
             reports[report.name].append(self._violation(report, culprits))
-        return Evaluation(reports[VIOLATED], reports[PENALIZED], cost, self._warnings())
+        options = (atom for name in self._program.chosen for atom in self.control.symbolic_atoms.by_signature(*name))
+        chosen = tuple(str(atom.symbol) for atom in options if found.is_true(atom.literal))
+        return Evaluation(reports[VIOLATED], reports[PENALIZED], cost, self._warnings(), chosen, dict(self._seconds))
 
     def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol]) -> Violation:
         number, values = report.arguments
@@ -121,6 +149,7 @@ class Evaluator:
                 cells = tuple(cell_of(one) for one in arguments[1:] if one.type == clingo.SymbolType.Function)
                 timed = len(arguments) > 1 + len(cells)
                 atoms.append(PlanAtom(train, name[0], cells, arguments[-1].number if timed else None))
+        culprits_found = frozenset(train for train in trains if train is not None)
         names, subjects, monotone = _traits(self._program, constraint)
         if not monotone:
             bound = dict(zip(names, values.arguments, strict=True))
@@ -130,7 +159,7 @@ class Evaluator:
         known = sorted(train for train in trains if train is not None)
         if not known and constraint.mentions & self._program.dynamic:
             known = sorted(index_of.values())
-        return Violation(constraint.place, tuple(known), tuple(atoms), monotone)
+        return Violation(constraint.place, tuple(known), tuple(atoms), monotone, culprits_found)
 
     def _warnings(self) -> list[str]:
         files, undefined = tuple(s.file for s in self._program.own), clingo.MessageCode.OperationUndefined
@@ -139,13 +168,22 @@ class Evaluator:
 
 
 @lru_cache(maxsize=8)
-def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tuple[Statement, ...], list[ast.AST]]:
+def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tuple[Statement, ...], list[_Part]]:
+    """The constraints that report, and the program in parts that are grounded one after the other."""
     constraints = tuple(s for s in statements if s.is_constraint or (s.is_weak and s in program.own))
-    trees = []
-    for statement in statements:
-        trees += [] if statement.is_constraint else [statement.tree]
-        trees += [reporting(constraints.index(statement), statement)] if statement in constraints else []
-    return constraints, trees
+
+    def trees(some: Iterable[Statement]) -> list[ast.AST]:
+        plain = [statement.tree for statement in some if not statement.is_constraint]
+        return plain + [reporting(number, one) for number, one in enumerate(constraints) if one in some]
+
+    rules = [statement for statement in constraints if statement in program.own]
+    of_the_law = [s for s in statements if s not in program.own and not s.is_definition]
+    left, parts = list(statements), []
+    for rule, users in (("", of_the_law), *((rule.place, [rule]) for rule in rules)):
+        part = {*users, *needed(left, users, only_users=True)}
+        parts.append((rule, trees([statement for statement in left if statement in part])))
+        left = [statement for statement in left if statement not in part]
+    return constraints, [*parts, ("", trees(left))]
 
 
 @lru_cache(maxsize=8)

@@ -12,7 +12,7 @@ from clingo import HeuristicType, Symbol
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.program import Program
-from aspflat.asp.program.rewriting import PENALIZED, VIOLATED
+from aspflat.asp.program.rewriting import VIOLATED
 from aspflat.asp.program.statement import Statement, needed, without_shows
 from aspflat.asp.terms import terms_of
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
@@ -50,21 +50,19 @@ def evaluate_rules(problem: Problem, plan: Plan, cells: Collection[Cell] | None 
         return evaluation
 
 
-def learn(problem: Problem, plan: Plan, probes: list[Probe], weak: bool, cells: Collection[Cell] | None) -> list[Taboo]:
-    """With the probed trains taken out of the plan: when does each atom break a rule, or with `weak`, cost?"""
+def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[Cell] | None) -> list[Taboo]:
+    """With the probed trains taken out of the plan: when does each atom break a rule?"""
     terms, program = terms_of(problem.instance), problem.law.program
     end = last_step(problem, plan.makespan + _BEYOND)
     steps = {probe: _sample(problem, probe, end) for probe in probes}
     banned: dict[Probe, set[int]] = defaultdict(set)
-    if program.words is not None:
-        tried = {probe.train for probe in probes}
-        facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end, cells)]
-        by_name = {f"{terms.trains[probe.train]},{_atom(probe)}": probe for probe in probes}
-        facts += [f"_to_probe({name},{step})." for name, probe in by_name.items() for step in steps[probe]]
-        statements = _statements(program)
-        evaluator = Evaluator(problem, statements, "".join(facts), "--heuristic=Domain", "--opt-mode=ignore")
-        for train, atom, step in _impossible(evaluator, weak):
-            banned[by_name[f"{train},{atom}"]].add(step.number)
+    tried = {probe.train for probe in probes}
+    facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end, cells)]
+    by_name = {f"{terms.trains[probe.train]},{_atom(probe)}": probe for probe in probes}
+    facts += [f"_to_probe({name},{step})." for name, probe in by_name.items() for step in steps[probe]]
+    evaluator = Evaluator(problem, _statements(program), "".join(facts), "--heuristic=Domain", "--opt-mode=ignore")
+    for train, atom, step in _impossible(evaluator):
+        banned[by_name[f"{train},{atom}"]].add(step.number)
     return [taboo for probe in probes for taboo in _taboos(problem, probe, steps[probe], banned[probe] | {probe.step})]
 
 
@@ -77,7 +75,7 @@ def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collectio
 def _statements(program: Program) -> tuple[Statement, ...]:
     own = without_shows(program.own)
     fixed = [s for s in without_shows(program.core) if not s.mentions & program.dynamic and s.is_definition]
-    return (*needed(fixed + program.module("engine/screen.lp"), own), *own)
+    return (*needed(fixed + program.module("engine/probes.lp"), own), *own)
 
 
 def _atom(probe: Probe) -> str:
@@ -90,13 +88,11 @@ def _sample(problem: Problem, probe: Probe, end: int) -> list[int]:
     return sorted({*range(first, end, _STRIDE), *near, probe.step, end})
 
 
-def _impossible(evaluator: Evaluator, weak: bool) -> Iterator[list[Symbol]]:
+def _impossible(evaluator: Evaluator) -> Iterator[list[Symbol]]:
     """The arguments of the probes that hold in no answer set in which nothing new is violated."""
     control = evaluator.control
     open_probes = {atom.literal: atom.symbol for atom in control.symbolic_atoms.by_signature("_probe", 3)}
-    reports = [
-        atom.literal for name in (VIOLATED, *[PENALIZED] * weak) for atom in evaluator.atoms(name) if not atom.is_fact
-    ]
+    reports = [atom.literal for atom in evaluator.atoms(VIOLATED) if not atom.is_fact]
     with control.solve(assumptions=[-literal for literal in open_probes], yield_=True) as handle:
         base = next(iter(handle), None)
         if base is None:

@@ -24,6 +24,12 @@ def print_summary(name: str, summary: Mapping[str, Any], as_json: bool, more: Se
 
 def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _no_plan(summary) if summary["cost"] is None else _plan(summary)
+    rules = [
+        f"{one['rule']}: {one['handled']}; {one['seconds']:.2f} s to ground it" for one in summary.get("rules", ())
+    ]
+    yield from _some("rules", rules)
+    if local := summary.get("local_model"):
+        yield "local", f"{local['programs']:,} small programs, in {local['seconds']:.1f} s of all workers"
     yield from _some("note", [note for note in summary["warnings"] if note != summary.get("reason")])
     seconds = ((name.replace("_", " "), value) for name, value in summary["seconds"].items() if value is not None)
     yield "seconds", ", ".join(f"{name} {value:.2f}" for name, value in seconds)

@@ -15,6 +15,7 @@ class EngineChoice(str, Enum):
     auto = "auto"
     asp = "asp"
     order = "order"
+    local = "local"
     pp = "pp"
     lns = "lns"
 

@@ -5,12 +5,18 @@ from __future__ import annotations
 import time
 from collections.abc import Callable
 
+from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned
 from aspflat.checks.evaluation import Evaluation
+from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.violations import rule_and_trains
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.tracker import Tracker
+from aspflat.model.occupancy import clashes
 from aspflat.model.plan import Run
+from aspflat.solver.local_pool import LocalPool
+from aspflat.solver.local_search import LocalSearch
+from aspflat.solver.rule_report import RuleReport
 from aspflat.solver.taboo_search import TabooSearch
 
 _EVALUATIONS, _LEAST_SECONDS = 30, 0.3
@@ -22,12 +28,17 @@ class RuleMonitor:
 
     def __init__(self, tracker: Tracker, settings: DispatchSettings, warn: Callable[[str], None]) -> None:
         self._tracker, self._seconds, self._warn = tracker, settings.search.time_limit, warn
-        self._taboos = TabooSearch(settings.law, tracker.instance, settings.search.objective)
+        problem, report = Problem(settings.law, tracker.instance, settings.search.objective), RuleReport(settings.law)
+        self._pool = LocalPool(problem, 1)
+        self._taboos = TabooSearch(problem, self._pool, report)
+        self._local = LocalSearch(problem, self._pool, report, lambda *_: None, settings.search.seed)
+        self._first_allowance = self._seconds / 3
+        """The local model has to ground its tables first."""
         self._judged: list[Run] | None = None
         self._given_up: set[tuple[str, tuple[int, ...]]] = set()
 
     def close(self) -> None:
-        self._taboos.close()
+        self._pool.close()
 
     def keep(self, search: Callable[[], bool] | None) -> None:
         """If the plan has changed: mend it, and try `search` once. Its plan stands only if the rules like it better."""
@@ -50,18 +61,47 @@ class RuleMonitor:
 
     def _mend(self) -> Evaluation | None:
         """The evaluation of the plan as this leaves it, or None if there was no time for one."""
-        planner, taboos = self._tracker.planner, self._taboos
+        tracker, planner, began = self._tracker, self._tracker.planner, time.monotonic()
+
+        def over() -> bool:
+            return time.monotonic() > began + self._seconds
+
         try:
-            began = time.monotonic()
-            evaluation = taboos.evaluate(planner.plan(), began + self._seconds)
-            if all((violation.rule, violation.trains) in self._given_up for violation in evaluation.violations):
+            evaluation: Evaluation | None = self._pool.call(over, evaluate_rules, planner.plan())
+            if not self._is_news(evaluation):
                 return evaluation
-            allowance = min(self._seconds, max(_LEAST_SECONDS, _EVALUATIONS * (time.monotonic() - began)))
-            taboos.enforce(planner, time.monotonic() + allowance, self._tracker.now)
-            return taboos.evaluation or taboos.evaluate(planner.plan(), time.monotonic() + self._seconds)
+            allowance = min(self._seconds / 3, max(_LEAST_SECONDS, _EVALUATIONS * (time.monotonic() - began)))
+            evaluation = self._taboos.enforce(planner, evaluation, time.monotonic() + allowance, over, tracker.now)
+            if evaluation is None or self._is_news(evaluation):
+                evaluation = self._mend_locally(
+                    evaluation, time.monotonic() + max(allowance, self._first_allowance), over
+                )
+            return evaluation or self._pool.call(
+                lambda: time.monotonic() > began + 2 * self._seconds, evaluate_rules, planner.plan()
+            )
         except Abandoned as reason:
             self._warn(f"step {self._tracker.now}: the plan could not be judged against the rules: {reason}")
             return None
+
+    def _is_news(self, evaluation: Evaluation | None) -> bool:
+        return any(
+            (one.rule, one.trains) not in self._given_up for one in (evaluation.violations if evaluation else ())
+        )
+
+    def _mend_locally(self, evaluation: Evaluation | None, until: float, over: Callable[[], bool]) -> Evaluation | None:
+        """With what has happened pinned. The heuristic goes on from the outcome, so that must obey the bundled law too."""
+        tracker, local, plan = self._tracker, self._local, self._tracker.planner.plan()
+        local.start_from(
+            plan, "", evaluation, {train: tracker.origin(train, run) for train, run in enumerate(plan.runs)}
+        )
+        local.repair(until, over, lambda: 1)
+        self._first_allowance = 0
+        if self._pool.tasks:
+            self._pool.close()
+        if not local.is_evaluated or any(clashes(tracker.instance, dict(enumerate(local.plan.runs)))):
+            return evaluation
+        tracker.planner.adopt(local.plan)
+        return local.evaluation
 
 
 def _is_no_worse(new: Evaluation | None, old: Evaluation) -> bool:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from aspflat.asp.models.local.corridor import Origin
 from aspflat.heuristic.planner import Planner
-from aspflat.model.plan import Run
+from aspflat.model.plan import SKIPPED, Run
 from aspflat.simulator.position import DEPOT, Position
 
 _STEERING = ("move_forward", "move_right", "move_forward", "move_left")
@@ -69,6 +70,14 @@ class Tracker:
         """The state that the train is to enter next, and the step."""
         run, visit = self.runs[train], self.made[train]
         return (run.states[visit], run.steps[visit]) if visit < len(run.states) else None
+
+    def origin(self, train: int, run: Run) -> Origin:
+        """What has happened of a run, for the local model."""
+        made = self.made[train]
+        halts = tuple(visit if visit < made else SKIPPED for visit in run.halts)
+        past = Run(run.states[:made] or (self.instance.trains[train].start,), run.steps[:made] or (0,), halts)
+        ready = max(int(self._ready[train]), self.now + 1, Origin.at_first(self.instance, train).ready)
+        return Origin(past if made else Run(), ready)
 
     def due(self) -> list[int]:
         """The trains that are to make a visit in the next step."""

@@ -59,6 +59,10 @@ class Train:
         """
         return -(-cells * self.speed.denominator // self.speed.numerator)
 
+    def carry(self, visit: int) -> int:
+        """The distance to the train's credit as it makes this visit, as trains.lp counts it."""
+        return self.steps_for(visit) * self.speed.numerator - visit * self.speed.denominator
+
 
 def late_by(step: int, latest: int | None) -> int:
     return 0 if latest is None else max(0, step - latest)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from aspflat.asp.models.groups import Bound, Incumbent, Refuted
 from aspflat.asp.models.horizons import Shot
@@ -46,6 +46,8 @@ class ClingoSearch:
 
     def prove(self, model: str, alone: Mapping[int, Run] | None = None) -> None:
         self._proving = model
+        if model == "step" or self._problem.law.fits_order_model:
+            self._state.report.models.append(model)
         self._worker.tell(self._state.best)
         self._worker.start(tasks.prove, model, alone or {})
 
@@ -53,9 +55,6 @@ class ClingoSearch:
         self._worker.start(tasks.improve, plan, group, most_positions)
         self._repair_began = time.monotonic()
         self.repairs["tries"] += 1
-
-    def barred_links(self, over: Callable[[], bool]) -> list[tuple[int, int]]:
-        return self._worker.call(over, tasks.barred_links)
 
     def listen(self, wait: float = 0) -> dict[int, Run]:
         """Take in what a proof has found. Returns a neighbourhood's better runs, if some have come."""

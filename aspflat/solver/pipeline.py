@@ -67,6 +67,7 @@ def _conclude(
             certificate = certify_in_slices(problem, best.plan, worker, settings.cores)
             state.broken = certificate.violations
             warnings += certificate.evaluation.warnings
+            state.report.note_evaluation(certificate.evaluation)
             if not certificate.violations:
                 state.confirm(certificate.evaluation.cost)
         except Abandoned as reason:
@@ -80,7 +81,7 @@ def _conclude(
             instance, settings.objective, None, None,
             lower_bound=state.lower_bound, seconds={**seconds, "verify": 0}, warnings=warnings,
         )  # fmt: skip
-        return Result(summary | _no_plan(instance, state), None)
+        return Result(summary | _no_plan(instance, state) | state.report.summary(), None)
     reasons = {} if problem.law.is_bundled else _rules_in_the_way(problem, worker, best.plan, state.listener.on_notice)
     began, verified, failure = time.monotonic(), False, None
     if settings.verify:
@@ -98,7 +99,7 @@ def _conclude(
         verified=verified, failure=failure, seconds={**seconds, "verify": time.monotonic() - began},
         reasons=reasons, warnings=warnings,
     )  # fmt: skip
-    summary["repairs"] = state.repairs
+    summary |= {"repairs": state.repairs, **state.report.summary()}
     record = Record(instance, best.plan, certificate.actions, certificate.answer, summary, state.history)
     return Result(summary, replace(record, failure=failure))
 

@@ -1,4 +1,4 @@
-"""Who searches when. The heuristic runs in this process; clingo runs beside it in a worker."""
+"""Who searches when. The heuristic runs in this process; clingo runs beside it in workers."""
 
 from __future__ import annotations
 
@@ -8,11 +8,16 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from aspflat.asp.models.local.tables import effective_instance
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
+from aspflat.model.instance import Instance
 from aspflat.solver.clingo_search import ClingoSearch
+from aspflat.solver.local_pool import LocalPool
+from aspflat.solver.local_search import LocalSearch
 from aspflat.solver.search_state import Listener, SearchState
 from aspflat.solver.settings import Settings
+from aspflat.solver.taboo_search import TabooSearch
 
 if TYPE_CHECKING:
     from aspflat.solver.heuristic_search import HeuristicSearch
@@ -30,31 +35,46 @@ NEIGHBOURHOOD = 4
 REPAIR_SHARE = 0.1
 """Of the time, for clingo's repairs, and as much again for each that has gained: on rails they rarely do."""
 REPAIR_POSITIONS, URGENT_REPAIR_POSITIONS = 60_000, 240_000
-"""What grounds in a fraction of a second; and in about one, where the heuristic cannot do without clingo."""
-EDITED_LAW_SHARE = 1 / 2
-"""Under an edited law the heuristic may be solving the wrong problem, so it gets only this much of the time."""
+"""What grounds in a fraction of a second; and in about one, where trains are stuck on the map."""
 ORDERS_TO_PLAN, FEWEST_ORDERS, MOST_ORDERS = 1000, 4, 40
 """`pp` ends when orders have failed in a row until so many trains were planned in vain, within these limits."""
 FIRST_SLICE, LONGEST_SLICE = 0.02, 0.2
 """Seconds between looks at the worker: short at first, as tiny instances are proved within milliseconds."""
+
+# Under rules or edits, the heuristic's plan is a seed, which taboos and the local search make lawful.
+MOST_LOCAL_WORKERS, TRAINS_A_WORKER = 8, 4
+"""More would mostly find moves that another's has made stale."""
+LEGALIZING_SHARE = 0.2
+"""Of the time limit, for making one seed lawful. If that is too little, later seeds would not be worth it either."""
+LIGHT_SHARE, LIGHT_TRAINS = 0.15, 2
+"""Rules are light if they change or penalize at most so many trains. The heuristic then knows nearly all that counts."""
+LIGHT_ROUND, ROUND_OVER_REPAIR = 1 / 12, 3
+"""Under light rules it searches in rounds of this share of the time limit, and so much longer than a repair takes."""
+LAST_SHARE = 0.03
+"""Under light rules, the local search polishes the best plan for at least this share of the time limit."""
+HEAVY_SEED_SHARE = 0.08
+"""Under other rules, the heuristic gets this share for one good seed, and the local search the rest."""
 
 
 def search(
     problem: Problem, settings: Settings, worker: Worker, listener: Listener, interrupted: Callable[[], bool]
 ) -> SearchState:
     """Search until the best plan is proved best, nothing is left to try, time is up, or the user interrupts."""
-    clingo_alone = settings.engine in ("asp", "order")
-    if not clingo_alone:
+    if settings.engine in ("auto", "pp", "lns"):
         from aspflat.heuristic.planner import compile_kernels
 
         compile_kernels(listener.on_notice)
     listener.on_stage("searching")
     portfolio = _Portfolio(problem, settings, worker, listener, interrupted)
     with contextlib.closing(portfolio), contextlib.suppress(Abandoned):
-        if clingo_alone:
+        if settings.engine in ("asp", "order"):
             portfolio.prove()
+        elif settings.engine == "local":
+            portfolio.plan_locally()
+        elif problem.law.is_bundled:
+            portfolio.plan()
         else:
-            portfolio.plan_and_improve()
+            portfolio.plan_under_rules()
     return portfolio.state
 
 
@@ -65,60 +85,55 @@ class _Portfolio:
         self._problem, self._law, self._trains = problem, problem.law, problem.instance.trains
         self._settings, self._worker, self._interrupted = settings, worker, interrupted
         self.state = SearchState.at_first(problem, listener)
-        self._deadline = self.state.began + settings.time_limit
+        self._deadline = self._after(1)
         self._models = self._models_for_proofs()
         self._clingo = ClingoSearch(problem, worker, self.state)
         self._heuristic: HeuristicSearch | None = None
+        self._local: LocalSearch | None = None
 
     def _models_for_proofs(self) -> list[str]:
-        """The order model is far quicker on rails. Only the step model knows loops, a user's rules and edits."""
+        """The order model is far quicker on rails. Only the step model knows loops, edits and all of the vocabulary."""
         engine, law = self._settings.engine, self._law
-        if engine == "order" and not law.is_bundled:
-            self.state.notes.append("the order model does not read rules or edits: the step model finishes for it")
-        if engine in ("pp", "lns"):
+        if engine == "order" and not law.fits_order_model:
+            self.state.notes.append("the order model cannot read these rules or edits: the step model finishes for it")
+        if engine in ("local", "pp", "lns"):
             return []
         if engine == "asp" or law.altered or (engine == "auto" and self._problem.instance.network.is_grid):
             return ["step"]
         return ["order"] if engine == "order" and law.is_bundled else ["order", "step"]
 
     def prove(self) -> None:
+        """Each model in turn. The engine `order` is content with a proof over loop-free routes."""
         while not self._over() and (self._clingo.busy or self._models):
             if not self._clingo.busy:
+                if self._settings.engine == "order" and self.state.proof:
+                    break
                 self._clingo.prove(self._models.pop(0))
             self._clingo.listen(wait=0.05)
 
-    def plan_and_improve(self) -> None:
-        from aspflat.solver.heuristic_search import HeuristicSearch
+    def plan_locally(self) -> None:
+        self._start_local().improve(self._deadline, self._over, self._free_cores)
 
-        self._heuristic = heuristic = HeuristicSearch(
-            self._problem, self._settings, self._clingo, self.state, self._deadline, self._over
-        )
-        heuristic.prioritize()
-        if self._models and not self._law.is_bundled and len(self._trains) <= FEW_TRAINS:
-            self._clingo.prove(self._models.pop(0))
+    def plan(self) -> None:
+        """Under the bundled law: the heuristic, with clingo's proof or its repairs beside it."""
+        heuristic, clingo = self._start_heuristic(self._problem.instance), self._clingo
         heuristic.publish("pp")
         if self._settings.engine == "pp":
-            heuristic.reorder(min(MOST_ORDERS, max(FEWEST_ORDERS, ORDERS_TO_PLAN // max(1, len(self._trains)))))
-        else:
-            self._improve(heuristic)
-
-    def _improve(self, heuristic: HeuristicSearch) -> None:
-        state, clingo = self.state, self._clingo
+            patience = min(MOST_ORDERS, max(FEWEST_ORDERS, ORDERS_TO_PLAN // max(1, len(self._trains))))
+            while not self._over() and heuristic.planner.fruitless_orders < patience:
+                if heuristic.planner.reorder(self._deadline):
+                    heuristic.publish("pp")
+            return
         while not self._over():
-            threads = self._settings.cores - clingo.busy
-            relieved = self._law.altered and state.seconds > EDITED_LAW_SHARE * self._settings.time_limit
-            idle = heuristic.planner.settled or relieved or not threads
-            if not idle:
-                heuristic.improve(min(LONGEST_SLICE, FIRST_SLICE + state.seconds / 4), threads)
-            has_more = heuristic.publish_when_due(at_once=idle) or heuristic.lower_penalties()
+            idle = not self._search_a_slice(heuristic, self._deadline, self._settings.cores - clingo.busy)
+            heuristic.publish_when_due(at_once=idle)
             if not (self._over() or clingo.busy or len(self._trains) > MANY_TRAINS):
                 self._employ_clingo(heuristic)
-            if heuristic.planner.settled and not (clingo.busy or has_more):
+            if heuristic.planner.settled and not (clingo.busy or heuristic.has_news):
                 break
             if repaired := clingo.listen(wait=0.05 if idle else 0):
                 clingo.repairs["gains"] += heuristic.take_repair(repaired)
-        if self._law.is_bundled:
-            heuristic.publish_when_due(at_once=True)
+        heuristic.publish_when_due(at_once=True)
 
     def _employ_clingo(self, heuristic: HeuristicSearch) -> None:
         """Give the idle worker a proof if one is in sight, or else now and then a neighbourhood."""
@@ -129,23 +144,121 @@ class _Portfolio:
         close = best and bound and best.cost[:-1] == bound[:-1] and best.cost[-1] - bound[-1] <= SMALL_GAP
         promising = len(self._trains) <= (NEIGHBOURHOOD if stuck else FEW_TRAINS) or close
         if self._models and (stalled or (promising and self._settings.cores > 1)):
-            clingo.prove(self._models.pop(0), heuristic.free_running())
+            clingo.prove(self._models.pop(0), heuristic.free_running(self._deadline))
             return
-        urgent = stuck or self._law.altered
-        allowance = math.inf if urgent else REPAIR_SHARE * (state.seconds - 1) * (1 + clingo.repairs["gains"])
+        allowance = math.inf if stuck else REPAIR_SHARE * (state.seconds - 1) * (1 + clingo.repairs["gains"])
         if best and clingo.repair_seconds < allowance and (group := planner.hard_neighbourhood(NEIGHBOURHOOD)):
-            clingo.repair(best.plan, group, URGENT_REPAIR_POSITIONS if urgent else REPAIR_POSITIONS)
+            clingo.repair(best.plan, group, URGENT_REPAIR_POSITIONS if stuck else REPAIR_POSITIONS)
+
+    def plan_under_rules(self) -> None:
+        """Seeds from the heuristic, as many as the rules make worth while; then the local search; and a proof beside."""
+        local, problem, state = self._start_local(), self._problem, self.state
+        instance = local.pool.call(self._over, effective_instance) if self._law.altered else problem.instance
+        heuristic, taboos = self._start_heuristic(instance), TabooSearch(problem, local.pool, state.report)
+        is_pp = self._settings.engine == "pp"
+        seconds, is_light = self._legalize(heuristic, taboos, local, "pp", 1 if is_pp else LEGALIZING_SHARE)
+        if is_pp:
+            return
+        while is_light and not self._over() and not heuristic.planner.settled:
+            end = self._deadline - 1.5 * seconds - LAST_SHARE * self._settings.time_limit
+            if time.monotonic() + seconds >= end:
+                break
+            pause = max(self._after(LIGHT_ROUND, from_now=True), time.monotonic() + ROUND_OVER_REPAIR * seconds)
+            if self._search_until(heuristic, end if pause + 3 * seconds > end else pause, end):
+                seconds, is_light = self._legalize(heuristic, taboos, local, "lns", LEGALIZING_SHARE)
+        pause = min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
+        if (
+            not is_light
+            and state.seconds < self._settings.time_limit / 2
+            and self._search_until(heuristic, pause, pause)
+        ):
+            self._legalize(heuristic, taboos, local, "lns", 1)
+        if state.best and not self._over() and state.best.plan is not local.plan:
+            local.start_from(state.best.plan, state.found_by or "local")
+        local.improve(self._deadline, self._over, self._free_cores)
+        self.prove()
+
+    def _legalize(
+        self, heuristic: HeuristicSearch, taboos: TabooSearch, local: LocalSearch, found_by: str, share: float
+    ) -> tuple[float, bool]:
+        """Make the heuristic's plan lawful within a share of the time. Returns the seconds, and whether rules are light."""
+        began, planner, evaluation = time.monotonic(), heuristic.planner, None
+        until = min(self._deadline, self._after(share, from_now=True))
+        if self.state.best is None:  # Leaving trains out is the quickest way to a first lawful plan.
+            local.start_from(planner.plan(), found_by)
+            local.legalize(self._over)
+            evaluation, began = local.first, time.monotonic()
+        before = planner.fingerprints()
+        evaluation = taboos.enforce(planner, evaluation, until, self._over)
+        if local.first is not evaluation or (before != planner.fingerprints()).any():
+            local.start_from(planner.plan(), found_by, evaluation)
+        is_done = local.repair(until, self._over, self._free_cores)
+        penalized = {
+            train for penalty in (local.evaluation.penalties if local.evaluation else ()) for train in penalty.trains
+        }
+        is_light = local.changed + len(penalized) <= max(LIGHT_TRAINS, LIGHT_SHARE * len(self._trains))
+        is_lawful = local.evaluation is not None and not local.evaluation.violations
+        return time.monotonic() - began, is_done and is_light and is_lawful
+
+    def _search_until(self, heuristic: HeuristicSearch, pause: float, end: float) -> bool:
+        """True if the heuristic has gained."""
+        heuristic.has_news = False
+        while not self._over() and time.monotonic() < pause:
+            if not self._search_a_slice(heuristic, end, self._free_cores()):
+                break
+        return heuristic.has_news
+
+    def _search_a_slice(self, heuristic: HeuristicSearch, end: float, threads: int) -> bool:
+        """False if the heuristic has nothing to do, or no core to do it on."""
+        if heuristic.planner.settled or not threads:
+            return False
+        seconds = min(LONGEST_SLICE, FIRST_SLICE + self.state.seconds / 4)
+        heuristic.improve(min(end, time.monotonic() + seconds), threads, end)
+        return True
+
+    def _free_cores(self) -> int:
+        """Under rules, a proof for few trains runs beside all else, from the start."""
+        if self._models and len(self._trains) <= FEW_TRAINS and not self._clingo.busy and not self.state.contradiction:
+            self._clingo.prove(self._models.pop(0))
+        return max(1, self._settings.cores - self._clingo.busy)
+
+    def _start_heuristic(self, instance: Instance) -> HeuristicSearch:
+        from aspflat.solver.heuristic_search import HeuristicSearch
+
+        self._heuristic = HeuristicSearch(self._problem, instance, self._settings.seed, self._clingo, self.state)
+        self._heuristic.planner.prioritize(self._deadline)
+        return self._heuristic
+
+    def _start_local(self) -> LocalSearch:
+        size = min(self._settings.cores, MOST_LOCAL_WORKERS, 1 + len(self._trains) // TRAINS_A_WORKER)
+        pool = LocalPool(self._problem, size)
+        self._local = LocalSearch(self._problem, pool, self.state.report, self._clingo.offer, self._settings.seed)
+        self._free_cores()
+        return self._local
+
+    def _after(self, share: float, from_now: bool = False) -> float:
+        return (time.monotonic() if from_now else self.state.began) + share * self._settings.time_limit
 
     def _over(self) -> bool:
-        if not self._law.is_bundled and self._heuristic and self._clingo.is_proving:
-            self._clingo.listen()  # The search under rules asks while it works, and a proof may make that needless.
-        settled = self.state.proof == "complete" or (self.state.contradiction and not self._clingo.busy)
+        state = self.state
+        if self._local and self._clingo.is_proving:
+            self._clingo.listen()
+        if self._local and self._local.contradiction and not state.contradiction:
+            state.contradict(self._local.contradiction)
+            self._local.contradiction = None
+        settled = state.proof == "complete" or (state.contradiction and not self._clingo.busy)
         return bool(settled) or time.monotonic() >= self._deadline or self._interrupted()
 
     def close(self) -> None:
-        if self._heuristic:
-            self._heuristic.close()
+        state, local = self.state, self._local
         self._clingo.close()
-        if self._worker.ended_in_grounding or (self._heuristic and self._heuristic.ended_in_grounding):
+        if self._heuristic and self._settings.engine != "pp":
+            tallies = {kind: tally._asdict() for kind, tally in self._heuristic.planner.stats.kinds.items()}
+            state.repairs = {**tallies, "clingo": self._clingo.repairs}
+        if local:
+            local.pool.close()
+            state.broken, state.repairs["local"] = local.evaluation.violations if local.evaluation else [], local.tally
+            state.notes += local.pool.notes + state.report.warnings()
+        if self._worker.ended_in_grounding or (local and local.pool.ended_in_grounding):
             what = "rules" if self._law.has_files else "encodings"
-            self.state.obstacle = f"the {what} were still being grounded when time or memory ran out"
+            state.obstacle = f"the {what} were still being grounded when time or memory ran out"

@@ -13,6 +13,7 @@ from aspflat.asp.problem import Problem
 from aspflat.checks.evaluation import Violation
 from aspflat.model.objective import Cost, free_running_bound
 from aspflat.model.record import Progress
+from aspflat.solver.rule_report import RuleReport
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class SearchState:
     listener: Listener
     bound: Bound | None
     """None where an edit has made bounds unsound, or one has turned out wrong."""
+    report: RuleReport
     began: float = field(default_factory=time.monotonic)
     best: Incumbent | None = None
     found_by: str | None = None
@@ -49,7 +51,7 @@ class SearchState:
         """Without a plan, and with the bound of free running."""
         law, instance, objective = problem.law, problem.instance, problem.objective
         least = law.widened(free_running_bound(instance, objective), instance, objective)
-        return cls(listener, Bound(least, least) if law.bounds_hold else None)
+        return cls(listener, Bound(least, least) if law.bounds_hold else None, RuleReport(law))
 
     @property
     def seconds(self) -> float:

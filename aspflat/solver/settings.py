@@ -10,7 +10,7 @@ from typing import Literal, get_args
 from aspflat.model.errors import InputError
 from aspflat.model.objective import Objective
 
-Engine = Literal["auto", "asp", "order", "pp", "lns"]
+Engine = Literal["auto", "asp", "order", "local", "pp", "lns"]
 _MOST_THREADS = 256
 
 

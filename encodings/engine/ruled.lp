@@ -1,14 +1,6 @@
-% Searching under a user's rules. A rule that could hold on a part of a plan and fail on the whole (it has `not`
-% before a word of the vocabulary, say) is switched off while a train that it speaks of is not fully known.
-% aspflat adds `not _unknown(T)` or `not _unsure` to such rules, so that overflowing still gives a lower bound.
+% The step model under a user's rules or edits: what it needs beside the law, all grounded at once.
 
 #include "decode.lp".
 #include "pruning.lp".
 #include "seed.lp".
-#include "frozen.lp".
-
-#defined _fixed/1.
-
-_unknown(T) :- overflows(T,k).
-_unknown(T) :- train(T), not joins(T,k), not _fixed(T).
-_unsure :- _unknown(T).
+#include "unknown.lp".

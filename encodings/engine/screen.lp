@@ -2,27 +2,15 @@
 %
 % _head(T,Cell,Since,Until)   _body(T,Cell,Since,Until)   _moved(T,From,To,Step)   _journey(T,Departure)   _end(T,Step)
 
-#defined _head/4. #defined _body/4. #defined _moved/4. #defined _journey/2. #defined _end/2. #defined _to_probe/3.
+#defined _head/4. #defined _body/4. #defined _moved/4. #defined _journey/2. #defined _end/2.
 
-at(T,Cell,Since..Until)       :- _head(T,Cell,Since,Until).
-occupies(T,Cell,Since..Until) :- _body(T,Cell,Since,Until).
-moves(T,From,To,Step)         :- _moved(T,From,To,Step).
-visits(T,Cell)                :- _journey(T,_Departure), _head(T,Cell,_Since,_Until).
-departs(T,Step)               :- _journey(T,Step).
-runs(T)                       :- _journey(T,_Departure).
-arrives(T,Step)               :- _end(T,Step).
+% _absent(T)   T's run does not count (see marginal.lp)
+#defined _absent/1.
 
-% What if a train that is taken out of the plan did this at that step? What no answer set allows is a taboo, which
-% the heuristic then plans around.
-{ _probe(T,What,Step) } :- _to_probe(T,What,Step).
-
-at(T,Cell,Step)       :- _probe(T,at(Cell),Step).
-at(T,From,Step-1)     :- _probe(T,move(From,_To),Step).
-at(T,To,Step)         :- _probe(T,move(_From,To),Step).
-moves(T,From,To,Step) :- _probe(T,move(From,To),Step).
-occupies(T,Cell,Step) :- _probe(T,(at(Cell);occupy(Cell);move(_From,Cell)),Step).
-occupies(T,From,Step-1) :- _probe(T,move(From,_To),Step).
-visits(T,Cell)        :- _probe(T,(at(Cell);move(_From,Cell)),_Step).
-departs(T,Step)       :- _probe(T,depart,Step).
-arrives(T,Step)       :- _probe(T,arrive,Step).
-runs(T)               :- _probe(T,_What,_Step).
+at(T,Cell,Since..Until)       :- _head(T,Cell,Since,Until), not _absent(T).
+occupies(T,Cell,Since..Until) :- _body(T,Cell,Since,Until), not _absent(T).
+moves(T,From,To,Step)         :- _moved(T,From,To,Step), not _absent(T).
+departs(T,Step)               :- _journey(T,Step), not _absent(T).
+arrives(T,Step)               :- _end(T,Step), not _absent(T).
+runs(T)                       :- _journey(T,_Departure), not _absent(T).
+visits(T,Cell)                :- _journey(T,_Departure), _head(T,Cell,_Since,_Until), not _absent(T).

@@ -13,7 +13,7 @@ cross(T,LA,T,LB) :- on(T,(LA,I),Resource,k), on(T,(LB,J),Resource,_K), (LA,I) !=
 cross(B,LB,A,LA) :- lane(A,LA,_Size,k), cross(A,LA,B,LB).
 overlap(A,LA,B,LB,k) :- cross(A,LA,B,LB), (A,LA) <= (B,LB), span(A,LA,FromA,ToA,k), span(B,LB,FromB,ToB,k),
                         FromA <= ToB, FromB <= ToA.
-meet(A,LA,B,LB,k) :- overlap(A,LA,B,LB,k), not overlap(A,LA,B,LB,k-1).
+meet(A,LA,B,LB,k) :- overlap(A,LA,B,LB,k), #false : overlap(A,LA,B,LB,K), K = k-1.
 
 % Trains cannot pass or overtake within a corridor, so one decision orders them on all of it.
 shared(A,(LA,I),B,(LB,J),k) :- meet(A,LA,B,LB,k), on(A,(LA,I),Resource,_KA), on(B,(LB,J),Resource,_KB),

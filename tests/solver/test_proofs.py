@@ -10,11 +10,12 @@ import aspflat
 from aspflat.asp.models.groups import Bound, Incumbent, Refuted
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.models.step import StepModel
-from aspflat.asp.models.step_with_rules import StepModelWithRules
+from aspflat.asp.models.with_rules import StepModelWithRules
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.model.objective import plan_cost
 from aspflat.solver import pipeline, portfolio, search_state
+from aspflat.solver.rule_report import RuleReport
 from aspflat.solver.search_state import Listener, SearchState
 from aspflat.solver.tasks import prover
 
@@ -88,7 +89,7 @@ def test_a_plan_refutes_a_contradiction_and_a_later_bound():
         lambda state: state.contradict(Contradiction((0,), ("mine.lp:1",))),
         lambda state: state.raise_bound(Bound((0, 0, 16), (0, 0, 19))),
     ):
-        state = SearchState(Listener(), Bound((0, 0, 16), (0, 0, 16)))
+        state = SearchState(Listener(), Bound((0, 0, 16), (0, 0, 16)), RuleReport(Law()))
         state.offer(best, "pp")
         claim(state)
         assert (state.contradiction, state.proof, state.history[0].lower_bound) == (None, None, None)

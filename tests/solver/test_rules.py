@@ -10,7 +10,7 @@ from drawing import PASSING_LOOP, instance, rails, random_instance, train
 
 import aspflat
 from aspflat.asp.models.groups import Incumbent
-from aspflat.asp.models.step_with_rules import StepModelWithRules
+from aspflat.asp.models.with_rules import StepModelWithRules
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.encodings import RELEASED
 from aspflat.asp.program.law import Law

@@ -113,7 +113,7 @@ class Prover:
                     yield event
                     if event.answer is None:
                         if self._problem.law.bounds_hold and model.covers_all_routes:
-                            yield from contradictions(self._problem, model.horizons)
+                            yield from contradictions(self._problem, model.horizons, self._new_model)
                         return
                     cost, runs = event.answer.cost, event.answer.runs
                 else:

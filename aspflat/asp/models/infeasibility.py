@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from aspflat.asp.models.step_with_rules import StepModelWithRules
+from aspflat.asp.models.model import Model
 from aspflat.asp.problem import Problem
 
 
@@ -17,7 +17,9 @@ class Contradiction:
     rules: tuple[str, ...]
 
 
-def contradictions(problem: Problem, horizons: Mapping[int, int]) -> Iterator[Contradiction]:
+def contradictions(
+    problem: Problem, horizons: Mapping[int, int], new_model: Callable[[Problem], Model]
+) -> Iterator[Contradiction]:
     """Ever smaller ones, from horizons without an answer set. Each train and rule is left out in turn."""
     program = problem.law.program
     places = list(
@@ -27,10 +29,10 @@ def contradictions(problem: Problem, horizons: Mapping[int, int]) -> Iterator[Co
     trains, waived = dict(horizons), set[str]()
 
     def still_fails(kept: Mapping[int, int], left_out: set[str]) -> bool:
-        model = StepModelWithRules(problem)
+        model = new_model(problem)
         model.waived = left_out
         model.extend(kept)
-        return not model.satisfiable()
+        return model.covers_all_routes and not model.satisfiable()
 
     def current() -> Contradiction:
         named = [place for place in places if place not in waived]

@@ -46,6 +46,8 @@ class Model(ABC):
         self.terms = terms_of(problem.instance)
         self.horizons: dict[int, int] = {}
         """For each train in the model, the latest arrival that is grounded."""
+        self.waived: Collection[str] = ()
+        """The places of the user's constraints to leave out."""
         self.shot = 0
         self.grounding_seconds = 0.0
         self._tags: dict[int, clingo.Symbol] = {}
@@ -90,6 +92,7 @@ class Model(ABC):
 
         The `confined` trains must not overflow.
         """
+        self._prepare()
         levels = self.problem.law.levels(self.instance, self.problem.objective)
         with self.control.backend() as backend:
             for level in levels:
@@ -119,9 +122,17 @@ class Model(ABC):
             handle.get()
         return Answer(by_level(costs(self.control)), *found[-1][1:]) if found else None
 
+    def satisfiable(self) -> bool:
+        self._prepare()
+        with self.control.solve(yield_=True) as handle:
+            return next(iter(handle), None) is not None
+
     def room(self, index: int, delay: int | None) -> int:
         """The delay to allow a train next, after it has overflowed this one, or at first."""
         return 0 if delay is None else delay + delay // 2 + 4
+
+    def _prepare(self) -> None:  # noqa: B027
+        """What comes between grounding and solving."""
 
     def _load(self, control: clingo.Control, trees: list[AST]) -> None:
         add_to(control, trees)

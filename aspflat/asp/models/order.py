@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Collection, Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 import clingo
 from clingo import ast
 from clingodl import ClingoDLTheory
 
 from aspflat.asp.models.lanes import Lane, lanes_of
-from aspflat.asp.models.model import Answer, Model
+from aspflat.asp.models.model import Model
 from aspflat.asp.models.windows import window_of
-from aspflat.model.objective import Cost
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
 
@@ -46,9 +45,8 @@ class OrderModel(Model):
             wider |= {index: roomy[index] for index, new in everyone.items() if roomy[index] > new}
         super().extend(wider)
 
-    def solve(self, confined: Collection[int] = ()) -> Generator[Cost, None, Answer | None]:
+    def _prepare(self) -> None:
         self._theory.prepare(self.control)
-        return super().solve(confined)
 
     def _loop_fits(self, horizons: Mapping[int, int]) -> bool:
         return any(lanes_of(self.instance, index).loop_fits(new) for index, new in horizons.items())

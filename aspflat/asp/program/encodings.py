@@ -16,8 +16,22 @@ from aspflat.model.errors import InputError
 TOP = "aspflat.lp"
 _LAW = (TOP, "handover.lp")
 _MACHINERY = (
-    "order/main.lp",
-    *(f"engine/{name}.lp" for name in ("given", "implied", "report", "ruled", "screen", "shots")),
+    *("order/main.lp", "order/vocabulary.lp"),
+    *(
+        f"engine/{name}.lp"
+        for name in (
+            "given",
+            "implied",
+            "local",
+            "marginal",
+            "probes",
+            "report",
+            "retraced",
+            "ruled",
+            "screen",
+            "shots",
+        )
+    ),
 )
 """With the law, these are the files that aspflat loads. They include the others."""
 RELEASED = Path(__file__).with_name("released")

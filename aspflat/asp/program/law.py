@@ -12,7 +12,7 @@ from aspflat.asp.program.encodings import Encodings
 from aspflat.asp.program.lint import priorities, unknown_names
 from aspflat.asp.program.monotonicity import never_pays_back
 from aspflat.asp.program.options import check_options, split_constants, with_defaults
-from aspflat.asp.program.program import Program, program_of
+from aspflat.asp.program.program import ORDER_WORDS, Program, program_of
 from aspflat.asp.program.sources import Reader, Source
 from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_control import Control
@@ -77,6 +77,12 @@ class Law:
     def program(self) -> Program:
         return program_of(self.encodings, self.rules, self.constants)
 
+    @property
+    def fits_order_model(self) -> bool:
+        """Whether the rules speak only of routes, departures and arrivals."""
+        words = set() if self.is_bundled else self.program.words
+        return words is not None and words <= ORDER_WORDS
+
     def module(self, name: str) -> list[Statement]:
         return self.program.module(name) if self.encodings.copies else list(self.encodings.statements(name))
 
@@ -93,9 +99,9 @@ class Law:
         """A Control for judging a plan."""
         return Control(self.files, [f"--const=objective={objective}", *arguments])
 
-    def search_control(self, objective: Objective, preferred: Iterable[str] = ()) -> Control:
+    def search_control(self, objective: Objective, preferred: Iterable[str] = (), exact: bool = True) -> Control:
         """A Control for finding plans. The user's options take the place of those that a model prefers."""
-        return self.control(objective, *with_defaults(self.options, (*_SEARCH, *preferred)))
+        return self.control(objective, *with_defaults(self.options, (*_SEARCH * exact, *preferred)))
 
     def _examined(self, notes: list[str]) -> Law:
         program = self.program

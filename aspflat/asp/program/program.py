@@ -15,7 +15,7 @@ from aspflat.asp.program.encodings import TOP, Encodings, bundled_code
 from aspflat.asp.program.sources import Source, parse
 from aspflat.asp.program.statement import Statement, dependents
 from aspflat.formats.asp_control import Control
-from aspflat.formats.asp_trees import Signature, add_to, children, function, number_in, walk
+from aspflat.formats.asp_trees import Signature, add_to, atoms, children, function, number_in, signature, walk
 from aspflat.formats.overflow import with_alarms
 from aspflat.model.errors import InputError
 
@@ -27,6 +27,8 @@ WORDS = frozenset(
     {("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2), ("runs", 1)}
 )
 """The vocabulary's words about a plan."""
+ORDER_WORDS = frozenset({("runs", 1), ("visits", 2), ("departs", 2), ("arrives", 2)})
+"""Those that the order model has too."""
 PRIVATE = "'own"
 """The ending that sets a user's name apart from the same name in the law."""
 _KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
@@ -83,10 +85,28 @@ class Program:
         return any(not (s.is_constraint and Path(s.file).name in _KEEPING_APART) for s in self.removed + self.redefined)
 
     @cached_property
+    def chosen(self) -> set[Signature]:
+        """The predicates that the user's rules leave open: by a choice, a disjunction or a loop through `not`."""
+        rules = [s for s in self.own if s.kind == ASTType.Rule and s.can_fail_or_cost]
+        open_ones = (s for s in rules if not s.is_definition or s.negates & dependents(self.own, s.defines))
+        return {name for statement in open_ones for name in statement.defines}
+
+    @cached_property
     def dynamic(self) -> set[Signature]:
-        """The predicates whose truth depends on the plan."""
-        chosen = {name for s in self.own if s.kind == ASTType.Rule and not s.is_definition for name in s.defines}
-        return dependents(self.core + self.own, DECISIONS | chosen)
+        """The predicates whose truth depends on the plan, or on the user's choices."""
+        return dependents(self.core + self.own, DECISIONS | self.chosen)
+
+    @cached_property
+    def static(self) -> list[Statement]:
+        """The definitions that hold whatever the plan is."""
+        defining = (s for s in self.core + self.own if s.is_definition or s.kind == ASTType.External)
+        return [statement for statement in defining if not statement.mentions & self.dynamic]
+
+    @cached_property
+    def about_trains(self) -> set[Signature]:
+        """The predicates of the law and of the instance whose first argument is a train."""
+        found = (atom for statement in Encodings().statements(TOP) for atom in atoms(statement.tree))
+        return {signature(atom) for atom in found if atom.arguments and str(atom.arguments[0]) == "T"}
 
     @cached_property
     def helpers(self) -> set[Signature]:

@@ -13,7 +13,7 @@ from aspflat.asp.program.statement import Statement
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature
 
-VIOLATED, PENALIZED, BLAMED = "_violated", "_penalized", "_blamed"
+VIOLATED, PENALIZED, SAMPLED, BLAMED = "_violated", "_penalized", "_sampled", "_blamed"
 
 
 def reporting(number: int, statement: Statement) -> AST:
@@ -28,10 +28,10 @@ def reporting(number: int, statement: Statement) -> AST:
 
 
 def blaming(number: int, statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
-    """Rules for _blamed(Report,Atom): the atoms of the plan that made a reported body true."""
+    """Rules for _blamed(Report,Atom): the atoms of the plan that made a report true, if it is _sampled."""
     report = _report(number, statement)
     for tree in statement.tree.unpool():
-        yield from _blame_rules(report, [trees.literal(report)], tree.body, dynamic)
+        yield from _blame_rules(report, [trees.literal(trees.function(SAMPLED, report))], tree.body, dynamic)
 
 
 def tracing(statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:

@@ -9,7 +9,7 @@ from functools import cached_property
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, atoms, signature
+from aspflat.formats.asp_trees import Signature, atoms, signature, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,18 +68,26 @@ class Statement:
         return frozenset(signature(atom) for element in elements for atom in atoms(element.literal))
 
     @cached_property
+    def negates(self) -> frozenset[Signature]:
+        literals = (one for one in walk(self.tree, ASTType.Literal) if one.sign != ast.Sign.NoSign)
+        return frozenset(signature(atom) for literal in literals for atom in atoms(literal))
+
+    @cached_property
     def mentions(self) -> frozenset[Signature]:
         if self.kind == ASTType.ShowSignature:
             return frozenset({(self.tree.name, self.tree.arity)} if self.tree.name else ())
         return frozenset(map(signature, atoms(self.tree)))
 
 
-def needed(statements: Iterable[Statement], users: Iterable[Statement]) -> list[Statement]:
-    """Without the definitions that neither the other statements nor the `users` depend on."""
+def needed(statements: Iterable[Statement], users: Iterable[Statement], only_users: bool = False) -> list[Statement]:
+    """Without the definitions that neither the other statements nor the `users` depend on.
+
+    With `only_users`, just what those depend on is kept, choices too.
+    """
     statements = list(statements)
     wanted = {name for statement in users for name in statement.mentions}
     while True:
-        kept = [s for s in statements if not s.is_definition or s.defines & wanted]
+        kept = [s for s in statements if not (s.is_definition or only_users) or s.defines & wanted]
         more = {name for statement in kept for name in statement.mentions}
         if more <= wanted:
             return kept

@@ -9,7 +9,7 @@ from drawing import random_instance
 from aspflat.asp.models.groups import Bound, Incumbent
 from aspflat.asp.models.order import OrderModel
 from aspflat.asp.models.step import StepModel
-from aspflat.asp.models.step_with_rules import StepModelWithRules
+from aspflat.asp.models.with_rules import StepModelWithRules
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.checks.certify import certify

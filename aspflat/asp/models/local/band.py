@@ -1,0 +1,222 @@
+"""Bands: the positions that lie on some conflict-free run, found by a pass forward and one back over sets of steps."""
+
+from __future__ import annotations
+
+import heapq
+import random
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from aspflat.asp.models.local.bits import backward, first_of, last_of, lasting, onward, span
+from aspflat.asp.models.local.corridor import Corridor, Origin
+from aspflat.asp.models.local.traffic import Traffic
+from aspflat.model.instance import Instance
+from aspflat.model.occupancy import FOREVER
+from aspflat.model.plan import SKIPPED, Run
+
+_SWEEPS = 8
+"""A corridor with cycles is swept about this often at most."""
+
+
+@dataclass
+class Band:
+    """What one train may do. Without arrivals, it stays out."""
+
+    departures: int = 0
+    arrivals: int = 0
+    ready: dict[int, int] = field(default_factory=lambda: defaultdict(int))
+    """For each state, the steps at which the train may leave it or wait."""
+    links: set[tuple[int, int]] = field(default_factory=set)
+
+    @classmethod
+    def of_run(cls, instance: Instance, index: int, run: Run) -> Band:
+        band = cls(1 << run.steps[0], 1 << run.steps[-1]) if run.steps else cls()
+        band.add_visits(instance, index, run)
+        return band
+
+    @property
+    def size(self) -> int:
+        return sum(steps.bit_count() for steps in self.ready.values())
+
+    def add_visits(self, instance: Instance, index: int, run: Run) -> None:
+        steps_for = instance.trains[index].steps_for
+        for visit, (entered, left) in enumerate(pairwise(run.steps)):
+            self.ready[run.states[visit]] |= span(entered + steps_for(visit + 1) - steps_for(visit), left)
+        self.links.update(pairwise(run.states))
+
+    def stays(self, instance: Instance, index: int) -> Iterator[tuple[int, int, int]]:
+        """For each state, the first and the last step at which the train may hold it."""
+        train, slowest = instance.trains[index], instance.trains[index].steps_for(1)
+        end = last_of(self.arrivals) + train.length + train.headway if self.arrivals else FOREVER
+        yield from ((state, 0, end) for state in ((train.start, *train.body) if train.on_map else ()))
+        togo, stays_on = instance.distances[train.goals], 0 if train.at_goal == "vanish" else train.length
+        for state, steps in self.ready.items():
+            last = FOREVER if togo[state] < stays_on else end if train.length > 1 else last_of(steps) + train.headway
+            yield state, first_of(steps) - slowest, last
+        for state in train.goals if self.arrivals else ():
+            yield state, first_of(self.arrivals), FOREVER if stays_on else end
+
+
+class Style(NamedTuple):
+    """What a guide keeps to beyond the bundled law."""
+
+    margin: int = 0
+    """Steps before and after any other train."""
+    patience: int | None = None
+    """The longest wait on one state."""
+    restless: frozenset[int] = frozenset()
+    """States on which it does not wait."""
+    lingering: tuple[tuple[int, int], ...] = ()
+    """States, and the steps that it stays on each at least."""
+
+
+class Sweep:
+    """When one train can be where in a corridor, among the frozen trains, by the bundled law."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        index: int,
+        traffic: Traffic,
+        corridor: Corridor,
+        origin: Origin,
+        departures: range,
+        end: int,
+        style: Style,
+        tube: list[int] | None = None,
+    ) -> None:
+        """The train arrives by step `end`. With a `tube`, it is on each node only at the steps given there."""
+        self._instance, self._index, self._train = instance, index, instance.trains[index]
+        self._traffic, self._nodes, self._roots, self._origin = traffic, corridor.nodes, corridor.roots, origin
+        self._margin, self._patience, self._restless, lingering = style
+        stays, self._tube, self._limit = dict(lingering), tube, span(0, end)
+        self._least = [max(node.stay + node.extra, stays.get(node.state, 0)) for node in self._nodes]
+        self._is_past = span(0, origin.ready - 1) if origin.past.steps else 0
+        self._free: list[int | None] = [None] * len(self._nodes)
+        self._enters, self._leaves = [0] * len(self._nodes), [0] * len(self._nodes)
+        from_depot = span(max(departures.start, origin.ready), departures.stop - 1)
+        self._forward(1 << origin.past.steps[-1] if origin.past.steps else from_depot)
+        self._arrivals = {v: self._may_end(v) for v, node in enumerate(self._nodes) if node.ends and self._enters[v]}
+
+    def earliest_run(self, rng: random.Random) -> Run | None:
+        """A run that arrives first, and does its waiting as early as it can, in the depot if possible."""
+        endings = [(first_of(steps), v) for v, steps in self._arrivals.items() if steps]
+        if not endings:
+            return None
+        before: dict[int, list[int]] = defaultdict(list)
+        for v, node in enumerate(self._nodes):
+            for onto in node.onward if self._leaves[v] else ():
+                before[onto].append(v)
+        past, path = self._origin.past, [min(endings)]
+        while path[-1][1] not in self._roots or not self._departures >> path[-1][0] & 1:
+            step, onto = path[-1]
+            options = [
+                (last_of(self._enters[v] & span(0, step - self._least[v])), rng.random(), v)
+                for v in before[onto]
+                if (self._leaves[v] & ~self._traffic.opposed(self._nodes[v].state, self._nodes[onto].state)) >> step & 1
+            ]
+            entered, _, v = max(options)
+            path.append((entered, v))
+        steps, nodes = [step for step, _ in path[::-1]], [self._nodes[v] for _, v in path[::-1]]
+        done, halts = max(0, len(past.steps) - 1), list(past.halts or (SKIPPED,) * len(self._train.stops))
+        for visit, node in enumerate(nodes, done):
+            if node.stop != SKIPPED:
+                halts[node.stop] = visit
+        return Run((*past.states[:done], *(node.state for node in nodes)), (*past.steps[:done], *steps), tuple(halts))
+
+    def band(self) -> Band:
+        nodes, band = self._nodes, Band()
+        useful, leaves = [0] * len(nodes), [0] * len(nodes)
+        before: dict[int, list[int]] = defaultdict(list)
+        for v, node in enumerate(nodes):
+            for onto in node.onward if self._leaves[v] else ():
+                before[onto].append(v)
+        for v, steps in self._arrivals.items():
+            useful[v], band.arrivals = steps, band.arrivals | steps
+        heap = sorted((nodes[v].togo, v) for v in self._arrivals)
+        while heap:
+            _, onto = heapq.heappop(heap)
+            for v in before[onto]:
+                node = nodes[v]
+                steps = useful[onto] & self._leaves[v] & ~self._traffic.opposed(node.state, nodes[onto].state)
+                if steps:
+                    band.links.add((node.state, nodes[onto].state))
+                if steps & ~leaves[v]:
+                    leaves[v] |= steps
+                    stands = backward(leaves[v] >> 1, self._standing(v)) if self._may_wait(v) else leaves[v] >> 1
+                    useful[v] |= stands >> self._least[v] - 1 & self._enters[v]
+                    band.ready[node.state] |= ~lasting(~(stands << 1), node.extra + 1)
+                    heapq.heappush(heap, (node.togo, v))
+        for v in self._roots:
+            band.departures |= useful[v] & self._departures
+        if band.arrivals and (past := self._origin.past).steps:
+            band.departures = 1 << past.steps[0]
+            band.add_visits(self._instance, self._index, past)
+        return band
+
+    def _forward(self, departures: int) -> None:
+        nodes, enters, opposed = self._nodes, self._enters, self._traffic.opposed
+        self._departures = departures
+        for v in self._roots:
+            enters[v] = departures & self._free_at(v)
+        heap, waiting, work = sorted((-nodes[v].togo, v) for v in self._roots), set(self._roots), _SWEEPS * len(nodes)
+        while heap:
+            _, v = heapq.heappop(heap)
+            waiting.discard(v)
+            node, work = nodes[v], work - 1
+            leaves = self._leaves[v] = self._standing(v) << 1 & self._may_leave(v)
+            for onto in node.onward if leaves and work >= 0 else ():
+                steps = leaves & self._free_at(onto) & ~opposed(node.state, nodes[onto].state)
+                if steps & ~enters[onto]:
+                    enters[onto] |= steps
+                    if onto not in waiting:
+                        waiting.add(onto)
+                        heapq.heappush(heap, (-nodes[onto].togo, onto))
+
+    def _standing(self, v: int) -> int:
+        """The steps at which the head can be on the node, having stayed as long as it must."""
+        node, free = self._nodes[v], self._free_at(v)
+        least = self._least[v]
+        steps = (self._enters[v] & lasting(free, least)) << least - 1
+        if not self._may_wait(v):
+            return steps
+        if self._patience is None or node.stop != SKIPPED or (self._is_past and v in self._roots):
+            return onward(steps, free)
+        for _ in range(self._patience):
+            steps |= steps << 1 & free
+        return steps
+
+    def _may_wait(self, v: int) -> bool:
+        node = self._nodes[v]
+        is_allowed = self._instance.may_wait[node.state] and (node.state not in self._restless or node.stop != SKIPPED)
+        return bool(is_allowed or (self._is_past and v in self._roots))
+
+    def _may_leave(self, v: int) -> int:
+        stop = self._nodes[v].stop
+        opens = self._train.stops[stop].earliest_departure if stop != SKIPPED else 0
+        return -1 << max(opens, self._origin.ready)
+
+    def _free_at(self, v: int) -> int:
+        """The steps at which the head may be on the node, with the body behind it."""
+        if (free := self._free[v]) is None:
+            node = self._nodes[v]
+            taken = self._traffic.taken(node.state)
+            for state in node.behind:
+                taken |= self._traffic.taken(state)
+            free = lasting(~(taken << self._margin), 2 * self._margin + self._train.headway + 1)
+            free = self._free[v] = (free | self._is_past) & (self._tube[v] if self._tube else -1) & self._limit
+        return free
+
+    def _may_end(self, v: int) -> int:
+        """The steps of arriving on the node after which the train is in nobody's way."""
+        node, train, steps = self._nodes[v], self._train, self._enters[v]
+        for car, state in enumerate((node.state, *node.behind)):
+            taken = self._traffic.taken(state)
+            if train.at_goal == "park" or (train.at_goal == "shrink" and not car):
+                steps &= 0 if taken < 0 else -1 << taken.bit_length()
+            else:
+                steps &= lasting(~taken, train.length - car + train.headway)
+        return steps

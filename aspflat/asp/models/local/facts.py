@@ -1,0 +1,58 @@
+"""Bands and frozen trains as the facts of a small program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from aspflat.asp.models.local.band import Band
+from aspflat.asp.models.local.bits import first_of, last_of, spans
+from aspflat.asp.terms import Terms
+from aspflat.model.objective import earliest_arrival
+from aspflat.model.occupancy import FOREVER, Holding
+from aspflat.model.plan import Run
+from aspflat.model.train import Train
+
+
+def band_facts(terms: Terms, index: int, band: Band, from_soonest: bool) -> Iterator[str]:
+    """For engine/local.lp. An edited objective may need the horizon to begin at the train's soonest arrival."""
+    name, first, last = terms.trains[index], max(0, first_of(band.arrivals)), max(0, last_of(band.arrivals))
+    if from_soonest:
+        first = min(earliest_arrival(terms.instance, terms.instance.trains[index]) or first, first)
+    yield f"horizon({name},{first - 1},{last},k). final({name},k)."
+    yield from (f"may_depart({name},{a},{b},k)." for a, b in spans(band.departures))
+    yield from (f"_arrival({name},{a},{b})." for a, b in spans(band.arrivals))
+    for state, steps in band.ready.items():
+        yield from (f"_band({name},{terms.states[state]},{a},{b})." for a, b in spans(steps))
+
+
+def held_facts(terms: Terms, index: int, train: Train, held: list[Holding], places: list[int]) -> Iterator[str]:
+    """For engine/frozen.lp."""
+    name, states = terms.trains[index], terms.states
+    for place in places:
+        state, since, until = held[place]
+        yield f"held({name},{states[state]},{since},{since if until == FOREVER else until + train.headway - 1},k)."
+        if until == FOREVER:
+            yield f"kept({name},{states[state]},{since},k)."
+        if place > len(train.body):
+            yield f"stepped({name},{states[held[place - 1].state]},{states[state]},{since},k)."
+
+
+def retraced_visits(train: Train, run: Run, places: list[int]) -> set[int]:
+    """The visits that make up these holdings: a long train holds a state until its head is a length further."""
+    firsts = (place - len(train.body) for place in places)
+    return {
+        visit for first in firsts for visit in range(max(0, first - 1), min(first + train.length + 1, len(run.steps)))
+    }
+
+
+def retraced_facts(terms: Terms, index: int, train: Train, run: Run, visits: set[int]) -> Iterator[str]:
+    """For engine/retraced.lp."""
+    name, states = terms.trains[index], terms.states
+    for visit in visits:
+        here, entered = states[run.states[visit]], run.steps[visit]
+        if visit - 1 in visits:
+            yield f"_goes({name},{states[run.states[visit - 1]]},{here},{entered})."
+        else:
+            yield f"_resumes({name},{here},{train.carry(visit)},{entered})."
+        if visit + 1 < len(run.steps) and run.steps[visit + 1] > entered + 1:
+            yield f"_stays({name},{here},{entered + 1},{run.steps[visit + 1] - 1})."

@@ -1,0 +1,117 @@
+"""Guides: conflict-free runs under the bundled law, in one style or another, and the bands around them."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from aspflat.asp.models.local.band import Band, Style, Sweep
+from aspflat.asp.models.local.bits import span
+from aspflat.asp.models.local.corridor import Corridor, Origin, Waypoint, along, cells_to_go, routes
+from aspflat.asp.models.local.traffic import Area, Reach, Traffic
+from aspflat.model.distances import UNREACHABLE
+from aspflat.model.instance import Instance
+from aspflat.model.occupancy import FOREVER, clashes
+from aspflat.model.plan import Run
+
+_LEAST_DETOUR, _GRID_DETOUR = 12, 2
+_BEYOND = 200
+"""Without an episode's end, runs are sought for so many steps after the others are home, and some trips more."""
+
+
+@dataclass
+class Guides:
+    """For one train."""
+
+    instance: Instance
+    index: int
+    origin: Origin
+    traffic: Traffic
+    rng: random.Random
+    least_end: int
+    roominess: int = 0
+    """The higher, the longer the detours that are offered."""
+    _runs: dict[object, Run | None] = field(default_factory=dict)
+
+    def corridor(
+        self, via: tuple[int, ...] = (), avoided: frozenset[int] = frozenset(), stops: bool = True
+    ) -> Corridor:
+        """Through the stops that it can serve, and through each of the states `via` where that adds least."""
+        instance, train = self.instance, self.instance.trains[self.index]
+        waypoints: tuple[Waypoint, ...] = ()
+        for number in range(self.origin.stops_behind, len(train.stops) * stops):
+            platforms = tuple(state for state in train.stops[number].platforms if instance.may_wait[state])
+            if self._cells(longer := (*waypoints, Waypoint(platforms, number)), avoided) < UNREACHABLE:
+                waypoints = longer
+        for state in via:
+            point = Waypoint(instance.network.states_at(instance.network.cell(state)))
+            options = ((*waypoints[:place], point, *waypoints[place:]) for place in range(len(waypoints) + 1))
+            waypoints = min(options, key=lambda option: self._cells(option, avoided))
+        usual = _GRID_DETOUR if instance.network.is_grid else _LEAST_DETOUR + self._cells(waypoints, avoided) // 8
+        return routes(instance, self.index, self.origin.past, waypoints, usual << self.roominess, avoided)
+
+    def run(self, corridor: Corridor, style: Style, departures: range = range(FOREVER)) -> Run | None:
+        key = corridor, style, departures
+        if key not in self._runs:
+            self._runs[key] = self._sweep(corridor, departures, self.end, style).earliest_run(self.rng)
+        return self._runs[key]
+
+    def route_of(self, run: Run) -> Corridor:
+        return along(self.instance, self.index, self.origin, run)
+
+    def band(self, guide: Run, slack: int, most: int, corridor: Corridor | None = None) -> Band:
+        """The runs that depart and arrive within `slack` steps of the guide, as far as they have `most` positions.
+
+        They take any route of the corridor if that fits, and otherwise the guide's.
+        """
+        route = self.route_of(guide)
+        while True:
+            departures, end = range(guide.steps[0] - slack, FOREVER), min(self.end, guide.steps[-1] + slack)
+            for nodes in filter(None, (corridor, route)):
+                if (band := self._sweep(nodes, departures, end, Style()).band()).size <= most:
+                    return band
+            steps = (*guide.steps[-len(route.nodes) :], guide.steps[-1] + 1)
+            tube = [span(entered - slack, left - 1 + slack) for entered, left in pairwise(steps)]
+            band = self._sweep(route, departures, end, Style(), tube).band()
+            if band.size <= most or slack <= 1:
+                return band
+            slack, corridor = min(slack - 1, slack * most // band.size + 1), None
+
+    def fits(self, run: Run) -> bool:
+        """Whether a run from elsewhere agrees with the train's past and keeps clear of the others."""
+        past, done = self.origin.past, len(self.origin.past.steps)
+        if (run.states[:done], run.steps[:done]) != (past.states, past.steps) and (run.steps or done > 1):
+            return False
+        return min(run.steps[done:], default=FOREVER) >= self.origin.ready and not in_the_way(
+            self.instance, self.traffic, {self.index: run}
+        )
+
+    @property
+    def end(self) -> int:
+        if self.instance.horizon is not None:
+            return self.instance.horizon
+        train = self.instance.trains[self.index]
+        fixed = [self.least_end, self.origin.ready, *(stop.earliest_departure for stop in train.stops)]
+        latest = max(*fixed, *(run.steps[-1] for run in self.traffic.runs.values() if run.steps))
+        slowest = max(train.steps_for(1), *self.instance.network.limits.values(), 1)
+        return latest + _BEYOND + 3 * slowest * (self._cells((), frozenset()) % UNREACHABLE) * (1 + len(train.stops))
+
+    def _cells(self, waypoints: tuple[Waypoint, ...], avoided: frozenset[int]) -> int:
+        train = self.instance.trains[self.index]
+        togo = cells_to_go(self.instance, train.goals, waypoints, avoided, self.instance.may_pass_goal(train))
+        return togo[0][self.origin.past.states[-1] if self.origin.past.states else train.start]
+
+    def _sweep(
+        self, corridor: Corridor, departures: range, end: int, style: Style, tube: list[int] | None = None
+    ) -> Sweep:
+        return Sweep(self.instance, self.index, self.traffic, corridor, self.origin, departures, end, style, tube)
+
+
+def in_the_way(instance: Instance, traffic: Traffic, runs: Mapping[int, Run]) -> list[int]:
+    """The frozen trains that these runs collide with, the soonest first."""
+    near = {index: traffic.runs[index] for index, _ in traffic.near(Area.of_runs(instance, runs), Reach())}
+    found = sorted(clashes(instance, {**near, **runs})) if near.keys() - runs.keys() else []
+    pairs = (pair for _, *pair in found if not runs.keys().isdisjoint(pair))
+    return list(dict.fromkeys(index for pair in pairs for index in pair if index not in runs))

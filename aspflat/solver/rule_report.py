@@ -1,0 +1,92 @@
+"""For each of the user's rules: how it was handled, and what it cost in time."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from aspflat.asp.models.local.traffic import Reach
+from aspflat.asp.program.law import Law
+from aspflat.asp.program.scopes import JOURNEY_WORDS, Scope, scopes_of
+from aspflat.checks.evaluation import Evaluation
+from aspflat.model.occupancy import FOREVER
+
+_SLOW_SECONDS = 1.0
+
+
+class RuleReport:
+    def __init__(self, law: Law) -> None:
+        self._law = law
+        self.reach: Mapping[str, Reach] = {}
+        self.by_taboos: set[str] = set()
+        self.models: list[str] = []
+        """Those that have searched for a proof under the rules."""
+        self._broken: set[str] = set()
+        self._seconds: dict[str, list[float]] = defaultdict(list)
+        self._local: Counter[str] = Counter()
+
+    def note_evaluation(self, evaluation: Evaluation) -> None:
+        self._broken.update(violation.rule for violation in evaluation.violations + evaluation.penalties)
+        for rule, seconds in evaluation.seconds.items():
+            self._seconds[rule].append(seconds)
+
+    def note_programs(self, programs: int, seconds: float) -> None:
+        self._local.update(programs=programs, milliseconds=round(1000 * seconds))
+
+    def summary(self) -> dict[str, Any]:
+        local = {"programs": self._local["programs"], "seconds": self._local["milliseconds"] / 1000}
+        return {"rules": self._entries(), "local_model": local if self._local else None}
+
+    def _entries(self) -> list[dict[str, Any]]:
+        if self._law.is_bundled:
+            return []
+        program = self._law.program
+        handled = {rule.place: self._handled(rule) for rule in scopes_of(program).rules}
+        fixed = (s.place for s in program.own if (s.is_constraint or s.is_weak) and s.place not in handled)
+        handled |= dict.fromkeys(fixed, "it does not depend on the plan")
+        edit = self._with_models(
+            ["by the local model, with frozen trains led through the edited law"] * bool(self._local)
+        )
+        handled |= {statement.place: edit for statement in program.redefined}
+        return [
+            {
+                "rule": rule,
+                "handled": how,
+                "evaluations": len(self._seconds[rule]),
+                "seconds": round(sum(self._seconds[rule]), 3),
+            }
+            for rule, how in handled.items()
+        ]
+
+    def warnings(self) -> list[str]:
+        return [
+            f"{rule}: grounding this rule on the whole plan takes {min(times):.1f} s each time; "
+            "a rule is quick if it joins trains on one cell and step, or on few"
+            for rule, times in self._seconds.items()
+            if rule and times and min(times) > _SLOW_SECONDS
+        ]
+
+    def _handled(self, rule: Scope) -> str:
+        ways = ["by taboos for the heuristic"] * (rule.place in self.by_taboos)
+        if self._local and (rule.place in self._broken or rule.one_train or not rule.monotone):
+            ways.append(f"by the local model, {self._sight(rule)}")
+        elif self._seconds[rule.place] and rule.place not in self._broken:
+            ways.append("by evaluation, as no plan went against it")
+        return self._with_models(ways)
+
+    def _with_models(self, ways: list[str]) -> str:
+        return "; ".join([*ways, *(f"by the {model} model" for model in self.models)]) or "by evaluation"
+
+    def _sight(self, rule: Scope) -> str:
+        if rule.one_train:
+            return "one train at a time"
+        if not rule.words:
+            return "with the choices of the whole plan"
+        if not rule.words - JOURNEY_WORDS:
+            return "with all departures and arrivals"
+        if not rule.monotone:
+            return "with all frozen trains" + (" that it names" if rule.trains or rule.cells else "")
+        cells, steps = self.reach.get(rule.place, Reach())
+        when = "at any step" if steps >= FOREVER else f"and {steps} step{'s' * (steps != 1)}"
+        return f"with frozen trains within {cells} cell{'s' * (cells != 1)} {when}"
