@@ -85,9 +85,11 @@ class Evaluator:
             self._seconds[rule] += time.monotonic() - began
 
     @contextmanager
-    def evaluated(self, plan: Plan) -> Iterator[tuple[Evaluation, clingo.Model | None]]:
-        """The evaluation of the plan that the facts describe, and the answer set behind it."""
-        reports = [atom for name in (VIOLATED, PENALIZED) for atom in self._sample(name)]
+    def evaluated(
+        self, plan: Plan, most: int | None = _MOST_REPORTS
+    ) -> Iterator[tuple[Evaluation, clingo.Model | None]]:
+        """The evaluation of the plan that the facts describe, with about the `most` reports, and its answer set."""
+        reports = [atom for name in (VIOLATED, PENALIZED) for atom in self._sample(name, most)]
         if reports:
             with self.control.backend() as backend:
                 for report, _ in reports:
@@ -103,9 +105,9 @@ class Evaluator:
     def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
         return self.control.symbolic_atoms.by_signature(name, 2)
 
-    def _sample(self, name: str) -> list[tuple[clingo.Symbol, int]]:
+    def _sample(self, name: str, most: int | None) -> list[tuple[clingo.Symbol, int]]:
         """Reports and their literals. Blaming very many would take long; but with choices, any may be the true one."""
-        stride = 1 if self._program.chosen else sum(1 for _ in self.atoms(name)) // _MOST_REPORTS + 1
+        stride = 1 if self._program.chosen or not most else sum(1 for _ in self.atoms(name)) // most + 1
         return [(atom.symbol, atom.literal) for atom in islice(self.atoms(name), 0, None, stride)]
 
     def _evaluation(

@@ -45,7 +45,7 @@ def evaluate_rules(problem: Problem, plan: Plan, cells: Collection[Cell] | None 
     if program.words is None:
         return evaluate_law(problem, plan)
     end = last_step(problem, plan.makespan)
-    evaluator = Evaluator(problem, _statements(program), _facts(problem, dict(enumerate(plan.runs)), end, cells))
+    evaluator = Evaluator(problem, rule_statements(program), _facts(problem, dict(enumerate(plan.runs)), end, cells))
     with evaluator.evaluated(plan) as (evaluation, _):
         return evaluation
 
@@ -60,7 +60,7 @@ def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[C
     facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end, cells)]
     by_name = {f"{terms.trains[probe.train]},{_atom(probe)}": probe for probe in probes}
     facts += [f"_to_probe({name},{step})." for name, probe in by_name.items() for step in steps[probe]]
-    evaluator = Evaluator(problem, _statements(program), "".join(facts), "--heuristic=Domain", "--opt-mode=ignore")
+    evaluator = Evaluator(problem, rule_statements(program), "".join(facts), "--heuristic=Domain", "--opt-mode=ignore")
     for train, atom, step in _impossible(evaluator):
         banned[by_name[f"{train},{atom}"]].add(step.number)
     return [taboo for probe in probes for taboo in _taboos(problem, probe, steps[probe], banned[probe] | {probe.step})]
@@ -72,7 +72,7 @@ def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collectio
 
 
 @lru_cache(maxsize=4)
-def _statements(program: Program) -> tuple[Statement, ...]:
+def rule_statements(program: Program) -> tuple[Statement, ...]:
     own = without_shows(program.own)
     fixed = [s for s in without_shows(program.core) if not s.mentions & program.dynamic and s.is_definition]
     return (*needed(fixed + program.module("engine/probes.lp"), own), *own)

@@ -89,7 +89,7 @@ class RuleMonitor:
         )
 
     def _mend_locally(self, evaluation: Evaluation | None, until: float, over: Callable[[], bool]) -> Evaluation | None:
-        """With what has happened pinned. The heuristic goes on from the outcome, so that must obey the bundled law too."""
+        """With the past pinned. The heuristic goes on from the outcome, so that must obey the bundled law too."""
         tracker, local, plan = self._tracker, self._local, self._tracker.planner.plan()
         local.start_from(
             plan, "", evaluation, {train: tracker.origin(train, run) for train, run in enumerate(plan.runs)}

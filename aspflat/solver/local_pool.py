@@ -23,6 +23,8 @@ class Member:
     copy: int = field(default_factory=lambda: next(_copies))
     """Names its copy of the plan."""
     known: tuple[Run, ...] = ()
+    exclusions: object = None
+    """Those that it has been told."""
     task: Any = None
     """What its result is for, while it works."""
     began: float = 0
@@ -71,15 +73,15 @@ class LocalPool:
     def finished(self) -> Iterator[tuple[Any, Any, float]]:
         """After a moment's wait: each task that is over, its result or None, and its seconds."""
         for member in [member for member in self._members if member.task]:
-            result, now = None, time.monotonic()
+            results, now = list[Any](), time.monotonic()
             try:
-                for result in member.worker.results(_POLL_SECONDS):
-                    while member.worker.busy:
-                        list(member.worker.results(_POLL_SECONDS))
+                results += member.worker.results(_POLL_SECONDS)
+                while results and member.worker.busy:
+                    results += member.worker.results(_POLL_SECONDS)
             except Abandoned as reason:
                 self.notes.append(f"clingo gave up: {reason}")
             if member.worker.busy and now > member.limit:
                 member.worker.stop()
             if not member.worker.busy:
                 task, member.task = member.task, None
-                yield task, result, now - member.began
+                yield task, results[0] if results else None, now - member.began

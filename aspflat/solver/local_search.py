@@ -23,6 +23,7 @@ from aspflat.asp.models.local.traffic import Area, Reach, Traffic
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.scopes import scopes_of
 from aspflat.checks.evaluation import Evaluation, Violation
+from aspflat.checks.generalizing import exclusions_like
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.model.objective import earliest_arrival, least_cost, plan_cost, runs_cost
 from aspflat.model.plan import Plan, Run
@@ -40,7 +41,9 @@ _ATTEMPTS_TO_MEND, _EXACT_AFTER, _EXACT_TRAINS = 6, 3, 3
 """A repair gives up on a violation after so many attempts. After a few, the step model tries its trains alone."""
 _MOST_RETURNS = 3
 """A train that evaluations have thrown out so often breaks a rule in a way that the small programs cannot see."""
-_FEW_MISSING, _MOST_EFFORT, _FAILURES_AN_EFFORT = 8, 2, 8
+_FEW = 8
+"""A repair tries so many missing trains twice, and so many penalized ones once."""
+_MOST_EFFORT, _FAILURES_AN_EFFORT = 2, 8
 
 
 @dataclass(frozen=True)
@@ -60,6 +63,10 @@ class _SolvingAlone:
     job: Job
 
 
+class _Generalizing:
+    pass
+
+
 class LocalSearch:
     def __init__(
         self,
@@ -74,6 +81,8 @@ class LocalSearch:
         self._rules = scopes_of(self._law.program).rules
         self._has_costs = self._law.program.alters_costs or any(rule.is_weak for rule in self._rules)
         self._knowledge = Knowledge({LAW: _EDIT_REACH} if self._law.program.words is None else {})
+        self._generalized: set[str] = set()
+        self._to_generalize: list[Violation] = []
         self._returns: Counter[int] = Counter()
         self._evaluation_seconds, self._next_evaluation, self._has_mended = 0.0, 0.0, False
         self.contradiction: Contradiction | None = None
@@ -139,6 +148,10 @@ class LocalSearch:
             while member := pool.idle(workers()):
                 if self._evaluation_is_due(left <= 0):
                     self._evaluate(member)
+                elif self._to_generalize and left > 0 and not self._is_doubtful:
+                    pool.start(member, _Generalizing(), until, exclusions_like, self._to_generalize.pop())
+                elif any(isinstance(task, _Generalizing) for task in pool.tasks):
+                    break
                 elif not self._is_doubtful and left > 0 and (job := next_job()):
                     self._start(member, job, left)
                 elif not (pool.tasks or self.is_evaluated):
@@ -177,7 +190,11 @@ class LocalSearch:
             if self.evaluation
             else frozenset()
         )
-        update = Update(member.news(self.plan), self._knowledge, suspects, self._origins, seconds)
+        reach, chosen, exclusions = self._knowledge.reach, self._knowledge.chosen, self._knowledge.exclusions
+        is_told, member.exclusions = member.worker.is_running and member.exclusions is exclusions, exclusions
+        update = Update(
+            member.news(self.plan), reach, chosen, None if is_told else exclusions, suspects, self._origins, seconds
+        )
         self.tally["tries"] += 1
         task, seed = _Moving(job, self.plan), (self._seed, member.copy)
         self.pool.start(member, task, math.inf, work, seed, self.tally["tries"], job, update)
@@ -220,10 +237,12 @@ class LocalSearch:
             for index, (train, run) in enumerate(zip(instance.trains, self.plan.runs, strict=True))
         }
 
-    def _take(self, task: _Evaluating | _Moving | _SolvingAlone, result: object, seconds: float) -> None:
+    def _take(self, task: object, result: object, seconds: float) -> None:
         if isinstance(task, _Evaluating) and isinstance(result, Evaluation):
             self._evaluation_seconds = min(seconds, sum(result.seconds.values()) * 2 + 0.02)
             self._take_evaluation(task.plan, result)
+        elif isinstance(task, _Generalizing) and isinstance(result, list):
+            self._knowledge.exclusions += tuple(result)
         elif isinstance(result, Contradiction):
             self.contradiction = result
         elif isinstance(task, _SolvingAlone):
@@ -265,7 +284,7 @@ class LocalSearch:
             len(job.trains) == 1
             and not job.effort
             and job.trains[0] in (missing := self.plan.left_out)
-            and len(missing) <= _FEW_MISSING
+            and len(missing) <= _FEW
         ):
             self._queue.append(replace(job, effort=1))
 
@@ -286,6 +305,9 @@ class LocalSearch:
 
     def _take_evaluation(self, plan: Plan, evaluation: Evaluation) -> None:
         was_doubtful, self._is_doubtful = self._is_doubtful, False
+        if self.first is None and not self._origins:
+            penalized = sorted({train for penalty in evaluation.penalties for train in penalty.trains})
+            self._queue += [Job("improve", (train,)) for train in penalized if len(penalized) <= _FEW]
         self._evaluated, self.evaluation, self.first = plan, evaluation, self.first or evaluation
         self._next_evaluation = time.monotonic() + self._evaluation_seconds / _EVALUATION_SHARE
         self._report.note_evaluation(evaluation)
@@ -316,6 +338,12 @@ class LocalSearch:
         for rule, seen in reaches(self._instance, evaluation.violations + evaluation.penalties).items():
             known = reach.get(rule)
             reach[rule] = seen.joined(known or seen)
+            between = [
+                one for one in evaluation.violations if one.rule == rule and one.monotone and len(one.culprits) > 1
+            ]
+            if between and rule not in self._generalized:
+                self._generalized.add(rule)
+                self._to_generalize.append(min(between, key=lambda one: len(one.culprits)))
             for name in (rule, LAW) if is_surprise and rule in broken and reach[rule] == known else ():
                 if name in reach:
                     reach[name] = reach[name].doubled()
@@ -347,7 +375,9 @@ class LocalSearch:
                     "mend", trains, {}, self._attempts[violation.rule, trains], violation.rule, bool(violation.culprits)
                 ),
             )
-        running = {(task.job.rule, task.job.trains) for task in self.pool.tasks if not isinstance(task, _Evaluating)}
+        running = {
+            (task.job.rule, task.job.trains) for task in self.pool.tasks if isinstance(task, _Moving | _SolvingAlone)
+        }
         for job in (job for job in jobs.values() if (job.rule, job.trains) not in running):
             if job.effort < _ATTEMPTS_TO_MEND:
                 self._mends.append(job)

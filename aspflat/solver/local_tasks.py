@@ -9,8 +9,10 @@ from functools import lru_cache
 from typing import Literal
 
 from aspflat.asp.models.local.corridor import Origin
+from aspflat.asp.models.local.exclusions import Exclusion
 from aspflat.asp.models.local.model import Knowledge
 from aspflat.asp.models.local.moves import Moves, Runs
+from aspflat.asp.models.local.traffic import Reach
 from aspflat.asp.problem import Problem
 from aspflat.model.plan import Run
 
@@ -34,7 +36,10 @@ class Update:
     """What has changed since the worker's last job, and what it cannot know."""
 
     runs: Mapping[int, Run]
-    knowledge: Knowledge
+    reach: dict[str, Reach]
+    chosen: tuple[str, ...]
+    exclusions: tuple[Exclusion, ...] | None
+    """None if they are as they were."""
     suspects: frozenset[int]
     origins: Mapping[int, Origin]
     seconds: float
@@ -60,13 +65,15 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
     """`seed` also tells one worker's copy of the plan from another's."""
     moves = _moves(problem, seed)
     model, tactician = moves.model, moves.tactician
-    if (model.knowledge.chosen, tactician.origins) != (update.knowledge.chosen, update.origins):
+    if (model.knowledge.chosen, tactician.origins) != (update.chosen, update.origins):
         moves.forget()
     for index, run in update.runs.items():
         moves.traffic.place(index, run)
     if number % _JOBS_BETWEEN_LOOKS == 0 or len(update.runs) > len(moves.traffic.runs) // 4:
         tactician.note_stays({index: run for index, run in moves.traffic.runs.items() if index not in update.suspects})
-    model.knowledge, model.programs, moves.suspects, moves.excess = update.knowledge, 0, update.suspects, {}
+    exclusions = model.knowledge.exclusions if update.exclusions is None else update.exclusions
+    model.knowledge = Knowledge(update.reach, update.chosen, exclusions)
+    model.programs, moves.suspects, moves.excess = 0, update.suspects, {}
     tactician.origins, tactician.deadline = update.origins, time.monotonic() + update.seconds
     runs: Runs = {}
     trains = job.trains

@@ -46,8 +46,8 @@ MOST_LOCAL_WORKERS, TRAINS_A_WORKER = 8, 4
 """More would mostly find moves that another's has made stale."""
 LEGALIZING_SHARE = 0.2
 """Of the time limit, for making one seed lawful. If that is too little, later seeds would not be worth it either."""
-LIGHT_SHARE, LIGHT_TRAINS = 0.15, 2
-"""Rules are light if they change or penalize at most so many trains. The heuristic then knows nearly all that counts."""
+LIGHT_SHARE = 0.15
+"""Rules are light if they cost no train, and change or penalize at most this share: the heuristic knows what counts."""
 LIGHT_ROUND, ROUND_OVER_REPAIR = 1 / 12, 3
 """Under light rules it searches in rounds of this share of the time limit, and so much longer than a repair takes."""
 LAST_SHARE = 0.03
@@ -151,7 +151,7 @@ class _Portfolio:
             clingo.repair(best.plan, group, URGENT_REPAIR_POSITIONS if stuck else REPAIR_POSITIONS)
 
     def plan_under_rules(self) -> None:
-        """Seeds from the heuristic, as many as the rules make worth while; then the local search; and a proof beside."""
+        """Seeds from the heuristic, as many as are worth while; then the local search; and a proof beside."""
         local, problem, state = self._start_local(), self._problem, self.state
         instance = local.pool.call(self._over, effective_instance) if self._law.altered else problem.instance
         heuristic, taboos = self._start_heuristic(instance), TabooSearch(problem, local.pool, state.report)
@@ -166,6 +166,8 @@ class _Portfolio:
             pause = max(self._after(LIGHT_ROUND, from_now=True), time.monotonic() + ROUND_OVER_REPAIR * seconds)
             if self._search_until(heuristic, end if pause + 3 * seconds > end else pause, end):
                 seconds, is_light = self._legalize(heuristic, taboos, local, "lns", LEGALIZING_SHARE)
+            elif state.seconds - state.improved_at > STALLED * self._settings.time_limit:
+                break
         pause = min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
         if (
             not is_light
@@ -181,7 +183,7 @@ class _Portfolio:
     def _legalize(
         self, heuristic: HeuristicSearch, taboos: TabooSearch, local: LocalSearch, found_by: str, share: float
     ) -> tuple[float, bool]:
-        """Make the heuristic's plan lawful within a share of the time. Returns the seconds, and whether rules are light."""
+        """Make the seed lawful within a share of the time. Returns the seconds, and whether the rules are light."""
         began, planner, evaluation = time.monotonic(), heuristic.planner, None
         until = min(self._deadline, self._after(share, from_now=True))
         if self.state.best is None:  # Leaving trains out is the quickest way to a first lawful plan.
@@ -196,7 +198,8 @@ class _Portfolio:
         penalized = {
             train for penalty in (local.evaluation.penalties if local.evaluation else ()) for train in penalty.trains
         }
-        is_light = local.changed + len(penalized) <= max(LIGHT_TRAINS, LIGHT_SHARE * len(self._trains))
+        is_light = local.changed + len(penalized) <= LIGHT_SHARE * len(self._trains)
+        is_light &= len(local.plan.left_out) <= len(planner.plan().left_out)
         is_lawful = local.evaluation is not None and not local.evaluation.violations
         return time.monotonic() - began, is_done and is_light and is_lawful
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _KINDS: dict[str, TabooKind] = {"at": "at", "occupies": "occupy", "moves": "move", "visits": "at"}
 _KINDS |= {"departs": "depart", "runs": "depart", "arrives": "arrive"}
 _PROBES_A_TRAIN, _PROBES_A_ROUND = 8, 120
-_FEW_CELLS, _FEW_TRAINS = 40, 4
+_FEW_CELLS, _CELLS_SHARE, _FEW_TRAINS = 40, 0.05, 4
 """Taboos are learned cell by cell and train by train, so they pay for a rule that is broken on few of either."""
 _PATIENCE, _PATIENCE_UNDER_WAY = 12, 3
 """Rounds of taboos for one train and rule."""
@@ -62,7 +62,9 @@ class TabooSearch:
                 {t for one in some for t in one.trains},
             )
             probes = (Counter(probe.train for probe in self._probes(plan, one, 0)) for one in some)
-            is_narrow = 0 < len(cells) <= _FEW_CELLS or len(trains) <= _FEW_TRAINS
+            is_narrow = 0 < len(cells) <= min(_FEW_CELLS, _CELLS_SHARE * self._instance.network.resources) or len(
+                trains
+            ) <= min(_FEW_TRAINS, len(plan.runs) // 2)
             if not (is_narrow and some[0].monotone and all(1 in counts.values() for counts in probes)):
                 self._unsuited.add(rule)
         return [violation for rule, some in by_rule.items() if rule not in self._unsuited for violation in some]

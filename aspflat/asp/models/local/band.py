@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from aspflat.asp.models.local.bits import backward, first_of, last_of, lasting, onward, span
 from aspflat.asp.models.local.corridor import Corridor, Origin
+from aspflat.asp.models.local.exclusions import Exclusions
 from aspflat.asp.models.local.traffic import Traffic
 from aspflat.model.instance import Instance
 from aspflat.model.occupancy import FOREVER
@@ -71,6 +72,7 @@ class Style(NamedTuple):
     """States on which it does not wait."""
     lingering: tuple[tuple[int, int], ...] = ()
     """States, and the steps that it stays on each at least."""
+    exclusions: Exclusions | None = None
 
 
 class Sweep:
@@ -91,7 +93,7 @@ class Sweep:
         """The train arrives by step `end`. With a `tube`, it is on each node only at the steps given there."""
         self._instance, self._index, self._train = instance, index, instance.trains[index]
         self._traffic, self._nodes, self._roots, self._origin = traffic, corridor.nodes, corridor.roots, origin
-        self._margin, self._patience, self._restless, lingering = style
+        self._margin, self._patience, self._restless, lingering, self._exclusions = style
         stays, self._tube, self._limit = dict(lingering), tube, span(0, end)
         self._least = [max(node.stay + node.extra, stays.get(node.state, 0)) for node in self._nodes]
         self._is_past = span(0, origin.ready - 1) if origin.past.steps else 0
@@ -207,6 +209,8 @@ class Sweep:
             for state in node.behind:
                 taken |= self._traffic.taken(state)
             free = lasting(~(taken << self._margin), 2 * self._margin + self._train.headway + 1)
+            for state in (node.state, *node.behind) if self._exclusions else ():
+                free &= ~self._exclusions.closed(self._traffic, state)  # type: ignore[union-attr]
             free = self._free[v] = (free | self._is_past) & (self._tube[v] if self._tube else -1) & self._limit
         return free
 

@@ -58,10 +58,17 @@ class Guides:
             self._runs[key] = self._sweep(corridor, departures, self.end, style).earliest_run(self.rng)
         return self._runs[key]
 
+    def best(self, style: Style, departures: range = range(FOREVER)) -> Run | None:
+        """On any route: with its stops, or else without."""
+        run = self.run(self.corridor(), style, departures)
+        return run or (
+            self.run(self.corridor(stops=False), style, departures) if self.instance.trains[self.index].stops else None
+        )
+
     def route_of(self, run: Run) -> Corridor:
         return along(self.instance, self.index, self.origin, run)
 
-    def band(self, guide: Run, slack: int, most: int, corridor: Corridor | None = None) -> Band:
+    def band(self, guide: Run, slack: int, most: int, style: Style, corridor: Corridor | None = None) -> Band:
         """The runs that depart and arrive within `slack` steps of the guide, as far as they have `most` positions.
 
         They take any route of the corridor if that fits, and otherwise the guide's.
@@ -70,11 +77,11 @@ class Guides:
         while True:
             departures, end = range(guide.steps[0] - slack, FOREVER), min(self.end, guide.steps[-1] + slack)
             for nodes in filter(None, (corridor, route)):
-                if (band := self._sweep(nodes, departures, end, Style()).band()).size <= most:
+                if (band := self._sweep(nodes, departures, end, style).band()).size <= most:
                     return band
             steps = (*guide.steps[-len(route.nodes) :], guide.steps[-1] + 1)
             tube = [span(entered - slack, left - 1 + slack) for entered, left in pairwise(steps)]
-            band = self._sweep(route, departures, end, Style(), tube).band()
+            band = self._sweep(route, departures, end, style, tube).band()
             if band.size <= most or slack <= 1:
                 return band
             slack, corridor = min(slack - 1, slack * most // band.size + 1), None

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from aspflat.asp.models.local import programs
 from aspflat.asp.models.local.band import Band
 from aspflat.asp.models.local.bits import last_of
+from aspflat.asp.models.local.exclusions import Exclusion
 from aspflat.asp.models.local.facts import band_facts, held_facts, retraced_facts, retraced_visits
 from aspflat.asp.models.local.tables import Tables, effective_instance
 from aspflat.asp.models.local.traffic import EVERYWHERE, Area, Reach, Traffic
@@ -43,6 +44,7 @@ class Knowledge:
     """For each rule between trains that has been broken or paid for. The others need not see frozen trains yet."""
     chosen: tuple[str, ...] = ()
     """The atoms that the user's rules have chosen."""
+    exclusions: tuple[Exclusion, ...] = ()
 
 
 class Outcome(NamedTuple):
@@ -85,6 +87,10 @@ class LocalModel:
         """Without any violation, and with nothing for the user's weak constraints."""
         law, instance, objective = self.problem.law, self.problem.instance, self.problem.objective
         return 0, *law.widened(runs_cost(instance, objective, runs), instance, objective)
+
+    def users_part(self, outcome: Outcome) -> Cost:
+        """What the outcome costs beyond the bundled objective."""
+        return tuple(paid - own for paid, own in zip(outcome.cost, self.objective_cost(outcome.runs), strict=True))
 
     def least_objective_cost(self, index: int) -> Cost:
         law, instance, objective = self.problem.law, self.problem.instance, self.problem.objective

@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import zip_longest
 
-from aspflat.asp.models.local.band import Band
+from aspflat.asp.models.local.band import Band, Style
 from aspflat.asp.models.local.guides import in_the_way
 from aspflat.asp.models.local.model import LocalModel, Outcome
-from aspflat.asp.models.local.tactics import WIDE, Request, Tactician
+from aspflat.asp.models.local.tactics import STYLES, WIDE, Request, Tactic, Tactician
 from aspflat.asp.models.local.traffic import Area, Traffic
 from aspflat.asp.problem import Problem
 from aspflat.model.objective import TIME, Cost
+from aspflat.model.occupancy import holdings
 from aspflat.model.plan import Run
 
 Runs = dict[int, Run]
@@ -47,15 +48,22 @@ class Moves:
         self._alone.clear()
         self._costs.clear()
 
-    def replan(self, order: Sequence[int], hints: Mapping[int, Run], effort: int = 0, mends: bool = False) -> Runs:
+    def replan(
+        self,
+        order: Sequence[int],
+        hints: Mapping[int, Run],
+        effort: int = 0,
+        mends: bool = False,
+        style: Tactic | None = None,
+    ) -> Runs:
         """With `mends`, the first train has to end a violation."""
         with self._without(order) as before:
             old = self._costs_in_turn(before, order[::-1])
             budget, new = _total(old.values()), dict[int, Outcome]()
             for turn, index in enumerate(order):
                 allowed = max(0, old[index][0]) if mends and turn else old[index][0] - (mends or old[index][0] > 0)
-                hint = hints.get(index) or self._alone_run(index, known_only=not self.model.has_costs) or before[index]
-                request = Request(index, allowed, hint, effort if not turn else 0, self._least(index))
+                alone = self._alone_outcome(index) if self.model.has_costs else None
+                request = Request(index, allowed, hints.get(index, Run()), effort if not turn else 0, alone, style)
                 with self._pending(order[turn + 1 :]):
                     outcome = self.tactician.plan(request, self.traffic)
                 if outcome is None or self._may_prefer_to_stay_out(outcome):
@@ -88,10 +96,11 @@ class Moves:
             others = self._obstacles(seed, ideal.runs[seed], run)
         self._rng.shuffle(others)
         order = [seed, *others]
-        if self.model.has_costs and run.steps:
-            return self.replan(order, {}, effort)
-        guides = self._dry_run(order)
-        return self.replan(order, guides, effort) if guides else {}
+        style = self.tactician.likely_style()
+        if guides := self._dry_run(order, style):
+            return self.replan(order, guides, effort, style=style)
+        is_unexplained = effort or (self.model.has_costs and not others and self._rng.random() < 0.2)
+        return self.replan(order, {seed: ideal.runs[seed]}, effort) if is_unexplained else {}
 
     def mend(self, trains: Sequence[int], attempt: int, hints: Mapping[int, Run]) -> Runs:
         """End a violation of these trains: by one of them among all others, or else by pushing others aside."""
@@ -106,7 +115,7 @@ class Moves:
             return {}
         with self._without(wanted):
             near = self.model.visible(Area.of_runs(self._instance, wanted), self.traffic) if attempt % 2 else ()
-            pushed = in_the_way(self._instance, self.traffic, wanted)
+            pushed = self._met(wanted)
         pushed += self._rng.sample(sorted(set(near) - set(pushed)), min(len(set(near) - set(pushed)), _MOST_IN_THE_WAY))
         return self._push(wanted, pushed) if len(pushed) <= _MOST_PUSHED << attempt // 4 else {}
 
@@ -120,8 +129,8 @@ class Moves:
         nobody, bands = Traffic(self._instance, {}), dict[int, Band]()
         for member in group if len(group) > 1 else ():
             guides = self.tactician.guides(member, nobody)
-            if guide := self.tactician.fastest(guides)[1]:
-                bands[member] = guides.band(guide, WIDE, _JOINT_POSITIONS)
+            if guide := guides.best(Style()):
+                bands[member] = guides.band(guide, WIDE, _JOINT_POSITIONS, Style())
         old = self.model.check({member: self.traffic.runs[member] for member in bands}, nobody) if bands else None
         outcome = old and self.model.plan(bands, nobody, old.cost[0] - 1)
         return outcome.runs if outcome else {}
@@ -156,15 +165,25 @@ class Moves:
         )
         delays = [0] if run.steps and rng.random() < 0.4 else delays
         shifted = [{seed: replace(ideal, steps=tuple(step + delay for step in ideal.steps))} for delay in delays]
-        met, wanted = min(
-            ((in_the_way(self._instance, self.traffic, one), one) for one in shifted), key=lambda pair: len(pair[0])
-        )
+        met, wanted = min(((self._met(one), one) for one in shifted), key=lambda pair: len(pair[0]))
         count = rng.randint(1, _MOST_IN_THE_WAY) if run.steps or len(met) > 2 * _MOST_IN_THE_WAY else len(met)
         chosen = met[:count] if rng.random() < 0.5 else rng.sample(met, min(count, len(met)))
-        if self.model.shared and (not chosen or rng.random() < 0.5):
+        if self.model.shared and (not chosen or rng.random() < (0.1 if self.tactician.exclusions.all else 0.5)):
             near = list(self.model.visible(Area.of_runs(self._instance, wanted), self.traffic)) or self._akin(seed)
             chosen += rng.sample(near, min(len(near), rng.randint(0 if chosen else 1, 2)))
         return list(dict.fromkeys(chosen))
+
+    def _met(self, runs: Runs) -> list[int]:
+        """Trains without which these runs would neither collide nor go against an exclusion."""
+        met = dict.fromkeys(in_the_way(self._instance, self.traffic, runs))
+        for index, run in runs.items():
+            for trains, allowed in self.tactician.exclusions.causes(
+                self.traffic, holdings(self._instance.trains[index], run)
+            ):
+                others = [train for train in trains if train not in met]
+                too_many = len(others) if not allowed else min(len(others), self._rng.randint(1, 3))
+                met.update(dict.fromkeys(self._rng.sample(others, too_many)))
+        return list(met)
 
     def _akin(self, seed: int) -> list[int]:
         """For rules about departures and arrivals: the trains with the same start or target, or else all."""
@@ -175,18 +194,24 @@ class Moves:
         akin = [index for index, one in others.items() if one.start == train.start or one.target == train.target]
         return akin if akin and self._rng.random() < 0.8 else list(others)
 
-    def _dry_run(self, order: list[int]) -> Runs:
-        """The guides for this order, if by the objective alone they gain. Most neighbourhoods end here, cheaply."""
+    def _dry_run(self, order: list[int], style: Tactic) -> Runs:
+        """The guides for this order, if they could gain. Most neighbourhoods end here, without clingo."""
+        model, tactician, guides = self.model, self.tactician, dict[int, Run]()
         with self._without(order) as before:
-            guides, budget = {}, self.model.objective_cost(before)
+            budget = _total(self._costs_in_turn(before, order[::-1]).values())
+            least = {index: self._least(index) for index in order}
             for turn, index in enumerate(order):
+                request = Request(index, alone=self._alone_outcome(index) if model.has_costs else None)
                 with self._pending(order[turn + 1 :]):
-                    guides[index] = self.tactician.fastest(self.tactician.guides(index, self.traffic))[1] or Run()
+                    options = tactician.guides(index, self.traffic)
+                    guide = tactician.guide(style, request, options) or tactician.guide(STYLES[0], request, options)
+                guides[index] = guide or Run()
                 self.traffic.place(index, guides[index])
-                rest = (self.model.least_objective_cost(later) for later in order[turn + 1 :])
-                if not self._is_makespan and _total([self.model.objective_cost(guides), *rest]) >= budget:
+                more = model.users_part(request.alone) if guide and request.alone else ()
+                least[index] = _total([model.objective_cost({index: guides[index]}), more])
+                if not self._is_makespan and _total(least.values()) >= budget:
                     return {}
-            return guides if self._is_makespan or self.model.objective_cost(guides) < budget else {}
+        return guides if self._ranked(_total(least.values()), guides) < self._ranked(budget, before) else {}
 
     def _costs_in_turn(self, runs: Runs, order: Sequence[int]) -> dict[int, Cost]:
         """What each run adds as they come back in this order."""
@@ -233,10 +258,6 @@ class Moves:
             options = filter(None, (found, known and known[1]))
             known = self._alone[index] = effort, min(options, key=lambda option: option.cost, default=None)
         return known[1]
-
-    def _alone_run(self, index: int, known_only: bool) -> Run | None:
-        outcome = None if known_only else self._alone_outcome(index)
-        return outcome.runs[index] if outcome else None
 
     def _least(self, index: int) -> Cost:
         """What the train costs at best, as far as is known."""

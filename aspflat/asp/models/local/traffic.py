@@ -91,12 +91,14 @@ class Traffic:
         self._moves: dict[tuple[int, int], dict[int, list[int]]] = defaultdict(dict)
         self._taken: dict[int, int] = {}
         self._reserved: dict[int, int] = {}
+        self.version = 0
         self._moved: dict[tuple[int, int], int] = {}
         for index, run in runs.items():
             self.place(index, run)
 
     def place(self, index: int, run: Run) -> None:
         self.take_out(index)
+        self.version += 1
         train, network = self._instance.trains[index], self._instance.network
         held = holdings(train, run)
         states, since, until = np.array(held, np.int64).reshape(-1, 3).T
@@ -111,6 +113,7 @@ class Traffic:
 
     def take_out(self, index: int) -> None:
         if index in self.runs:
+            self.version += 1
             for state, _, _ in self.footprints.pop(index).held:
                 self._holds[self._resource[state]].pop(index, None)
                 self._taken.pop(self._resource[state], None)
@@ -135,6 +138,10 @@ class Traffic:
                     steps |= span(first, last)
             self._taken[resource] = steps
         return steps | self._reserved[resource] if resource in self._reserved else steps
+
+    def holders(self, state: int) -> Mapping[int, list[tuple[int, int]]]:
+        """For each train, the first and the last step of each of its holds on the state's resource."""
+        return self._holds[self._resource[state]]
 
     def opposed(self, here: int, there: int) -> int:
         """The steps at which a train that went from here to there would swap places with another."""
