@@ -34,9 +34,10 @@ class Worker:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self._process: subprocess.Popen[bytes] | None = None
-        self.busy = self._is_grounding = False
-        self.ended_in_grounding = False
-        """Some task was ended, for lack of time or memory, in the middle of a long grounding."""
+        self.busy = False
+        self._grounding: str | None = None
+        self.cut_short: set[str] = set()
+        """The rules in whose long grounding a task was ended, for lack of time or memory; "" for a whole program."""
 
     @property
     def is_running(self) -> bool:
@@ -77,7 +78,7 @@ class Worker:
                 kind, value = self._inbox.get(timeout=max(wait, 0))
             except queue.Empty:
                 return
-            self._is_grounding = value if kind == "grounding" else self._is_grounding and kind == "lost"
+            self._grounding = value if kind == "grounding" else self._grounding if kind == "lost" else None
             if kind == "grounding":
                 continue
             wait, self.busy = 0, kind == "result"
@@ -105,8 +106,8 @@ class Worker:
             self._process.kill()
             self._outbox.put(b"")
             self._process.wait()
-        self.ended_in_grounding |= self._is_grounding
-        self._process, self.busy, self._is_grounding = None, False, False
+        self.cut_short |= set() if self._grounding is None else {self._grounding}
+        self._process, self.busy, self._grounding = None, False, None
 
     def _send(self, kind: str, value: object) -> None:
         self._outbox.put(pickle.dumps((kind, value)))

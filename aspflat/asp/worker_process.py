@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gc
+import math
 import os
 import pickle
 import queue
@@ -80,12 +81,12 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
 
 def _watch(reply: Callable[[str, object], None]) -> None:
     cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * psutil.virtual_memory().total), psutil.Process()
-    was_long = False
+    told: str | None = None
     while process.memory_info().rss < cap:
         time.sleep(0.1)
-        since = Control.grounding_since
-        if (is_long := since is not None and time.monotonic() > since + _LONG_GROUNDING) != was_long:
-            reply("grounding", was_long := is_long)
+        since, rule = Control.under_way or (math.inf, "")
+        if (long_one := rule if time.monotonic() > since + _LONG_GROUNDING else None) != told:
+            reply("grounding", told := long_one)
     reply("lost", f"clingo needed more than {cap / (1 << 30):.1f} GB")
     os._exit(1)
 

@@ -81,7 +81,7 @@ class Evaluator:
         ):
             began, part = time.monotonic(), f"part{number}" if number else "base"
             add_to(self.control, [ast.Program(NOWHERE, part, []), *(t for t in trees if t.ast_type != ASTType.Program)])
-            self.control.ground([(part, [])], context)
+            self.control.ground([(part, [])], context, rule)
             self._seconds[rule] += time.monotonic() - began
 
     @contextmanager

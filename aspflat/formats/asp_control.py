@@ -48,21 +48,21 @@ class Messages:
 class Control(clingo.Control):
     """Its complaints while grounding, and any number that overflows, are raised as InputError."""
 
-    grounding_since: ClassVar[float | None] = None
-    """For a thread that watches the process."""
+    under_way: ClassVar[tuple[float, str] | None] = None
+    """For a thread that watches the process: since when something is being grounded, and the rule that it is for."""
 
     def __init__(self, files: str, arguments: Sequence[str] = ()) -> None:
         self.messages = Messages(files)
         with self.messages.raising():
             super().__init__(arguments, logger=self.messages, message_limit=2**31 - 1)
 
-    def ground(self, parts: Sequence[Any] = (("base", ()),), context: Any = None) -> None:
+    def ground(self, parts: Sequence[Any] = (("base", ()),), context: Any = None, rule: str = "") -> None:
         with self.messages.raising():
-            Control.grounding_since = time.monotonic()
+            Control.under_way = time.monotonic(), rule
             try:
                 super().ground(parts, context)
             finally:
-                Control.grounding_since = None
+                Control.under_way = None
             self.messages.errors += filter(None, [sum_too_large(self)])
 
 

@@ -128,7 +128,7 @@ def _estimate(problem: Problem, train: Record, node: Record, cells: int, goal_fr
     step = max(step, goal_free)
     if step > _last_arrival(problem.terms[0], train):
         return UNROUTABLE
-    return price + arrival_price(problem.terms[0], problem.waypoints[train.waypoints + train.stops].due, step)
+    return price + arrival_price(problem.terms[0], train, problem.waypoints[train.waypoints + train.stops].due, step)
 
 
 @inlined
@@ -153,7 +153,9 @@ def _through_stops(
         at_stop, onward = _halt(terms, train, waypoints[there], step + legs[here, later] * train.steps // train.cells)
         detour = onward + legs[there, train.stops] * train.steps // train.cells
         reachable = max(legs[here, later], legs[there, train.stops]) < UNREACHABLE
-        pays = at_stop + arrival_price(terms, due, detour) <= terms.skip + arrival_price(terms, due, arrival)
+        pays = at_stop + arrival_price(terms, train, due, detour) <= terms.skip + arrival_price(
+            terms, train, due, arrival
+        )
         if reachable and pays and detour <= _last_arrival(terms, train):
             price, step, arrival, here = price + at_stop, onward, detour, there
         else:

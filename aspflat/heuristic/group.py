@@ -103,4 +103,9 @@ def _price_by(problem: Problem, train: Record, step: int) -> int:
     """The price of the train's best run if all of it were so much later that it arrived at `step`."""
     terms, due = problem.terms[0], problem.waypoints[train.waypoints + train.stops].due
     at_stops = train.stops * terms.stop_late * (step - train.soonest)
-    return train.floor + at_stops + arrival_price(terms, due, step) - arrival_price(terms, due, train.soonest)
+    return (
+        train.floor
+        + at_stops
+        + arrival_price(terms, train, due, step)
+        - arrival_price(terms, train, due, train.soonest)
+    )

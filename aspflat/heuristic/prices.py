@@ -38,6 +38,8 @@ class Preferences:
     end_weight: float = 1.0
     depot_share: float = 0.0
     """The share of new routes that wait as early as they can, in the depot if possible, and not as late."""
+    weights: tuple[tuple[int, int], ...] = ()
+    """For each train, how many times its arrival counts, and its lateness."""
 
 
 def set_prices(problem: Problem, instance: Instance, objective: Objective, preferences: Preferences) -> None:
@@ -57,6 +59,7 @@ def set_prices(problem: Problem, instance: Instance, objective: Objective, prefe
     terms["due_buffer"], terms["soft_end"] = preferences.due_buffer, terms["horizon"] - preferences.end_buffer
     terms["near_due"] = round(late_step * preferences.due_weight) if preferences.due_buffer else 0
     terms["near_end"] = round(late_step * preferences.end_weight) if preferences.end_buffer else 0
+    problem.trains["weight"], problem.trains["late_weight"] = np.transpose(preferences.weights or (1, 1))
     terms["depot_share"] = preferences.depot_share
 
 
@@ -92,8 +95,9 @@ def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Obje
 
 
 @inlined
-def arrival_price(terms: Record, due: int, step: int) -> int:
-    price = step + terms.late * max(0, step - due) + terms.near_due * max(0, step - due + terms.due_buffer)
+def arrival_price(terms: Record, train: Record, due: int, step: int) -> int:
+    price = train.weight * step + train.late_weight * terms.late * max(0, step - due)
+    price += terms.near_due * max(0, step - due + terms.due_buffer)
     return price + terms.near_end * max(0, step - terms.soft_end) + (terms.overrun if step > terms.horizon else 0)
 
 
@@ -114,7 +118,7 @@ def appraise(problem: Problem, runs: Runs, slot: int) -> None:
     run.price = train.absent
     if run.arrives:
         run.price = arrival_price(
-            terms, problem.waypoints[train.waypoints + train.stops].due, visits[run.size - 1].step
+            terms, train, problem.waypoints[train.waypoints + train.stops].due, visits[run.size - 1].step
         )
         run.price += terms.skip * (train.stops - run.served)
         run.price += terms.stop_late * run.stop_late + terms.stop_early * run.stop_early

@@ -45,7 +45,7 @@ def solve_custom(
         notes.append(f"clingo gave up: {reason}")
     finally:
         worker.stop()
-    if worker.ended_in_grounding:
+    if worker.cut_short:
         notes.append("your encoding was still being grounded when time or memory ran out")
     seconds = {
         "load": load_seconds,

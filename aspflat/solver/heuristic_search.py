@@ -7,7 +7,6 @@ import time
 from aspflat.asp.models.groups import Incumbent
 from aspflat.asp.problem import Problem
 from aspflat.heuristic.planner import Planner
-from aspflat.model.instance import Instance
 from aspflat.model.objective import least_cost, plan_cost, runs_cost
 from aspflat.model.occupancy import clashes
 from aspflat.model.plan import Run
@@ -17,12 +16,9 @@ from aspflat.solver.search_state import SearchState
 
 
 class HeuristicSearch:
-    def __init__(
-        self, problem: Problem, instance: Instance, seed: int, clingo: ClingoSearch, state: SearchState
-    ) -> None:
-        """`instance` is the problem's, as an edited law has it. Under rules, the plans are only seeds for others."""
-        self._problem, self._clingo, self._state = problem, clingo, state
-        self.planner = Planner(instance, problem.objective, seed)
+    def __init__(self, problem: Problem, planner: Planner, clingo: ClingoSearch, state: SearchState) -> None:
+        """Under rules, the planner's plans are only seeds for others."""
+        self._problem, self.planner, self._clingo, self._state = problem, planner, clingo, state
         self.has_news = False
         self._next_publication = 0.0
 

@@ -47,8 +47,8 @@ class LocalPool:
         return [member.task for member in self._members if member.task]
 
     @property
-    def ended_in_grounding(self) -> bool:
-        return any(member.worker.ended_in_grounding for member in self._members)
+    def cut_short(self) -> set[str]:
+        return set().union(*(member.worker.cut_short for member in self._members))
 
     def close(self) -> None:
         for member in self._members:

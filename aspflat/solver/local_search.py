@@ -79,7 +79,7 @@ class LocalSearch:
         self._problem, self._instance, self._law = problem, problem.instance, problem.law
         self.pool, self._report, self._offer, self._seed, self._rng = pool, report, offer, seed, random.Random(seed)
         self._rules = scopes_of(self._law.program).rules
-        self._has_costs = self._law.program.alters_costs or any(rule.is_weak for rule in self._rules)
+        self._has_costs = self._law.program.has_costs
         self._knowledge = Knowledge({LAW: _EDIT_REACH} if self._law.program.words is None else {})
         self._generalized: set[str] = set()
         self._to_generalize: list[Violation] = []
@@ -103,7 +103,7 @@ class LocalSearch:
         """Of the plan that it started from."""
         self.evaluation: Evaluation | None = None
         self._evaluated: Plan | None = None
-        self._is_doubtful = True
+        self._doubts, self._is_doubtful = 0, True
         """Nothing moves until the plan has been evaluated."""
         self._mends: deque[Job] = deque()
         self._given_up: dict[tuple[str, tuple[int, ...]], Job] = {}
@@ -306,7 +306,14 @@ class LocalSearch:
     def _take_evaluation(self, plan: Plan, evaluation: Evaluation) -> None:
         was_doubtful, self._is_doubtful = self._is_doubtful, False
         if self.first is None and not self._origins:
-            penalized = sorted({train for penalty in evaluation.penalties for train in penalty.trains})
+            penalized = sorted(
+                {
+                    train
+                    for penalty in evaluation.penalties
+                    if penalty.rule not in self._report.by_weights
+                    for train in penalty.trains
+                }
+            )
             self._queue += [Job("improve", (train,)) for train in penalized if len(penalized) <= _FEW]
         self._evaluated, self.evaluation, self.first = plan, evaluation, self.first or evaluation
         self._next_evaluation = time.monotonic() + self._evaluation_seconds / _EVALUATION_SHARE
@@ -320,9 +327,17 @@ class LocalSearch:
             self._offer(Incumbent(plan, evaluation.cost), self._found_by)
             return
         violations = [violation for violation in evaluation.violations if self._is_open(violation)]
-        yielding = cover(
-            plan, violations, lambda train: self._may_stay_out(train) and not self._instance.trains[train].on_map
+
+        def may_yield(train: int) -> bool:
+            return self._may_stay_out(train) and not self._instance.trains[train].on_map
+
+        yielding = cover(plan, violations, may_yield)
+        # Where many trains break a rule together, one at a time would take many evaluations.
+        self._doubts = self._doubts + 1 if was_doubtful else 0
+        crowd = Counter(
+            train for one in violations if len(one.culprits) > 2 for train in one.culprits if may_yield(train)
         )
+        yielding += [train for train, _ in crowd.most_common((1 << self._doubts) // 4)]
         if yielding := [train for train in yielding if self.plan.runs[train] is plan.runs[train]]:
             self._returns.update(() if was_doubtful else yielding)
             self._take_out(self.plan.with_runs(dict.fromkeys(yielding, Run())))

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from aspflat.asp.models.local.slopes import arrival_weights, priced_by_arrival
 from aspflat.asp.models.local.tables import effective_instance
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
@@ -154,7 +155,9 @@ class _Portfolio:
         """Seeds from the heuristic, as many as are worth while; then the local search; and a proof beside."""
         local, problem, state = self._start_local(), self._problem, self.state
         instance = local.pool.call(self._over, effective_instance) if self._law.altered else problem.instance
-        heuristic, taboos = self._start_heuristic(instance), TabooSearch(problem, local.pool, state.report)
+        state.report.by_weights = {rule.place for rule in priced_by_arrival(problem)}
+        weights = local.pool.call(self._over, arrival_weights) if state.report.by_weights else ()
+        heuristic, taboos = self._start_heuristic(instance, weights), TabooSearch(problem, local.pool, state.report)
         is_pp = self._settings.engine == "pp"
         seconds, is_light = self._legalize(heuristic, taboos, local, "pp", 1 if is_pp else LEGALIZING_SHARE)
         if is_pp:
@@ -195,9 +198,8 @@ class _Portfolio:
         if local.first is not evaluation or (before != planner.fingerprints()).any():
             local.start_from(planner.plan(), found_by, evaluation)
         is_done = local.repair(until, self._over, self._free_cores)
-        penalized = {
-            train for penalty in (local.evaluation.penalties if local.evaluation else ()) for train in penalty.trains
-        }
+        penalties = local.evaluation.penalties if local.evaluation else []
+        penalized = {train for one in penalties if one.rule not in self.state.report.by_weights for train in one.trains}
         is_light = local.changed + len(penalized) <= LIGHT_SHARE * len(self._trains)
         is_light &= len(local.plan.left_out) <= len(planner.plan().left_out)
         is_lawful = local.evaluation is not None and not local.evaluation.violations
@@ -225,10 +227,13 @@ class _Portfolio:
             self._clingo.prove(self._models.pop(0))
         return max(1, self._settings.cores - self._clingo.busy)
 
-    def _start_heuristic(self, instance: Instance) -> HeuristicSearch:
+    def _start_heuristic(self, instance: Instance, weights: tuple[tuple[int, int], ...] = ()) -> HeuristicSearch:
+        from aspflat.heuristic.planner import Planner
+        from aspflat.heuristic.prices import Preferences
         from aspflat.solver.heuristic_search import HeuristicSearch
 
-        self._heuristic = HeuristicSearch(self._problem, instance, self._settings.seed, self._clingo, self.state)
+        planner = Planner(instance, self._problem.objective, self._settings.seed, Preferences(weights=weights))
+        self._heuristic = HeuristicSearch(self._problem, planner, self._clingo, self.state)
         self._heuristic.planner.prioritize(self._deadline)
         return self._heuristic
 
@@ -262,6 +267,7 @@ class _Portfolio:
             local.pool.close()
             state.broken, state.repairs["local"] = local.evaluation.violations if local.evaluation else [], local.tally
             state.notes += local.pool.notes + state.report.warnings()
-        if self._worker.ended_in_grounding or (local and local.pool.ended_in_grounding):
-            what = "rules" if self._law.has_files else "encodings"
+        if cut_short := self._worker.cut_short | (local.pool.cut_short if local else set()):
+            what, rules = "rules" if self._law.has_files else "encodings", " and ".join(sorted(cut_short - {""}))
             state.obstacle = f"the {what} were still being grounded when time or memory ran out"
+            state.obstacle += f", at {rules}" if rules else ""

@@ -19,6 +19,7 @@ class RuleReport:
     def __init__(self, law: Law) -> None:
         self._law = law
         self.reach: Mapping[str, Reach] = {}
+        self.by_weights: set[str] = set()
         self.by_taboos: set[str] = set()
         self.models: list[str] = []
         """Those that have searched for a proof under the rules."""
@@ -69,6 +70,7 @@ class RuleReport:
 
     def _handled(self, rule: Scope) -> str:
         ways = ["by taboos for the heuristic"] * (rule.place in self.by_taboos)
+        ways += ["by weights for the heuristic"] * (rule.place in self.by_weights)
         if self._local and (rule.place in self._broken or rule.one_train or not rule.monotone):
             ways.append(f"by the local model, {self._sight(rule)}")
         elif self._seconds[rule.place] and rule.place not in self._broken:

@@ -85,6 +85,12 @@ class Program:
         return any(not (s.is_constraint and Path(s.file).name in _KEEPING_APART) for s in self.removed + self.redefined)
 
     @cached_property
+    def has_costs(self) -> bool:
+        """Whether a run may cost anything else than the bundled objective says."""
+        edited = any(Path(statement.file).name == "objectives.lp" for statement in self.removed + self.redefined)
+        return edited or any(statement.is_weak for statement in self.own)
+
+    @cached_property
     def chosen(self) -> set[Signature]:
         """The predicates that the user's rules leave open: by a choice, a disjunction or a loop through `not`."""
         rules = [s for s in self.own if s.kind == ASTType.Rule and s.can_fail_or_cost]

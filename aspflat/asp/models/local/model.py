@@ -61,7 +61,7 @@ class LocalModel:
         program, self._terms = problem.law.program, terms_of(problem.instance)
         self.rules = scopes_of(program).rules
         self.shared = [rule for rule in self.rules if not rule.one_train]
-        self.has_costs = program.alters_costs or any(rule.is_weak for rule in self.rules)
+        self.has_costs = program.has_costs
         self._words = program.words
         """None if the rules or edits look behind the vocabulary."""
         planning, checking = programs.planning(program), [] if self._words is None else programs.checking(program)
@@ -101,9 +101,8 @@ class LocalModel:
         stays = [stay for index, band in bands.items() for stay in band.stays(self.instance, index)]
         area, states, contested = Area(self.instance, stays), {state for state, _, _ in stays}, set[int]()
         end = self._last_step(traffic, [last_of(band.arrivals) for band in bands.values()])
-        facts = [
-            one for index, band in bands.items() for one in band_facts(self._terms, index, band, self._words is None)
-        ]
+        from_soonest = self._words is None and self.has_costs
+        facts = [one for index, band in bands.items() for one in band_facts(self._terms, index, band, from_soonest)]
         for index, close in () if self._words is None else traffic.near(area, Reach()):
             facts += self._held(index, traffic, np.flatnonzero(close).tolist(), contested)
         frozen = self._frozen(area, traffic, end, facts, states)
@@ -115,13 +114,9 @@ class LocalModel:
         if found is None:
             return None
         runs = self._decode(found[1], bands)
-        if self._words is None:
-            return Outcome(runs, found[0])
-        return (
-            self.check(runs, traffic)
-            if self.has_costs
-            else Outcome(runs, (found[0][0], *self.objective_cost(runs)[1:]))
-        )
+        if not self.has_costs:
+            return Outcome(runs, (found[0][0], *self.objective_cost(runs)[1:]))
+        return Outcome(runs, found[0]) if self._words is None else self.check(runs, traffic)
 
     def check(self, runs: Mapping[int, Run], traffic: Traffic, violations: int | None = None) -> Outcome | None:
         """What these runs add. Unless the law is edited, it is taken for granted that they obey it."""

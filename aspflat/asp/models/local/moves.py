@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import time
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -107,6 +108,8 @@ class Moves:
         index, effort = trains[attempt % len(trains)], 1 + attempt // len(trains)
         if not hints and (runs := self.replan([index], {index: self.traffic.runs[index]}, effort, mends=True)):
             return runs
+        if not hints and len(trains) > _MOST_TOGETHER and attempt and (runs := self._divert(trains)):
+            return runs
         group = list(hints or trains)
         if len(group) > _MOST_TOGETHER and not hints:
             group = [index, *self._rng.sample([t for t in trains if t != index], attempt % _MOST_TOGETHER)]
@@ -118,6 +121,29 @@ class Moves:
             pushed = self._met(wanted)
         pushed += self._rng.sample(sorted(set(near) - set(pushed)), min(len(set(near) - set(pushed)), _MOST_IN_THE_WAY))
         return self._push(wanted, pushed) if len(pushed) <= _MOST_PUSHED << attempt // 4 else {}
+
+    def _divert(self, trains: Sequence[int]) -> Runs:
+        """Send one train after the other by way of a landmark, for a demand that no single one can meet."""
+        before, runs = dict(self.traffic.runs), dict[int, Run]()
+        try:
+            for index in self._rng.sample(trains, len(trains)):
+                self.traffic.take_out(index)
+                request = Request(index, hint=before[index])
+                guide = self.tactician.guide(Tactic("via"), request, self.tactician.guides(index, self.traffic))
+                allowed = self._cost_of(index, before[index], self.traffic)[0] if guide else 0
+                outcome = guide and self.tactician.offer(
+                    Tactic("via"), guide, request._replace(violations=allowed), self.traffic
+                )
+                runs.update(outcome.runs if outcome else {})
+                self.traffic.place(index, runs.get(index, before[index]))
+                if outcome and outcome.cost[0] < allowed:
+                    return runs
+                if time.monotonic() > self.tactician.deadline:
+                    break
+            return {}
+        finally:
+            for index in runs:
+                self.traffic.place(index, before[index])
 
     def _mended_alone(self, index: int, group: list[int], effort: int) -> Runs:
         """Runs that end a violation if no train but those of the group were there: for one of them, or else for all."""
@@ -273,7 +299,7 @@ class Moves:
 
     @property
     def _is_makespan(self) -> bool:
-        return self.model.problem.objective == "makespan" and not self.model.problem.law.program.alters_costs
+        return self.model.problem.objective == "makespan"
 
     def _ranked(self, cost: Cost, runs: Runs) -> Cost:
         """Each train has counted its own arrival as the makespan. Their sum only breaks ties."""

@@ -22,7 +22,7 @@ def planning(program: Program) -> list[Statement]:
     """All of the law and of the user's rules that depends on the plan."""
     varying = program.dynamic | dependents(program.core, _OF_SHOTS)
     law = [s for s in without_shows(program.core) if s.mentions & varying and not s.defines & {*_OF_SHOTS, ("runs", 1)}]
-    if program.words is not None:
+    if program.words is not None or not program.has_costs:
         # The steps before a train's soonest arrival cost the same in every answer set, and there are many.
         law = [s for s in law if not (("under_way", 3) in s.defines and ("joins", 2) in s.mentions)]
     engine = program.module("engine/local.lp") + program.module("engine/retraced.lp") * (program.words is None)

@@ -146,6 +146,17 @@ class Tactician:
                 departures = range(fastest.steps[0] + self._rng.randint(1 << lap, 3 << lap), FOREVER)
         return None
 
+    def offer(self, tactic: Tactic, guide: Run, request: Request, traffic: Traffic) -> Outcome | None:
+        """What clingo makes of the guide, or of the band around it."""
+        model, index, guides = self._model, request.train, self.guides(request.train, traffic, min(request.effort, 3))
+        if not tactic.slack and model.instance.trains[index].length == 1:
+            return model.check({index: guide}, guides.traffic, request.violations)
+        most, style = _WIDE_POSITIONS if tactic.slack == WIDE else _POSITIONS, Style(exclusions=self._wariness(tactic))
+        corridor = guides.corridor(stops=any(halt != SKIPPED for halt in guide.halts)) if tactic.any_route else None
+        band = guides.band(guide, tactic.slack, most, style, corridor)
+        outcome = model.plan({index: band}, guides.traffic, request.violations) if band.arrivals else None
+        return outcome if outcome and (index not in self.origins or guides.fits(outcome.runs[index])) else None
+
     def note_stays(self, runs: Mapping[int, Run]) -> None:
         """The least that any of these lawful runs stays on each landmark, or else on most."""
         network, marked = self._model.instance.network, {state for _, states, _ in self._marked for state in states}
@@ -167,7 +178,7 @@ class Tactician:
             guide = self.guide(tactic, request, guides, departures)
             if guide is not None and (guide, tactic.slack) not in tried:
                 tried.add((guide, tactic.slack))
-                outcome, tries = self._offer(tactic, guide, request, guides), tries + 1
+                outcome, tries = self.offer(tactic, guide, request, guides.traffic), tries + 1
                 credited = request.style if request.style and tactic == TACTICS[0] else tactic
                 self._tries[credited] += 1
                 if outcome and (best is None or outcome.cost < best[0].cost):
@@ -212,13 +223,3 @@ class Tactician:
         kept = [state for place, state in by_cell.items() if place in already]
         new = [state for place, state in by_cell.items() if place not in already]
         return (*self._rng.sample(kept, min(len(kept), _MOST_WAYPOINTS)), *self._rng.sample(new, min(len(new), 1)))
-
-    def _offer(self, tactic: Tactic, guide: Run, request: Request, guides: Guides) -> Outcome | None:
-        model, index = self._model, request.train
-        if not tactic.slack and model.instance.trains[index].length == 1:
-            return model.check({index: guide}, guides.traffic, request.violations)
-        most, style = _WIDE_POSITIONS if tactic.slack == WIDE else _POSITIONS, Style(exclusions=self._wariness(tactic))
-        corridor = guides.corridor(stops=any(halt != SKIPPED for halt in guide.halts)) if tactic.any_route else None
-        band = guides.band(guide, tactic.slack, most, style, corridor)
-        outcome = model.plan({index: band}, guides.traffic, request.violations) if band.arrivals else None
-        return outcome if outcome and (index not in self.origins or guides.fits(outcome.runs[index])) else None
