@@ -16,9 +16,9 @@ from dataclasses import dataclass, replace
 from aspflat.asp.models.groups import Incumbent
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.models.local.corridor import Origin
+from aspflat.asp.models.local.costs import excess
 from aspflat.asp.models.local.guides import in_the_way
 from aspflat.asp.models.local.model import LAW, Knowledge
-from aspflat.asp.models.local.moves import excess
 from aspflat.asp.models.local.traffic import Area, Reach, Traffic
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.scopes import scopes_of

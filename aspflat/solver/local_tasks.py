@@ -10,6 +10,7 @@ from typing import Literal
 
 from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.models.local.exclusions import Exclusion
+from aspflat.asp.models.local.mending import mend
 from aspflat.asp.models.local.model import Knowledge
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.traffic import Reach
@@ -66,14 +67,14 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
     moves = _moves(problem, seed)
     model, tactician = moves.model, moves.tactician
     if (model.knowledge.chosen, tactician.origins) != (update.chosen, update.origins):
-        moves.forget()
+        moves.costs.forget()
     for index, run in update.runs.items():
         moves.traffic.place(index, run)
     if number % _JOBS_BETWEEN_LOOKS == 0 or len(update.runs) > len(moves.traffic.runs) // 4:
         tactician.note_stays({index: run for index, run in moves.traffic.runs.items() if index not in update.suspects})
     exclusions = model.knowledge.exclusions if update.exclusions is None else update.exclusions
     model.knowledge = Knowledge(update.reach, update.chosen, exclusions)
-    model.programs, moves.suspects, moves.excess = 0, update.suspects, {}
+    model.programs, moves.costs.suspects, moves.costs.excess = 0, update.suspects, {}
     tactician.origins, tactician.deadline = update.origins, time.monotonic() + update.seconds
     runs: Runs = {}
     trains = job.trains
@@ -84,5 +85,5 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
     else:
         seen = [model.trains_of(rule) for rule in model.rules if rule.place == job.rule]
         trains = tuple(train for train in trains if any(some is None or train in some for some in seen)) or trains
-        runs = moves.mend(trains, job.effort, job.hints) if trains else {}
-    return Move(runs, moves.excess, model.programs, trains)
+        runs = mend(moves, trains, job.effort, job.hints) if trains else {}
+    return Move(runs, moves.costs.excess, model.programs, trains)

@@ -55,6 +55,8 @@ LAST_SHARE = 0.03
 """Under light rules, the local search polishes the best plan for at least this share of the time limit."""
 HEAVY_SEED_SHARE = 0.08
 """Under other rules, the heuristic gets this share for one good seed, and the local search the rest."""
+PROOF_SECONDS = 0.5
+"""If the local search has nothing left to try, and at least this much time is left, a proof is tried at any size."""
 
 
 def search(
@@ -181,7 +183,8 @@ class _Portfolio:
         if state.best and not self._over() and state.best.plan is not local.plan:
             local.start_from(state.best.plan, state.found_by or "local")
         local.improve(self._deadline, self._over, self._free_cores)
-        self.prove()
+        if self._clingo.busy or time.monotonic() + PROOF_SECONDS < self._deadline:
+            self.prove()
 
     def _legalize(
         self, heuristic: HeuristicSearch, taboos: TabooSearch, local: LocalSearch, found_by: str, share: float

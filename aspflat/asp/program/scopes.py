@@ -65,6 +65,11 @@ class Scopes:
             return None
         return found[0] if found[0] is not None and _is_fixed(found[0], statement) else None
 
+    def trains_named(self, statement: Statement) -> list[AST]:
+        """The terms for trains that have one value in each ground instance of the statement."""
+        found = (self._train_of(atom) for atom in atoms(statement.tree) if signature(atom) in self.planned)
+        return list({str(term): term for term in found if term is not None and _is_fixed(term, statement)}.values())
+
     @cached_property
     def choices(self) -> dict[Signature, set[int]]:
         """The predicates that the user's rules choose, each with the places of its arguments that name a train."""

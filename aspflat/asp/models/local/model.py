@@ -34,6 +34,7 @@ LAW = "the law"
 _VIOLATIONS = 1_000_000
 _OPTIONS = ("--heuristic=Domain", "--solve-limit=2000", "--eq=0", "--sat-prepro=no")
 _SHOWN = re.compile(r"^(visit|serves)\((.*),(\(\(\d+,\d+\),\w+\)|\d+),(\d+)\)\.$", re.MULTILINE)
+_AGAINST = re.compile(r"^_against\((.*)\)\.$", re.MULTILINE)
 
 
 @dataclass
@@ -51,6 +52,8 @@ class Outcome(NamedTuple):
     runs: dict[int, Run]
     cost: Cost
     """What the free trains add: to the violations, and then at each level of the cost."""
+    against: tuple[int, ...] = ()
+    """The frozen trains that a rule names in the violations of a checked run."""
 
 
 class LocalModel:
@@ -135,7 +138,11 @@ class LocalModel:
         frozen = self._frozen(Area.of_runs(self.instance, runs), traffic, end, facts, states) if self.shared else ()
         facts.append(self._rule_tables.facts(runs, frozen, states))
         found = self._solve(self._checking, runs, end, facts, violations)
-        return found and Outcome(dict(runs), tuple(map(sum, zip(found[0], self.objective_cost(runs), strict=True))))
+        if found is None:
+            return None
+        named = set(_AGAINST.findall(found[1]))
+        cost = tuple(map(sum, zip(found[0], self.objective_cost(runs), strict=True)))
+        return Outcome(dict(runs), cost, tuple(index for index in frozen if self._terms.trains[index] in named))
 
     def visible(self, area: Area, traffic: Traffic) -> dict[int, NDArray[np.bool_]]:
         """The holdings of each frozen train that a rule between trains may join with something in the area."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import permutations
 
 from clingo import ast
 from clingo.ast import AST, ASTType
@@ -65,10 +66,17 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
             joins = trees.literal(trees.function("joins", subject, trees.function("k")))
             statement = Statement(statement.tree.update(body=[*statement.tree.body, joins]), statement.file)
         if statement.is_constraint and (number >= len(law) or (program.altered and subject is None)):
-            statement = Statement(reporting(number, statement), statement.file)
+            report = reporting(number, statement)
+            rewritten += [Statement(rule, "") for rule in _pair_rules(report.head, scopes.trains_named(statement))]
+            statement = Statement(report, statement.file)
         rewritten.append(statement)
     rewritten += [Statement(rule, "") for rule in _choice_rules(scopes.choices)]
     return needed(rewritten + [statement for statement in engine if statement.kind != ASTType.Program], ())
+
+
+def _pair_rules(violated: AST, trains: list[AST]) -> Iterator[AST]:
+    for pair in permutations(trains, 2):
+        yield trees.rule(trees.function("_pair", *pair), [violated])
 
 
 def _choice_rules(choices: Mapping[Signature, set[int]]) -> Iterator[AST]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -120,6 +121,18 @@ class Traffic:
             for link in self._links(self.runs.pop(index)):
                 self._moves[link].pop(index, None)
                 self._moved.pop(link, None)
+
+    @contextmanager
+    def without(self, trains: Collection[int]) -> Iterator[dict[int, Run]]:
+        """Their runs. They get them back afterwards, whatever has been placed for them."""
+        before = {index: self.runs[index] for index in trains}
+        for index in before:
+            self.take_out(index)
+        try:
+            yield before
+        finally:
+            for index, run in before.items():
+                self.place(index, run)
 
     def reserve(self, states: Iterable[int], last: int) -> None:
         """These states count as taken up to that step, until `release`."""

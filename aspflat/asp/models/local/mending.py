@@ -1,0 +1,98 @@
+"""Ending a violation that no train can end by staying out: a demand, mostly."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+
+from aspflat.asp.models.local.band import Band, Style
+from aspflat.asp.models.local.costs import total
+from aspflat.asp.models.local.moves import Moves, Runs
+from aspflat.asp.models.local.neighbourhoods import MOST_IN_THE_WAY, MOST_PUSHED
+from aspflat.asp.models.local.tactics import WIDE, Request, Tactic
+from aspflat.asp.models.local.traffic import Area, Traffic
+from aspflat.model.plan import Run
+
+_MOST_TOGETHER, _JOINT_POSITIONS = 3, 5000
+
+
+def mend(moves: Moves, trains: Sequence[int], attempt: int, hints: Mapping[int, Run]) -> Runs:
+    """By one of the violation's trains among all others, or else by pushing others aside."""
+    model, traffic, rng = moves.model, moves.traffic, moves.rng
+    index, effort = trains[attempt % len(trains)], 1 + attempt // len(trains)
+    if not hints and (runs := moves.replan([index], {index: traffic.runs[index]}, effort, mends=True)):
+        return runs
+    if not hints and len(trains) > _MOST_TOGETHER and attempt and (runs := _divert(moves, trains)):
+        return runs
+    group = list(hints or trains)
+    if len(group) > _MOST_TOGETHER and not hints:
+        group = [index, *rng.sample([train for train in trains if train != index], attempt % _MOST_TOGETHER)]
+    wanted = dict(hints) or _mended_alone(moves, index, group, effort)
+    if not wanted:
+        return {}
+    with traffic.without(wanted):
+        near = model.visible(Area.of_runs(model.instance, wanted), traffic) if attempt % 2 else ()
+        pushed = moves.neighbourhoods.met(wanted)
+    more = sorted(set(near) - set(pushed))
+    pushed += rng.sample(more, min(len(more), MOST_IN_THE_WAY))
+    return _push(moves, wanted, pushed) if len(pushed) <= MOST_PUSHED << attempt // 4 else {}
+
+
+def _divert(moves: Moves, trains: Sequence[int]) -> Runs:
+    """Send one train after the other by way of a landmark, for a demand that no single one can meet."""
+    tactician, traffic, via = moves.tactician, moves.traffic, Tactic("via")
+    before, runs = dict(traffic.runs), dict[int, Run]()
+    try:
+        for index in moves.rng.sample(trains, len(trains)):
+            traffic.take_out(index)
+            request = Request(index, hint=before[index])
+            guide = tactician.guide(via, request, tactician.guides(index, traffic))
+            allowed = moves.costs.of(index, before[index], traffic)[0] if guide else 0
+            outcome = guide and tactician.offer(via, guide, request._replace(violations=allowed), traffic)
+            runs.update(outcome.runs if outcome else {})
+            traffic.place(index, runs.get(index, before[index]))
+            if outcome and outcome.cost[0] < allowed:
+                return runs
+            if time.monotonic() > tactician.deadline:
+                break
+        return {}
+    finally:
+        for index in runs:
+            traffic.place(index, before[index])
+
+
+def _mended_alone(moves: Moves, index: int, group: list[int], effort: int) -> Runs:
+    """Runs that end a violation if no train but those of the group were there: for one of them, or else for all."""
+    model, runs = moves.model, moves.traffic.runs
+    others = Traffic(model.instance, {other: runs[other] for other in group if other != index})
+    request = Request(index, moves.costs.of(index, runs[index], others)[0] - 1, runs[index], effort + 1)
+    if outcome := moves.tactician.plan(request, others):
+        return outcome.runs
+    nobody, bands = Traffic(model.instance, {}), dict[int, Band]()
+    for member in group if len(group) > 1 else ():
+        guides = moves.tactician.guides(member, nobody)
+        if guide := guides.best(Style()):
+            bands[member] = guides.band(guide, WIDE, _JOINT_POSITIONS, Style())
+    old = model.check({member: runs[member] for member in bands}, nobody) if bands else None
+    outcome = old and model.plan(bands, nobody, old.cost[0] - 1)
+    return outcome.runs if outcome else {}
+
+
+def _push(moves: Moves, wanted: Runs, pushed: list[int]) -> Runs:
+    traffic = moves.traffic
+    with traffic.without([*wanted, *pushed]) as before:
+        old = total(moves.costs.in_turn(before, list(before)).values())
+        if (first := moves.model.check(wanted, traffic)) is None:
+            return {}
+        outcomes = [first]
+        for index, run in wanted.items():
+            traffic.place(index, run)
+        for turn, index in enumerate(pushed):
+            with moves.pending(pushed[turn + 1 :]):
+                outcome = moves.tactician.plan(Request(index, 0, before[index]), traffic)
+            if (outcome := outcome or moves.costs.staying_out(index)) is None:
+                return {}
+            outcomes.append(outcome)
+            traffic.place(index, outcome.runs[index])
+    runs = {index: run for outcome in outcomes for index, run in outcome.runs.items()}
+    return runs if total(outcome.cost for outcome in outcomes) < old else {}
