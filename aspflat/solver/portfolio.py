@@ -50,9 +50,10 @@ LEGALIZING_SHARE = 0.2
 LIGHT_SHARE = 0.15
 """Rules are light if they cost no train, and change or penalize at most this share: the heuristic knows what counts."""
 LIGHT_ROUND, ROUND_OVER_REPAIR = 1 / 12, 3
-"""Under light rules it searches in rounds of this share of the time limit, and so much longer than a repair takes."""
-LAST_SHARE = 0.03
-"""Under light rules, the local search polishes the best plan for at least this share of the time limit."""
+"""Under light rules it searches in rounds of this share of the time limit. It remembers taboos, but not what the local
+search has repaired, so a round is also so much longer than such a repair."""
+LAST_SHARE, MISSING_SHARE = 0.01, 0.1
+"""Under light rules, the local search gets at least this share for the best plan: more if that leaves trains out."""
 HEAVY_SEED_SHARE = 0.08
 """Under other rules, the heuristic gets this share for one good seed, and the local search the rest."""
 PROOF_SECONDS = 0.5
@@ -164,22 +165,19 @@ class _Portfolio:
         seconds, is_light = self._legalize(heuristic, taboos, local, "pp", 1 if is_pp else LEGALIZING_SHARE)
         if is_pp:
             return
+        limit, pause = self._settings.time_limit, min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
+        if not is_light and state.seconds < limit / 2 and self._search_until(heuristic, pause, pause):
+            seconds, is_light = self._legalize(heuristic, taboos, local, "lns", 1)
         while is_light and not self._over() and not heuristic.planner.settled:
-            end = self._deadline - 1.5 * seconds - LAST_SHARE * self._settings.time_limit
-            if time.monotonic() + seconds >= end:
+            share = MISSING_SHARE if state.best and state.best.plan.left_out else LAST_SHARE
+            now, end = time.monotonic(), self._deadline - 1.2 * seconds - share * limit
+            if now + seconds / 4 >= end:
                 break
-            pause = max(self._after(LIGHT_ROUND, from_now=True), time.monotonic() + ROUND_OVER_REPAIR * seconds)
-            if self._search_until(heuristic, end if pause + 3 * seconds > end else pause, end):
+            pause = now + max(LIGHT_ROUND * limit, min(ROUND_OVER_REPAIR * seconds * bool(local.changed), end - now))
+            if self._search_until(heuristic, end if pause + seconds > end else pause, end):
                 seconds, is_light = self._legalize(heuristic, taboos, local, "lns", LEGALIZING_SHARE)
-            elif state.seconds - state.improved_at > STALLED * self._settings.time_limit:
+            elif state.seconds - state.improved_at > STALLED * limit:
                 break
-        pause = min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
-        if (
-            not is_light
-            and state.seconds < self._settings.time_limit / 2
-            and self._search_until(heuristic, pause, pause)
-        ):
-            self._legalize(heuristic, taboos, local, "lns", 1)
         if state.best and not self._over() and state.best.plan is not local.plan:
             local.start_from(state.best.plan, state.found_by or "local")
         local.improve(self._deadline, self._over, self._free_cores)
@@ -200,6 +198,9 @@ class _Portfolio:
         evaluation = taboos.enforce(planner, evaluation, until, self._over)
         if local.first is not evaluation or (before != planner.fingerprints()).any():
             local.start_from(planner.plan(), found_by, evaluation)
+        is_clean = evaluation is not None and not (evaluation.violations or evaluation.penalties)
+        if is_clean and self._settings.engine != "pp":
+            return time.monotonic() - began, True
         is_done = local.repair(until, self._over, self._free_cores)
         penalties = local.evaluation.penalties if local.evaluation else []
         penalized = {train for one in penalties if one.rule not in self.state.report.by_weights for train in one.trains}

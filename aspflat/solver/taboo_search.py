@@ -33,6 +33,7 @@ _FEW_CELLS, _CELLS_SHARE, _FEW_TRAINS = 40, 0.05, 4
 """Taboos are learned cell by cell and train by train, so they pay for a rule that is broken on few of either."""
 _PATIENCE, _PATIENCE_UNDER_WAY = 12, 3
 """Rounds of taboos for one train and rule."""
+_AROUND = 2
 
 
 class TabooSearch:
@@ -45,10 +46,6 @@ class TabooSearch:
         self._blamed: dict[str, set[Cell]] = defaultdict(set)
         """For each rule, the cells on which it has been broken."""
         self._unsuited: set[str] = set()
-
-    @property
-    def has_taboos(self) -> bool:
-        return any(self._taboos.values())
 
     def suited(self, plan: Plan, violations: list[Violation]) -> list[Violation]:
         """The violations of those rules that one place at one step, or one move, breaks for each train."""
@@ -78,18 +75,25 @@ class TabooSearch:
         """
         self._learned.clear()
         try:
-            evaluation = evaluation or self._evaluate(planner.plan(), None, over)
-            broken = self.suited(planner.plan(), evaluation.violations)
-            while broken and time.monotonic() < until and self._mend(planner, broken, now, until, over):
-                # Looking only where the rules have been broken is far quicker.
-                plan, evaluation = planner.plan(), None
-                broken = self.suited(plan, self._evaluate(plan, self._scene(), over).violations)
-                if not broken:
-                    evaluation = self._evaluate(plan, None, over)
-                    broken = self.suited(plan, evaluation.violations)
+            if evaluation is None:
+                self._mend_at_the_scene(planner, now, until, over)
+                evaluation = self._evaluate(planner.plan(), None, over)
+            while time.monotonic() < until:
+                if not self._mend(planner, self.suited(planner.plan(), evaluation.violations), now, until, over):
+                    break
+                self._mend_at_the_scene(planner, now, until, over)
+                evaluation = self._evaluate(planner.plan(), None, over)
         except Abandoned:
             return None
         return evaluation
+
+    def _mend_at_the_scene(self, planner: Planner, now: int, until: float, over: Callable[[], bool]) -> None:
+        """Looking only where the rules have been broken is far quicker."""
+        while self._blamed and time.monotonic() < until:
+            plan = planner.plan()
+            broken = self.suited(plan, self._evaluate(plan, self._scene(), over).violations)
+            if not self._mend(planner, broken, now, until, over):
+                return
 
     def _evaluate(self, plan: Plan, cells: set[Cell] | None, over: Callable[[], bool]) -> Evaluation:
         evaluation = self._pool.call(over, evaluate_rules, plan, cells)
@@ -99,7 +103,9 @@ class TabooSearch:
         return evaluation
 
     def _scene(self) -> set[Cell]:
-        return set().union(*self._blamed.values())
+        """The cells on which rules have been broken, and those around them, which an aggregate may count too."""
+        offsets, blamed = range(-_AROUND, _AROUND + 1), set().union(*self._blamed.values())
+        return {(row + down, column + right) for row, column in blamed for down in offsets for right in offsets}
 
     def _mend(
         self, planner: Planner, broken: list[Violation], now: int, until: float, over: Callable[[], bool]
