@@ -101,7 +101,7 @@ def main() -> None:
         summary, lawful = result.summary, bool(result.record) and obeys(recipe, values, result.visits)
         print(
             f"{recipe} {values}: broken without the rule {not obeys(recipe, values, free.visits)}, lawful {lawful}, "
-            f"verified {summary['verified']}, {summary['arrived']} arrive, "
+            f"verified {summary['verified']}, {summary['arrived']} arrive, cost {summary['cost']}, "
             f"first lawful plan after {summary['seconds']['first_plan']} s",
             flush=True,
         )

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -6,6 +7,7 @@ from collections.abc import Iterator
 import pytest
 
 from aspflat.asp import worker
+from aspflat.formats.bundled import ENCODINGS
 
 
 @pytest.fixture
@@ -15,6 +17,18 @@ def rules(tmp_path):
         return [tmp_path / "mine.lp"]
 
     return write
+
+
+@pytest.fixture
+def edited(tmp_path):
+    def edit(file, old, new, release=ENCODINGS):
+        folder = shutil.copytree(release, tmp_path / "copy")
+        text = (folder / file).read_text()
+        assert old in text
+        (folder / file).write_text(text.replace(old, new))
+        return folder
+
+    return edit
 
 
 @pytest.fixture

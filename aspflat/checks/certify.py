@@ -18,7 +18,7 @@ from aspflat.asp.program.rewriting import given
 from aspflat.asp.program.statement import Statement, needed, without_shows
 from aspflat.asp.terms import as_facts
 from aspflat.checks.candidate import ALL_STEPS, Candidate
-from aspflat.checks.evaluation import Evaluation, Evaluator, Violation
+from aspflat.checks.evaluation import Evaluation, Evaluator, Guess, Violation
 from aspflat.formats.asp_trees import NOWHERE
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
@@ -47,9 +47,9 @@ def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> C
     return certificate_of(instance, *answer_set(Problem(law, instance, objective), plan, ALL_STEPS))
 
 
-def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Evaluation, str]:
+def answer_set(problem: Problem, plan: Plan, steps: range, guess: Guess = None) -> tuple[Evaluation, str]:
     """The evaluation of these steps of the plan, and the shown atoms as facts."""
-    with _evaluator(problem, plan, steps, shown=True).evaluated(plan) as (evaluation, found):
+    with _evaluator(problem, plan, steps, shown=True).evaluated(plan, guess=guess) as (evaluation, found):
         answer = as_facts(found.symbols(shown=True)) if found else ""
     return evaluation, _PRIVATE_NAME.sub(r"\1", answer) if problem.law.program.own else answer
 
@@ -69,9 +69,9 @@ def certificate_of(instance: Instance, evaluation: Evaluation, answer: str) -> C
     return Certificate(evaluation, answer + "".join(handovers), actions)
 
 
-def evaluate_law(problem: Problem, plan: Plan) -> Evaluation:
+def evaluate_law(problem: Problem, plan: Plan, guess: Guess) -> Evaluation:
     """The evaluation alone, without the atoms that are only shown."""
-    with _evaluator(problem, plan, ALL_STEPS, shown=False).evaluated(plan) as (evaluation, _):
+    with _evaluator(problem, plan, ALL_STEPS, shown=False).evaluated(plan, guess=guess) as (evaluation, _):
         return evaluation
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import clingo
 from clingo import ast
@@ -27,7 +27,10 @@ from aspflat.model.network import Cell
 from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
 
-_MOST_REPORTS = 2000
+_MOST_REPORTS, _MOST_CONFLICTS = 2000, 5000
+Guess = Collection[str] | None
+"""The user's own choices can make even a fixed plan a hard problem. With None, it is solved to the end. Otherwise the
+search starts from these chosen atoms and soon stops: its answer set may break more rules or cost more than it must."""
 _Part = tuple[str, list[ast.AST]]
 """The place of the rule that it is grounded for, and its statements."""
 
@@ -86,7 +89,7 @@ class Evaluator:
 
     @contextmanager
     def evaluated(
-        self, plan: Plan, most: int | None = _MOST_REPORTS
+        self, plan: Plan, most: int | None = _MOST_REPORTS, guess: Guess = None
     ) -> Iterator[tuple[Evaluation, clingo.Model | None]]:
         """The evaluation of the plan that the facts describe, with about the `most` reports, and its answer set."""
         reports = [atom for name in (VIOLATED, PENALIZED) for atom in self._sample(name, most)]
@@ -96,6 +99,8 @@ class Evaluator:
                     backend.add_rule([backend.add_atom(clingo.Function(SAMPLED, [report]))])
             add_to(self.control, [ast.Program(NOWHERE, "blame", []), *_blame(self._program, self._constraints)])
             self.control.ground([("blame", [])])
+        if guess is not None and self._program.chosen:
+            self._start_from(set(guess))
         with self.control.solve(yield_=True) as handle:
             for _ in handle:
                 pass
@@ -104,6 +109,19 @@ class Evaluator:
 
     def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
         return self.control.symbolic_atoms.by_signature(name, 2)
+
+    def _options(self) -> Iterator[clingo.SymbolicAtom]:
+        """The atoms that the user's rules may choose."""
+        return (atom for name in self._program.chosen for atom in self.control.symbolic_atoms.by_signature(*name))
+
+    def _start_from(self, chosen: set[str]) -> None:
+        configuration: Any = self.control.configuration
+        configuration.solver.heuristic, configuration.solve.solve_limit = "Domain", str(_MOST_CONFLICTS)
+        signs = {atom.literal: str(atom.symbol) in chosen for atom in self._options()}
+        with self.control.backend() as backend:
+            for literal, holds in signs.items():
+                kind = clingo.HeuristicType.True_ if holds else clingo.HeuristicType.False_
+                backend.add_heuristic(literal, kind, 1 + holds, 1, [])
 
     def _sample(self, name: str, most: int | None) -> list[tuple[clingo.Symbol, int]]:
         """Reports and their literals. Blaming very many would take long; but with choices, any may be the true one."""
@@ -132,8 +150,7 @@ class Evaluator:
         reports = defaultdict(list)
         for report, culprits in blamed.items():
             reports[report.name].append(self._violation(report, culprits))
-        options = (atom for name in self._program.chosen for atom in self.control.symbolic_atoms.by_signature(*name))
-        chosen = tuple(str(atom.symbol) for atom in options if found.is_true(atom.literal))
+        chosen = tuple(str(atom.symbol) for atom in self._options() if found.is_true(atom.literal))
         return Evaluation(reports[VIOLATED], reports[PENALIZED], cost, self._warnings(), chosen, dict(self._seconds))
 
     def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol]) -> Violation:

@@ -17,7 +17,7 @@ from aspflat.asp.program.statement import Statement, needed, without_shows
 from aspflat.asp.terms import terms_of
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
 from aspflat.checks.certify import evaluate_law
-from aspflat.checks.evaluation import Evaluation, Evaluator
+from aspflat.checks.evaluation import Evaluation, Evaluator, Guess
 from aspflat.model.network import Cell
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Plan, Run
@@ -36,17 +36,19 @@ class Probe(NamedTuple):
     step: int
 
 
-def evaluate_rules(problem: Problem, plan: Plan, cells: Collection[Cell] | None = None) -> Evaluation:
+def evaluate_rules(
+    problem: Problem, plan: Plan, cells: Collection[Cell] | None = None, guess: Guess = ()
+) -> Evaluation:
     """The evaluation of a plan that obeys the bundled law.
 
     Looking only at some `cells` is far quicker, but then only the monotone violations mean anything.
     """
     program = problem.law.program
     if program.words is None:
-        return evaluate_law(problem, plan)
+        return evaluate_law(problem, plan, guess)
     end = last_step(problem, plan.makespan)
     evaluator = Evaluator(problem, rule_statements(program), _facts(problem, dict(enumerate(plan.runs)), end, cells))
-    with evaluator.evaluated(plan) as (evaluation, _):
+    with evaluator.evaluated(plan, guess=guess) as (evaluation, _):
         return evaluation
 
 

@@ -16,7 +16,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Worker
 from aspflat.checks.candidate import ALL_STEPS
 from aspflat.checks.certify import Certificate, answer_set, certificate_of
-from aspflat.checks.evaluation import Evaluation
+from aspflat.checks.evaluation import Evaluation, Guess
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 
@@ -25,7 +25,7 @@ _SMALL_PLAN, _SLICE = 20_000, 150_000
 """In moves and waits. Each takes the grounder up to 3 kB."""
 
 
-def certify_in_slices(problem: Problem, plan: Plan, worker: Worker, cores: int) -> Certificate:
+def certify_in_slices(problem: Problem, plan: Plan, worker: Worker, cores: int, guess: Guess = None) -> Certificate:
     workers, law, load = min(cores, _MOST_WORKERS), problem.law, _decisions(problem.instance, plan)
     size = int(load.sum())
     whole = size < _SMALL_PLAN or law.altered or (law.has_files and law.program.own)
@@ -38,7 +38,7 @@ def certify_in_slices(problem: Problem, plan: Plan, worker: Worker, cores: int) 
                 if waiting and not member.busy:
                     if parts:
                         member.stop()  # clingo never frees a symbol: only a new process starts small.
-                    member.start(certify_slice, plan, waiting.pop(0))
+                    member.start(certify_slice, plan, waiting.pop(0), guess)
                 parts += member.results(wait=0.01)
     finally:
         for member in pool[len(parts) == 1 :]:
@@ -66,9 +66,9 @@ def _decisions(instance: Instance, plan: Plan) -> NDArray:
     return load
 
 
-def certify_slice(problem: Problem, plan: Plan, steps: range) -> tuple[int, Evaluation, str]:
+def certify_slice(problem: Problem, plan: Plan, steps: range, guess: Guess = None) -> tuple[int, Evaluation, str]:
     """Every atom that the bundled law shows ends in its step, so each is kept by exactly one slice."""
-    evaluation, answer = answer_set(problem, plan, steps)
+    evaluation, answer = answer_set(problem, plan, steps, guess)
     if steps != ALL_STEPS:
         answer = "".join(atom for atom in answer.splitlines(True) if int(atom[atom.rindex(",") + 1 : -3]) in steps)
     return steps.start, evaluation, answer

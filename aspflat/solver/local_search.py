@@ -177,7 +177,9 @@ class LocalSearch:
             cost = plan_cost(self._instance, self._problem.objective, self.plan)
             self._take(_Evaluating(self.plan), Evaluation([], [], cost, []), 0.01)
         else:
-            self.pool.start(member, _Evaluating(self.plan), math.inf, evaluate_rules, self.plan)
+            self.pool.start(
+                member, _Evaluating(self.plan), math.inf, evaluate_rules, self.plan, None, self._knowledge.chosen
+            )
 
     def _start(self, member: Member, job: Job, seconds: float) -> None:
         if job.kind == "mend" and job.effort == _EXACT_AFTER and not (job.hints or self._origins):
@@ -319,12 +321,14 @@ class LocalSearch:
         self._next_evaluation = time.monotonic() + self._evaluation_seconds / _EVALUATION_SHARE
         self._report.note_evaluation(evaluation)
         self._learn(evaluation, is_surprise=not was_doubtful and not self._has_tried_mending)
-        if was_doubtful or self._has_costs or evaluation.violations:
-            self._knowledge.chosen = evaluation.chosen
+        self._knowledge.chosen = evaluation.chosen
         self._mends.clear()
         self._given_up.clear()
         if not evaluation.violations:
-            self._offer(Incumbent(plan, evaluation.cost), self._found_by)
+            self._offer(
+                Incumbent(plan, evaluation.cost, evaluation.chosen if self._law.program.chosen else None),
+                self._found_by,
+            )
             return
         violations = [violation for violation in evaluation.violations if self._is_open(violation)]
 

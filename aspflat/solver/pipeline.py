@@ -64,7 +64,7 @@ def _conclude(
     if best:
         state.listener.on_stage("certifying")
         try:
-            certificate = certify_in_slices(problem, best.plan, worker, settings.cores)
+            certificate = certify_in_slices(problem, best.plan, worker, settings.cores, best.chosen)
             state.broken = certificate.violations
             warnings += certificate.evaluation.warnings
             state.report.note_evaluation(certificate.evaluation)

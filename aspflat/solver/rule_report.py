@@ -73,7 +73,7 @@ class RuleReport:
         ways += ["by weights for the heuristic"] * (rule.place in self.by_weights)
         if self._local and (rule.place in self._broken or rule.one_train or not rule.monotone):
             ways.append(f"by the local model, {self._sight(rule)}")
-        elif self._seconds[rule.place] and rule.place not in self._broken:
+        elif self._seconds[rule.place] and rule.place not in self._broken and not self.models:
             ways.append("by evaluation, as no plan went against it")
         return self._with_models(ways)
 

@@ -106,7 +106,9 @@ class SearchState:
 
     def confirm(self, certified: Cost) -> None:
         """Take the best plan's cost from its certificate."""
-        if self.best and certified != self.best.cost:
+        if self.best and self.best.chosen is not None and certified < self.best.cost:
+            self.offer(Incumbent(self.best.plan, certified), self.found_by or "")
+        elif self.best and certified != self.best.cost:
             self._withdraw(f"the search put the cost at {list(self.best.cost)}, but certifying at {list(certified)}")
             self.best = Incumbent(self.best.plan, certified)
 

@@ -27,7 +27,7 @@ def prove(problem: Problem, model: str, alone: Mapping[int, Run]) -> Iterator[Ev
 
 def prover(problem: Problem, model: Callable[[Problem], Model], best: Callable[[], Incumbent | None]) -> Prover:
     def violations(problem: Problem, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
-        evaluation = evaluate_rules(problem, plan)
+        evaluation = evaluate_rules(problem, plan, guess=None)
         return [violation.trains for violation in evaluation.violations], evaluation.cost
 
     return Prover(problem, model, best, violations)

@@ -120,3 +120,12 @@ def test_run_reports_a_rule_that_a_breakdown_made_impossible(tmp_path):
 def test_bad_input_is_named(arguments, words):
     with pytest.raises(InputError, match=words):
         aspflat(*arguments)
+
+
+def test_run_keeps_a_demand_through_breakdowns(tmp_path):
+    (tmp_path / "siding.lp").write_text(":- runs(T), not visits(T,(0,4)).")
+    options = ("--rules", "siding.lp", "--no-episode-limit", "--out", "out")
+    summary = aspflat("run", "passing_loop", *BREAKDOWNS, *options)
+    assert (summary["arrived"], summary["broken_rules"]) == (2, [])
+    played = read_folder(tmp_path / "out")
+    assert all((0, 4) in map(played.instance.network.cell, run.states) for run in played.plan.runs)

@@ -1,7 +1,6 @@
 """Users' rules: what they mean, and what is said when they are wrong or cannot hold."""
 
 import random
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -21,18 +20,6 @@ from aspflat.heuristic.planner import Planner
 from aspflat.solver.tasks import prover
 
 FAR = 1e12
-
-
-@pytest.fixture
-def edited(tmp_path):
-    def edit(file, old, new, release=ENCODINGS):
-        folder = shutil.copytree(release, tmp_path / "copy")
-        text = (folder / file).read_text()
-        assert old in text
-        (folder / file).write_text(text.replace(old, new))
-        return folder
-
-    return edit
 
 
 def solve(name="passing_loop", **options):

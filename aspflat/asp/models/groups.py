@@ -22,6 +22,8 @@ _SMALL = 5
 class Incumbent:
     plan: Plan
     cost: Cost
+    chosen: tuple[str, ...] | None = None
+    """The atoms that the user's rules chose, if other choices might make the same plan cost less."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,64 @@
+"""Each rule of benchmarks/rules/ on an instance with an episode's end, and trains that are one cell long.
+
+    python benchmarks/rules.py INSTANCE [--time-limit 20] [--only crews wake]
+
+Whether a plan obeys a rule is judged by plain clingo, on the rule and the plan's visits, without aspflat's encodings.
+"""
+
+import argparse
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+import clingo
+from recipes import Visits, positions
+
+import aspflat
+from aspflat.formats.facts_writer import instance_facts
+
+RULES = Path(__file__).resolve().parent / "rules"
+
+
+def vocabulary(plan: Visits) -> Iterator[str]:
+    yield "step(0..End) :- global(End). occupies(T,C,S) :- at(T,C,S). visits(T,C) :- at(T,C,_)."
+    for train, visits in plan.items():
+        if visits:
+            yield f"runs({train}). departs({train},{visits[0][2]}). arrives({train},{visits[-1][2]})."
+        yield from (f"at({train},{cell},{step})." for cell, step in positions(visits))
+        yield from (f"moves({train},{here[:2]},{there[:2]},{there[2]})." for here, there in pairwise(visits))
+
+
+def obeys(rule: Path, facts: str, plan: Visits) -> bool | None:
+    """None if clingo cannot tell within ten seconds."""
+    control = clingo.Control(["--warn=none"])
+    control.load(str(rule))
+    control.add(facts + "".join(vocabulary(plan)))
+    control.ground()
+    with control.solve(async_=True) as handle:
+        return handle.get().satisfiable if handle.wait(10) else None
+
+
+def main() -> None:
+    names = sorted(file.stem for file in RULES.glob("*.lp"))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance")
+    parser.add_argument("--time-limit", type=float, default=20)
+    parser.add_argument("--only", nargs="+", default=names, choices=names)
+    arguments = parser.parse_args()
+    instance = aspflat.load(arguments.instance)
+    facts, free = instance_facts(instance), aspflat.solve(instance, time_limit=2, verify=False)
+    print(f"without rules: {free.summary['arrived']} arrive")
+    for name in arguments.only:
+        rule = RULES / f"{name}.lp"
+        result = aspflat.solve(instance, rules=[rule], time_limit=arguments.time_limit)
+        summary, lawful = result.summary, bool(result.record) and obeys(rule, facts, result.visits)
+        print(
+            f"{name}: obeyed without the rule {obeys(rule, facts, free.visits)}, lawful {lawful}, "
+            f"verified {summary['verified']}, {summary['arrived']} arrive, cost {summary['cost']}, "
+            f"first lawful plan after {summary['seconds']['first_plan']} s",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,155 @@
+"""Rules and edits for more trains than a proof reaches. Plans are judged here, from their visits."""
+
+from collections import Counter
+from itertools import combinations, pairwise
+
+import pytest
+from drawing import grid, instance, rails, random_instance, train
+from random_rules import plain_optimum
+
+import aspflat
+from aspflat.solver import rule_report
+
+SIDINGS = rails("   r---7    r---7\n<--c---d----c---d-->")
+ENDS = [((1, 1, "e"), (1, 18)), ((1, 18, "w"), (1, 1))]
+LINE = instance(
+    SIDINGS,
+    *(train(SIDINGS, *ENDS[n % 2], earliest_departure=3 * n, latest_arrival=150 - 7 * n) for n in range(12)),
+    horizon=400,
+)
+
+
+def solve(problem=LINE, **options):
+    """`pp` ends when each train has had its turn, so the clock does not decide."""
+    result = aspflat.solve(problem, **{"engine": "pp", "time_limit": 100, "threads": 1, **options})
+    assert result.summary["verified"], result.summary
+    return result
+
+
+def stays(visits):
+    return [((row, column), range(step, left)) for (row, column, step), (*_, left) in pairwise(visits)]
+
+
+def positions(plan):
+    return [(name, cell, step) for name, visits in plan.items() for cell, steps in stays(visits) for step in steps]
+
+
+def keeps_two_steps_apart(plan):
+    there = {(cell, step): name for name, cell, step in positions(plan)}
+    return all(there.get((cell, step + gap), name) == name for (cell, step), name in there.items() for gap in (1, 2))
+
+
+RULES = {
+    "no waiting": (
+        ":- at(T,C,S), at(T,C,S+1).",
+        lambda plan: all(len(steps) == 1 for visits in plan.values() for _, steps in stays(visits)),
+    ),
+    "crawling": (
+        ":- moves(T,_,(1,10),S), moves(T,(1,10),_,S+(1..2)).",
+        lambda plan: all(len(steps) >= 3 for v in plan.values() for cell, steps in stays(v) if cell == (1, 10)),
+    ),
+    "between trains": (":- at(A,C,S), at(B,C,S+(1..2)), A != B.", keeps_two_steps_apart),
+    "an aggregate": (
+        ":- step(S), #count { T : at(T,_,S) } > 2.",
+        lambda plan: max(Counter(step for _, _, step in positions(plan)).values()) <= 2,
+    ),
+    "a demand of each": (
+        ":- runs(T), not visits(T,(0,5)).",
+        lambda plan: all((0, 5) in [visit[:2] for visit in visits] for visits in plan.values()),
+    ),
+    "a demand of two": (
+        "met :- at(2,(0,5),S), at(5,(1,5),S). :- not met.",
+        lambda plan: any((5, (1, 5), step) in positions(plan) for *at, step in positions(plan) if at == [2, (0, 5)]),
+    ),
+    "a choice": (
+        "1 { slot(T,0;T,5) } 1 :- train(T). :- slot(T,N), departs(T,S), S \\ 10 != N.",
+        lambda plan: all(visits[0][2] % 5 == 0 for visits in plan.values()),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_all_trains_arrive_under_a_rule_that_the_first_plan_breaks(name, rules):
+    text, holds = RULES[name]
+    free = aspflat.solve(LINE, engine="pp", verify=False)
+    result = solve(rules=rules(text))
+    assert holds(result.visits)
+    assert result.summary["arrived"] == 12
+    assert name == "no waiting" or not holds(free.visits)
+
+
+def test_trains_make_room_for_one_that_has_to_come_before_them(rules):
+    files = rules(":- end(A,C,Sooner), end(B,C,Later), Sooner < Later, arrives(A,S), arrives(B,R), R < S.")
+    plan = solve(LINE.only(range(8)), rules=files, engine="local", time_limit=8).visits
+    assert all(plan.values())
+    assert all(plan[a][-1][2] > plan[b][-1][2] for a, b in combinations(plan, 2) if (b - a) % 2 == 0)
+
+
+def test_the_search_lowers_the_users_part_of_the_cost(rules):
+    result = solve(LINE.only(range(6)), rules=rules(":~ departs(T,S). [S\\4@9,T]"), engine="local", time_limit=4)
+    assert result.summary["cost"][:2] == [sum(visits[0][2] % 4 for visits in result.visits.values()), 0] == [0, 0]
+
+
+def test_an_edit_of_the_law_holds_for_all_trains(edited):
+    result = solve(encodings=edited("collisions.lp", "From..To+Gap", "From..To+Gap+2"))
+    assert result.summary["arrived"] == 12
+    assert keeps_two_steps_apart(result.visits)
+
+
+def test_an_edit_of_the_objective_is_what_the_search_lowers(edited):
+    folder = edited("objectives.lp", "[1@1,T,Step,time]", "[1+99*T@1,T,Step,time]")
+    result = solve(LINE.only(range(2)), encodings=folder, objective="flowtime", engine="local", time_limit=4)
+    assert result.summary["cost"] == [0, result.visits[0][-1][2] + 100 * result.visits[1][-1][2]]
+    assert result.visits[1][-1][2] == 4 + 17
+
+
+def test_a_rule_holds_on_a_grid(rules):
+    hall = grid("......\n......\n......\n......")
+    crossing = instance(hall, *(train(hall, (n, 0), (3 - n, 5), on_map=True, at_goal="shrink") for n in range(4)))
+    result = solve(crossing, rules=rules(":- moves(T,(Y,X),(Y-1,X),_), X \\ 2 = 0."), lengths=[2])
+    assert result.summary["arrived"] == 4
+    assert all(b[0] >= a[0] or a[1] % 2 for visits in result.visits.values() for a, b in pairwise(visits))
+
+
+@pytest.mark.usefixtures("inline_workers")
+@pytest.mark.parametrize("seed", range(12))
+def test_alone_the_local_model_brings_home_whoever_can_arrive(seed):
+    features = dict.fromkeys(("speeds", "lengths", "headways", "stops", "limits", "crossings"), True)
+    problem = random_instance(seed, trains=4, horizon=120, **features)
+    by_heuristic, summary = solve(problem).summary, solve(problem, engine="local", time_limit=1).summary
+    assert (summary["arrived"], summary["found_by"]) == (by_heuristic["arrived"], "local")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ":- arrives(0,A), departs(1,D), D < A - 3.",
+        ":- runs(T), not visits(T,(0,4)).",
+        ":~ departs(T,S). [|S-5|@2,T,off]",
+    ],
+)
+def test_the_order_model_proves_under_rules_about_journeys(text, rules):
+    files, loop = rules(text), aspflat.load("passing_loop")
+    summary = aspflat.solve(loop, rules=files, engine="order", time_limit=60).summary
+    truth = plain_optimum(loop, "punctuality", files)
+    assert summary["cost"] == [truth.get(level, 0) for level in (4, 2, 1)]
+    assert summary["proof"]
+    assert summary["rules"][0]["handled"] == "by the order model"
+
+
+def test_the_summary_says_how_each_rule_was_handled(rules, monkeypatch):
+    monkeypatch.setattr(rule_report, "_SLOW_SECONDS", 0)
+    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- runs(T), not visits(T,(0,5)).\n:- train(-1).")
+    summary = solve(LINE.only(range(0, 12, 2)), rules=[file], headway=0).summary
+    handled = {entry["rule"]: entry["handled"] for entry in summary["rules"]}
+    assert handled[f"{file}:2"] == "by the local model, one train at a time"
+    assert handled[f"{file}:3"] == "it does not depend on the plan"
+    assert all(entry["evaluations"] for entry in summary["rules"])
+    assert summary["local_model"]["programs"] >= 6
+    assert any(warning.startswith(f"{file}:1: grounding this rule") for warning in summary["warnings"])
+
+
+def test_a_demand_that_nothing_meets_is_named(rules):
+    (file,) = rules("% too many\n:- #count { T : at(T,(1,10),50) } < 2.")
+    summary = aspflat.solve(LINE, rules=[file], engine="local", time_limit=3).summary
+    assert (summary["status"], summary["conflict"]["rules"]) == ("unknown", [f"{file}:2"])
