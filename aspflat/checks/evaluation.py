@@ -210,7 +210,8 @@ def _blame(program: Program, constraints: tuple[Statement, ...]) -> list[ast.AST
     trees = [
         tree for number, constraint in enumerate(constraints) for tree in blaming(number, constraint, program.dynamic)
     ]
-    return trees + [tree for s in program.own if s.is_definition for tree in tracing(s, program.dynamic)]
+    rules = (statement for statement in program.own if statement.kind == ASTType.Rule and statement.defines)
+    return trees + [tree for rule in rules for tree in tracing(rule, program.dynamic)]
 
 
 @lru_cache(maxsize=1024)

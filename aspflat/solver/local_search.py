@@ -9,14 +9,13 @@ from __future__ import annotations
 import math
 import random
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from aspflat.asp.models.groups import Incumbent
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.models.local.corridor import Origin
-from aspflat.asp.models.local.costs import excess
 from aspflat.asp.models.local.guides import in_the_way
 from aspflat.asp.models.local.model import LAW, Knowledge
 from aspflat.asp.models.local.traffic import Area, Reach, Traffic
@@ -25,10 +24,11 @@ from aspflat.asp.program.scopes import scopes_of
 from aspflat.checks.evaluation import Evaluation, Violation
 from aspflat.checks.generalizing import exclusions_like
 from aspflat.checks.rule_check import evaluate_rules
-from aspflat.model.objective import earliest_arrival, least_cost, plan_cost, runs_cost
+from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan, Run
 from aspflat.solver import tasks
 from aspflat.solver.legalizing import cover, reaches, without
+from aspflat.solver.local_agenda import ATTEMPTS_TO_MEND, EXACT_AFTER, Agenda
 from aspflat.solver.local_pool import LocalPool, Member
 from aspflat.solver.local_tasks import Job, Move, Update, work
 from aspflat.solver.rule_report import RuleReport
@@ -37,13 +37,8 @@ _EVALUATION_SHARE = 1 / 8
 """Of one worker's time, at most, while the plan is known to be lawful."""
 _EDIT_REACH = Reach(1, 4)
 """How far from a band an edit is first taken to reach. It doubles whenever that turns out too little."""
-_ATTEMPTS_TO_MEND, _EXACT_AFTER, _EXACT_TRAINS = 6, 3, 3
-"""A repair gives up on a violation after so many attempts. After a few, the step model tries its trains alone."""
-_MOST_RETURNS = 3
-"""A train that evaluations have thrown out so often breaks a rule in a way that the small programs cannot see."""
-_FEW = 8
-"""A repair tries so many missing trains twice, and so many penalized ones once."""
-_MOST_EFFORT, _FAILURES_AN_EFFORT = 2, 8
+_EXACT_TRAINS = 3
+"""The most that the step model tries alone."""
 
 
 @dataclass(frozen=True)
@@ -105,14 +100,7 @@ class LocalSearch:
         self._evaluated: Plan | None = None
         self._doubts, self._is_doubtful = 0, True
         """Nothing moves until the plan has been evaluated."""
-        self._mends: deque[Job] = deque()
-        self._given_up: dict[tuple[str, tuple[int, ...]], Job] = {}
-        self._attempts: Counter[tuple[str, tuple[int, ...]]] = Counter()
-        missing = [index for index in plan.left_out if not self._origins]
-        missing.sort(key=lambda index: earliest_arrival(self._instance, self._instance.trains[index]) or 0)
-        self._queue = deque(Job("replan", (index,)) for index in missing)
-        self._failures: Counter[int] = Counter()
-        self._effort, self._excess = 0, self._first_excess()
+        self._agenda = Agenda(self._problem, plan, () if self._origins else plan.left_out, self._returns, self._rng)
         if evaluation:
             self._take_evaluation(plan, evaluation)
 
@@ -120,6 +108,17 @@ class LocalSearch:
     def changed(self) -> int:
         """How many trains no longer run as in the plan that it started from."""
         return sum(run != seeded for run, seeded in zip(self.plan.runs, self._seed_plan.runs, strict=True))
+
+    @property
+    def violations(self) -> list[Violation]:
+        """By the latest evaluation."""
+        return self.evaluation.violations if self.evaluation else []
+
+    @property
+    def penalized(self) -> set[int]:
+        """The trains that the user's weak constraints charge, for something that the heuristic does not know."""
+        penalties = self.evaluation.penalties if self.evaluation else []
+        return {train for one in penalties if one.rule not in self._report.by_weights for train in one.trains}
 
     @property
     def is_evaluated(self) -> bool:
@@ -131,12 +130,12 @@ class LocalSearch:
 
     def repair(self, until: float, over: Callable[[], bool], workers: Callable[[], int]) -> bool:
         """Mend the violations, and plan the trains that are out. True if each had its turn in time."""
-        self._run(self._next_repair, until, over, workers)
-        return self.is_evaluated and not (self._queue or self._mends)
+        self._run(self._agenda.next_repair, until, over, workers)
+        return self.is_evaluated and not self._agenda.has_repairs
 
     def improve(self, until: float, over: Callable[[], bool], workers: Callable[[], int]) -> None:
         """Repair, and go on until each train costs what it would alone."""
-        self._run(lambda: self._next_repair() or self._next_improvement(), until, over, workers)
+        self._run(self._next_job, until, over, workers)
 
     def _run(
         self, next_job: Callable[[], Job | None], until: float, over: Callable[[], bool], workers: Callable[[], int]
@@ -168,7 +167,7 @@ class LocalSearch:
     def _evaluation_is_due(self, is_ending: bool) -> bool:
         if self.is_evaluated or any(isinstance(task, _Evaluating) for task in self.pool.tasks):
             return False
-        is_mended = bool(self.evaluation and self.evaluation.violations) and not self._mends and self._has_mended
+        is_mended = bool(self.violations) and not self._agenda.mends and self._has_mended
         return self._is_doubtful or is_mended or (not is_ending and time.monotonic() >= self._next_evaluation)
 
     def _evaluate(self, member: Member) -> None:
@@ -182,16 +181,12 @@ class LocalSearch:
             )
 
     def _start(self, member: Member, job: Job, seconds: float) -> None:
-        if job.kind == "mend" and job.effort == _EXACT_AFTER and not (job.hints or self._origins):
+        if job.kind == "mend" and job.effort == EXACT_AFTER and not (job.hints or self._origins):
             trains = job.trains or (0,)
             if len(trains) <= _EXACT_TRAINS:
                 self.pool.start(member, _SolvingAlone(job), time.monotonic() + seconds / 3, tasks.solve_alone, trains)
                 return
-        suspects = (
-            frozenset(train for one in self.evaluation.violations for train in one.trains)
-            if self.evaluation
-            else frozenset()
-        )
+        suspects = frozenset(train for one in self.violations for train in one.trains)
         reach, chosen, exclusions = self._knowledge.reach, self._knowledge.chosen, self._knowledge.exclusions
         is_told, member.exclusions = member.worker.is_running and member.exclusions is exclusions, exclusions
         update = Update(
@@ -201,43 +196,9 @@ class LocalSearch:
         task, seed = _Moving(job, self.plan), (self._seed, member.copy)
         self.pool.start(member, task, math.inf, work, seed, self.tally["tries"], job, update)
 
-    def _next_repair(self) -> Job | None:
-        """A first attempt at a violation comes before all else."""
-        if self._mends and (not self._queue or self._mends[0].effort <= _EXACT_AFTER):
-            return self._mends.popleft()
-        return self._queue.popleft() if self._queue else None
-
-    def _next_improvement(self) -> Job | None:
-        if self._given_up and self._rng.random() < 0.7:
-            return self._given_up.pop(self._rng.choice(list(self._given_up)))
+    def _next_job(self) -> Job | None:
         busy = {train for task in self.pool.tasks if isinstance(task, _Moving) for train in task.job.trains}
-        open_ones = [index for index, more in self._excess.items() if more and self._returns[index] < _MOST_RETURNS]
-        if not (open_ones or busy) and self._effort < _MOST_EFFORT and (self._has_costs or self.plan.left_out):
-            self._effort, self._excess = self._effort + 1, self._first_excess()
-            return self._next_improvement()
-        if not (trains := [index for index in open_ones if index not in busy]):
-            return self._given_up.popitem()[1] if self._given_up else None
-        last = self.plan.makespan if self._problem.objective == "makespan" else None
-        weights = [
-            self._excess[index]
-            * (50 if last and self.plan.runs[index].arrival == last else 1)
-            / (1 + self._failures[index] / 4)
-            for index in trains
-        ]
-        (seed,) = self._rng.choices(trains, weights)
-        effort = self._rng.randint(0, min(_MOST_EFFORT, self._failures[seed] // _FAILURES_AN_EFFORT)) * (
-            self._rng.random() < 0.2
-        )
-        return Job("improve", (seed,), effort=max(self._effort, effort))
-
-    def _first_excess(self) -> dict[int, float]:
-        """By the objective; a user's costs may lie on any train, until a worker has looked."""
-        instance, objective = self._instance, self._problem.objective
-        return {
-            index: excess(runs_cost(instance, objective, {index: run}), least_cost(instance, objective, train))
-            + 3 * self._has_costs
-            for index, (train, run) in enumerate(zip(instance.trains, self.plan.runs, strict=True))
-        }
+        return self._agenda.next_repair() or self._agenda.next_improvement(self.plan, busy)
 
     def _take(self, task: object, result: object, seconds: float) -> None:
         if isinstance(task, _Evaluating) and isinstance(result, Evaluation):
@@ -247,9 +208,10 @@ class LocalSearch:
             self._knowledge.exclusions += tuple(result)
         elif isinstance(result, Contradiction):
             self.contradiction = result
+        elif isinstance(task, _SolvingAlone) and isinstance(result, dict) and result:
+            self._agenda.try_again(task.job, result)
         elif isinstance(task, _SolvingAlone):
-            runs = result if isinstance(result, dict) else {}
-            self._mends.appendleft(replace(task.job, hints=runs)) if runs else self._fail(task.job)
+            self._fail(task.job)
         elif isinstance(task, _Moving):
             move = result if isinstance(result, Move) else Move({}, {}, 0, task.job.trains)
             self._report.note_programs(move.programs, seconds)
@@ -258,37 +220,23 @@ class LocalSearch:
     def _take_move(self, task: _Moving, move: Move) -> None:
         job = replace(task.job, trains=move.trains)
         if not move.runs:
-            self._excess.update(move.excess)
+            self._agenda.excess.update(move.excess)
             self._fail(job)
         elif self._is_doubtful or self._is_stale(task.plan, move.runs):
-            again = replace(job, hints=move.runs) if job.kind == "mend" else Job("replan", tuple(move.runs), move.runs)
-            (self._mends if job.kind == "mend" else self._queue).appendleft(again)
+            self._agenda.try_again(job, move.runs)
         else:
             self.plan, self._found_by = self.plan.with_runs(move.runs), "local"
-            self._excess.update(move.excess)
+            self._agenda.excess.update(move.excess)
+            self._agenda.note_gain(move.runs)
             self._has_mended |= job.kind == "mend"
-            self._failures.subtract({index: self._failures[index] for index in move.runs})
             self.tally["gains"] += 1
 
     def _fail(self, job: Job) -> None:
-        if job.kind == "mend":
-            self._attempts[job.rule, job.trains] = attempts = job.effort + 1
-            again = replace(job, hints={}, effort=attempts)
-            if attempts < _ATTEMPTS_TO_MEND:
-                self._mends.append(again)
-            elif standing := [train for train in job.trains if job.culprits and self._may_stay_out(train)]:
-                self._take_out(without(self._instance, self.plan, standing[:1]))
-            elif job.trains:
-                self._given_up[job.rule, job.trains] = again
-        elif job.kind == "improve":
-            self._failures[job.trains[0]] += 1
-        elif (
-            len(job.trains) == 1
-            and not job.effort
-            and job.trains[0] in (missing := self.plan.left_out)
-            and len(missing) <= _FEW
-        ):
-            self._queue.append(replace(job, effort=1))
+        """Where mending is given up, a train that starts on the map stays there, and is in the others' way."""
+        self._agenda.note_failure(job, self.plan)
+        is_given_up = job.culprits and job.effort + 1 >= ATTEMPTS_TO_MEND
+        if standing := [train for train in job.trains if is_given_up and self._may_stay_out(train)]:
+            self._take_out(without(self._instance, self.plan, standing[:1]))
 
     def _is_stale(self, known: Plan, runs: Mapping[int, Run]) -> bool:
         """Whether other moves have since changed these trains, or some that may matter to them."""
@@ -296,9 +244,8 @@ class LocalSearch:
         if not recent or not recent.keys().isdisjoint(runs):
             return bool(recent)
         traffic, shared = Traffic(self._instance, recent), [rule for rule in self._rules if not rule.one_train]
-        if any(not rule.monotone or rule.is_about_journeys for rule in shared) or in_the_way(
-            self._instance, traffic, runs
-        ):
+        is_global = any(not rule.monotone or rule.is_about_journeys for rule in shared)
+        if is_global or in_the_way(self._instance, traffic, runs):
             return True
         area, places = Area.of_runs(self._instance, runs), {LAW, *(rule.place for rule in shared)}
         return any(
@@ -307,23 +254,14 @@ class LocalSearch:
 
     def _take_evaluation(self, plan: Plan, evaluation: Evaluation) -> None:
         was_doubtful, self._is_doubtful = self._is_doubtful, False
-        if self.first is None and not self._origins:
-            penalized = sorted(
-                {
-                    train
-                    for penalty in evaluation.penalties
-                    if penalty.rule not in self._report.by_weights
-                    for train in penalty.trains
-                }
-            )
-            self._queue += [Job("improve", (train,)) for train in penalized if len(penalized) <= _FEW]
         self._evaluated, self.evaluation, self.first = plan, evaluation, self.first or evaluation
+        if self.first is evaluation and not self._origins:
+            self._agenda.add_penalized(self.penalized)
         self._next_evaluation = time.monotonic() + self._evaluation_seconds / _EVALUATION_SHARE
         self._report.note_evaluation(evaluation)
-        self._learn(evaluation, is_surprise=not was_doubtful and not self._has_tried_mending)
+        self._learn(evaluation, is_surprise=not was_doubtful and not self._agenda.has_failed_to_mend)
         self._knowledge.chosen = evaluation.chosen
-        self._mends.clear()
-        self._given_up.clear()
+        self._agenda.forget_violations()
         if not evaluation.violations:
             self._offer(
                 Incumbent(plan, evaluation.cost, evaluation.chosen if self._law.program.chosen else None),
@@ -346,11 +284,8 @@ class LocalSearch:
             self._returns.update(() if was_doubtful else yielding)
             self._take_out(self.plan.with_runs(dict.fromkeys(yielding, Run())))
         else:
-            self._queue_mends(plan, violations)
-
-    @property
-    def _has_tried_mending(self) -> bool:
-        return bool(self._attempts)
+            jobs = [task.job for task in self.pool.tasks if isinstance(task, _Moving | _SolvingAlone)]
+            self._agenda.add_violations(plan, violations, {(job.rule, job.trains) for job in jobs})
 
     def _learn(self, evaluation: Evaluation, is_surprise: bool) -> None:
         reach, broken = self._knowledge.reach, {violation.rule for violation in evaluation.violations}
@@ -369,39 +304,9 @@ class LocalSearch:
         self._report.reach = reach
 
     def _take_out(self, plan: Plan) -> None:
-        """The trains come back in the order of their arrivals, and are first offered the runs that they had."""
         runs = {index: run for index, run in enumerate(self.plan.runs) if run.steps and not plan.runs[index].steps}
-        jobs = [
-            Job("replan", (index,), {index: run}) for index, run in runs.items() if self._returns[index] < _MOST_RETURNS
-        ]
-        hinted = sorted(
-            [*jobs, *(job for job in self._queue if job.hints)],
-            key=lambda job: min((r.arrival or 0) for r in job.hints.values()),
-        )
-        self._queue = deque([*hinted, *(job for job in self._queue if not job.hints)])
+        self._agenda.add_taken_out(runs)
         self.plan, self._found_by, self._is_doubtful = plan, "local", True
-        self._excess.update((index, more) for index, more in self._first_excess().items() if index in runs)
-
-    def _queue_mends(self, plan: Plan, violations: list[Violation]) -> None:
-        under_way = set(cover(plan, violations, lambda train: True))
-        jobs: dict[tuple[str, tuple[int, ...]], Job] = {}
-        for violation in violations:
-            trains = tuple(sorted(violation.trains, key=lambda train: train not in under_way))
-            key = violation.rule, trains[:1] if under_way.intersection(trains) else trains
-            jobs.setdefault(
-                key,
-                Job(
-                    "mend", trains, {}, self._attempts[violation.rule, trains], violation.rule, bool(violation.culprits)
-                ),
-            )
-        running = {
-            (task.job.rule, task.job.trains) for task in self.pool.tasks if isinstance(task, _Moving | _SolvingAlone)
-        }
-        for job in (job for job in jobs.values() if (job.rule, job.trains) not in running):
-            if job.effort < _ATTEMPTS_TO_MEND:
-                self._mends.append(job)
-            elif job.trains:
-                self._given_up[job.rule, job.trains] = job
 
     def _may_stay_out(self, train: int) -> bool:
         return bool(self.plan.runs[train].steps) and not (train in self._origins and self._origins[train].past.steps)

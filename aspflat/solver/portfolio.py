@@ -198,15 +198,13 @@ class _Portfolio:
         evaluation = taboos.enforce(planner, evaluation, until, self._over)
         if local.first is not evaluation or (before != planner.fingerprints()).any():
             local.start_from(planner.plan(), found_by, evaluation)
-        is_clean = evaluation is not None and not (evaluation.violations or evaluation.penalties)
+        is_clean = evaluation is not None and not (local.violations or local.penalized)
         if is_clean and self._settings.engine != "pp":
             return time.monotonic() - began, True
         is_done = local.repair(until, self._over, self._free_cores)
-        penalties = local.evaluation.penalties if local.evaluation else []
-        penalized = {train for one in penalties if one.rule not in self.state.report.by_weights for train in one.trains}
-        is_light = local.changed + len(penalized) <= LIGHT_SHARE * len(self._trains)
+        is_light = local.changed + len(local.penalized) <= LIGHT_SHARE * len(self._trains)
         is_light &= len(local.plan.left_out) <= len(planner.plan().left_out)
-        is_lawful = local.evaluation is not None and not local.evaluation.violations
+        is_lawful = local.evaluation is not None and not local.violations
         return time.monotonic() - began, is_done and is_light and is_lawful
 
     def _search_until(self, heuristic: HeuristicSearch, pause: float, end: float) -> bool:
@@ -269,7 +267,7 @@ class _Portfolio:
             state.repairs = {**tallies, "clingo": self._clingo.repairs}
         if local:
             local.pool.close()
-            state.broken, state.repairs["local"] = local.evaluation.violations if local.evaluation else [], local.tally
+            state.broken, state.repairs["local"] = local.violations, local.tally
             state.notes += local.pool.notes + state.report.warnings()
         if cut_short := self._worker.cut_short | (local.pool.cut_short if local else set()):
             what, rules = "rules" if self._law.has_files else "encodings", " and ".join(sorted(cut_short - {""}))

@@ -1,13 +1,19 @@
 """Rules and edits for more trains than a proof reaches. Plans are judged here, from their visits."""
 
+import math
 from collections import Counter
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 import pytest
 from drawing import grid, instance, rails, random_instance, train
 from random_rules import plain_optimum
 
 import aspflat
+from aspflat.asp.models.local.moves import Moves
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.law import Law
+from aspflat.checks.checker import check_plan
+from aspflat.model.plan import Plan, Run
 from aspflat.solver import rule_report
 
 SIDINGS = rails("   r---7    r---7\n<--c---d----c---d-->")
@@ -78,16 +84,30 @@ def test_all_trains_arrive_under_a_rule_that_the_first_plan_breaks(name, rules):
     assert name == "no waiting" or not holds(free.visits)
 
 
+def improved(problem, law, objective="punctuality", rounds=10):
+    """The plan after so many moves from each train, from an empty one."""
+    moves = Moves(Problem(law, problem, objective), 0)
+    moves.tactician.deadline, trains = math.inf, range(len(problem.trains))
+    for index in trains:
+        moves.traffic.place(index, Run())
+    for seed in [*trains] * rounds:
+        for index, run in moves.improve(seed).items():
+            moves.traffic.place(index, run)
+    plan = Plan(tuple(moves.traffic.runs[index] for index in trains))
+    assert check_plan(problem, plan) is None
+    return plan
+
+
 def test_trains_make_room_for_one_that_has_to_come_before_them(rules):
     files = rules(":- end(A,C,Sooner), end(B,C,Later), Sooner < Later, arrives(A,S), arrives(B,R), R < S.")
-    plan = solve(LINE.only(range(8)), rules=files, engine="local", time_limit=8).visits
-    assert all(plan.values())
-    assert all(plan[a][-1][2] > plan[b][-1][2] for a, b in combinations(plan, 2) if (b - a) % 2 == 0)
+    plan = improved(LINE.only(range(0, 12, 2)), Law.load(files), rounds=4)
+    assert not plan.left_out
+    assert all(first.arrival > second.arrival for first, second in pairwise(plan.runs))
 
 
-def test_the_search_lowers_the_users_part_of_the_cost(rules):
-    result = solve(LINE.only(range(6)), rules=rules(":~ departs(T,S). [S\\4@9,T]"), engine="local", time_limit=4)
-    assert result.summary["cost"][:2] == [sum(visits[0][2] % 4 for visits in result.visits.values()), 0] == [0, 0]
+def test_moves_lower_the_users_part_of_the_cost(rules):
+    plan = improved(LINE.only(range(6)), Law.load(rules(":~ departs(T,S). [S\\4@2,T]")), rounds=8)
+    assert [run.steps[0] % 4 for run in plan.runs] == [0] * 6
 
 
 def test_an_edit_of_the_law_holds_for_all_trains(edited):
@@ -98,9 +118,9 @@ def test_an_edit_of_the_law_holds_for_all_trains(edited):
 
 def test_an_edit_of_the_objective_is_what_the_search_lowers(edited):
     folder = edited("objectives.lp", "[1@1,T,Step,time]", "[1+99*T@1,T,Step,time]")
-    result = solve(LINE.only(range(2)), encodings=folder, objective="flowtime", engine="local", time_limit=4)
-    assert result.summary["cost"] == [0, result.visits[0][-1][2] + 100 * result.visits[1][-1][2]]
-    assert result.visits[1][-1][2] == 4 + 17
+    pair = LINE.only(range(2))
+    assert improved(pair, Law.load(encodings=folder), "flowtime").runs[1].arrival == 4 + 17
+    assert improved(pair, Law(), "flowtime").runs[1].arrival > 4 + 17
 
 
 def test_a_rule_holds_on_a_grid(rules):
@@ -153,3 +173,10 @@ def test_a_demand_that_nothing_meets_is_named(rules):
     (file,) = rules("% too many\n:- #count { T : at(T,(1,10),50) } < 2.")
     summary = aspflat.solve(LINE, rules=[file], engine="local", time_limit=3).summary
     assert (summary["status"], summary["conflict"]["rules"]) == ("unknown", [f"{file}:2"])
+
+
+def test_choices_that_are_a_hard_problem_still_get_a_plan(rules):
+    """No proof that thirteen trains do not fit twelve crews would end in time."""
+    fleet = instance(SIDINGS, *(train(SIDINGS, *ENDS[0]) for _ in range(13)), horizon=60)
+    result = solve(fleet, rules=rules("1 { crew(T,1..12) } 1 :- runs(T). :- crew(A,C), crew(B,C), A < B."))
+    assert result.summary["arrived"] == result.record.answer.count("crew(") == 12

@@ -35,13 +35,23 @@ def blaming(number: int, statement: Statement, dynamic: Collection[Signature]) -
 
 
 def tracing(statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
-    """Rules that pass the blame on from an atom that this definition derives to the atoms of its body."""
+    """Rules that pass the blame on from an atom that this rule derives or chooses to the atoms of its body."""
     report = trees.variable("__Report")
     for tree in statement.tree.unpool():
-        if tree.head.atom.symbol.ast_type == ASTType.Function:
-            head, equal = _named(tree.head.atom.symbol, "__Head")
-            context = [trees.literal(trees.function(BLAMED, report, head)), *equal, *tree.body]
-            yield from _blame_rules(report, context, tree.body, dynamic)
+        for literal, condition in _heads(tree.head):
+            if literal.atom.ast_type == ASTType.SymbolicAtom and literal.atom.symbol.ast_type == ASTType.Function:
+                head, equal = _named(literal.atom.symbol, "__Head")
+                body = [*tree.body, *condition]
+                context = [trees.literal(trees.function(BLAMED, report, head)), *equal, *body]
+                yield from _blame_rules(report, context, body, dynamic)
+
+
+def _heads(head: AST) -> Iterator[tuple[AST, Sequence[AST]]]:
+    """Each literal of a head, with its condition."""
+    if head.ast_type == ASTType.Literal:
+        yield head, ()
+    for element in trees.walk(head, ASTType.ConditionalLiteral):
+        yield element.literal, element.condition
 
 
 def given(statement: Statement, check_bounds: bool) -> list[Statement]:

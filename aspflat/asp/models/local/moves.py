@@ -99,7 +99,8 @@ class Moves:
         """Guides know nothing of a rule between trains that has given no exclusions."""
         knowledge = self.model.knowledge
         is_blind = not knowledge.exclusions and any(
-            rule.monotone and not rule.is_weak and rule.place in knowledge.reach for rule in self.model.shared
+            rule.monotone and not rule.is_weak and (rule.is_about_journeys or rule.place in knowledge.reach)
+            for rule in self.model.shared
         )
         return is_blind and self.rng.random() < (0.5 if run.steps else 0.8)
 

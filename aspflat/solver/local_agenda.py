@@ -1,0 +1,137 @@
+"""What the local search tries next: violations to mend, trains that are out, and trains that cost more than alone."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter, deque
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+
+from aspflat.asp.models.local.costs import excess
+from aspflat.asp.problem import Problem
+from aspflat.checks.evaluation import Violation
+from aspflat.model.objective import earliest_arrival, least_cost, runs_cost
+from aspflat.model.plan import Plan, Run
+from aspflat.solver.legalizing import cover
+from aspflat.solver.local_tasks import Job
+
+ATTEMPTS_TO_MEND, EXACT_AFTER = 6, 3
+"""A repair gives up on a violation after so many attempts. After a few, the step model tries its trains alone."""
+_MOST_RETURNS = 3
+"""A train that evaluations have thrown out so often breaks a rule in a way that the small programs cannot see."""
+_FEW = 8
+"""A repair tries so many missing trains twice, and so many penalized ones once."""
+_MOST_EFFORT, _FAILURES_AN_EFFORT = 2, 8
+_Key = tuple[str, tuple[int, ...]]
+"""A rule and trains."""
+
+
+class Agenda:
+    def __init__(
+        self, problem: Problem, plan: Plan, missing: Iterable[int], returns: Counter[int], rng: random.Random
+    ) -> None:
+        """`returns` counts how often an evaluation has thrown each train out."""
+        self._problem, self._returns, self._rng = problem, returns, rng
+        instance, self._has_costs = problem.instance, problem.law.program.has_costs
+        soonest = sorted(missing, key=lambda index: earliest_arrival(instance, instance.trains[index]) or 0)
+        self._queue = deque(Job("replan", (index,)) for index in soonest)
+        self.mends: deque[Job] = deque()
+        self._given_up: dict[_Key, Job] = {}
+        self._attempts: Counter[_Key] = Counter()
+        self._failures: Counter[int] = Counter()
+        self._effort = 0
+        self.excess = self._first_excess(dict(enumerate(plan.runs)))
+
+    @property
+    def has_repairs(self) -> bool:
+        return bool(self._queue or self.mends)
+
+    @property
+    def has_failed_to_mend(self) -> bool:
+        return bool(self._attempts)
+
+    def next_repair(self) -> Job | None:
+        """A first attempt at a violation comes before all else."""
+        if self.mends and (not self._queue or self.mends[0].effort <= EXACT_AFTER):
+            return self.mends.popleft()
+        return self._queue.popleft() if self._queue else None
+
+    def next_improvement(self, plan: Plan, busy: Collection[int]) -> Job | None:
+        """None when each train that is not `busy` costs what it would alone."""
+        rng = self._rng
+        if self._given_up and rng.random() < 0.7:
+            return self._given_up.pop(rng.choice(list(self._given_up)))
+        open_ones = [index for index, more in self.excess.items() if more and self._returns[index] < _MOST_RETURNS]
+        if not (open_ones or busy) and self._effort < _MOST_EFFORT and (self._has_costs or plan.left_out):
+            self._effort, self.excess = self._effort + 1, self._first_excess(dict(enumerate(plan.runs)))
+            return self.next_improvement(plan, busy)
+        if not (trains := [index for index in open_ones if index not in busy]):
+            return self._given_up.popitem()[1] if self._given_up else None
+        last = plan.makespan if self._problem.objective == "makespan" else None
+        urgencies = (50 if last and plan.runs[index].arrival == last else 1 for index in trains)
+        weights = [
+            self.excess[t] * urge / (1 + self._failures[t] / 4) for t, urge in zip(trains, urgencies, strict=True)
+        ]
+        (seed,) = rng.choices(trains, weights)
+        most = min(_MOST_EFFORT, self._failures[seed] // _FAILURES_AN_EFFORT) if rng.random() < 0.2 else 0
+        return Job("improve", (seed,), effort=max(self._effort, rng.randint(0, most)))
+
+    def note_gain(self, trains: Iterable[int]) -> None:
+        for index in trains:
+            del self._failures[index]
+
+    def note_failure(self, job: Job, plan: Plan) -> None:
+        if job.kind == "mend":
+            self._attempts[job.rule, job.trains] = job.effort + 1
+            self._add_mend(replace(job, hints={}, effort=job.effort + 1))
+        elif job.kind == "improve":
+            self._failures[job.trains[0]] += 1
+        elif len(job.trains) == 1 and not job.effort and job.trains[0] in plan.left_out and len(plan.left_out) <= _FEW:
+            self._queue.append(replace(job, effort=1))
+
+    def try_again(self, job: Job, hints: Mapping[int, Run]) -> None:
+        """At once, and with these runs first."""
+        if job.kind == "mend":
+            self.mends.appendleft(replace(job, hints=hints))
+        else:
+            self._queue.appendleft(Job("replan", tuple(hints), hints))
+
+    def add_penalized(self, trains: Collection[int]) -> None:
+        self._queue += [Job("improve", (train,)) for train in sorted(trains) if len(trains) <= _FEW]
+
+    def add_taken_out(self, runs: Mapping[int, Run]) -> None:
+        """The trains come back in the order of their arrivals, and are first offered the runs that they had."""
+        jobs = [Job("replan", (t,), {t: run}) for t, run in runs.items() if self._returns[t] < _MOST_RETURNS]
+        jobs += [job for job in self._queue if job.hints]
+        jobs.sort(key=lambda job: min(run.arrival or 0 for run in job.hints.values()))
+        self._queue = deque([*jobs, *(job for job in self._queue if not job.hints)])
+        self.excess.update(self._first_excess(dict.fromkeys(runs, Run())))
+
+    def add_violations(self, plan: Plan, violations: list[Violation], under_repair: Collection[_Key]) -> None:
+        under_way, jobs = set(cover(plan, violations, lambda train: True)), dict[_Key, Job]()
+        for one in violations:
+            trains = tuple(sorted(one.trains, key=lambda train: train not in under_way))
+            job = Job("mend", trains, {}, self._attempts[one.rule, trains], one.rule, bool(one.culprits))
+            jobs.setdefault((one.rule, trains[:1] if under_way.intersection(trains) else trains), job)
+        for job in jobs.values():
+            if (job.rule, job.trains) not in under_repair:
+                self._add_mend(job)
+
+    def forget_violations(self) -> None:
+        self.mends.clear()
+        self._given_up.clear()
+
+    def _add_mend(self, job: Job) -> None:
+        if job.effort < ATTEMPTS_TO_MEND:
+            self.mends.append(job)
+        elif job.trains:
+            self._given_up[job.rule, job.trains] = job
+
+    def _first_excess(self, runs: Mapping[int, Run]) -> dict[int, float]:
+        """By the objective; a user's costs may lie on any train, until a worker has looked."""
+        instance, objective = self._problem.instance, self._problem.objective
+        paid = {index: runs_cost(instance, objective, {index: run}) for index, run in runs.items()}
+        return {
+            index: excess(cost, least_cost(instance, objective, instance.trains[index])) + 3 * self._has_costs
+            for index, cost in paid.items()
+        }
