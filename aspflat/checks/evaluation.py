@@ -19,6 +19,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
 from aspflat.asp.program.program import WORDS, Program
 from aspflat.asp.program.rewriting import BLAMED, PENALIZED, SAMPLED, VIOLATED, blaming, reporting, tracing
+from aspflat.asp.program.scopes import scopes_of
 from aspflat.asp.program.statement import Statement, needed
 from aspflat.asp.terms import cell_of, terms_of
 from aspflat.formats.asp_control import costs
@@ -170,11 +171,10 @@ class Evaluator:
                 atoms.append(PlanAtom(train, name[0], cells, arguments[-1].number if timed else None))
         culprits_found = frozenset(train for train in trains if train is not None)
         names, subjects, monotone = _traits(self._program, constraint)
-        if not monotone:
+        if not monotone and (subjects is not None or not trains):
             bound = dict(zip(names, values.arguments, strict=True))
-            meant = bound.values() if subjects is None else (bound.get(s) or clingo.parse_term(s) for s in subjects)
-            if subjects is not None or not trains:
-                trains.update(map(index_of.get, [bound["T"]] if subjects is None and "T" in bound else meant))
+            named = subjects if subjects is not None else _trains_named(self._program, constraint)
+            trains.update(index_of.get(bound.get(name) or clingo.parse_term(name)) for name in named)
         known = sorted(train for train in trains if train is not None)
         if not known and constraint.mentions & self._program.dynamic:
             known = sorted(index_of.values())
@@ -219,3 +219,8 @@ def _traits(program: Program, constraint: Statement) -> tuple[list[str], list[st
     subjects = monotonicity_of(program).subjects(constraint)
     named = None if subjects is None else list(map(str, subjects))
     return global_variables(constraint.tree.body), named, monotonicity_of(program).holds(constraint)
+
+
+@lru_cache(maxsize=1024)
+def _trains_named(program: Program, constraint: Statement) -> list[str]:
+    return list(map(str, scopes_of(program).trains_named(constraint)))

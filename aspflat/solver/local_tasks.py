@@ -10,7 +10,7 @@ from typing import Literal
 
 from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.models.local.exclusions import Exclusion
-from aspflat.asp.models.local.mending import mend
+from aspflat.asp.models.local.mending import couple, mend
 from aspflat.asp.models.local.model import Knowledge
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.traffic import Reach
@@ -80,6 +80,8 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
     trains = job.trains
     if job.kind == "replan":
         runs = moves.replan(job.trains, job.hints, job.effort)
+    elif job.kind == "improve" and moves.costs.needs_others(job.trains[0], job.effort):
+        runs = couple(moves, job.trains[0])
     elif job.kind == "improve":
         runs = moves.improve(job.trains[0], job.effort)
     else:

@@ -202,6 +202,11 @@ class _Portfolio:
         if is_clean and self._settings.engine != "pp":
             return time.monotonic() - began, True
         is_done = local.repair(until, self._over, self._free_cores)
+        while (
+            self.state.best is None and local.violations and not is_done and until < self._deadline and not self._over()
+        ):
+            until = min(self._deadline, self._after(share, from_now=True))  # Another seed would have to start anew.
+            is_done = local.repair(until, self._over, self._free_cores)
         is_light = local.changed + len(local.penalized) <= LIGHT_SHARE * len(self._trains)
         is_light &= len(local.plan.left_out) <= len(planner.plan().left_out)
         is_lawful = local.evaluation is not None and not local.violations

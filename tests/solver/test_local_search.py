@@ -9,6 +9,7 @@ from drawing import grid, instance, rails, random_instance, train
 from random_rules import plain_optimum
 
 import aspflat
+from aspflat.asp.models.local.mending import couple
 from aspflat.asp.models.local.moves import Moves
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
@@ -180,3 +181,20 @@ def test_choices_that_are_a_hard_problem_still_get_a_plan(rules):
     fleet = instance(SIDINGS, *(train(SIDINGS, *ENDS[0]) for _ in range(13)), horizon=60)
     result = solve(fleet, rules=rules("1 { crew(T,1..12) } 1 :- runs(T). :- crew(A,C), crew(B,C), A < B."))
     assert result.summary["arrived"] == result.record.answer.count("crew(") == 12
+
+
+def test_trains_that_can_only_run_together_come_in_together(rules):
+    files = rules("pair(0,3; 3,0). :- pair(A,B), departs(A,S), not departs(B,S).")
+    moves = Moves(Problem(Law.load(files), LINE.only(range(4)), "flowtime"), 0)
+    moves.tactician.deadline = math.inf
+    for index in range(4):
+        moves.traffic.place(index, Run())
+    assert moves.costs.needs_others(3, 0)
+    runs = couple(moves, 3)
+    assert list(runs) == [3, 0]
+    assert runs[3].steps[0] == runs[0].steps[0]
+
+
+def test_a_number_in_a_demand_is_not_taken_for_a_train(rules):
+    result = solve(rules=rules("slot(1). met(N) :- slot(N), arrives(T,100+N), T > 9. :- slot(N), not met(N)."))
+    assert 101 in (result.visits[10][-1][2], result.visits[11][-1][2])

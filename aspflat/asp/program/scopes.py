@@ -67,20 +67,33 @@ class Scopes:
 
     def trains_named(self, statement: Statement) -> list[AST]:
         """The terms for trains that have one value in each ground instance of the statement."""
-        found = (self._train_of(atom) for atom in atoms(statement.tree) if signature(atom) in self.planned)
-        return list({str(term): term for term in found if term is not None and _is_fixed(term, statement)}.values())
+        found = (term for atom in atoms(statement.tree) for term in self._trains_in(atom, self._naming_places))
+        return list({str(term): term for term in found if _is_fixed(term, statement)}.values())
 
-    @cached_property
+    @property
     def choices(self) -> dict[Signature, set[int]]:
         """The predicates that the user's rules choose, each with the places of its arguments that name a train."""
-        places: dict[Signature, set[int]] = {name: set() for name in self._program.chosen}
-        about_trains = self._program.about_trains
-        for statement in self._own:
-            found = list(atoms(statement.tree))
-            names = {str(atom.arguments[0]) for atom in found if signature(atom) in about_trains}
-            for atom in (atom for atom in found if signature(atom) in places):
-                places[signature(atom)] |= {place for place, term in enumerate(atom.arguments) if str(term) in names}
-        return places
+        return {name: self._naming_places[name] for name in self._program.chosen}
+
+    @cached_property
+    def _naming_places(self) -> dict[Signature, set[int]]:
+        """For each helper, the places of the arguments that some rule also uses as a train."""
+        places: dict[Signature, set[int]] = {name: set() for name in self._program.helpers | self._program.chosen}
+        while True:
+            before = sum(map(len, places.values()))
+            for found in (list(atoms(statement.tree)) for statement in self._own):
+                terms = (term for atom in found for term in self._trains_in(atom, places))
+                names = {term.name for term in terms if term.ast_type == ASTType.Variable} - {"_"}
+                for atom in (atom for atom in found if signature(atom) in places):
+                    places[signature(atom)] |= {at for at, term in enumerate(atom.arguments) if str(term) in names}
+            if sum(map(len, places.values())) == before:
+                return places
+
+    def _trains_in(self, atom: AST, places: dict[Signature, set[int]]) -> list[AST]:
+        if (name := signature(atom)) in places:
+            return [atom.arguments[place] for place in sorted(places[name])]
+        term = self._train_of(atom) if name in self.planned or name in self._program.about_trains else None
+        return [] if term is None else [term]
 
     def key_of(self, table: Signature) -> tuple[str, int] | None:
         """The column by which the user's rules always join a table with a word: ("train" or "cell", its place)."""

@@ -81,6 +81,10 @@ class Costs:
             known = self._alone[index] = effort, min(options, key=lambda option: option.cost, default=None)
         return known[1]
 
+    def needs_others(self, index: int, effort: int) -> bool:
+        """Whether the train has no lawful run alone, and a rule might let it have one beside others."""
+        return any(not (rule.monotone or rule.is_weak) for rule in self._model.shared) and not self.alone(index, effort)
+
     def standard(self, index: int) -> Outcome | None:
         """For `Request.alone`, which only a user's costs need."""
         return self.alone(index) if self._model.has_costs else None

@@ -1,4 +1,4 @@
-"""Ending a violation that no train can end by staying out: a demand, mostly."""
+"""Meeting demands: violations that no train ends by staying out, and trains that can only run together."""
 
 from __future__ import annotations
 
@@ -7,13 +7,16 @@ from collections.abc import Mapping, Sequence
 
 from aspflat.asp.models.local.band import Band, Style
 from aspflat.asp.models.local.costs import total
+from aspflat.asp.models.local.model import Outcome
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.neighbourhoods import MOST_IN_THE_WAY, MOST_PUSHED
 from aspflat.asp.models.local.tactics import WIDE, Request, Tactic
 from aspflat.asp.models.local.traffic import Area, Traffic
+from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Run
 
 _MOST_TOGETHER, _JOINT_POSITIONS = 3, 5000
+_BESIDE_A_PARTNER = Tactic("hint", 12)
 
 
 def mend(moves: Moves, trains: Sequence[int], attempt: int, hints: Mapping[int, Run]) -> Runs:
@@ -36,6 +39,52 @@ def mend(moves: Moves, trains: Sequence[int], attempt: int, hints: Mapping[int, 
     more = sorted(set(near) - set(pushed))
     pushed += rng.sample(more, min(len(more), MOST_IN_THE_WAY))
     return _push(moves, wanted, pushed) if len(pushed) <= MOST_PUSHED << attempt // 4 else {}
+
+
+def couple(moves: Moves, seed: int) -> Runs:
+    """Replan a train that has no lawful run alone, and then the partners that a rule asks for, at its times."""
+    model, traffic, tactician = moves.model, moves.traffic, moves.tactician
+
+    def lead() -> Outcome | None:
+        guides = tactician.guides(seed, traffic)
+        guide = guides.best(Style(), range(guides.origin.ready + delay, FOREVER))
+        return model.check({seed: guide}, traffic) if guide else None
+
+    delay = moves.rng.randrange(1 << moves.rng.randrange(8))
+    with traffic.without([seed]):
+        partners = list(found.against) if (found := lead()) else []
+    if found and not partners:
+        moves.costs.excess[seed] = 0
+    if not 0 < len(partners) <= _MOST_TOGETHER:
+        return {}
+    with traffic.without([seed, *partners]) as before:
+        old, outcomes = total(moves.costs.in_turn(before, list(before)).values()), []
+        for index in before:
+            outcome = lead() if index == seed else _beside(moves, index, traffic.runs[seed])
+            if outcome is None:
+                return {}
+            outcomes.append(outcome)
+            traffic.place(index, outcome.runs[index])
+        runs = {index: traffic.runs[index] for index in before}
+        if moves.costs.ranked(total(one.cost for one in outcomes), runs) >= moves.costs.ranked(old, before):
+            return {}
+    for index, outcome in zip(runs, outcomes, strict=True):
+        moves.costs.note_excess(index, (0, *outcome.cost[1:]))
+    return runs
+
+
+def _beside(moves: Moves, index: int, lead: Run) -> Outcome | None:
+    """The best run that departs or arrives about when the lead does either."""
+    guides = moves.tactician.guides(index, moves.traffic)
+    if (fastest := guides.best(Style())) is None:
+        return None
+    trip, outcomes = fastest.steps[-1] - fastest.steps[0], list[Outcome]()
+    departures = (step - ahead for step in (lead.steps[0], lead.steps[-1]) for ahead in (0, trip))
+    for guide in filter(None, dict.fromkeys(guides.best(Style(), range(step, FOREVER)) for step in departures)):
+        outcomes += filter(None, [moves.tactician.offer(_BESIDE_A_PARTNER, guide, Request(index), moves.traffic)])
+        if outcomes and outcomes[-1].cost[0] < 0:
+            break
+    return min(outcomes, key=lambda outcome: outcome.cost, default=None)
 
 
 def _divert(moves: Moves, trains: Sequence[int]) -> Runs:

@@ -53,7 +53,7 @@ class Outcome(NamedTuple):
     cost: Cost
     """What the free trains add: to the violations, and then at each level of the cost."""
     against: tuple[int, ...] = ()
-    """The frozen trains that a rule names in the violations of a checked run."""
+    """The other trains that a rule names in the violations of a checked run."""
 
 
 class LocalModel:
@@ -142,7 +142,7 @@ class LocalModel:
             return None
         named = set(_AGAINST.findall(found[1]))
         cost = tuple(map(sum, zip(found[0], self.objective_cost(runs), strict=True)))
-        return Outcome(dict(runs), cost, tuple(index for index in frozen if self._terms.trains[index] in named))
+        return Outcome(dict(runs), cost, tuple(index for index in traffic.runs if self._terms.trains[index] in named))
 
     def visible(self, area: Area, traffic: Traffic) -> dict[int, NDArray[np.bool_]]:
         """The holdings of each frozen train that a rule between trains may join with something in the area."""
