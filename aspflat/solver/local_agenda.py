@@ -22,6 +22,8 @@ _MOST_RETURNS = 3
 _FEW = 8
 """A repair tries so many missing trains twice, and so many penalized ones once."""
 _MOST_EFFORT, _FAILURES_AN_EFFORT = 2, 8
+_PATIENCE, _PATIENCE_WHEN_OUT = 4, 24
+"""After so many failures in a row, a train is picked half as often."""
 _Key = tuple[str, tuple[int, ...]]
 """A rule and trains."""
 
@@ -68,11 +70,13 @@ class Agenda:
         if not (trains := [index for index in open_ones if index not in busy]):
             return self._given_up.popitem()[1] if self._given_up else None
         last = plan.makespan if self._problem.objective == "makespan" else None
-        urgencies = (50 if last and plan.runs[index].arrival == last else 1 for index in trains)
-        weights = [
-            self.excess[t] * urge / (1 + self._failures[t] / 4) for t, urge in zip(trains, urgencies, strict=True)
-        ]
-        (seed,) = rng.choices(trains, weights)
+
+        def weight(index: int) -> float:
+            arrival = plan.runs[index].arrival
+            patience = _PATIENCE_WHEN_OUT if arrival is None else _PATIENCE
+            return self.excess[index] * (50 if last and arrival == last else 1) / (1 + self._failures[index] / patience)
+
+        (seed,) = rng.choices(trains, list(map(weight, trains)))
         most = min(_MOST_EFFORT, self._failures[seed] // _FAILURES_AN_EFFORT) if rng.random() < 0.2 else 0
         return Job("improve", (seed,), effort=max(self._effort, rng.randint(0, most)))
 

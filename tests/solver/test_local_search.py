@@ -92,7 +92,7 @@ def improved(problem, law, objective="punctuality", rounds=10):
     for index in trains:
         moves.traffic.place(index, Run())
     for seed in [*trains] * rounds:
-        for index, run in moves.improve(seed).items():
+        for index, run in moves.improve(seed, effort=1).items():
             moves.traffic.place(index, run)
     plan = Plan(tuple(moves.traffic.runs[index] for index in trains))
     assert check_plan(problem, plan) is None

@@ -15,24 +15,8 @@ from aspflat.model.errors import InputError
 
 TOP = "aspflat.lp"
 _LAW = (TOP, "handover.lp")
-_MACHINERY = (
-    *("order/main.lp", "order/vocabulary.lp"),
-    *(
-        f"engine/{name}.lp"
-        for name in (
-            "given",
-            "implied",
-            "local",
-            "marginal",
-            "probes",
-            "report",
-            "retraced",
-            "ruled",
-            "screen",
-            "shots",
-        )
-    ),
-)
+_ENGINE = "given implied local marginal probes report retraced ruled screen shots timing"
+_MACHINERY = ("order/main.lp", "order/vocabulary.lp", *(f"engine/{name}.lp" for name in _ENGINE.split()))
 """With the law, these are the files that aspflat loads. They include the others."""
 RELEASED = Path(__file__).with_name("released")
 """The encodings of the earlier release, to tell what a user has edited in a copy of those."""

@@ -7,7 +7,9 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import pairwise
+from operator import or_
 from typing import NamedTuple
 
 from aspflat.asp.models.local.bits import backward, first_of, last_of, lasting, onward, span
@@ -103,6 +105,10 @@ class Sweep:
         self._forward(1 << origin.past.steps[-1] if origin.past.steps else from_depot)
         self._arrivals = {v: self._may_end(v) for v, node in enumerate(self._nodes) if node.ends and self._enters[v]}
 
+    @property
+    def arrivals(self) -> int:
+        return reduce(or_, self._arrivals.values(), 0)
+
     def earliest_run(self, rng: random.Random) -> Run | None:
         """A run that arrives first, and does its waiting as early as it can, in the depot if possible."""
         endings = [(first_of(steps), v) for v, steps in self._arrivals.items() if steps]
@@ -130,14 +136,14 @@ class Sweep:
         return Run((*past.states[:done], *(node.state for node in nodes)), (*past.steps[:done], *steps), tuple(halts))
 
     def band(self) -> Band:
-        nodes, band = self._nodes, Band()
+        nodes, band = self._nodes, Band(arrivals=self.arrivals)
         useful, leaves = [0] * len(nodes), [0] * len(nodes)
         before: dict[int, list[int]] = defaultdict(list)
         for v, node in enumerate(nodes):
             for onto in node.onward if self._leaves[v] else ():
                 before[onto].append(v)
         for v, steps in self._arrivals.items():
-            useful[v], band.arrivals = steps, band.arrivals | steps
+            useful[v] = steps
         heap = sorted((nodes[v].togo, v) for v in self._arrivals)
         while heap:
             _, onto = heapq.heappop(heap)

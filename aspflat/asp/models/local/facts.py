@@ -25,6 +25,14 @@ def band_facts(terms: Terms, index: int, band: Band, from_soonest: bool) -> Iter
         yield from (f"_band({name},{terms.states[state]},{a},{b})." for a, b in spans(steps))
 
 
+def trip_facts(terms: Terms, index: int, trip: Run, arrivals: int) -> Iterator[str]:
+    """For engine/timing.lp."""
+    name = terms.trains[index]
+    yield f"_trip({name},{trip.steps[-1] - trip.steps[0]})."
+    yield from (f"_route({name},{terms.cells[state]})." for state in trip.states)
+    yield from (f"_clear({name},{first},{last})." for first, last in spans(arrivals))
+
+
 def held_facts(terms: Terms, index: int, train: Train, held: list[Holding], places: list[int]) -> Iterator[str]:
     """For engine/frozen.lp."""
     name, states = terms.trains[index], terms.states

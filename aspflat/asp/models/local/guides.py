@@ -65,6 +65,9 @@ class Guides:
             self.run(self.corridor(stops=False), style, departures) if self.instance.trains[self.index].stops else None
         )
 
+    def arrivals(self, corridor: Corridor, style: Style, departures: range) -> int:
+        return self._sweep(corridor, departures, self.end, style).arrivals
+
     def route_of(self, run: Run) -> Corridor:
         return along(self.instance, self.index, self.origin, run)
 

@@ -17,7 +17,7 @@ from aspflat.asp.models.local import programs
 from aspflat.asp.models.local.band import Band
 from aspflat.asp.models.local.bits import last_of
 from aspflat.asp.models.local.exclusions import Exclusion
-from aspflat.asp.models.local.facts import band_facts, held_facts, retraced_facts, retraced_visits
+from aspflat.asp.models.local.facts import band_facts, held_facts, retraced_facts, retraced_visits, trip_facts
 from aspflat.asp.models.local.tables import Tables, effective_instance
 from aspflat.asp.models.local.traffic import EVERYWHERE, Area, Reach, Traffic
 from aspflat.asp.problem import Problem
@@ -34,6 +34,7 @@ LAW = "the law"
 _VIOLATIONS = 1_000_000
 _OPTIONS = ("--heuristic=Domain", "--solve-limit=2000", "--eq=0", "--sat-prepro=no")
 _SHOWN = re.compile(r"^(visit|serves)\((.*),(\(\(\d+,\d+\),\w+\)|\d+),(\d+)\)\.$", re.MULTILINE)
+_ARRIVES = re.compile(r"^_arrives\((\d+)\)\.$", re.MULTILINE)
 _AGAINST = re.compile(r"^_against\((.*)\)\.$", re.MULTILINE)
 
 
@@ -67,11 +68,14 @@ class LocalModel:
         self.has_costs = program.has_costs
         self._words = program.words
         """None if the rules or edits look behind the vocabulary."""
-        planning, checking = programs.planning(program), [] if self._words is None else programs.checking(program)
-        self._tables = Tables(problem, planning, programs.supplied(program, planning))
-        self._rule_tables = self._tables.for_statements(checking)
-        self._planning, self._checking = (
-            programs.able_to_fire(some, self._tables.present) for some in (planning, checking)
+        self.can_time = bool(self.rules) and problem.law.fits_order_model
+        planning = programs.planning(program)
+        checking = [] if self._words is None else programs.without_law(program, "engine/marginal.lp")
+        timing = programs.without_law(program, "engine/timing.lp") if self.can_time else []
+        self._tables = Tables(problem, planning, programs.supplied(program, planning + timing))
+        self._rule_tables = self._tables.for_statements(checking + timing)
+        self._planning, self._checking, self._timing = (
+            programs.able_to_fire(some, self._tables.present) for some in (planning, checking, timing)
         )
         self._levels = (_VIOLATIONS, *problem.law.levels(problem.instance, problem.objective))
         self._shared_words = frozenset(name for rule in self.shared for name in rule.words)
@@ -143,6 +147,15 @@ class LocalModel:
         named = set(_AGAINST.findall(found[1]))
         cost = tuple(map(sum, zip(found[0], self.objective_cost(runs), strict=True)))
         return Outcome(dict(runs), cost, tuple(index for index in traffic.runs if self._terms.trains[index] in named))
+
+    def best_arrival(self, index: int, trip: Run, arrivals: int, traffic: Traffic, violations: int) -> int | None:
+        """Of these steps, the one to which the whole trip is best moved. Only if the model `can_time`."""
+        facts, states = list(trip_facts(self._terms, index, trip, arrivals)), set(trip.states)
+        end, area = self._last_step(traffic, [last_of(arrivals)]), Area.of_runs(self.instance, {index: trip})
+        frozen = self._frozen(area, traffic, end, facts, states) if self.shared else ()
+        facts.append(self._rule_tables.facts([index], frozen, states))
+        found = self._solve(self._timing, [index], end, facts, violations)
+        return next(map(int, _ARRIVES.findall(found[1])), None) if found else None
 
     def visible(self, area: Area, traffic: Traffic) -> dict[int, NDArray[np.bool_]]:
         """The holdings of each frozen train that a rule between trains may join with something in the area."""

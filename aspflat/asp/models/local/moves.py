@@ -75,7 +75,9 @@ class Moves:
             others = self.neighbourhoods.obstacles(seed, ideal.runs[seed], run)
         order, style = [seed, *others], self.tactician.likely_style()
         if self._wants_a_chain(run):
-            chain = self.neighbourhoods.ejection_chain(seed, style, others[: self.rng.randint(0, len(others))])
+            style = STYLES[0] if style.guide == "timed" else style  # That one goes against nobody.
+            some = others if self.rng.random() < 0.5 else others[: self.rng.randint(0, len(others))]
+            chain = self.neighbourhoods.ejection_chain(seed, style, some)
             return self.replan(list(chain), chain, style=style) if chain and self._could_gain(chain) else {}
         if guides := self._dry_run(order, style):
             return self.replan(order, guides, effort, style=style)

@@ -15,7 +15,7 @@ from aspflat.model.occupancy import FOREVER, holdings
 from aspflat.model.plan import Run
 
 MOST_IN_THE_WAY, MOST_PUSHED = 4, 12
-_SHIFTS, _WAITS = 6, 4
+_SHIFTS, _WAITS, _LONGEST_CHAIN = 6, 4, 32
 
 
 class Neighbourhoods:
@@ -27,14 +27,16 @@ class Neighbourhoods:
         """Those that the train would meet if it ran as it could alone, at some time before it does."""
         rng, guides = self._rng, self._tactician.guides(seed, self._traffic)
         latest = max(0, (run.steps[-1] - 1 if run.steps else guides.end) - ideal.steps[-1])
+        latest = latest if run.steps or rng.random() < 0.5 else latest >> rng.randint(1, 5)
         delays = [rng.randint(0, latest) for _ in range(1 if run.steps else _SHIFTS)]
         delays = [0] if guides.origin.past.steps or (run.steps and rng.random() < 0.4) else delays
-        shifted = [{seed: replace(ideal, steps=tuple(step + delay for step in ideal.steps))} for delay in delays]
-        met, wanted = min(((self.met(one), one) for one in shifted), key=lambda pair: len(pair[0]))
+        met, wanted = self._least_met(seed, ideal, delays)
         count = rng.randint(1, MOST_IN_THE_WAY) if run.steps or len(met) > 2 * MOST_IN_THE_WAY else len(met)
         chosen = met[:count] if rng.random() < 0.5 else rng.sample(met, min(count, len(met)))
         if self._model.shared and (not chosen or rng.random() < (0.1 if self._tactician.exclusions.all else 0.5)):
-            near = list(self._model.visible(Area.of_runs(self._instance, wanted), self._traffic)) or self._akin(seed)
+            near = list(self._model.visible(Area.of_runs(self._instance, {seed: wanted}), self._traffic)) or self._akin(
+                seed
+            )
             chosen += rng.sample(near, min(len(near), rng.randint(0 if chosen else 1, 2)))
         chosen = list(dict.fromkeys(chosen))
         rng.shuffle(chosen)
@@ -61,9 +63,9 @@ class Neighbourhoods:
         for index in queue:
             traffic.take_out(index)
         try:
-            for _ in range(2 * MOST_PUSHED):
+            for _ in range(_LONGEST_CHAIN):
                 index = queue.pop(0)
-                guides[index], pushed = self._after_later_ones(index, style)
+                guides[index], pushed = self._after_later_ones(index, style, is_urgent=not before[seed].steps)
                 is_loss = not guides[index].steps and (index == seed or before[seed].steps)
                 if is_loss or time.monotonic() > self._tactician.deadline:
                     break
@@ -80,18 +82,34 @@ class Neighbourhoods:
             for index, run in before.items():
                 traffic.place(index, run)
 
-    def _after_later_ones(self, index: int, style: Tactic) -> tuple[Run, list[int]]:
-        """A guide that goes against no train that arrives later, and those that it does go against."""
+    def _after_later_ones(self, index: int, style: Tactic, is_urgent: bool) -> tuple[Run, list[int]]:
+        """A guide that goes against no train that arrives later, and those that it does go against or runs into."""
         guides, departures = self._tactician.guides(index, self._traffic), range(FOREVER)
         for _ in range(_WAITS):
             guide = self._tactician.guide(style, Request(index), guides, departures)
+            if is_urgent and not guides.origin.past.steps and (guide is None or self._rng.random() < 0.3):
+                guide = self._cutting_in(index, style, departures.start, guide)
             if guide is None or (outcome := self._model.check({index: guide}, self._traffic)) is None:
                 break
             last = max((self._traffic.runs[other].arrival or 0 for other in outcome.against), default=0)
             if last <= guide.steps[-1]:
-                return guide, list(outcome.against)
-            departures = range(guide.steps[0] + last - guide.steps[-1], FOREVER)
+                return guide, list(dict.fromkeys([*outcome.against, *self.met({index: guide})]))
+            departures = range(guide.steps[0] + last + 1 - guide.steps[-1], FOREVER)
         return Run(), []
+
+    def _cutting_in(self, index: int, style: Tactic, first: int, guide: Run | None) -> Run | None:
+        """A run from this departure on that arrives before the guide, and runs into few trains."""
+        guides = self._tactician.guides(index, Traffic(self._instance, {}))
+        ideal = self._tactician.guide(style, Request(index), guides, range(first, FOREVER))
+        latest = (guide.steps[-1] - 1 if guide else guides.end) - ideal.steps[-1] if ideal else -1
+        if ideal is None or latest < 0:
+            return guide
+        met, wanted = self._least_met(index, ideal, [self._rng.randint(0, latest) for _ in range(_SHIFTS)])
+        return wanted if len(met) <= (2 if guide else MOST_IN_THE_WAY) else guide
+
+    def _least_met(self, index: int, run: Run, delays: list[int]) -> tuple[list[int], Run]:
+        shifted = (replace(run, steps=tuple(step + delay for step in run.steps)) for delay in delays)
+        return min(((self.met({index: one}), one) for one in shifted), key=lambda pair: len(pair[0]))
 
     def _akin(self, seed: int) -> list[int]:
         """For rules about departures and arrivals: the trains with the same start or target, or else all."""

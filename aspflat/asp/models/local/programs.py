@@ -1,4 +1,4 @@
-"""The statements of the two small programs: the one that plans within bands, and the one that checks given runs."""
+"""The statements of the small programs: one plans within bands, one checks given runs, and one times a given trip."""
 
 from __future__ import annotations
 
@@ -30,10 +30,10 @@ def planning(program: Program) -> list[Statement]:
     return _with_rules(program, law, engine)
 
 
-def checking(program: Program) -> list[Statement]:
-    """The user's rules alone, for a program that uses only the vocabulary."""
+def without_law(program: Program, engine: str) -> list[Statement]:
+    """The user's rules alone, if they use only the vocabulary, with a file that says what the free trains do."""
     steps = [statement for statement in program.core if ("step", 1) in statement.defines]
-    return _with_rules(program, steps, program.module("engine/marginal.lp"))
+    return _with_rules(program, steps, program.module(engine))
 
 
 def supplied(program: Program, statements: Iterable[Statement]) -> set[Signature]:

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
 from aspflat.asp.models.local.band import Style
+from aspflat.asp.models.local.bits import span
 from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.models.local.exclusions import Exclusions
 from aspflat.asp.models.local.guides import Guides
@@ -21,9 +22,10 @@ from aspflat.asp.vocabulary import last_step
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
 
-Guide = Literal["hint", "hint's route", "as alone", "fastest", "linger", "pass", "via", "avoid"]
-"""`as alone` departs when the train would if it were alone. The last four are about landmarks, the cells that a rule
-singles out: to stay there as long as the other trains do, not to wait there, to go by way of one, and to avoid one."""
+Guide = Literal["hint", "hint's route", "as alone", "fastest", "timed", "linger", "pass", "via", "avoid"]
+"""`as alone` departs when the train would if it were alone, and `timed` when the rules like it best. The last four are
+about landmarks, the cells that a rule singles out: to stay there as long as the other trains do, not to wait there, to
+go by way of one, and to avoid one."""
 
 
 class Tactic(NamedTuple):
@@ -39,13 +41,14 @@ class Tactic(NamedTuple):
 
 WIDE = 512
 STYLES = (
-    *(Tactic("fastest"), Tactic("as alone"), Tactic("pass"), Tactic("linger"), Tactic("fastest", patience=2)),
+    *(Tactic("fastest"), Tactic("as alone"), Tactic("timed", patience=0), Tactic("pass"), Tactic("linger")),
+    Tactic("fastest", patience=2),
     *(Tactic("fastest", margin=1), Tactic("fastest", patience=0), Tactic("fastest", margin=3)),
     *(Tactic("fastest", margin=6), Tactic("fastest", wary=False)),
 )
 """The tactics that need neither a hint nor a band."""
 TACTICS = (
-    *(Tactic("hint"), Tactic("hint's route"), *STYLES[:6], Tactic("fastest", 2, any_route=True), *STYLES[6:]),
+    *(Tactic("hint"), Tactic("hint's route"), *STYLES[:7], Tactic("fastest", 2, any_route=True), *STYLES[7:]),
     *(Tactic("hint", 6), Tactic("fastest", 6, margin=2), Tactic("via"), Tactic("avoid")),
     *(Tactic("fastest", 16, any_route=True), Tactic("via", 8), Tactic("fastest", 40, patience=0)),
     *(Tactic("fastest", WIDE, any_route=True, wary=False), Tactic("via", WIDE, wary=False)),
@@ -53,7 +56,7 @@ TACTICS = (
 """Those that tend to give the better run come first."""
 _POSITIONS, _WIDE_POSITIONS = 2500, 10_000
 _LAPS, _TRIES_A_LAP, _TRIES_FOR_LESS = 9, 4, 3
-_LONGEST_LINGER, _MOST_WAYPOINTS = 12, 8
+_LONGEST_LINGER, _LONGEST_DELAY, _MOST_WAYPOINTS = 12, 500, 8
 
 
 class Request(NamedTuple):
@@ -115,6 +118,8 @@ class Tactician:
             return guides.best(style, range(first, first + 1)) if first and first >= departures.start else None
         if tactic.guide == "fastest":
             return guides.best(style, departures)
+        if tactic.guide == "timed":
+            return self._timed(request, guides, style, departures) if self._model.can_time and not done else None
         marked = [(states, rule) for trains, states, rule in self._marked if trains is None or request.train in trains]
         if not marked:
             return None
@@ -211,6 +216,14 @@ class Tactician:
         bar = max(merits.values()) / 2 ** (1 + 2 * request.effort + (not is_first_lap))
         is_fresh = {TACTICS[0]} if request.style else set()
         return (tactic for tactic, merit in merits.items() if tactic in is_fresh or merit >= bar * self._rng.random())
+
+    def _timed(self, request: Request, guides: Guides, style: Style, departures: range) -> Run | None:
+        if (trip := guides.best(style, departures)) is None:
+            return None
+        route, index = guides.route_of(trip), request.train
+        arrivals = guides.arrivals(route, style, departures) & span(0, trip.steps[-1] + _LONGEST_DELAY)
+        arrival = self._model.best_arrival(index, trip, arrivals, guides.traffic, request.violations)
+        return guides.run(route, style, range(trip.steps[0] + arrival - trip.steps[-1], FOREVER)) if arrival else None
 
     def _wariness(self, tactic: Tactic) -> Exclusions | None:
         return self.exclusions if tactic.wary and self.exclusions.all else None

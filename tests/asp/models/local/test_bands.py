@@ -110,3 +110,13 @@ def test_one_violation_teaches_all_cells_of_its_kind(rules):
     exclusions = exclusions_like(problem, evaluate_rules(problem, plan).violations[0])
     pairs = {(mine[1], theirs[1]) for one in exclusions for mine in one.cells for theirs in one.others}
     assert pairs == {pair for column in range(5) for pair in ((column, column + 1), (column + 1, column))}
+
+
+def test_a_trip_is_moved_to_when_the_rules_like_it_best(rules):
+    law = Law.load(rules(":- arrives(T,S), S \\ 7 != 0. :~ departs(T,S), S < 40. [1@3,T]"))
+    moves = Moves(Problem(law, FOLLOWERS, "flowtime"), 0)
+    trip = fastest(moves, 0, moves.traffic)
+    assert trip.steps[-1] - trip.steps[0] == 9
+    assert moves.model.best_arrival(0, trip, bits.span(11, 80), moves.traffic, 0) == 49
+    assert moves.model.best_arrival(0, trip, bits.span(11, 48), moves.traffic, 0) == 14
+    assert moves.model.best_arrival(0, trip, bits.span(15, 20), moves.traffic, 0) is None

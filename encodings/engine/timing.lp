@@ -1,0 +1,19 @@
+% Where rules speak only of routes, departures and arrivals: when should a free train make a given trip?
+%
+% _trip(T,Steps)      the trip takes so many steps;   _route(T,Cell)   it passes Cell
+% _clear(T,From,To)   if it ends at one of these steps, it meets no other train
+
+#include "marginal.lp".
+
+#defined _trip/2. #defined _route/2. #defined _clear/3.
+
+1 { arrives(T,Step) : _clear(T,From,To), Step = From..To } 1 :- _trip(T,_Steps), _present.
+departs(T,Step-Steps) :- _trip(T,Steps), arrives(T,Step).
+visits(T,Cell)        :- _route(T,Cell), _present.
+runs(T)               :- _trip(T,_Steps), _present.
+
+:~ _trip(T,_Steps), arrives(T,Step), end(T,_,Latest), Step > Latest, objective = punctuality. [Step-Latest@2,T,late]
+:~ _trip(T,_Steps), arrives(T,Step). [Step@1,T,time]
+#heuristic arrives(T,Step) : _trip(T,_Steps), _clear(T,From,To), Step = From..To. [20000-Step,true]
+
+#show _arrives(Step) : _trip(T,_Steps), arrives(T,Step).
