@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import zip_longest
 
+from aspflat.asp.models.local.band import Style
 from aspflat.asp.models.local.model import LocalModel, Outcome
 from aspflat.asp.models.local.tactics import Request, Tactician
 from aspflat.asp.models.local.traffic import Traffic
@@ -76,7 +77,12 @@ class Costs:
         if known is None or known[0] < effort:
             hint = known[1].runs[index] if known and known[1] else self._traffic.runs.get(index, Run())
             hint = hint if self._model.has_costs or effort else Run()
-            found = self._tactician.plan(Request(index, 0, hint, effort), Traffic(self._model.instance, {}))
+            nobody = Traffic(self._model.instance, {})
+            if self._model.problem.law.is_bundled:
+                guide = self._tactician.guides(index, nobody).best(Style())
+                found = Outcome({index: guide}, self._model.objective_cost({index: guide})) if guide else None
+            else:
+                found = self._tactician.plan(Request(index, 0, hint, effort), nobody)
             options = filter(None, (found, known and known[1]))
             known = self._alone[index] = effort, min(options, key=lambda option: option.cost, default=None)
         return known[1]

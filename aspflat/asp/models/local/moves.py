@@ -98,13 +98,13 @@ class Moves:
             self.traffic.release()
 
     def _wants_a_chain(self, run: Run) -> bool:
-        """Guides know nothing of a rule between trains that has given no exclusions."""
+        """For a train that is out, and for a rule between trains that guides are blind to, without exclusions."""
         knowledge = self.model.knowledge
         is_blind = not knowledge.exclusions and any(
             rule.monotone and not rule.is_weak and (rule.is_about_journeys or rule.place in knowledge.reach)
             for rule in self.model.shared
         )
-        return is_blind and self.rng.random() < (0.5 if run.steps else 0.8)
+        return self.rng.random() < ((0.5 if run.steps else 0.8) if is_blind else 0.2 * (not run.steps))
 
     def _could_gain(self, guides: Runs) -> bool:
         before = {index: self.traffic.runs[index] for index in guides}

@@ -47,8 +47,9 @@ STYLES = (
     *(Tactic("fastest", margin=6), Tactic("fastest", wary=False)),
 )
 """The tactics that need neither a hint nor a band."""
+_HINT, _AROUND_HINT = Tactic("hint"), Tactic("hint", 1)
 TACTICS = (
-    *(Tactic("hint"), Tactic("hint's route"), *STYLES[:7], Tactic("fastest", 2, any_route=True), *STYLES[7:]),
+    *(_HINT, _AROUND_HINT, Tactic("hint's route"), *STYLES[:7], Tactic("fastest", 2, any_route=True), *STYLES[7:]),
     *(Tactic("hint", 6), Tactic("fastest", 6, margin=2), Tactic("via"), Tactic("avoid")),
     *(Tactic("fastest", 16, any_route=True), Tactic("via", 8), Tactic("fastest", 40, patience=0)),
     *(Tactic("fastest", WIDE, any_route=True, wary=False), Tactic("via", WIDE, wary=False)),
@@ -184,7 +185,7 @@ class Tactician:
             if guide is not None and (guide, tactic.slack) not in tried:
                 tried.add((guide, tactic.slack))
                 outcome, tries = self.offer(tactic, guide, request, guides.traffic), tries + 1
-                credited = request.style if request.style and tactic == TACTICS[0] else tactic
+                credited = request.style if request.style and tactic in (_HINT, _AROUND_HINT) else tactic
                 self._tries[credited] += 1
                 if outcome and (best is None or outcome.cost < best[0].cost):
                     best = outcome, credited
@@ -209,12 +210,12 @@ class Tactician:
         merits = {
             tactic: (self._wins[tactic] + 1) / self._seconds[tactic]
             for tactic in TACTICS
-            if (tactic.slack or not is_plain)
+            if (tactic.slack if is_plain else tactic != _AROUND_HINT)
             and (tactic.slack < WIDE or request.effort > 1)
             and (not tactic.guide.startswith("hint") or (request.hint.steps and is_first_lap))
         }
         bar = max(merits.values()) / 2 ** (1 + 2 * request.effort + (not is_first_lap))
-        is_fresh = {TACTICS[0]} if request.style else set()
+        is_fresh = {_HINT, _AROUND_HINT} if request.style else set()
         return (tactic for tactic, merit in merits.items() if tactic in is_fresh or merit >= bar * self._rng.random())
 
     def _timed(self, request: Request, guides: Guides, style: Style, departures: range) -> Run | None:
