@@ -15,7 +15,18 @@ from aspflat.asp.program.encodings import TOP, Encodings, bundled_code
 from aspflat.asp.program.sources import Source, parse
 from aspflat.asp.program.statement import Statement, dependents
 from aspflat.formats.asp_control import Control
-from aspflat.formats.asp_trees import Signature, add_to, atoms, children, function, number_in, signature, walk
+from aspflat.formats.asp_trees import (
+    Signature,
+    add_to,
+    atoms,
+    children,
+    function,
+    literal,
+    number_in,
+    signature,
+    variable,
+    walk,
+)
 from aspflat.formats.overflow import with_alarms
 from aspflat.model.errors import InputError
 
@@ -64,7 +75,7 @@ class Program:
         if not self.alters_costs:
             additions = list(map(_with_own_tuples, additions))
         self._unchecked = additions + self._made_private(list(map(_with_own_tuples, written)))
-        self.own = self._checked(self._unchecked)
+        self.own = self._checked(map(_with_named_train, self._unchecked))
 
     def module(self, name: str) -> list[Statement]:
         """One of the files that run the law. Where that includes the law, it leaves out what the user has added."""
@@ -229,6 +240,16 @@ def _with_own_tuples(statement: Statement) -> Statement:
     if not statement.is_weak:
         return statement
     return Statement(statement.tree.update(terms=[*statement.tree.terms, function(private("tuple"))]), statement.file)
+
+
+def _with_named_train(statement: Statement) -> Statement:
+    """A constraint on a single atom about the train `_` is about one train at a time, and is then seen to be."""
+    words = [atom for atom in atoms(statement.tree) if signature(atom) in WORDS] if statement.is_constraint else []
+    if len(words) != 1 or str(words[0].arguments[0]) != "_":
+        return statement
+    named = literal(words[0].update(arguments=[variable("__Train"), *words[0].arguments[1:]]))
+    body = [named if one == literal(words[0]) else one for one in statement.tree.body]
+    return Statement(statement.tree.update(body=body), statement.file)
 
 
 @cache

@@ -65,6 +65,11 @@ class Scopes:
             return None
         return found[0] if found[0] is not None and _is_fixed(found[0], statement) else None
 
+    def shares_tuples(self, statement: Statement) -> bool:
+        """Whether a user's weak constraint about one train may charge several under one tuple, and so only once."""
+        subject = self.subject(statement) if statement.is_weak and statement in self._own else None
+        return subject is not None and not set(variables([subject])) <= set(map(str, statement.tree.terms))
+
     def trains_named(self, statement: Statement) -> list[AST]:
         """The terms for trains that have one value in each ground instance of the statement."""
         found = (term for atom in atoms(statement.tree) for term in self._trains_in(atom, self._naming_places))
@@ -152,7 +157,9 @@ class Scopes:
         return Scope(
             statement.place,
             statement.is_weak,
-            self.subject(statement) is not None and (judges or not statement.defines),
+            self.subject(statement) is not None
+            and not self.shares_tuples(statement)
+            and (judges or not statement.defines),
             judges and monotonicity_of(program).holds(statement),
             frozenset(name for one in closure for name in one.mentions & self.planned - program.helpers),
             None if None in trains else tuple(_known(trains)),

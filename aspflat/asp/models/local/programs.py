@@ -62,7 +62,11 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
     for number, statement in enumerate(law + own):
         subject = scopes.subject(statement)
         is_decision = not statement.is_definition and statement.defines & DECISIONS
-        if subject is not None and (not statement.defines or (is_decision and program.words is None)):
+        if (
+            subject is not None
+            and not scopes.shares_tuples(statement)
+            and (not statement.defines or (is_decision and program.words is None))
+        ):
             joins = trees.literal(trees.function("joins", subject, trees.function("k")))
             statement = Statement(statement.tree.update(body=[*statement.tree.body, joins]), statement.file)
         if statement.is_constraint and (number >= len(law) or (program.altered and subject is None)):
