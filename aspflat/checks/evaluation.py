@@ -16,6 +16,7 @@ from clingo import ast
 from clingo.ast import ASTType
 
 from aspflat.asp.problem import Problem
+from aspflat.asp.program.degrees import firmness, is_quota
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
 from aspflat.asp.program.program import WORDS, Program
 from aspflat.asp.program.rewriting import BLAMED, PENALIZED, SAMPLED, VIOLATED, blaming, reporting, tracing
@@ -193,7 +194,9 @@ def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tup
 
     def trees(some: Iterable[Statement]) -> list[ast.AST]:
         plain = [statement.tree for statement in some if not statement.is_constraint]
-        return plain + [reporting(number, one) for number, one in enumerate(constraints) if one in some]
+        mine = [(number, one) for number, one in enumerate(constraints) if one in some]
+        firm = [tree for number, one in mine if one in program.own for tree in firmness(number, one, program)]
+        return plain + [reporting(number, one) for number, one in mine] + firm
 
     rules = [statement for statement in constraints if statement in program.own]
     of_the_law = [s for s in statements if s not in program.own and not s.is_definition]
@@ -207,9 +210,9 @@ def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tup
 
 @lru_cache(maxsize=8)
 def _blame(program: Program, constraints: tuple[Statement, ...]) -> list[ast.AST]:
-    trees = [
-        tree for number, constraint in enumerate(constraints) for tree in blaming(number, constraint, program.dynamic)
-    ]
+    """The trains that count towards a quota are not to blame if it is missed."""
+    blamable = ((number, one) for number, one in enumerate(constraints) if not is_quota(one, program))
+    trees = [tree for number, constraint in blamable for tree in blaming(number, constraint, program.dynamic)]
     rules = (statement for statement in program.own if statement.kind == ASTType.Rule and statement.defines)
     return trees + [tree for rule in rules for tree in tracing(rule, program.dynamic)]
 

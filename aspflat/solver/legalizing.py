@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 
 from aspflat.asp.models.local.traffic import Reach
 from aspflat.checks.evaluation import Violation
@@ -27,6 +28,13 @@ def cover(plan: Plan, violations: Iterable[Violation], may_yield: Callable[[int]
         chosen.append(max(shares, key=lambda train: (shares[train], plan.runs[train].steps[0])))
         open_ones = Counter({trains: count for trains, count in open_ones.items() if chosen[-1] not in trains})
     return chosen
+
+
+def sparing(violation: Violation, demanded: Collection[int]) -> Violation:
+    """Trains that have to run give way last, and never for a demand that they have with others."""
+    others = violation.culprits.difference(demanded)
+    is_joint = len(violation.trains) > 1 and not violation.monotone
+    return replace(violation, culprits=others) if others or is_joint else violation
 
 
 def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:

@@ -27,7 +27,7 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan, Run
 from aspflat.solver import tasks
-from aspflat.solver.legalizing import cover, reaches, without
+from aspflat.solver.legalizing import cover, reaches, sparing, without
 from aspflat.solver.local_agenda import ATTEMPTS_TO_MEND, EXACT_AFTER, Agenda
 from aspflat.solver.local_pool import LocalPool, Member
 from aspflat.solver.local_tasks import Job, Move, Update, work
@@ -62,6 +62,10 @@ class _Generalizing:
     pass
 
 
+class _EvaluatingEmpty:
+    pass
+
+
 class LocalSearch:
     def __init__(
         self,
@@ -79,6 +83,10 @@ class LocalSearch:
         self._generalized: set[str] = set()
         self._to_generalize: list[Violation] = []
         self._returns: Counter[int] = Counter()
+        has_demands = any(not (rule.monotone or rule.is_weak) for rule in self._rules)
+        has_groups = any(not rule.one_train for rule in self._rules)
+        self._demanded: frozenset[int] | None = None if has_demands and has_groups else frozenset()
+        """The trains that break a rule by staying out. None until the empty plan has been evaluated."""
         self._evaluation_seconds, self._next_evaluation, self._has_mended = 0.0, 0.0, False
         self.contradiction: Contradiction | None = None
         self.tally = {"tries": 0, "gains": 0}
@@ -145,7 +153,12 @@ class LocalSearch:
         while not over() and not self.contradiction:
             left = until - time.monotonic() - 1.5 * self._evaluation_seconds - 0.05
             while member := pool.idle(workers()):
-                if self._evaluation_is_due(left <= 0):
+                if self._demanded is None and not self._origins:
+                    if pool.tasks:
+                        break
+                    empty = Plan((Run(),) * len(self.plan.runs))
+                    pool.start(member, _EvaluatingEmpty(), math.inf, evaluate_rules, empty, None, ())
+                elif self._evaluation_is_due(left <= 0):
                     self._evaluate(member)
                 elif self._to_generalize and left > 0 and not self._is_doubtful:
                     pool.start(member, _Generalizing(), until, exclusions_like, self._to_generalize.pop())
@@ -204,6 +217,9 @@ class LocalSearch:
         if isinstance(task, _Evaluating) and isinstance(result, Evaluation):
             self._evaluation_seconds = min(seconds, sum(result.seconds.values()) * 2 + 0.02)
             self._take_evaluation(task.plan, result)
+        elif isinstance(task, _EvaluatingEmpty):
+            violations = result.violations if isinstance(result, Evaluation) else []
+            self._demanded = frozenset(one.trains[0] for one in violations if len(one.trains) == 1)
         elif isinstance(task, _Generalizing) and isinstance(result, list):
             self._knowledge.exclusions += tuple(result)
         elif isinstance(result, Contradiction):
@@ -268,7 +284,7 @@ class LocalSearch:
                 self._found_by,
             )
             return
-        violations = [violation for violation in evaluation.violations if self._is_open(violation)]
+        violations = [sparing(one, self._demanded or ()) for one in evaluation.violations if self._is_open(one)]
 
         def may_yield(train: int) -> bool:
             return self._may_stay_out(train) and not self._instance.trains[train].on_map

@@ -56,6 +56,8 @@ LAST_SHARE, MISSING_SHARE = 0.01, 0.1
 """Under light rules, the local search gets at least this share for the best plan: more if that leaves trains out."""
 HEAVY_SEED_SHARE = 0.08
 """Under other rules, the heuristic gets this share for one good seed, and the local search the rest."""
+SECOND_SEED_BEFORE = 1 / 3
+"""Unless the first seed has taken this share to become lawful: the second would take as long."""
 PROOF_SECONDS = 0.5
 """If the local search has nothing left to try, and at least this much time is left, a proof is tried at any size."""
 
@@ -166,7 +168,7 @@ class _Portfolio:
         if is_pp:
             return
         limit, pause = self._settings.time_limit, min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
-        if not is_light and state.seconds < limit / 2 and self._search_until(heuristic, pause, pause):
+        if not is_light and state.seconds < SECOND_SEED_BEFORE * limit and self._search_until(heuristic, pause, pause):
             seconds, is_light = self._legalize(heuristic, taboos, local, "lns", 1)
         while is_light and not self._over() and not heuristic.planner.settled:
             share = MISSING_SHARE if state.best and state.best.plan.left_out else LAST_SHARE

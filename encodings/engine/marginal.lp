@@ -4,6 +4,7 @@
 % _present    the free trains are there; what the program costs without them is taken off
 
 #include "screen.lp".
+#include "report.lp".
 
 #defined _present/0. #defined _perhaps_present/0.
 
@@ -11,7 +12,6 @@
 joins(T,k) :- _free(T), _present.
 _absent(T) :- _free(T), not _present.
 
-:~ _violated(Number,Values). [1@1000000,Number,Values]
 :~ #true. [0@1000000]
 #heuristic _violated(Number,Values). [30000,false]
 
@@ -19,7 +19,7 @@ _absent(T) :- _free(T), not _present.
 %
 % _chosen(Atom)   it holds in the whole plan;   _holds(Atom)   it holds here;   _about(Atom,T)   it names T
 
-#defined _violated/2. #defined _chosen/1. #defined _holds/1. #defined _about/2.
+#defined _chosen/1. #defined _holds/1. #defined _about/2.
 
 _loose(Atom) :- _about(Atom,T), _free(T).
 :~ _chosen(Atom), not _holds(Atom), not _loose(Atom). [1@1000000,Atom]

@@ -40,7 +40,7 @@ def tracing(statement: Statement, dynamic: Collection[Signature]) -> Iterator[AS
     for tree in statement.tree.unpool():
         for literal, condition in _heads(tree.head):
             if literal.atom.ast_type == ASTType.SymbolicAtom and literal.atom.symbol.ast_type == ASTType.Function:
-                head, equal = _named(literal.atom.symbol, "__Head")
+                head, equal = over_fresh_variables(literal.atom.symbol, "__Head")
                 body = [*tree.body, *condition]
                 context = [trees.literal(trees.function(BLAMED, report, head)), *equal, *body]
                 yield from _blame_rules(report, context, body, dynamic)
@@ -99,7 +99,7 @@ def _blame_rules(
     for literal, beside in _positive_literals(body):
         for atom in atoms(literal):
             if signature(atom) in dynamic:
-                found, equal = _named(atom, "__Body")
+                found, equal = over_fresh_variables(atom, "__Body")
                 yield trees.rule(
                     trees.function(BLAMED, report, found), [*context, *beside, trees.literal(found), *equal]
                 )
@@ -124,7 +124,7 @@ def _positive_literals(body: Sequence[AST]) -> Iterator[tuple[AST, Sequence[AST]
         yield from ((inner, group) for group in groups for inner, _ in _positive_literals(group))
 
 
-def _named(atom: AST, prefix: str) -> tuple[AST, list[AST]]:
+def over_fresh_variables(atom: AST, prefix: str) -> tuple[AST, list[AST]]:
     """The atom over fresh variables, and the equations for them: its arguments may hold intervals or `_`."""
     fresh = [trees.variable(f"{prefix}{place}") for place in range(len(atom.arguments))]
     pairs = zip(fresh, atom.arguments, strict=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from aspflat.asp.models.local.band import Band
 from aspflat.asp.models.local.bits import first_of, last_of, spans
@@ -25,12 +25,18 @@ def band_facts(terms: Terms, index: int, band: Band, from_soonest: bool) -> Iter
         yield from (f"_band({name},{terms.states[state]},{a},{b})." for a, b in spans(steps))
 
 
-def trip_facts(terms: Terms, index: int, trip: Run, arrivals: int) -> Iterator[str]:
+def trip_facts(terms: Terms, index: int, trip: Run, arrivals: int, landmarks: Container[int]) -> Iterator[str]:
     """For engine/timing.lp."""
     name = terms.trains[index]
     yield f"_trip({name},{trip.steps[-1] - trip.steps[0]})."
     yield from (f"_route({name},{terms.cells[state]})." for state in trip.states)
     yield from (f"_clear({name},{first},{last})." for first, last in spans(arrivals))
+    before = [trip.steps[-1] - step for step in trip.steps] + [-1]
+    for visit, state in enumerate(trip.states):
+        if state in landmarks:
+            yield f"_on({name},{terms.cells[state]},{before[visit + 1] + 1}..{before[visit]})."
+        if visit and (state in landmarks or trip.states[visit - 1] in landmarks):
+            yield f"_onto({name},{terms.cells[trip.states[visit - 1]]},{terms.cells[state]},{before[visit]})."
 
 
 def held_facts(terms: Terms, index: int, train: Train, held: list[Holding], places: list[int]) -> Iterator[str]:

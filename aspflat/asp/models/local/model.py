@@ -68,7 +68,8 @@ class LocalModel:
         self.has_costs = program.has_costs
         self._words = program.words
         """None if the rules or edits look behind the vocabulary."""
-        self.can_time = bool(self.rules) and problem.law.fits_order_model
+        demanded = [one for rule in self.rules if not (rule.monotone or rule.is_weak) for one in rule.landmarks]
+        self.can_time = bool(self.rules) and (problem.law.fits_order_model or bool(demanded and self._words))
         planning = programs.planning(program)
         checking = [] if self._words is None else programs.without_law(program, "engine/marginal.lp")
         timing = programs.without_law(program, "engine/timing.lp") if self.can_time else []
@@ -79,6 +80,7 @@ class LocalModel:
         )
         self._levels = (_VIOLATIONS, *problem.law.levels(problem.instance, problem.objective))
         self._shared_words = frozenset(name for rule in self.shared for name in rule.words)
+        self._demanded = set(self.states_of(demanded))
         self._admitted = {rule: (self.trains_of(rule), self._cell_mask(rule)) for rule in self.shared}
 
     def trains_of(self, rule: Scope) -> set[int] | None:
@@ -150,7 +152,7 @@ class LocalModel:
 
     def best_arrival(self, index: int, trip: Run, arrivals: int, traffic: Traffic, violations: int) -> int | None:
         """Of these steps, the one to which the whole trip is best moved. Only if the model `can_time`."""
-        facts, states = list(trip_facts(self._terms, index, trip, arrivals)), set(trip.states)
+        facts, states = list(trip_facts(self._terms, index, trip, arrivals, self._demanded)), set(trip.states)
         end, area = self._last_step(traffic, [last_of(arrivals)]), Area.of_runs(self.instance, {index: trip})
         frozen = self._frozen(area, traffic, end, facts, states) if self.shared else ()
         facts.append(self._rule_tables.facts([index], frozen, states))

@@ -8,6 +8,7 @@ from itertools import permutations
 from clingo import ast
 from clingo.ast import AST, ASTType
 
+from aspflat.asp.program.degrees import degrees, firmness
 from aspflat.asp.program.program import DECISIONS, Program
 from aspflat.asp.program.rewriting import reporting
 from aspflat.asp.program.scopes import scopes_of
@@ -71,7 +72,10 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
             statement = Statement(statement.tree.update(body=[*statement.tree.body, joins]), statement.file)
         if statement.is_constraint and (number >= len(law) or (program.altered and subject is None)):
             report = reporting(number, statement)
-            rewritten += [Statement(rule, "") for rule in _pair_rules(report.head, scopes.trains_named(statement))]
+            beside = [*_pair_rules(report.head, scopes.trains_named(statement))]
+            if number >= len(law):
+                beside += [*firmness(number, statement, program), *degrees(number, statement, program)]
+            rewritten += [Statement(rule, "") for rule in beside]
             statement = Statement(report, statement.file)
         rewritten.append(statement)
     rewritten += [Statement(rule, "") for rule in _choice_rules(scopes.choices)]

@@ -22,10 +22,10 @@ from aspflat.asp.vocabulary import last_step
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
 
-Guide = Literal["hint", "hint's route", "as alone", "fastest", "timed", "linger", "pass", "via", "avoid"]
-"""`as alone` departs when the train would if it were alone, and `timed` when the rules like it best. The last four are
+Guide = Literal["hint", "hint's route", "as alone", "fastest", "timed", "linger", "pass", "via", "timed via", "avoid"]
+"""`as alone` departs when the train would if it were alone, and `timed` when the rules like it best. The last five are
 about landmarks, the cells that a rule singles out: to stay there as long as the other trains do, not to wait there, to
-go by way of one, and to avoid one."""
+go by way of one, to do so when the rules like it best, and to avoid one."""
 
 
 class Tactic(NamedTuple):
@@ -50,7 +50,8 @@ STYLES = (
 _HINT, _AROUND_HINT = Tactic("hint"), Tactic("hint", 1)
 TACTICS = (
     *(_HINT, _AROUND_HINT, Tactic("hint's route"), *STYLES[:7], Tactic("fastest", 2, any_route=True), *STYLES[7:]),
-    *(Tactic("hint", 6), Tactic("fastest", 6, margin=2), Tactic("via"), Tactic("avoid")),
+    *(Tactic("hint", 6), Tactic("fastest", 6, margin=2), Tactic("via"), Tactic("timed via", patience=0)),
+    Tactic("avoid"),
     *(Tactic("fastest", 16, any_route=True), Tactic("via", 8), Tactic("fastest", 40, patience=0)),
     *(Tactic("fastest", WIDE, any_route=True, wary=False), Tactic("via", WIDE, wary=False)),
 )
@@ -120,7 +121,7 @@ class Tactician:
         if tactic.guide == "fastest":
             return guides.best(style, departures)
         if tactic.guide == "timed":
-            return self._timed(request, guides, style, departures) if self._model.can_time and not done else None
+            return self.timed(request, guides, guides.best(style, departures), style, departures, guides.traffic)
         marked = [(states, rule) for trains, states, rule in self._marked if trains is None or request.train in trains]
         if not marked:
             return None
@@ -129,13 +130,27 @@ class Tactician:
         if tactic.guide == "pass":
             return guides.best(style._replace(restless=frozenset(self._stays)), departures)
         fastest, network = guides.best(style, departures) or Run(), guides.instance.network
-        if tactic.guide == "via":
+        if tactic.guide.endswith("via"):
             via = self._via([state for states, rule in marked if not rule.monotone for state in states], hint, fastest)
-            return guides.run(guides.corridor(via), style, departures) if via else None
+            trip = guides.run(guides.corridor(via), style, departures) if via else None
+            return (
+                trip if tactic.guide == "via" else self.timed(request, guides, trip, style, departures, guides.traffic)
+            )
         passed = sorted(set(fastest.states[done or 1 : -1]).intersection(s for states, _ in marked for s in states))
         some = passed if self._rng.random() < 0.3 else self._rng.sample(passed, min(1, len(passed)))
         avoided = frozenset(state for one in some for state in network.states_at(network.cell(one)))
         return guides.run(guides.corridor(avoided=avoided), style, departures) if avoided else None
+
+    def timed(
+        self, request: Request, guides: Guides, trip: Run | None, style: Style, departures: range, seen: Traffic
+    ) -> Run | None:
+        """The trip at the time that suits the rules best, which look at the trains `seen`."""
+        if trip is None or not self._model.can_time or guides.origin.past.states:
+            return None
+        route, index = guides.route_of(trip), request.train
+        arrivals = guides.arrivals(route, style, departures) & span(0, trip.steps[-1] + _LONGEST_DELAY)
+        arrival = self._model.best_arrival(index, trip, arrivals, seen, request.violations)
+        return guides.run(route, style, range(trip.steps[0] + arrival - trip.steps[-1], FOREVER)) if arrival else None
 
     def plan(self, request: Request, traffic: Traffic) -> Outcome | None:
         """After each lap of tactics that fails, the train departs later, by twice as much as the time before."""
@@ -217,14 +232,6 @@ class Tactician:
         bar = max(merits.values()) / 2 ** (1 + 2 * request.effort + (not is_first_lap))
         is_fresh = {_HINT, _AROUND_HINT} if request.style else set()
         return (tactic for tactic, merit in merits.items() if tactic in is_fresh or merit >= bar * self._rng.random())
-
-    def _timed(self, request: Request, guides: Guides, style: Style, departures: range) -> Run | None:
-        if (trip := guides.best(style, departures)) is None:
-            return None
-        route, index = guides.route_of(trip), request.train
-        arrivals = guides.arrivals(route, style, departures) & span(0, trip.steps[-1] + _LONGEST_DELAY)
-        arrival = self._model.best_arrival(index, trip, arrivals, guides.traffic, request.violations)
-        return guides.run(route, style, range(trip.steps[0] + arrival - trip.steps[-1], FOREVER)) if arrival else None
 
     def _wariness(self, tactic: Tactic) -> Exclusions | None:
         return self.exclusions if tactic.wary and self.exclusions.all else None
