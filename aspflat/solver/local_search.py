@@ -285,20 +285,16 @@ class LocalSearch:
             )
             return
         violations = [sparing(one, self._demanded or ()) for one in evaluation.violations if self._is_open(one)]
-
-        def may_yield(train: int) -> bool:
-            return self._may_stay_out(train) and not self._instance.trains[train].on_map
-
-        yielding = cover(plan, violations, may_yield)
+        yielding = cover(plan, violations, self._may_stay_out)
         # Where many trains break a rule together, one at a time would take many evaluations.
         self._doubts = self._doubts + 1 if was_doubtful else 0
         crowd = Counter(
-            train for one in violations if len(one.culprits) > 2 for train in one.culprits if may_yield(train)
+            train for one in violations if len(one.culprits) > 2 for train in one.culprits if self._may_stay_out(train)
         )
         yielding += [train for train, _ in crowd.most_common((1 << self._doubts) // 4)]
         if yielding := [train for train in yielding if self.plan.runs[train] is plan.runs[train]]:
             self._returns.update(() if was_doubtful else yielding)
-            self._take_out(self.plan.with_runs(dict.fromkeys(yielding, Run())))
+            self._take_out(without(self._instance, self.plan, yielding))
         else:
             jobs = [task.job for task in self.pool.tasks if isinstance(task, _Moving | _SolvingAlone)]
             self._agenda.add_violations(plan, violations, {(job.rule, job.trains) for job in jobs})

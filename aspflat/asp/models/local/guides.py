@@ -17,6 +17,8 @@ from aspflat.model.occupancy import FOREVER, clashes
 from aspflat.model.plan import Run
 
 _LEAST_DETOUR, _GRID_DETOUR = 12, 2
+_GRID_SLACKS = (8, 4, 2)
+"""On a grid, another route is worth more than a longer wait: the slack shrinks before the corridor does."""
 _BEYOND = 200
 """Without an episode's end, runs are sought for so many steps after the others are home, and some trips more."""
 
@@ -36,9 +38,12 @@ class Guides:
     _runs: dict[object, Run | None] = field(default_factory=dict)
 
     def corridor(
-        self, via: tuple[int, ...] = (), avoided: frozenset[int] = frozenset(), stops: bool = True
+        self, via: tuple[int, ...] = (), avoided: frozenset[int] = frozenset(), stops: bool = True, slack: int = 0
     ) -> Corridor:
-        """Through the stops that it can serve, and through each of the states `via` where that adds least."""
+        """Through the stops that it can serve, and through each of the states `via` where that adds least.
+
+        It has at least the detours that a band with this `slack` has time for.
+        """
         instance, train = self.instance, self.instance.trains[self.index]
         waypoints: tuple[Waypoint, ...] = ()
         for number in range(self.origin.stops_behind, len(train.stops) * stops):
@@ -50,7 +55,8 @@ class Guides:
             options = ((*waypoints[:place], point, *waypoints[place:]) for place in range(len(waypoints) + 1))
             waypoints = min(options, key=lambda option: self._cells(option, avoided))
         usual = _GRID_DETOUR if instance.network.is_grid else _LEAST_DETOUR + self._cells(waypoints, avoided) // 8
-        return routes(instance, self.index, self.origin.past, waypoints, usual << self.roominess, avoided)
+        detour = max(usual << self.roominess, min(slack, _LEAST_DETOUR))
+        return routes(instance, self.index, self.origin.past, waypoints, detour, avoided)
 
     def run(self, corridor: Corridor, style: Style, departures: range = range(FOREVER)) -> Run | None:
         key = corridor, style, departures
@@ -77,17 +83,22 @@ class Guides:
         They take any route of the corridor if that fits, and otherwise the guide's.
         """
         route = self.route_of(guide)
-        while True:
-            departures, end = range(guide.steps[0] - slack, FOREVER), min(self.end, guide.steps[-1] + slack)
-            for nodes in filter(None, (corridor, route)):
-                if (band := self._sweep(nodes, departures, end, style).band()).size <= most:
-                    return band
-            steps = (*guide.steps[-len(route.nodes) :], guide.steps[-1] + 1)
-            tube = [span(entered - slack, left - 1 + slack) for entered, left in pairwise(steps)]
-            band = self._sweep(route, departures, end, style, tube).band()
-            if band.size <= most or slack <= 1:
+
+        def within(nodes: Corridor, steps: int, tube: list[int] | None = None) -> Band:
+            departures, end = range(guide.steps[0] - steps, FOREVER), min(self.end, guide.steps[-1] + steps)
+            return self._sweep(nodes, departures, end, style, tube).band()
+
+        slacks = [slack, *(less for less in _GRID_SLACKS if less < slack and self.instance.network.is_grid)]
+        for band in (within(corridor, less) for less in slacks) if corridor else ():
+            if band.size <= most:
                 return band
-            slack, corridor = min(slack - 1, slack * most // band.size + 1), None
+        while (band := within(route, slack)).size > most:
+            steps = (*guide.steps[-len(route.nodes) :], guide.steps[-1] + 1)
+            band = within(route, slack, [span(entered - slack, left - 1 + slack) for entered, left in pairwise(steps)])
+            if band.size <= most or slack <= 1:
+                break
+            slack = min(slack - 1, slack * most // band.size + 1)
+        return band
 
     def fits(self, run: Run) -> bool:
         """Whether a run from elsewhere agrees with the train's past and keeps clear of the others."""

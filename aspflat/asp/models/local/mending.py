@@ -20,7 +20,7 @@ from aspflat.model.plan import Run
 
 _MOST_TOGETHER, _JOINT_POSITIONS = 3, 5000
 _BESIDE_A_PARTNER = Tactic("hint", 12)
-_CANVASSED, _TRIES_A_TRAIN, _OFFERS, _CANVASS_SECONDS = 16, 3, 3, 0.5
+_CANVASSED, _TRIES_A_TRAIN, _OFFERS, _CANVASS_SECONDS = 16, 3, 3, 1
 _ON_TIME = (Tactic("timed", patience=0), Tactic("timed via", patience=0))
 _AT_ANY_TIME = (Tactic("via", 8), Tactic("via"), Tactic("fastest", 8))
 
@@ -107,16 +107,17 @@ def _beside(moves: Moves, index: int, lead: Run) -> Outcome | None:
 
 
 def _canvass(moves: Moves, trains: Sequence[int], attempt: int) -> Runs:
-    """Quick tries with one train after the other. Of every few that lessen the violations, the cheapest is taken."""
+    """Quick tries with one train after the other, for runs that lessen the violations: at first the best of a few."""
     traffic, deadline = moves.traffic, moves.tactician.deadline
     before, runs, tries = dict(traffic.runs), dict[int, Run](), _CANVASSED << min(attempt, 2)
     turns = (index for index in moves.rng.sample(trains, len(trains)) * _TRIES_A_TRAIN if index not in runs)
     until = min(deadline, time.monotonic() + _CANVASS_SECONDS)
     while not runs or time.monotonic() < until:
         offers, may_stay_out = list[_Offer](), any(not run.steps for run in runs.values())
+        wanted = 1 if len(runs) > 1 else min(_OFFERS, len(trains))
         for index in islice(turns, tries):
             offers += _volunteer(moves, index)
-            enough = sum(may_stay_out or bool(offer.run.steps) for offer in offers) >= min(_OFFERS, len(trains))
+            enough = sum(may_stay_out or bool(offer.run.steps) for offer in offers) >= wanted
             if enough or time.monotonic() > deadline:
                 break
         if not offers:
@@ -136,7 +137,7 @@ def _volunteer(moves: Moves, index: int) -> Iterator[_Offer]:
         old, guides = moves.costs.of(index, before[index], traffic), tactician.guides(index, traffic)
         request, ready, outcome = Request(index, old[0] - 1, before[index]), guides.origin.ready, None
         is_timed = moves.model.can_time and rng.random() < 0.8
-        first = 0 if is_timed or rng.random() < 0.3 else rng.randint(ready, max(ready, guides.end))
+        first = 0 if rng.random() < (0.6 if is_timed else 0.3) else rng.randint(ready, max(ready, guides.end))
         for tactic in _ON_TIME if is_timed else rng.sample(_AT_ANY_TIME, 2):
             if not outcome and (guide := tactician.guide(tactic, request, guides, range(first, FOREVER))):
                 outcome = tactician.offer(tactic, guide, request, traffic)

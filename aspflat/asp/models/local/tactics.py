@@ -173,7 +173,11 @@ class Tactician:
         if not tactic.slack and model.instance.trains[index].length == 1:
             return model.check({index: guide}, guides.traffic, request.violations)
         most, style = _WIDE_POSITIONS if tactic.slack == WIDE else _POSITIONS, Style(exclusions=self._wariness(tactic))
-        corridor = guides.corridor(stops=any(halt != SKIPPED for halt in guide.halts)) if tactic.any_route else None
+        corridor = (
+            guides.corridor(stops=any(halt != SKIPPED for halt in guide.halts), slack=tactic.slack)
+            if tactic.any_route
+            else None
+        )
         band = guides.band(guide, tactic.slack, most, style, corridor)
         outcome = model.plan({index: band}, guides.traffic, request.violations) if band.arrivals else None
         return outcome if outcome and (index not in self.origins or guides.fits(outcome.runs[index])) else None
