@@ -52,6 +52,8 @@ LIGHT_SHARE = 0.15
 LIGHT_ROUND, ROUND_OVER_REPAIR = 1 / 12, 3
 """Under light rules it searches in rounds of this share of the time limit. It remembers taboos, but not what the local
 search has repaired, so a round is also so much longer than such a repair."""
+ROUND_OVER_TABOOS, SHORTEST_ROUND = 2, 0.15
+"""Where taboos suffice, rounds are shorter, and shrink towards the end: the less a round breaks, the less it loses."""
 LAST_SHARE, MISSING_SHARE = 0.01, 0.1
 """Under light rules, the local search gets at least this share for the best plan: more if that leaves trains out."""
 HEAVY_SEED_SHARE = 0.08
@@ -82,6 +84,14 @@ def search(
         else:
             portfolio.plan_under_rules()
     return portfolio.state
+
+
+def _light_round(limit: float, left: float, legalizing: float, was_repaired: bool) -> float:
+    """Seconds for the heuristic, if its last seed took `legalizing` seconds to become lawful."""
+    if was_repaired:
+        seconds = max(LIGHT_ROUND * limit, ROUND_OVER_REPAIR * legalizing)
+        return left if seconds + legalizing > left else seconds
+    return min(left, max(SHORTEST_ROUND, min(LIGHT_ROUND * limit, ROUND_OVER_TABOOS * legalizing, left / 4)))
 
 
 class _Portfolio:
@@ -175,8 +185,7 @@ class _Portfolio:
             now, end = time.monotonic(), self._deadline - 1.2 * seconds - share * limit
             if now + seconds / 4 >= end:
                 break
-            pause = now + max(LIGHT_ROUND * limit, min(ROUND_OVER_REPAIR * seconds * bool(local.changed), end - now))
-            if self._search_until(heuristic, end if pause + seconds > end else pause, end):
+            if self._search_until(heuristic, now + _light_round(limit, end - now, seconds, bool(local.changed)), end):
                 seconds, is_light = self._legalize(heuristic, taboos, local, "lns", LEGALIZING_SHARE)
             elif state.seconds - state.improved_at > STALLED * limit:
                 break
@@ -218,16 +227,16 @@ class _Portfolio:
         """True if the heuristic has gained."""
         heuristic.has_news = False
         while not self._over() and time.monotonic() < pause:
-            if not self._search_a_slice(heuristic, end, self._free_cores()):
+            if not self._search_a_slice(heuristic, end, self._free_cores(), pause):
                 break
         return heuristic.has_news
 
-    def _search_a_slice(self, heuristic: HeuristicSearch, end: float, threads: int) -> bool:
+    def _search_a_slice(self, heuristic: HeuristicSearch, end: float, threads: int, pause: float = math.inf) -> bool:
         """False if the heuristic has nothing to do, or no core to do it on."""
         if heuristic.planner.settled or not threads:
             return False
         seconds = min(LONGEST_SLICE, FIRST_SLICE + self.state.seconds / 4)
-        heuristic.improve(min(end, time.monotonic() + seconds), threads, end)
+        heuristic.improve(min(end, pause, time.monotonic() + seconds), threads, end)
         return True
 
     def _free_cores(self) -> int:

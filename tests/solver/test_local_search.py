@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from contextlib import closing
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -14,8 +16,13 @@ from aspflat.asp.models.local.moves import Moves
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.checks.checker import check_plan
+from aspflat.checks.evaluation import Violation
 from aspflat.model.plan import Plan, Run
 from aspflat.solver import rule_report
+from aspflat.solver.legalizing import sparing
+from aspflat.solver.local_pool import LocalPool
+from aspflat.solver.local_search import LocalSearch
+from aspflat.solver.rule_report import RuleReport
 
 SIDINGS = rails("   r---7    r---7\n<--c---d----c---d-->")
 ENDS = [((1, 1, "e"), (1, 18)), ((1, 18, "w"), (1, 1))]
@@ -67,6 +74,30 @@ RULES = {
     "a demand of two": (
         "met :- at(2,(0,5),S), at(5,(1,5),S). :- not met.",
         lambda plan: any((5, (1, 5), step) in positions(plan) for *at, step in positions(plan) if at == [2, (0, 5)]),
+    ),
+    "a quota": (
+        ":- #count { T : visits(T,(0,5)), T \\ 2 = 0 } < 6.",
+        lambda plan: all((0, 5) in [visit[:2] for visit in plan[name]] for name in range(0, 12, 2)),
+    ),
+    "a quota of late arrivals": (
+        ":- not 5 { arrives(T,S) : train(T), S = 300..320 }.",
+        lambda plan: sum(300 <= visits[-1][2] <= 320 for visits in plan.values()) >= 5,
+    ),
+    "a demand of anyone": (
+        "served(S/10) :- departs(_,S). :- Period = 20..25, not served(Period).",
+        lambda plan: {visits[0][2] // 10 for visits in plan.values()} >= set(range(20, 26)),
+    ),
+    "an appointment": (
+        ":- not at(4,(0,14),333).",
+        lambda plan: (4, (0, 14), 333) in positions(plan),
+    ),
+    "a connection that has to run": (
+        ":- arrives(0,S), not departs(7,S+50). :- not runs(0).",
+        lambda plan: plan[7][0][2] == plan[0][-1][2] + 50,
+    ),
+    "choices that limit each other": (
+        "1 { slot(T,0..3) } 1 :- train(T). :- slot(T,N), departs(T,S), S \\ 8 != N. :- N = 0..3, 4 { slot(T,N) }.",
+        lambda plan: Counter(visits[0][2] % 8 for visits in plan.values()) == dict.fromkeys(range(4), 3),
     ),
     "a choice": (
         "1 { slot(T,0;T,5) } 1 :- train(T). :- slot(T,N), departs(T,S), S \\ 10 != N.",
@@ -198,3 +229,22 @@ def test_trains_that_can_only_run_together_come_in_together(rules):
 def test_a_number_in_a_demand_is_not_taken_for_a_train(rules):
     result = solve(rules=rules("slot(1). met(N) :- slot(N), arrives(T,100+N), T > 9. :- slot(N), not met(N)."))
     assert 101 in (result.visits[10][-1][2], result.visits[11][-1][2])
+
+
+def test_trains_on_the_map_have_a_lawful_plan_before_any_is_replanned(rules):
+    hall = grid("......\n......\n......\n......")
+    rows = instance(hall, *(train(hall, (n, 0), (n, 5), on_map=True, at_goal="park") for n in range(4)))
+    problem, offered = Problem(Law.load(rules(":- moves(T,(Y,X),(Y,X+1),_), Y = 1..2.")), rows, "flowtime"), []
+    straight = [[hall.states_at((row, column))[0] for column in range(6)] for row in range(4)]
+    with closing(LocalPool(problem, 1)) as pool:
+        search = LocalSearch(problem, pool, RuleReport(problem.law), lambda found, _: offered.append(found.plan), 0)
+        search.start_from(Plan(tuple(Run(tuple(states), tuple(range(6))) for states in straight)), "pp")
+        search.legalize(lambda: False)
+    assert [list(plan.left_out) for plan in offered] == [[1, 2]]
+
+
+def test_a_train_that_has_to_run_gives_way_last():
+    between = Violation("rule", (1, 2), monotone=True, culprits=frozenset({1, 2}))
+    assert sparing(between, {1}).culprits == {2}
+    assert sparing(between, {1, 2}).culprits == {1, 2}
+    assert not sparing(replace(between, monotone=False), {1, 2}).culprits
