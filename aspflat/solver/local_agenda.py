@@ -15,7 +15,7 @@ from aspflat.model.plan import Plan, Run
 from aspflat.solver.legalizing import cover
 from aspflat.solver.local_tasks import Job
 
-ATTEMPTS_TO_MEND, EXACT_AFTER = 6, 3
+_ATTEMPTS_TO_MEND, EXACT_AFTER = 6, 3
 """A repair gives up on a violation after so many attempts. After a few, the step model tries its trains alone."""
 _MOST_RETURNS = 3
 """A train that evaluations have thrown out so often breaks a rule in a way that the small programs cannot see."""
@@ -115,7 +115,7 @@ class Agenda:
         under_way, jobs = set(cover(plan, violations, lambda train: True)), dict[_Key, Job]()
         for one in violations:
             trains = tuple(sorted(one.trains, key=lambda train: train not in under_way))
-            job = Job("mend", trains, {}, self._attempts[one.rule, trains], one.rule, bool(one.culprits))
+            job = Job("mend", trains, {}, self._attempts[one.rule, trains], one.rule)
             jobs.setdefault((one.rule, trains[:1] if under_way.intersection(trains) else trains), job)
         for job in jobs.values():
             if (job.rule, job.trains) not in under_repair:
@@ -126,7 +126,7 @@ class Agenda:
         self._given_up.clear()
 
     def _add_mend(self, job: Job) -> None:
-        if job.effort < ATTEMPTS_TO_MEND:
+        if job.effort < _ATTEMPTS_TO_MEND:
             self.mends.append(job)
         elif job.trains:
             self._given_up[job.rule, job.trains] = job

@@ -28,7 +28,7 @@ from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan, Run
 from aspflat.solver import tasks
 from aspflat.solver.legalizing import cover, reaches, sparing, without
-from aspflat.solver.local_agenda import ATTEMPTS_TO_MEND, EXACT_AFTER, Agenda
+from aspflat.solver.local_agenda import EXACT_AFTER, Agenda
 from aspflat.solver.local_pool import LocalPool, Member
 from aspflat.solver.local_tasks import Job, Move, Update, work
 from aspflat.solver.rule_report import RuleReport
@@ -162,7 +162,7 @@ class LocalSearch:
                     self._evaluate(member)
                 elif self._to_generalize and left > 0 and not self._is_doubtful:
                     pool.start(member, _Generalizing(), until, exclusions_like, self._to_generalize.pop())
-                elif any(isinstance(task, _Generalizing) for task in pool.tasks):
+                elif any(map(self._holds_others_back, pool.tasks)):
                     break
                 elif not self._is_doubtful and left > 0 and (job := next_job()):
                     self._start(member, job, left)
@@ -176,6 +176,12 @@ class LocalSearch:
                 if isinstance(task, _Evaluating) and result is None:
                     return
                 self._take(task, result, seconds)
+
+    def _holds_others_back(self, task: object) -> bool:
+        """Moves wait for exclusions. They also wait for a demand, whose room they would take."""
+        is_mending = isinstance(task, _Moving | _SolvingAlone) and task.job.kind == "mend"
+        is_for_a_demand = bool(self.violations) and (is_mending or isinstance(task, _Evaluating))
+        return isinstance(task, _Generalizing) or (is_for_a_demand and not (self._origins or self._agenda.mends))
 
     def _evaluation_is_due(self, is_ending: bool) -> bool:
         if self.is_evaluated or any(isinstance(task, _Evaluating) for task in self.pool.tasks):
@@ -227,7 +233,7 @@ class LocalSearch:
         elif isinstance(task, _SolvingAlone) and isinstance(result, dict) and result:
             self._agenda.try_again(task.job, result)
         elif isinstance(task, _SolvingAlone):
-            self._fail(task.job)
+            self._agenda.note_failure(task.job, self.plan)
         elif isinstance(task, _Moving):
             move = result if isinstance(result, Move) else Move({}, {}, 0, task.job.trains)
             self._report.note_programs(move.programs, seconds)
@@ -237,7 +243,7 @@ class LocalSearch:
         job = replace(task.job, trains=move.trains)
         if not move.runs:
             self._agenda.excess.update(move.excess)
-            self._fail(job)
+            self._agenda.note_failure(job, self.plan)
         elif self._is_doubtful or self._is_stale(task.plan, move.runs):
             self._agenda.try_again(job, move.runs)
         else:
@@ -246,13 +252,6 @@ class LocalSearch:
             self._agenda.note_gain(move.runs)
             self._has_mended |= job.kind == "mend"
             self.tally["gains"] += 1
-
-    def _fail(self, job: Job) -> None:
-        """Where mending is given up, a train that starts on the map stays there, and is in the others' way."""
-        self._agenda.note_failure(job, self.plan)
-        is_given_up = job.culprits and job.effort + 1 >= ATTEMPTS_TO_MEND
-        if standing := [train for train in job.trains if is_given_up and self._may_stay_out(train)]:
-            self._take_out(without(self._instance, self.plan, standing[:1]))
 
     def _is_stale(self, known: Plan, runs: Mapping[int, Run]) -> bool:
         """Whether other moves have since changed these trains, or some that may matter to them."""

@@ -28,8 +28,6 @@ class Job:
     effort: int = 0
     """For `mend`, the attempts so far."""
     rule: str = ""
-    culprits: bool = False
-    """For `mend`: the rule is broken by what the trains do, and not by what they leave undone."""
 
 
 @dataclass(frozen=True)
@@ -87,5 +85,5 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
     else:
         seen = [model.trains_of(rule) for rule in model.rules if rule.place == job.rule]
         trains = tuple(train for train in trains if any(some is None or train in some for some in seen)) or trains
-        runs = mend(moves, trains, job.effort, job.hints) if trains else {}
+        runs = mend(moves, job.rule, trains, job.effort, job.hints) if trains else {}
     return Move(runs, moves.costs.excess, model.programs, trains)

@@ -12,7 +12,9 @@ from random_rules import plain_optimum
 
 import aspflat
 from aspflat.asp.models.local.mending import couple
+from aspflat.asp.models.local.model import LocalModel
 from aspflat.asp.models.local.moves import Moves
+from aspflat.asp.models.local.traffic import Traffic
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.checks.checker import check_plan
@@ -248,3 +250,12 @@ def test_a_train_that_has_to_run_gives_way_last():
     assert sparing(between, {1}).culprits == {2}
     assert sparing(between, {1, 2}).culprits == {1, 2}
     assert not sparing(replace(between, monotone=False), {1, 2}).culprits
+
+
+def test_a_few_trains_alone_are_judged_by_the_demand_in_focus(rules):
+    (file,) = rules(":- #count { T : arrives(T,S), S > 10 } < 5.\n:- not runs(0), not runs(1).")
+    model = LocalModel(Problem(Law.load([file]), LINE, "flowtime"))
+    run, nobody = solve(LINE.only([0])).record.plan.runs[0], Traffic(LINE, {})
+    assert model.check({0: run}, nobody).cost[0] == -2
+    with model.focused(f"{file}:2"):
+        assert model.check({0: run}, nobody).cost[0] == -1

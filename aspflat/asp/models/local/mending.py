@@ -2,51 +2,41 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from aspflat.asp.models.local.band import Band, Style
+from aspflat.asp.models.local.canvassing import canvass, divert
 from aspflat.asp.models.local.costs import total
 from aspflat.asp.models.local.model import Outcome
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.neighbourhoods import MOST_IN_THE_WAY, MOST_PUSHED
 from aspflat.asp.models.local.tactics import WIDE, Request, Tactic
 from aspflat.asp.models.local.traffic import Area, Traffic
-from aspflat.model.objective import Cost
 from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Run
 
 _MOST_TOGETHER, _JOINT_POSITIONS = 3, 5000
 _BESIDE_A_PARTNER = Tactic("hint", 12)
-_CANVASSED, _TRIES_A_TRAIN, _OFFERS, _CANVASS_SECONDS = 16, 3, 3, 1
-_ON_TIME = (Tactic("timed", patience=0), Tactic("timed via", patience=0))
-_AT_ANY_TIME = (Tactic("via", 8), Tactic("via"), Tactic("fastest", 8))
+_CUTS = 3
 
 
-class _Offer(NamedTuple):
-    change: Cost
-    train: int
-    run: Run
-
-
-def mend(moves: Moves, trains: Sequence[int], attempt: int, hints: Mapping[int, Run]) -> Runs:
+def mend(moves: Moves, rule: str, trains: Sequence[int], attempt: int, hints: Mapping[int, Run]) -> Runs:
     """By one of the violation's trains among all others, or else by pushing others aside."""
     model, traffic, rng = moves.model, moves.traffic, moves.rng
     index, effort = trains[attempt % len(trains)], 1 + attempt // len(trains)
-    if not hints and (runs := _canvass(moves, trains, attempt)):
+    if not hints and (runs := canvass(moves, trains, attempt)):
         return runs
     if not hints and (runs := moves.replan([index], {index: traffic.runs[index]}, effort, mends=True)):
         return runs
-    if not hints and len(trains) > _MOST_TOGETHER and attempt and (runs := _divert(moves, trains)):
+    if not hints and len(trains) > _MOST_TOGETHER and attempt and (runs := divert(moves, trains)):
         return runs
     if not hints and (runs := _cut_in(moves, index, is_mending=True)):
         return runs
     group = list(hints or trains)
     if len(group) > _MOST_TOGETHER and not hints:
         group = [index, *rng.sample([train for train in trains if train != index], attempt % _MOST_TOGETHER)]
-    wanted = dict(hints) or _mended_alone(moves, index, group, effort)
+    with model.focused(rule):
+        wanted = dict(hints) or _mended_alone(moves, index, group, effort)
     if not wanted:
         return {}
     with traffic.without(wanted):
@@ -106,46 +96,6 @@ def _beside(moves: Moves, index: int, lead: Run) -> Outcome | None:
     return min(outcomes, key=lambda outcome: outcome.cost, default=None)
 
 
-def _canvass(moves: Moves, trains: Sequence[int], attempt: int) -> Runs:
-    """Quick tries with one train after the other, for runs that lessen the violations: at first the best of a few."""
-    traffic, deadline = moves.traffic, moves.tactician.deadline
-    before, runs, tries = dict(traffic.runs), dict[int, Run](), _CANVASSED << min(attempt, 2)
-    turns = (index for index in moves.rng.sample(trains, len(trains)) * _TRIES_A_TRAIN if index not in runs)
-    until = min(deadline, time.monotonic() + _CANVASS_SECONDS)
-    while not runs or time.monotonic() < until:
-        offers, may_stay_out = list[_Offer](), any(not run.steps for run in runs.values())
-        wanted = 1 if len(runs) > 1 else min(_OFFERS, len(trains))
-        for index in islice(turns, tries):
-            offers += _volunteer(moves, index)
-            enough = sum(may_stay_out or bool(offer.run.steps) for offer in offers) >= wanted
-            if enough or time.monotonic() > deadline:
-                break
-        if not offers:
-            break
-        _, index, run = min(offers, key=lambda offer: offer.change)
-        runs[index], tries = run, _CANVASSED // 2
-        traffic.place(index, run)
-    for index in runs:
-        traffic.place(index, before[index])
-    return runs
-
-
-def _volunteer(moves: Moves, index: int) -> Iterator[_Offer]:
-    """A run that lessens the violations, or else staying out if that does."""
-    tactician, traffic, rng = moves.tactician, moves.traffic, moves.rng
-    with traffic.without([index]) as before:
-        old, guides = moves.costs.of(index, before[index], traffic), tactician.guides(index, traffic)
-        request, ready, outcome = Request(index, old[0] - 1, before[index]), guides.origin.ready, None
-        is_timed = moves.model.can_time and rng.random() < 0.8
-        first = 0 if rng.random() < (0.6 if is_timed else 0.3) else rng.randint(ready, max(ready, guides.end))
-        for tactic in _ON_TIME if is_timed else rng.sample(_AT_ANY_TIME, 2):
-            if not outcome and (guide := tactician.guide(tactic, request, guides, range(first, FOREVER))):
-                outcome = tactician.offer(tactic, guide, request, traffic)
-        outcome = outcome or (moves.costs.staying_out(index) if old[0] > 0 else None)
-    if outcome and outcome.cost[0] < old[0]:
-        yield _Offer(total([outcome.cost, tuple(-paid for paid in old)]), index, outcome.runs[index])
-
-
 def _cut_in(moves: Moves, index: int, is_mending: bool) -> Runs:
     """Time a train as the rules ask, as if the track were free, and push aside those that it runs into."""
     traffic, rng, style = moves.traffic, moves.rng, Style(patience=0)
@@ -153,7 +103,7 @@ def _cut_in(moves: Moves, index: int, is_mending: bool) -> Runs:
     with traffic.without([index]) as before:
         request = Request(index, moves.costs.of(index, before[index], traffic)[0] - is_mending)
         first, last = guides.origin.ready, before[index].steps[0] if before[index].steps else guides.end
-        for _ in range(_OFFERS * moves.model.can_time):
+        for _ in range(_CUTS * moves.model.can_time):
             departures = range(rng.randint(first, max(first, last)) if options or not is_mending else first, FOREVER)
             trip = guides.best(style, departures)
             if run := moves.tactician.timed(request, guides, trip, style, departures, traffic):
@@ -162,29 +112,6 @@ def _cut_in(moves: Moves, index: int, is_mending: bool) -> Runs:
                 last = departures.start // 2
     pushed, run = min(options, key=lambda option: len(option[0]), default=([], Run()))
     return _push(moves, {index: run}, pushed) if run.steps and len(pushed) <= MOST_PUSHED else {}
-
-
-def _divert(moves: Moves, trains: Sequence[int]) -> Runs:
-    """Send one train after the other by way of a landmark, for a demand that no single one can meet."""
-    tactician, traffic, via = moves.tactician, moves.traffic, Tactic("via")
-    before, runs = dict(traffic.runs), dict[int, Run]()
-    try:
-        for index in moves.rng.sample(trains, len(trains)):
-            traffic.take_out(index)
-            request = Request(index, hint=before[index])
-            guide = tactician.guide(via, request, tactician.guides(index, traffic))
-            allowed = moves.costs.of(index, before[index], traffic)[0] if guide else 0
-            outcome = guide and tactician.offer(via, guide, request._replace(violations=allowed), traffic)
-            runs.update(outcome.runs if outcome else {})
-            traffic.place(index, runs.get(index, before[index]))
-            if outcome and outcome.cost[0] < allowed:
-                return runs
-            if time.monotonic() > tactician.deadline:
-                break
-        return {}
-    finally:
-        for index in runs:
-            traffic.place(index, before[index])
 
 
 def _mended_alone(moves: Moves, index: int, group: list[int], effort: int) -> Runs:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -61,7 +62,7 @@ class LocalModel:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.knowledge = problem, Knowledge()
         self.instance = effective_instance(problem)
-        self.programs = 0
+        self.programs, self._focus = 0, ""
         program, self._terms = problem.law.program, terms_of(problem.instance)
         self.rules = scopes_of(program).rules
         self.shared = [rule for rule in self.rules if not rule.one_train]
@@ -104,6 +105,15 @@ class LocalModel:
     def least_objective_cost(self, index: int) -> Cost:
         law, instance, objective = self.problem.law, self.problem.instance, self.problem.objective
         return 0, *law.widened(least_cost(self.instance, objective, self.instance.trains[index]), instance, objective)
+
+    @contextmanager
+    def focused(self, rule: str) -> Iterator[None]:
+        """Without the other demands among several trains, which a few trains alone would miss in any case."""
+        self._focus = f"_focus({clingo.String(rule)})."
+        try:
+            yield
+        finally:
+            self._focus = ""
 
     def plan(self, bands: Mapping[int, Band], traffic: Traffic, violations: int | None = None) -> Outcome | None:
         """The best runs within the bands, if they add at most so many `violations`."""
@@ -203,7 +213,7 @@ class LocalModel:
         self.programs += 1
         control = self.problem.law.search_control(self.problem.objective, _OPTIONS, exact=False)
         has_base = bool(self.shared) or self._words is None
-        facts += [f"last_step({end}).", "_perhaps_present." if has_base else "_present."]
+        facts += [f"last_step({end}).", self._focus, "_perhaps_present." if has_base else "_present."]
         facts += [f"_free({self._terms.trains[index]})." for index in free]
         facts += [f"_chosen({atom})." for atom in self.knowledge.chosen]
         add_to(control, trees)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import permutations
 
+import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.asp.program.degrees import degrees, firmness
+from aspflat.asp.program.monotonicity import monotonicity_of
 from aspflat.asp.program.program import DECISIONS, Program
 from aspflat.asp.program.rewriting import reporting
 from aspflat.asp.program.scopes import scopes_of
@@ -74,12 +76,21 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
             report = reporting(number, statement)
             beside = [*_pair_rules(report.head, scopes.trains_named(statement))]
             if number >= len(law):
+                if subject is None and not monotonicity_of(program).holds(statement):
+                    report = report.update(body=[*report.body, _in_focus(statement)])
                 beside += [*firmness(number, statement, program), *degrees(number, statement, program)]
             rewritten += [Statement(rule, "") for rule in beside]
             statement = Statement(report, statement.file)
         rewritten.append(statement)
     rewritten += [Statement(rule, "") for rule in _choice_rules(scopes.choices)]
     return needed(rewritten + [statement for statement in engine if statement.kind != ASTType.Program], ())
+
+
+def _in_focus(statement: Statement) -> AST:
+    """True unless there is a _focus on the place of another statement."""
+    place, own = trees.variable("__Place"), ast.SymbolicTerm(trees.NOWHERE, clingo.String(statement.place))
+    same = trees.comparison(place, ast.ComparisonOperator.Equal, own)
+    return ast.ConditionalLiteral(trees.NOWHERE, same, [trees.literal(trees.function("_focus", place))])
 
 
 def _pair_rules(violated: AST, trains: list[AST]) -> Iterator[AST]:
