@@ -46,7 +46,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=names, choices=names)
     arguments = parser.parse_args()
     instance = aspflat.load(arguments.instance)
-    facts, free = instance_facts(instance), aspflat.solve(instance, time_limit=2, verify=False)
+    facts, free = instance_facts(instance, empty_cells=False), aspflat.solve(instance, time_limit=2, verify=False)
     print(f"without rules: {free.summary['arrived']} arrive")
     for name in arguments.only:
         rule = RULES / f"{name}.lp"
