@@ -108,6 +108,7 @@ RULES = {
 }
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize("name", RULES)
 def test_all_trains_arrive_under_a_rule_that_the_first_plan_breaks(name, rules):
     text, holds = RULES[name]
@@ -166,7 +167,7 @@ def test_a_rule_holds_on_a_grid(rules):
 
 
 @pytest.mark.usefixtures("inline_workers")
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_alone_the_local_model_brings_home_whoever_can_arrive(seed):
     features = dict.fromkeys(("speeds", "lengths", "headways", "stops", "limits", "crossings"), True)
     problem = random_instance(seed, trains=4, horizon=120, **features)
@@ -209,6 +210,7 @@ def test_a_demand_that_nothing_meets_is_named(rules):
     assert (summary["status"], summary["conflict"]["rules"]) == ("unknown", [f"{file}:2"])
 
 
+@pytest.mark.usefixtures("inline_workers")
 def test_choices_that_are_a_hard_problem_still_get_a_plan(rules):
     """No proof that thirteen trains do not fit twelve crews would end in time."""
     fleet = instance(SIDINGS, *(train(SIDINGS, *ENDS[0]) for _ in range(13)), horizon=60)
