@@ -1,6 +1,13 @@
 """What a user's rule forbids one train, in a form that the heuristic can plan around."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Literal, NamedTuple
+
+from aspflat.model.network import Network
+from aspflat.model.occupancy import FOREVER
+from aspflat.model.plan import Run
 
 TabooKind = Literal["at", "occupy", "move", "depart", "arrive"]
 
@@ -21,3 +28,19 @@ class Taboo(NamedTuple):
     last: int
     state: int = -1
     onto: int = -1
+
+
+def pinning(network: Network, train: int, run: Run, timed: bool) -> Iterator[Taboo]:
+    """Taboos that keep a train to the route of this run, and if `timed`, to its steps too.
+
+    A route with a loop is always timed: nothing else keeps the train from skipping the loop.
+    """
+    timed |= len(set(run.states)) < len(run.states)
+    links, stays = set(pairwise(run.states)), defaultdict(list)
+    for state, entered, left in zip(run.states, run.steps, (*run.steps[1:], FOREVER), strict=True):
+        stays[state].append((entered, left))
+    for here, times in stays.items():
+        others = (there for there in network.successors[here].tolist() if there >= 0 and (here, there) not in links)
+        yield from (Taboo(train, "move", 0, FOREVER, here, there) for there in others)
+        gaps = ((left, entered - 1) for (_, left), (entered, _) in pairwise([(0, 0), *times, (FOREVER, FOREVER)]))
+        yield from (Taboo(train, "at", first, last, here) for first, last in gaps if timed and first <= last)

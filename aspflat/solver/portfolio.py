@@ -221,6 +221,8 @@ class _Portfolio:
         is_light = local.changed + len(local.penalized) <= LIGHT_SHARE * len(self._trains)
         is_light &= len(local.plan.left_out) <= len(planner.plan().left_out)
         is_lawful = local.evaluation is not None and not local.violations
+        if is_lawful and local.is_evaluated and local.first and not local.penalized:
+            is_light |= taboos.pin(planner, local.plan, local.first.violations)
         return time.monotonic() - began, is_done and is_light and is_lawful
 
     def _search_until(self, heuristic: HeuristicSearch, pause: float, end: float) -> bool:

@@ -1,7 +1,8 @@
 """Teaching the heuristic a rule that forbids a few places at some times.
 
 clingo names the atoms that break the rule and the steps at which they would break it again; the heuristic plans around
-those taboos, and goes on improving at its own speed. All other rules are for the local search.
+those taboos, and goes on improving at its own speed. All other rules are for the local search; where
+that has met a demand on a few trains, taboos keep those to their runs.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ from aspflat.checks.evaluation import Evaluation, Violation
 from aspflat.checks.rule_check import Probe, evaluate_rules, learn
 from aspflat.model.network import Cell
 from aspflat.model.plan import Plan
-from aspflat.model.taboo import Taboo, TabooKind
+from aspflat.model.taboo import Taboo, TabooKind, pinning
 from aspflat.solver.local_pool import LocalPool
 from aspflat.solver.rule_report import RuleReport
 
@@ -86,6 +87,20 @@ class TabooSearch:
         except Abandoned:
             return None
         return evaluation
+
+    def pin(self, planner: Planner, lawful: Plan, broken: list[Violation]) -> bool:
+        """If its plan had `broken` only demands on a few trains, the planner goes on around their lawful runs."""
+        words, trains = self._problem.law.program.words, {train for one in broken for train in one.trains}
+        are_demands = words is not None and not any(one.monotone for one in broken)
+        if not (are_demands and 0 < len(trains) <= _FEW_TRAINS and all(lawful.runs[t].steps for t in trains)):
+            return False
+        timed = not (words or set()) <= {("visits", 2), ("runs", 1)}
+        for train in trains:
+            self._taboos[train] = list(pinning(self._instance.network, train, lawful.runs[train], timed))
+        self._bind(planner)
+        planner.adopt(lawful)
+        self._report.by_taboos.update(one.rule for one in broken)
+        return True
 
     def _mend_at_the_scene(self, planner: Planner, now: int, until: float, over: Callable[[], bool]) -> None:
         """Looking only where the rules have been broken is far quicker."""

@@ -1,12 +1,17 @@
 """Taboos, judged from the model's holdings."""
 
+import math
 import random
 
-from drawing import instance, rails, state, train
+import pytest
+from drawing import grid, instance, rails, state, train
 from planning import NEVER, assert_sound, broken_taboos, mixed_instance, planned
 
+import aspflat
+from aspflat.heuristic.planner import Planner
 from aspflat.model.occupancy import FOREVER
-from aspflat.model.taboo import Taboo
+from aspflat.model.plan import Plan, Run
+from aspflat.model.taboo import Taboo, pinning
 
 
 def taboo_against(rng, index, run):
@@ -69,3 +74,26 @@ def test_a_delayed_train_is_pushed_past_a_closure():
     planner.forbid([Taboo(0, "occupy", 8, 20, state(network, 0, 3, "e"))])
     planner.advance(2, made=[1], ready=[6])
     assert planner.run(0).steps == (2, 6, 21, 22, 23)
+
+
+@pytest.mark.parametrize("timed", [False, True])
+def test_a_pinned_train_keeps_to_its_detour(timed, rules):
+    loop = aspflat.load("passing_loop").only([0])
+    detour = aspflat.solve(loop, rules=rules(":- not visits(0,(0,4)). :- departs(0,S), S < 6."), verify=False).plan
+    planner = Planner(loop, "flowtime", 0)
+    planner.forbid(pinning(loop.network, 0, detour.runs[0], timed))
+    planner.prioritize(math.inf)
+    assert planner.run(0).states == detour.runs[0].states
+    assert (planner.run(0).steps == detour.runs[0].steps) == timed
+
+
+def test_a_pinned_train_may_not_wait_in_place_of_its_loop():
+    hall = grid("...\n...")
+    alone = instance(hall, train(hall, (0, 0), (0, 2)), horizon=20)
+    cells = [(0, 0), (0, 1), (1, 1), (0, 1), (0, 2)]
+    run = Run(tuple(hall.states_at(cell)[0] for cell in cells), (1, 2, 3, 4, 5))
+    waiting = Run((*run.states[:2], run.states[-1]), (1, 2, 5))
+    taboos, planner = list(pinning(hall, 0, run, timed=False)), Planner(alone, "flowtime", 0)
+    for candidate, is_allowed in ((run, True), (waiting, False)):
+        planner.adopt(Plan((candidate,)))
+        assert (not list(broken_taboos(planner, taboos))) == is_allowed
