@@ -11,6 +11,12 @@ from aspflat.formats.bundled import ENCODINGS
 
 
 @pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    """In the clone, `python -c` would import its sources instead of the installed package, and compile them anew."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
 def rules(tmp_path):
     def write(text, encoding="utf-8"):
         (tmp_path / "mine.lp").write_text(text, encoding=encoding)

@@ -24,7 +24,7 @@ from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Settings
 from aspflat.viz.program import Program
 
-ROUNDS = int(os.environ.get("ASPFLAT_ROUNDS", 24))
+ROUNDS = int(os.environ.get("ASPFLAT_ROUNDS", 40))
 LOOP = aspflat.load("passing_loop")
 TOKENS = [
     *("0", "-1", "2147483647", "4294967296", "0x1FFFFFFFF", "(-2147483647-1)/-1", "T*99999*99999", "2**S", "S/0", "~0"),
