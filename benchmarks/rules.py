@@ -1,6 +1,6 @@
 """Each rule of benchmarks/rules/ on an instance with an episode's end, and trains that are one cell long.
 
-    python benchmarks/rules.py INSTANCE [--time-limit 20] [--only quota wear]
+    python benchmarks/rules.py INSTANCE [--time-limit 20] [--only curfew range]
 
 Whether a plan obeys a rule is judged by plain clingo, on the rule and the plan's visits, without aspflat's encodings.
 """

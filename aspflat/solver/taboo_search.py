@@ -91,10 +91,11 @@ class TabooSearch:
     def pin(self, planner: Planner, lawful: Plan, broken: list[Violation]) -> bool:
         """If its plan had `broken` only demands on a few trains, the planner goes on around their lawful runs."""
         words, trains = self._problem.law.program.words, {train for one in broken for train in one.trains}
-        are_demands = words is not None and not any(one.monotone for one in broken)
-        if not (are_demands and 0 < len(trains) <= _FEW_TRAINS and all(lawful.runs[t].steps for t in trains)):
+        if words is None or any(one.monotone for one in broken):
             return False
-        timed = not (words or set()) <= {("visits", 2), ("runs", 1)}
+        if not (0 < len(trains) <= _FEW_TRAINS and all(lawful.runs[train].steps for train in trains)):
+            return False
+        timed = not words <= {("visits", 2), ("runs", 1)}
         for train in trains:
             self._taboos[train] = list(pinning(self._instance.network, train, lawful.runs[train], timed))
         self._bind(planner)

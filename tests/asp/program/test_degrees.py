@@ -18,6 +18,11 @@ def gravity(program, running):
     return sum(weights) + len(list(control.symbolic_atoms.by_signature("_violated", 2)))
 
 
+def gravities(files):
+    program = Law.load(files).program
+    return [gravity(program, running) for running in range(7)]
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -32,16 +37,14 @@ def gravity(program, running):
     ],
 )
 def test_each_train_towards_a_quota_lessens_the_violation(text, rules):
-    program = Law.load(rules(text)).program
-    counts = [gravity(program, running) for running in range(7)]
+    counts = gravities(rules(text))
     assert counts[0] > counts[1] > counts[2] > counts[3] > 0
     assert counts[4:] == [0, 0, 0]
 
 
 @pytest.mark.parametrize("text", [":- #count { T : runs(T) } != 3.", ":- not 3 { runs(T) : train(T) } 3."])
 def test_an_exact_number_is_missed_on_either_side(text, rules):
-    program = Law.load(rules(text)).program
-    counts = [gravity(program, running) for running in range(7)]
+    counts = gravities(rules(text))
     assert counts[0] > counts[1] > counts[2] > counts[3] == 0 < counts[4] < counts[5] < counts[6]
 
 

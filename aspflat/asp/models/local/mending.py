@@ -24,13 +24,12 @@ def mend(moves: Moves, rule: str, trains: Sequence[int], attempt: int, hints: Ma
     """By one of the violation's trains among all others, or else by pushing others aside."""
     model, traffic, rng = moves.model, moves.traffic, moves.rng
     index, effort = trains[attempt % len(trains)], 1 + attempt // len(trains)
-    if not hints and (runs := canvass(moves, trains, attempt)):
-        return runs
-    if not hints and (runs := moves.replan([index], {index: traffic.runs[index]}, effort, mends=True)):
-        return runs
-    if not hints and len(trains) > _MOST_TOGETHER and attempt and (runs := divert(moves, trains)):
-        return runs
-    if not hints and (runs := _cut_in(moves, index, is_mending=True)):
+    if not hints and (
+        runs := canvass(moves, trains, attempt)
+        or moves.replan([index], {index: traffic.runs[index]}, effort, mends=True)
+        or (divert(moves, trains) if attempt and len(trains) > _MOST_TOGETHER else {})
+        or _cut_in(moves, index, is_mending=True)
+    ):
         return runs
     group = list(hints or trains)
     if len(group) > _MOST_TOGETHER and not hints:
