@@ -8,6 +8,7 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from aspflat.asp.instance_part import with_instance_part
 from aspflat.asp.program.law import Law
 from aspflat.formats.load import adjusted, load
 from aspflat.formats.reading import PathLike
@@ -48,6 +49,9 @@ def solve(
         from aspflat.simulator.environment import instance_of
 
         instance = instance_of(instance)
-    instance = adjusted(instance, trains, None if lengths is None else list(lengths), at_goal, headway, rewards)
+    cells = None if lengths is None else list(lengths)
+    instance, law = with_instance_part(
+        instance, law, lambda some: adjusted(some, trains, cells, at_goal, headway, rewards)
+    )
     listener = Listener(on_notice=lambda text: print(f"aspflat: {text}", file=sys.stderr))
     return solve_instance(instance, law, settings, listener, time.monotonic() - began)

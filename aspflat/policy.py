@@ -5,11 +5,13 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable
 
+from aspflat.asp.instance_part import with_instance_part
 from aspflat.asp.program.law import Law
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.settings import DispatchSettings, Mode
 from aspflat.formats.reading import PathLike
 from aspflat.heuristic.planner import compile_kernels
+from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
 from aspflat.simulator.episodes import Driver, EpisodePolicy
@@ -47,5 +49,10 @@ class AspflatPolicy(EpisodePolicy):
     def _dispatch(self, instance: Instance) -> Driver:
         if self._dispatcher:
             self._dispatcher.close()
+        trains, (instance, law) = len(instance.trains), with_instance_part(instance, self._settings.law)
+        if len(instance.trains) != trains:
+            raise InputError(f"{law.files}: rules cannot add trains to a live environment")
+        for warning in law.warnings_for(instance, self._settings.search.objective)[len(self._settings.law.warnings) :]:
+            _log.warning(warning)
         self._dispatcher = Dispatcher(instance, self._settings, _log.warning)
         return self._dispatcher.act

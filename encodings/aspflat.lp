@@ -8,6 +8,7 @@
 
 #include "track.lp".
 #include "trains.lp".
+#include "railway.lp".
 #include "movement.lp".
 #include "horizon.lp".
 #include "arrival.lp".
@@ -15,8 +16,13 @@
 #include "reservation.lp".
 #include "length.lp".
 #include "stops.lp".
+#include "closures.lp".
+#include "waiting.lp".
+#include "sections.lp".
+#include "via.lp".
 #include "objectives.lp".
 #include "vocabulary.lp".
+#include "layout.lp".
 #include "actions.lp".
 
 % Plain clingo plans all trains over the whole episode, or over `steps` steps where the episode has no end.

@@ -16,6 +16,8 @@ class Now(NamedTuple):
     next_stop: int = 0
     halting: int = 0  # 1 while it still owes the halt for stop next_stop - 1, 2 once it has stood
     behind: tuple = ()  # the resources of the last steps, for the headway
+    idled: int = 0  # steps that it has waited of its own accord on a cell with a wait limit
+    next_via: int = 0
 
 
 def optimum(instance, objective, allowed=lambda step, heads: True):
@@ -31,7 +33,8 @@ def optimum(instance, objective, allowed=lambda step, heads: True):
             for choice in product(*map(list, options)):
                 _offer(instance, objective, following, before, choice, cost, step, allowed)
         layer = following
-    costs = [cost for trains, cost in layer.items() if all(now.mode in ("home", "never") for now in trains)]
+    over = (trains for trains in layer if all(now.mode in ("home", "never") for now in trains))
+    costs = [layer[trains] for trains in over if _are_admitted(instance, trains, step, math.inf)]
     if not costs:
         return None
     missing, skipped, late, time = min(costs)
@@ -54,6 +57,8 @@ def _offer(instance, objective, layer, before, choice, cost, step, allowed):
             was, now = ([resource[side[train].body[0]] for train in (one, other)] for side in (before, trains))
             if was == now[::-1]:
                 return
+    if not _are_admitted(instance, trains, step, step):
+        return
     if step <= instance.horizon:
         heads = [_head(instance, *pair) for pair in zip(instance.trains, trains, strict=True)]
         if not allowed(step, heads):
@@ -64,12 +69,24 @@ def _offer(instance, objective, layer, before, choice, cost, step, allowed):
     layer[key] = min(total, layer.get(key, total))
 
 
+def _are_admitted(instance, trains, first, last):
+    """Whether closures and sections let the trains be where they are at all of these steps."""
+    if not (instance.closures or instance.sections):
+        return True
+    under = [{instance.network.cell(state) for state in now.body} for now in trains]
+    closed = {cell for cell, since, until in instance.closures if since <= last and until >= first}
+    return not any(cells & closed for cells in under) and all(
+        sum(not cells.isdisjoint(section.cells) for cells in under) <= section.capacity for section in instance.sections
+    )
+
+
 def _head(instance, train, now):
     drawing_in = now.mode == "home" and now.stayed and train.at_goal == "vanish"
     return instance.network.cell(now.body[0]) if now.body and not drawing_in else None
 
 
-def _price(instance, objective, missing=0, skipped=0, late=0, stop_late=0, early=0, arrival=0):
+def _price(instance, objective, missing=0, skipped=0, late=0, stop_late=0, early=0, arrival=0, weight=1):
+    late, stop_late, arrival = weight * late, weight * stop_late, arrival * (1 if objective == "makespan" else weight)
     if objective != "reward":
         return missing, skipped, (late + stop_late) * (objective == "punctuality"), arrival
     scoring = instance.scoring
@@ -99,18 +116,23 @@ def _beginnings(instance, objective, train):
 def _entering(instance, objective, train, now, step, early=0):
     """The head has just entered its cell: the train may end its journey, decide to serve a stop, or just go on."""
     head = now.body[0]
+    if now.next_via < len(train.via) and head in train.via[now.next_via].states:
+        now = now._replace(next_via=now.next_via + 1)
     if head in train.goals:
         late = 0 if train.latest_arrival is None else max(0, step - train.latest_arrival)
         skipped = len(train.stops) - now.next_stop
-        price = _price(instance, objective, skipped=skipped, late=late, early=early, arrival=step)
-        yield Now("home", now.body, behind=now.behind), price
+        price = _price(instance, objective, skipped=skipped, late=late, early=early, arrival=step, weight=train.weight)
+        if now.next_via == len(train.via):
+            yield Now("home", now.body, behind=now.behind), price
         if not instance.network.is_grid or train.at_goal == "vanish":
             return
     yield now, _price(instance, objective, early=early)
     for number, stop in enumerate(train.stops):
         if number >= now.next_stop and head in stop.platforms:
             late = 0 if stop.latest_arrival is None else max(0, step - stop.latest_arrival)
-            price = _price(instance, objective, skipped=number - now.next_stop, stop_late=late, early=early)
+            price = _price(
+                instance, objective, skipped=number - now.next_stop, stop_late=late, early=early, weight=train.weight
+            )
             yield now._replace(next_stop=number + 1, halting=1), price
 
 
@@ -142,13 +164,16 @@ def _running(instance, objective, train, now, step):
     if now.stayed + 1 < limit:
         yield lingering, free
         return
-    if instance.may_wait[head]:
-        yield lingering._replace(halting=2 * bool(now.halting)), free
     early = max(0, train.stops[now.next_stop - 1].earliest_departure - step) if now.halting else 0
-    if now.halting == 1 or (early and objective != "reward") or (train.on_map and step <= train.earliest_departure):
+    is_held = now.halting == 1 or (train.on_map and step <= train.earliest_departure)
+    most = instance.wait_limits.get(network.cell(head))
+    idled = now.idled + (most is not None and not is_held and not early)
+    if instance.may_wait[head] and idled <= (most or 0):
+        yield lingering._replace(halting=2 * bool(now.halting), idled=idled), free
+    if is_held or (early and objective != "reward"):
         return
     for there in (int(state) for state in network.successors[head] if state >= 0):
         body = (there, *now.body)[: train.length]
         if network.resource[there] not in network.resource[list(now.body[: max(2, train.length - 1)][: train.length])]:
-            moved = Now("out", body, now.distance + train.speed - 1, 0, now.next_stop, 0, now.behind)
+            moved = Now("out", body, now.distance + train.speed - 1, 0, now.next_stop, 0, now.behind, 0, now.next_via)
             yield from _entering(instance, objective, train, moved, step, early)

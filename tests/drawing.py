@@ -18,7 +18,8 @@ import numpy as np
 
 from aspflat.model.instance import Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, Network
-from aspflat.model.train import Stop, Train
+from aspflat.model.restrictions import Closure, Section
+from aspflat.model.train import Stop, Train, Via
 
 TILES = {
     **{" ": "", ".": "", "-": "we", "|": "ns", "r": "es", "7": "ws", "L": "ne", "J": "nw"},
@@ -26,6 +27,7 @@ TILES = {
     **{"a": "we ws", "b": "we es", "c": "we wn", "d": "we en", "e": "ns nw", "f": "ns ne", "g": "ns sw", "h": "ns se"},
     **{"+": "we ns", "x": "we ns", "S": "we ns ws", "X": "we ns ws ne", "T": "sw se", "Y": "nw ne"},
 }
+RAILWAY = ("closures", "waits", "sections", "weights", "via")
 
 PASSING_LOOP = """
       r-7
@@ -130,12 +132,14 @@ def random_instance(
     stops=False,
     limits=False,
     crossings=False,
+    **railway,
 ):
     """Two or three trains on a tiny network. `kind` is "rail", "grid" or "headed" (a grid with headings).
 
     `starts` puts some trains on the map, long ones with a body. `goals` mixes vanish, shrink and park, and sometimes
     asks for a heading. Without these, trains leave a depot and vanish on rails, and stand and shrink on grids.
     There are fewer trains than asked for only if no more fit on the map. A target may be out of reach.
+    The flags of RAILWAY add those facts.
     """
     rng = random.Random(seed)
     network = _random_network(rng, kind, limits, crossings)
@@ -170,7 +174,41 @@ def random_instance(
                 stops=_random_stops(rng, network, route) if stops else (),
             )
         )
-    return Instance(network, tuple(made), horizon, name=f"random-{kind}-{seed}")
+    return with_railway_facts(Instance(network, tuple(made), horizon, name=f"random-{kind}-{seed}"), rng, **railway)
+
+
+def with_railway_facts(instance, rng, closures=False, waits=False, sections=False, weights=False, via=False):
+    """Random ones that do not contradict where the trains stand."""
+    network, trains = instance.network, instance.trains
+    cells = sorted(set(map(network.cell, range(network.size))))
+    standing = [(train, {network.cell(s) for s in (train.start, *train.body)}) for train in trains if train.on_map]
+
+    def closure(cell):
+        first = max([rng.randrange(7), *(t.earliest_departure + 1 for t, under in standing if cell in under)])
+        return Closure(cell, first, first + rng.randrange(4))
+
+    def section(name):
+        some = rng.sample(cells, rng.randint(1, len(cells)))
+        least = sum(not under.isdisjoint(some) for _, under in standing)
+        return Section(name, tuple(sorted(some)), max(least, rng.choice((0, 1, 1, 1, 1, 1, 1, 2, 2, 2))))
+
+    def points(train):
+        near = [network.cell(state) for state in _random_walk(rng, network, train.start)] * 3 + cells
+        chosen = ({rng.choice(near) for _ in range(rng.choice((1, 1, 2)))} for _ in range(rng.choice((0, 1, 1, 2))))
+        return tuple(
+            Via(3 * n, tuple(sorted(s for cell in some for s in network.states_at(cell))))
+            for n, some in enumerate(chosen)
+        )
+
+    return replace(
+        instance,
+        closures=tuple(sorted({closure(rng.choice(cells)) for _ in range(3 * closures)})),
+        wait_limits={cell: rng.choice((0, 0, 1, 2)) for cell in cells if waits and rng.random() < 0.8},
+        sections=tuple(section(name) for name in ("a", "b")[: sections and rng.randint(1, 2)]),
+        trains=tuple(
+            replace(t, weight=rng.choice((1, 2, 7)) if weights else 1, via=points(t) if via else ()) for t in trains
+        ),
+    )
 
 
 def _random_network(rng, kind, limits, crossings):

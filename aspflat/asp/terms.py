@@ -25,6 +25,8 @@ class Terms:
         self.states = [f"({cell},{heading})" for cell, heading in zip(self.cells, headings, strict=True)]
         self.trains = [str(train.id) for train in instance.trains]
         self.facts = instance_facts(instance, empty_cells=False)
+        self.facts += f"section_gap({instance.section_gap})." if instance.section_gap else ""
+        self.sections = [f"({section.name},{section.capacity})" for section in instance.sections]
         self.train_index = {clingo.parse_term(name): index for index, name in enumerate(self.trains)}
         self.state_index = {name: index for index, name in enumerate(self.states)}
 

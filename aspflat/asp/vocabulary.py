@@ -9,8 +9,9 @@ from aspflat.asp.program.scopes import CELL_PLACES
 from aspflat.asp.terms import terms_of
 from aspflat.formats.asp_trees import Signature
 from aspflat.model.network import Cell
-from aspflat.model.occupancy import FOREVER, Holding, holdings
+from aspflat.model.occupancy import Holding, holdings
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
 
 _MOST_STEPS = 10_000
 
@@ -56,7 +57,7 @@ def place_facts(
     """For those of the run's holdings that are at these places of the list."""
     terms, train = terms_of(problem.instance), problem.instance.trains[index]
     name, cells, start = terms.trains[index], terms.cells, len(train.body)
-    if ("at", 3) in words or ("visits", 2) in words:
+    if not {("at", 3), ("visits", 2), ("enters", 3)}.isdisjoint(words):
         gone = run.arrival + 1 if run.arrival is not None and train.at_goal == "vanish" else end + 1
         for place in (place for place in places if place >= start):
             left = held[place + 1].since if place + 1 < len(held) else gone
@@ -67,3 +68,10 @@ def place_facts(
     if ("moves", 4) in words:
         for place in (place for place in places if place > start):
             yield f"_moved({name},{cells[held[place - 1].state]},{cells[held[place].state]},{held[place].since})."
+    if ("waits", 3) in words:
+        for visit in (place - start for place in places if 0 <= place - start < len(run.steps)):
+            state, is_last = run.states[visit], visit + 1 == len(run.steps)
+            free = run.steps[visit] + problem.instance.least_stay(train, visit, state)
+            left = run.steps[visit + 1] if not is_last else end + 1 if run.stranded else free
+            if left > free:
+                yield f"_waited({name},{cells[state]},{free},{left - 1})."

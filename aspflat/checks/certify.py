@@ -13,7 +13,8 @@ from clingo import ast
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
-from aspflat.asp.program.program import PRIVATE, Program
+from aspflat.asp.program.names import PRIVATE
+from aspflat.asp.program.program import Program
 from aspflat.asp.program.rewriting import given
 from aspflat.asp.program.statement import Statement, needed, without_shows
 from aspflat.asp.terms import as_facts

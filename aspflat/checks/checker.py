@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -10,6 +10,7 @@ from aspflat.model.instance import Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Failure
+from aspflat.model.restrictions import Closure, Section
 
 _Fault = tuple[int, str]
 """The index of a visit, and what is wrong with it."""
@@ -45,7 +46,7 @@ class _Journey:
         self.run, self.may_leave_early = run, may_leave_early
 
     def failures(self) -> Iterator[Failure]:
-        for check in (self._start, self._route, self._stays, self._halts, self._end):
+        for check in (self._start, self._route, self._stays, self._halts, self._via, self._end):
             for visit, message in check():
                 cell = self.network.cell(self.run.states[visit])
                 yield _failure(self.instance, self.index, self.run.steps[visit], cell, message)
@@ -94,6 +95,23 @@ class _Journey:
                 yield visit + 1, f"it leaves {cell} after {left - entered} steps, but {cause} {least}"
             elif not may_wait[visit] and (left - entered > least or visit in run.halts):
                 yield visit, f"it waits on {self._place(run.states[visit])}, facing a symmetric switch: a forced stop"
+            elif left - entered > least:
+                yield from self._waiting(visit, entered + least)
+
+    def _waiting(self, visit: int, free: int) -> Iterator[_Fault]:
+        """Speed, limit and halt let the head go on at the step `free`."""
+        cell, stops = self.network.cell(self.run.states[visit]), zip(self.train.stops, self.run.halts, strict=False)
+        if (most := self.instance.wait_limits.get(cell)) is not None:
+            free = max([free, *(stop.earliest_departure for stop, served in stops if served == visit)])
+            if (waited := self.run.steps[visit + 1] - free) > most:
+                yield visit, f"it stays on {cell} for {waited} steps more than it must, but the wait limit is {most}"
+
+    def _via(self) -> Iterator[_Fault]:
+        ahead = iter(self.run.states)
+        for number, states in () if self.run.stranded else self.train.via:
+            if not any(state in states for state in ahead):
+                yield len(self.run.states) - 1, f"it arrives without having passed its via point {number} in turn"
+                return
 
     def _halts(self) -> Iterator[_Fault]:
         run, stops = self.run, self.train.stops
@@ -137,6 +155,17 @@ class _Traffic:
         self.drawing_in: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for index, run in enumerate(plan.runs):
             self._schedule(index, run)
+        self.cell = {resource: instance.network.cell(state) for state, resource in enumerate(self.resource)}
+        self.sections: dict[Cell, list[Section]] = defaultdict(list)
+        for section in instance.sections:
+            for cell in section.cells:
+                self.sections[cell].append(section)
+        self.cars_in: dict[str, Counter[int]] = defaultdict(Counter)
+        self.closures: dict[Cell, list[Closure]] = defaultdict(list)
+        self.closing: dict[int, set[Cell]] = defaultdict(set)
+        for closure in instance.closures:
+            self.closures[closure.cell].append(closure)
+            self.closing[closure.first].add(closure.cell)
 
     def _schedule(self, index: int, run: Run) -> None:
         train = self.instance.trains[index]
@@ -151,7 +180,7 @@ class _Traffic:
 
     def first_failure(self) -> Failure | None:
         trains = self.instance.trains
-        for step in sorted({*self.entries, *self.drawing_in}):
+        for step in sorted({*self.entries, *self.drawing_in, *self.closing}):
             if failure := self._reversal_or_swap(step):
                 return failure
             for index, cells in self.drawing_in[step]:
@@ -163,6 +192,22 @@ class _Traffic:
                     return self._entering(index, state, step, obstacle)
                 self.holder[self.resource[state]] = index
                 self.bodies[index].appendleft(self.resource[state])
+                if restriction := self._restriction(index, self.cell[self.resource[state]], step):
+                    return self._entering(index, state, step, restriction)
+            for resource, index in self.holder.items() if step in self.closing else ():
+                if (cell := self.cell[resource]) in self.closing[step]:
+                    return _failure(self.instance, index, step, cell, f"it is still on {cell}, which is now closed")
+        return None
+
+    def _restriction(self, index: int, cell: Cell, step: int) -> str | None:
+        """Count a head that has entered the cell."""
+        for closure in self.closures.get(cell, ()):
+            if closure.first <= step <= closure.last:
+                return f"which is closed from step {closure.first} to step {closure.last}"
+        for name, _, capacity in self.sections.get(cell, ()):
+            self.cars_in[name][index] += 1
+            if (trains := len(self.cars_in[name])) > capacity:
+                return f"which makes {trains} in the section {name}, whose capacity is {capacity}"
         return None
 
     def _reversal_or_swap(self, step: int) -> Failure | None:
@@ -181,6 +226,8 @@ class _Traffic:
         body = self.bodies[index]
         while len(body) > cells:
             del self.holder[body[-1]]
+            for section in self.sections.get(self.cell[body[-1]], ()):
+                self.cars_in[section.name] -= Counter([index])
             self.last_left[body.pop()] = index, step
 
     def _obstacle(self, index: int, resource: int, step: int) -> str | None:

@@ -18,7 +18,8 @@ from clingo.ast import ASTType
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.degrees import firmness, is_quota
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
-from aspflat.asp.program.program import WORDS, Program
+from aspflat.asp.program.names import WORDS
+from aspflat.asp.program.program import Program
 from aspflat.asp.program.rewriting import BLAMED, PENALIZED, SAMPLED, VIOLATED, blaming, reporting, tracing
 from aspflat.asp.program.scopes import scopes_of
 from aspflat.asp.program.statement import Statement, needed
@@ -166,7 +167,10 @@ class Evaluator:
                 continue
             train = index_of.get(arguments[0].arguments[0] if name == ("action", 3) else arguments[0])
             trains.add(train)
-            if name in WORDS and train is not None:
+            if name == ("late", 2) and train is not None:
+                due = self._problem.instance.trains[train].latest_arrival or 0
+                atoms.append(PlanAtom(train, "arrives", (), due + arguments[1].number))
+            elif name in WORDS and train is not None:
                 cells = tuple(cell_of(one) for one in arguments[1:] if one.type == clingo.SymbolType.Function)
                 timed = len(arguments) > 1 + len(cells)
                 atoms.append(PlanAtom(train, name[0], cells, arguments[-1].number if timed else None))
@@ -182,9 +186,7 @@ class Evaluator:
         return Violation(constraint.place, tuple(known), tuple(atoms), monotone, culprits_found)
 
     def _warnings(self) -> list[str]:
-        files, undefined = tuple(s.file for s in self._program.own), clingo.MessageCode.OperationUndefined
-        said = self.control.messages.warnings.items()
-        return [" ".join(text.split()) for text, code in said if code == undefined and text.startswith(files)]
+        return self.control.messages.undefined_operations(statement.file for statement in self._program.own)
 
 
 @lru_cache(maxsize=8)

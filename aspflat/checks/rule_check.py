@@ -19,9 +19,9 @@ from aspflat.asp.vocabulary import last_step, vocabulary_facts
 from aspflat.checks.certify import evaluate_law
 from aspflat.checks.evaluation import Evaluation, Evaluator, Guess
 from aspflat.model.network import Cell
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo, TabooKind
+from aspflat.model.train import FOREVER
 
 _NEAR, _STRIDE, _BEYOND = 60, 8, 200
 """Probes are made at each step near the atom's, and further off at every few. What slips through is caught later."""

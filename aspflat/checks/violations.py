@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,14 +15,37 @@ from aspflat.checks.evaluation import Violation
 from aspflat.checks.slices import certify_in_slices
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.occupancy import overstays
 from aspflat.model.plan import Plan
-from aspflat.model.record import Failure
+from aspflat.model.record import Failure, Record
 from aspflat.model.scoring import SCORINGS
 
 
-def as_played(instance: Instance) -> Instance:
+def as_played(instance: Instance, has_outages: bool = True) -> Instance:
     """For judging an episode: a breakdown can keep a train waiting even where a plan must not."""
-    return instance if instance.may_wait.all() else replace(instance, scoring=SCORINGS["default"])
+    scoring = instance.scoring if instance.may_wait.all() else SCORINGS["default"]
+    return replace(instance, scoring=scoring, wait_limits={} if has_outages else instance.wait_limits, section_gap=0)
+
+
+def excused_waits(record: Record) -> list[str]:
+    """A warning if breakdowns have made trains break a wait limit. A train that is broken down has to stay."""
+    instance, repaired = record.instance, defaultdict(list)
+    for train, first, last in record.outages:
+        repaired[train].append((first, last + 1))
+    found = [
+        (due, index, instance.network.cell(run.states[visit]))
+        for index, run in enumerate(record.plan.runs if record.outages else ())
+        for visit, due in overstays(instance, instance.trains[index], run)
+        if run.steps[visit + 1] - due
+        > sum(max(0, min(end, run.steps[visit + 1]) - max(first, run.steps[visit])) for first, end in repaired[index])
+    ]
+    if not found:
+        return []
+    step, index, cell = min(found)
+    return [
+        f"after breakdowns, {len(found)} of the waits went past their limit; "
+        f"the first is that of {named(instance, [index])} on {cell} at step {step}"
+    ]
 
 
 def certified(problem: Problem, plan: Plan, cores: int) -> Certificate:

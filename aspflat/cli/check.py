@@ -43,7 +43,8 @@ def command(
     law = rules.load()
     chosen: Objective | None = objective.value if objective else None
     if plan is not None:
-        result = _check_file(changes.load(path), plan, law, chosen)
+        instance, law = changes.load_under(path, law)
+        result = _check_file(instance, plan, law, chosen)
     elif changes.any_given:
         raise InputError("to change the instance, name it and the plan: aspflat check DIR/instance.lp DIR/plan.json")
     else:
@@ -52,12 +53,14 @@ def command(
 
 
 def _check_folder(path: Path, law: Law, objective: Objective | None) -> Result:
-    from aspflat.formats.folder import read_folder
+    from aspflat.asp.instance_part import with_instance_part
+    from aspflat.formats.folder import read_folder, read_instance
     from aspflat.solver.foreign_plans import check_actions, check_record
 
     if not path.is_dir():
         raise InputError(f"{path}: this is no output folder; to check a file, name the instance and then the plan")
-    record = read_folder(path)
+    instance, law = with_instance_part(read_instance(path), law)
+    record = read_folder(path, instance)
     objective = objective or _objective_of(record)
     result = check_record(record, law, objective)
     # The plan of actions that failed is what the simulator made of them, and that may be flawless.

@@ -1,11 +1,12 @@
 """`aspflat facts`: any instance as ASP facts."""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from aspflat.cli import options
+from aspflat.cli import options, search_options
 
 
 def command(
@@ -15,10 +16,20 @@ def command(
         bool, typer.Option("--transitions", help="Also spell out each cell's orientations and transitions.")
     ] = False,
     changes: options.InstanceOptions,
+    rules: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Add the facts of its #program instance.; repeatable.")
+    ] = None,
+    constants: search_options.Constants = None,
 ) -> None:
     """Print an instance as ASP facts, which aspflat and plain clingo can read."""
     from aspflat.formats.facts_writer import instance_facts, transition_facts
+    from aspflat.formats.reading import printable
 
-    loaded = changes.load(instance)
+    if rules or constants:
+        loaded, law = changes.load_under(instance, search_options.RuleOptions(rules, None, constants).load())
+        left_out = ["only the facts are printed, not the rules about plans"] * (not law.is_bundled)
+        sys.stderr.writelines(f"note: {printable(note, 2000)}\n" for note in (*law.warnings, *left_out))
+    else:
+        loaded = changes.load(instance)
     facts = instance_facts(loaded) + (transition_facts(loaded.network) if transitions else "")
     sys.stdout.buffer.write(facts.encode())

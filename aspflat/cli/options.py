@@ -13,6 +13,7 @@ import typer
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
+    from aspflat.asp.program.law import Law
     from aspflat.model.instance import Instance
 
 
@@ -64,18 +65,33 @@ class InstanceOptions:
     def any_given(self) -> bool:
         return self != InstanceOptions()
 
-    def load(self, path: Path) -> Instance:
-        """Read the instance, print the reader's notes on stderr, and apply the options."""
-        from aspflat.formats.load import adjusted, load
+    def apply(self, instance: Instance) -> Instance:
+        from aspflat.formats.load import adjusted
 
         cells = None if self.lengths is None else whole_numbers(self.lengths, "--lengths")
-        instance = load(path)
-        for note in instance.notes:
-            print(f"note: {path}: {note}", file=sys.stderr)
         rewards = self.rewards and self.rewards.value
         return adjusted(
             instance, self.trains, cells, self.at_goal.value if self.at_goal else None, self.headway, rewards
         )
+
+    def load(self, path: Path) -> Instance:
+        return self.apply(read(path))
+
+    def load_under(self, path: Path, law: Law) -> tuple[Instance, Law]:
+        """With the facts that the rules state."""
+        from aspflat.asp.instance_part import with_instance_part
+
+        return with_instance_part(read(path), law, self.apply)
+
+
+def read(path: Path) -> Instance:
+    """Read an instance, and print the reader's notes on stderr."""
+    from aspflat.formats.load import load
+
+    instance = load(path)
+    for note in instance.notes:
+        print(f"note: {path}: {note}", file=sys.stderr)
+    return instance
 
 
 def whole_numbers(text: str, option: str) -> list[int]:

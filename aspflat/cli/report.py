@@ -58,7 +58,7 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 def _no_plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     conflict, proved = summary.get("conflict"), summary["status"] == "infeasible"
     if not conflict:
-        yield "no plan", "the encodings have no answer set" if proved else summary.get("reason") or "none was found"
+        yield "no plan", summary.get("reason") or ("the encodings have no answer set" if proved else "none was found")
         return
     trains = f" for train{'s' * (len(conflict['trains']) > 1)} {', '.join(map(str, conflict['trains']))}"
     trains = trains if conflict["trains"] else ""

@@ -57,20 +57,21 @@ def command(
     rules: search_options.RuleOptions,
 ) -> None:
     """Play an episode in Flatland, with its breakdowns, and report what really happened."""
+    from aspflat.asp.instance_part import with_instance_part
     from aspflat.cli.progress import watching
     from aspflat.dispatch.episode import run_episode
     from aspflat.dispatch.settings import DispatchSettings
-    from aspflat.formats.load import adjusted
+
+    def with_options(instance: Instance) -> Instance:
+        """The scoring comes last: what it asks of headways depends on the breakdowns."""
+        instance = _with_breakdowns(replace(changes, rewards=None).apply(instance), breakdown_rate, breakdown_length)
+        return options.InstanceOptions(rewards=changes.rewards).apply(instance)
 
     began = time.monotonic()
     settings = DispatchSettings(dispatch.value, step_limit, search.settings(seed=seed), rules.load())
     output.check()
-    instance = replace(changes, rewards=None).load(path)
-    instance = _with_breakdowns(instance, breakdown_rate, breakdown_length)
-    instance = adjusted(
-        instance if episode_limit else replace(instance, horizon=None),
-        rewards=changes.rewards and changes.rewards.value,
-    )
+    instance, law = with_instance_part(options.read(path), settings.law, with_options)
+    instance, settings = instance if episode_limit else replace(instance, horizon=None), replace(settings, law=law)
     with watching(instance, verbose=False) as listener:
         result = run_episode(instance, settings, seed, listener, time.monotonic() - began)
     summary = result.summary

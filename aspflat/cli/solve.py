@@ -58,8 +58,7 @@ def command(
     if custom and (rules.rules or rules.encodings or reserve or not verify or engine != EngineChoice.auto):
         raise InputError("--custom takes none of --rules, --encodings, --reserve, --engine and --no-verify")
     output.check()
-    law = rules.load(clingo, reserve)
-    instance = changes.load(path)
+    instance, law = changes.load_under(path, rules.load(clingo, reserve))
     with watching(instance, verbose) as listener:
         loaded = time.monotonic() - began
         if custom:

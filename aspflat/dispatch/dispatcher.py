@@ -5,8 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Callable, Sequence
 
+from aspflat.checks.deadlock import named
 from aspflat.dispatch.first_plan import cautious_planner, first_plan, with_safe_gaps
-from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing
+from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing, without_hindrances
 from aspflat.dispatch.reservation import refused_departures
 from aspflat.dispatch.rules import RuleMonitor
 from aspflat.dispatch.settings import DispatchSettings
@@ -83,21 +84,38 @@ class Dispatcher:
         deadline, old = self._deadline(), self._tracker
         stuck_before = set(old.stuck()) if old else set()
         instance, rest = as_they_stand(old.instance if old else self._instance, positions, old)
-        planner = cautious_planner(instance, self._settings)
-        planner.adopt(rest)
-        tracker = self._follow(planner, now, positions)
-        tracker.catch_up()
-        if old:
-            planner.replan([*tracker.stuck(), *planner.plan().left_out], deadline)
-            tracker.refresh()
-        if not old or not stuck_before.issuperset(tracker.stuck()):
-            planner.prioritize(deadline)
-            planner.replan(planner.plan().left_out, deadline)
-            tracker.refresh()
+        tracker = self._plan_on(instance, rest, now, positions, stuck_before if old else None, deadline)
+        if not stuck_before.issuperset(tracker.stuck()) and (lenient := without_hindrances(instance, tracker.stuck())):
+            trains = named(instance, tracker.stuck())
+            self._warn(f"step {now}: to get {trains} going, wait limits and their via points no longer count")
+            tracker = self._plan_on(lenient, tracker.planner.plan(), now, positions, None, self._deadline())
         if set(tracker.stuck()) != stuck_before:
             for reason in reasons_for_standing(tracker):
                 self._warn(f"step {now}: {reason}")
         self._fruitless = 0
+        return tracker
+
+    def _plan_on(
+        self,
+        instance: Instance,
+        rest: Plan,
+        now: int,
+        positions: Sequence[Position],
+        stuck: set[int] | None,
+        deadline: float,
+    ) -> Tracker:
+        """`stuck` are the trains that had no way on before, if there was a plan."""
+        planner = cautious_planner(instance, self._settings)
+        planner.adopt(rest)
+        tracker = self._follow(planner, now, positions)
+        tracker.catch_up()
+        if stuck is not None:
+            planner.replan([*tracker.stuck(), *planner.plan().left_out], deadline)
+            tracker.refresh()
+        if stuck is None or not stuck.issuperset(tracker.stuck()):
+            planner.prioritize(deadline)
+            planner.replan(planner.plan().left_out, deadline)
+            tracker.refresh()
         return tracker
 
     def _follow(self, planner: Planner, now: int, positions: Sequence[Position]) -> Tracker:

@@ -8,10 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.program.lint import unknown_places
 from aspflat.checks.checker import check_plan
 from aspflat.checks.deadlock import bodies_at, circular_waits
-from aspflat.checks.violations import as_played, certified, rule_failure, rules_broken
+from aspflat.checks.violations import as_played, certified, excused_waits, rule_failure, rules_broken
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.first_plan import first_plan, with_safe_gaps
 from aspflat.dispatch.settings import DispatchSettings
@@ -45,7 +44,7 @@ def run_episode(
     """Plan, play through the breakdowns of this seed, then certify and check what happened."""
     instance, law, objective = with_safe_gaps(instance), settings.law, settings.search.objective
     simulation = Simulation(instance, seed)
-    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())]
+    warnings = law.warnings_for(instance, objective)
     plan, state = first_plan(instance, settings, listener)
     seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
     thinking: list[float] = []
@@ -58,8 +57,10 @@ def run_episode(
 
     listener.on_stage("certifying")
     began, happened = time.monotonic(), simulation.plan(may_leave_early=objective == "reward")
-    certificate = certified(Problem(law, as_played(instance), objective), happened, settings.search.cores)
-    fault = check_plan(as_played(instance), happened, may_leave_early=objective == "reward")
+    played = as_played(instance, bool(simulation.outages))
+    record = Record(instance, happened, history=state.history, outages=simulation.outages)
+    certificate = certified(Problem(law, played, objective), happened, settings.search.cores)
+    fault = check_plan(played, happened, may_leave_early=objective == "reward")
     failure = fault or rule_failure(instance, certificate.violations)
     seconds["verify"] = time.monotonic() - began
 
@@ -68,12 +69,12 @@ def run_episode(
         instance, objective, happened, cost,
         lower_bound=state.lower_bound, proof="complete" if cost == state.lower_bound and not failure else None,
         found_by=state.found_by or "pp", verified=failure is None, failure=failure, seconds=seconds,
-        warnings=[*warnings, *state.notes],
+        warnings=[*warnings, *state.notes, *excused_waits(record)],
     )  # fmt: skip
     summary |= {"dispatch": settings.mode, "seed": seed, "broken_rules": rules_broken(instance, certificate.violations)}
     summary |= _incidents(simulation)
-    record = Record(instance, happened, certificate.actions, certificate.answer, summary, state.history)
-    return Result(summary, replace(record, outages=simulation.outages, failure=failure))
+    record = replace(record, actions=certificate.actions, answer=certificate.answer, summary=summary, failure=failure)
+    return Result(summary, record)
 
 
 def _incidents(simulation: Simulation) -> dict[str, Any]:

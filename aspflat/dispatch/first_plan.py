@@ -19,11 +19,11 @@ _SOLVER_SHARE, _DEPOT_SHARE, _BUFFERED_BREAKDOWNS = 0.1, 0.35, 4
 
 
 def with_safe_gaps(instance: Instance) -> Instance:
-    """Flatland does not see bodies, so it would not stop a train from running into the tail of one that breaks down."""
+    """Flatland sees neither bodies nor sections, so it would not stop a train that follows one that breaks down."""
     if not instance.breakdowns:
         return instance
     trains = (replace(train, headway=max(train.headway, int(train.length > 1))) for train in instance.trains)
-    return replace(instance, trains=tuple(trains))
+    return replace(instance, trains=tuple(trains), section_gap=int(bool(instance.sections)))
 
 
 def cautious_planner(instance: Instance, settings: DispatchSettings) -> Planner:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -11,7 +11,8 @@ from aspflat.dispatch.tracker import Tracker
 from aspflat.model.distances import UNREACHABLE, Distances
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
-from aspflat.model.train import Train
+from aspflat.model.train import Train, Via
+from aspflat.model.via import points_passed
 from aspflat.simulator.position import DEPOT, Position
 
 _PROOF_ATTEMPTS = 10
@@ -27,16 +28,20 @@ def as_they_stand(instance: Instance, positions: Sequence[Position], tracker: Tr
     for index, (train, at) in enumerate(zip(instance.trains, positions, strict=True)):
         run = tracker.runs[index] if tracker else Run()
         if at.arrived and train.at_goal == "vanish":
-            train, run = replace(train, on_map=False, body=(), goals=(), stops=()), Run()
+            train, run = replace(train, on_map=False, body=(), goals=(), stops=(), via=()), Run()
         elif at.arrived:
-            train, run = replace(train, start=at.state, on_map=True, body=(), stops=()), Run((at.state,), (0,))
+            train, run = replace(train, start=at.state, on_map=True, body=(), stops=(), via=()), Run((at.state,), (0,))
         elif at.state == DEPOT:
             run = Run() if tracker and tracker.made[index] else run
         else:
             on_course = tracker is not None and run.arrival is not None and _is_on_course(tracker, index, at)
             behind = tracker.served(index) if tracker else 0
-            behind = behind if on_course else _stops_behind(instance, train, at.state, behind)
-            train = replace(train, start=at.state, on_map=True, body=(), stops=train.stops[behind:])
+            platforms = [stop.platforms for stop in train.stops]
+            behind = behind if on_course else _leg(instance, train, platforms, at.state, behind)
+            via = _via_ahead(
+                instance, train, at.state, run.states[: tracker.made[index] - on_course] if tracker else None
+            )
+            train = replace(train, start=at.state, on_map=True, body=(), stops=train.stops[behind:], via=via)
             run = _rest(run, tracker.made[index] - 1, behind) if tracker and on_course else Run()
         trains.append(train)
         runs.append(run)
@@ -53,11 +58,26 @@ def _rest(run: Run, visit: int, stops_behind: int) -> Run:
     return Run(run.states[visit:], (0, *run.steps[visit + 1 :]), halts)
 
 
-def _stops_behind(instance: Instance, train: Train, state: int, at_least: int) -> int:
-    """How many stops a train with an unknown past has passed: it is on the leg to which its place adds least."""
-    if not train.stops:
+def _via_ahead(instance: Instance, train: Train, state: int, past: Sequence[int] | None) -> tuple[Via, ...]:
+    """Those after the `past` visits; where these are unknown, after the leg to which its place adds least."""
+    if past is None:
+        return train.via[_leg(instance, train, [point.states for point in train.via], state, 0) :]
+    return train.via[points_passed(train.via, past) :]
+
+
+def without_hindrances(instance: Instance, stuck: Collection[int]) -> Instance | None:
+    """Rather than block the track for ever, trains break wait limits and give up via points. None if there are none."""
+    if not stuck or not (instance.wait_limits or any(instance.trains[index].via for index in stuck)):
+        return None
+    trains = (replace(train, via=()) if index in stuck else train for index, train in enumerate(instance.trains))
+    return replace(instance, trains=tuple(trains), wait_limits={})
+
+
+def _leg(instance: Instance, train: Train, waypoints: Sequence[tuple[int, ...]], state: int, at_least: int) -> int:
+    """How many waypoints a train with an unknown past has passed: it is on the leg to which its place adds least."""
+    if not waypoints:
         return 0
-    places = [(train.start,), *(stop.platforms for stop in train.stops), train.goals]
+    places = [(train.start,), *waypoints, train.goals]
     away = Distances(instance.network.successors, places)
 
     def detour(leg: int) -> int:
@@ -65,7 +85,7 @@ def _stops_behind(instance: Instance, train: Train, state: int, at_least: int) -
         direct = min((int(to_go[source]) for source in places[leg]), default=UNREACHABLE)
         return int(away[places[leg]][state]) + int(to_go[state]) - direct % UNREACHABLE
 
-    return min(range(at_least, len(train.stops) + 1), key=detour)
+    return min(range(at_least, len(waypoints) + 1), key=detour)
 
 
 def reasons_for_standing(tracker: Tracker) -> Iterator[str]:

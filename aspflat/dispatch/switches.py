@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from aspflat.dispatch.tracker import Tracker
+from aspflat.model.occupancy import section_stays
 
 
 class SwitchGuard:
     """A train cannot stop of its own accord while it faces a symmetric switch.
 
     The plan has it run straight on, but the train ahead could break down. So it waits before the switch until the
-    track beyond is clear.
+    track beyond is clear, and its sections have room.
     """
 
     def __init__(self, tracker: Tracker) -> None:
@@ -53,4 +54,17 @@ class SwitchGuard:
                     break
                 if theirs.steps[visit] < entering.get(self._resource[theirs.states[visit]], 0):
                     clear = max(clear, theirs.steps[min(visit + length, len(theirs.steps) - 1)])
+        return max(clear, self._room_at(train, last))
+
+    def _room_at(self, train: int, last: int) -> int:
+        """When the trains have left whose room this one takes in the sections that it enters up to this step."""
+        tracker, instance, clear = self._tracker, self._tracker.instance, 0
+        mine = section_stays(instance, instance.trains[train], tracker.runs[train])
+        entered = [stay for stay in mine if tracker.now < stay.since <= last]
+        pairs = zip(instance.trains, tracker.runs, strict=True) if entered else ()
+        stays = [stay for pair in pairs for stay in section_stays(instance, *pair)]
+        for section, since, _ in entered:
+            ends = sorted((s.until for s in stays if s.section == section and s.since <= since), reverse=True)
+            for until in ends[instance.sections[section].capacity :][:1]:
+                clear = max(clear, until - instance.section_gap)
         return clear

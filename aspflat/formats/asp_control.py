@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -32,6 +32,12 @@ class Messages:
             self.errors.append(message)
         elif not message.startswith("<aspflat>") and len(self.warnings) < 1000:
             self.warnings[message] = code
+
+    def undefined_operations(self, files: Iterable[str]) -> list[str]:
+        """The warnings about those, in these files."""
+        starts, undefined = tuple(files), clingo.MessageCode.OperationUndefined
+        said = self.warnings.items()
+        return [" ".join(text.split()) for text, code in said if code == undefined and text.startswith(starts)]
 
     @contextmanager
     def raising(self) -> Iterator[None]:

@@ -14,7 +14,7 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, OFFSETS, Cell, Network
 from aspflat.model.scoring import SCORINGS, Scoring
-from aspflat.model.train import AtGoal, Stop, Train, TrainId
+from aspflat.model.train import AtGoal, Stop, Train, TrainId, Via
 
 Place = tuple[Cell, int]
 """A cell and a heading. NO_HEADING stands for any."""
@@ -45,6 +45,8 @@ class TrainDraft:
     on_map: bool = False
     body: list[Place] = field(default_factory=list)
     stops: list[StopDraft] = field(default_factory=list)
+    via: list[tuple[int, Cell]] = field(default_factory=list)
+    weight: int = 1
 
 
 def build_instance(
@@ -134,7 +136,17 @@ def _train(network: Network, draft: TrainDraft) -> Train:
         on_map=draft.on_map,
         body=body,
         stops=tuple(Stop(_states(network, s.platforms), s.latest_arrival, s.earliest_departure) for s in draft.stops),
+        via=_via(network, draft.via),
+        weight=draft.weight,
     )
+
+
+def _via(network: Network, points: Iterable[tuple[int, Cell]]) -> tuple[Via, ...]:
+    places: dict[int, list[Place]] = {}
+    for number, cell in sorted(points):
+        places.setdefault(number, []).append((cell, NO_HEADING))
+    whole(len(places), "the number of via points", 0, MAX_STOPS)
+    return tuple(Via(number, _states(network, some)) for number, some in places.items())
 
 
 def _state(network: Network, place: Place, what: str) -> int:

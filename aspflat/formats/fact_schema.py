@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, get_args
 
-from aspflat.formats.limits import MAX_LENGTH, MAX_NUMBER, MAX_SIDE, MAX_STAY, MAX_STEP, MAX_STOPS, checked_cell, whole
+from aspflat.formats.limits import (
+    MAX_LENGTH,
+    MAX_NUMBER,
+    MAX_SIDE,
+    MAX_STAY,
+    MAX_STEP,
+    MAX_STOPS,
+    MAX_TRAINS,
+    MAX_WEIGHT,
+    checked_cell,
+    whole,
+)
 from aspflat.formats.reading import printable
 from aspflat.formats.terms import Atom, Function, Term, term_text
 from aspflat.model.errors import InputError
@@ -45,6 +56,22 @@ _FORMS = {
     "stop_arrival": ["ID,Stop,Latest"],
     "stop_departure": ["ID,Stop,Earliest"],
 }
+_RAILWAY_FORMS = {
+    "closed": "Cell,From,To",
+    "wait_limit": "Cell,Wait",
+    "section": "Name,Cell",
+    "capacity": "Name,Trains",
+    "weight": "ID,Times",
+    "via": "ID,Number,Cell",
+}
+"""Files that are older than these facts may use the same names for their own purposes."""
+_ARGUMENTS_OF = {
+    (name, form.count(",") + 1): form.split(",")
+    for name, forms in (*_FORMS.items(), *((name, [form]) for name, form in _RAILWAY_FORMS.items()))
+    for form in forms
+}
+FACTS = frozenset(_ARGUMENTS_OF)
+RAILWAY_FACTS = frozenset(signature for signature in FACTS if signature[0] in _RAILWAY_FORMS)
 _DERIVED = {("transition", 4), ("orientation", 2)}
 """What `aspflat facts --transitions` adds follows from the other facts."""
 
@@ -55,14 +82,30 @@ class Fact(NamedTuple):
     atom: Atom
 
 
-def typed_facts(atoms: Iterable[Atom]) -> tuple[Mapping[str, list[Fact]], list[str]]:
-    """The facts of each known predicate, and notes about the others."""
-    forms = {(name, form.count(",") + 1): form.split(",") for name, known in _FORMS.items() for form in known}
+Facts = Mapping[str, list[Fact]]
+"""By predicate; a missing one gives an empty list."""
+
+
+def own_predicates(atoms: Sequence[Atom]) -> set[tuple[str, int]]:
+    """Those that are named like a railway fact, although none of their atoms has its kinds of arguments."""
+    trains = {atom.arguments[0] for atom in atoms if atom.name == "start" and atom.arguments}
+
+    def fits(kind: str, term: Term) -> bool:
+        if kind == "Cell":
+            return isinstance(term, tuple) and len(term) == 2
+        return kind == "Name" or isinstance(term, int) or (kind == "ID" and term in trains)
+
+    named = (atom for atom in atoms if atom.signature in RAILWAY_FACTS)
+    return set(RAILWAY_FACTS) - {a.signature for a in named if all(map(fits, _ARGUMENTS_OF[a.signature], a.arguments))}
+
+
+def typed_facts(atoms: Iterable[Atom], own: Container[tuple[str, int]] = ()) -> tuple[Facts, list[str]]:
+    """The facts of each known predicate, and notes about the others, which include the file's `own`."""
     facts: dict[str, list[Fact]] = defaultdict(list)
     unknown: dict[tuple[str, int], Atom] = {}
     for atom in atoms:
-        signature = atom.name, len(atom.arguments)
-        if names := forms.get(signature):
+        signature = atom.signature
+        if signature not in own and (names := _ARGUMENTS_OF.get(signature)):
             try:
                 values = {name: _ARGUMENTS[name](term, name) for name, term in zip(names, atom.arguments, strict=True)}
             except InputError as error:
@@ -77,9 +120,27 @@ def typed_facts(atoms: Iterable[Atom]) -> tuple[Mapping[str, list[Fact]], list[s
 
 
 def _unknown_note(atom: Atom) -> str:
-    near = get_close_matches(atom.name[:30], _FORMS, 1)
+    return f"{atom}: {without_effect(*atom.signature)}"
+
+
+def without_effect(name: str, arity: int) -> str:
+    near = get_close_matches(name[:30], [*_FORMS, *_RAILWAY_FORMS], 1)
+    if near == [name]:
+        forms = " or ".join(f"{name}({form})" for form in _FORMS.get(name) or [_RAILWAY_FORMS[name]])
+        return f"this {name}/{arity} has no effect, as the fact of that name is {forms}"
     hint = f"; did you mean {near[0]}?" if near else ""
-    return f"{atom}: {printable(atom.name)}/{len(atom.arguments)} is not a fact of instances and has no effect{hint}"
+    return f"{printable(name)}/{arity} is not a fact of instances and has no effect{hint}"
+
+
+def keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:
+    """The values of the facts by one of their arguments. Facts may be repeated, but not contradicted."""
+    first: dict[Any, Fact] = {}
+    for fact in facts:
+        earlier = first.setdefault(fact.values[key] if key else None, fact)
+        if earlier.values != fact.values:
+            cause = "is a duplicate that contradicts" if "ID" in fact.values else "contradicts"
+            raise InputError(f"{fact.atom} {cause} {earlier.atom}")
+    return {value: fact.values for value, fact in first.items()}
 
 
 def cell_of(term: Term, what: str = "Cell") -> Cell:
@@ -120,6 +181,7 @@ def _rate(term: Term, what: str) -> float:
 
 _ARGUMENTS: dict[str, Callable[[Term, str], Any]] = {
     "ID": _id,
+    "Name": lambda term, what: str(_id(term, what)),
     "Cell": cell_of,
     "Rate": _rate,
     "Heading": partial(one_of, HEADING_NAMES),
@@ -133,8 +195,10 @@ _ARGUMENTS: dict[str, Callable[[Term, str], Any]] = {
     "Headway": partial(whole, most=MAX_STAY),
     "Steps": partial(whole, least=1, most=MAX_STAY),
     "Stop": partial(whole, least=1, most=MAX_STOPS),
+    "Trains": partial(whole, most=MAX_TRAINS),
+    "Times": partial(whole, least=1, most=MAX_WEIGHT),
     "Horizon": partial(whole, least=1, most=MAX_STEP),
     **dict.fromkeys(("Height", "Width"), partial(whole, least=1, most=MAX_SIDE)),
     **dict.fromkeys(("Cells", "Car"), partial(whole, least=1, most=MAX_LENGTH)),
-    **dict.fromkeys(("Earliest", "Latest", "Shortest", "Longest"), whole),
+    **dict.fromkeys(("Earliest", "Latest", "Shortest", "Longest", "From", "To", "Wait", "Number"), whole),
 }

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import PurePath
 from typing import Any
@@ -18,56 +19,49 @@ from aspflat.formats.building import (
     checked_scoring,
     loose_ends,
 )
-from aspflat.formats.fact_schema import Fact, typed_facts
+from aspflat.formats.fact_schema import Fact, Facts, keyed, own_predicates, typed_facts
 from aspflat.formats.facts_writer import cell_text
 from aspflat.formats.grounding import program_facts
 from aspflat.formats.limits import check_size
 from aspflat.formats.reading import located
+from aspflat.formats.restrictions import check_on_track, with_restrictions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
 from aspflat.model.network import NO_HEADING, Network
 from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import TrainId
 
-Facts = Mapping[str, list[Fact]]
-"""By predicate; a missing one gives an empty list."""
-
 
 def parse_facts(text: str, name: str = "facts") -> Instance:
     """`name` is the file's path: errors begin with it."""
     with located(name):
         atoms, warnings = program_facts(text)
-        facts, notes = typed_facts(atoms)
-        drafts = [_train(train, own) for train, own in _by_train(facts).items()]
-        return build_instance(
-            PurePath(name).stem,
-            _network(facts),
-            drafts,
-            horizon=_single(facts["global"]).get("Horizon"),
-            scoring=_scoring(facts["scoring"], notes),
-            breakdowns=dict.fromkeys(map(_breakdowns, facts["breakdowns"])),
-            notes=warnings + notes,
-        )
+        facts, notes = typed_facts(atoms, own_predicates(atoms))
+        lines = {fact.atom.key: fact.atom.line for some in facts.values() for fact in some}
+        return replace(instance_from(facts, PurePath(name).stem, warnings + notes), file=name, lines=lines)
 
 
-def _keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:
-    """The values of the facts by one of their arguments. Facts may be repeated, but not contradicted."""
-    first: dict[Any, Fact] = {}
-    for fact in facts:
-        earlier = first.setdefault(fact.values[key] if key else None, fact)
-        if earlier.values != fact.values:
-            cause = "is a duplicate that contradicts" if "ID" in fact.values else "contradicts"
-            raise InputError(f"{fact.atom} {cause} {earlier.atom}")
-    return {value: fact.values for value, fact in first.items()}
+def instance_from(facts: Facts, name: str, notes: list[str]) -> Instance:
+    drafts = [_train(train, own) for train, own in _by_train(facts).items()]
+    instance = build_instance(
+        name,
+        _network(facts),
+        drafts,
+        horizon=_single(facts["global"]).get("Horizon"),
+        scoring=_scoring(facts["scoring"], notes),
+        breakdowns=dict.fromkeys(map(_breakdowns, facts["breakdowns"])),
+        notes=notes,
+    )
+    return with_restrictions(instance, facts)
 
 
 def _single(facts: Iterable[Fact]) -> dict[str, Any]:
-    return _keyed(facts, None).get(None, {})
+    return keyed(facts, None).get(None, {})
 
 
 def _scoring(facts: list[Fact], notes: list[str]) -> Scoring:
     base = _single(fact for fact in facts if "Scoring" in fact.values).get("Scoring", SCORINGS["default"])
-    weights = _keyed((fact for fact in facts if "Penalty" in fact.values), "Penalty")
+    weights = keyed((fact for fact in facts if "Penalty" in fact.values), "Penalty")
     if base is None and not weights:
         notes.append("scoring(custom) does not say its weights, so the default ones count")
     return checked_scoring(base or SCORINGS["default"], {name: values["Weight"] for name, values in weights.items()})
@@ -76,7 +70,7 @@ def _scoring(facts: list[Fact], notes: list[str]) -> Scoring:
 def _network(facts: Facts) -> Network:
     if facts["free"] and (rails := facts["cell"] + facts["crossing"]):
         raise InputError(f"{rails[0].atom} is for rails, but {facts['free'][0].atom} is for a grid")
-    cells = _keyed(facts["cell"] or facts["free"], "Cell")
+    cells = keyed(facts["cell"] or facts["free"], "Cell")
     if not cells:
         raise InputError("there is no track: expected facts cell((Y,X),Bits), or free((Y,X)) for a grid")
     rows, columns = np.array(list(cells)).T
@@ -87,16 +81,18 @@ def _network(facts: Facts) -> Network:
         raise InputError(f"the cell {outside} lies outside {facts['size'][0].atom}")
     tiles = np.zeros((height, width), np.uint16)
     tiles[rows, columns] = [values.get("Bits", 1) for values in cells.values()]
-    limits = {cell: values["Steps"] for cell, values in _keyed(facts["limit"], "Cell").items()}
+    limits = {cell: values["Steps"] for cell, values in keyed(facts["limit"], "Cell").items()}
     if facts["free"]:
-        return Network.grid(tiles, _is_headed(facts), limits)
-    network = Network.rail(tiles, _keyed(facts["crossing"], "Cell"), limits)
-    _check_loose_ends(network, facts)
+        network = Network.grid(tiles, _is_headed(facts), limits)
+    else:
+        network = Network.rail(tiles, keyed(facts["crossing"], "Cell"), limits)
+        _check_loose_ends(network, facts)
+    check_on_track(network, facts)
     return network
 
 
 def _check_loose_ends(network: Network, facts: Facts) -> None:
-    meant = _keyed(facts["loose_end"], "Cell")
+    meant = keyed(facts["loose_end"], "Cell")
     for cell, beyond in loose_ends(network).items():
         if cell not in meant:
             atom = next(fact.atom for fact in facts["cell"] if fact.values["Cell"] == cell)
@@ -145,11 +141,13 @@ def _train(train: TrainId, facts: Facts) -> TrainDraft:
         on_map=bool(facts["on_map"]),
         body=[(car["Cell"], car["Heading"]) for car in _numbered(facts["body"], "Car")],
         stops=_stops(facts),
+        via=[(fact.values["Number"], fact.values["Cell"]) for fact in facts["via"]],
+        weight=_single(facts["weight"]).get("Times", 1),
     )
 
 
 def _numbered(facts: list[Fact], key: str) -> list[dict[str, Any]]:
-    values = _keyed(facts, key)
+    values = keyed(facts, key)
     for fact in facts:
         if fact.values[key] > 1 and fact.values[key] - 1 not in values:
             raise InputError(f"{fact.atom}: there is no {key.lower()} {fact.values[key] - 1}; they count from 1")
@@ -163,9 +161,9 @@ def _stops(facts: Facts) -> list[StopDraft]:
             raise InputError(f"{fact.atom}: there is no fact stop({fact.values['ID']},{fact.values['Stop']})")
     for values, _ in facts["platform"]:
         stops[values["Stop"]].platforms.append((values["Cell"], values["Heading"]))
-    for number, values in _keyed(facts["stop_arrival"], "Stop").items():
+    for number, values in keyed(facts["stop_arrival"], "Stop").items():
         stops[number].latest_arrival = values["Latest"]
-    for number, values in _keyed(facts["stop_departure"], "Stop").items():
+    for number, values in keyed(facts["stop_departure"], "Stop").items():
         stops[number].earliest_departure = values["Earliest"]
     return list(stops.values())
 

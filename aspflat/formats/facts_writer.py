@@ -18,6 +18,7 @@ def instance_facts(instance: Instance, empty_cells: bool = True) -> str:
     lines = list(_episode(instance))
     lines += [" ".join(_train(network, train)) for train in instance.trains]
     lines += _track(network, empty_cells)
+    lines += _restrictions(instance)
     return "\n".join(lines) + "\n"
 
 
@@ -69,6 +70,15 @@ def _track(network: Network, empty_cells: bool) -> Iterator[str]:
     yield from (f"limit({cell_text(cell)},{steps})." for cell, steps in sorted(network.limits.items()))
 
 
+def _restrictions(instance: Instance) -> Iterator[str]:
+    yield from (f"closed({cell_text(cell)},{first},{last})." for cell, first, last in instance.closures)
+    yield from (f"wait_limit({cell_text(cell)},{steps})." for cell, steps in instance.wait_limits.items())
+    for name, cells, capacity in instance.sections:
+        yield from (f"section({name},{cell_text(cell)})." for cell in cells)
+        if capacity != 1:
+            yield f"capacity({name},{capacity})."
+
+
 def _train(network: Network, train: Train) -> Iterator[str]:
     name, target, speed = train.id, cell_text(train.target), train.speed
     start, heading = cell_text(network.cell(train.start)), heading_name(network, train.start)
@@ -95,3 +105,7 @@ def _train(network: Network, train: Train) -> Iterator[str]:
             yield f"stop_arrival({name},{number},{stop.latest_arrival})."
         if stop.earliest_departure:
             yield f"stop_departure({name},{number},{stop.earliest_departure})."
+    for number, states in train.via:
+        yield from (f"via({name},{number},{cell_text(cell)})." for cell in dict.fromkeys(map(network.cell, states)))
+    if train.weight != 1:
+        yield f"weight({name},{train.weight})."

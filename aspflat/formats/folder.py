@@ -14,6 +14,7 @@ from aspflat.formats.plan_json import parse_plan_json, plan_json
 from aspflat.formats.reading import PathLike, located, read_bytes, read_text
 from aspflat.formats.writing import check_writable, write_files
 from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
 from aspflat.model.record import Record
 
 PLAN, ACTIONS, ANSWER, INSTANCE = "plan.json", "actions.csv", "answer.lp", "instance.lp"
@@ -43,13 +44,18 @@ def write_folder(path: PathLike, record: Record) -> None:
     write_files(Path(path), files)
 
 
-def read_folder(path: PathLike) -> Record:
+def read_instance(path: PathLike) -> Instance:
     """Only plan.json and instance.lp are required."""
     folder = Path(path)
     for name in (PLAN, INSTANCE):
         if not os.path.isfile(folder / name):
             raise InputError(f"{folder}: this is not a complete output folder: it has no {name}")
-    instance = load(folder / INSTANCE)
+    return load(folder / INSTANCE)
+
+
+def read_folder(path: PathLike, instance: Instance | None = None) -> Record:
+    """As a record for the folder's own instance, or for one made from it."""
+    folder, instance = Path(path), instance or read_instance(path)
     with located(folder / PLAN):
         record = parse_plan_json(read_text(folder / PLAN), instance)
     if (folder / ACTIONS).exists():

@@ -20,6 +20,7 @@ MAX_DISTANCES = 500_000_000
 MAX_PLAN_STEP = (1 << 29) - 1
 """A plan may go on past the steps that its instance names."""
 MAX_PENALTY = 100_000
+MAX_WEIGHT = 1_000
 MAX_NUMBER = 2**31 - 1
 MAX_NESTING = 100
 GROUNDING_SECONDS = 10

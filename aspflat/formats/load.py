@@ -35,10 +35,10 @@ def load(path: PathLike) -> Instance:
         if data.startswith(_ARCHIVES):
             raise InputError("this is a compressed archive: unpack it first")
         if is_packed(data):
-            return parse_environment(data, path.stem)
+            return replace(parse_environment(data, path.stem), file=str(path))
         text = decode(data)
         if is_scenario(text):
-            return parse_scenario(text, path)
+            return replace(parse_scenario(text, path), file=str(path), lines={})
         if is_map(text):
             raise InputError("this is a MovingAI map, which has no trains: name a scenario (.scen) that lies beside it")
         if text.startswith("version https://git-lfs"):
@@ -97,8 +97,10 @@ def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
 def _check_distances(instance: Instance) -> None:
     targets = {train.goals for train in instance.trains}
     targets |= {stop.platforms for train in instance.trains for stop in train.stops}
-    if len(targets) * instance.network.size > MAX_DISTANCES:
+    targets |= {point.states for train in instance.trains for point in train.via}
+    rows = len(targets) + len({(t.via[done:], t.goals) for t in instance.trains for done in range(len(t.via))})
+    if rows * instance.network.size > MAX_DISTANCES:
         raise InputError(
-            f"{instance.name}: {len(targets):,} targets times {instance.network.size:,} track states is past the limit "
+            f"{instance.name}: {rows:,} targets times {instance.network.size:,} track states is past the limit "
             f"of {MAX_DISTANCES:,}; take fewer trains with --trains"
         )

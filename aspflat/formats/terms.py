@@ -27,10 +27,23 @@ class Atom(NamedTuple):
     name: str
     arguments: tuple[Term, ...]
     line: int | None = None
+    file: str = ""
+    """Named where atoms come from several."""
+
+    @property
+    def signature(self) -> tuple[str, int]:
+        return self.name, len(self.arguments)
+
+    @property
+    def key(self) -> tuple[str, object]:
+        """The predicate's name and what the atom is about."""
+        return self.name, None if self.name in ("global", "size") else next(iter(self.arguments), None)
 
     def __str__(self) -> str:
         """The atom and its place, for a message."""
         shown = printable(term_text(Function(self.name, self.arguments)))
+        if self.file:
+            return f"{printable(self.file, 1000)}{f':{self.line}' if self.line else ''}: {shown}"
         return shown if self.line is None else f"line {self.line}: {shown}"
 
 

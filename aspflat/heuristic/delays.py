@@ -13,7 +13,7 @@ from aspflat.heuristic.problem import NONE
 from aspflat.heuristic.push import empty_wave, push_later
 from aspflat.heuristic.solution import Solution
 from aspflat.model.network import Ints
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 
 class Moves(NamedTuple):
@@ -46,3 +46,5 @@ def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, re
     planned = next_moves(solution).steps
     if ((planned != NONE) & (planned < trains["ready"])).any():
         push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))
+    if terms["closures"][0] or terms["limits_waiting"][0]:  # What a run broke may have become a thing of the past.
+        solution.appraise()

@@ -9,10 +9,11 @@ import numpy as np
 from aspflat.heuristic.heap import Heap, empty_heap, push
 from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
 from aspflat.heuristic.prices import arrival_price
-from aspflat.heuristic.problem import LAST_STEP, NONE, SHRINK, VANISH, Problem, cells_to, travel
+from aspflat.heuristic.problem import LAST_STEP, NONE, SHRINK, VANISH, Problem, cells_to, cells_via, travel
+from aspflat.heuristic.sections import OPENING
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.network import Ints
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 UNROUTABLE = 1 << 62
 
@@ -26,10 +27,12 @@ NODE = record(
     latest="i4",
     ready="i4",
     leave="i4",
+    room="i4",  # What `leave` would be without a wait limit.
     tail_by="i4",  # The step by which the whole train must have left this state.
     successor="i4",  # The place of the hold that comes next on the resource, or NONE.
     rival="i4",  # The previous node in the same bucket.
     stage="i2",  # The waypoint that the train is heading for.
+    passed="i2",  # How many of its via points lie behind it.
     stop="i2",  # The stop that it serves here, or NONE.
     arrives="?",
     beaten="?",
@@ -38,6 +41,7 @@ QUERY = record(
     bound="i8",  # The highest price that is of interest.
     depart_from="i8",
     work="i8",  # Nodes made by all searches so far.
+    search="i8",  # Counts the searches.
     nodes="i8",
     node_limit="i8",
     price="i8",  # The estimate of the node that was taken last.
@@ -59,14 +63,17 @@ class Frontier(NamedTuple):
     """Never cleared: an entry counts only if it names a node of this search that hashes to it."""
     claims: Ints
     """A mark for each resource."""
+    openings: Records
+    """One for each section."""
     query: Records
     """One record."""
 
 
-def empty_frontier(capacity: int, resources: int) -> Frontier:
-    buckets, claims, query = np.zeros(1 << 16, np.int32), np.zeros(resources, np.int32), np.zeros(1, QUERY)
+def empty_frontier(capacity: int, timelines: int) -> Frontier:
+    buckets, claims, query = np.zeros(1 << 16, np.int32), np.zeros(timelines, np.int32), np.zeros(1, QUERY)
     query["claimant"] = NONE
-    return Frontier(np.zeros(capacity, NODE), empty_heap(capacity), buckets, claims, query)
+    openings = np.zeros(timelines // 2, OPENING)
+    return Frontier(np.zeros(capacity, NODE), empty_heap(capacity), buckets, claims, openings, query)
 
 
 @inlined
@@ -80,13 +87,18 @@ def offer(problem: Problem, frontier: Frontier, train: Record, shape: int, conte
     node = frontier.nodes[query.nodes]
     in_depot = node.state == NONE
     cells = cells_to(problem, train, node.stage, train.start if in_depot else node.state) + in_depot
-    price = _estimate(problem, train, node, cells, query.goal_free)
+    detour = cells_via(problem, train, node.passed, node.state) if node.passed < train.points and not in_depot else 0
+    not_before = query.goal_free
+    if detour:
+        not_before = max(not_before, node.ready + travel(train, node.visit + 1, detour - 1))
+    price = _estimate(problem, train, node, cells, not_before) if detour < UNREACHABLE else UNROUTABLE
     if price > query.bound or query.nodes >= query.node_limit:
         return False
     node.rival, node.beaten = NONE, False
-    node.key = (((shape * 1021 + node.stage) * 2 + node.arrives) * 1000000007 + node.successor) * 16777259 + node.state
+    progress = node.passed * 1021 + node.stage
+    node.key = (((shape * 1048573 + progress) * 2 + node.arrives) * 1000000007 + node.successor) * 16777259 + node.state
     if (node.arrives or node.ready <= node.leave) and (not contested or _survives(frontier, node)):
-        push(frontier.heap, price, cells + ((train.stops - node.stage) << 20), query.nodes)
+        push(frontier.heap, price, max(cells, detour) + ((train.stops - node.stage) << 20), query.nodes)
         query.nodes += 1
     return True
 
@@ -116,7 +128,7 @@ def _survives(frontier: Frontier, node: Record) -> bool:
 
 
 @inlined
-def _estimate(problem: Problem, train: Record, node: Record, cells: int, goal_free: int) -> int:
+def _estimate(problem: Problem, train: Record, node: Record, cells: int, not_before: int) -> int:
     """The price of the run if nothing holds the train up after this node."""
     if cells >= UNREACHABLE:
         return UNROUTABLE
@@ -125,7 +137,7 @@ def _estimate(problem: Problem, train: Record, node: Record, cells: int, goal_fr
     if node.stage < train.stops:
         at_stops, step = _through_stops(problem.waypoints, problem.legs, problem.terms[0], train, node.stage, step)
         price += at_stops
-    step = max(step, goal_free)
+    step = max(step, not_before)
     if step > _last_arrival(problem.terms[0], train):
         return UNROUTABLE
     return price + arrival_price(problem.terms[0], train, problem.waypoints[train.waypoints + train.stops].due, step)
@@ -167,7 +179,7 @@ def _through_stops(
 def _halt(terms: Record, train: Record, stop: Record, step: int) -> tuple[int, int]:
     """The price of reaching a stop at `step`, and the step at which a train that passed would have reached it."""
     opens = 0 if terms.may_leave_early else stop.opens - (train.steps + train.cells - 1) // train.cells
-    return terms.stop_late * max(0, step - stop.due), max(step + 1, opens)
+    return train.stop_late * max(0, step - stop.due), max(step + 1, opens)
 
 
 @inlined
@@ -179,7 +191,7 @@ def earlier(step: int, by: int) -> int:
 @inlined
 def may_end(train: Record, node: Record, head_by: int) -> bool:
     """Whether the train, having entered a goal, can draw in or stay as it has to."""
-    if node.stage < train.stops or node.leave <= node.step:
+    if node.stage < train.stops or node.passed < train.points or node.leave <= node.step:
         return False
     if train.at_goal == SHRINK:
         return min(head_by, node.tail_by) > LAST_STEP

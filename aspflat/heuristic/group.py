@@ -15,7 +15,7 @@ from aspflat.heuristic.routing import find_route, update_floor, write_route
 from aspflat.heuristic.runs import Runs, copy_run, empty_runs
 from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
 from aspflat.model.network import Ints
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 ANY_PRICE = 1 << 60
 NODES = 1 << 20
@@ -102,7 +102,7 @@ def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bo
 def _price_by(problem: Problem, train: Record, step: int) -> int:
     """The price of the train's best run if all of it were so much later that it arrived at `step`."""
     terms, due = problem.terms[0], problem.waypoints[train.waypoints + train.stops].due
-    at_stops = train.stops * terms.stop_late * (step - train.soonest)
+    at_stops = train.stops * train.stop_late * (step - train.soonest)
     return (
         train.floor
         + at_stops

@@ -8,6 +8,7 @@ from aspflat.heuristic.problem import (
     NONE,
     Problem,
     cells_to,
+    free_to_leave,
     least_stay,
     travel,
 )
@@ -18,7 +19,7 @@ def may_halt(problem: Problem, train: Record, node: Record) -> bool:
     if node.state == NONE or node.stop != NONE:
         return False
     on_platform = cells_to(problem, train, node.stage, node.state) == 0
-    return on_platform and problem.states[node.state].may_wait
+    return on_platform and problem.states[node.state].may_halt
 
 
 @kernel
@@ -32,25 +33,29 @@ def halt(problem: Problem, frontier: Frontier, train: Record, place: int) -> Non
     soonest = passing.ready + 1
     if passing.step == 0 and terms.now == 0:  # The wait for the earliest departure counts as the halt.
         soonest = max(passing.ready, least_stay(train, passing.visit, problem.states[passing.state]) + 1)
-    price = passing.price + terms.stop_late * max(0, passing.step - stop.due)
-    head_on(problem, frontier, train, place, passing.stage, max(soonest, stop.opens), price)
+    price = passing.price + train.stop_late * max(0, passing.step - stop.due)
+    free = free_to_leave(problem, train, passing.visit, passing.state, passing.latest, passing.stage)
+    leave = min(passing.room, max(soonest, free + problem.states[passing.state].patience))
+    head_on(problem, frontier, train, place, passing.stage, max(soonest, stop.opens), leave, price)
     if terms.may_leave_early and soonest < stop.opens:
         trip = travel(train, passing.visit + 1, cells_to(problem, train, train.stops, passing.state) - 1)
         in_time = problem.waypoints[train.waypoints + train.stops].due - trip
         for ready in (soonest, max(soonest, min(in_time, stop.opens))):
             early = terms.stop_early * (stop.opens - ready)
-            head_on(problem, frontier, train, place, passing.stage, ready, price + early)
+            head_on(problem, frontier, train, place, passing.stage, ready, leave, price + early)
 
 
 @kernel
-def head_on(problem: Problem, frontier: Frontier, train: Record, place: int, stop: int, ready: int, price: int) -> None:
+def head_on(
+    problem: Problem, frontier: Frontier, train: Record, place: int, stop: int, ready: int, leave: int, price: int
+) -> None:
     """Offer a copy of a node for each waypoint that could be next, paying for the stops in between."""
     original, query = frontier.nodes[place], frontier.query[0]
     first = max(original.stage, stop + 1)
     for stage in range(first, train.stops + 1):
         frontier.nodes[query.nodes] = original
         node = frontier.nodes[query.nodes]
-        node.stage, node.stop, node.ready = stage, stop, ready
+        node.stage, node.stop, node.ready, node.leave = stage, stop, ready, leave
         node.price = price + problem.terms[0].skip * (stage - first)
         node.arrives = original.arrives and stage == train.stops and stop == NONE
         offer(problem, frontier, train, place + 1, True)

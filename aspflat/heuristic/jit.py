@@ -137,7 +137,7 @@ def _widened(kind: types.Type) -> types.Type:
 def _cache_folder() -> str:
     """A folder for this version of the sources: numba itself notices changes only in an entry point's own module."""
     package = Path(__file__).parent
-    sources = sorted([*package.glob("*.py"), package.parent / "model/occupancy.py"])
+    sources = sorted([*package.glob("*.py"), package.parent / "model/train.py"])
     version = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:16]
     home = _CONFIG["CACHE_DIR"] or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return os.path.join(home, "aspflat", version)

@@ -15,7 +15,7 @@ from aspflat.heuristic.problem import NONE, PARK, RUN, Problem
 from aspflat.heuristic.rng import below, uniform
 from aspflat.heuristic.routing import update_floor
 from aspflat.heuristic.schedule import Schedule
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 SIZES = (2, 4, 8, 16)
 ARM = record(kind="i8", size="i8", tries="i8", gains="i8", merit="f8", effort="f8")

@@ -6,10 +6,11 @@ import math
 
 from aspflat.heuristic.group import Workspace
 from aspflat.heuristic.jit import Record, entry, inlined, kernel
-from aspflat.heuristic.problem import LAST_STEP, NONE, VANISH, Problem, cells_to, least_stay
+from aspflat.heuristic.problem import LAST_STEP, NONE, VANISH, Problem, cells_to, least_stay, passed_with
 from aspflat.heuristic.reservation_table import first_after
 from aspflat.heuristic.rng import below, uniform
 from aspflat.heuristic.schedule import Schedule
+from aspflat.heuristic.sections import room_from
 from aspflat.model.distances import UNREACHABLE
 
 KINDS = ("delay", "junction", "start")
@@ -119,6 +120,9 @@ def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     """Add trains that the walker meets if it hurries on from a random point of its run."""
     train, holds = problem.trains[walker], schedule.table.holds
     state, step, visit, stage = _walk_start(problem, schedule, work, walker)
+    passed, minds_sections = 0, len(problem.memberships) > 0 and uniform(work.rng) < 0.7
+    for earlier in range(train.origin, visit if train.points else 0):
+        passed = passed_with(problem, train, passed, schedule.runs.visits[walker, earlier].state)
     while state != NONE and size < wanted:
         track = problem.states[state]
         timeline, stay = schedule.table.timelines[track.resource], least_stay(train, visit, track)
@@ -130,7 +134,25 @@ def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: i
         while place >= timeline.first and holds[place].until >= step and size < wanted:
             size = _join(problem, schedule, work, holds[place].train, size)
             place -= 1
-        state, step, visit = _nearer(problem, work, train, stage, state), step + stay, visit + 1
+        if minds_sections:
+            size = _filling(problem, schedule, work, state, step, size, wanted)
+        passed = passed_with(problem, train, passed, state)
+        row = problem.points[train.via + passed].row if passed < train.points else _row(problem, train, stage)
+        state, step, visit = _nearer(problem, work, row, state), step + stay, visit + 1
+    return size
+
+
+@kernel
+def _filling(
+    problem: Problem, schedule: Schedule, work: Workspace, state: int, step: int, size: int, wanted: int
+) -> int:
+    """For each of the state's sections that is full at the step, add the train that came last or leaves first."""
+    table, track = schedule.table, problem.states[state]
+    for member in problem.memberships[track.sections : track.sections_end]:
+        if size < wanted and member.capacity > 0 and room_from(table, member, step) > step:
+            side = below(work.rng, 2)
+            place = first_after(table.holds, table.timelines[member.entries + side], step) - 1 + side
+            size = _join(problem, schedule, work, table.holds[place].train, size)
     return size
 
 
@@ -144,7 +166,7 @@ def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index:
     while state != NONE:
         if cells_to(problem, train, train.stops, state) < reach:
             work.frontier.claims[problem.states[state].resource] = query.claim
-        state = _nearer(problem, work, train, train.stops, state)
+        state = _nearer(problem, work, _row(problem, train, train.stops), state)
 
 
 @inlined
@@ -168,11 +190,16 @@ def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: i
 
 
 @inlined
-def _nearer(problem: Problem, work: Workspace, train: Record, stage: int, state: int) -> int:
-    """A random successor that is nearer to the waypoint, or NONE."""
+def _row(problem: Problem, train: Record, stage: int) -> int:
+    return problem.waypoints[train.waypoints + stage].row
+
+
+@inlined
+def _nearer(problem: Problem, work: Workspace, row: int, state: int) -> int:
+    """A random successor that is nearer by this row of the distances, or NONE."""
     offset = below(work.rng, 4)
     for way in range(4):
         onward = problem.states[state].successors[(way + offset) % 4]
-        if onward != NONE and cells_to(problem, train, stage, onward) < cells_to(problem, train, stage, state):
+        if onward != NONE and problem.distances[row, onward] < problem.distances[row, state]:
             return onward
     return NONE

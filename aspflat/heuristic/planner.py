@@ -26,9 +26,9 @@ from aspflat.heuristic.taboos import with_taboos
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
 from aspflat.model.objective import Cost, Objective
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo
+from aspflat.model.train import FOREVER
 
 _REPAIR_ROUNDS = 300
 _LAST_PART = 0.45
@@ -56,7 +56,7 @@ class Planner:
         self, instance: Instance, objective: Objective, seed: int = 0, preferences: Preferences | None = None
     ) -> None:
         self.instance, self.objective = instance, objective
-        problem = build_problem(instance)
+        problem = with_taboos(build_problem(instance), instance, ())
         set_prices(problem, instance, objective, preferences or Preferences())
         self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)))
         self._pool = WorkerPool()

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from aspflat.heuristic.jit import Record, inlined, kernel
-from aspflat.heuristic.problem import NONE, Problem
+from aspflat.heuristic.problem import NONE, Problem, free_to_leave
 from aspflat.heuristic.runs import Runs
 from aspflat.heuristic.schedule import first_open, left_at
-from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, window
+from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
 from aspflat.model.instance import Instance
 from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, Cost, Objective, levels
+from aspflat.model.occupancy import has_to_run
 from aspflat.model.reward import cancellation_penalty, tenths
 
 LATE_STEP, SKIPPED_STOP, MISSING_TRAIN = 1 << 20, 1 << 37, 1 << 45
@@ -39,7 +40,7 @@ class Preferences:
     depot_share: float = 0.0
     """The share of new routes that wait as early as they can, in the depot if possible, and not as late."""
     weights: tuple[tuple[int, int], ...] = ()
-    """For each train, how many times its arrival counts, and its lateness."""
+    """For each train, how many times its arrival counts, and its lateness, if its own weight is 1."""
 
 
 def set_prices(problem: Problem, instance: Instance, objective: Objective, preferences: Preferences) -> None:
@@ -47,20 +48,27 @@ def set_prices(problem: Problem, instance: Instance, objective: Objective, prefe
     if objective == "reward":
         late_step = terms["late"] = tenths(1) * TENTH
         terms["skip"], terms["overrun"] = tenths(scoring.stop_missed) * TENTH, tenths(scoring.not_reached) * TENTH
-        terms["stop_late"], terms["stop_early"] = tenths(scoring.stop_late) * TENTH, tenths(scoring.stop_early) * TENTH
+        stop_late, terms["stop_early"] = tenths(scoring.stop_late) * TENTH, tenths(scoring.stop_early) * TENTH
         terms["may_leave_early"] = True
         cancelled = [tenths(cancellation_penalty(instance, train)) for train in instance.trains]
         problem.trains["absent"] = np.array(cancelled, np.int64) * TENTH + TENTH // 32
     else:
         late_step = LATE_STEP
-        terms["late"] = terms["stop_late"] = LATE_STEP * (objective == "punctuality")
+        terms["late"] = stop_late = LATE_STEP * (objective == "punctuality")
         terms["skip"], terms["overrun"] = SKIPPED_STOP, MISSING_TRAIN
         problem.trains["absent"] = MISSING_TRAIN + SKIPPED_STOP * problem.trains["stops"].astype(np.int64)
     terms["due_buffer"], terms["soft_end"] = preferences.due_buffer, terms["horizon"] - preferences.end_buffer
     terms["near_due"] = round(late_step * preferences.due_weight) if preferences.due_buffer else 0
     terms["near_end"] = round(late_step * preferences.end_weight) if preferences.end_buffer else 0
-    problem.trains["weight"], problem.trains["late_weight"] = np.transpose(preferences.weights or (1, 1))
+    weights, (more, more_late) = _weights(instance, objective), np.transpose(preferences.weights or (1, 1)) - 1
+    problem.trains["weight"] = (1 if objective == "reward" else weights) + more
+    problem.trains["late_weight"], problem.trains["stop_late"] = weights + more_late, weights * stop_late
+    problem.trains["absent"][[has_to_run(instance, train) for train in instance.trains]] = STRANDED
     terms["depot_share"] = preferences.depot_share
+
+
+def _weights(instance: Instance, objective: Objective) -> np.ndarray:
+    return np.array([1 if objective == "makespan" else train.weight for train in instance.trains], np.int64)
 
 
 def aim_below(problem: Problem, makespan: int) -> None:
@@ -80,16 +88,17 @@ def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Obje
     """What `plan_cost` says about these runs, from the tallies that `appraise` keeps."""
     trains, heads, steps = problem.trains, runs.heads, _arrivals(runs)
     there = heads["arrives"] & (steps <= problem.terms["horizon"])
-    overdue = np.maximum(0, steps - problem.waypoints["due"][trains["waypoints"] + trains["stops"]])[there].sum()
+    times = _weights(instance, objective) * there
+    overdue = np.maximum(0, steps - problem.waypoints["due"][trains["waypoints"] + trains["stops"]]) @ times
     skipped: np.ndarray = trains["stops"] - heads["served"] * there
-    late = heads["stop_late"][there].sum()
+    late = heads["stop_late"] @ times
     if objective == "reward":
         scoring = instance.scoring
         weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)
         counts = (overdue, skipped[there].sum(), late, heads["stop_early"][there].sum())
         cancelled = (cancellation_penalty(instance, instance.trains[index]) for index in np.flatnonzero(~there))
         return (sum(map(tenths, cancelled)) + sum(tenths(w) * int(n) for w, n in zip(weights, counts, strict=True)),)
-    time = steps[there].max(initial=0) if objective == "makespan" else steps[there].sum()
+    time = steps[there].max(initial=0) if objective == "makespan" else steps @ times
     value = {MISSING: (~there).sum(), STOPS: skipped.sum(), LATENESS: overdue + late, TIME: time}
     return tuple(int(value[level]) for level in levels(instance, objective))
 
@@ -121,9 +130,14 @@ def appraise(problem: Problem, runs: Runs, slot: int) -> None:
             terms, train, problem.waypoints[train.waypoints + train.stops].due, visits[run.size - 1].step
         )
         run.price += terms.skip * (train.stops - run.served)
-        run.price += terms.stop_late * run.stop_late + terms.stop_early * run.stop_early
-        if train.taboos < train.taboos_end and _breaks_taboo(problem, runs, slot):
+        run.price += train.stop_late * run.stop_late + terms.stop_early * run.stop_early
+        if has_taboos(problem, train) and _breaks_taboo(problem, runs, slot):
             run.price += BROKEN_TABOO
+        elif terms.limits_waiting and 0 < train.pinned < run.size:
+            here = visits[train.pinned - 1]
+            free = free_to_leave(problem, train, train.pinned - 1, here.state, here.step, here.stop)
+            if visits[train.pinned].step > max(train.ready, free + problem.states[here.state].patience):
+                run.price += BROKEN_TABOO
 
 
 @kernel
@@ -134,7 +148,7 @@ def _breaks_taboo(problem: Problem, runs: Runs, slot: int) -> bool:
     for index in range(first_open(train), run.size):
         source = visits[index - 1].state if index else NONE
         step = max(visits[index].step, problem.terms[0].now)
-        access, _, head_by, tail_by = window(problem.taboos, train, source, visits[index].state, step)
+        access, _, head_by, tail_by = window(problem, train, source, visits[index].state, step)
         if index >= train.pinned and access >= (NO_ARRIVAL if index == run.size - 1 else CLOSED):
             return True
         if (

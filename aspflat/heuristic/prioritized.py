@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.problem import LAST_STEP, NONE
 from aspflat.heuristic.solution import Solution
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 RETRIES = 30
 GRACE = 4

@@ -10,8 +10,7 @@ from aspflat.heuristic.jit import Record, Records, inlined, record
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.network import Ints
-from aspflat.model.occupancy import FOREVER
-from aspflat.model.train import Train
+from aspflat.model.train import FOREVER, Train
 
 NONE = -1
 LAST_STEP = FOREVER // 2
@@ -21,7 +20,17 @@ VANISH, SHRINK, PARK = range(3)
 RUN, FINISH_ROUND, ABORT = range(3)
 
 STATE = record(
-    successors=("i4", 4), resource="i4", limit="i4", may_wait="?", is_junction="?", contested="?", is_berth="?"
+    successors=("i4", 4),
+    resource="i4",
+    limit="i4",
+    patience="i4",  # How much longer than it must a head may stay, or FOREVER.
+    sections="i4",  # It lies in those of the memberships from `sections` up to `sections_end`.
+    sections_end="i4",
+    closes="?",  # Some closure is about it.
+    may_halt="?",
+    is_junction="?",
+    contested="?",
+    is_berth="?",
 )
 TRAIN = record(
     number="i4",
@@ -35,13 +44,17 @@ TRAIN = record(
     passes_goal="?",
     waypoints="i4",  # Index of its first waypoint: one for each stop, then the goal.
     stops="i4",
+    via="i4",  # Index of its first via point.
+    points="i4",  # How many it has.
     taboos="i4",  # Its taboos are those from `taboos` up to `taboos_end`.
     taboos_end="i4",
     origin="i4",  # Index of the visit to its start. The body of a train on the map comes before that.
     pinned="i4",  # How many visits have happened; 0 in the depot.
     ready="i4",  # The first step at which it can make its next visit.
+    released="i4",  # What that is at first, by the timetable.
     weight="i8",  # How many times a step of its arrival counts, and a step of its lateness.
     late_weight="i8",
+    stop_late="i8",  # The price of a step of lateness at a stop.
     absent="i8",  # The price of leaving it where it is.
     floor="i8",  # Its price if it were alone, as of `floor_epoch`.
     soonest="i4",  # When it would then arrive.
@@ -50,17 +63,23 @@ TRAIN = record(
     failures="i4",  # Rounds that it has seeded since the last one that gained.
 )
 WAYPOINT = record(row="i4", due="i4", opens="i4")
+POINT = record(row="i4", onward="i4")
+"""Rows of distances: to the via point, and through it and the later ones to the goal."""
+MEMBERSHIP = record(section="i4", capacity="i4", entries="i4")
+"""`entries` is the number of the section's timeline of entries. That of its exits comes next."""
 TABOO = record(state="i4", kind="i4", source="i4", first="i4", last="i4")
 TERMS = record(
     now="i4",
     horizon="i4",
     epoch="i4",  # Counts the changes that put floors out of date.
     signal="i4",  # RUN, FINISH_ROUND or ABORT: set from outside while kernels run.
+    closures="i4",  # The taboos up to this one hold for all trains.
+    section_gap="i4",
+    limits_waiting="?",  # The instance has wait limits.
     may_leave_early="?",
     depot_share="f8",  # How often a route does its waiting as early as it can.
     late="i8",  # From here on: prices, in steps of arrival time.
     skip="i8",
-    stop_late="i8",
     stop_early="i8",
     overrun="i8",
     near_due="i8",
@@ -78,6 +97,8 @@ class Problem(NamedTuple):
     """distances[waypoint.row, state]: cells from the state to the waypoint."""
     legs: Ints
     """legs[waypoint, stage]: cells from a stop to the same train's waypoint number `stage`."""
+    points: Records
+    memberships: Records
     taboos: Records
     terms: Records
     """One record."""
@@ -94,12 +115,26 @@ def build_problem(instance: Instance) -> Problem:
     terms = np.zeros(1, TERMS)
     terms["epoch"] = 1
     terms["horizon"] = LAST_STEP if instance.horizon is None else min(instance.horizon, LAST_STEP)
+    terms["section_gap"], terms["limits_waiting"] = instance.section_gap, bool(instance.wait_limits)
+    through = {itinerary: row for row, itinerary in enumerate(instance.via_distances, len(rows))}
+    points = [
+        (rows[point.states], through[instance.itinerary(train, passed)])
+        for train in instance.trains
+        for passed, point in enumerate(train.via)
+    ]
+    memberships = [
+        (section, instance.sections[section].capacity, instance.network.resources + 2 * section)
+        for _, sections in sorted(instance.sections_on.items())
+        for section in sections
+    ]
     return Problem(
         _states(instance),
         _trains(instance),
         np.array(waypoints, WAYPOINT),
-        instance.distances.table,
+        np.vstack([instance.distances.table, *instance.via_distances.values()]) if points else instance.distances.table,
         _legs(instance, len(waypoints)),
+        np.array(points, POINT),
+        np.array(memberships, MEMBERSHIP),
         np.zeros(0, TABOO),
         terms,
     )
@@ -116,7 +151,11 @@ def _states(instance: Instance) -> Records:
     states["successors"] = -np.sort(-network.successors, axis=1)
     states["resource"] = network.resource
     states["limit"] = network.least_stay
-    states["may_wait"] = instance.may_wait
+    states["may_halt"], states["patience"] = instance.may_wait, instance.longest_wait
+    states["closes"][list(instance.closures_on)] = True
+    sections = np.zeros(network.size, np.int32)
+    sections[list(instance.sections_on)] = list(map(len, instance.sections_on.values()))
+    states["sections"], states["sections_end"] = sections.cumsum() - sections, sections.cumsum()
     links = np.bincount(network.resource, (network.successors >= 0).sum(axis=1))
     states["is_junction"] = links[network.resource] > 2
     states["contested"] = states["is_junction"] | states["is_junction"][network.predecessors[:, 0]]
@@ -138,14 +177,17 @@ def _trains(instance: Instance) -> Records:
         "at_goal": lambda train: {"vanish": VANISH, "shrink": SHRINK, "park": PARK}[train.at_goal],
         "passes_goal": instance.may_pass_goal,
         "stops": lambda train: len(train.stops),
+        "points": lambda train: len(train.via),
         "origin": lambda train: len(train.body),
         "pinned": lambda train: len(train.body) + train.on_map,
         "ready": lambda train: min(train.earliest_departure + 1 if train.on_map else train.first_step, FOREVER),
     }
     for name, value in columns.items():
         trains[name] = [value(train) for train in instance.trains]
+    trains["released"] = trains["ready"]
     trains["number"] = np.arange(len(trains))
     trains["waypoints"] = np.cumsum(trains["stops"] + 1) - trains["stops"] - 1
+    trains["via"] = np.cumsum(trains["points"]) - trains["points"]
     return trains
 
 
@@ -172,6 +214,20 @@ def cells_to(problem: Problem, train: Record, stage: int, state: int) -> int:
 
 
 @inlined
+def cells_via(problem: Problem, train: Record, passed: int, state: int) -> int:
+    """The distance from a state to the goal by way of the via points that are left. There must be one."""
+    return problem.distances[problem.points[train.via + passed].onward, state]
+
+
+@inlined
+def passed_with(problem: Problem, train: Record, passed: int, state: int) -> int:
+    """How many via points lie behind a train that had passed so many, once it has entered the state."""
+    if passed < train.points and problem.distances[problem.points[train.via + passed].row, state] == 0:
+        return passed + 1
+    return passed
+
+
+@inlined
 def travel(train: Record, visit: int, cells: int) -> int:
     """Steps from making the visit with that index to making the one `cells` further on, at full speed."""
     if train.cells == 1:
@@ -183,3 +239,10 @@ def travel(train: Record, visit: int, cells: int) -> int:
 @inlined
 def least_stay(train: Record, visit: int, state: Record) -> int:
     return max(travel(train, visit, 1), state.limit)
+
+
+@inlined
+def free_to_leave(problem: Problem, train: Record, visit: int, state: int, entered: int, stop: int) -> int:
+    """The step from which on a wait counts against its limit, on a visit that serves this stop or NONE."""
+    free = max(entered + least_stay(train, visit, problem.states[state]) + (stop != NONE), train.released)
+    return free if stop == NONE else max(free, problem.waypoints[train.waypoints + stop].opens)

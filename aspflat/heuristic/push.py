@@ -1,4 +1,5 @@
 """Keeping a plan valid through delays: every resource keeps its order of trains, and visits move later as they must.
+In a section for K trains, entry number i + K goes on waiting for exit number i.
 
 The order has no circular wait, because the old plan kept it. So delays, passed on in the order of the old steps, die
 out, and the result is again a valid plan.
@@ -15,12 +16,14 @@ from aspflat.heuristic.group import Workspace
 from aspflat.heuristic.heap import Heap, empty_heap, is_empty, pop, push
 from aspflat.heuristic.jit import entry, inlined, kernel
 from aspflat.heuristic.prices import appraise
-from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, least_stay
+from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, free_to_leave, least_stay
 from aspflat.heuristic.reservation_table import find_hold
 from aspflat.heuristic.runs import copy_run
-from aspflat.heuristic.schedule import Schedule, cut_short, install, release
-from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, window
+from aspflat.heuristic.schedule import Schedule, cut_short, install, left_at, release
+from aspflat.heuristic.sections import follower, nearest_inside
+from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
 from aspflat.model.network import Ints
+from aspflat.model.train import FOREVER
 
 
 class Wave(NamedTuple):
@@ -122,16 +125,43 @@ def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit
     if visit + 1 < size:
         stay = least_stay(train, visit, problem.states[visits[visit].state]) + (visits[visit].stop != NONE)
         _delay(problem, schedule, wave, index, visit + 1, step + stay)
-    if visit > 0 and not problem.states[visits[visit - 1].state].may_wait:
-        _delay(problem, schedule, wave, index, visit - 1, visits[visit - 1].step + wave.delays[index, visit])
-    if train.taboos < train.taboos_end:
+    if visit > 0 and problem.states[visits[visit - 1].state].patience < FOREVER:
+        _wait_sooner(problem, schedule, wave, index, visit)
+    if has_taboos(problem, train):
         _avoid_taboos(problem, schedule, wave, index, visit)
     for freed in range(max(visit - train.length, 0), (visit - train.length if visit + 1 < size else visit) + 1):
         timeline = schedule.table.timelines[problem.states[visits[freed].state].resource]
         place = find_hold(schedule.table.holds, timeline, visits[freed].step, index)
         if place + 1 < timeline.end and schedule.table.holds[place + 1].train != index:
-            until, follower = schedule.table.holds[place].until, schedule.table.holds[place + 1]
-            _delay(problem, schedule, wave, follower.train, follower.visit, until + wave.delays[index, visit])
+            until, behind = schedule.table.holds[place].until, schedule.table.holds[place + 1]
+            _delay(problem, schedule, wave, behind.train, behind.visit, until + wave.delays[index, visit])
+        if len(problem.memberships):
+            _hold_sections(problem, schedule, wave, index, freed, wave.delays[index, visit])
+
+
+@kernel
+def _wait_sooner(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit: int) -> None:
+    """Delay the previous visit as its wait limit asks, but by no more than this one, so that waves die out."""
+    train, before, delay = problem.trains[index], schedule.runs.visits[index, visit - 1], wave.delays[index, visit]
+    track = problem.states[before.state]
+    free = schedule.runs.visits[index, visit].step + delay - track.patience
+    if free > free_to_leave(problem, train, visit - 1, before.state, before.step, before.stop):
+        entered = free - least_stay(train, visit - 1, track) - (before.stop != NONE)
+        _delay(problem, schedule, wave, index, visit - 1, min(entered, before.step + delay))
+
+
+@kernel
+def _hold_sections(problem: Problem, schedule: Schedule, wave: Wave, index: int, freed: int, delay: int) -> None:
+    """The tail leaves this visit so much later. Where that ends a stay, delay the train that waits for the room."""
+    train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
+    track, last = problem.states[visits[freed].state], min(run.size - 1, freed + train.length)
+    until = left_at(train, run, visits, freed, train.length) + problem.terms[0].section_gap
+    for member in problem.memberships[track.sections : track.sections_end]:
+        if nearest_inside(problem, visits, member.section, freed, last, 1) == NONE:
+            place = follower(schedule.table, member, index, until)
+            if place != NONE:
+                waiting = schedule.table.holds[place]
+                _delay(problem, schedule, wave, waiting.train, waiting.visit, until + delay)
 
 
 @kernel
@@ -144,11 +174,11 @@ def _avoid_taboos(problem: Problem, schedule: Schedule, wave: Wave, index: int, 
             visits[earlier - 1].state if earlier else NONE,
             visits[earlier].step + wave.delays[index, earlier],
         )
-        access, last, head_by, tail_by = window(problem.taboos, train, source, visits[earlier].state, entered)
+        access, last, head_by, tail_by = window(problem, train, source, visits[earlier].state, entered)
         tail_gone = step + earlier + train.length - visit
         if access >= (NO_ARRIVAL if earlier == size - 1 else CLOSED):
             _delay(problem, schedule, wave, index, earlier, last + 1)
         elif tail_gone > tail_by or (earlier == visit - 1 and step > head_by):
             taboo_step = tail_by if tail_gone > tail_by else head_by
-            over = window(problem.taboos, train, source, visits[earlier].state, taboo_step)[1] + 1
+            over = window(problem, train, source, visits[earlier].state, taboo_step)[1] + 1
             _delay(problem, schedule, wave, index, earlier, over)

@@ -9,12 +9,15 @@ from aspflat.heuristic.problem import (
     NONE,
     Problem,
     cells_to,
+    free_to_leave,
     least_stay,
+    passed_with,
 )
 from aspflat.heuristic.reservation_table import first_after
 from aspflat.heuristic.schedule import Schedule, first_open
+from aspflat.heuristic.sections import next_filling
 from aspflat.heuristic.taboos import window
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 
 @kernel
@@ -31,17 +34,24 @@ def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
         place = timeline.end if query.alone else first_after(schedule.table.holds, timeline, terms.now)
         root.successor = place if place < timeline.end else NONE
         taken = schedule.table.holds[place].since if place < timeline.end else FOREVER
-        _, _, head_by, tail_by = window(problem.taboos, train, NONE, root.state, terms.now)
+        _, _, head_by, tail_by = window(problem, train, NONE, root.state, terms.now)
         root.tail_by = min(tail_by, earlier(taken, train.headway))
+        track = problem.states[root.state]
+        for member in problem.memberships[track.sections : track.sections if query.alone else track.sections_end]:
+            filled = next_filling(schedule.table, member, member.capacity, terms.now, FOREVER)
+            root.tail_by = min(root.tail_by, earlier(filled, terms.section_gap))
         body_by = min(body_by, earlier(root.tail_by, visit + train.length - train.pinned))
         query.nodes += 1
     query.nodes = max(query.nodes, 1)
     root.stage, root.leave, root.arrives = train.stops, min(body_by, head_by), False
+    root.passed = 0
+    for visit in range(train.origin, train.pinned if train.points else 0):
+        root.passed = passed_with(problem, train, root.passed, visits[visit].state)
     stop, ready = NONE, train.ready if query.alone else max(train.ready, query.depart_from)
     if train.pinned > 0:
         stop, ready = _resume(problem, train, visits, root, head_by)
     root.stage, price = _stops_so_far(problem, train, visits, stop)
-    head_on(problem, frontier, train, query.nodes - 1, stop, ready, price)
+    head_on(problem, frontier, train, query.nodes - 1, stop, ready, root.leave, price)
 
 
 @kernel
@@ -52,12 +62,13 @@ def _resume(problem: Problem, train: Record, visits: Records, root: Record, head
     ready = max(train.ready, root.step + least_stay(train, root.visit, track) + (stop != NONE))
     if stop != NONE and not terms.may_leave_early:
         ready = max(ready, problem.waypoints[train.waypoints + stop].opens)
+    free = free_to_leave(problem, train, root.visit, root.state, root.step, stop)
     if cells_to(problem, train, train.stops, root.state) == 0:
         root.arrives = may_end(train, root, head_by)
         if not train.passes_goal:
             root.leave = NONE
-    if not track.may_wait:
-        root.leave = min(root.leave, ready)
+    root.room = root.leave
+    root.leave = min(root.leave, max(ready, free + track.patience))
     return stop, ready
 
 
@@ -68,7 +79,7 @@ def _stops_so_far(problem: Problem, train: Record, visits: Records, serving: int
     for visit in range(train.pinned - (serving == NONE) if train.stops else 0):
         if visits[visit].stop != NONE:
             stop = problem.waypoints[train.waypoints + visits[visit].stop]
-            price += terms.skip * (visits[visit].stop - stage) + terms.stop_late * max(0, visits[visit].step - stop.due)
+            price += terms.skip * (visits[visit].stop - stage) + train.stop_late * max(0, visits[visit].step - stop.due)
             price += terms.stop_early * max(0, stop.opens - visits[visit + 1].step) if visit + 1 < train.pinned else 0
             stage = visits[visit].stop + 1
     return stage, price

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from aspflat.heuristic.frontier import UNROUTABLE, Frontier
 from aspflat.heuristic.jit import Record, kernel
-from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, Problem, least_stay
+from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, Problem, free_to_leave, least_stay
 from aspflat.heuristic.runs import Runs
 from aspflat.heuristic.schedule import Schedule
 from aspflat.heuristic.sipp import search
@@ -67,11 +67,14 @@ def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, la
 
 @kernel
 def _entry_step(problem: Problem, train: Record, node: Record, left: int, wait_early: bool) -> int:
-    """When to enter a node that is left at the step `left`: at once, or as late as costs nothing."""
-    track = problem.states[node.state]
-    if track.may_wait and not wait_early:
-        return node.step
-    latest = min(node.latest, left - least_stay(train, node.visit, track))
+    """When to enter a node that is left at the step `left`: as soon as it may, or as late as costs nothing."""
+    track, earliest = problem.states[node.state], node.step
+    stay = least_stay(train, node.visit, track)
+    if left > free_to_leave(problem, train, node.visit, node.state, earliest, node.stop) + track.patience:
+        earliest = min(node.latest, left - track.patience - stay - (node.stop != NONE))
+    if not wait_early:
+        return earliest
+    latest = min(node.latest, left - stay)
     if node.stop != NONE:
         latest = min(latest - 1, problem.waypoints[train.waypoints + node.stop].due)
-    return max(node.step, latest)
+    return max(earliest, latest)

@@ -8,7 +8,8 @@ from aspflat.heuristic.jit import Record, Records, inlined, kernel
 from aspflat.heuristic.problem import NONE, PARK, SHRINK, Problem
 from aspflat.heuristic.reservation_table import ReservationTable, copy_table, find_hold, open_place, remove_hold
 from aspflat.heuristic.runs import Runs, copy_run, copy_runs
-from aspflat.model.occupancy import FOREVER
+from aspflat.heuristic.sections import add_stay, nearest_inside, next_filling, remove_stay
+from aspflat.model.train import FOREVER
 
 
 class Schedule(NamedTuple):
@@ -55,7 +56,43 @@ def reserve(problem: Problem, schedule: Schedule, index: int, first: int) -> boo
             fits &= _may_follow(problem, schedule.runs, schedule.table.holds[place - 1], hold)
         if place + 1 < timeline.end:
             fits &= _may_follow(problem, schedule.runs, hold, schedule.table.holds[place + 1])
+    if len(problem.memberships):
+        fits &= _reserve_sections(problem, schedule, index)
     return fits
+
+
+@kernel
+def _reserve_sections(problem: Problem, schedule: Schedule, index: int) -> bool:
+    """Enter all stays of the run. What has already happened is not questioned."""
+    train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
+    fits, terms = True, problem.terms[0]
+    for visit in range(run.size):
+        track, since = problem.states[visits[visit].state], visits[visit].step
+        for member in problem.memberships[track.sections : track.sections_end]:
+            if begins_stay(problem, train, visits, member.section, visit):
+                last = _last_inside(problem, train, visits, member.section, visit, run.size)
+                until = left_at(train, run, visits, last, train.length) + terms.section_gap
+                if not add_stay(schedule.table, member, index, visit, since, until):
+                    return False
+                fits &= (
+                    next_filling(schedule.table, member, member.capacity + 1, max(since - 1, terms.now), until) == until
+                )
+    return fits
+
+
+@inlined
+def begins_stay(problem: Problem, train: Record, visits: Records, section: int, visit: int) -> bool:
+    """A head that comes back before the tail is out begins no new stay."""
+    return nearest_inside(problem, visits, section, visit, max(0, visit - train.length), -1) == NONE
+
+
+@inlined
+def _last_inside(problem: Problem, train: Record, visits: Records, section: int, visit: int, size: int) -> int:
+    later = visit
+    while later != NONE:
+        visit = later
+        later = nearest_inside(problem, visits, section, visit, min(size - 1, visit + train.length), 1)
+    return visit
 
 
 @inlined
@@ -93,6 +130,20 @@ def release(problem: Problem, schedule: Schedule, index: int, keep_until: int) -
         else:
             cars_to_pass = visit + train.length - train.pinned
             holds[place].until = min(holds[place].until, keep_until + cars_to_pass + train.headway)
+    if len(problem.memberships):
+        _release_sections(problem, schedule, index, keep_until)
+
+
+@kernel
+def _release_sections(problem: Problem, schedule: Schedule, index: int, keep_until: int) -> None:
+    train, visits = problem.trains[index], schedule.runs.visits[index]
+    for visit in range(schedule.runs.heads[index].size):
+        track, since = problem.states[visits[visit].state], visits[visit].step
+        for member in problem.memberships[track.sections : track.sections_end]:
+            if begins_stay(problem, train, visits, member.section, visit):
+                until = remove_stay(schedule.table, member, index, since)
+                if until != NONE and visit < train.pinned and keep_until != NONE:
+                    add_stay(schedule.table, member, index, visit, since, min(until, keep_until + train.length))
 
 
 @inlined

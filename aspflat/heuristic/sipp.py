@@ -15,19 +15,21 @@ from aspflat.heuristic.problem import (
     Problem,
     cells_to,
     least_stay,
+    passed_with,
 )
 from aspflat.heuristic.reservation_table import first_after
 from aspflat.heuristic.roots import push_roots
 from aspflat.heuristic.schedule import Schedule, comes_from
+from aspflat.heuristic.sections import opening
 from aspflat.heuristic.taboos import CLOSED, OPEN, window
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 
 @merged
 def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> int:
     """The last node of the cheapest run within the query's bound, or NONE. The train must hold nothing."""
     train, query = problem.trains[index], frontier.query[0]
-    query.nodes = 0
+    query.nodes, query.search = 0, query.search + 1
     clear(frontier.heap)
     query.goal_free = _goal_free(schedule, train) if not query.alone else 0
     push_roots(problem, schedule, frontier, index)
@@ -79,11 +81,20 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
             continue
         taken = holds[place].since if place < end else FOREVER
         access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
-        if train.taboos < train.taboos_end:
-            access, last, head_by, tail_by = window(problem.taboos, train, parent.state, state, step)
+        if train.taboos < train.taboos_end or track.closes:
+            access, last, head_by, tail_by = window(problem, train, parent.state, state, step)
+        if track.sections < track.sections_end and not query.alone:
+            room, filled = opening(problem, schedule.table, frontier.openings, query.search, parent, state, step)
+            if filled <= step:
+                return
+            if room > step:
+                step = room
+                continue
+            last, tail_by = min(last, filled - 1), min(tail_by, earlier(filled, problem.terms[0].section_gap))
         node = frontier.nodes[query.nodes]
         node.state, node.visit, node.parent, node.step = state, parent.visit + 1, source, step
         node.price, node.stage, node.stop = parent.price, parent.stage, NONE
+        node.passed = passed_with(problem, train, parent.passed, state)
         node.successor = place if place < end else NONE
         node.tail_by = min(tail_by, earlier(taken, train.headway))
         if train.at_goal == PARK and not at_goal and _is_shunned(frontier, train, track):
@@ -91,8 +102,7 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         node.ready, node.leave = step + stay, min(head_by, body_by, earlier(node.tail_by, train.length - 1))
         node.latest = min(latest, last)
         node.arrives = at_goal and access == OPEN and may_end(train, node, head_by)
-        if not track.may_wait:
-            node.leave = min(node.leave, node.latest + stay)
+        node.room, node.leave = node.leave, min(node.leave, node.latest + stay + track.patience)
         usable = access != CLOSED and node.leave > step and (node.arrives or train.passes_goal or not at_goal)
         node_shape = shape + (lasting if node.tail_by > LAST_STEP else 0)
         if usable and not offer(problem, frontier, train, node_shape, track.contested):

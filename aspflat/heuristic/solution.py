@@ -31,10 +31,11 @@ class Solution:
         self.instance, self.problem, self.random = instance, problem, random
         self.version = 0
         """Counts the changes after which a copy of the schedule cannot catch up with it."""
-        self.cells = _route_lengths(problem)
+        self.cells = _route_lengths(instance, problem)
         visits = self.cells + problem.trains["pinned"]
         runs = empty_runs(len(visits), 3 * int(visits.max(initial=0)) // 2 + 32)
-        self.schedule = Schedule(runs, empty_table(instance.network.resources, 8 * int(visits.sum()) + 1024))
+        timelines = instance.network.resources + 2 * len(instance.sections)
+        self.schedule = Schedule(runs, empty_table(timelines, 8 * int(visits.sum()) + 1024))
         self.work = new_workspace(self.schedule, random)
 
     @property
@@ -79,7 +80,7 @@ class Solution:
         evicted: list[int] = []
         while True:
             if self._overflowed:
-                larger = empty_table(self.instance.network.resources, 2 * len(self.schedule.table.holds))
+                larger = empty_table(len(self.schedule.table.timelines), 2 * len(self.schedule.table.holds))
                 self.schedule = self.schedule._replace(table=larger)
             misfit = _enter_all(self.problem, self.schedule)
             if self._overflowed:
@@ -98,6 +99,9 @@ class Solution:
         """After a change of prices or taboos, which may also have lowered the floors."""
         self.problem.terms["epoch"] += 1
         self.problem.trains["floor"] = 0
+        self.appraise()
+
+    def appraise(self) -> None:
         _appraise_all(self.problem, self.schedule)
 
     def replan(self, group: Sequence[int], allowance: int, grace: int, deadline: float) -> int:
@@ -126,7 +130,7 @@ class Solution:
 
     def without(self, trains: ArrayLike) -> Solution:
         """A second solution, on which these trains are left out."""
-        table = empty_table(self.instance.network.resources, len(self.schedule.table.holds))
+        table = empty_table(len(self.schedule.table.timelines), len(self.schedule.table.holds))
         other = self._with(Schedule(copy_runs(self.schedule.runs), table))
         other.leave_out(trains)
         other.rebuild()
@@ -173,13 +177,15 @@ class Solution:
         return True
 
 
-def _route_lengths(problem: Problem) -> np.ndarray:
-    """About how many cells each train passes, by way of the stops that it can reach."""
+def _route_lengths(instance: Instance, problem: Problem) -> np.ndarray:
+    """About how many cells each train passes, by way of the stops that it can reach or of its via points."""
     trains = problem.trains
     goal = trains["waypoints"] + trains["stops"]
     cells = problem.distances[problem.waypoints["row"][trains["waypoints"]], trains["start"]] % UNREACHABLE
     for stage in range(1, problem.legs.shape[1]):
         cells += problem.legs[np.minimum(trains["waypoints"] + stage - 1, goal), stage] % UNREACHABLE
+    for index in np.flatnonzero(trains["points"]):
+        cells[index] = max(cells[index], instance.route_cells(instance.trains[index]) % UNREACHABLE)
     return cells.astype(np.int64)
 
 

@@ -1,4 +1,4 @@
-"""Taboos, filed under the train and the state whose entry they restrict."""
+"""Taboos, filed under the train and the state whose entry they restrict. Closures are taboos for all trains."""
 
 from __future__ import annotations
 
@@ -6,19 +6,21 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from aspflat.heuristic.jit import Record, Records, kernel
+from aspflat.heuristic.jit import Record, Records, inlined, kernel
 from aspflat.heuristic.problem import NONE, TABOO, Problem
 from aspflat.model.instance import Instance
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.taboo import Taboo
+from aspflat.model.train import FOREVER
 
 HEAD, BODY, ENTRY, ARRIVAL = range(4)
 OPEN, NO_ARRIVAL, CLOSED = range(3)
 
 
 def with_taboos(problem: Problem, instance: Instance, taboos: Iterable[Taboo]) -> Problem:
-    """The problem with just these taboos. It shares, and changes, the records of the trains."""
-    rows = sorted(
+    """The problem with the closures and just these taboos. It shares, and changes, the trains and the terms."""
+    closed = sorted((state, first, last) for state, some in instance.closures_on.items() for _, first, last in some)
+    problem.terms["closures"] = len(closed)
+    rows = [(NONE, state, BODY, NONE, first, last) for state, first, last in closed] + sorted(
         (taboo.train, *filed, max(taboo.first, 0), min(taboo.last, FOREVER))
         for taboo in taboos
         if max(taboo.first, 0) <= min(taboo.last, FOREVER)
@@ -42,35 +44,49 @@ def _filed(instance: Instance, taboo: Taboo) -> Iterator[tuple[int, int, int]]:
         yield taboo.state, HEAD if taboo.kind == "at" else BODY, NONE
 
 
-@kernel
-def window(taboos: Records, train: Record, source: int, state: int, step: int) -> tuple[int, int, int, int]:
+@inlined
+def has_taboos(problem: Problem, train: Record) -> bool:
+    return train.taboos < train.taboos_end or problem.terms[0].closures > 0
+
+
+@inlined
+def window(problem: Problem, train: Record, source: int, state: int, step: int) -> tuple[int, int, int, int]:
     """What the taboos say about entering `state` from `source` at `step`.
 
     Returns OPEN, NO_ARRIVAL or CLOSED; the last step for which that answer holds; and the steps by which the head
     and the tail must have left the state again.
     """
+    closures = problem.terms[0].closures if problem.states[state].closes else 0
+    return _window(problem.taboos, closures, train, source, state, step)
+
+
+@kernel
+def _window(
+    taboos: Records, closures: int, train: Record, source: int, state: int, step: int
+) -> tuple[int, int, int, int]:
     access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
-    for place in range(_first_on(taboos, train, state), train.taboos_end):
-        taboo = taboos[place]
-        if taboo.state != state:
-            break
-        if taboo.last < step or (taboo.kind == ENTRY and taboo.source != source):
-            continue
-        if taboo.first <= step:
-            access = max(access, NO_ARRIVAL if taboo.kind == ARRIVAL else CLOSED)
-            last = min(last, taboo.last)
-            continue
-        last = min(last, taboo.first - 1)
-        if taboo.kind == HEAD:
-            head_by = min(head_by, taboo.first)
-        elif taboo.kind == BODY:
-            tail_by = min(tail_by, taboo.first)
+    for own in (False, True):
+        end = train.taboos_end if own else closures
+        for place in range(_first_on(taboos, train.taboos if own else 0, end, state), end):
+            taboo = taboos[place]
+            if taboo.state != state:
+                break
+            if taboo.last < step or (taboo.kind == ENTRY and taboo.source != source):
+                continue
+            if taboo.first <= step:
+                access = max(access, NO_ARRIVAL if taboo.kind == ARRIVAL else CLOSED)
+                last = min(last, taboo.last)
+                continue
+            last = min(last, taboo.first - 1)
+            if taboo.kind == HEAD:
+                head_by = min(head_by, taboo.first)
+            elif taboo.kind == BODY:
+                tail_by = min(tail_by, taboo.first)
     return access, last, head_by, tail_by
 
 
 @kernel
-def _first_on(taboos: Records, train: Record, state: int) -> int:
-    low, high = train.taboos, train.taboos_end
+def _first_on(taboos: Records, low: int, high: int, state: int) -> int:
     while low < high:
         middle = (low + high) >> 1
         if taboos[middle].state < state:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aspflat.model.distances import Distances
-from aspflat.model.network import Network
+from aspflat.model.network import Cell, Ints, Network
+from aspflat.model.restrictions import Closure, Section
 from aspflat.model.scoring import SCORINGS, Scoring
-from aspflat.model.train import Train
+from aspflat.model.train import FOREVER, Train
+from aspflat.model.via import Itinerary, itinerary_distances
 
 
 @dataclass(frozen=True)
@@ -40,17 +42,45 @@ class Instance:
     name: str = ""
     notes: tuple[str, ...] = ()
     """What the reader has to tell the user about the file."""
+    closures: tuple[Closure, ...] = ()
+    wait_limits: Mapping[Cell, int] = field(default_factory=dict)
+    """The most steps that a head stays on the cell beyond what its speed, a limit, a halt and the timetable ask for."""
+    sections: tuple[Section, ...] = ()
+    section_gap: int = 0
+    """With 1, a train counts for one step after it has left a section, so that the next can see that it is gone."""
+    file: str = ""
+    lines: Mapping[tuple[str, object], int | None] | None = None
+    """Where the file states a fact, by its predicate and first argument. None if it leaves nothing to defaults."""
 
     @cached_property
     def distances(self) -> Distances:
-        """Cells to go to each train's goals, and to the platforms of each of its stops."""
+        """Cells to go to each train's goals, to the platforms of each of its stops, and to each via point."""
         wanted = [train.goals for train in self.trains]
         wanted += [stop.platforms for train in self.trains for stop in train.stops]
+        wanted += [point.states for train in self.trains for point in train.via]
         return Distances(self.network.predecessors, wanted)
+
+    @cached_property
+    def via_distances(self) -> dict[Itinerary, Ints]:
+        wanted = (self.itinerary(train) for train in self.trains if train.via)
+        return itinerary_distances(self.network, self.distances, wanted)
+
+    def itinerary(self, train: Train, passed: int = 0) -> Itinerary:
+        return Itinerary(train.via[passed:], train.goals, self.may_pass_goal(train))
+
+    def route_cells(self, train: Train) -> int:
+        """The moves of the train's shortest route by way of its via points; UNREACHABLE if there is none."""
+        if not train.via:
+            return int(self.distances[train.goals][train.start])
+        return int(self.via_distances[self.itinerary(train, train.start in train.via[0].states)][train.start])
 
     @cached_property
     def has_stops(self) -> bool:
         return any(train.stops for train in self.trains)
+
+    @property
+    def is_restricted(self) -> bool:
+        return bool(self.closures or self.wait_limits or self.sections)
 
     @cached_property
     def may_wait(self) -> NDArray[np.bool_]:
@@ -58,6 +88,37 @@ class Instance:
         if self.scoring.forced_stop > 0:
             return ~self.network.faces_symmetric_switch
         return np.ones(self.network.size, bool)
+
+    @cached_property
+    def longest_wait(self) -> Ints:
+        """For each state, the steps that a head may stay longer than it must: FOREVER where nothing limits that."""
+        steps = np.full(self.network.size, FOREVER, np.int32)
+        for cell, limit in self.wait_limits.items():
+            steps[list(self.network.states_at(cell))] = limit
+        steps[~self.may_wait] = 0
+        return steps
+
+    @cached_property
+    def closures_on(self) -> dict[int, list[Closure]]:
+        """For the states that have any."""
+        found: dict[int, list[Closure]] = {}
+        for closure in self.closures:
+            for state in self.network.states_at(closure.cell):
+                found.setdefault(state, []).append(closure)
+        return found
+
+    @cached_property
+    def sections_on(self) -> dict[int, list[int]]:
+        """For the states that lie in any section: the indices of those."""
+        found: dict[int, list[int]] = {}
+        for index, section in enumerate(self.sections):
+            for state in (state for cell in section.cells for state in self.network.states_at(cell)):
+                found.setdefault(state, []).append(index)
+        return found
+
+    def least_stay(self, train: Train, visit: int, state: int) -> int:
+        """The steps that the train's speed and the speed limit ask for on this visit."""
+        return max(train.steps_for(visit + 1) - train.steps_for(visit), int(self.network.least_stay[state]))
 
     def may_pass_goal(self, train: Train) -> bool:
         """Flatland ends a journey on reaching the goal. A train that stays on a grid may move on and come back."""

@@ -52,7 +52,7 @@ def combined(objective: Objective, costs: Iterable[Cost]) -> Cost:
 
 def earliest_arrival(instance: Instance, train: Train) -> int | None:
     """When the train would arrive alone, without stops or limits; None if it cannot arrive at all, or not in time."""
-    cells = int(instance.distances[train.goals][train.start])
+    cells = instance.route_cells(train)
     step = train.first_step + train.steps_for(cells)
     return None if cells == UNREACHABLE or (instance.horizon is not None and step > instance.horizon) else step
 
@@ -95,6 +95,8 @@ def _cost(
             return (tenths(cancellation_penalty(instance, train)),)
         scoring = instance.scoring
         weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)
-        return (sum(tenths(weight) * n for weight, n in zip(weights, (overdue, skipped, late, early), strict=True)),)
-    value = {MISSING: int(arrival is None), STOPS: skipped, LATENESS: overdue + late, TIME: arrival or 0}
+        counts = (train.weight * overdue, skipped, train.weight * late, early)
+        return (sum(tenths(weight) * n for weight, n in zip(weights, counts, strict=True)),)
+    time = (arrival or 0) * (1 if objective == "makespan" else train.weight)
+    value = {MISSING: int(arrival is None), STOPS: skipped, LATENESS: train.weight * (overdue + late), TIME: time}
     return tuple(value[level] for level in levels(instance, objective))

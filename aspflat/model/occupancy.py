@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Run
-from aspflat.model.train import Train
-
-FOREVER = 1 << 29
+from aspflat.model.train import FOREVER, Train
 
 
 class Holding(NamedTuple):
@@ -36,7 +35,76 @@ def holdings(train: Train, run: Run) -> list[Holding]:
     return list(map(Holding, states, steps, (*steps, *beyond)[train.length :]))
 
 
+class Stay(NamedTuple):
+    """A train counts for the section with this index from step `since` up to, but not at, step `until`."""
+
+    section: int
+    since: int
+    until: int
+
+
+def section_stays(instance: Instance, train: Train, run: Run) -> list[Stay]:
+    """The stays of a run. No two in one section overlap."""
+    stays, latest = list[Stay](), dict[int, int]()
+    for state, since, until in holdings(train, run) if instance.sections else ():
+        until = min(FOREVER, until + instance.section_gap)
+        for section in instance.sections_on.get(state, ()):
+            if section in latest and stays[latest[section]].until >= since:
+                stays[latest[section]] = Stay(section, stays[latest[section]].since, until)
+            else:
+                latest[section] = len(stays)
+                stays.append(Stay(section, since, until))
+    return stays
+
+
+def spare_room(capacity: int, stays: Iterable[Stay], below: int) -> Iterator[tuple[int, int, int]]:
+    """(first step, last step, trains) wherever these stays leave room in their section for fewer than `below`."""
+    changes: Counter[int] = Counter()
+    for _, since, until in stays:
+        changes.update({since: 1, until: -1} if since < until else {})
+    for step, following in pairwise(sorted(step for step, change in changes.items() if change)):
+        capacity -= changes[step]
+        if capacity < below:
+            yield step, following - 1, max(0, capacity)
+
+
+def meets_closure(instance: Instance, train: Train, run: Run, from_step: int = 0) -> bool:
+    """Whether the train is on closed track at this step or later."""
+    return any(
+        max(since, from_step, closure.first) <= min(until - 1, closure.last)
+        for state, since, until in (holdings(train, run) if instance.closures else ())
+        for closure in instance.closures_on.get(state, ())
+    )
+
+
+def overstays(instance: Instance, train: Train, run: Run) -> Iterator[tuple[int, int]]:
+    """Each visit that breaks a wait limit, and the first step at which the head should have been gone."""
+    stops = dict(zip(run.halts, train.stops, strict=False))
+    for visit, (entered, left) in enumerate(pairwise(run.steps) if instance.wait_limits else ()):
+        if (limit := instance.wait_limits.get(instance.network.cell(run.states[visit]))) is not None:
+            free = entered + instance.least_stay(train, visit, run.states[visit])
+            free = max(free + 1, stops[visit].earliest_departure) if visit in stops else free
+            if left > (due := max(free, train.earliest_departure + 1) + limit):
+                yield visit, due
+
+
+def has_to_run(instance: Instance, train: Train) -> bool:
+    """A train cannot be left where it stands if that track will be closed."""
+    return meets_closure(instance, train, Run())
+
+
 def clashes(instance: Instance, runs: Mapping[int, Run]) -> Iterator[tuple[int, int, int]]:
+    """The collisions; and where a train enters a full section, (step, train, train) for each that is in it."""
+    yield from collisions(instance, runs)
+    inside: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    for index, run in runs.items():
+        for section, since, until in section_stays(instance, instance.trains[index], run):
+            inside[section].append((since, until, index))
+    for section, intervals in inside.items():
+        yield from _overlaps(intervals, instance.sections[section].capacity)
+
+
+def collisions(instance: Instance, runs: Mapping[int, Run]) -> Iterator[tuple[int, int, int]]:
     """(step, train, train) wherever two of the runs hold one resource at once, break a headway or swap places."""
     resource = instance.network.resource.tolist()
     held: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
@@ -51,8 +119,13 @@ def clashes(instance: Instance, runs: Mapping[int, Run]) -> Iterator[tuple[int, 
             if other is not None:
                 yield step, other, index
     for intervals in held.values():
-        present: list[tuple[int, int]] = []
-        for since, until, index in sorted(intervals):
-            present = [(end, other) for end, other in present if end > since]
+        yield from _overlaps(intervals, 1)
+
+
+def _overlaps(intervals: list[tuple[int, int, int]], capacity: int) -> Iterator[tuple[int, int, int]]:
+    present: list[tuple[int, int]] = []
+    for since, until, index in sorted(intervals):
+        present = [(end, other) for end, other in present if end > since]
+        if len(present) >= capacity:
             yield from ((since, other, index) for _, other in present if other != index)
-            present.append((until, index))
+        present.append((until, index))

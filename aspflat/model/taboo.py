@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from aspflat.model.network import Network
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
 
 TabooKind = Literal["at", "occupy", "move", "depart", "arrive"]
 

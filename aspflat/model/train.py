@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from aspflat.model.network import Cell
 
 AtGoal = Literal["vanish", "shrink", "park"]
 TrainId = int | str
+FOREVER = 1 << 29
+"""Later than any step."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,14 @@ class Stop:
     latest_arrival: int | None = None
     earliest_departure: int = 0
     """The first step at which the head may enter the next cell."""
+
+
+class Via(NamedTuple):
+    """A point that a train has to pass, without halting. Points are passed in the order of their numbers."""
+
+    number: int
+    states: tuple[int, ...]
+    """Those of the cells of which any will do."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +54,9 @@ class Train:
     body: tuple[int, ...] = ()
     """For a train on the map: the states behind its head at step 0, nearest first. It grows to its length."""
     stops: tuple[Stop, ...] = ()
+    via: tuple[Via, ...] = ()
+    weight: int = 1
+    """How many times its lateness and its arrival count."""
 
     @property
     def first_step(self) -> int:

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
-from aspflat.asp.program.lint import unknown_places
 from aspflat.checks.certify import Certificate
 from aspflat.checks.checker import check_plan
 from aspflat.checks.replay import judge_actions, verify
-from aspflat.checks.violations import as_played, certified, rule_failure, rules_broken
+from aspflat.checks.violations import as_played, certified, excused_waits, rule_failure, rules_broken
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective, plan_cost
@@ -54,7 +53,7 @@ def _result(record: Record, certificate: Certificate | None, law: Law, objective
         instance, objective, record.plan, cost,
         found_by="file", verified=failure is None, failure=failure, seconds={"verify": time.monotonic() - began},
         reasons={index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states},
-        warnings=[*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())],
+        warnings=law.warnings_for(instance, objective) + excused_waits(record),
     )  # fmt: skip
     summary |= {"broken_rules": rules_broken(instance, violations), "failure_at": None}
     if failure:

@@ -9,8 +9,9 @@ from dataclasses import replace
 from aspflat.asp.models.local.traffic import Reach
 from aspflat.checks.evaluation import Violation
 from aspflat.model.instance import Instance
-from aspflat.model.occupancy import FOREVER, clashes
+from aspflat.model.occupancy import clashes
 from aspflat.model.plan import Plan, Run
+from aspflat.model.train import FOREVER
 
 
 def cover(plan: Plan, violations: Iterable[Violation], may_yield: Callable[[int], bool]) -> list[int]:

@@ -18,6 +18,7 @@ from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.models.local.guides import in_the_way
 from aspflat.asp.models.local.model import LAW, Knowledge
+from aspflat.asp.models.local.sections import SectionLoad
 from aspflat.asp.models.local.traffic import Area, Reach, Traffic
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.scopes import scopes_of
@@ -80,6 +81,7 @@ class LocalSearch:
         self._rules = scopes_of(self._law.program).rules
         self._has_costs = self._law.program.has_costs
         self._knowledge = Knowledge({LAW: _EDIT_REACH} if self._law.program.words is None else {})
+        self._sections = SectionLoad(problem.instance)
         self._generalized: set[str] = set()
         self._to_generalize: list[Violation] = []
         self._returns: Counter[int] = Counter()
@@ -260,7 +262,9 @@ class LocalSearch:
             return bool(recent)
         traffic, shared = Traffic(self._instance, recent), [rule for rule in self._rules if not rule.one_train]
         is_global = any(not rule.monotone or rule.is_about_journeys for rule in shared)
-        if is_global or in_the_way(self._instance, traffic, runs):
+        for index, run in enumerate(self.plan.runs):
+            self._sections.place(index, run)
+        if is_global or in_the_way(self._instance, traffic, runs) or self._sections.in_the_way(runs):
             return True
         area, places = Area.of_runs(self._instance, runs), {LAW, *(rule.place for rule in shared)}
         return any(

@@ -10,8 +10,8 @@ from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
-from aspflat.asp.program.lint import unknown_places
 from aspflat.asp.worker import Abandoned, Worker
+from aspflat.checks.deadlock import named
 from aspflat.checks.replay import verify_solution
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.slices import certify_in_slices
@@ -35,7 +35,7 @@ def solve_instance(
     instance: Instance, law: Law, settings: Settings, listener: Listener, load_seconds: float = 0
 ) -> Result:
     problem = Problem(law, instance, settings.objective)
-    warnings = [*law.warnings, *(unknown_places(law.program, instance) if law.has_files else ())]
+    warnings = law.warnings_for(instance, settings.objective)
     for warning in warnings:
         listener.on_notice(f"warning: {warning}")
     worker = Worker(problem)
@@ -119,7 +119,10 @@ def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:
     rules = proved.rules if proved else dict.fromkeys(violation.rule for violation in state.broken)
     conflict = {"trains": [instance.trains[index].id for index in trains[:_MOST_NAMED]], "rules": list(rules)}
     claim = {"status": "infeasible", "proof": "complete", "lower_bound": None} if proved else {}
-    return claim | {"conflict": conflict if rules else None, "reason": None if proved else state.obstacle}
+    reason = None if proved else state.obstacle
+    if proved and not rules and (stuck := state.must_leave.keys() & trains):
+        reason = f"{named(instance, stuck)} cannot leave track that will be closed"
+    return claim | {"conflict": conflict if rules else None, "reason": reason}
 
 
 def _rules_in_the_way(problem: Problem, worker: Worker, plan: Plan, notify: Callable[[str], None]) -> dict[int, str]:

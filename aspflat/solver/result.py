@@ -124,6 +124,8 @@ def obstacle(instance: Instance, train: Train) -> str | None:
         return f"its target {train.target} is not on the track"
     if cells == UNREACHABLE:
         return f"no track leads from its start {instance.network.cell(train.start)} to its target {train.target}"
+    if (cells := instance.route_cells(train)) == UNREACHABLE:
+        return "no route from its start to its target passes its via points in their order"
     soonest = train.first_step + train.steps_for(cells)
     if instance.horizon is not None and soonest > instance.horizon:
         return f"it cannot arrive before step {soonest}, and the episode ends at step {instance.horizon}"
@@ -139,7 +141,8 @@ def _why_left_out(
         return f"it got as far as {instance.network.cell(run.states[-1])}"
     if objective == "reward":
         return "no run was found that scores better than cancelling it"
-    return "no run was found for it beside the other trains" + (" within the episode" if instance.horizon else "")
+    beside = "the other trains" + (" and the restrictions of the track" if instance.is_restricted else "")
+    return f"no run was found for it beside {beside}" + (" within the episode" if instance.horizon else "")
 
 
 def _skipped(instance: Instance, train: Train, run: Run) -> list[dict[str, Any]]:

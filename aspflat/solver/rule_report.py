@@ -10,7 +10,7 @@ from aspflat.asp.models.local.traffic import Reach
 from aspflat.asp.program.law import Law
 from aspflat.asp.program.scopes import JOURNEY_WORDS, Scope, scopes_of
 from aspflat.checks.evaluation import Evaluation
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 _SLOW_SECONDS = 1.0
 

@@ -12,7 +12,9 @@ from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.problem import Problem
 from aspflat.checks.evaluation import Violation
 from aspflat.model.objective import Cost, free_running_bound
+from aspflat.model.occupancy import has_to_run
 from aspflat.model.record import Progress
+from aspflat.model.train import TrainId
 from aspflat.solver.rule_report import RuleReport
 
 
@@ -45,13 +47,16 @@ class SearchState:
     """Why there is no plan, if no rule is to blame."""
     notes: list[str] = field(default_factory=list)
     repairs: dict[str, dict[str, int]] = field(default_factory=dict)
+    must_leave: dict[int, TrainId] = field(default_factory=dict)
+    """The trains that stand on track that will be closed. A search may leave one there, but that is no plan."""
 
     @classmethod
     def at_first(cls, problem: Problem, listener: Listener) -> SearchState:
         """Without a plan, and with the bound of free running."""
         law, instance, objective = problem.law, problem.instance, problem.objective
         least = law.widened(free_running_bound(instance, objective), instance, objective)
-        return cls(listener, Bound(least, least) if law.bounds_hold else None, RuleReport(law))
+        must_leave = {index: train.id for index, train in enumerate(instance.trains) if has_to_run(instance, train)}
+        return cls(listener, Bound(least, least) if law.bounds_hold else None, RuleReport(law), must_leave=must_leave)
 
     @property
     def seconds(self) -> float:
@@ -75,6 +80,9 @@ class SearchState:
 
     def offer(self, candidate: Incumbent, found_by: str) -> bool:
         """Keep a lawful plan if it is the best so far."""
+        if stuck := [name for index, name in self.must_leave.items() if not candidate.plan.runs[index].steps]:
+            self.obstacle = f"train {stuck[0]} stands on track that will be closed, and no way off it was found"
+            return False
         if not self.would_gain(candidate.cost):
             return False
         if self.best is None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import random
 import time
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -160,9 +161,14 @@ class TabooSearch:
         return sorted(alike, key=lambda other: abs(other.step - probe.step))
 
     def _probes(self, plan: Plan, violation: Violation, now: int) -> Iterator[Probe]:
-        """A violation's atoms that lie in the future. Two cells at two steps in a row count as one move."""
+        """A violation's atoms that lie in the future. Two cells at two steps in a row count as one move.
+
+        No taboo forbids waiting.
+        """
         network = self._instance.network
         atoms = [atom for atom in violation.atoms if atom.word != "runs"] or violation.atoms
+        if any(atom.word == "waits" for atom in atoms):
+            return
         heads = {(atom.train, atom.step): atom.cells for atom in atoms if atom.word == "at"}
         for train, word, cells, step in atoms:
             run = plan.runs[train]
@@ -173,6 +179,9 @@ class TabooSearch:
                     at for state, at in zip(run.states, run.steps, strict=True) if (network.cell(state),) == cells
                 )
                 step = max(entries, default=run.steps[0])
+            if word == "enters":
+                visit = bisect_left(run.steps, step)
+                word, cells = ("moves", (network.cell(run.states[visit - 1]), *cells)) if visit else ("departs", ())
             if word == "at" and heads.get((train, step + 1), cells) != cells:
                 continue
             if word == "at" and heads.get((train, step - 1), cells) != cells:

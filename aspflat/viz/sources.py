@@ -52,17 +52,17 @@ def drawable(record: Record, origin: Path, program: Program, with_order: bool) -
             atoms = _handovers("\n".join(lines))
         else:
             atoms = _without_clashes(parse_atoms(record.answer), origin, program)
-    if with_order and HANDOVER not in map(_predicate, atoms):
+    if with_order and all(atom.signature != HANDOVER for atom in atoms):
         atoms += _derived_handovers(record, program.folder.parent)
     return replace(record, answer=_facts(atoms) + "".join(_enters(record)))
 
 
 def _without_clashes(atoms: list[Atom], origin: Path, program: Program) -> list[Atom]:
     """An answer's step/1 or track/5, say, would be taken for the pictures' own."""
-    taken = (set(map(_predicate, atoms)) & bundled_predicates()) - {HANDOVER}
+    taken = ({atom.signature for atom in atoms} & bundled_predicates()) - {HANDOVER}
     if names := ", ".join(f"{name}/{arity}" for name, arity in sorted(taken - {ENTERS})):
         program.warn(f"{origin}: the pictures define {names} themselves, so those atoms are left out")
-    return [atom for atom in atoms if _predicate(atom) not in taken]
+    return [atom for atom in atoms if atom.signature not in taken]
 
 
 def _derived_handovers(record: Record, encodings: Path) -> list[Atom]:
@@ -76,11 +76,7 @@ def _derived_handovers(record: Record, encodings: Path) -> list[Atom]:
 
 
 def _handovers(answer: str) -> list[Atom]:
-    return [atom for atom in parse_atoms(answer) if _predicate(atom) == HANDOVER]
-
-
-def _predicate(atom: Atom) -> tuple[str, int]:
-    return atom.name, len(atom.arguments)
+    return [atom for atom in parse_atoms(answer) if atom.signature == HANDOVER]
 
 
 def _facts(atoms: list[Atom]) -> str:

@@ -3,6 +3,7 @@
 
 #include "../track.lp".
 #include "../trains.lp".
+#include "../railway.lp".
 #include "decode.lp".
 
 #program shot(k). #include "../movement.lp".
@@ -12,6 +13,10 @@
 #program shot(k). #include "../reservation.lp".
 #program shot(k). #include "../length.lp".
 #program shot(k). #include "../stops.lp".
+#program shot(k). #include "../closures.lp".
+#program shot(k). #include "../waiting.lp".
+#program shot(k). #include "../sections.lp".
+#program shot(k). #include "../via.lp".
 #program shot(k). #include "../objectives.lp".
 #program shot(k). #include "pruning.lp".
 #program shot(k). #include "seed.lp".

@@ -18,9 +18,12 @@ runs(T)               :- _trip(T,_Steps), _present.
 at(T,Cell,Step-Before)       :- _on(T,Cell,Before), arrives(T,Step).
 occupies(T,Cell,Step-Before) :- _on(T,Cell,Before), arrives(T,Step).
 moves(T,From,To,Step-Before) :- _onto(T,From,To,Before), arrives(T,Step).
+enters(T,To,Step-Before)     :- _onto(T,_From,To,Before), arrives(T,Step).
+enters(T,Cell,Step)          :- _trip(T,_Steps), departs(T,Step), start(T,Cell,_,_).
 
-:~ _trip(T,_Steps), arrives(T,Step), end(T,_,Latest), Step > Latest, objective = punctuality. [Step-Latest@2,T,late]
-:~ _trip(T,_Steps), arrives(T,Step). [Step@1,T,time]
+:~ _trip(T,_Steps), arrives(T,Step), end(T,_,Latest), Step > Latest, counts(T,W), objective = punctuality.
+   [W*(Step-Latest)@2,T,late]
+:~ _trip(T,_Steps), arrives(T,Step), counts(T,W). [W*Step@1,T,time]
 #heuristic arrives(T,Step) : _trip(T,_Steps), _clear(T,From,To), Step = From..To. [20000-Step,true]
 
 #show _arrives(Step) : _trip(T,_Steps), arrives(T,Step).

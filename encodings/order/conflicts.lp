@@ -3,7 +3,7 @@
 %
 % on(T,(Lane,I),Resource,k)     this node of T uses Resource
 % meet(A,LA,B,LB,k)             from shot k on, these two lanes can want a resource at the same time
-% section(A,NA,B,NB,Root,k)     the nodes NA and NB share a resource, in the corridor that begins at Root
+% corridor(A,NA,B,NB,Root,k)    the nodes NA and NB share a resource, in the corridor that begins at Root
 % leads(A,NA,B,NB,Cause,k)      if Cause is active, A has left NA before B enters NB
 
 on(T,(Lane,I),Resource,k) :- lane(T,Lane,_Size,k), node(T,Lane,I,State,_Stay), uses(State,Resource).
@@ -18,15 +18,15 @@ meet(A,LA,B,LB,k) :- overlap(A,LA,B,LB,k), #false : overlap(A,LA,B,LB,K), K = k-
 % Trains cannot pass or overtake within a corridor, so one decision orders them on all of it.
 shared(A,(LA,I),B,(LB,J),k) :- meet(A,LA,B,LB,k), on(A,(LA,I),Resource,_KA), on(B,(LB,J),Resource,_KB),
                                (A,LA,I) < (B,LB,J).
-section(A,(LA,I),B,(LB,J),(A,LA,I,B,LB,J),k) :-
+corridor(A,(LA,I),B,(LB,J),(A,LA,I,B,LB,J),k) :-
     shared(A,(LA,I),B,(LB,J),k), not shared(A,(LA,I-1),B,(LB,J-1),k), not shared(A,(LA,I-1),B,(LB,J+1),k).
-section(A,(LA,I+1),B,(LB,Next),Root,k) :- section(A,(LA,I),B,(LB,J),Root,k), Next = (J-1;J+1),
+corridor(A,(LA,I+1),B,(LB,Next),Root,k) :- corridor(A,(LA,I),B,(LB,J),Root,k), Next = (J-1;J+1),
                                           shared(A,(LA,I+1),B,(LB,Next),k).
 
 1 { active(ahead(Root)) ; active(behind(Root)) } 1 :-
-    section(A,(LA,I),B,(LB,J),Root,k), Root = (A,LA,I,B,LB,J), takes(A,LA), takes(B,LB).
-leads(A,NA,B,NB,ahead(Root),k)  :- section(A,NA,B,NB,Root,k).
-leads(B,NB,A,NA,behind(Root),k) :- section(A,NA,B,NB,Root,k).
+    corridor(A,(LA,I),B,(LB,J),Root,k), Root = (A,LA,I,B,LB,J), takes(A,LA), takes(B,LB).
+leads(A,NA,B,NB,ahead(Root),k)  :- corridor(A,NA,B,NB,Root,k).
+leads(B,NB,A,NA,behind(Root),k) :- corridor(A,NA,B,NB,Root,k).
 
 % Against each other, it is enough that the second train waits at the far end. A headway binds other trains only.
 precedes(Cause,(A,LA,I+Length),(B,LB,J),Gap,k) :- leads(A,(LA,I),B,(LB,J),Cause,k), A != B, cars(A,Length), gap(A,Gap),

@@ -3,11 +3,16 @@
 
 #include "../track.lp".
 #include "../trains.lp".
+#include "../railway.lp".
 
 #program shot(k). #include "routes.lp".
 #program shot(k). #include "running.lp".
 #program shot(k). #include "conflicts.lp".
 #program shot(k). #include "stops.lp".
+#program shot(k). #include "closures.lp".
+#program shot(k). #include "waiting.lp".
+#program shot(k). #include "sections.lp".
+#program shot(k). #include "via.lp".
 #program shot(k). #include "times.lp".
 #program shot(k). #include "../arrival.lp".
 #program shot(k). #include "../objectives.lp".

@@ -1,6 +1,7 @@
 % The words for a user's rules that the order model has: runs/1, and these.
 
 #include "../engine/unknown.lp".
+#include "../layout.lp".
 
 visits(T,Cell) :- takes(T,Lane), node(T,Lane,_I,(Cell,_Heading),Stay), Stay > 0.
 
@@ -9,6 +10,7 @@ arrives(T,Step) :- ends(T,Step,k).
 precedes(ends(T,Step),zero,goal(T),Step,k) :- ends(T,Step,k).
 precedes(finishes(T,Lane),goal(T),(T,Lane,Size-1),0,k) :- lane(T,Lane,Size,k), finishes(T,Lane).
 active(ends(T,Step)) :- ends(T,Step,k).
+late(T,Step-Latest) :- arrives(T,Step), end(T,_,Latest), Step > Latest.
 
 % gone(T,Step)   T has departed by Step
 { gone(T,First..First+New-Old-1) } :- routed(T,k), horizon(T,Old,New,k), first_step(T,First), not on_map(T).

@@ -20,7 +20,7 @@ from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.plan_files import read_plan
 from aspflat.heuristic.planner import Planner
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 EVERYTHING = dict.fromkeys(("speeds", "lengths", "headways", "starts", "goals", "stops", "limits", "crossings"), True)
 

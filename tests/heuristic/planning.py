@@ -10,8 +10,9 @@ from drawing import grid, instance, random_instance, train
 from aspflat.checks.checker import check_plan
 from aspflat.heuristic.planner import Planner
 from aspflat.model.objective import plan_cost
-from aspflat.model.occupancy import FOREVER, holdings
+from aspflat.model.occupancy import holdings
 from aspflat.model.scoring import SCORINGS
+from aspflat.model.train import FOREVER
 
 NEVER = math.inf
 OBJECTIVES = ("punctuality", "flowtime", "makespan", "reward")

@@ -9,9 +9,9 @@ from planning import NEVER, assert_sound, broken_taboos, mixed_instance, planned
 
 import aspflat
 from aspflat.heuristic.planner import Planner
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo, pinning
+from aspflat.model.train import FOREVER
 
 
 def taboo_against(rng, index, run):

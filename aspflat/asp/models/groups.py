@@ -11,7 +11,7 @@ from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
 from aspflat.asp.problem import Problem
 from aspflat.model.objective import Cost, combined, free_running_bound, runs_cost
-from aspflat.model.occupancy import clashes
+from aspflat.model.occupancy import clashes, meets_closure
 from aspflat.model.plan import Plan, Run
 
 _SMALL = 5
@@ -75,6 +75,8 @@ class Prover:
     def events(self, alone: Mapping[int, Run], decompose: bool = True) -> Iterator[Event]:
         """`alone` has runs that some trains could make without the others. Where those are free, clingo is spared."""
         for index, run in alone.items():
+            if meets_closure(self._instance, self._instance.trains[index], run):
+                continue
             if runs_cost(self._instance, self._objective, {index: run}) == self._groups[index].bound.over_all_plans:
                 self._groups[index].runs = {index: run}
         if self._groups and not (decompose and self._additive):

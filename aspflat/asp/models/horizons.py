@@ -80,19 +80,21 @@ def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> 
 def _long_enough(model: Model) -> float:
     """Where the episode has no end: a step by which some optimal plan is over, so that none need be sought beyond.
 
-    After the last fixed time of the timetable, an optimal plan need not be in the same position twice. Users' rules
-    and headways look at more than the position, so nothing is known with those.
+    After the last fixed time of the timetable and the closures, an optimal plan need not be in the same position twice.
+    Users' rules and headways look at more than the position, so nothing is known with those.
     """
     trains = [model.instance.trains[index] for index in model.horizons]
-    if not model.problem.law.is_bundled or any(train.headway for train in trains):
+    if not model.problem.law.is_bundled or model.instance.section_gap or any(t.headway for t in trains):
         return math.inf
     network = model.instance.network
-    slowest = int(network.least_stay.max(initial=1))
+    slowest = int(network.least_stay.max(initial=1)) + max(model.instance.wait_limits.values(), default=0)
     positions = math.prod(
         (network.size * 4 ** (train.length - 1) + (not train.on_map or train.at_goal == "vanish"))
         * (train.speed.denominator * slowest + len(train.stops)) * train.speed.numerator
-        * (len(train.stops) + 1) * (train.length + 1 if train.length > 1 or network.is_grid else 1)
+        * (len(train.stops) + 1) * (len(train.via) + 1)
+        * (train.length + 1 if train.length > 1 or network.is_grid else 1)
         for train in trains
     )  # fmt: skip
     fixed = max(max([t.earliest_departure, *(stop.earliest_departure for stop in t.stops)]) for t in trains)
-    return fixed + 2 + positions
+    fixed += max(model.instance.wait_limits.values(), default=0)
+    return max([fixed, *(closure.last for closure in model.instance.closures)]) + 2 + positions

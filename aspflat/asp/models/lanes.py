@@ -91,7 +91,7 @@ class Lanes:
     def _node(self, state: int, cells: int) -> Node:
         train = self._train
         entered = train.steps_for(cells)
-        stay = max(train.steps_for(cells + 1) - entered, int(self._instance.network.least_stay[state]))
+        stay = self._instance.least_stay(train, cells, state)
         return Node(state, stay, train.first_step + entered, train.steps_for(cells + self.togo[state]) - entered)
 
     def _exits(self, state: int) -> list[int]:

@@ -150,8 +150,9 @@ class Model(ABC):
     def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
         facts = []
         for index, new in horizons.items():
-            name, soonest = self.terms.trains[index], window_of(self.instance, index).soonest
-            old = before.get(index, new if soonest is None else soonest - 1)
+            name, window = self.terms.trains[index], window_of(self.instance, index)
+            soonest = window.soonest
+            old = before.get(index, new if soonest is None else window.train.first_step + window.travel - 1)
             facts.append(f"horizon({name},{old},{new},{tag}).")
             if index not in before:
                 facts += [f"joins({name},{tag}).", *self._seed_facts(index)]

@@ -12,8 +12,8 @@ from clingodl import ClingoDLTheory
 from aspflat.asp.models.lanes import Lane, lanes_of
 from aspflat.asp.models.model import Model
 from aspflat.asp.models.windows import window_of
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.train import FOREVER
 
 _FIRST_ROOM = 48
 

@@ -10,8 +10,9 @@ import clingo
 from aspflat.asp.models.model import Model
 from aspflat.asp.models.windows import window_of
 from aspflat.asp.problem import Problem
-from aspflat.model.occupancy import FOREVER, holdings
+from aspflat.model.occupancy import Stay, holdings, section_stays, spare_room
 from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.train import FOREVER
 
 
 class StepModel(Model):
@@ -24,6 +25,10 @@ class StepModel(Model):
         super().__init__(problem, seed)
         self.frozen = frozen or {}
         self._told: set[str] = set()
+        self._stays: dict[int, list[Stay]] = defaultdict(list)
+        for index, run in self.frozen.items():
+            for stay in section_stays(self.instance, self.instance.trains[index], run):
+                self._stays[stay.section].append(stay)
 
     def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
         near = set(self._frozen_nearby({**before, **horizons})) if self.frozen else set()
@@ -37,7 +42,7 @@ class StepModel(Model):
         near = {resource[s] for index, new in horizons.items() for s in window_of(self.instance, index).states(-1, new)}
         near |= {resource[state] for train in trains for state in (train.start, *train.body)}
         first, last = min(train.first_step for train in trains), max(horizons.values())
-        last += max(train.length + train.headway for train in trains)
+        last += max(train.length + train.headway for train in trains) + self.instance.section_gap
         if any(train.at_goal != "vanish" or train.on_map for train in trains):
             last = FOREVER
         for index, run in self.frozen.items():
@@ -51,13 +56,20 @@ class StepModel(Model):
             for here, there, step in zip(run.states, run.states[1:], run.steps[1:], strict=False):
                 if first <= step <= last and resource[here] in near and resource[there] in near:
                     yield f"stepped({name},{states[here]},{states[there]},{step}"
+        for section, stays in self._stays.items():
+            capacity, cells = self.instance.sections[section].capacity, self.instance.sections[section].cells
+            if any(resource[state] in near for cell in cells for state in self.instance.network.states_at(cell)):
+                for since, until, room in spare_room(capacity, stays, len(horizons)):
+                    if since <= last and until >= first:
+                        yield f"spare({self.terms.sections[section]},{since},{until},{room}"
 
     def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]:
         name, states, window = self.terms.trains[index], self.terms.states, window_of(self.instance, index)
         # A train that passes its goal has at least one more cell to go.
         facts = [f"togo({name},{states[state]},{max(1, window.togo[state])})." for state in window.states(old, new)]
         if joins:
-            facts.append(f"travel({name},{(window.soonest or new) - window.train.first_step}).")
+            travel = new - window.train.first_step if window.soonest is None else window.travel
+            facts.append(f"travel({name},{travel}).")
         return facts
 
     def _decode(self, found: clingo.Model) -> dict[int, Run]:

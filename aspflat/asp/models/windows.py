@@ -19,6 +19,8 @@ class Window:
         """None for a train that cannot arrive."""
         self._end = instance.horizon
         self.togo: Ints = instance.distances[train.goals]
+        self.travel = train.steps_for(int(self.togo[train.start]))
+        """The steps of the direct route. `togo` too leaves via points aside."""
         cells = Distances(instance.network.successors, [(train.start,)])[(train.start,)].astype(np.int64) + self.togo
         steps = -(-cells * train.speed.denominator // train.speed.numerator)
         self._arrival_via = np.where(cells < UNREACHABLE, train.first_step + steps, np.iinfo(np.int64).max)

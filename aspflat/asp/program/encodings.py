@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
+from aspflat.asp.program.names import TRACK_WORDS
 from aspflat.asp.program.sources import Reader, Source, parse
 from aspflat.asp.program.statement import Statement, needed
+from aspflat.formats.asp_trees import Signature
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.errors import InputError
 
@@ -49,6 +51,22 @@ class Encodings:
         """The statements that are aspflat's: today's, and those of the release from which this was copied."""
         source = dict(_origin(self).copies).get(name) if self.copies else None
         return {statement.text for statement in (*parse(_bundled(name)), *(parse(source) if source else ()))}
+
+    @property
+    def newer_predicates(self) -> set[Signature]:
+        """Those of today's law that the release of this copy did not have."""
+        if not self.copies or _origin(self) is _today():
+            return set()
+        now, then = (
+            {name for file in _LAW for statement in parse(dict(one.copies)[file]) for name in statement.mentions}
+            for one in (_today(), _origin(self))
+        )
+        return now - then | TRACK_WORDS
+
+    @property
+    def has_older_models(self) -> bool:
+        """Whether the models are a user's version of an earlier release's, which lack the newer facts and words."""
+        return not self.searches_alike and _origin(self) is not _today()
 
     @property
     def searches_alike(self) -> bool:

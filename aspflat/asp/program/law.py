@@ -9,10 +9,11 @@ from pathlib import Path
 
 from aspflat.asp.program.constants import option_definition
 from aspflat.asp.program.encodings import Encodings
-from aspflat.asp.program.lint import priorities, unknown_names
+from aspflat.asp.program.lint import priorities, unknown_names, unknown_places, unread_facts
 from aspflat.asp.program.monotonicity import never_pays_back
+from aspflat.asp.program.names import ORDER_WORDS
 from aspflat.asp.program.options import check_options, split_constants, with_defaults
-from aspflat.asp.program.program import ORDER_WORDS, Program, program_of
+from aspflat.asp.program.program import Program, program_of
 from aspflat.asp.program.sources import Reader, Source
 from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_control import Control
@@ -95,6 +96,12 @@ class Law:
         paid = dict(zip(levels(instance, objective), cost, strict=True))
         return tuple(paid.get(level, 0) for level in self.levels(instance, objective))
 
+    def warnings_for(self, instance: Instance, objective: Objective) -> list[str]:
+        if not self.has_files and all(train.weight == 1 for train in instance.trains):
+            return list(self.warnings)
+        program = self.program
+        return [*self.warnings, *unknown_places(program, instance), *unread_facts(program, instance, objective)]
+
     def control(self, objective: Objective, *arguments: str) -> Control:
         """A Control for judging a plan."""
         return Control(self.files, [f"--const=objective={objective}", *arguments])
@@ -108,7 +115,7 @@ class Law:
         weak = [statement for statement in program.own if statement.is_weak]
         extra = priorities(weak)
         sound = self.encodings.searches_alike and not program.alters_costs and all(map(never_pays_back, weak))
-        warnings = notes + unknown_names(program, [name for name, _ in self.constants])
+        warnings = notes + program.instance_part.warnings + unknown_names(program, [name for name, _ in self.constants])
         if not sound:
             warnings.append("the edits or the weights may undercut aspflat's bounds: no lower bound or proof is given")
         return replace(

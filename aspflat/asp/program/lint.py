@@ -8,11 +8,14 @@ from difflib import get_close_matches
 
 from clingo.ast import ASTType
 
-from aspflat.asp.program.program import PRIVATE, SUPPLIED, WORDS, Program
-from aspflat.asp.program.statement import Statement
+from aspflat.asp.program.names import PRIVATE, SUPPLIED, TRACK_WORDS, WORDS, YIELDING, private
+from aspflat.asp.program.program import Program
+from aspflat.asp.program.statement import Statement, needed
 from aspflat.formats.asp_trees import Signature, atoms, number_in, signature
+from aspflat.formats.fact_schema import RAILWAY_FACTS
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.objective import Objective
 
 _PRIORITIES = range(-99, 1_000_000)
 """Below and above are aspflat's own: see arrival.lp and engine/report.lp."""
@@ -30,16 +33,22 @@ def priorities(weak: list[Statement]) -> set[int]:
 
 def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
     """Warnings about predicates that nothing defines, and about constants that nothing uses."""
-    statements = program.core + program.own
+    mine = program.own + program.instance_part.statements
+    statements = program.core + mine
     known = {name for s in statements for name in s.defines} | program.facts | SUPPLIED
     known |= {(s.tree.name, s.tree.arity) for s in program.own if s.kind == ASTType.Defined}
-    public = WORDS | program.facts | program.helpers | {("step", 1)}
+    public = WORDS | TRACK_WORDS | program.facts | program.helpers | {("step", 1)}
     warnings = [
         f"{statement.place}: nothing defines {_shown(name)}, so it is never true; "
         f"the nearest known name is {_shown(_nearest(name, public))}"
-        for statement in (statements if program.altered else program.own)
+        for statement in (statements if program.altered else mine)
         for name in sorted(statement.mentions - known)
     ]
+    used = {name for statement in needed(program.own, ()) for name in statement.mentions}
+    for name, arity in sorted(RAILWAY_FACTS):
+        if (own := (private(name), arity)) in program.helpers - used:
+            place = next(statement.place for statement in program.own if own in statement.defines)
+            warnings.append(f"{place}: no rule uses this {name}/{arity}; it is a fact only under #program instance.")
     for name in constants:
         if not any(re.search(rf"\b{re.escape(name)}\b(?!\()", statement.text) for statement in program.written):
             warnings.append(f"-c {name}: no rule uses this constant")
@@ -47,6 +56,22 @@ def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
         if statement.kind == ASTType.Definition and statement.tree.name == "objective":
             warnings.append(f"{statement.place}: --objective takes the place of this constant")
     return list(dict.fromkeys(warnings))
+
+
+def unread_facts(program: Program, instance: Instance, objective: Objective) -> list[str]:
+    """Warnings about weights that count for nothing. Facts and words that the models would miss are an error."""
+    has_weights, folder = any(train.weight != 1 for train in instance.trains), program.encodings.folder
+    has_newer = has_weights or instance.is_restricted or any(train.via for train in instance.trains)
+    if program.encodings.has_older_models and (has_newer or any(s.mentions & YIELDING for s in program.own)):
+        raise InputError(
+            f"{folder}: its engine/ or order/ is an edited one of an earlier release, which lacks the railway facts "
+            "and words that are used here; make the same edits in a new copy"
+        )
+    if has_weights and objective == "makespan":
+        return ["the makespan is the last arrival of any train, so the trains' weights have no effect on it"]
+    if has_weights and not any(s.is_weak and ("counts", 2) in s.mentions for s in program.core + program.own):
+        return [f"{folder / 'objectives.lp'}: no cost there has counts/2, so the trains' weights have no effect"]
+    return []
 
 
 def unknown_places(program: Program, instance: Instance) -> list[str]:

@@ -8,7 +8,8 @@ from functools import lru_cache
 from clingo import SymbolType
 from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
 
-from aspflat.asp.program.program import WORDS, Program
+from aspflat.asp.program.names import WORDS
+from aspflat.asp.program.program import Program
 from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_trees import Signature, atoms, signature, variables, walk
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
-from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.asp.program.constants import constants_of, evaluated, option_definition
 from aspflat.asp.program.encodings import TOP, Encodings, bundled_code
+from aspflat.asp.program.names import DECISIONS, INSTANCE_ONLY, SUPPLIED, WORDS, YIELDING, made_private, private
+from aspflat.asp.program.parts import InstancePart, by_part, in_base, states_facts
 from aspflat.asp.program.sources import Source, parse
 from aspflat.asp.program.statement import Statement, dependents
 from aspflat.formats.asp_control import Control
@@ -27,21 +28,10 @@ from aspflat.formats.asp_trees import (
     variable,
     walk,
 )
+from aspflat.formats.fact_schema import RAILWAY_FACTS
 from aspflat.formats.overflow import with_alarms
 from aspflat.model.errors import InputError
 
-DECISIONS = frozenset(
-    {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
-)
-"""What the law leaves to choose. A plan fixes these, and everything else follows."""
-WORDS = frozenset(
-    {("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2), ("runs", 1)}
-)
-"""The vocabulary's words about a plan."""
-ORDER_WORDS = frozenset({("runs", 1), ("visits", 2), ("departs", 2), ("arrives", 2)})
-"""Those that the order model has too."""
-PRIVATE = "'own"
-"""The ending that sets a user's name apart from the same name in the law."""
 _KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
 
 
@@ -50,15 +40,15 @@ class Program:
 
     def __init__(self, encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> None:
         self.encodings = encodings
-        bundled, law = (_without_parts(files.statements(TOP)) for files in (Encodings(), encodings))
+        bundled, law = (in_base(files.statements(TOP)) for files in (Encodings(), encodings))
         known, kept = encodings.unedited(TOP), {s.text for s in law}
         self.defined = {name for statement in bundled for name in statement.defines}
         self.facts = {name for s in bundled for name in s.mentions} - self.defined - SUPPLIED | INSTANCE_ONLY
         """The predicates of an instance."""
         self.removed = [s for s in bundled if s.text not in kept and _matters(s)]
         added = [s for s in law if s.text not in known]
-        written = _without_parts(statement for source in rules for statement in parse(source))
-        self.written = added + written
+        written, part = by_part(map(parse, rules))
+        self.written = added + written + part
         """The user's statements as they stand in the files."""
         for statement in self.written:
             _check_supported(statement)
@@ -67,14 +57,18 @@ class Program:
         # In a copy of the encodings, the law's own names, such as the heading n, keep their meaning.
         free = {name: one for name, one in constants.items() if name not in _law_names()}
         edits = [evaluated(s, free) for s in added if s.kind != ASTType.Definition]
-        written = [evaluated(s, constants) for s in written if s.kind != ASTType.Definition]
-        _check_safety(edits + written)
+        written, part = (
+            [evaluated(s, constants) for s in some if s.kind != ASTType.Definition] for some in (written, part)
+        )
+        _check_safety(edits + written + part)
+        edits, written, part = self._with_private_names(edits, written, part)
         self.redefined = self._checked(s for s in edits if s.defines & self.defined)
         self.core = [s for s in law if s.text in known] + self.redefined
         additions = [s for s in edits if not s.defines & self.defined]
         if not self.alters_costs:
             additions = list(map(_with_own_tuples, additions))
-        self._unchecked = additions + self._made_private(list(map(_with_own_tuples, written)))
+        divided, self._unchecked = InstancePart.of(part, additions + list(map(_with_own_tuples, written)), self.core)
+        self.instance_part = divided._replace(statements=self._checked(divided.statements))
         self.own = self._checked(map(_with_named_train, self._unchecked))
 
     def module(self, name: str) -> list[Statement]:
@@ -145,67 +139,28 @@ class Program:
         bounded = WORDS | self.facts
         return [Statement(tree, s.file) for s in statements for tree in with_alarms(s.tree, bounded)]
 
-    def _made_private(self, written: list[Statement]) -> list[Statement]:
+    def _with_private_names(
+        self, edits: list[Statement], written: list[Statement], part: list[Statement]
+    ) -> tuple[list[Statement], ...]:
         """Rename the user's predicates where the encodings have the same names for their own purposes."""
-        for statement in written:
-            for name, arity in statement.defines & (WORDS | self.facts):
-                home = "follows from the plan" if (name, arity) in WORDS else "belongs in the instance's facts"
+        rules = written + [statement for statement in part if not states_facts(statement)]
+        for statement in rules:
+            for name, arity in statement.defines & (WORDS | self.facts) - YIELDING:
+                home = "follows from the plan" if (name, arity) in WORDS else "belongs under #program instance."
                 raise InputError(f"{statement.place}: rules cannot define {name}/{arity}, which {home}")
-        defined, files = {name for s in written for name in s.defines}, {s.file for s in written}
-        shared = {name for statement in self.written if statement.file not in files for name in statement.mentions}
+        defined, shared = {name for s in rules for name in s.defines}, {name for s in edits for name in s.mentions}
+        declared = {(s.tree.name, s.tree.arity) for s in rules if s.kind == ASTType.Defined} - RAILWAY_FACTS
+        newer = self.encodings.newer_predicates | RAILWAY_FACTS
+        in_edits = newer & ({name for s in edits for name in s.defines} | defined)
         clashing = {name for name in defined if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
-        clashing = clashing - shared | defined & (self.defined | SUPPLIED)
-        if not clashing:
-            return written
-        renaming = _Renaming(clashing)
-        return [Statement(renaming(statement.tree), statement.file) for statement in written]
-
-
-SUPPLIED = frozenset(
-    {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4)}
-    | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("stretch", 2), ("junction", 1)}
-    | {("expires", 5), ("distant", 4), ("scoring", 2), ("touches", 2), ("plain", 2), ("along", 2)}
-)
-"""Predicates that aspflat adds to the law from outside aspflat.lp."""
-INSTANCE_ONLY = frozenset({("size", 2)})
-"""Facts of an instance that the law does not read."""
-
-
-def private(name: str) -> str:
-    return name + PRIVATE
-
-
-class _Renaming(ast.Transformer):
-    def __init__(self, predicates: Collection[Signature]) -> None:
-        self.predicates = predicates
-
-    def visit_SymbolicAtom(self, atom: AST) -> AST:
-        return atom.update(symbol=self._predicate(atom.symbol))
-
-    def _predicate(self, term: AST) -> AST:
-        if term.ast_type == ASTType.Pool:
-            return term.update(arguments=[self._predicate(one) for one in term.arguments])
-        if term.ast_type == ASTType.UnaryOperation:
-            return term.update(argument=self._predicate(term.argument))
-        return term.update(name=private(term.name)) if (term.name, len(term.arguments)) in self.predicates else term
-
-    def visit_ShowSignature(self, tree: AST) -> AST:
-        return tree.update(name=private(tree.name)) if (tree.name, tree.arity) in self.predicates else tree
-
-    visit_Defined = visit_ProjectSignature = visit_ShowSignature
+        clashing = clashing - shared | defined & (self.defined | SUPPLIED) | declared & YIELDING | in_edits
+        stated = {name for statement in part if states_facts(statement) for name in statement.defines}
+        return made_private(edits, in_edits), made_private(written, clashing), made_private(part, clashing - stated)
 
 
 @lru_cache(maxsize=4)
 def program_of(encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> Program:
     return Program(encodings, rules, options)
-
-
-def _without_parts(statements: Iterable[Statement]) -> list[Statement]:
-    statements = list(statements)
-    for statement in statements:
-        if statement.kind == ASTType.Program and statement.tree.name != "base":
-            raise InputError(f"{statement.place}: rules need no #program parts; this one would never be grounded")
-    return [statement for statement in statements if statement.kind != ASTType.Program]
 
 
 def _matters(statement: Statement) -> bool:

@@ -8,7 +8,8 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
-from aspflat.asp.program.program import DECISIONS, Program
+from aspflat.asp.program.names import DECISIONS
+from aspflat.asp.program.program import Program
 from aspflat.asp.program.statement import Statement
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature

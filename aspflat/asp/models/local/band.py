@@ -7,7 +7,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from itertools import pairwise
 from operator import or_
 from typing import NamedTuple
@@ -17,8 +17,8 @@ from aspflat.asp.models.local.corridor import Corridor, Origin
 from aspflat.asp.models.local.exclusions import Exclusions
 from aspflat.asp.models.local.traffic import Traffic
 from aspflat.model.instance import Instance
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.train import FOREVER
 
 _SWEEPS = 8
 """A corridor with cycles is swept about this often at most."""
@@ -98,6 +98,7 @@ class Sweep:
         self._margin, self._patience, self._restless, lingering, self._exclusions = style
         stays, self._tube, self._limit = dict(lingering), tube, span(0, end)
         self._least = [max(node.stay + node.extra, stays.get(node.state, 0)) for node in self._nodes]
+        self._longest_wait = _longest_waits(instance)
         self._is_past = span(0, origin.ready - 1) if origin.past.steps else 0
         self._free: list[int | None] = [None] * len(self._nodes)
         self._enters, self._leaves = [0] * len(self._nodes), [0] * len(self._nodes)
@@ -191,11 +192,19 @@ class Sweep:
         steps = (self._enters[v] & lasting(free, least)) << least - 1
         if not self._may_wait(v):
             return steps
-        if self._patience is None or node.stop != SKIPPED or (self._is_past and v in self._roots):
-            return onward(steps, free)
-        for _ in range(self._patience):
-            steps |= steps << 1 & free
-        return steps
+        is_root, limit = self._is_past and v in self._roots, self._longest_wait[node.state]
+        patience = limit if self._patience is None or node.stop != SKIPPED or is_root else min(limit, self._patience)
+        unlimited = onward(steps, free)
+        if patience == FOREVER or (is_root and not self._instance.may_wait[node.state]):
+            return unlimited
+        for _ in range(patience):
+            if steps == (steps := steps | steps << 1 & free):
+                break
+        # The timetable may hold a train for longer.
+        held = (
+            unlimited & span(0, first_of(self._may_leave(v)) - 1 + patience) if node.stop != SKIPPED or is_root else 0
+        )
+        return steps | held
 
     def _may_wait(self, v: int) -> bool:
         node = self._nodes[v]
@@ -215,6 +224,8 @@ class Sweep:
             for state in node.behind:
                 taken |= self._traffic.taken(state)
             free = lasting(~(taken << self._margin), 2 * self._margin + self._train.headway + 1)
+            for state in (node.state, *node.behind) if self._instance.closures or self._instance.sections else ():
+                free &= ~self._traffic.barred(state)
             for state in (node.state, *node.behind) if self._exclusions else ():
                 free &= ~self._exclusions.closed(self._traffic, state)  # type: ignore[union-attr]
             free = self._free[v] = (free | self._is_past) & (self._tube[v] if self._tube else -1) & self._limit
@@ -224,9 +235,14 @@ class Sweep:
         """The steps of arriving on the node after which the train is in nobody's way."""
         node, train, steps = self._nodes[v], self._train, self._enters[v]
         for car, state in enumerate((node.state, *node.behind)):
-            taken = self._traffic.taken(state)
+            taken, barred = self._traffic.taken(state), self._traffic.barred(state)
             if train.at_goal == "park" or (train.at_goal == "shrink" and not car):
-                steps &= 0 if taken < 0 else -1 << taken.bit_length()
+                steps &= 0 if taken | barred < 0 else -1 << (taken | barred).bit_length()
             else:
-                steps &= lasting(~taken, train.length - car + train.headway)
+                steps &= lasting(~taken, train.length - car + train.headway) & lasting(~barred, train.length - car)
         return steps
+
+
+@lru_cache(maxsize=2)
+def _longest_waits(instance: Instance) -> list[int]:
+    return instance.longest_wait.tolist()

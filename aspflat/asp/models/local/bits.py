@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from aspflat.model.occupancy import FOREVER
+from aspflat.model.train import FOREVER
 
 
 def span(first: int, last: int) -> int:

@@ -11,8 +11,8 @@ from aspflat.asp.models.local.costs import total
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.tactics import Request, Tactic
 from aspflat.model.objective import Cost
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
 
 _CANVASSED, _TRIES_A_TRAIN, _OFFERS, _CANVASS_SECONDS = 16, 3, 3, 1
 _ON_TIME = (Tactic("timed", patience=0), Tactic("timed via", patience=0))

@@ -6,6 +6,7 @@ import heapq
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from aspflat.model.distances import UNREACHABLE
@@ -91,8 +92,10 @@ def routes(
 
     def entries(state: int, stage: int, cells: int, behind: tuple[int, ...]) -> list[int]:
         options = [(stage, SKIPPED)]
-        if stage < len(waypoints) and state in waypoints[stage].states:
-            options.append((stage + 1, waypoints[stage].stop))
+        stops = [point.stop for point in takewhile(lambda point: state in point.states, waypoints[stage : stage + 2])]
+        options += [(stage + 1, stop) for stop in stops[:1]]
+        if len(stops) == 2 and stops.count(SKIPPED) == 1:  # One visit can pass a point and serve a stop.
+            options.append((stage + 2, max(stops)))
         found = []
         for reached, stop in options:
             if cells + togo[reached][state] <= longest:
@@ -107,7 +110,7 @@ def routes(
     body = (*past.states[-2::-1], *train.body)[: train.length - 1] if past.states else ()
     roots = entries(start, 0, 0, body) if longest < UNREACHABLE else []
     for node, (stage, cells) in zip(nodes, queue, strict=True):  # Both grow, breadth first.
-        node.ends = node.togo == 0 and node.stop == SKIPPED
+        node.ends = node.togo == 0 and node.stop == SKIPPED and all(one.stop != SKIPPED for one in waypoints[stage:])
         if node.state not in train.goals or instance.may_pass_goal(train):
             behind = (node.state, *node.behind)[: train.length - 1]
             for there in successors[node.state]:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from aspflat.asp.models.local.band import Band
 from aspflat.asp.models.local.bits import first_of, last_of, spans
+from aspflat.asp.models.local.sections import SectionLoad
 from aspflat.asp.terms import Terms
 from aspflat.model.objective import earliest_arrival
-from aspflat.model.occupancy import FOREVER, Holding
+from aspflat.model.occupancy import Holding
 from aspflat.model.plan import Run
-from aspflat.model.train import Train
+from aspflat.model.train import FOREVER, Train
 
 
 def band_facts(terms: Terms, index: int, band: Band, from_soonest: bool) -> Iterator[str]:
@@ -49,6 +50,19 @@ def held_facts(terms: Terms, index: int, train: Train, held: list[Holding], plac
             yield f"kept({name},{states[state]},{since},k)."
         if place > len(train.body):
             yield f"stepped({name},{states[held[place - 1].state]},{states[state]},{since},k)."
+
+
+def spare_facts(terms: Terms, load: SectionLoad, stays: Iterable[tuple[int, int, int]], trains: int) -> Iterator[str]:
+    """For engine/frozen.lp: the room that is left for so many trains, which may be on these states at these steps."""
+    instance, windows = terms.instance, dict[int, tuple[int, int]]()
+    for state, first, last in stays:
+        for section in instance.sections_on.get(state, ()):
+            since, until = windows.get(section, (first, last))
+            windows[section] = min(first, since), max(last + instance.section_gap, until)
+    for section, (since, until) in windows.items():
+        for first, last, room in load.spare(section, trains):
+            if first <= until and last >= since:
+                yield f"spare({terms.sections[section]},{first},{last},{room},k)."
 
 
 def retraced_visits(train: Train, run: Run, places: list[int]) -> set[int]:

@@ -13,8 +13,10 @@ from aspflat.asp.models.local.corridor import Corridor, Origin, Waypoint, along,
 from aspflat.asp.models.local.traffic import Area, Reach, Traffic
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
-from aspflat.model.occupancy import FOREVER, clashes
+from aspflat.model.occupancy import collisions, meets_closure, overstays
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
+from aspflat.model.via import points_passed
 
 _LEAST_DETOUR, _GRID_DETOUR = 12, 2
 _GRID_SLACKS = (8, 4, 2)
@@ -40,20 +42,25 @@ class Guides:
     def corridor(
         self, via: tuple[int, ...] = (), avoided: frozenset[int] = frozenset(), stops: bool = True, slack: int = 0
     ) -> Corridor:
-        """Through the stops that it can serve, and through each of the states `via` where that adds least.
+        """Through its via points, the stops that it can serve, and each of the states `via` where that adds least.
 
         It has at least the detours that a band with this `slack` has time for.
         """
         instance, train = self.instance, self.instance.trains[self.index]
-        waypoints: tuple[Waypoint, ...] = ()
+
+        def inserted(point: Waypoint, first: int) -> tuple[Waypoint, ...]:
+            places = range(first, len(waypoints) + 1)
+            return min(
+                ((*waypoints[:at], point, *waypoints[at:]) for at in places), key=lambda one: self._cells(one, avoided)
+            )
+
+        waypoints, first = self._via_points, 0
         for number in range(self.origin.stops_behind, len(train.stops) * stops):
-            platforms = tuple(state for state in train.stops[number].platforms if instance.may_wait[state])
-            if self._cells(longer := (*waypoints, Waypoint(platforms, number)), avoided) < UNREACHABLE:
-                waypoints = longer
+            point = Waypoint(tuple(s for s in train.stops[number].platforms if instance.may_wait[s]), number)
+            if self._cells(longer := inserted(point, first), avoided) < UNREACHABLE:
+                waypoints, first = longer, longer.index(point) + 1
         for state in via:
-            point = Waypoint(instance.network.states_at(instance.network.cell(state)))
-            options = ((*waypoints[:place], point, *waypoints[place:]) for place in range(len(waypoints) + 1))
-            waypoints = min(options, key=lambda option: self._cells(option, avoided))
+            waypoints = inserted(Waypoint(instance.network.states_at(instance.network.cell(state))), 0)
         usual = _GRID_DETOUR if instance.network.is_grid else _LEAST_DETOUR + self._cells(waypoints, avoided) // 8
         detour = max(usual << self.roominess, min(slack, _LEAST_DETOUR))
         return routes(instance, self.index, self.origin.past, waypoints, detour, avoided)
@@ -105,9 +112,19 @@ class Guides:
         past, done = self.origin.past, len(self.origin.past.steps)
         if (run.states[:done], run.steps[:done]) != (past.states, past.steps) and (run.steps or done > 1):
             return False
-        return min(run.steps[done:], default=FOREVER) >= self.origin.ready and not in_the_way(
-            self.instance, self.traffic, {self.index: run}
+        instance, train, ready = self.instance, self.instance.trains[self.index], self.origin.ready
+        return (
+            min(run.steps[done:], default=FOREVER) >= ready
+            and not meets_closure(instance, train, run, ready if done else 0)
+            and all(visit < done for visit, _ in overstays(instance, train, run))
+            and not in_the_way(instance, self.traffic, {self.index: run})
         )
+
+    @property
+    def _via_points(self) -> tuple[Waypoint, ...]:
+        """Those that are left. The visit that is under way is the corridor's first."""
+        via = self.instance.trains[self.index].via
+        return tuple(Waypoint(point.states) for point in via[points_passed(via, self.origin.past.states[:-1]) :])
 
     @property
     def end(self) -> int:
@@ -115,9 +132,11 @@ class Guides:
             return self.instance.horizon
         train = self.instance.trains[self.index]
         fixed = [self.least_end, self.origin.ready, *(stop.earliest_departure for stop in train.stops)]
+        fixed += [closure.last for closure in self.instance.closures]
         latest = max(*fixed, *(run.steps[-1] for run in self.traffic.runs.values() if run.steps))
         slowest = max(train.steps_for(1), *self.instance.network.limits.values(), 1)
-        return latest + _BEYOND + 3 * slowest * (self._cells((), frozenset()) % UNREACHABLE) * (1 + len(train.stops))
+        cells = self._cells(self._via_points, frozenset()) % UNREACHABLE
+        return latest + _BEYOND + 3 * slowest * cells * (1 + len(train.stops))
 
     def _cells(self, waypoints: tuple[Waypoint, ...], avoided: frozenset[int]) -> int:
         train = self.instance.trains[self.index]
@@ -131,8 +150,8 @@ class Guides:
 
 
 def in_the_way(instance: Instance, traffic: Traffic, runs: Mapping[int, Run]) -> list[int]:
-    """The frozen trains that these runs collide with, the soonest first."""
+    """The frozen trains that these runs collide with, the soonest first; then those that fill their sections."""
     near = {index: traffic.runs[index] for index, _ in traffic.near(Area.of_runs(instance, runs), Reach())}
-    found = sorted(clashes(instance, {**near, **runs})) if near.keys() - runs.keys() else []
-    pairs = (pair for _, *pair in found if not runs.keys().isdisjoint(pair))
-    return list(dict.fromkeys(index for pair in pairs for index in pair if index not in runs))
+    found = sorted(collisions(instance, {**near, **runs})) if near.keys() - runs.keys() else []
+    met = (index for _, *pair in found if not runs.keys().isdisjoint(pair) for index in pair if index not in runs)
+    return list(dict.fromkeys([*met, *traffic.sections.in_the_way(runs)]))

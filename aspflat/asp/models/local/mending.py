@@ -12,8 +12,8 @@ from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.neighbourhoods import MOST_IN_THE_WAY, MOST_PUSHED
 from aspflat.asp.models.local.tactics import WIDE, Request, Tactic
 from aspflat.asp.models.local.traffic import Area, Traffic
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
 
 _MOST_TOGETHER, _JOINT_POSITIONS = 3, 5000
 _BESIDE_A_PARTNER = Tactic("hint", 12)

@@ -18,7 +18,14 @@ from aspflat.asp.models.local import programs
 from aspflat.asp.models.local.band import Band
 from aspflat.asp.models.local.bits import last_of
 from aspflat.asp.models.local.exclusions import Exclusion
-from aspflat.asp.models.local.facts import band_facts, held_facts, retraced_facts, retraced_visits, trip_facts
+from aspflat.asp.models.local.facts import (
+    band_facts,
+    held_facts,
+    retraced_facts,
+    retraced_visits,
+    spare_facts,
+    trip_facts,
+)
 from aspflat.asp.models.local.tables import Tables, effective_instance
 from aspflat.asp.models.local.traffic import EVERYWHERE, Area, Reach, Traffic
 from aspflat.asp.problem import Problem
@@ -124,6 +131,7 @@ class LocalModel:
         facts = [one for index, band in bands.items() for one in band_facts(self._terms, index, band, from_soonest)]
         for index, close in () if self._words is None else traffic.near(area, Reach()):
             facts += self._held(index, traffic, np.flatnonzero(close).tolist(), contested)
+        facts += spare_facts(self._terms, traffic.sections, stays, len(bands))
         frozen = self._frozen(area, traffic, end, facts, states)
         alone = len(bands) == 1 and self._words is not None and self.instance.trains[min(bands)].length == 1
         links = {link for band in bands.values() for link in band.links}

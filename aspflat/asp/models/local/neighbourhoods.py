@@ -11,8 +11,9 @@ from aspflat.asp.models.local.guides import in_the_way
 from aspflat.asp.models.local.model import LocalModel
 from aspflat.asp.models.local.tactics import Request, Tactic, Tactician
 from aspflat.asp.models.local.traffic import Area, Traffic
-from aspflat.model.occupancy import FOREVER, holdings
+from aspflat.model.occupancy import holdings
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
 
 MOST_IN_THE_WAY, MOST_PUSHED = 4, 12
 _SHIFTS, _WAITS, _LONGEST_CHAIN = 6, 4, 32

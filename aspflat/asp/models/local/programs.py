@@ -11,7 +11,8 @@ from clingo.ast import AST, ASTType
 
 from aspflat.asp.program.degrees import degrees, firmness
 from aspflat.asp.program.monotonicity import monotonicity_of
-from aspflat.asp.program.program import DECISIONS, Program
+from aspflat.asp.program.names import DECISIONS
+from aspflat.asp.program.program import Program
 from aspflat.asp.program.rewriting import reporting
 from aspflat.asp.program.scopes import scopes_of
 from aspflat.asp.program.statement import Statement, dependents, needed, without_shows
@@ -19,7 +20,7 @@ from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import Signature
 
 _OF_SHOTS = frozenset({("joins", 2), ("horizon", 4), ("final", 2), ("may_depart", 4), ("last_step", 1), ("ready", 5)})
-_OF_FROZEN = frozenset({("held", 5), ("kept", 4), ("stepped", 5)})
+_OF_FROZEN = frozenset({("held", 5), ("kept", 4), ("stepped", 5), ("spare", 5)})
 
 
 def planning(program: Program) -> list[Statement]:

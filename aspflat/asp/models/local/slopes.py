@@ -16,7 +16,7 @@ def priced_by_arrival(problem: Problem) -> list[Scope]:
     """The user's weak constraints, if each charges a train by its own arrival and nothing else."""
     program = problem.law.program
     weak = [rule for rule in scopes_of(program).rules if rule.is_weak]
-    fit = all(rule.one_train and rule.words == {("arrives", 2)} for rule in weak)
+    fit = all(rule.one_train and set() < rule.words <= {("arrives", 2), ("late", 2)} for rule in weak)
     return weak if fit and program.words is not None and problem.objective in ("punctuality", "flowtime") else []
 
 

@@ -19,8 +19,8 @@ from aspflat.asp.models.local.guides import Guides
 from aspflat.asp.models.local.model import LocalModel, Outcome
 from aspflat.asp.models.local.traffic import Traffic
 from aspflat.asp.vocabulary import last_step
-from aspflat.model.occupancy import FOREVER
 from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.train import FOREVER
 
 Guide = Literal["hint", "hint's route", "as alone", "fastest", "timed", "linger", "pass", "via", "timed via", "avoid"]
 """`as alone` departs when the train would if it were alone, and `timed` when the rules like it best. The last five are

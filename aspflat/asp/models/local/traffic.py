@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspflat.asp.models.local.bits import span
+from aspflat.asp.models.local.sections import SectionLoad
 from aspflat.model.instance import Instance
-from aspflat.model.occupancy import FOREVER, Holding, holdings
+from aspflat.model.occupancy import Holding, holdings
 from aspflat.model.plan import Run
+from aspflat.model.train import FOREVER
 
 
 class Reach(NamedTuple):
@@ -92,6 +94,7 @@ class Traffic:
         self._moves: dict[tuple[int, int], dict[int, list[int]]] = defaultdict(dict)
         self._taken: dict[int, int] = {}
         self._reserved: dict[int, int] = {}
+        self.sections = SectionLoad(instance)
         self.version = 0
         self._moved: dict[tuple[int, int], int] = {}
         for index, run in runs.items():
@@ -101,6 +104,7 @@ class Traffic:
         self.take_out(index)
         self.version += 1
         train, network = self._instance.trains[index], self._instance.network
+        self.sections.place(index, run)
         held = holdings(train, run)
         states, since, until = np.array(held, np.int64).reshape(-1, 3).T
         cells = network.row[states].astype(np.int64) * network.tiles.shape[1] + network.col[states]
@@ -115,6 +119,7 @@ class Traffic:
     def take_out(self, index: int) -> None:
         if index in self.runs:
             self.version += 1
+            self.sections.take_out(index)
             for state, _, _ in self.footprints.pop(index).held:
                 self._holds[self._resource[state]].pop(index, None)
                 self._taken.pop(self._resource[state], None)
@@ -151,6 +156,15 @@ class Traffic:
                     steps |= span(first, last)
             self._taken[resource] = steps
         return steps | self._reserved[resource] if resource in self._reserved else steps
+
+    def barred(self, state: int) -> int:
+        """The steps at which the state is closed, or lies in a full section."""
+        steps = 0
+        for closure in self._instance.closures_on.get(state, ()):
+            steps |= span(closure.first, closure.last)
+        for section in self._instance.sections_on.get(state, ()):
+            steps |= self.sections.full(section)
+        return steps
 
     def holders(self, state: int) -> Mapping[int, list[tuple[int, int]]]:
         """For each train, the first and the last step of each of its holds on the state's resource."""

@@ -1,0 +1,66 @@
+"""The names of the law that a user's rules may meet, and setting the user's own apart from them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+
+from clingo import ast
+from clingo.ast import AST, ASTType
+
+from aspflat.asp.program.statement import Statement
+from aspflat.formats.asp_trees import Signature
+from aspflat.formats.fact_schema import RAILWAY_FACTS
+
+DECISIONS = frozenset(
+    {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
+)
+"""What the law leaves to choose. A plan fixes these, and everything else follows."""
+RESERVED_WORDS = frozenset(
+    {("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2), ("runs", 1)}
+)
+WORDS = RESERVED_WORDS | {("waits", 3), ("enters", 3), ("late", 2)}
+"""The vocabulary's words about a plan."""
+ORDER_WORDS = frozenset({("runs", 1), ("visits", 2), ("departs", 2), ("arrives", 2), ("late", 2)})
+"""Those that the order model has too."""
+TRACK_WORDS = frozenset({("switch", 1), ("adjacent", 2), ("stretch", 2)})
+YIELDING = WORDS - RESERVED_WORDS | TRACK_WORDS | RAILWAY_FACTS
+"""Rules that are older than these words and facts may define them, and then mean their own."""
+SUPPLIED = frozenset(
+    {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4), ("section_gap", 1)}
+    | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("part_of", 2), ("junction", 1)}
+    | {("expires", 5), ("distant", 4), ("scoring", 2), ("touches", 2), ("plain", 2), ("along", 2), ("spare", 5)}
+)
+"""Predicates that aspflat adds to the law from outside aspflat.lp."""
+INSTANCE_ONLY = frozenset({("size", 2)})
+"""Facts of an instance that the law does not read."""
+PRIVATE = "'own"
+"""The ending that sets a user's name apart from the same name in the law."""
+
+
+def private(name: str) -> str:
+    return name + PRIVATE
+
+
+def made_private(statements: Iterable[Statement], predicates: Collection[Signature]) -> list[Statement]:
+    renaming = _Renaming(predicates)
+    return [Statement(renaming(s.tree), s.file) if predicates else s for s in statements]
+
+
+class _Renaming(ast.Transformer):
+    def __init__(self, predicates: Collection[Signature]) -> None:
+        self.predicates = predicates
+
+    def visit_SymbolicAtom(self, atom: AST) -> AST:
+        return atom.update(symbol=self._predicate(atom.symbol))
+
+    def _predicate(self, term: AST) -> AST:
+        if term.ast_type == ASTType.Pool:
+            return term.update(arguments=[self._predicate(one) for one in term.arguments])
+        if term.ast_type == ASTType.UnaryOperation:
+            return term.update(argument=self._predicate(term.argument))
+        return term.update(name=private(term.name)) if (term.name, len(term.arguments)) in self.predicates else term
+
+    def visit_ShowSignature(self, tree: AST) -> AST:
+        return tree.update(name=private(tree.name)) if (tree.name, tree.arity) in self.predicates else tree
+
+    visit_Defined = visit_ProjectSignature = visit_ShowSignature

@@ -1,0 +1,72 @@
+"""Closures, wait limits and sections, from their facts."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from aspflat.formats.fact_schema import Fact, Facts, keyed
+from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
+from aspflat.model.network import Cell, Network
+from aspflat.model.restrictions import Closure, Section
+from aspflat.model.train import Train
+
+_MOST_NOTES = 10
+
+
+def check_on_track(network: Network, facts: Facts) -> None:
+    for fact in (fact for name in ("limit", "closed", "wait_limit", "section", "via") for fact in facts[name]):
+        if not network.states_at(fact.values["Cell"]):
+            raise InputError(f"{fact.atom}: the cell {fact.values['Cell']} is off the track; cells are (row,column)")
+
+
+def with_restrictions(instance: Instance, facts: Facts) -> Instance:
+    """Of several wait limits for one cell, the strictest holds."""
+    wait_limits: dict[Cell, int] = {}
+    for values, _ in facts["wait_limit"]:
+        wait_limits[values["Cell"]] = min(values["Wait"], wait_limits.get(values["Cell"], values["Wait"]))
+    members: dict[str, dict[Cell, Fact]] = defaultdict(dict)
+    for fact in facts["section"]:
+        members[fact.values["Name"]][fact.values["Cell"]] = fact
+    capacities = {name: values["Trains"] for name, values in keyed(facts["capacity"], "Name").items()}
+    sections = (Section(name, tuple(sorted(members[name])), capacities.get(name, 1)) for name in sorted(members))
+    empty = [fact.atom for fact in facts["capacity"] if fact.values["Name"] not in members]
+    restricted = replace(
+        instance,
+        closures=tuple(sorted(set(map(_closure, facts["closed"])))),
+        wait_limits=dict(sorted(wait_limits.items())),
+        sections=tuple(sections),
+        notes=(*instance.notes, *(f"{atom} has no effect: no section has that name" for atom in empty[:_MOST_NOTES])),
+    )
+    _check_standing(restricted, facts, members)
+    return restricted
+
+
+def _closure(fact: Fact) -> Closure:
+    closure = Closure(*fact.values.values())
+    if closure.last < closure.first:
+        raise InputError(f"{fact.atom}: this closure ends before it begins")
+    return closure
+
+
+def _check_standing(instance: Instance, facts: Facts, members: dict[str, dict[Cell, Fact]]) -> None:
+    """What the trains that start on the map rule out, whatever they do."""
+    under: dict[Cell, list[Train]] = defaultdict(list)
+    for train in (train for train in instance.trains if train.on_map):
+        for state in (train.start, *train.body):
+            under[instance.network.cell(state)].append(train)
+    starts = {fact.values["ID"]: fact.atom for fact in facts["start"]}
+    for values, atom in facts["closed"]:
+        for train in under.get(values["Cell"], ()):
+            if values["From"] <= train.earliest_departure:
+                raise InputError(f"{atom} contradicts {starts[train.id]}: train {train.id} still stands there")
+    for section in instance.sections:
+        inside = {train.id: cell for cell in section.cells for train in under.get(cell, ())}
+        if len(inside) > section.capacity:
+            last, cell = inside.popitem()
+            stated = (fact for fact in facts["capacity"] if fact.values["Name"] == section.name)
+            raise InputError(
+                f"{next(stated, members[section.name][cell]).atom} contradicts {starts[last]}: "
+                f"the section is for {section.capacity}, but at step 0 it has {len(inside) + 1} trains"
+            )
