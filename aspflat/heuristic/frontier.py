@@ -27,7 +27,6 @@ NODE = record(
     latest="i4",
     ready="i4",
     leave="i4",
-    room="i4",  # What `leave` would be without a wait limit.
     tail_by="i4",  # The step by which the whole train must have left this state.
     successor="i4",  # The place of the hold that comes next on the resource, or NONE.
     rival="i4",  # The previous node in the same bucket.
@@ -58,6 +57,8 @@ QUERY = record(
 class Frontier(NamedTuple):
     nodes: Records
     """The one after the last is the draft, which `offer` may accept."""
+    rooms: Ints
+    """For each node on restricted track, what its `leave` would be without a wait limit."""
     heap: Heap
     buckets: Ints
     """Never cleared: an entry counts only if it names a node of this search that hashes to it."""
@@ -73,7 +74,9 @@ def empty_frontier(capacity: int, timelines: int) -> Frontier:
     buckets, claims, query = np.zeros(1 << 16, np.int32), np.zeros(timelines, np.int32), np.zeros(1, QUERY)
     query["claimant"] = NONE
     openings = np.zeros(timelines // 2, OPENING)
-    return Frontier(np.zeros(capacity, NODE), empty_heap(capacity), buckets, claims, openings, query)
+    return Frontier(
+        np.zeros(capacity, NODE), np.zeros(capacity, np.int32), empty_heap(capacity), buckets, claims, openings, query
+    )
 
 
 @inlined
@@ -86,19 +89,22 @@ def offer(problem: Problem, frontier: Frontier, train: Record, shape: int, conte
     query = frontier.query[0]
     node = frontier.nodes[query.nodes]
     in_depot = node.state == NONE
-    cells = cells_to(problem, train, node.stage, train.start if in_depot else node.state) + in_depot
-    detour = cells_via(problem, train, node.passed, node.state) if node.passed < train.points and not in_depot else 0
+    cells = direct = cells_to(problem, train, node.stage, train.start if in_depot else node.state) + in_depot
     not_before = query.goal_free
-    if detour:
-        not_before = max(not_before, node.ready + travel(train, node.visit + 1, detour - 1))
-    price = _estimate(problem, train, node, cells, not_before) if detour < UNREACHABLE else UNROUTABLE
+    if node.passed < train.points and not in_depot:
+        cells = cells_via(problem, train, node.passed, node.state)
+        if cells >= UNREACHABLE:
+            return False
+        not_before = max(not_before, node.ready + travel(train, node.visit + 1, cells - 1))
+    price = _estimate(problem, train, node, direct, not_before)
     if price > query.bound or query.nodes >= query.node_limit:
         return False
-    node.rival, node.beaten = NONE, False
-    progress = node.passed * 1021 + node.stage
-    node.key = (((shape * 1048573 + progress) * 2 + node.arrives) * 1000000007 + node.successor) * 16777259 + node.state
+    node.rival, node.beaten, node.key = NONE, False, NONE
+    if contested:
+        progress = ((shape * 1021 + node.passed) * 1021 + node.stage) * 2 + node.arrives
+        node.key = (progress * 1000000007 + node.successor) * 16777259 + node.state
     if (node.arrives or node.ready <= node.leave) and (not contested or _survives(frontier, node)):
-        push(frontier.heap, price, max(cells, detour) + ((train.stops - node.stage) << 20), query.nodes)
+        push(frontier.heap, price, cells + ((train.stops - node.stage) << 20), query.nodes)
         query.nodes += 1
     return True
 

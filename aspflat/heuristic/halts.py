@@ -35,7 +35,8 @@ def halt(problem: Problem, frontier: Frontier, train: Record, place: int) -> Non
         soonest = max(passing.ready, least_stay(train, passing.visit, problem.states[passing.state]) + 1)
     price = passing.price + train.stop_late * max(0, passing.step - stop.due)
     free = free_to_leave(problem, train, passing.visit, passing.state, passing.latest, passing.stage)
-    leave = min(passing.room, max(soonest, free + problem.states[passing.state].patience))
+    track = problem.states[passing.state]
+    leave = min(frontier.rooms[place], max(soonest, free + track.patience)) if track.is_restricted else passing.leave
     head_on(problem, frontier, train, place, passing.stage, max(soonest, stop.opens), leave, price)
     if terms.may_leave_early and soonest < stop.opens:
         trip = travel(train, passing.visit + 1, cells_to(problem, train, train.stops, passing.state) - 1)
@@ -53,7 +54,7 @@ def head_on(
     original, query = frontier.nodes[place], frontier.query[0]
     first = max(original.stage, stop + 1)
     for stage in range(first, train.stops + 1):
-        frontier.nodes[query.nodes] = original
+        frontier.nodes[query.nodes], frontier.rooms[query.nodes] = original, frontier.rooms[place]
         node = frontier.nodes[query.nodes]
         node.stage, node.stop, node.ready, node.leave = stage, stop, ready, leave
         node.price = price + problem.terms[0].skip * (stage - first)

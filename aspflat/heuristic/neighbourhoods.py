@@ -148,7 +148,8 @@ def _filling(
 ) -> int:
     """For each of the state's sections that is full at the step, add the train that came last or leaves first."""
     table, track = schedule.table, problem.states[state]
-    for member in problem.memberships[track.sections : track.sections_end]:
+    for membership in range(track.sections, track.sections_end):
+        member = problem.memberships[membership]
         if size < wanted and member.capacity > 0 and room_from(table, member, step) > step:
             side = below(work.rng, 2)
             place = first_after(table.holds, table.timelines[member.entries + side], step) - 1 + side

@@ -8,8 +8,8 @@ import numpy as np
 
 from aspflat.heuristic.jit import Record, inlined, kernel
 from aspflat.heuristic.problem import NONE, Problem, free_to_leave
-from aspflat.heuristic.runs import Runs
-from aspflat.heuristic.schedule import first_open, left_at
+from aspflat.heuristic.runs import Runs, left_at
+from aspflat.heuristic.schedule import first_open
 from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
 from aspflat.model.instance import Instance
 from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, Cost, Objective, levels

@@ -18,9 +18,9 @@ from aspflat.heuristic.jit import entry, inlined, kernel
 from aspflat.heuristic.prices import appraise
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, free_to_leave, least_stay
 from aspflat.heuristic.reservation_table import find_hold
-from aspflat.heuristic.runs import copy_run
-from aspflat.heuristic.schedule import Schedule, cut_short, install, left_at, release
-from aspflat.heuristic.sections import follower, nearest_inside
+from aspflat.heuristic.runs import copy_run, left_at
+from aspflat.heuristic.schedule import Schedule, cut_short, install, release
+from aspflat.heuristic.sections import follower, next_inside
 from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
 from aspflat.model.network import Ints
 from aspflat.model.train import FOREVER
@@ -156,8 +156,9 @@ def _hold_sections(problem: Problem, schedule: Schedule, wave: Wave, index: int,
     train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
     track, last = problem.states[visits[freed].state], min(run.size - 1, freed + train.length)
     until = left_at(train, run, visits, freed, train.length) + problem.terms[0].section_gap
-    for member in problem.memberships[track.sections : track.sections_end]:
-        if nearest_inside(problem, visits, member.section, freed, last, 1) == NONE:
+    for membership in range(track.sections, track.sections_end):
+        member = problem.memberships[membership]
+        if next_inside(problem.states, problem.memberships, visits, member.section, freed, last) == NONE:
             place = follower(schedule.table, member, index, until)
             if place != NONE:
                 waiting = schedule.table.holds[place]

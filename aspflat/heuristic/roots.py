@@ -37,7 +37,8 @@ def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
         _, _, head_by, tail_by = window(problem, train, NONE, root.state, terms.now)
         root.tail_by = min(tail_by, earlier(taken, train.headway))
         track = problem.states[root.state]
-        for member in problem.memberships[track.sections : track.sections if query.alone else track.sections_end]:
+        for membership in range(track.sections, track.sections if query.alone else track.sections_end):
+            member = problem.memberships[membership]
             filled = next_filling(schedule.table, member, member.capacity, terms.now, FOREVER)
             root.tail_by = min(root.tail_by, earlier(filled, terms.section_gap))
         body_by = min(body_by, earlier(root.tail_by, visit + train.length - train.pinned))
@@ -47,16 +48,17 @@ def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
     root.passed = 0
     for visit in range(train.origin, train.pinned if train.points else 0):
         root.passed = passed_with(problem, train, root.passed, visits[visit].state)
-    stop, ready = NONE, train.ready if query.alone else max(train.ready, query.depart_from)
+    stop, leave, ready = NONE, root.leave, train.ready if query.alone else max(train.ready, query.depart_from)
     if train.pinned > 0:
-        stop, ready = _resume(problem, train, visits, root, head_by)
+        stop, ready, leave = _resume(problem, train, visits, root, head_by)
+    frontier.rooms[query.nodes - 1] = root.leave
     root.stage, price = _stops_so_far(problem, train, visits, stop)
-    head_on(problem, frontier, train, query.nodes - 1, stop, ready, root.leave, price)
+    head_on(problem, frontier, train, query.nodes - 1, stop, ready, leave, price)
 
 
 @kernel
-def _resume(problem: Problem, train: Record, visits: Records, root: Record, head_by: int) -> tuple[int, int]:
-    """The stop that a train on the map is serving, and the step at which it can go on. A halt, once begun, stays."""
+def _resume(problem: Problem, train: Record, visits: Records, root: Record, head_by: int) -> tuple[int, int, int]:
+    """The stop that a train on the map is serving, and the first and last step to go on. A halt, once begun, stays."""
     terms, track = problem.terms[0], problem.states[root.state]
     stop = visits[root.visit].stop if terms.now > 0 else NONE
     ready = max(train.ready, root.step + least_stay(train, root.visit, track) + (stop != NONE))
@@ -67,9 +69,7 @@ def _resume(problem: Problem, train: Record, visits: Records, root: Record, head
         root.arrives = may_end(train, root, head_by)
         if not train.passes_goal:
             root.leave = NONE
-    root.room = root.leave
-    root.leave = min(root.leave, max(ready, free + track.patience))
-    return stop, ready
+    return stop, ready, min(root.leave, max(ready, free + track.patience))
 
 
 @kernel

@@ -59,7 +59,8 @@ def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, la
     for visit in range(size - 1, max(train.pinned - 1, 0) - 1, -1):
         if visit < size - 1:
             node = frontier.nodes[node.parent]
-            step = _entry_step(problem, train, node, step, wait_early)
+            is_plain = not (wait_early or problem.states[node.state].is_restricted)
+            step = node.step if is_plain else _entry_step(problem, train, node, step, wait_early)
         visits[visit].state, visits[visit].step, visits[visit].stop = node.state, step, node.stop
     runs.heads[index].size, runs.heads[index].arrives = size, True
     return True

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspflat.heuristic.jit import Records, kernel, record
-from aspflat.heuristic.problem import NONE
+from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
+from aspflat.heuristic.problem import NONE, PARK, SHRINK
 from aspflat.model.plan import SKIPPED, Run
-from aspflat.model.train import Train
+from aspflat.model.train import FOREVER, Train
 
 VISIT = record(state="i4", step="i4", stop="i4")
 """`stop` is the number of the stop that the visit serves, or NONE."""
@@ -42,6 +42,17 @@ def empty_runs(slots: int, capacity: int) -> Runs:
 def copy_runs(runs: Runs) -> Runs:
     """As bytes, which numpy copies many times faster than records."""
     return Runs(runs.heads.copy(), runs.visits.view(np.uint8).copy().view(VISIT))
+
+
+@inlined
+def left_at(train: Record, run: Record, visits: Records, index: int, cars: int) -> int:
+    """The step at which the first `cars` cells of the train have left the visit with that index."""
+    beyond = index + cars - run.size
+    if beyond < 0:
+        return visits[index + cars].step
+    if not run.arrives or train.at_goal == PARK or (train.at_goal == SHRINK and index == run.size - 1):
+        return FOREVER
+    return visits[run.size - 1].step + beyond + 1
 
 
 @kernel

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from aspflat.heuristic.jit import Record, Records, inlined, kernel
-from aspflat.heuristic.problem import NONE, PARK, SHRINK, Problem
+from aspflat.heuristic.jit import Record, inlined, kernel
+from aspflat.heuristic.problem import NONE, Problem
 from aspflat.heuristic.reservation_table import ReservationTable, copy_table, find_hold, open_place, remove_hold
-from aspflat.heuristic.runs import Runs, copy_run, copy_runs
-from aspflat.heuristic.sections import add_stay, nearest_inside, next_filling, remove_stay
-from aspflat.model.train import FOREVER
+from aspflat.heuristic.runs import Runs, copy_run, copy_runs, left_at
+from aspflat.heuristic.sections import release_stays, reserve_stays
 
 
 class Schedule(NamedTuple):
@@ -20,17 +19,6 @@ class Schedule(NamedTuple):
 
 def copy_schedule(schedule: Schedule) -> Schedule:
     return Schedule(copy_runs(schedule.runs), copy_table(schedule.table))
-
-
-@inlined
-def left_at(train: Record, run: Record, visits: Records, index: int, cars: int) -> int:
-    """The step at which the first `cars` cells of the train have left the visit with that index."""
-    beyond = index + cars - run.size
-    if beyond < 0:
-        return visits[index + cars].step
-    if not run.arrives or train.at_goal == PARK or (train.at_goal == SHRINK and index == run.size - 1):
-        return FOREVER
-    return visits[run.size - 1].step + beyond + 1
 
 
 @inlined
@@ -57,42 +45,8 @@ def reserve(problem: Problem, schedule: Schedule, index: int, first: int) -> boo
         if place + 1 < timeline.end:
             fits &= _may_follow(problem, schedule.runs, hold, schedule.table.holds[place + 1])
     if len(problem.memberships):
-        fits &= _reserve_sections(problem, schedule, index)
+        fits &= reserve_stays(problem.states, problem.memberships, problem.terms[0], schedule.table, train, run, visits)
     return fits
-
-
-@kernel
-def _reserve_sections(problem: Problem, schedule: Schedule, index: int) -> bool:
-    """Enter all stays of the run. What has already happened is not questioned."""
-    train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
-    fits, terms = True, problem.terms[0]
-    for visit in range(run.size):
-        track, since = problem.states[visits[visit].state], visits[visit].step
-        for member in problem.memberships[track.sections : track.sections_end]:
-            if begins_stay(problem, train, visits, member.section, visit):
-                last = _last_inside(problem, train, visits, member.section, visit, run.size)
-                until = left_at(train, run, visits, last, train.length) + terms.section_gap
-                if not add_stay(schedule.table, member, index, visit, since, until):
-                    return False
-                fits &= (
-                    next_filling(schedule.table, member, member.capacity + 1, max(since - 1, terms.now), until) == until
-                )
-    return fits
-
-
-@inlined
-def begins_stay(problem: Problem, train: Record, visits: Records, section: int, visit: int) -> bool:
-    """A head that comes back before the tail is out begins no new stay."""
-    return nearest_inside(problem, visits, section, visit, max(0, visit - train.length), -1) == NONE
-
-
-@inlined
-def _last_inside(problem: Problem, train: Record, visits: Records, section: int, visit: int, size: int) -> int:
-    later = visit
-    while later != NONE:
-        visit = later
-        later = nearest_inside(problem, visits, section, visit, min(size - 1, visit + train.length), 1)
-    return visit
 
 
 @inlined
@@ -131,19 +85,8 @@ def release(problem: Problem, schedule: Schedule, index: int, keep_until: int) -
             cars_to_pass = visit + train.length - train.pinned
             holds[place].until = min(holds[place].until, keep_until + cars_to_pass + train.headway)
     if len(problem.memberships):
-        _release_sections(problem, schedule, index, keep_until)
-
-
-@kernel
-def _release_sections(problem: Problem, schedule: Schedule, index: int, keep_until: int) -> None:
-    train, visits = problem.trains[index], schedule.runs.visits[index]
-    for visit in range(schedule.runs.heads[index].size):
-        track, since = problem.states[visits[visit].state], visits[visit].step
-        for member in problem.memberships[track.sections : track.sections_end]:
-            if begins_stay(problem, train, visits, member.section, visit):
-                until = remove_stay(schedule.table, member, index, since)
-                if until != NONE and visit < train.pinned and keep_until != NONE:
-                    add_stay(schedule.table, member, index, visit, since, min(until, keep_until + train.length))
+        size = schedule.runs.heads[index].size
+        release_stays(problem.states, problem.memberships, schedule.table, train, size, visits, keep_until)
 
 
 @inlined

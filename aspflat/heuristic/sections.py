@@ -9,6 +9,7 @@ from __future__ import annotations
 from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.heuristic.reservation_table import ReservationTable, find_hold, first_after, open_place, remove_hold
+from aspflat.heuristic.runs import left_at
 from aspflat.model.train import FOREVER
 
 OPENING = record(search="i8", since="i4", until="i4")
@@ -23,12 +24,13 @@ def lies_in(states: Records, memberships: Records, state: int, section: int) -> 
     return found
 
 
-@inlined
-def nearest_inside(problem: Problem, visits: Records, section: int, visit: int, last: int, way: int) -> int:
-    """The first visit in the section after `visit`, going that way up to `last`; or NONE."""
-    for other in range(visit + way, last + way, way):
-        if lies_in(problem.states, problem.memberships, visits[other].state, section):
-            return other
+@kernel
+def next_inside(states: Records, memberships: Records, visits: Records, section: int, visit: int, last: int) -> int:
+    """The first visit in the section after `visit`, up to `last`; or NONE."""
+    while visit < last:
+        visit += 1
+        if lies_in(states, memberships, visits[visit].state, section):
+            return visit
     return NONE
 
 
@@ -66,7 +68,8 @@ def opening(
     """For a head that comes from the node `parent`: the first step from `step` on at which the state's sections may
     have room; and if that is `step`, the step at which one of them fills up."""
     filled = FOREVER
-    for member in problem.memberships[problem.states[state].sections : problem.states[state].sections_end]:
+    for membership in range(problem.states[state].sections, problem.states[state].sections_end):
+        member = problem.memberships[membership]
         since = step
         if parent.state != NONE and lies_in(problem.states, problem.memberships, parent.state, member.section):
             since = max(parent.step, problem.terms[0].now)
@@ -82,33 +85,81 @@ def opening(
     return step, filled
 
 
-@inlined
-def add_stay(table: ReservationTable, member: Record, train: int, visit: int, since: int, until: int) -> bool:
-    """False if the arena is full. An exit is filed under its step, as `since`."""
-    for side in range(2):
-        place = open_place(table, table.timelines[member.entries + side], until if side else since)
-        if place == NONE:
-            if side:
-                remove_stay(table, member, train, since)
-            return False
-        hold = table.holds[place]
-        hold.since, hold.until, hold.train, hold.visit = until if side else since, until, train, visit
-    return True
+@kernel
+def reserve_stays(
+    states: Records,
+    memberships: Records,
+    terms: Record,
+    table: ReservationTable,
+    train: Record,
+    run: Record,
+    visits: Records,
+) -> bool:
+    """Enter all stays of a run. False if one finds no room; what has already happened is not questioned.
+
+    A head that comes back before the tail is out begins no new stay.
+    """
+    fits = True
+    for visit in range(run.size):
+        track, since = states[visits[visit].state], visits[visit].step
+        for place in range(track.sections, track.sections_end):
+            member, later = memberships[place], visit
+            if (
+                next_inside(states, memberships, visits, member.section, max(0, visit - train.length) - 1, visit)
+                < visit
+            ):
+                continue
+            while later != NONE:
+                last = later
+                later = next_inside(
+                    states, memberships, visits, member.section, last, min(run.size - 1, last + train.length)
+                )
+            until = left_at(train, run, visits, last, train.length) + terms.section_gap
+            if not _file(table, member.entries + 1, until, until, run.train, visit):
+                return False
+            if not _file(table, member.entries, since, until, run.train, visit):
+                return False
+            fits &= next_filling(table, member, member.capacity + 1, max(since - 1, terms.now), until) == until
+    return fits
 
 
 @kernel
-def remove_stay(table: ReservationTable, member: Record, train: int, since: int) -> int:
-    """Returns the step at which the stay ended, or NONE if there is no such stay."""
-    entries, exits = table.timelines[member.entries], table.timelines[member.entries + 1]
-    place = find_hold(table.holds, entries, since, train)
-    if place == NONE:
-        return NONE
-    until = table.holds[place].until
-    remove_hold(table.holds, entries, place)
-    place = find_hold(table.holds, exits, until, train)
+def release_stays(
+    states: Records,
+    memberships: Records,
+    table: ReservationTable,
+    train: Record,
+    size: int,
+    visits: Records,
+    keep_until: int,
+) -> None:
+    """Take out the stays of a run. Unless `keep_until` is NONE, those that have begun are kept about that long."""
+    for visit in range(size):
+        track = states[visits[visit].state]
+        for place in range(track.sections, track.sections_end):
+            member = memberships[place]
+            if visit > 0 and lies_in(states, memberships, visits[visit - 1].state, member.section):
+                continue
+            entries, exits = table.timelines[member.entries], table.timelines[member.entries + 1]
+            found = find_hold(table.holds, entries, visits[visit].step, train.number)
+            if found != NONE and table.holds[found].visit == visit:
+                stay = table.holds[found]
+                remove_hold(table.holds, exits, find_hold(table.holds, exits, stay.until, train.number))
+                if visit < train.pinned and keep_until != NONE:
+                    stay.until = min(stay.until, keep_until + train.length)
+                    _file(table, member.entries + 1, stay.until, stay.until, train.number, visit)
+                else:
+                    remove_hold(table.holds, entries, found)
+
+
+@kernel
+def _file(table: ReservationTable, timeline: int, step: int, until: int, train: int, visit: int) -> bool:
+    """False if the arena is full. Exits are filed first, so that each entry has its own."""
+    place = open_place(table, table.timelines[timeline], step)
     if place != NONE:
-        remove_hold(table.holds, exits, place)
-    return until
+        hold = table.holds[place]
+        hold.since, hold.until, hold.train, hold.visit = step, until, train, visit
+    return place != NONE
 
 
 @kernel

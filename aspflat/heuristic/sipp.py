@@ -5,7 +5,7 @@ from __future__ import annotations
 from aspflat.heuristic.frontier import Frontier, earlier, may_end, offer
 from aspflat.heuristic.halts import halt, may_halt
 from aspflat.heuristic.heap import clear, is_empty, pop
-from aspflat.heuristic.jit import Record, inlined, merged
+from aspflat.heuristic.jit import Record, inlined, kernel, merged
 from aspflat.heuristic.problem import (
     ABORT,
     LAST_STEP,
@@ -73,6 +73,8 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
     timeline, stay = schedule.table.timelines[track.resource], least_stay(train, parent.visit + 1, track)
     first, end = (0, 0) if query.alone else (timeline.first, timeline.end)
     place = 0 if query.alone else _near_place(problem, schedule, parent, timeline, step)
+    is_restricted = track.is_restricted or train.taboos < train.taboos_end
+    passed = passed_with(problem, train, parent.passed, state)
     while step <= latest:
         while place < end and holds[place].since <= step:
             place += 1
@@ -81,20 +83,11 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
             continue
         taken = holds[place].since if place < end else FOREVER
         access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
-        if train.taboos < train.taboos_end or track.closes:
-            access, last, head_by, tail_by = window(problem, train, parent.state, state, step)
-        if track.sections < track.sections_end and not query.alone:
-            room, filled = opening(problem, schedule.table, frontier.openings, query.search, parent, state, step)
-            if filled <= step:
-                return
-            if room > step:
-                step = room
-                continue
-            last, tail_by = min(last, filled - 1), min(tail_by, earlier(filled, problem.terms[0].section_gap))
+        if is_restricted:
+            access, last, head_by, tail_by = _restrictions(problem, schedule, frontier, train, parent, state, step)
         node = frontier.nodes[query.nodes]
         node.state, node.visit, node.parent, node.step = state, parent.visit + 1, source, step
-        node.price, node.stage, node.stop = parent.price, parent.stage, NONE
-        node.passed = passed_with(problem, train, parent.passed, state)
+        node.price, node.stage, node.passed, node.stop = parent.price, parent.stage, passed, NONE
         node.successor = place if place < end else NONE
         node.tail_by = min(tail_by, earlier(taken, train.headway))
         if train.at_goal == PARK and not at_goal and _is_shunned(frontier, train, track):
@@ -102,12 +95,28 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         node.ready, node.leave = step + stay, min(head_by, body_by, earlier(node.tail_by, train.length - 1))
         node.latest = min(latest, last)
         node.arrives = at_goal and access == OPEN and may_end(train, node, head_by)
-        node.room, node.leave = node.leave, min(node.leave, node.latest + stay + track.patience)
+        if is_restricted:
+            frontier.rooms[query.nodes], node.leave = node.leave, min(node.leave, node.latest + stay + track.patience)
         usable = access != CLOSED and node.leave > step and (node.arrives or train.passes_goal or not at_goal)
         node_shape = shape + (lasting if node.tail_by > LAST_STEP else 0)
         if usable and not offer(problem, frontier, train, node_shape, track.contested):
             return
         step = min(taken, last + 1)
+
+
+@kernel
+def _restrictions(
+    problem: Problem, schedule: Schedule, frontier: Frontier, train: Record, parent: Record, state: int, step: int
+) -> tuple[int, int, int, int]:
+    """Like `window`, for the sections too."""
+    access, last, head_by, tail_by = window(problem, train, parent.state, state, step)
+    query = frontier.query[0]
+    if not query.alone:
+        room, filled = opening(problem, schedule.table, frontier.openings, query.search, parent, state, step)
+        if room > step or filled <= step:
+            return CLOSED, room - 1 if room > step else FOREVER, head_by, tail_by
+        last, tail_by = min(last, filled - 1), min(tail_by, earlier(filled, problem.terms[0].section_gap))
+    return access, last, head_by, tail_by
 
 
 @inlined

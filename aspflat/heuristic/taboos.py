@@ -56,8 +56,7 @@ def window(problem: Problem, train: Record, source: int, state: int, step: int) 
     Returns OPEN, NO_ARRIVAL or CLOSED; the last step for which that answer holds; and the steps by which the head
     and the tail must have left the state again.
     """
-    closures = problem.terms[0].closures if problem.states[state].closes else 0
-    return _window(problem.taboos, closures, train, source, state, step)
+    return _window(problem.taboos, problem.terms[0].closures, train, source, state, step)
 
 
 @kernel
