@@ -2,8 +2,8 @@
 
     python benchmarks/stress.py --episodes 1000
 
-An episode passes if all trains arrive, the checker accepts what happened, and no forced stop is charged.
-Exits 1 if any fails.
+An episode passes if all trains arrive, the checker accepts what happened, sections included, and no forced stop is
+charged. Exits 1 if any fails.
 """
 
 from __future__ import annotations
@@ -30,6 +30,7 @@ from aspflat.formats.load import adjusted
 from aspflat.heuristic.planner import Planner, compile_kernels
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.restrictions import Section
 from aspflat.simulator.generating import GeneratorSettings, generate
 from aspflat.simulator.simulation import Simulation
 from aspflat.solver.search_state import Listener
@@ -49,11 +50,29 @@ def generated(number: int, trains: int) -> Instance:
         return generated(number + 2 * NETWORKS, trains)
 
 
+def sections_for(instance: Instance, seed: int) -> tuple[Section, ...]:
+    """Overlapping squares for one or two trains each; in some episodes, also blocks and a cap on the whole map."""
+    rng, network = random.Random(seed), instance.network
+    cells = sorted(set(map(network.cell, range(network.size))))
+    sections = []
+    for number, (row, column) in enumerate(rng.sample(cells, 8 if seed % 3 else 0)):
+        radius = rng.randint(1, 4)
+        square = tuple(cell for cell in cells if abs(cell[0] - row) <= radius and abs(cell[1] - column) <= radius)
+        sections.append(Section(f"square({number})", square, rng.randint(1, 2)))
+    if seed % 3 == 2:
+        links = ((here, there) for here, onward in enumerate(network.successors) for there in onward if there >= 0)
+        pairs = sorted({tuple(sorted(map(network.cell, link))) for link in links})
+        sections += [Section(f"block({number})", pair) for number, pair in enumerate(pairs)]
+        sections.append(Section("map", tuple(cells), rng.randint(2, 4)))
+    return tuple(sections)
+
+
 def episode_for(seed: int, trains: int) -> Instance:
-    """All trains are ready at once, some are long, and every other episode is scored as in ECML 2026."""
+    """All trains are ready at once, some are long, every other episode is scored as in ECML 2026, and two in three
+    have sections."""
     rng, instance = random.Random(seed), generated(seed % NETWORKS, trains)
     eager = tuple(replace(train, earliest_departure=0) for train in instance.trains)
-    instance = replace(instance, trains=eager, horizon=None, breakdowns=HEAVY)
+    instance = replace(instance, trains=eager, horizon=None, breakdowns=HEAVY, sections=sections_for(instance, seed))
     lengths = [rng.choice((1, 1, 2, 3, 5)) for _ in eager]
     return with_safe_gaps(adjusted(instance, lengths=lengths, rewards="ecml2026" if seed % 2 else "default"))
 

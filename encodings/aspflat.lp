@@ -21,6 +21,7 @@
 #include "sections.lp".
 #include "via.lp".
 #include "objectives.lp".
+#include "weights.lp".
 #include "vocabulary.lp".
 #include "layout.lp".
 #include "actions.lp".

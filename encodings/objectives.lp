@@ -18,19 +18,17 @@ under_way(T,Step,k)   :- horizon(T,Old,New,k), Step = Old+1..New, runs(T), not a
 misses(T,Stop,k) :- joins(T,k), stop(T,Stop), not runs(T).
 misses(T,Stop,k) :- joins(T,k), skips(T,Stop).
 
-% Each cost is one statement: change its weight, its priority or its condition there. W is 1 without a fact weight/2.
+% Each cost is one line: change its weight, its priority or its condition there.
 :~ joins(T,k), not runs(T), objective != reward.                                  [1@4,T,missing]
 :~ misses(T,Stop,k), objective != reward.                                         [1@3,T,Stop,skipped]
-:~ under_way(T,Step,k), end(T,_,Latest), Step >= Latest, counts(T,W),
-   objective = punctuality.                                                       [W@2,T,Step,late]
-:~ overdue(T,Stop,Step,k), counts(T,W), objective = punctuality.                  [W@2,T,Stop,Step,late]
-:~ under_way(T,Step,k), counts(T,W), objective = (punctuality;flowtime).          [W@1,T,Step,time]
+:~ under_way(T,Step,k), end(T,_,Latest), Step >= Latest, objective = punctuality. [1@2,T,Step,late]
+:~ overdue(T,Stop,Step,k), objective = punctuality.                               [1@2,T,Stop,Step,late]
+:~ under_way(T,Step,k), objective = (punctuality;flowtime).                       [1@1,T,Step,time]
 :~ under_way(T,Step,k), objective = makespan.                                     [1@1,Step,time]
 :- hasty(T,Stop,Step,k), objective != reward.
 
-:~ joins(T,k), not runs(T), cancelling(T,Tenths).                                 [Tenths@1,T,missing]
-:~ under_way(T,Step,k), end(T,_,Latest), Step >= Latest, counts(T,W),
-   objective = reward.                                                            [10*W@1,T,Step,late]
-:~ joins(T,k), skips(T,Stop), penalty(skipped,Tenths).                            [Tenths@1,T,Stop,skipped]
-:~ overdue(T,Stop,Step,k), counts(T,W), penalty(overdue,Tenths).                  [Tenths*W@1,T,Stop,Step,late]
-:~ hasty(T,Stop,Step,k), penalty(hasty,Tenths).                                   [Tenths@1,T,Stop,Step,early]
+:~ joins(T,k), not runs(T), cancelling(T,Tenths).                            [Tenths@1,T,missing]
+:~ under_way(T,Step,k), end(T,_,Latest), Step >= Latest, objective = reward. [10@1,T,Step,late]
+:~ joins(T,k), skips(T,Stop), penalty(skipped,Tenths).                       [Tenths@1,T,Stop,skipped]
+:~ overdue(T,Stop,Step,k), penalty(overdue,Tenths).                          [Tenths@1,T,Stop,Step,late]
+:~ hasty(T,Stop,Step,k), penalty(hasty,Tenths).                              [Tenths@1,T,Stop,Step,early]

@@ -10,7 +10,7 @@ from aspflat.asp import worker
 from aspflat.formats.bundled import ENCODINGS
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def elsewhere(tmp_path, monkeypatch):
     """In the clone, `python -c` would import its sources instead of the installed package, and compile them anew."""
     monkeypatch.chdir(tmp_path)

@@ -19,6 +19,11 @@ PROHIBITIONS = [
     ":- at({train},C,S), at({other},C,R), R < S.",
     "#const who{n} = {train}. :- arrives(who{n},S), S < {step}.",
     ":- runs({train}), runs({other}).",
+    ":- waits(T,C,S), switch(C).",
+    ":- waits(T,C,S), waits(T,C,S+{few}-1).",
+    ":- enters(T,{cell},S), S <= {step}.",
+    ":- enters(A,C,S), enters(B,D,S), adjacent(C,D), A != B.",
+    ":- late({train},N), N >= {few}.",
 ]
 DEMANDS = [
     ":- not visits({train},{cell}).",
@@ -29,6 +34,8 @@ DEMANDS = [
     ":- at(T,{cell},S), not at(T,{cell},S-1), not at(T,{cell},S+1).",
     "met{n} :- at({train},_,S), at({other},_,S). :- not met{n}.",
     "seen{n}(C) :- visits(_,C). :- not seen{n}({cell}).",
+    ":- runs({train}), not waits({train},_,_).",
+    ":- runs(T), not enters(T,_,{step}).",
     "odd{n} :- not odd{n}, visits({train},{cell}).",
     "runs{n}(T) :- runs(T). -runs{n}({train}) :- departs({other},{step}).",
 ]
@@ -56,6 +63,8 @@ PREFERENCES = [
     ":~ at(T,C,S), at(T,C,S+1). [{weight}@{level},T,S,w{n}]",
     ":~ departs(T,S). [|S-{step}|@{level},T,w{n}]",
     ":~ at(_,{cell},S). [1@{level},S,w{n}]",
+    ":~ late(T,N). [N*{weight}@{level},T,w{n}]",
+    ":~ waits(T,C,S), stretch(_,C). [{weight}@{level},T,S,w{n}]",
     ":~ train(T). [{weight}@{level},T,w{n}]",
     ":~ arrives(T,S), S < {step}. [{step}-S@{level},T,w{n}]",
     ":~ visits({train},{cell}). [-{weight}@{level},w{n}]",

@@ -56,8 +56,10 @@ def test_ci_runs_the_test_command_of_the_readme():
 
 
 def test_the_cookbook_quotes_its_recipes():
-    rows = re.findall(r"\((recipes/\w+\.lp)\).*`(:[-~].*)` \|$", (ROOT / "docs/cookbook.md").read_text(), re.MULTILINE)
-    assert len(rows) == len(list((ROOT / "docs/recipes").iterdir()))
+    rows = re.findall(
+        r"\((recipes/[\w/]+\.lp)\).*`(.*\.|.*\])` \|$", (ROOT / "docs/cookbook.md").read_text(), re.MULTILINE
+    )
+    assert len(rows) == len(list((ROOT / "docs/recipes").rglob("*.lp")))
     assert all(rule in (ROOT / "docs" / file).read_text() for file, rule in rows)
 
 

@@ -23,7 +23,7 @@ from aspflat.model.train import Train, late_by
 from aspflat.viz.program import Program
 from aspflat.viz.scene import Scene
 
-_SCRIPTS = ("model.js", "scenery.js", "map.js", "charts.js", "panel.js", "main.js")
+_SCRIPTS = ("model.js", "restrictions.js", "scenery.js", "map.js", "charts.js", "panel.js", "main.js")
 _TIME_NAMES = {"makespan": "last arrival", "reward": "penalty, in tenths"}
 
 
@@ -56,6 +56,11 @@ def _data(program: Program, scene: Scene) -> dict[str, Any]:
         "bits": [] if network.is_grid else network.tiles.ravel()[cells].tolist(),
         "crossings": sorted(y * width + x for y, x in network.crossings),
         "limits": sorted(y * width + x for y, x in network.limits),
+        "closures": [[y * width + x, first, last] for (y, x), first, last in instance.closures],
+        "sections": [
+            {"name": _plain(clingo.parse_term(name)), "capacity": most, "cells": [y * width + x for y, x in some]}
+            for name, some, most in instance.sections
+        ],
         "trains": trains,
         "hasPlan": scene.has_plan,
         "lastStep": scene.last_step,
@@ -105,7 +110,7 @@ def _train(record: Record, index: int) -> dict[str, Any]:
         "firstHeading": int(network.heading[states[0]]) if states else None,
         "since": _differences([holding.since for holding in held]),
         "until": _differences([holding.until for holding in held]),
-        "waits": list(_waits(network, train, run)),
+        "waits": list(_waits(record.instance, train, run)),
         "outages": [[first, last] for broken, first, last in record.outages if broken == index],
         "stops": [
             {
@@ -118,12 +123,12 @@ def _train(record: Record, index: int) -> dict[str, Any]:
     }
 
 
-def _waits(network: Network, train: Train, run: Run) -> Iterator[tuple[int, int, int]]:
+def _waits(instance: Instance, train: Train, run: Run) -> Iterator[tuple[int, int, int]]:
     """(cell, first step, steps) wherever the head stays longer than its speed and the track's limit ask for."""
     for visit, (state, entered, left) in enumerate(zip(run.states, run.steps, run.steps[1:], strict=False)):
-        free = entered + max(train.steps_for(visit + 1) - train.steps_for(visit), int(network.least_stay[state]))
+        free = entered + instance.least_stay(train, visit, state)
         if left > free:
-            yield _cells(network, [state])[0], free, left - free
+            yield _cells(instance.network, [state])[0], free, left - free
 
 
 def _level_names(record: Record) -> list[str]:

@@ -18,6 +18,7 @@ from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import add_to
 from aspflat.formats.bundled import ENCODINGS
+from aspflat.formats.fact_schema import RAILWAY_FACTS
 from aspflat.model.errors import InputError
 
 _CLINGRAPH = (("graph", 1), ("graph", 2), ("node", 1), ("node", 2), ("edge", 1), ("edge", 2), ("attr", 4))
@@ -81,11 +82,11 @@ class Program:
 
 
 def bundled_predicates() -> set[tuple[str, int]]:
-    """Name and arity of every predicate that the bundled picture encodings mention."""
+    """Name and arity of every predicate that the bundled picture encodings take for theirs."""
     control = clingo.Control(["--warn=none"])
     add_to(control, (statement.tree for statement in _bundled().values()))
     control.ground([("base", [])], ClingraphContext())
-    return {(name, arity) for name, arity, _ in control.symbolic_atoms.signatures}
+    return {(name, arity) for name, arity, _ in control.symbolic_atoms.signatures} - RAILWAY_FACTS
 
 
 @cache

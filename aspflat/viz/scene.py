@@ -69,6 +69,10 @@ class Scene:
         yield from (f"outage({trains[index].id},{first},{last})." for index, first, last in record.outages)
         if record.failure and record.failure.cell:
             yield f"failure({cell_text(record.failure.cell)},{record.failure.step})."
+        yield "_set_apart."
+        for name, cells, capacity in record.instance.sections:
+            yield from (f"_in_section({name},{cell_text(cell)},{capacity})." for cell in cells)
+        yield from (f"_out_of_use({cell_text(cell)},{first},{last})." for cell, first, last in record.instance.closures)
         if self.window:
             yield "window({},{}).".format(*map(cell_text, self.window))
 

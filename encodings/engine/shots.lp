@@ -18,6 +18,7 @@
 #program shot(k). #include "../sections.lp".
 #program shot(k). #include "../via.lp".
 #program shot(k). #include "../objectives.lp".
+#program shot(k). #include "../weights.lp".
 #program shot(k). #include "pruning.lp".
 #program shot(k). #include "seed.lp".
 #program shot(k). #include "implied.lp".

@@ -16,6 +16,7 @@
 #program shot(k). #include "times.lp".
 #program shot(k). #include "../arrival.lp".
 #program shot(k). #include "../objectives.lp".
+#program shot(k). #include "../weights.lp".
 
 #program base.
 #show turns/3.

@@ -10,6 +10,7 @@
 #include "parts/rails.lp".
 #include "parts/grid.lp".
 #include "parts/stations.lp".
+#include "parts/restrictions.lp".
 #include "parts/journeys.lp".
 #include "parts/bodies.lp".
 #include "parts/poses.lp".

@@ -6,7 +6,7 @@ from dataclasses import replace
 import clingo
 import numpy as np
 import pytest
-from drawing import random_instance
+from drawing import random_instance, with_railway_facts
 
 import aspflat
 from aspflat.asp.models.horizons import Shot, shots
@@ -87,3 +87,17 @@ def test_shots_ground_each_position_once():
         for model in (grown, at_once)
     ]
     assert positions[0] == positions[1]
+
+
+@pytest.mark.parametrize("fact", ["closures", "waits", "sections", "via"])
+def test_they_reject_the_same_plans_for_a_railway_fact(fact):
+    rejected = 0
+    for seed in range(14):
+        instance, plan = planned(seed)
+        instance = with_railway_facts(instance, random.Random(seed), **{fact: True})
+        problem, invalid = Problem(Law(), instance, "flowtime"), check_plan(instance, plan) is not None
+        assert bool(certify(Law(), instance, "flowtime", plan).violations) == invalid, seed
+        parts = (certify_slice(problem, plan, steps) for steps in slices(np.ones(plan.makespan + 1), 3))
+        assert any(evaluation.violations for _, evaluation, _ in parts) == invalid, seed
+        rejected += invalid
+    assert 0 < rejected < 14

@@ -129,3 +129,16 @@ def test_run_keeps_a_demand_through_breakdowns(tmp_path):
     assert (summary["arrived"], summary["broken_rules"]) == (2, [])
     played = read_folder(tmp_path / "out")
     assert all((0, 4) in map(played.instance.network.cell, run.states) for run in played.plan.runs)
+
+
+def test_run_says_where_breakdowns_broke_a_wait_limit_or_a_closure(tmp_path):
+    (tmp_path / "line.lp").write_text(LINE.splitlines()[1] + "start(0..5,(0,1),0,e). end(0..5,(0,7),30).")
+    (tmp_path / "mine.lp").write_text("#program instance. wait_limit(C,0) :- adjacent(C,_).")
+    arguments = ("run", "line.lp", "--rules", "mine.lp", *BREAKDOWNS, "--no-episode-limit", "--dispatch", "order")
+    summary = aspflat(*arguments, "--out", "out")
+    assert summary["verified"]
+    assert "went past their limit" in summary["warnings"][0]
+    assert aspflat("check", "out")["warnings"] == summary["warnings"]
+    (tmp_path / "line.lp").write_text(LINE + "on_map(0). closed((0,1),4,6).")
+    failed = aspflat("run", "line.lp", "--breakdown-rate", "50", "--breakdown-length", "9", "--time-limit", "1", code=1)
+    assert failed["failure"] == "train 0 at step 4: it is still on (0, 1), which is now closed"

@@ -18,6 +18,7 @@ from aspflat.dispatch.settings import DispatchSettings
 from aspflat.heuristic.planner import Planner
 from aspflat.model.instance import Breakdowns
 from aspflat.model.plan import SKIPPED
+from aspflat.model.restrictions import Section
 from aspflat.model.reward import predicted_reward
 from aspflat.model.scoring import SCORINGS
 from aspflat.model.train import Stop
@@ -118,7 +119,26 @@ def test_a_breakdown_at_the_platform_does_not_count_as_the_halt(seed):
     assert played(problem, "replan", seed)[1].reward() == 1
 
 
+@pytest.mark.parametrize("mode", MODES)
+def test_no_breakdown_overfills_a_section_or_deadlocks_trains_over_one(mode):
+    for seed in range(12):
+        problem = random_instance(seed, trains=4, horizon=None, sections=True, via=seed % 3 == 0, **FEATURES)
+        problem = replace(problem, breakdowns=HEAVY).scored_by(SCORINGS["ecml2026" if seed % 2 else "default"])
+        plan, simulation = played(problem, mode, seed)
+        assert set(simulation.plan().left_out) <= set(plan.left_out)
+        assert not (seed % 2 and simulation.forced_stops)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_trains_never_trade_sections_in_one_step_where_either_could_break_down(seed):
+    lines = rails("<---->\n<---->")
+    halves = (Section(name, tuple((y, x) for y in (0, 1) for x in xs)) for name, xs in (("w", (1, 2)), ("e", (3, 4))))
+    trains = train(lines, (0, 1, "e"), (0, 4)), train(lines, (1, 4, "w"), (1, 1))
+    problem = instance(lines, *trains, sections=tuple(halves), breakdowns=HEAVY)
+    assert played(problem, "order", seed)[1].plan().left_out == []
+
+
 def test_a_sample_of_the_stress_benchmark():
     script = Path(__file__).parents[2] / "benchmarks" / "stress.py"
-    done = subprocess.run([sys.executable, script, "--episodes=2", "--jobs=1"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout.count("2 of 2 episodes passed")) == (0, 3), done.stdout + done.stderr
+    done = subprocess.run([sys.executable, script, "--episodes=3", "--jobs=1"], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.count("3 of 3 episodes passed")) == (0, 3), done.stdout + done.stderr

@@ -123,3 +123,24 @@ def test_flatlands_own_runner_drives_it(tmp_path):
     runner += ["--obs-builder", "flatland.envs.observations.FullEnvObservation"]
     subprocess.run(runner, check=True, capture_output=True)
     assert Trajectory.load_existing(tmp_path, "one").trains_arrived_lookup()["success_rate"] == 1
+
+
+def test_it_keeps_the_facts_of_its_rules(rules):
+    policy = quick(rules=rules("#program instance. section(all,C) :- adjacent(C,_). via(0,1,(0,3))."))
+    env, cells = build_env(replace(MEETING, breakdowns=(Breakdowns(0.2, 1, 4),)), 1), []
+
+    def watch(step, actions):
+        cells.append([agent.current_configuration[0] for agent in env.agents if agent.current_configuration])
+        return actions
+
+    assert None not in drive(env, policy, watch)[0]
+    assert max(map(len, cells)) == 1
+    assert [(0, 3)] in cells
+
+
+def test_a_train_that_it_takes_over_still_gets_home_if_it_can_no_longer_pass_its_via_points(rules, caplog):
+    env = build_env(replace(MEETING, breakdowns=RARE).only([0]), 1)
+    drive(env, quick(), until=2)
+    policy = quick(rules=rules("#program instance. via(0,1,(0,3)). via(0,2,(1,6)). via(0,3,(1,3))."))
+    assert drive(env, policy)[0] == [7]
+    assert "via points no longer count" in caplog.text

@@ -5,7 +5,7 @@ import random
 import time
 from dataclasses import replace
 
-from drawing import grid, instance, random_instance, train
+from drawing import RAILWAY, grid, instance, random_instance, train, with_railway_facts
 
 from aspflat.checks.checker import check_plan
 from aspflat.heuristic.planner import Planner
@@ -26,6 +26,15 @@ def mixed_instance(seed, trains=None, horizons=(14, 30, None), features=FEATURES
     kind = rng.choice(("rail", "rail", "grid", "headed"))
     instance = random_instance(seed, kind, trains or rng.randint(2, 5), rng.choice(horizons), **chosen)
     return replace(instance, scoring=rng.choice(list(SCORINGS.values())))
+
+
+def railway_instance(seed, trains=None, horizons=(14, 30, None), facts=RAILWAY):
+    """With some of the railway facts too. No train stands where the track will be closed."""
+    rng = random.Random(seed)
+    instance = mixed_instance(seed, trains, horizons)
+    instance = with_railway_facts(instance, rng, **{name: rng.random() < 0.5 or len(facts) == 1 for name in facts})
+    stood_on = {instance.network.cell(s) for t in instance.trains if t.on_map for s in (t.start, *t.body)}
+    return replace(instance, closures=tuple(one for one in instance.closures if one.cell not in stood_on))
 
 
 def planned(instance, objective="flowtime", rounds=50, **options):

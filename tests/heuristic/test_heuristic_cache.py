@@ -3,12 +3,9 @@
 import subprocess
 import sys
 
-import pytest
-
 from aspflat.heuristic.planner import compile_kernels
 
 
-@pytest.mark.usefixtures("elsewhere")
 def test_a_second_process_compiles_nothing():
     compile_kernels(print, dispatching=True)
     code = "from aspflat.heuristic.planner import compile_kernels; compile_kernels(print, dispatching=True)"

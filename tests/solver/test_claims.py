@@ -5,10 +5,11 @@ import random
 from typing import get_args
 
 import pytest
-from drawing import random_instance
+from drawing import RAILWAY, random_instance
 from random_rules import plain_optimum, random_rules
 
 from aspflat.asp.program.law import Law
+from aspflat.checks.checker import check_plan
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Engine, Settings
@@ -21,6 +22,7 @@ FEATURES = ("speeds", "lengths", "headways", "starts", "goals", "stops", "limits
 def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
     rng = random.Random(seed)
     kind, features = rng.choice(("rail", "rail", "rail", "grid")), {name: rng.random() < 0.25 for name in FEATURES}
+    features |= {name: random.Random(f"{name}{seed}").random() < 0.2 for name in RAILWAY}
     instance = random_instance(seed, kind, rng.choice((2, 2, 3)), 11 if kind == "rail" else 7, **features)
     objective = rng.choice(("punctuality", "flowtime", "makespan", "reward"))
     files = rules(text := random_rules(seed, instance))
@@ -32,6 +34,7 @@ def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
         settings = Settings(engine, objective, 60 if exact else 0.15, seed, 2, verify=False)
         result = solve_instance(instance, law, settings, Listener(on_progress=reported.append))
         summary, case = result.summary, f"{engine}, {objective}, best {best}: {result.summary}\n{text}"
+        assert result.plan is None or check_plan(instance, result.plan, objective == "reward") is None, case
         assert not any("internal error" in warning for warning in summary["warnings"]), case
         if best is None:
             assert summary["status"] in ("infeasible", "unknown"), case

@@ -98,7 +98,6 @@ def test_the_callers_generators_are_untouched():
     assert (random.getstate(), np.random.get_state()[1].tolist()) == before
 
 
-@pytest.mark.usefixtures("elsewhere")
 def test_a_caller_without_flatland_keeps_its_msgpack():
     code = "import aspflat, msgpack; mine = msgpack.unpackb; found = aspflat.solve('passing_loop')"
     assert python(f"{code}; print(found.summary['verified'], msgpack.unpackb is mine)") == "True True\n"

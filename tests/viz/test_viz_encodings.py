@@ -4,6 +4,7 @@ import io
 import random
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -11,7 +12,7 @@ import pygraphviz
 import pytest
 from drawing import grid, instance, rails, random_instance, train
 from PIL import Image
-from viz_records import MARKUP, driven, passing, record_of, room
+from viz_records import MARKUP, driven, passing, record_of, restricted, room
 
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.folder import write_folder
@@ -189,3 +190,12 @@ def test_the_plain_clingraph_command_draws_the_same(tmp_path, view, record):
     theirs = done.stdout[done.stdout.index(b"graph default") :]
     ours = picture(PROGRAM, Scene(record(), 4), view, "dot")
     assert sorted(theirs.split()) == sorted(ours.split())
+
+
+def test_the_map_shows_sections_and_closures_but_not_an_answers_own():
+    for step, layer in ((11, "closed_once"), (12, "closed_now")):
+        lines = Counter(line[:2] for line in atoms("map", Scene(restricted(), step), "line", 4))
+        marks = {key: count for key, count in lines.items() if key[0].startswith(("closed", "section"))}
+        assert marks == {(layer, "(1,5)"): 2, ("section_ends", "(0,3)"): 1, ("section_ends", "(0,7)"): 1}
+    own = replace(passing(), answer="closed((1,5),0,99). section(a,(1,5)).")
+    assert not atoms("map", Scene(own, 3), "_in_section", 3) | atoms("map", Scene(own, 3), "_out_of_use", 3)

@@ -4,7 +4,7 @@ import shutil
 from dataclasses import replace
 
 import pytest
-from viz_records import MARKUP, passing, room
+from viz_records import MARKUP, passing, restricted, room
 
 from aspflat.model.record import Failure
 from aspflat.viz.page import page
@@ -167,3 +167,13 @@ def test_an_instance_alone_shows_the_trains_at_their_starts(opened):
     tab = opened(without_plan(passing().instance))
     expect(tab.locator("#controls")).to_be_hidden()
     assert cells_with(tab, BLUE) == {"(1,1)"}
+
+
+def test_it_shows_sections_and_closures(opened):
+    tab = opened(restricted())
+    assert cells_with(tab, (0xE3, 0xD7, 0xF2), "scenery") >= {
+        f"(0,{x}) · section {MARKUP.text} for 2" for x in (4, 5, 6)
+    }
+    assert cells_with(tab, (0xB3, 0x26, 0x1E)) == set()
+    tab.fill("#slider", "12")
+    assert cells_with(tab, (0xB3, 0x26, 0x1E)) == {"(1,5) · closed from step 12 to 13"}

@@ -1,5 +1,6 @@
 """Records that are written down by hand, so that no solver runs."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 from drawing import grid, instance, rails, train
@@ -7,6 +8,7 @@ from drawing import grid, instance, rails, train
 from aspflat.formats.facts_writer import place_text
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Outage, Progress, Record
+from aspflat.model.restrictions import Closure, Section
 
 MARKUP = SimpleNamespace(
     text=r"""</script><img src=x onerror="alert(1)">&amp;{{7*7}}\N'$data""",
@@ -60,3 +62,9 @@ def room():
     other = train(network, (2, 0), (2, 2), on_map=True, length=2, at_goal="park")
     runs = driven(network, one.start, 0, "eeess"), driven(network, other.start, 0, ".ee")
     return record_of(instance(network, one, other, name="room"), runs)
+
+
+def restricted():
+    """The loop is a section, and the main line closes once the second train has passed."""
+    record, loop = passing(), Section(MARKUP.term, tuple((0, column) for column in range(3, 8)), 2)
+    return replace(record, instance=replace(record.instance, sections=(loop,), closures=(Closure((1, 5), 12, 13),)))

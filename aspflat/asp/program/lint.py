@@ -69,8 +69,6 @@ def unread_facts(program: Program, instance: Instance, objective: Objective) -> 
         )
     if has_weights and objective == "makespan":
         return ["the makespan is the last arrival of any train, so the trains' weights have no effect on it"]
-    if has_weights and not any(s.is_weak and ("counts", 2) in s.mentions for s in program.core + program.own):
-        return [f"{folder / 'objectives.lp'}: no cost there has counts/2, so the trains' weights have no effect"]
     return []
 
 

@@ -92,7 +92,7 @@ class Program:
     @cached_property
     def has_costs(self) -> bool:
         """Whether a run may cost anything else than the bundled objective says."""
-        edited = any(Path(statement.file).name == "objectives.lp" for statement in self.removed + self.redefined)
+        edited = any(Path(s.file).name in ("objectives.lp", "weights.lp") for s in self.removed + self.redefined)
         return edited or any(statement.is_weak for statement in self.own)
 
     @cached_property

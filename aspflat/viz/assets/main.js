@@ -86,7 +86,7 @@ function listenToMap(canvas) {
   canvas.onpointermove = (event) => {
     const { x, y } = pointOf(event);
     const isOnMap = x > -0.5 && y > -0.5 && x < data.width - 0.5 && y < data.height - 0.5;
-    byId("pointer").value = isOnMap ? cellName(Math.round(y) * data.width + Math.round(x)) : "";
+    byId("pointer").value = isOnMap ? cellDescription(Math.round(y) * data.width + Math.round(x)) : "";
     if (!pointers.has(event.pointerId)) return;
     const [before, now] = [pointers.get(event.pointerId), [event.clientX, event.clientY]];
     const other = [...pointers.values()].find((pointer) => pointer !== before);

@@ -73,6 +73,7 @@ class MapView {
     this.sceneryKey = key;
 
     const context = this.contextInCells(this.canvas);
+    drawClosures(context, this, Math.floor(time));
     for (const train of trains) if (train !== picked) this.drawTrain(context, train, time, false);
     if (picked) this.drawTrain(context, picked, time, true);
     if (data.failure?.cell && data.failure.step === Math.floor(time)) {

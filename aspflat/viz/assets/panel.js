@@ -25,6 +25,8 @@ function showLegend() {
     [places.platforms.size, "■", COLOURS.stop, "stop"],
     [data.isGrid, "■", COLOURS.obstacle, "obstacle"],
     [data.limits.length, "■", COLOURS.limit, "speed limit"],
+    [sections.length, "■", COLOURS.section, "section"],
+    [data.closures.length, "×", COLOURS.closed, "closed; pale while it is open"],
     [trains.some((train) => train.waits.length), "○", COLOURS.text, "where the picked train waits"],
     [trains.some((train) => train.outages.length), "●", COLOURS.broken, "broken down"],
     [data.failure?.cell, "○", COLOURS.failure, "where the check failed"],

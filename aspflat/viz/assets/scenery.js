@@ -100,10 +100,12 @@ function drawRoute(context, train, scale) {
 function drawScenery(context, view, picked) {
   const visible = cells.filter((cell) => view.shows(columnOf(cell), rowOf(cell)));
   if (data.isGrid) drawGrid(context, visible, view.scale);
+  const sectionEnds = drawSections(context, visible);
   fill(context, squares(data.limits, 0.5), COLOURS.limit);
   fill(context, squares(places.platforms, 0.5), COLOURS.stop);
   drawTargets(context, places.targets, COLOURS.rail, Math.max(0.07, 1 / view.scale));
   fill(context, discs(places.starts, 0.37), COLOURS.start);
   if (!data.isGrid) drawTrack(context, visible, view.scale);
+  stroke(context, sectionEnds, COLOURS.sectionEnd, Math.max(0.08, 1 / view.scale));
   if (picked) drawRoute(context, picked, view.scale);
 }

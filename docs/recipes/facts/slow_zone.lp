@@ -4,4 +4,5 @@
 #const slow = 3.
 
 #program instance.
-limit((Y,X),slow) :- adjacent((Y,X),_), (Row,Column) = centre, |Y-Row| <= radius, |X-Column| <= radius.
+near(-radius..radius).
+limit((Y,X),slow) :- adjacent((Y,X),_), (Row,Column) = centre, near(Y-Row), near(X-Column).

@@ -1,10 +1,11 @@
 """Both models against brute force, on tiny random instances with every feature."""
 
 import os
+import random
 
 import pytest
 from brute_force import optimum
-from drawing import random_instance
+from drawing import RAILWAY, random_instance
 
 from aspflat.asp.models.groups import Bound, Incumbent
 from aspflat.asp.models.order import OrderModel
@@ -34,7 +35,9 @@ KINDS = {
 
 def prove(instance, objective, model, decompose=True):
     events = list(prover(Problem(Law(), instance, objective), model, lambda: None).events({}, decompose))
-    return [e for e in events if isinstance(e, Incumbent)][-1], [e for e in events if isinstance(e, Bound)]
+    return next((e for e in events[::-1] if isinstance(e, Incumbent)), None), [
+        e for e in events if isinstance(e, Bound)
+    ]
 
 
 def assert_valid(instance, objective, found):
@@ -50,7 +53,23 @@ def test_the_models_agree_with_brute_force(kind, seed):
     instance, objective = random_instance(seed, **KINDS[kind]), OBJECTIVES[seed % 4]
     if seed % 3 == 0:
         instance = instance.scored_by(SCORINGS["ecml2026"])
+    assert_agree(instance, objective, seed)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("fact", RAILWAY)
+def test_they_do_with_each_railway_fact(fact, seed):
+    rng = random.Random(f"{fact}{seed}")
+    facts = {name: name == fact or rng.random() < 0.25 for name in RAILWAY}
+    instance = random_instance(seed, **{"trains": 2, **rng.choice(list(KINDS.values()))}, **facts)
+    assert_agree(instance, rng.choice(OBJECTIVES), seed)
+
+
+def assert_agree(instance, objective, seed):
     best = optimum(instance, objective)
+    if best is None:
+        assert prove(instance, objective, StepModel)[0] is prove(instance, objective, OrderModel)[0] is None
+        return
     assert free_running_bound(instance, objective) <= best
 
     stepwise, bounds = prove(instance, objective, StepModel if seed % 5 else StepModelWithRules, decompose=seed % 2)
@@ -59,7 +78,8 @@ def test_the_models_agree_with_brute_force(kind, seed):
 
     ordered, bounds = prove(instance, objective, OrderModel)
     assert all(bound.over_all_plans <= best for bound in bounds)
-    assert best <= ordered.cost == bounds[-1].over_loop_free_routes
     if all(len(set(run.states)) == len(run.states) for run in stepwise.plan.runs):
         assert ordered.cost == best
-    assert_valid(instance, objective, ordered)
+    if ordered:  # A train that has to leave its place may need a loop.
+        assert best <= ordered.cost == bounds[-1].over_loop_free_routes
+        assert_valid(instance, objective, ordered)

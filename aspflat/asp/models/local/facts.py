@@ -29,7 +29,7 @@ def band_facts(terms: Terms, index: int, band: Band, from_soonest: bool) -> Iter
 def trip_facts(terms: Terms, index: int, trip: Run, arrivals: int, landmarks: Container[int]) -> Iterator[str]:
     """For engine/timing.lp."""
     name = terms.trains[index]
-    yield f"_trip({name},{trip.steps[-1] - trip.steps[0]})."
+    yield f"_trip({name},{trip.steps[-1] - trip.steps[0]}). _weight({name},{terms.instance.trains[index].weight})."
     yield from (f"_route({name},{terms.cells[state]})." for state in trip.states)
     yield from (f"_clear({name},{first},{last})." for first, last in spans(arrivals))
     before = [trip.steps[-1] - step for step in trip.steps] + [-1]
