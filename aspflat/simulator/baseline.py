@@ -19,6 +19,8 @@ def play_baseline(instance: Instance, policy_name: str, seed: int) -> dict[str, 
     env = build_env(instance, seed)
     if instance.network.limits or any(train.length > 1 or train.at_goal != "vanish" for train in instance.trains):
         raise InputError("the baseline knows no long trains, speed limits or trains that stay at their goal")
+    if instance.is_restricted or any(train.via for train in instance.trains):
+        raise InputError("the baseline knows no closures, wait limits, sections or via points")
     if instance.horizon is None:
         raise InputError("the baseline needs an episode's end, as it may never bring every train home")
     policy = getattr(deadlock_avoidance_policy, policy_name)(seed=seed)

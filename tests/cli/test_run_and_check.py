@@ -93,7 +93,8 @@ def test_run_reports_a_train_that_the_episodes_end_strands(tmp_path):
 
 def test_run_keeps_a_rule_through_breakdowns(tmp_path):
     (tmp_path / "late.lp").write_text(r":- departs(T,Step), Step \ 10 != 0.")
-    summary = aspflat("run", "line.lp", *BREAKDOWNS, "--rules", "late.lp", "--no-episode-limit", "--out", "out")
+    options = (*BREAKDOWNS, "--time-limit", "20", "--no-episode-limit")
+    summary = aspflat("run", "line.lp", *options, "--rules", "late.lp", "--out", "out")
     assert (summary["arrived"], summary["broken_rules"]) == (2, [])
     assert [run.steps[0] % 10 for run in read_folder("out").plan.runs] == [0, 0]
 
