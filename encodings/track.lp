@@ -1,6 +1,7 @@
 % The track as a graph.
 %
 % state((Cell,Heading))   a head can be on Cell, having entered it with Heading
+% toward(Here,There)      state Here leads on to There, if there is such a state
 % link(Here,There)        a head can move from state Here to state There
 % uses(State,Resource)    being on State takes Resource
 % symmetric(State)        State faces a symmetric switch: only left and right lead on
@@ -18,8 +19,8 @@ fork(State)  :- exit(State,One), exit(State,Other), One < Other.
 
 % No action turns a train round where it has a choice: that happens in dead ends only.
 barred((Cell,Heading),Back) :- fork((Cell,Heading)), offset(Heading,DY,DX), offset(Back,-DY,-DX).
-link(((Y,X),Heading),((Y+DY,X+DX),Way)) :-
-    exit(((Y,X),Heading),Way), not barred(((Y,X),Heading),Way), offset(Way,DY,DX), state(((Y+DY,X+DX),Way)).
+toward(((Y,X),Heading),((Y+DY,X+DX),Way)) :- exit(((Y,X),Heading),Way), not barred(((Y,X),Heading),Way),
+                                             offset(Way,DY,DX).
 symmetric((Cell,Heading)) :- fork((Cell,Heading)), not link((Cell,Heading),(_,Heading)).
 
 % Grids. Unless the trains start with headings, a cell has one state, with the heading `any`.
@@ -27,8 +28,10 @@ headed :- start(_,_,_,Heading), Heading != any.
 facing(Way,Way) :- compass(Way,_), headed.
 facing(Way,any) :- compass(Way,_), not headed.
 state((Cell,Heading)) :- free(Cell), facing(_,Heading).
-link(((Y,X),Heading),((Y+DY,X+DX),Onward)) :-
-    free((Y,X)), facing(_,Heading), offset(Way,DY,DX), free((Y+DY,X+DX)), facing(Way,Onward).
+toward(((Y,X),Heading),((Y+DY,X+DX),Onward)) :- free((Y,X)), facing(_,Heading), offset(Way,DY,DX), facing(Way,Onward).
+
+% Looking up the neighbour in the rule that computes it would take the grounder quadratic time.
+link(Here,There) :- toward(Here,There), state(There).
 
 % The two axes of a level-free crossing are separate resources.
 uses((Cell,Heading),Cell)       :- state((Cell,Heading)), not crossing(Cell).

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
 
 import clingo
 
-from aspflat.formats.facts_writer import instance_facts
+from aspflat.formats.facts_writer import facts_beside_cells, instance_facts
 from aspflat.model.instance import Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
 from aspflat.model.objective import Objective
@@ -24,11 +24,43 @@ class Terms:
         headings = ("any" if heading == NO_HEADING else HEADINGS[heading] for heading in network.heading.tolist())
         self.states = [f"({cell},{heading})" for cell, heading in zip(self.cells, headings, strict=True)]
         self.trains = [str(train.id) for train in instance.trains]
-        self.facts = instance_facts(instance, empty_cells=False)
-        self.facts += f"section_gap({instance.section_gap})." if instance.section_gap else ""
+        self._gap = f"section_gap({instance.section_gap})." if instance.section_gap else ""
         self.sections = [f"({section.name},{section.capacity})" for section in instance.sections]
         self.train_index = {clingo.parse_term(name): index for index, name in enumerate(self.trains)}
         self.state_index = {name: index for index, name in enumerate(self.states)}
+
+    @cached_property
+    def facts(self) -> str:
+        return instance_facts(self.instance, empty_cells=False) + self._gap
+
+    @cached_property
+    def facts_without_map(self) -> str:
+        """Of the track, just what trains.lp reads. `track_facts` or `free_cells` add what a program can reach."""
+        network, trains = self.instance.network, self.instance.trains
+        targets = {state for train in trains for state in network.states_at(train.target)}
+        facts = [facts_beside_cells(self.instance), *(f"state({self.states[state]})." for state in sorted(targets))]
+        return "".join([*facts, self._gap, self.free_cells(train.start for train in trains)])
+
+    def free_cells(self, states: Iterable[int]) -> str:
+        """On a grid, the cells of these states."""
+        cells = dict.fromkeys(self.cells[state] for state in states) if self.instance.network.is_grid else ()
+        return "".join(f"free({cell})." for cell in cells)
+
+    def track_facts(self, states: Iterable[int], told: set[str]) -> str:
+        """What track.lp derives about these states and the cells that they lead to, as far as it is not yet `told`."""
+        network, facts, reached = self.instance.network, list[str](), dict[Cell, None]()
+        for here in states:
+            onward = [there for there in network.successors[here].tolist() if there >= 0]
+            facts += [f"link({self.states[here]},{self.states[there]})." for there in onward]
+            facts += [f"symmetric({self.states[here]})."] * bool(network.faces_symmetric_switch[here])
+            reached.update(dict.fromkeys(map(network.cell, (here, *onward))))
+        for cell in reached:
+            for state in network.states_at(cell):
+                axis = f"({self.cells[state]},{network.heading[state] % 2})"
+                facts.append(f"uses({self.states[state]},{axis if cell in network.crossings else self.cells[state]}).")
+        news = [fact for fact in facts if fact not in told]
+        told.update(news)
+        return "".join(news)
 
     def state(self, symbol: clingo.Symbol) -> int:
         return self.state_index[str(symbol)]

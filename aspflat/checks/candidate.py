@@ -30,9 +30,13 @@ class Candidate:
         self._parts: dict[int, tuple[int, int]] = {}
         """For each train that runs: the first of its visits to take, and the last step."""
         end = last_step(problem, plan.makespan)
-        facts = [self._terms.facts, self._terms.objective_facts(problem.objective), f"guided. last_step({end})."]
+        # On rails, the answer set names whole stretches of track, and an action depends on all ways out of a switch.
+        is_whole = problem.law.reads_map or not problem.instance.network.is_grid
+        facts = [self._terms.facts if is_whole else self._terms.facts_without_map]
+        facts += [self._terms.objective_facts(problem.objective), f"guided. last_step({end})."]
         for index, (train, run) in enumerate(zip(problem.instance.trains, plan.runs, strict=True)):
             name = self._terms.trains[index]
+            facts.append("" if is_whole else self._terms.free_cells(train.body))
             if not run.steps:
                 facts.append(f"joins({name},k). horizon({name},-1,0,k). final({name},k).")
             elif run.steps[0] <= steps.stop:
@@ -45,6 +49,9 @@ class Candidate:
                 facts.append(f"joins({name},k). horizon({name},{soonest - 1},{last},k).")
                 facts.append(f"may_depart({name},{run.steps[0]},{run.steps[0]},k).")
                 facts.append(f"final({name},k)." if last == run.arrival else "")
+                facts.append(
+                    "" if is_whole else self._terms.free_cells(run.states[first : bisect_right(run.steps, last)])
+                )
                 if first:
                     state = self._terms.states[run.states[first]]
                     facts.append(f"visit({name},{state},{train.carry(first)},{run.steps[first]},k).")

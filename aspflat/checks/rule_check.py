@@ -69,7 +69,8 @@ def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[C
 
 
 def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collection[Cell] | None) -> str:
-    known = terms_of(problem.instance).facts
+    terms = terms_of(problem.instance)
+    known = terms.facts if problem.law.reads_map else terms.facts_without_map
     return "".join([known, f"guided. last_step({end}).", *vocabulary_facts(problem, runs, end, cells)])
 
 

@@ -40,10 +40,11 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "trains", f"{summary['arrived']} of {summary['trains']} arrive; {figures}"
     if summary["stops"]:
         yield "stops", f"{summary['stops_served']} of {summary['stops']} served"
-    bound = f"lower bound {summary['lower_bound']}, gap {summary['gap']:.2%}" if summary["lower_bound"] else "no bound"
-    proof = _PROOFS.get(summary["proof"])
-    standing = proof if summary["proof"] == "complete" else "; ".join(filter(None, (bound, proof)))
-    yield "cost", f"{summary['cost']} for {summary['objective']}, found by {summary['found_by']}; {standing}"
+    found = f"{summary['cost']} for {summary['objective']}, found by {summary['found_by']}"
+    remarks = (None if summary["lower_bound"] else "no bound", _PROOFS.get(summary["proof"]))
+    yield "cost", "; ".join(filter(None, (found, *remarks)))
+    if summary["lower_bound"] and summary["proof"] != "complete":
+        yield from _some("bounds", list(_standing(summary)))
     if summary["reward"] is not None:
         yield "reward", f"{summary['reward']:.4f}"
     yield from _some("left out", [f"train {one['train']}: {one['reason']}" for one in summary["left_out"]])
@@ -53,6 +54,17 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "FAILED", summary["failure"]
     else:
         yield "verified", "yes" if summary["verified"] else "no"
+
+
+def _standing(summary: Mapping[str, Any]) -> Iterator[str]:
+    """What is proved at each level of the cost. Below the first open level, a bound says nothing of its own."""
+    is_open = False
+    for name, paid, least in zip(summary["levels"], summary["cost"], summary["lower_bound"], strict=True):
+        if is_open:
+            yield f"{name} {paid:,}: open, as the level above is"
+        else:
+            is_open = paid != least
+            yield f"{name} {paid:,}: " + (f"open, at least {least:,}" if is_open else "proved least")
 
 
 def _no_plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -66,7 +66,7 @@ def run_episode(
 
     cost = certificate.evaluation.cost if not law.is_bundled else plan_cost(instance, objective, happened)
     summary = summarize(
-        instance, objective, happened, cost,
+        Problem(law, instance, objective), happened, cost,
         lower_bound=state.lower_bound, proof="complete" if cost == state.lower_bound and not failure else None,
         found_by=state.found_by or "pp", verified=failure is None, failure=failure, seconds=seconds,
         warnings=[*warnings, *state.notes, *excused_waits(record)],

@@ -22,6 +22,13 @@ def instance_facts(instance: Instance, empty_cells: bool = True) -> str:
     return "\n".join(lines) + "\n"
 
 
+def facts_beside_cells(instance: Instance) -> str:
+    """All but cell/2, free/1 and loose_end/1."""
+    network = instance.network
+    lines = [*_episode(instance), *(" ".join(_train(network, train)) for train in instance.trains)]
+    return "\n".join([*lines, _size(network), *_marks(network), *_restrictions(instance), ""])
+
+
 def transition_facts(network: Network) -> str:
     """The states and links that the transition bits stand for. Readers accept these facts and need none of them."""
     lines = []
@@ -61,12 +68,20 @@ def _track(network: Network, empty_cells: bool) -> Iterator[str]:
     tiles = network.tiles
     every_cell = empty_cells and not network.is_grid
     if not every_cell:
-        yield f"size({tiles.shape[0]},{tiles.shape[1]})."
+        yield _size(network)
     rows, columns = np.nonzero(np.ones_like(tiles) if every_cell else tiles)
     for row, column, bits in zip(rows.tolist(), columns.tolist(), tiles[rows, columns].tolist(), strict=True):
         yield f"free(({row},{column}))." if network.is_grid else f"cell(({row},{column}),{bits})."
-    yield from (f"crossing({cell_text(cell)})." for cell in sorted(network.crossings))
     yield from (f"loose_end({cell_text(cell)})." for cell in loose_ends(network))
+    yield from _marks(network)
+
+
+def _size(network: Network) -> str:
+    return "size({},{}).".format(*network.tiles.shape)
+
+
+def _marks(network: Network) -> Iterator[str]:
+    yield from (f"crossing({cell_text(cell)})." for cell in sorted(network.crossings))
     yield from (f"limit({cell_text(cell)},{steps})." for cell, steps in sorted(network.limits.items()))
 
 

@@ -9,11 +9,12 @@ import numpy as np
 from aspflat.heuristic.frontier import Frontier, empty_frontier
 from aspflat.heuristic.jit import Record, Records, entry, inlined, merged, record
 from aspflat.heuristic.prices import STRANDED, appraise, arrival_price
-from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
-from aspflat.heuristic.rng import Rng, new_rng, uniform
+from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, cells_to
+from aspflat.heuristic.rng import Rng, below, new_rng, uniform
 from aspflat.heuristic.routing import find_route, update_floor, write_route
 from aspflat.heuristic.runs import Runs, copy_run, empty_runs
 from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
+from aspflat.model.distances import UNREACHABLE
 from aspflat.model.network import Ints
 from aspflat.model.train import FOREVER
 
@@ -71,6 +72,7 @@ def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: in
         budget -= schedule.runs.heads[index].price - floor
         train, was_running = problem.trains[index], work.backup.heads[slot].arrives
         must_run = (grace != FOREVER and not train.unroutable) or (was_running and train.absent == STRANDED)
+        must_run &= train.stands_until == FOREVER
         if not fits or budget < 0 or (must_run and train.pinned > 0 and not schedule.runs.heads[index].arrives):
             install(problem, schedule, work.backup, 0, size)
             return slot
@@ -91,11 +93,24 @@ def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bo
     last = NONE if train.unroutable else find_route(problem, schedule, work.frontier, index, bound, False)
     if last != NONE and work.frontier.nodes[last].step > target.arrive_by:
         last = NONE
+    if last == NONE and train.stands_until < FOREVER:
+        train.got_to = _nearest_reached(problem, work, train)
     wait_early = uniform(work.rng) < problem.terms[0].depot_share
     if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last, wait_early):
         return False
     appraise(problem, schedule.runs, index)
     return reserve(problem, schedule, index, first_open(train))
+
+
+@inlined
+def _nearest_reached(problem: Problem, work: Workspace, train: Record) -> int:
+    nearest, least = NONE, UNREACHABLE
+    for place in range(work.frontier.query[0].nodes):
+        state = work.frontier.nodes[place].state
+        cells = cells_to(problem, train, train.stops, state) + below(work.rng, 8)
+        if cells < least:
+            nearest, least = state, cells
+    return nearest
 
 
 @inlined

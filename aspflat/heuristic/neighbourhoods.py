@@ -12,6 +12,7 @@ from aspflat.heuristic.rng import below, uniform
 from aspflat.heuristic.schedule import Schedule
 from aspflat.heuristic.sections import room_from
 from aspflat.model.distances import UNREACHABLE
+from aspflat.model.train import FOREVER
 
 KINDS = ("delay", "junction", "start")
 DELAY, JUNCTION, START = range(3)
@@ -32,7 +33,8 @@ def pick_seed(problem: Problem, schedule: Schedule, work: Workspace) -> int:
     seed, total, draw = NONE, 0.0, 0.0
     for index in range(len(problem.trains)):
         run, train = schedule.runs.heads[index], problem.trains[index]
-        if run.price > train.floor and _is_movable(problem, schedule, index):
+        is_wanted = run.price > train.floor and not (run.arrives and train.stands_until < FOREVER)
+        if is_wanted and _is_movable(problem, schedule, index):
             total += _urgency(problem.terms[0], train, run)
             if total > draw:  # Weighted reservoir sampling, with one random number for each change of mind.
                 seed, draw = index, total / (uniform(work.rng) + 1e-12)
@@ -178,6 +180,8 @@ def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     if run.arrives and uniform(work.rng) < 0.5:
         visit += below(work.rng, run.size - visit)
         state, step = visits[visit].state, max(visits[visit].step, problem.terms[0].now)
+    elif not run.arrives and train.got_to != NONE and uniform(work.rng) < 0.7:
+        state, step = train.got_to, LAST_STEP  # So late, only parked trains are in the way.
     elif train.pinned > 0:
         state, step = visits[visit].state, train.ready - 1
     else:

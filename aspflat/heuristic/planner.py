@@ -19,6 +19,7 @@ from aspflat.heuristic.pool import Stats, WorkerPool
 from aspflat.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, model_cost, set_prices
 from aspflat.heuristic.prioritized import PriorityPass, plan_in_order
 from aspflat.heuristic.problem import NONE, build_problem
+from aspflat.heuristic.repair import CollisionRepair
 from aspflat.heuristic.restarts import Restarts
 from aspflat.heuristic.runs import read_run
 from aspflat.heuristic.solution import Solution
@@ -67,6 +68,7 @@ class Planner:
         solution.load(Plan((Run(),) * len(instance.trains)))
         self._restarts = Restarts(solution)
         self._annealing = Annealing(solution, self._pool)
+        self._repair = CollisionRepair(solution)
         self._born, self._owed_to_annealing = time.monotonic(), 0.0
 
     def plan(self) -> Plan:
@@ -97,6 +99,10 @@ class Planner:
     def prioritize(self, deadline: float) -> None:
         """Plan the trains that have no run, in one priority order. It works on only while some on the map are stuck."""
         PriorityPass(self._solution, self._restarts.ordering).run(deadline, deadline)
+        repair = self._repair
+        while repair.is_needed and repair.fruitless_rounds < _REPAIR_ROUNDS and time.monotonic() < deadline:
+            if not repair.run(deadline, 1, 10):
+                break
         last_round = self.stats.rounds + _REPAIR_ROUNDS
         while self._solution.stuck.any() and self.stats.rounds < last_round and time.monotonic() < deadline:
             self._pool.batch(self._solution, deadline, 1, 10)
@@ -199,7 +205,9 @@ class Planner:
         """
         began = time.monotonic()
         ending = end - began < _LAST_PART * (end - self._born)
-        if self._owed_to_annealing <= 0 and not ending:
+        if self._repair.is_due(began - self._born):
+            self._repair.run(deadline, threads)
+        elif self._owed_to_annealing <= 0 and not ending:
             self._restarts.run(deadline, threads)
             patience = 4 if self._solution.price >= MISSING_TRAIN else 1
             self._owed_to_annealing += (time.monotonic() - began) * self._restarts.failures / patience

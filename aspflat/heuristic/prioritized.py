@@ -20,6 +20,8 @@ from aspflat.heuristic.solution import Solution
 from aspflat.model.train import FOREVER
 
 RETRIES = 30
+TRAINS_TO_RETRY = 400
+"""Before the episode, orders are tried until about so many trains were planned: a repair is quicker than more."""
 GRACE = 4
 """Steps for which a train on the map keeps its place while the trains before it are planned."""
 MEAGRE = 0.01
@@ -65,9 +67,9 @@ def varied(ordering: Ordering, left_out: NDArray[np.bool_], random: np.random.Ge
     )
 
 
-def plan_in_order(solution: Solution, order: Sequence[int], deadline: float) -> bool:
+def plan_in_order(solution: Solution, order: Sequence[int], deadline: float, tries: int = RETRIES) -> bool:
     """Replan these trains. One on the map that finds no way moves to the front, and all start again."""
-    for _ in range(RETRIES):
+    for _ in range(tries):
         failed = solution.replan(order, ANY_PRICE, GRACE, deadline)
         if failed == NONE:
             return True
@@ -109,7 +111,8 @@ class PriorityPass:
 
     def _set_going(self, order: list[int]) -> None:
         """If no order lets all trains on the map get going, each is planned round those that still stand."""
-        if not plan_in_order(self.solution, order, (time.monotonic() + self._deadline) / 2):
+        tries = RETRIES if self.solution.problem.terms["now"][0] else min(RETRIES, 1 + TRAINS_TO_RETRY // len(order))
+        if not plan_in_order(self.solution, order, (time.monotonic() + self._deadline) / 2, tries):
             self.solution.replan(order, ANY_PRICE, FOREVER, self._deadline)
 
     def _admit(self, waiting: np.ndarray, trip: np.ndarray) -> Iterator[None]:

@@ -51,6 +51,7 @@ TRAIN = record(
     origin="i4",  # Index of the visit to its start. The body of a train on the map comes before that.
     pinned="i4",  # How many visits have happened; 0 in the depot.
     ready="i4",  # The first step at which it can make its next visit.
+    stands_until="i4",  # Without a run, it holds its place up to this step: FOREVER, except in a repair.
     released="i4",  # What that is at first, by the timetable.
     weight="i8",  # How many times a step of its arrival counts, and a step of its lateness.
     late_weight="i8",
@@ -60,6 +61,7 @@ TRAIN = record(
     soonest="i4",  # When it would then arrive.
     floor_epoch="i4",
     unroutable="?",  # It found no route even when alone.
+    got_to="i4",  # In a repair, the state nearest to its goal that its last search in vain has reached, or NONE.
     failures="i4",  # Rounds that it has seeded since the last one that gained.
 )
 WAYPOINT = record(row="i4", due="i4", opens="i4")
@@ -185,7 +187,8 @@ def _trains(instance: Instance) -> Records:
     }
     for name, value in columns.items():
         trains[name] = [value(train) for train in instance.trains]
-    trains["released"] = trains["ready"]
+    trains["released"], trains["stands_until"] = trains["ready"], FOREVER
+    trains["got_to"] = NONE
     trains["number"] = np.arange(len(trains))
     trains["waypoints"] = np.cumsum(trains["stops"] + 1) - trains["stops"] - 1
     trains["via"] = np.cumsum(trains["points"]) - trains["points"]

@@ -50,7 +50,9 @@ def left_at(train: Record, run: Record, visits: Records, index: int, cars: int) 
     beyond = index + cars - run.size
     if beyond < 0:
         return visits[index + cars].step
-    if not run.arrives or train.at_goal == PARK or (train.at_goal == SHRINK and index == run.size - 1):
+    if not run.arrives:
+        return train.stands_until
+    if train.at_goal == PARK or (train.at_goal == SHRINK and index == run.size - 1):
         return FOREVER
     return visits[run.size - 1].step + beyond + 1
 

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aspflat.heuristic.group import ANY_PRICE, FREE, new_workspace, replan_group
-from aspflat.heuristic.jit import entry
+from aspflat.heuristic.jit import Records, entry
 from aspflat.heuristic.journal import catch_up
 from aspflat.heuristic.prices import appraise
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.heuristic.reservation_table import empty_table
-from aspflat.heuristic.runs import copy_runs, empty_runs, write_run
+from aspflat.heuristic.runs import Runs, copy_runs, empty_runs, write_run
 from aspflat.heuristic.schedule import Schedule, copy_schedule, reserve
 from aspflat.heuristic.threads import run_until
 from aspflat.model.distances import UNREACHABLE
@@ -128,11 +128,17 @@ class Solution:
         """A solution with a copy of the schedule. Another thread may work on it."""
         return self._with(copy_schedule(self.schedule))
 
-    def without(self, trains: ArrayLike) -> Solution:
-        """A second solution, on which these trains are left out."""
-        table = empty_table(len(self.schedule.table.timelines), len(self.schedule.table.holds))
-        other = self._with(Schedule(copy_runs(self.schedule.runs), table))
-        other.leave_out(trains)
+    def without(self, left_out: ArrayLike, trains: Records | None = None) -> Solution:
+        """A second solution, on which these trains are left out. It may have other records for the `trains`."""
+        other = self._unreserved(self.schedule.runs)
+        other.problem = other.problem if trains is None else other.problem._replace(trains=trains)
+        other.leave_out(left_out)
+        other.rebuild()
+        return other
+
+    def with_runs_of(self, source: Solution) -> Solution:
+        """A second solution with those of another's runs that fit this one's problem."""
+        other = self._unreserved(source.schedule.runs)
         other.rebuild()
         return other
 
@@ -153,6 +159,10 @@ class Solution:
         if overflowed := self._overflowed:
             self.rebuild()
         return widened or overflowed
+
+    def _unreserved(self, runs: Runs) -> Solution:
+        table = self.schedule.table
+        return self._with(Schedule(copy_runs(runs), empty_table(len(table.timelines), len(table.holds))))
 
     def _with(self, schedule: Schedule) -> Solution:
         other = copy.copy(self)

@@ -26,6 +26,12 @@ def levels(instance: Instance, objective: Objective) -> tuple[int, ...]:
     return tuple(level for level, needed in used.items() if needed)
 
 
+def level_name(objective: str, level: int) -> str:
+    time = {"makespan": "last arrival", "reward": "penalty, in tenths"}.get(objective, "sum of arrival steps")
+    names = {MISSING: "trains left out", STOPS: "stops not served", LATENESS: "lateness", TIME: time}
+    return names[level]
+
+
 def plan_cost(instance: Instance, objective: Objective, plan: Plan) -> Cost:
     return runs_cost(instance, objective, dict(enumerate(plan.runs)))
 

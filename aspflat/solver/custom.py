@@ -32,7 +32,8 @@ def solve_custom(
         raise InputError("--custom needs a Flatland instance: a grid has no actions to replay")
     answers, notes = list[tuple[float, str]](), list[str]()
     sources = list(map(Reader(notes.append).read, files))
-    worker, began = Worker(Problem(law, instance, settings.objective)), time.monotonic()
+    problem = Problem(law, instance, settings.objective)
+    worker, began = Worker(problem), time.monotonic()
     listener.on_stage("searching")
     try:
         with interruptible() as interrupted:
@@ -55,9 +56,7 @@ def solve_custom(
     objective, bound = settings.objective, free_running_bound(instance, settings.objective)
     if not answers:
         seconds["verify"] = 0
-        return Result(
-            summarize(instance, objective, None, None, lower_bound=bound, seconds=seconds, warnings=notes), None
-        )
+        return Result(summarize(problem, None, None, lower_bound=bound, seconds=seconds, warnings=notes), None)
     listener.on_stage("replaying")
     began, answer = time.monotonic(), answers[-1][1]
     with located(f"{files[0]}: in its answer set"):
@@ -65,7 +64,7 @@ def solve_custom(
     record = judge_actions(instance, actions)
     seconds["verify"] = time.monotonic() - began
     summary = summarize(
-        instance, objective, record.plan, plan_cost(instance, objective, record.plan), lower_bound=bound,
+        problem, record.plan, plan_cost(instance, objective, record.plan), lower_bound=bound,
         found_by="custom", verified=record.failure is None, failure=record.failure, seconds=seconds, warnings=notes,
     )  # fmt: skip
     return Result(summary, replace(record, answer=answer, summary=summary))

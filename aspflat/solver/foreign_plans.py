@@ -50,7 +50,7 @@ def _result(record: Record, certificate: Certificate | None, law: Law, objective
         else plan_cost(instance, objective, record.plan)
     )
     summary = summarize(
-        instance, objective, record.plan, cost,
+        Problem(law, instance, objective), record.plan, cost,
         found_by="file", verified=failure is None, failure=failure, seconds={"verify": time.monotonic() - began},
         reasons={index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states},
         warnings=law.warnings_for(instance, objective) + excused_waits(record),

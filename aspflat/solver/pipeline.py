@@ -78,7 +78,7 @@ def _conclude(
         if state.obstacle and not state.contradiction:
             warnings.append(state.obstacle)
         summary = summarize(
-            instance, settings.objective, None, None,
+            problem, None, None,
             lower_bound=state.lower_bound, seconds={**seconds, "verify": 0}, warnings=warnings,
         )  # fmt: skip
         return Result(summary | _no_plan(instance, state) | state.report.summary(), None)
@@ -94,7 +94,7 @@ def _conclude(
         except Abandoned as reason:
             warnings.append(f"the plan could not be replayed: {reason}")
     summary = summarize(
-        instance, settings.objective, best.plan, best.cost,
+        problem, best.plan, best.cost,
         lower_bound=state.lower_bound, proof=state.proof, found_by=state.found_by,
         verified=verified, failure=failure, seconds={**seconds, "verify": time.monotonic() - began},
         reasons=reasons, warnings=warnings,

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from aspflat.asp.problem import Problem
 from aspflat.formats.folder import write_folder
 from aspflat.formats.reading import PathLike
 from aspflat.model.actions import Actions
@@ -59,8 +60,7 @@ class Result:
 
 
 def summarize(
-    instance: Instance,
-    objective: Objective,
+    problem: Problem,
     plan: Plan | None,
     cost: Cost | None,
     *,
@@ -74,6 +74,7 @@ def summarize(
     warnings: Iterable[str] = (),
 ) -> dict[str, Any]:
     """The keys that every command's summary has. `reasons` says why trains are left out, where the caller knows."""
+    instance, objective = problem.instance, problem.objective
     if cost is not None and lower_bound is not None and cost < lower_bound:
         lower_bound = proof = None  # Bounds are for lawful plans: not for episodes, or for actions that fail.
     pairs = list(zip(instance.trains, plan.runs, strict=True)) if plan else []
@@ -85,6 +86,7 @@ def summarize(
         "status": status,
         "objective": objective,
         "cost": cost and list(cost),
+        "levels": problem.law.level_names(instance, objective),
         "lower_bound": lower_bound and list(lower_bound),
         "gap": gap(cost, lower_bound),
         "proof": proof,

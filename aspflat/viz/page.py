@@ -15,7 +15,7 @@ import numpy as np
 
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
-from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, levels
+from aspflat.model.objective import level_name, levels
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.record import Record
@@ -24,7 +24,6 @@ from aspflat.viz.program import Program
 from aspflat.viz.scene import Scene
 
 _SCRIPTS = ("model.js", "restrictions.js", "scenery.js", "map.js", "charts.js", "panel.js", "main.js")
-_TIME_NAMES = {"makespan": "last arrival", "reward": "penalty, in tenths"}
 
 
 def page(program: Program, scene: Scene) -> bytes:
@@ -133,9 +132,7 @@ def _waits(instance: Instance, train: Train, run: Run) -> Iterator[tuple[int, in
 
 def _level_names(record: Record) -> list[str]:
     objective = record.summary.get("objective", "punctuality")
-    time = _TIME_NAMES.get(objective, "sum of arrival steps")
-    names = {MISSING: "trains left out", STOPS: "stops not served", LATENESS: "lateness", TIME: time}
-    return [names[level] for level in levels(record.instance, objective)]
+    return [level_name(objective, level) for level in levels(record.instance, objective)]
 
 
 def _cells(network: Network, states: Sequence[int]) -> list[int]:

@@ -36,5 +36,5 @@ key((1,1),"►","#D55E00","state with a choice")   :- kind(_,_,choice).
 % On a grid a train may go from any free cell to each of its free neighbours.
 
 disc(states(plain),Cell,(0,0),4)          :- open(Cell).
-line(links(plain),(Y,X),(0,0),(40*V,40*U)) :- open((Y,X)), vector((e;s),V,U), open((Y+V,X+U)).
+line(links(plain),Cell,(0,0),(40*V,40*U)) :- _joins(Cell,Way,_), vector(Way,V,U).
 key((1,0),"●","#0072B2","free cell, linked both ways to its neighbours") :- open(_).

@@ -51,13 +51,14 @@ class Model(ABC):
         self.shot = 0
         self.grounding_seconds = 0.0
         self._tags: dict[int, clingo.Symbol] = {}
+        self._track: set[str] = set()
 
     @cached_property
     def control(self) -> clingo.Control:
         """The multi-shot encoding, with its base part grounded on the instance."""
         control = self.problem.law.search_control(self.problem.objective, self.options)
         self._load(control, [statement.tree for statement in self.problem.law.module(self.encoding)])
-        control.add(self.terms.facts + self.terms.objective_facts(self.problem.objective))
+        control.add(self._base_facts())
         control.ground([("base", [])])
         return control
 
@@ -134,6 +135,12 @@ class Model(ABC):
     def _prepare(self) -> None:  # noqa: B027
         """What comes between grounding and solving."""
 
+    def _base_facts(self) -> str:
+        """For a new Control. Unless the law needs the whole map, each shot adds the track that it can reach."""
+        self._track.clear()
+        facts = self.terms.facts if self.problem.law.reads_map else self.terms.facts_without_map
+        return facts + self.terms.objective_facts(self.problem.objective)
+
     def _load(self, control: clingo.Control, trees: list[AST]) -> None:
         add_to(control, trees)
 
@@ -159,6 +166,9 @@ class Model(ABC):
             if soonest is None or new == self.instance.horizon:
                 facts.append(f"final({name},{tag}).")
             facts += self._train_facts(index, old, new, tag, index not in before)
+            if not self.problem.law.reads_map:
+                states = (window.train.start, *window.train.body, *window.states(old, new))
+                facts.append(self.terms.track_facts(states, self._track))
         return "".join(facts)
 
     def _seed_facts(self, index: int) -> list[str]:

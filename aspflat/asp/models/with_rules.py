@@ -28,7 +28,7 @@ class _WithRules(Model):
     def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
         problem, law = self.problem, self.problem.law
         end = last_step(problem, max(horizons.values(), default=0))
-        facts = [self.terms.facts, self.terms.objective_facts(problem.objective), f"guided. last_step({end})."]
+        facts = [self._base_facts(), f"guided. last_step({end})."]
         self.control = law.search_control(problem.objective, self.options)
         statements = _statements(law.program, self.name)
         self._load(self.control, [s.tree for s in statements if not (s.is_constraint and s.place in self.waived)])

@@ -20,7 +20,7 @@ from aspflat.formats.asp_control import Control
 from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.objective import Objective, levels
+from aspflat.model.objective import Objective, level_name, levels
 
 _SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain", "--sat-prepro=no")
 """With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
@@ -84,12 +84,25 @@ class Law:
         words = set() if self.is_bundled else self.program.words
         return words is not None and words <= ORDER_WORDS
 
+    @property
+    def reads_map(self) -> bool:
+        """Otherwise a program needs only the track that its trains can reach."""
+        return self.has_files and self.program.reads_map
+
     def module(self, name: str) -> list[Statement]:
         return self.program.module(name) if self.encodings.copies else list(self.encodings.statements(name))
 
     def levels(self, instance: Instance, objective: Objective) -> tuple[int, ...]:
         """The priorities that a cost lists, most important first."""
         return tuple(sorted({*levels(instance, objective), *self.extra_levels}, reverse=True))
+
+    def level_names(self, instance: Instance, objective: Objective) -> list[str]:
+        """What each entry of a cost counts."""
+        own = {level: level_name(objective, level) for level in levels(instance, objective)}
+        yours = {level: f"your costs at priority {level}" for level in self.extra_levels}
+        return [
+            " and ".join(n[level] for n in (own, yours) if level in n) for level in self.levels(instance, objective)
+        ]
 
     def widened(self, cost: tuple[int, ...], instance: Instance, objective: Objective) -> tuple[int, ...]:
         """An objective's cost, with zeros at the levels that only the user's weak constraints have."""

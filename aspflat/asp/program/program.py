@@ -114,6 +114,14 @@ class Program:
         return [statement for statement in defining if not statement.mentions & self.dynamic]
 
     @cached_property
+    def reads_map(self) -> bool:
+        """Whether the user's statements may look at track that no train comes near."""
+        of_the_map = dependents(
+            (s for s in self.static if s in self.core), {("cell", 2), ("free", 1), ("loose_end", 1)}
+        )
+        return self.altered or not self.encodings.searches_alike or any(s.mentions & of_the_map for s in self.own)
+
+    @cached_property
     def about_trains(self) -> set[Signature]:
         """The predicates of the law and of the instance whose first argument is a train."""
         found = (atom for statement in Encodings().statements(TOP) for atom in atoms(statement.tree))

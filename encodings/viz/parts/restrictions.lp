@@ -14,9 +14,9 @@ _out_of_use(Cell,From,To)     :- closed(Cell,From,To), not _set_apart.
 
 pen(sections,7,"#E3D7F2",0; section_ends,27,"#7B52AB",2+B) :- bold(B).
 square(sections,Cell,20) :- _in_section(_,Cell,_).
-line(section_ends,(Y,X),(20*V-18*U,20*U-18*V),(20*V+18*U,20*U+18*V))
-    :- _in_section(Name,(Y,X),Trains), vector(Way,V,U), land((Y+V,X+U)), not _in_section(Name,(Y+V,X+U),Trains),
-       1 { exit((Y,X),_,Way); free((Y,X)) }.
+_beyond((Y,X),V,U,(Y+V,X+U)) :- _in_section(Name,(Y,X),Trains), vector(Way,V,U), not _in_section(Name,(Y+V,X+U),Trains),
+                                1 { exit((Y,X),_,Way); free((Y,X)) }.
+line(section_ends,Cell,(20*V-18*U,20*U-18*V),(20*V+18*U,20*U+18*V)) :- _beyond(Cell,V,U,Other), land(Other).
 
 _few_sections :- #count{ Name : _in_section(Name,_,_) } <= 3.
 key((5,3),"■","#E3D7F2",("section",Name,"for",Trains)) :- _in_section(Name,Cell,Trains), seen(Cell), _few_sections.

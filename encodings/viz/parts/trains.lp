@@ -12,7 +12,8 @@ role(T,K,car)  :- car(T,K,_), K > 0.
 
 room(T,B)  :- car(T,0,_), bold(B).
 room(T,1)  :- car(T,1,_).
-room(T,D)  :- stands(T,0,(Y,X)), bold(B), D = 1..B-1, V = -D..D, U = -D..D, covered((Y+V,X+U)), (V,U) != (0,0).
+room(T,D)  :- _around(T,D,Cell), covered(Cell).
+_around(T,D,(Y+V,X+U)) :- stands(T,0,(Y,X)), bold(B), D = 1..B-1, V = -D..D, U = -D..D, (V,U) != (0,0).
 scale(T,Z) :- car(T,0,_), Z = #min{ D : room(T,D) }.
 
 % The corners are turned and magnified to make the shapes, and couplings join these.
