@@ -24,6 +24,15 @@ news: list[Any] = [None]
 """In the worker's process: what it was last told."""
 
 
+fed: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+
+def feed() -> Iterator[Any]:
+    """In the worker's process: all that it is fed, as it comes. This never ends."""
+    while True:
+        yield fed.get()
+
+
 def latest_news() -> Any:
     return news[0]
 
@@ -70,6 +79,13 @@ class Worker:
         """Leave something for the running task to find with `latest_news`."""
         self.warm_up()
         self._send("news", news)
+
+    def feed(self, item: object) -> None:
+        self._send("item", item)
+
+    def all_results(self) -> Iterator[Any]:
+        while self.busy:
+            yield from self.results(wait=0.02)
 
     def results(self, wait: float = 0) -> Iterator[Any]:
         """What the task has produced since the last call, after waiting at most this long for the first of it."""

@@ -17,7 +17,7 @@ from typing import Any
 
 import psutil
 
-from aspflat.asp.worker import Abandoned, news
+from aspflat.asp.worker import Abandoned, fed, news
 from aspflat.formats.asp_control import Control, cause_of
 from aspflat.model.errors import InputError
 
@@ -71,7 +71,7 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
             if kind == "news":
                 news[0] = value
             else:
-                orders.put(value)
+                (fed if kind == "item" else orders).put(value)
     except (EOFError, pickle.UnpicklingError):
         os._exit(0)
     except BaseException:

@@ -50,15 +50,31 @@ def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> C
 
 def answer_set(problem: Problem, plan: Plan, steps: range, guess: Guess = None) -> tuple[Evaluation, str]:
     """The evaluation of these steps of the plan, and the shown atoms as facts."""
-    with _evaluator(problem, plan, steps, shown=True).evaluated(plan, guess=guess) as (evaluation, found):
+    return shown_by(_evaluator(problem, plan, steps, shown=True), problem.law.program, plan, guess)
+
+
+def shown_by(evaluator: Evaluator, program: Program, plan: Plan, guess: Guess) -> tuple[Evaluation, str]:
+    with evaluator.evaluated(plan, guess=guess) as (evaluation, found):
         answer = as_facts(found.symbols(shown=True)) if found else ""
-    return evaluation, _PRIVATE_NAME.sub(r"\1", answer) if problem.law.program.own else answer
+    return evaluation, _PRIVATE_NAME.sub(r"\1", answer) if program.own else answer
+
+
+def with_shows(program: Program) -> list[Statement]:
+    """The user's statements. Without any #show, all predicates that they define are shown."""
+    if len(without_shows(program.own)) < len(program.own):
+        return program.own
+    shows = (ast.ShowSignature(NOWHERE, name, arity, 1) for name, arity in sorted(program.helpers))
+    return program.own + [Statement(show, "") for show in shows]
+
+
+def actions_in(instance: Instance, answer: str) -> Actions:
+    index_of = {str(train.id): index for index, train in enumerate(instance.trains)}
+    orders = _ACTION.findall(answer)
+    return {(index_of[name], int(step)): intern(action) for name, action, step in orders if name in index_of}
 
 
 def certificate_of(instance: Instance, evaluation: Evaluation, answer: str) -> Certificate:
     index_of = {str(train.id): index for index, train in enumerate(instance.trains)}
-    orders = (match.groups() for match in _ACTION.finditer(answer))
-    actions = {(index_of[name], int(step)): intern(action) for name, action, step in orders if name in index_of}
     claims = defaultdict(list)
     for name, stretch, step in (match.groups() for match in _CLAIM.finditer(answer)):
         claims[stretch].append((int(step), index_of.get(name, -1), name))
@@ -67,7 +83,7 @@ def certificate_of(instance: Instance, evaluation: Evaluation, answer: str) -> C
         for stretch, visitors in claims.items()
         for (_, _, first), (step, _, second) in pairwise(sorted(visitors))
     )
-    return Certificate(evaluation, answer + "".join(handovers), actions)
+    return Certificate(evaluation, answer + "".join(handovers), actions_in(instance, answer))
 
 
 def evaluate_law(problem: Problem, plan: Plan, guess: Guess) -> Evaluation:
@@ -82,10 +98,7 @@ def _statements(program: Program, shown: bool) -> tuple[Statement, ...]:
     core = [s for s in program.core if program.alters_costs or not s.is_weak]
     core = [one for statement in core for one in given(statement, check_bounds=program.altered)]
     core += program.module("engine/given.lp")
-    own = program.own
-    if shown and len(without_shows(own)) == len(own):
-        shows = (ast.ShowSignature(NOWHERE, name, arity, 1) for name, arity in sorted(program.helpers))
-        own = own + [Statement(show, "") for show in shows]
+    own = with_shows(program)
     if not shown:
         core, own = without_shows(core), without_shows(own)
     handover = [s for s in program.module("handover.lp") if shown and ("handover", 4) not in s.defines]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from aspflat.checks.checker import check_plan
@@ -12,10 +13,15 @@ from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Failure, Record
+from aspflat.model.train import FOREVER
 
 if TYPE_CHECKING:
-    from aspflat.asp.problem import Problem
     from aspflat.simulator.replay import Replay
+
+
+Parts = Iterable[tuple[int, Actions]]
+"""Actions in the order of their steps. With each part comes the step before which all are then known."""
+_STEPS_BETWEEN_NEWS = 20
 
 
 def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bool = False) -> Failure | None:
@@ -23,12 +29,15 @@ def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bo
 
     `may_leave_early` lets a train leave a stop before its earliest departure, which the reward objective allows.
     """
-    replayed = None if instance.network.is_grid else _compare(instance, plan, actions)
-    return _first(replayed, check_plan(instance, plan, may_leave_early))
+    events = verifying(instance, plan, [(FOREVER, actions)], may_leave_early)
+    return next((event for event in events if isinstance(event, Failure)), None)
 
 
-def verify_solution(problem: Problem, plan: Plan, actions: Actions) -> Failure | None:
-    return verify(problem.instance, plan, actions, problem.objective == "reward")
+def verifying(instance: Instance, plan: Plan, parts: Parts, may_leave_early: bool) -> Iterator[float | Failure]:
+    """Like `verify`: now and then the share of the plan that has been replayed, and at last the failure, if any."""
+    checked = check_plan(instance, plan, may_leave_early)
+    replayed = None if instance.network.is_grid else (yield from _compare(instance, plan, iter(parts)))
+    yield from filter(None, [_first(replayed, checked)])
 
 
 def judge_actions(instance: Instance, actions: Actions) -> Record:
@@ -49,27 +58,34 @@ def judge_actions(instance: Instance, actions: Actions) -> Record:
     return Record(instance, plan, actions, summary={"reward": replay.reward()}, failure=failure)
 
 
-def _replay(instance: Instance, actions: Actions) -> Replay:
+def _replay(instance: Instance, actions: Actions, scored: bool = True) -> Replay:
     from aspflat.simulator.replay import Replay  # Grids are judged without loading Flatland.
 
-    return Replay(instance, actions)
+    return Replay(instance, actions, scored)
 
 
 def _first(*failures: Failure | None) -> Failure | None:
     return min(filter(None, failures), key=lambda failure: failure.step, default=None)
 
 
-def _compare(instance: Instance, plan: Plan, actions: Actions) -> Failure | None:
+def _compare(
+    instance: Instance, plan: Plan, parts: Iterator[tuple[int, Actions]]
+) -> Generator[float, None, Failure | None]:
     """Every head must be where the plan says after every step, and must really stand where it serves a stop."""
     entering: dict[int, dict[int, int]] = defaultdict(dict)
     for train, run in enumerate(plan.runs):
         for visit, step in enumerate(run.steps):
             entering[step][train] = visit
-    replay = _replay(instance, actions)
+    replay, known, last = _replay(instance, {}, scored=False), 0, max(entering, default=0)
     expected = [at.state for at in replay.positions]
-    for step in range(1, max(entering, default=0) + 1):
+    for step in range(1, last + 1):
         if instance.horizon is not None and step > instance.horizon:
             return None  # The checker names the train that runs past the episode's end.
+        while known <= step:
+            known, actions = next(parts)
+            replay.add(actions)
+        if step % _STEPS_BETWEEN_NEWS == 0:
+            yield step / last
         replay.advance()
         for train, visit in entering[step].items():
             expected[train] = plan.runs[train].states[visit]

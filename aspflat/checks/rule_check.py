@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from clingo import HeuristicType, Symbol
+from clingo import HeuristicType, Symbol, ast
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.program import Program
@@ -16,8 +16,9 @@ from aspflat.asp.program.rewriting import VIOLATED
 from aspflat.asp.program.statement import Statement, needed, without_shows
 from aspflat.asp.terms import terms_of
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
-from aspflat.checks.certify import evaluate_law
+from aspflat.checks.certify import evaluate_law, shown_by, with_shows
 from aspflat.checks.evaluation import Evaluation, Evaluator, Guess
+from aspflat.formats.asp_trees import NOWHERE
 from aspflat.model.network import Cell
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo, TabooKind
@@ -52,6 +53,17 @@ def evaluate_rules(
         return evaluation
 
 
+def answer_of_rules(problem: Problem, plan: Plan, guess: Guess) -> tuple[Evaluation, str]:
+    """What rules that use only the vocabulary add to the law's answer set: their evaluation, and their shown atoms."""
+    program, facts = (
+        problem.law.program,
+        _facts(problem, dict(enumerate(plan.runs)), last_step(problem, plan.makespan), None),
+    )
+    own = [*with_shows(program), Statement(ast.ShowSignature(NOWHERE, "", 0, 1), "")]
+    statements = (*needed(_fixed(program) + program.module("engine/screen.lp"), own), *own)
+    return shown_by(Evaluator(problem, statements, facts), program, plan, guess)
+
+
 def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[Cell] | None) -> list[Taboo]:
     """With the probed trains taken out of the plan: when does each atom break a rule?"""
     terms, program = terms_of(problem.instance), problem.law.program
@@ -77,8 +89,11 @@ def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collectio
 @lru_cache(maxsize=4)
 def rule_statements(program: Program) -> tuple[Statement, ...]:
     own = without_shows(program.own)
-    fixed = [s for s in without_shows(program.core) if not s.mentions & program.dynamic and s.is_definition]
-    return (*needed(fixed + program.module("engine/probes.lp"), own), *own)
+    return (*needed(_fixed(program) + program.module("engine/probes.lp"), own), *own)
+
+
+def _fixed(program: Program) -> list[Statement]:
+    return [s for s in without_shows(program.core) if not s.mentions & program.dynamic and s.is_definition]
 
 
 def _atom(probe: Probe) -> str:

@@ -14,19 +14,22 @@ _TURNS = {"move_left": -1, "move_right": 1}
 
 
 class Replay(Simulation):
-    def __init__(self, instance: Instance, actions: Actions) -> None:
-        super().__init__(instance)
+    def __init__(self, instance: Instance, actions: Actions, scored: bool = True) -> None:
+        super().__init__(instance, scored=scored)
         self._actions: dict[int, dict[int, str]] = defaultdict(dict)
-        for (train, step), action in actions.items():
-            if action != "do_nothing":
-                self._actions[step][train] = action
-        self.last_action = max(self._actions, default=-1)
+        self.last_action = -1
+        self.add(actions)
         self.awake = {index for index, train in enumerate(instance.trains) if train.on_map}
         """The trains that took part in the last step. The others have arrived, or have not been told anything yet."""
         self._before: dict[int, Position] = {}
 
+    def add(self, actions: Actions) -> None:
+        for (train, step), action in actions.items():
+            if action != "do_nothing":
+                self._actions[step][train], self.last_action = action, max(self.last_action, step)
+
     def advance(self) -> None:
-        """Play the next step."""
+        """Play the next step. The actions of the one after it must be known too."""
         self.awake.update(self._actions[self.now], self._actions[self.now + 1])
         self._before = {train: self.positions[train] for train in self.awake if not self.positions[train].arrived}
         self.awake = set(self._before)

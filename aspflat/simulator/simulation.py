@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from flatland.envs.rail_env import RailEnv
 from flatland.envs.rail_env_action import RailEnvActions
+from flatland.envs.rewards import Rewards
 
 from aspflat.model.actions import ACTIONS
 from aspflat.model.instance import Instance
@@ -45,16 +46,25 @@ class _LeanEnv(RailEnv):
         return {}
 
 
-class Simulation:
-    """Trains break down only if there is a `seed`."""
+class _NoRewards(Rewards):
+    def step_reward(self, *_: object, **__: object) -> float:
+        return 0.0
 
-    def __init__(self, instance: Instance, seed: int | None = None) -> None:
+    cumulate = step_reward
+
+
+class Simulation:
+    """Trains break down only if there is a `seed`. An episode that is not `scored` is quicker, and has no reward."""
+
+    def __init__(self, instance: Instance, seed: int | None = None, scored: bool = True) -> None:
         self.instance = instance
         self.now = 0
         self.outages: list[Outage] = []
         self.forced_stops = 0
         self._env = build_env(instance, seed, _LeanEnv)
         self._agents = self._env.agents
+        if not scored:
+            self._env.rewards = _NoRewards()
         self._observer = Observer(instance.network)
         self.positions = [self._observer.position(agent) for agent in self._agents]
         self._visits = [[] if at.state == DEPOT else [(at.state, 0)] for at in self.positions]

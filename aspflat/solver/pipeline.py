@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import sys
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +12,13 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.checks.deadlock import named
-from aspflat.checks.replay import verify_solution
+from aspflat.checks.replayer import Replayer
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.slices import certify_in_slices
-from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
-from aspflat.model.record import Failure, Record
+from aspflat.model.record import Record
 from aspflat.solver.free_running import runs_alone
 from aspflat.solver.interrupts import interruptible
 from aspflat.solver.portfolio import search
@@ -44,7 +43,8 @@ def solve_instance(
         with interruptible() as interrupted:
             state = search(problem, settings, worker, listener, interrupted)
         seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
-        return _conclude(problem, settings, worker, state, seconds, warnings, interrupted())
+        with closing(Replayer(problem, state.best.plan if state.best else Plan(()))) as replayer:
+            return _conclude(problem, settings, worker, replayer, state, seconds, warnings, interrupted())
     finally:
         worker.stop()
 
@@ -53,6 +53,7 @@ def _conclude(
     problem: Problem,
     settings: Settings,
     worker: Worker,
+    replayer: Replayer,
     state: SearchState,
     seconds: dict[str, Any],
     warnings: list[str],
@@ -60,11 +61,17 @@ def _conclude(
 ) -> Result:
     instance, best, began = problem.instance, state.best, time.monotonic()
     warnings = [*warnings, *["the search was interrupted"] * interrupted]
-    certificate = None
+    certificate, last_step = None, max(1, best.plan.makespan if best else 0)
+
+    def on_slice(steps: range, answer: str) -> None:
+        state.listener.on_stage(f"certifying, {min(1, steps.stop / last_step):.0%}")
+        if settings.verify:
+            replayer.take(steps, answer)
+
     if best:
         state.listener.on_stage("certifying")
         try:
-            certificate = certify_in_slices(problem, best.plan, worker, settings.cores, best.chosen)
+            certificate = certify_in_slices(problem, best.plan, worker, settings.cores, best.chosen, on_slice)
             state.broken = certificate.violations
             warnings += certificate.evaluation.warnings
             state.report.note_evaluation(certificate.evaluation)
@@ -87,7 +94,9 @@ def _conclude(
     if settings.verify:
         state.listener.on_stage("replaying")
         try:
-            failure = _replay(problem, worker, best.plan, certificate.actions)
+            failure = replayer.finish(
+                certificate.actions, worker, lambda done: state.listener.on_stage(f"replaying, {done:.0%}")
+            )
             verified = failure is None
         except KeyboardInterrupt:
             warnings.append("the replay was interrupted")
@@ -102,14 +111,6 @@ def _conclude(
     summary |= {"repairs": state.repairs, **state.report.summary()}
     record = Record(instance, best.plan, certificate.actions, certificate.answer, summary, state.history)
     return Result(summary, replace(record, failure=failure))
-
-
-def _replay(problem: Problem, worker: Worker, plan: Plan, actions: Actions) -> Failure | None:
-    """Importing Flatland patches msgpack for the whole process. So that is left to the worker, if nobody has yet."""
-    if "flatland.envs.persistence" in sys.modules:
-        worker.stop()
-        return verify_solution(problem, plan, actions)
-    return worker.call(lambda: False, verify_solution, plan, actions)
 
 
 def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:
