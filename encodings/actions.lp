@@ -23,5 +23,7 @@ action(train(T),wait,Step-1)   :- wait(T,(Cell,_Heading),_Carry,Step,k), not fre
 action(train(T),Action,From..To-1) :- symmetric(State), head(T,State,From,To,k), creeps(State,Action).
 action(train(T),Action,0..To-1)    :- on_map(T), origin(T,State), head(T,State,0,To,k), creeps(State,Action).
 
+enters(T,Cell,Heading,Step) :- visit(T,(Cell,Heading),_Carry,Step,k).
+
 #show action/3.
-#show enters(T,Cell,Heading,Step) : visit(T,(Cell,Heading),_Carry,Step,k).
+#show enters/4.

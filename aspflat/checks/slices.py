@@ -26,7 +26,7 @@ from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 
 _MOST_WORKERS = 2
-_SMALL_PLAN, _SLICE = 20_000, 150_000
+_SMALL_PLAN, _SLICE = 20_000, 320_000
 """In moves and waits. Each takes the grounder up to 3 kB."""
 
 
