@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from aspflat.asp.models.horizons import Shot, shots
 from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
+from aspflat.asp.models.threads import side_by_side
 from aspflat.asp.problem import Problem
 from aspflat.model.objective import Cost, combined, free_running_bound, runs_cost
 from aspflat.model.occupancy import clashes, meets_closure
@@ -16,6 +17,7 @@ from aspflat.model.plan import Plan, Run
 
 _SMALL = 5
 """Above this many trains, solving costs more than a needless merge does."""
+_MERGES_A_CORE = 2
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ class _Group:
     horizons: dict[int, int] = field(default_factory=dict)
     runs: dict[int, Run] = field(default_factory=dict)
     model: Model | None = None
+    elsewhere: dict[int, int] = field(default_factory=dict)
+    """For each train, the delay that is proved for those groups within this one that it was not part of."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,14 @@ class Refuted:
     cost: Cost
 
 
-Event = Shot | Bound | Incumbent | Contradiction | Refuted
+@dataclass(frozen=True)
+class Busy:
+    """From now on the prover uses so many cores."""
+
+    cores: int
+
+
+Event = Shot | Bound | Incumbent | Contradiction | Refuted | Busy
 
 
 class Prover:
@@ -61,13 +72,15 @@ class Prover:
         new_model: Callable[[Problem], Model],
         best: Callable[[], Incumbent | None],
         violations: Callable[[Problem, Plan], tuple[list[tuple[int, ...]], Cost]],
+        cores: Callable[[], int] = lambda: 1,
     ) -> None:
         """`best` gives the best plan known so far, whoever found it.
 
         `violations` gives the sets of trains that break a user's rule together in a plan, and the plan's cost.
+        `cores` says how many groups may be solved at once.
         """
         self._problem, self._instance, self._objective = problem, problem.instance, problem.objective
-        self._new_model, self._best, self._violations = new_model, best, violations
+        self._new_model, self._best, self._violations, self._cores = new_model, best, violations, cores
         self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
         # A user's weak constraints need not add up over groups.
         self._additive = not problem.law.extra_levels
@@ -82,10 +95,9 @@ class Prover:
         if self._groups and not (decompose and self._additive):
             self._groups = [self._free_running(list(range(len(self._groups))))]
         while True:
-            for group in [group for group in self._groups if not group.runs]:
-                yield from self._solve(group)
-                if not group.runs:
-                    return
+            yield from self._solve_all([group for group in self._groups if not group.runs])
+            if not all(group.runs for group in self._groups):
+                return
             runs = {index: run for group in self._groups for index, run in group.runs.items()}
             plan = Plan(tuple(runs[index] for index in range(len(runs))))
             conflicts, cost = self._conflicts(plan)
@@ -96,7 +108,32 @@ class Prover:
                 return
             if self._best() is None and self._problem.law.is_bundled:
                 yield from self._without(plan, conflicts)
-            self._merge(self._entangled(conflicts))
+            for groups in self._independent_merges(conflicts):
+                self._merge(groups)
+
+    def _solve_all(self, groups: list[_Group]) -> Iterator[Event]:
+        """Up to the first that has no plan."""
+        threads = min(self._cores(), len(groups))
+        if threads > 1:
+            yield Busy(threads)
+            yield from side_by_side(map(self._solve, sorted(groups, key=lambda group: -len(group.trains))), threads)
+            yield Busy(1)
+        for group in groups if threads <= 1 else ():
+            yield from self._solve(group)
+            if not group.runs:
+                return
+
+    def _independent_merges(self, conflicts: list[tuple[int, ...]]) -> list[list[_Group]]:
+        """With cores to spare, further conflicts among other groups are taken on too."""
+        merges, cores = [self._entangled(conflicts)], self._cores()
+        while cores > 1 and len(merges) < _MERGES_A_CORE * cores:
+            taken = {index for groups in merges for group in groups for index in group.trains}
+            conflicts = [trains for trains in conflicts if taken.isdisjoint(trains)]
+            more = self._entangled(conflicts) if conflicts else self._groups
+            if any(group.trains[0] in taken for group in more):
+                break
+            merges.append(more)
+        return merges
 
     def _free_running(self, trains: list[int]) -> _Group:
         least = free_running_bound(self._instance, self._objective, trains)
@@ -110,7 +147,7 @@ class Prover:
         best = self._best()
         model.seed = best.plan if best else None
         joining = {index: group.horizons.get(index) for index in group.trains if index not in model.horizons}
-        with closing(shots(model, joining, lambda: self._ceiling(group))) as events:
+        with closing(shots(model, joining, lambda: self._ceiling(group), elsewhere=group.elsewhere)) as events:
             for event in events:
                 group.horizons = dict(model.horizons)
                 if isinstance(event, Shot):
@@ -184,7 +221,16 @@ class Prover:
         largest = max(groups, key=lambda group: (group.model is not None, len(group.trains)))
         merged = _Group([index for group in groups for index in group.trains], self._sum(groups), model=largest.model)
         merged.horizons = {index: horizon for group in groups for index, horizon in group.horizons.items()}
+        delays = {group: self._delay(group) for group in groups}
+        for group in groups:
+            others = sum(delays.values()) - delays[group]
+            merged.elsewhere |= {index: group.elsewhere.get(index, 0) + others for index in group.trains}
         self._groups = [group for group in self._groups if group not in groups] + [merged]
+
+    def _delay(self, group: _Group) -> int:
+        """How far the group's bound lies above free running, if that is at the last level alone."""
+        bound, least = group.bound.over_loop_free_routes, self._free_running(group.trains).bound.over_all_plans
+        return bound[-1] - least[-1] if bound[:-1] == least[:-1] else 0
 
     def _sum(self, groups: list[_Group]) -> Bound:
         if len(groups) == 1:

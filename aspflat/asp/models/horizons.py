@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 
@@ -35,15 +36,17 @@ def shots(
     joining: Mapping[int, int | None],
     ceiling: Callable[[], Cost | None],
     most_positions: int = MOST_POSITIONS,
+    elsewhere: Mapping[int, int] | None = None,
 ) -> Generator[Shot | Cost, None, None]:
     """Add the `joining` trains and go on until no train overflows or no answer set is left.
 
     A train joins at the horizon given, or else at the model's first.
     Between the shots come the lower bounds that clingo reaches on the way.
-    `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons.
+    `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons. So does, for
+    each train, the delay that is proved `elsewhere`: for groups of the model's trains that it is not part of.
     """
-    spare = _spare_delay(model, joining, ceiling())
-    horizons = {index: horizon or _next(model, index, spare) for index, horizon in joining.items()}
+    spare, taken = _spare_delay(model, joining, ceiling()), Counter(elsewhere)
+    horizons = {index: horizon or _next(model, index, spare - taken[index]) for index, horizon in joining.items()}
     while horizons:
         grounded = model.grounding_seconds
         if model.estimate({**model.horizons, **horizons}) > most_positions:
@@ -55,7 +58,9 @@ def shots(
         times = model.grounding_seconds - grounded, time.monotonic() - began
         yield Shot(model.name, model.shot, delays, model.size, *times, answer)
         spare = _spare_delay(model, (), ceiling())
-        horizons = {index: _next(model, index, spare) for index in (answer.overflowing if answer else ())}
+        horizons = {
+            index: _next(model, index, spare - taken[index]) for index in (answer.overflowing if answer else ())
+        }
 
 
 def _delay(model: Model, index: int) -> int:
@@ -69,12 +74,12 @@ def _next(model: Model, index: int, spare: float) -> int:
 
 
 def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:
-    """A delay that no train has in a plan below the ceiling. Too small a figure would cost shots, never a proof."""
+    """The most delay that a train has in a plan below the ceiling. Too little would cost shots, never a proof."""
     instance, objective = model.instance, model.problem.objective
     floor = free_running_bound(instance, objective, {*model.horizons, *joining})
     if ceiling is None or objective in ("makespan", "reward") or ceiling[:-1] != floor[:-1]:
         return math.inf
-    return ceiling[-1] - floor[-1]
+    return ceiling[-1] - floor[-1] - 1
 
 
 def _long_enough(model: Model) -> float:
