@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 
+from aspflat.asp.models.bypass import Bypass
 from aspflat.asp.models.horizons import Shot, shots
 from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
@@ -82,6 +83,7 @@ class Prover:
         self._problem, self._instance, self._objective = problem, problem.instance, problem.objective
         self._new_model, self._best, self._violations, self._cores = new_model, best, violations, cores
         self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
+        self._bypass = Bypass(problem)
         # A user's weak constraints need not add up over groups.
         self._additive = not problem.law.extra_levels
 
@@ -108,8 +110,19 @@ class Prover:
                 return
             if self._best() is None and self._problem.law.is_bundled:
                 yield from self._without(plan, conflicts)
-            for groups in self._independent_merges(conflicts):
-                self._merge(groups)
+            if not self._bypassed(runs, conflicts):
+                for groups in self._independent_merges(conflicts):
+                    self._merge(groups)
+
+    def _bypassed(self, runs: dict[int, Run], conflicts: list[tuple[int, ...]]) -> bool:
+        """True if some trains have found a way round their conflicts that costs nothing."""
+        found: dict[int, Run] = {}
+        for conflict in conflicts if self._problem.law.is_bundled else ():
+            if found.keys().isdisjoint(conflict):
+                found |= self._bypass.around(runs | found, conflict)
+        for group in self._groups:
+            group.runs = {index: found.get(index, run) for index, run in group.runs.items()}
+        return bool(found)
 
     def _solve_all(self, groups: list[_Group]) -> Iterator[Event]:
         """Up to the first that has no plan."""

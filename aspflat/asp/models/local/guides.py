@@ -78,6 +78,9 @@ class Guides:
             self.run(self.corridor(stops=False), style, departures) if self.instance.trains[self.index].stops else None
         )
 
+    def arriving_by(self, step: int) -> Run | None:
+        return self._sweep(self.corridor(), range(FOREVER), step, Style()).earliest_run(self.rng)
+
     def arrivals(self, corridor: Corridor, style: Style, departures: range) -> int:
         return self._sweep(corridor, departures, self.end, style).arrivals
 

@@ -1,0 +1,53 @@
+"""Bypassing a conflict: a train takes another run of the same cost, so that its group need not merge."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Mapping, Sequence
+
+from aspflat.asp.models.local.corridor import Origin
+from aspflat.asp.models.local.guides import Guides
+from aspflat.asp.models.local.traffic import Traffic
+from aspflat.asp.problem import Problem
+from aspflat.model.objective import runs_cost
+from aspflat.model.plan import Run
+
+
+class Bypass:
+    """For the bundled law."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._instance, self._objective = problem.instance, problem.objective
+        self._traffic, self._rng = Traffic(problem.instance, {}), random.Random(0)
+        self._in_vain: set[tuple[int, tuple[Run, ...]]] = set()
+
+    def around(self, runs: Mapping[int, Run], conflict: Sequence[int]) -> dict[int, Run]:
+        """A run for one of these trains that meets none of the others' `runs`; or nothing."""
+        for index, run in runs.items():
+            if self._traffic.runs.get(index) is not run:
+                self._traffic.place(index, run)
+        for index in sorted(conflict, key=lambda index: len(runs[index].steps)):
+            attempt = index, tuple(runs[other] for other in conflict)
+            if runs[index].steps and attempt not in self._in_vain:
+                with self._traffic.without([index]):
+                    if found := self._as_good(index, runs[index]):
+                        return {index: found}
+                self._in_vain.add(attempt)
+        return {}
+
+    def _as_good(self, index: int, run: Run) -> Run | None:
+        instance, objective = self._instance, self._objective
+        guides = Guides(instance, index, Origin.at_first(instance, index), self._traffic, self._rng, 0)
+        other = guides.arriving_by(run.steps[-1])
+        if other is None or runs_cost(instance, objective, {index: other}) != runs_cost(
+            instance, objective, {index: run}
+        ):
+            return None
+        return other if self._keeps_clear_of_itself(index, other) and guides.fits(other) else None
+
+    def _keeps_clear_of_itself(self, index: int, run: Run) -> bool:
+        """A guide knows a long train's body only roughly."""
+        train = self._instance.trains[index]
+        trail = self._instance.network.resource[[*train.body[::-1], *run.states]].tolist()
+        reach = max(2, train.length - 1) if train.length > 1 else 0
+        return all(resource not in trail[max(0, place - reach) : place] for place, resource in enumerate(trail))
