@@ -102,3 +102,13 @@ def test_bad_usage(arguments, message, tmp_path):
 def test_help_loads_nothing_heavy():
     code = "import sys, aspflat.cli; print(*{'numpy', 'numba', 'clingo', 'flatland', 'clingraph'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "\n"
+
+
+def test_the_summary_says_level_by_level_what_is_proved(command):
+    arguments = "solve", "passing_loop", "--engine", "pp", "--no-verify"
+    summary = json.loads(command(*arguments, "--json").stdout)
+    assert summary["levels"] == ["trains left out", "lateness", "sum of arrival steps"]
+    assert summary["cost"][:2] == summary["lower_bound"][:2] == [0, 0]
+    text = command(*arguments).stdout
+    assert "lateness 0: proved least" in text
+    assert f"sum of arrival steps {summary['cost'][2]}: open, at least {summary['lower_bound'][2]}" in text
