@@ -10,7 +10,6 @@ from aspflat.asp.models.bypass import Bypass
 from aspflat.asp.models.horizons import Shot, shots
 from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
-from aspflat.asp.models.threads import side_by_side
 from aspflat.asp.problem import Problem
 from aspflat.model.objective import Cost, combined, free_running_bound, runs_cost
 from aspflat.model.occupancy import clashes, meets_closure
@@ -18,7 +17,6 @@ from aspflat.model.plan import Plan, Run
 
 _SMALL = 5
 """Above this many trains, solving costs more than a needless merge does."""
-_MERGES_A_CORE = 2
 
 
 @dataclass(frozen=True)
@@ -54,14 +52,7 @@ class Refuted:
     cost: Cost
 
 
-@dataclass(frozen=True)
-class Busy:
-    """From now on the prover uses so many cores."""
-
-    cores: int
-
-
-Event = Shot | Bound | Incumbent | Contradiction | Refuted | Busy
+Event = Shot | Bound | Incumbent | Contradiction | Refuted
 
 
 class Prover:
@@ -73,15 +64,13 @@ class Prover:
         new_model: Callable[[Problem], Model],
         best: Callable[[], Incumbent | None],
         violations: Callable[[Problem, Plan], tuple[list[tuple[int, ...]], Cost]],
-        cores: Callable[[], int] = lambda: 1,
     ) -> None:
         """`best` gives the best plan known so far, whoever found it.
 
         `violations` gives the sets of trains that break a user's rule together in a plan, and the plan's cost.
-        `cores` says how many groups may be solved at once.
         """
         self._problem, self._instance, self._objective = problem, problem.instance, problem.objective
-        self._new_model, self._best, self._violations, self._cores = new_model, best, violations, cores
+        self._new_model, self._best, self._violations = new_model, best, violations
         self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
         self._bypass = Bypass(problem)
         # A user's weak constraints need not add up over groups.
@@ -97,9 +86,10 @@ class Prover:
         if self._groups and not (decompose and self._additive):
             self._groups = [self._free_running(list(range(len(self._groups))))]
         while True:
-            yield from self._solve_all([group for group in self._groups if not group.runs])
-            if not all(group.runs for group in self._groups):
-                return
+            for group in [group for group in self._groups if not group.runs]:
+                yield from self._solve(group)
+                if not group.runs:
+                    return
             runs = {index: run for group in self._groups for index, run in group.runs.items()}
             plan = Plan(tuple(runs[index] for index in range(len(runs))))
             conflicts, cost = self._conflicts(plan)
@@ -111,8 +101,7 @@ class Prover:
             if self._best() is None and self._problem.law.is_bundled:
                 yield from self._without(plan, conflicts)
             if not self._bypassed(runs, conflicts):
-                for groups in self._independent_merges(conflicts):
-                    self._merge(groups)
+                self._merge(self._entangled(conflicts))
 
     def _bypassed(self, runs: dict[int, Run], conflicts: list[tuple[int, ...]]) -> bool:
         """True if some trains have found a way round their conflicts that costs nothing."""
@@ -123,30 +112,6 @@ class Prover:
         for group in self._groups:
             group.runs = {index: found.get(index, run) for index, run in group.runs.items()}
         return bool(found)
-
-    def _solve_all(self, groups: list[_Group]) -> Iterator[Event]:
-        """Up to the first that has no plan."""
-        threads = min(self._cores(), len(groups))
-        if threads > 1:
-            yield Busy(threads)
-            yield from side_by_side(map(self._solve, sorted(groups, key=lambda group: -len(group.trains))), threads)
-            yield Busy(1)
-        for group in groups if threads <= 1 else ():
-            yield from self._solve(group)
-            if not group.runs:
-                return
-
-    def _independent_merges(self, conflicts: list[tuple[int, ...]]) -> list[list[_Group]]:
-        """With cores to spare, further conflicts among other groups are taken on too."""
-        merges, cores = [self._entangled(conflicts)], self._cores()
-        while cores > 1 and len(merges) < _MERGES_A_CORE * cores:
-            taken = {index for groups in merges for group in groups for index in group.trains}
-            conflicts = [trains for trains in conflicts if taken.isdisjoint(trains)]
-            more = self._entangled(conflicts) if conflicts else self._groups
-            if any(group.trains[0] in taken for group in more):
-                break
-            merges.append(more)
-        return merges
 
     def _free_running(self, trains: list[int]) -> _Group:
         least = free_running_bound(self._instance, self._objective, trains)
