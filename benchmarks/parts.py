@@ -11,7 +11,8 @@ import os
 import time
 from collections.abc import Iterator, Mapping
 
-from aspflat.asp.models.groups import Event, Incumbent
+from aspflat.asp.models.group_search import Incumbent
+from aspflat.asp.models.groups import Event
 from aspflat.asp.models.horizons import Shot
 from aspflat.asp.models.model import Model
 from aspflat.asp.models.order import OrderModel

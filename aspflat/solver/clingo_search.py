@@ -5,7 +5,8 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 
-from aspflat.asp.models.groups import Bound, Incumbent, Refuted
+from aspflat.asp.models.group_pool import Busy
+from aspflat.asp.models.group_search import Bound, Incumbent, Refuted
 from aspflat.asp.models.horizons import Shot
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.problem import Problem
@@ -22,12 +23,27 @@ class ClingoSearch:
         self._problem, self._worker, self._state = problem, worker, state
         self._proving: str | None = None
         self._repair_began: float | None = None
+        self._news, self._threads = tasks.News(None, 1), 1
         self.repair_seconds = 0.0
         self.repairs = {"tries": 0, "gains": 0}
 
     @property
     def busy(self) -> bool:
         return self._worker.busy
+
+    @property
+    def cores_in_use(self) -> int:
+        return self._threads * self.busy
+
+    def lend(self, cores: int) -> None:
+        """Let a proof use so many cores, where it has groups for them."""
+        if cores != self._news.cores:
+            self._tell(self._news._replace(cores=cores))
+
+    def _tell(self, news: tasks.News) -> None:
+        self._news = news
+        if self._proving:
+            self._worker.tell(news)
 
     @property
     def is_proving(self) -> bool:
@@ -40,15 +56,15 @@ class ClingoSearch:
     def offer(self, candidate: Incumbent, found_by: str) -> bool:
         """Offer a lawful plan. If it is the best, a running proof hears of it."""
         gained = self._state.offer(candidate, found_by)
-        if gained and self._proving:
-            self._worker.tell(candidate)
+        if gained:
+            self._tell(self._news._replace(best=candidate))
         return gained
 
     def prove(self, model: str, alone: Mapping[int, Run] | None = None) -> None:
         self._proving = model
         if model == "step" or self._problem.law.fits_order_model:
             self._state.report.models.append(model)
-        self._worker.tell(self._state.best)
+        self._tell(self._news._replace(best=self._state.best))
         self._worker.start(tasks.prove, model, alone or {})
 
     def repair(self, plan: Plan, group: list[int], most_positions: int) -> None:
@@ -65,6 +81,8 @@ class ClingoSearch:
                     state.listener.on_shot(event)
                 elif isinstance(event, Bound):
                     state.raise_bound(event)
+                elif isinstance(event, Busy):
+                    self._threads = event.cores
                 elif isinstance(event, Refuted):
                     state.refute(event)
                 elif isinstance(event, Contradiction):
@@ -82,5 +100,5 @@ class ClingoSearch:
                 self.repair_seconds += time.monotonic() - self._repair_began
                 self._repair_began = None
         if not self.busy:
-            self._proving = None
+            self._proving, self._threads = None, 1
         return repaired

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 
-from aspflat.asp.models.groups import Incumbent
+from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.problem import Problem
 from aspflat.heuristic.planner import Planner
 from aspflat.model.objective import least_cost, plan_cost, runs_cost

@@ -13,7 +13,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from aspflat.asp.models.groups import Incumbent
+from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.models.local.guides import in_the_way
@@ -262,7 +262,7 @@ class LocalSearch:
             return bool(recent)
         traffic, shared = Traffic(self._instance, recent), [rule for rule in self._rules if not rule.one_train]
         is_global = any(not rule.monotone or rule.is_about_journeys for rule in shared)
-        for index, run in enumerate(self.plan.runs):
+        for index, run in enumerate(self.plan.runs if self._instance.sections else ()):
             self._sections.place(index, run)
         if is_global or in_the_way(self._instance, traffic, runs) or self._sections.in_the_way(runs):
             return True

@@ -29,6 +29,8 @@ SMALL_GAP = 600
 """With more, it is tried once the cost's last level alone is open, by at most this much: few trains then interact."""
 STALLED = 1 / 4
 """It is tried anyway when the heuristic has gained nothing for this share of the time limit."""
+QUIET_SECONDS = 0.3
+"""A proof may use all cores once the heuristic has gained nothing for this long, and for as long as it gained."""
 MANY_TRAINS = 1000
 """Beyond this, just handing the plan to the worker costs the search more than clingo can win."""
 NEIGHBOURHOOD = 4
@@ -120,6 +122,7 @@ class _Portfolio:
 
     def prove(self) -> None:
         """Each model in turn. The engine `order` is content with a proof over loop-free routes."""
+        self._clingo.lend(self._settings.cores)
         while not self._over() and (self._clingo.busy or self._models):
             if not self._clingo.busy:
                 if self._settings.engine == "order" and self.state.proof:
@@ -141,7 +144,10 @@ class _Portfolio:
                     heuristic.publish("pp")
             return
         while not self._over():
-            idle = not self._search_a_slice(heuristic, self._deadline, self._settings.cores - clingo.busy)
+            quiet = self.state.seconds - self.state.improved_at
+            has_stalled = heuristic.planner.settled or quiet > max(QUIET_SECONDS, self.state.improved_at)
+            clingo.lend(self._settings.cores if has_stalled else 1)
+            idle = not self._search_a_slice(heuristic, self._deadline, self._settings.cores - clingo.cores_in_use)
             heuristic.publish_when_due(at_once=idle)
             if not (self._over() or clingo.busy or len(self._trains) > MANY_TRAINS):
                 self._employ_clingo(heuristic)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from aspflat.asp.models.groups import Bound, Incumbent, Refuted
+from aspflat.asp.models.group_search import Bound, Incumbent, Refuted
 from aspflat.asp.models.horizons import Shot
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.problem import Problem

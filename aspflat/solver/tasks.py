@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
-from aspflat.asp.models.groups import Event, Incumbent, Prover
+from aspflat.asp.models.group_search import Incumbent
+from aspflat.asp.models.groups import Event, Prover
 from aspflat.asp.models.horizons import Shot, shots
 from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
@@ -20,17 +22,31 @@ from aspflat.model.plan import Plan, Run
 _MODELS: dict[str, Callable[[Problem], Model]] = {"order": order_model, "step": step_model}
 
 
+class News(NamedTuple):
+    """What a running proof is told."""
+
+    best: Incumbent | None
+    """The best plan that anyone has found."""
+    cores: int
+    """How many it may use."""
+
+
 def prove(problem: Problem, model: str, alone: Mapping[int, Run]) -> Iterator[Event]:
-    """Bounds and at last an optimal plan. The worker's news is the best Incumbent that anyone has found."""
-    return prover(problem, _MODELS[model], latest_news).events(alone)
+    """Bounds and at last an optimal plan."""
+    return prover(problem, _MODELS[model], lambda: latest_news().best, lambda: latest_news().cores).events(alone)
 
 
-def prover(problem: Problem, model: Callable[[Problem], Model], best: Callable[[], Incumbent | None]) -> Prover:
+def prover(
+    problem: Problem,
+    model: Callable[[Problem], Model],
+    best: Callable[[], Incumbent | None],
+    cores: Callable[[], int] = lambda: 1,
+) -> Prover:
     def violations(problem: Problem, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
         evaluation = evaluate_rules(problem, plan, guess=None)
         return [violation.trains for violation in evaluation.violations], evaluation.cost
 
-    return Prover(problem, model, best, violations)
+    return Prover(problem, model, best, violations, cores)
 
 
 def improve(problem: Problem, plan: Plan, group: Sequence[int], most_positions: int) -> dict[int, Run]:

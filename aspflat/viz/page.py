@@ -131,8 +131,9 @@ def _waits(instance: Instance, train: Train, run: Run) -> Iterator[tuple[int, in
 
 
 def _level_names(record: Record) -> list[str]:
+    """Folders of the first release do not state them."""
     objective = record.summary.get("objective", "punctuality")
-    return [level_name(objective, level) for level in levels(record.instance, objective)]
+    return record.summary.get("levels") or [level_name(objective, one) for one in levels(record.instance, objective)]
 
 
 def _cells(network: Network, states: Sequence[int]) -> list[int]:

@@ -5,6 +5,7 @@ import random
 from drawing import grid, instance, train
 from planning import NEVER, assert_sound, soon
 
+from aspflat.asp.models.parking import parking_bound
 from aspflat.heuristic.planner import Planner
 from aspflat.heuristic.repair import CollisionRepair
 
@@ -40,3 +41,14 @@ def test_the_plan_stays_valid_while_long_trains_are_repaired():
         planner.improve(soon())
         assert_sound(planner)
         assert planner.cost <= first
+
+
+def test_trains_without_room_to_park_do_not_keep_the_others_stuck():
+    problem = crowd(0, 28, length=2)
+    planner = Planner(problem, "flowtime")
+    planner.prioritize(NEVER)
+    repair, stuck = CollisionRepair(planner._solution), planner.cost[0]
+    while repair.run(NEVER, 1, 50):
+        pass
+    assert_sound(planner)
+    assert 0 < parking_bound(problem, "flowtime")[0] <= planner.cost[0] <= stuck // 2

@@ -7,7 +7,7 @@ from drawing import PASSING_LOOP, instance, rails, train
 from random_rules import plain_optimum
 
 import aspflat
-from aspflat.asp.models.groups import Bound, Incumbent, Refuted
+from aspflat.asp.models.group_search import Bound, Incumbent, Refuted
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.models.step import StepModel
 from aspflat.asp.models.with_rules import StepModelWithRules

@@ -8,7 +8,7 @@ from brute_force import optimum
 from drawing import PASSING_LOOP, instance, rails, random_instance, train
 
 import aspflat
-from aspflat.asp.models.groups import Incumbent
+from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.models.with_rules import StepModelWithRules
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.encodings import RELEASED

@@ -43,11 +43,4 @@ class Bypass:
             instance, objective, {index: run}
         ):
             return None
-        return other if self._keeps_clear_of_itself(index, other) and guides.fits(other) else None
-
-    def _keeps_clear_of_itself(self, index: int, run: Run) -> bool:
-        """A guide knows a long train's body only roughly."""
-        train = self._instance.trains[index]
-        trail = self._instance.network.resource[[*train.body[::-1], *run.states]].tolist()
-        reach = max(2, train.length - 1) if train.length > 1 else 0
-        return all(resource not in trail[max(0, place - reach) : place] for place, resource in enumerate(trail))
+        return other if guides.fits(other) else None

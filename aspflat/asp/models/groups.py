@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
 
 from aspflat.asp.models.bypass import Bypass
-from aspflat.asp.models.horizons import Shot, shots
-from aspflat.asp.models.infeasibility import Contradiction, contradictions
+from aspflat.asp.models.group_pool import Busy, GroupPool
+from aspflat.asp.models.group_search import Bound, Finding, Group, GroupSearch, Incumbent
+from aspflat.asp.models.horizons import delay_in
 from aspflat.asp.models.model import Model
+from aspflat.asp.models.parking import parking_bound
 from aspflat.asp.problem import Problem
 from aspflat.model.objective import Cost, combined, free_running_bound, runs_cost
 from aspflat.model.occupancy import clashes, meets_closure
@@ -17,42 +18,9 @@ from aspflat.model.plan import Plan, Run
 
 _SMALL = 5
 """Above this many trains, solving costs more than a needless merge does."""
+_MERGES_A_CORE = 2
 
-
-@dataclass(frozen=True)
-class Incumbent:
-    plan: Plan
-    cost: Cost
-    chosen: tuple[str, ...] | None = None
-    """The atoms that the user's rules chose, if other choices might make the same plan cost less."""
-
-
-@dataclass(frozen=True)
-class Bound:
-    over_all_plans: Cost
-    over_loop_free_routes: Cost
-
-
-@dataclass(eq=False)
-class _Group:
-    trains: list[int]
-    bound: Bound
-    horizons: dict[int, int] = field(default_factory=dict)
-    runs: dict[int, Run] = field(default_factory=dict)
-    model: Model | None = None
-    elsewhere: dict[int, int] = field(default_factory=dict)
-    """For each train, the delay that is proved for those groups within this one that it was not part of."""
-
-
-@dataclass(frozen=True)
-class Refuted:
-    """A bound that was taken for proved lies above what a lawful plan costs: an error of aspflat's."""
-
-    bound: Cost
-    cost: Cost
-
-
-Event = Shot | Bound | Incumbent | Contradiction | Refuted
+Event = Finding | Incumbent | Busy
 
 
 class Prover:
@@ -64,17 +32,18 @@ class Prover:
         new_model: Callable[[Problem], Model],
         best: Callable[[], Incumbent | None],
         violations: Callable[[Problem, Plan], tuple[list[tuple[int, ...]], Cost]],
+        cores: Callable[[], int] = lambda: 1,
     ) -> None:
         """`best` gives the best plan known so far, whoever found it.
 
         `violations` gives the sets of trains that break a user's rule together in a plan, and the plan's cost.
+        `cores` says how many groups may be solved at once.
         """
         self._problem, self._instance, self._objective = problem, problem.instance, problem.objective
-        self._new_model, self._best, self._violations = new_model, best, violations
+        self._best, self._violations = best, violations
+        self._pool = GroupPool(GroupSearch(problem, new_model, best), cores)
         self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
-        self._bypass = Bypass(problem)
-        # A user's weak constraints need not add up over groups.
-        self._additive = not problem.law.extra_levels
+        self._bypass = Bypass(problem) if problem.law.is_bundled else None
 
     def events(self, alone: Mapping[int, Run], decompose: bool = True) -> Iterator[Event]:
         """`alone` has runs that some trains could make without the others. Where those are free, clingo is spared."""
@@ -83,13 +52,27 @@ class Prover:
                 continue
             if runs_cost(self._instance, self._objective, {index: run}) == self._groups[index].bound.over_all_plans:
                 self._groups[index].runs = {index: run}
-        if self._groups and not (decompose and self._additive):
+        # A user's weak constraints need not add up over groups.
+        if self._groups and (self._problem.law.extra_levels or not decompose):
             self._groups = [self._free_running(list(range(len(self._groups))))]
+        yield from self._room_to_park()
+        with closing(self._pool):
+            yield from self._solve_and_merge()
+
+    def _room_to_park(self) -> Iterator[Bound]:
+        """Groups cannot show that goals lack room: a later horizon might always help."""
+        law, best = self._problem.law, self._best()
+        is_worth_it = not law.altered and (best is None or best.plan.left_out)
+        if is_worth_it and (least := parking_bound(self._instance, self._objective)):
+            least = law.widened(least, self._instance, self._objective)
+            yield Bound(least, least)
+
+    def _solve_and_merge(self) -> Iterator[Event]:
         while True:
-            for group in [group for group in self._groups if not group.runs]:
-                yield from self._solve(group)
-                if not group.runs:
-                    return
+            for event in self._pool.solve([group for group in self._groups if not group.runs]):
+                yield self._sum(self._groups) if isinstance(event, Bound) else event
+            if not all(group.runs for group in self._groups):
+                return
             runs = {index: run for group in self._groups for index, run in group.runs.items()}
             plan = Plan(tuple(runs[index] for index in range(len(runs))))
             conflicts, cost = self._conflicts(plan)
@@ -100,70 +83,36 @@ class Prover:
                 return
             if self._best() is None and self._problem.law.is_bundled:
                 yield from self._without(plan, conflicts)
-            if not self._bypassed(runs, conflicts):
-                self._merge(self._entangled(conflicts))
+            if not (self._bypass and self._bypassed(self._bypass, runs, conflicts)):
+                for groups in self._independent_merges(conflicts):
+                    self._merge(groups)
 
-    def _bypassed(self, runs: dict[int, Run], conflicts: list[tuple[int, ...]]) -> bool:
+    def _bypassed(self, bypass: Bypass, runs: dict[int, Run], conflicts: list[tuple[int, ...]]) -> bool:
         """True if some trains have found a way round their conflicts that costs nothing."""
         found: dict[int, Run] = {}
-        for conflict in conflicts if self._problem.law.is_bundled else ():
+        for conflict in conflicts:
             if found.keys().isdisjoint(conflict):
-                found |= self._bypass.around(runs | found, conflict)
+                found |= bypass.around(runs | found, conflict)
         for group in self._groups:
-            group.runs = {index: found.get(index, run) for index, run in group.runs.items()}
+            group.runs |= {index: found[index] for index in found.keys() & group.runs.keys()}
         return bool(found)
 
-    def _free_running(self, trains: list[int]) -> _Group:
+    def _independent_merges(self, conflicts: list[tuple[int, ...]]) -> list[list[Group]]:
+        """With cores to spare, further conflicts among other groups are taken on too."""
+        merges, cores = [self._entangled(conflicts)], self._pool.cores
+        while cores > 1 and len(merges) < _MERGES_A_CORE * cores:
+            taken = {index for groups in merges for group in groups for index in group.trains}
+            conflicts = [trains for trains in conflicts if taken.isdisjoint(trains)]
+            more = self._entangled(conflicts) if conflicts else self._groups
+            if any(group.trains[0] in taken for group in more):
+                break
+            merges.append(more)
+        return merges
+
+    def _free_running(self, trains: list[int]) -> Group:
         least = free_running_bound(self._instance, self._objective, trains)
         least = self._problem.law.widened(least, self._instance, self._objective)
-        return _Group(trains, Bound(least, least))
-
-    def _solve(self, group: _Group) -> Iterator[Event]:
-        if self._take_best(group):
-            return
-        model = group.model = group.model or self._new_model(self._problem)
-        best = self._best()
-        model.seed = best.plan if best else None
-        joining = {index: group.horizons.get(index) for index in group.trains if index not in model.horizons}
-        with closing(shots(model, joining, lambda: self._ceiling(group), elsewhere=group.elsewhere)) as events:
-            for event in events:
-                group.horizons = dict(model.horizons)
-                if isinstance(event, Shot):
-                    yield event
-                    if event.answer is None:
-                        if self._problem.law.bounds_hold and model.covers_all_routes:
-                            yield from contradictions(self._problem, model.horizons, self._new_model)
-                        return
-                    cost, runs = event.answer.cost, event.answer.runs
-                else:
-                    cost, runs = event, {}
-                known = max(group.bound.over_all_plans, cost if model.covers_all_routes else ())
-                group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
-                if (ceiling := self._ceiling(group)) is not None and ceiling < known:
-                    yield Refuted(known, ceiling)  # In the sum over all groups, this might not show.
-                    return
-                yield self._sum(self._groups)
-                if self._take_best(group):
-                    return
-                group.runs = runs
-
-    def _ceiling(self, group: _Group) -> Cost | None:
-        """What the group costs in the best known plan."""
-        best = self._best()
-        if best is None or not self._problem.law.bounds_hold:
-            return None
-        if not self._additive:
-            return best.cost
-        return runs_cost(self._instance, self._objective, {index: best.plan.runs[index] for index in group.trains})
-
-    def _take_best(self, group: _Group) -> bool:
-        """Where the best known plan meets a group's bound, its runs will do; and they conflict with fewest others."""
-        best = self._best()
-        ceiling = self._ceiling(group)
-        if best is None or ceiling is None or ceiling > group.bound.over_loop_free_routes or best is not self._best():
-            return False
-        group.runs = {index: best.plan.runs[index] for index in group.trains}
-        return True
+        return Group(trains, Bound(least, least))
 
     def _conflicts(self, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
         """Sets of trains whose runs do not go together; without any, the plan's cost."""
@@ -183,7 +132,7 @@ class Prover:
             plan = plan.with_runs(dropped)
             yield Incumbent(plan, runs_cost(self._instance, self._objective, dict(enumerate(plan.runs))))
 
-    def _entangled(self, conflicts: list[tuple[int, ...]]) -> list[_Group]:
+    def _entangled(self, conflicts: list[tuple[int, ...]]) -> list[Group]:
         """The groups to merge next: those of the smallest conflict, and if that is large, their other conflicts too."""
         group_of = {index: group for group in self._groups for index in group.trains}
         meetings = [list(dict.fromkeys(group_of[index] for index in trains)) for trains in conflicts]
@@ -194,23 +143,18 @@ class Prover:
             return chosen
         return list(dict.fromkeys(group for groups in meetings if set(groups) & set(chosen) for group in groups))
 
-    def _merge(self, groups: list[_Group]) -> None:
+    def _merge(self, groups: list[Group]) -> None:
         """The largest group's Control goes on; the other trains join it in its next shot."""
         largest = max(groups, key=lambda group: (group.model is not None, len(group.trains)))
-        merged = _Group([index for group in groups for index in group.trains], self._sum(groups), model=largest.model)
+        merged = Group([index for group in groups for index in group.trains], self._sum(groups), model=largest.model)
         merged.horizons = {index: horizon for group in groups for index, horizon in group.horizons.items()}
-        delays = {group: self._delay(group) for group in groups}
+        delays = {one: delay_in(self._problem, one.trains, one.bound.over_loop_free_routes) or 0 for one in groups}
         for group in groups:
             others = sum(delays.values()) - delays[group]
             merged.elsewhere |= {index: group.elsewhere.get(index, 0) + others for index in group.trains}
         self._groups = [group for group in self._groups if group not in groups] + [merged]
 
-    def _delay(self, group: _Group) -> int:
-        """How far the group's bound lies above free running, if that is at the last level alone."""
-        bound, least = group.bound.over_loop_free_routes, self._free_running(group.trains).bound.over_all_plans
-        return bound[-1] - least[-1] if bound[:-1] == least[:-1] else 0
-
-    def _sum(self, groups: list[_Group]) -> Bound:
+    def _sum(self, groups: list[Group]) -> Bound:
         if len(groups) == 1:
             return groups[0].bound
         bounds = [group.bound for group in groups]

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from aspflat.asp.models.model import Answer, Model
 from aspflat.asp.models.windows import window_of
+from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned
 from aspflat.model.objective import Cost, free_running_bound
 
@@ -73,13 +74,17 @@ def _next(model: Model, index: int, spare: float) -> int:
     return window_of(model.instance, index).horizon(int(room))
 
 
+def delay_in(problem: Problem, trains: Iterable[int], cost: Cost) -> int | None:
+    """The steps by which these trains arrive later than if they ran free, where the cost tells that."""
+    floor = free_running_bound(problem.instance, problem.objective, trains)
+    is_sum = problem.objective not in ("makespan", "reward")
+    return cost[-1] - floor[-1] if is_sum and cost[:-1] == floor[:-1] else None
+
+
 def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:
     """The most delay that a train has in a plan below the ceiling. Too little would cost shots, never a proof."""
-    instance, objective = model.instance, model.problem.objective
-    floor = free_running_bound(instance, objective, {*model.horizons, *joining})
-    if ceiling is None or objective in ("makespan", "reward") or ceiling[:-1] != floor[:-1]:
-        return math.inf
-    return ceiling[-1] - floor[-1] - 1
+    delay = None if ceiling is None else delay_in(model.problem, {*model.horizons, *joining}, ceiling)
+    return math.inf if delay is None else delay - 1
 
 
 def _long_enough(model: Model) -> float:

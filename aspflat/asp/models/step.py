@@ -7,10 +7,12 @@ from collections.abc import Iterator, Mapping
 
 import clingo
 
+from aspflat.asp.models.local.facts import spare_facts
+from aspflat.asp.models.local.sections import SectionLoad
 from aspflat.asp.models.model import Model
 from aspflat.asp.models.windows import window_of
 from aspflat.asp.problem import Problem
-from aspflat.model.occupancy import Stay, holdings, section_stays, spare_room
+from aspflat.model.occupancy import holdings
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.train import FOREVER
 
@@ -25,10 +27,9 @@ class StepModel(Model):
         super().__init__(problem, seed)
         self.frozen = frozen or {}
         self._told: set[str] = set()
-        self._stays: dict[int, list[Stay]] = defaultdict(list)
+        self._sections = SectionLoad(self.instance)
         for index, run in self.frozen.items():
-            for stay in section_stays(self.instance, self.instance.trains[index], run):
-                self._stays[stay.section].append(stay)
+            self._sections.place(index, run)
 
     def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
         near = set(self._frozen_nearby({**before, **horizons})) if self.frozen else set()
@@ -56,12 +57,9 @@ class StepModel(Model):
             for here, there, step in zip(run.states, run.states[1:], run.steps[1:], strict=False):
                 if first <= step <= last and resource[here] in near and resource[there] in near:
                     yield f"stepped({name},{states[here]},{states[there]},{step}"
-        for section, stays in self._stays.items():
-            capacity, cells = self.instance.sections[section].capacity, self.instance.sections[section].cells
-            if any(resource[state] in near for cell in cells for state in self.instance.network.states_at(cell)):
-                for since, until, room in spare_room(capacity, stays, len(horizons)):
-                    if since <= last and until >= first:
-                        yield f"spare({self.terms.sections[section]},{since},{until},{room}"
+        stays = ((state, first, last) for state in self.instance.sections_on if resource[state] in near)
+        for fact in spare_facts(self.terms, self._sections, stays, len(horizons)):
+            yield fact.removesuffix(",k).")
 
     def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]:
         name, states, window = self.terms.trains[index], self.terms.states, window_of(self.instance, index)

@@ -1,14 +1,26 @@
-"""How groups are solved: on the track that they can reach, and without needless merges."""
+"""How groups are solved: on the track that they can reach, side by side, and without needless merges."""
 
-from drawing import grid, instance, train
+import pytest
+from brute_force import optimum
+from drawing import grid, instance, random_instance, train
 
 from aspflat.asp.models.bypass import Bypass
+from aspflat.asp.models.group_pool import Busy
+from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.models.horizons import Shot, shots
 from aspflat.asp.models.step import StepModel
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.checks.checker import check_plan
 from aspflat.model.plan import Plan, Run
+from aspflat.solver.tasks import prover
+
+
+def crossing_pairs(pairs):
+    """In each of several walled-off crossroads, two trains reach the middle at once."""
+    network = grid("\n".join(row * pairs for row in ("#.##", "...#", "#.##")))
+    trips = [trip for x in range(0, 4 * pairs, 4) for trip in (((0, x + 1), (2, x + 1)), ((1, x), (1, x + 2)))]
+    return instance(network, *(train(network, *trip, on_map=True) for trip in trips), horizon=6)
 
 
 def run(network, *cells):
@@ -25,6 +37,17 @@ def test_a_program_does_not_grow_with_track_that_its_trains_cannot_reach():
     assert sizes[0] == sizes[1]
 
 
+@pytest.mark.parametrize("cores", [1, 2])
+def test_independent_groups_are_solved_side_by_side_if_there_are_cores(cores):
+    alone = optimum(crossing_pairs(1), "flowtime")
+    events = list(
+        prover(Problem(Law(), crossing_pairs(3), "flowtime"), StepModel, lambda: None, lambda: cores).events({})
+    )
+    assert isinstance(events[-1], Incumbent)
+    assert events[-1].cost == (0, 3 * alone[1])
+    assert max((event.cores for event in events if isinstance(event, Busy)), default=1) == cores
+
+
 def test_a_conflict_is_bypassed_only_if_that_costs_nothing():
     network = grid("...\n...\n...")
     square = instance(network, train(network, (0, 1), (2, 1), on_map=True), train(network, (1, 0), (2, 2), on_map=True))
@@ -37,3 +60,10 @@ def test_a_conflict_is_bypassed_only_if_that_costs_nothing():
     found = Bypass(Problem(Law(), square, "flowtime")).around(runs, (0, 1))
     assert found[1].arrival == runs[1].arrival
     assert check_plan(square, Plan((runs[0], found[1]))) is None
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_cores_prove_what_one_does(seed):
+    problem = Problem(Law(), random_instance(seed, "grid", trains=5, horizon=8), "flowtime")
+    one, two = (list(prover(problem, StepModel, lambda: None, lambda n=n: n).events({}))[-1] for n in (1, 2))
+    assert one.cost == two.cost

@@ -7,7 +7,7 @@ import pytest
 from brute_force import optimum
 from drawing import RAILWAY, random_instance
 
-from aspflat.asp.models.groups import Bound, Incumbent
+from aspflat.asp.models.group_search import Bound, Incumbent
 from aspflat.asp.models.order import OrderModel
 from aspflat.asp.models.step import StepModel
 from aspflat.asp.models.with_rules import StepModelWithRules

@@ -111,7 +111,7 @@ class Guides:
         return band
 
     def fits(self, run: Run) -> bool:
-        """Whether a run from elsewhere agrees with the train's past and keeps clear of the others."""
+        """Whether a run from elsewhere agrees with the train's past and keeps clear of itself and the others."""
         past, done = self.origin.past, len(self.origin.past.steps)
         if (run.states[:done], run.steps[:done]) != (past.states, past.steps) and (run.steps or done > 1):
             return False
@@ -120,8 +120,16 @@ class Guides:
             min(run.steps[done:], default=FOREVER) >= ready
             and not meets_closure(instance, train, run, ready if done else 0)
             and all(visit < done for visit, _ in overstays(instance, train, run))
+            and not self._runs_into_itself(run)
             and not in_the_way(instance, self.traffic, {self.index: run})
         )
+
+    def _runs_into_itself(self, run: Run) -> bool:
+        """A sweep knows a long train's body only roughly."""
+        train = self.instance.trains[self.index]
+        trail = self.instance.network.resource[[*train.body[::-1], *run.states]].tolist()
+        reach = max(2, train.length - 1) if train.length > 1 else 0
+        return any(resource in trail[max(0, place - reach) : place] for place, resource in enumerate(trail))
 
     @property
     def _via_points(self) -> tuple[Waypoint, ...]:

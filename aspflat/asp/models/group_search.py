@@ -1,0 +1,107 @@
+"""Solving one group of trains, with all others left aside."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from aspflat.asp.models.horizons import Shot, shots
+from aspflat.asp.models.infeasibility import Contradiction, contradictions
+from aspflat.asp.models.model import Model
+from aspflat.asp.problem import Problem
+from aspflat.model.objective import Cost, runs_cost
+from aspflat.model.plan import Plan, Run
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    plan: Plan
+    cost: Cost
+    chosen: tuple[str, ...] | None = None
+    """The atoms that the user's rules chose, if other choices might make the same plan cost less."""
+
+
+@dataclass(frozen=True)
+class Bound:
+    over_all_plans: Cost
+    over_loop_free_routes: Cost
+
+
+@dataclass(frozen=True)
+class Refuted:
+    """A bound that was taken for proved lies above what a lawful plan costs: an error of aspflat's."""
+
+    bound: Cost
+    cost: Cost
+
+
+@dataclass(eq=False)
+class Group:
+    trains: list[int]
+    bound: Bound
+    horizons: dict[int, int] = field(default_factory=dict)
+    runs: dict[int, Run] = field(default_factory=dict)
+    """Runs that meet the bound, once it is solved."""
+    model: Model | None = None
+    elsewhere: dict[int, int] = field(default_factory=dict)
+    """For each train, the delay that is proved for those groups within this one that it was not part of."""
+
+
+Finding = Shot | Bound | Contradiction | Refuted
+
+
+@dataclass(frozen=True)
+class GroupSearch:
+    problem: Problem
+    new_model: Callable[[Problem], Model]
+    best: Callable[[], Incumbent | None]
+    """The best plan known so far, whoever found it."""
+
+    def solve(self, group: Group) -> Iterator[Finding]:
+        """Raise the group's bound until it has runs, or is shown to have none."""
+        if self.take_best(group):
+            return
+        model = group.model = group.model or self.new_model(self.problem)
+        best = self.best()
+        model.seed = best.plan if best else None
+        joining = {index: group.horizons.get(index) for index in group.trains if index not in model.horizons}
+        with closing(shots(model, joining, lambda: self._ceiling(group), elsewhere=group.elsewhere)) as events:
+            for event in events:
+                group.horizons = dict(model.horizons)
+                if isinstance(event, Shot):
+                    yield event
+                    if event.answer is None:
+                        if self.problem.law.bounds_hold and model.covers_all_routes:
+                            yield from contradictions(self.problem, model.horizons, self.new_model)
+                        return
+                    cost, runs = event.answer.cost, event.answer.runs
+                else:
+                    cost, runs = event, {}
+                known = max(group.bound.over_all_plans, cost if model.covers_all_routes else ())
+                group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
+                if (ceiling := self._ceiling(group)) is not None and ceiling < known:
+                    yield Refuted(known, ceiling)  # In the sum over all groups, this might not show.
+                    return
+                yield group.bound
+                if self.take_best(group):
+                    return
+                group.runs = runs
+
+    def take_best(self, group: Group) -> bool:
+        """Where the best known plan meets a group's bound, its runs will do; and they conflict with fewest others."""
+        best = self.best()
+        ceiling = self._ceiling(group)
+        if best is None or ceiling is None or ceiling > group.bound.over_loop_free_routes or best is not self.best():
+            return False
+        group.runs = {index: best.plan.runs[index] for index in group.trains}
+        return True
+
+    def _ceiling(self, group: Group) -> Cost | None:
+        """What the group costs in the best known plan. A user's weak constraints need not add up over groups."""
+        best, problem = self.best(), self.problem
+        if best is None or not problem.law.bounds_hold:
+            return None
+        if problem.law.extra_levels:
+            return best.cost
+        return runs_cost(problem.instance, problem.objective, {index: best.plan.runs[index] for index in group.trains})
