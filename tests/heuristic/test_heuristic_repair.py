@@ -2,11 +2,13 @@
 
 import random
 
+import pytest
 from drawing import grid, instance, train
 from planning import NEVER, assert_sound, soon
 
 from aspflat.asp.models.parking import parking_bound
 from aspflat.heuristic.planner import Planner
+from aspflat.heuristic.prioritized import PriorityPass, first_ordering
 from aspflat.heuristic.repair import CollisionRepair
 
 ROOMS = "\n".join(["....#....#....", "..............", "....#....#....", "#.#####.####.#"] * 3)
@@ -43,12 +45,13 @@ def test_the_plan_stays_valid_while_long_trains_are_repaired():
         assert planner.cost <= first
 
 
-def test_trains_without_room_to_park_do_not_keep_the_others_stuck():
-    problem = crowd(0, 28, length=2)
+@pytest.mark.parametrize("seed", [4, 6])
+def test_a_train_without_room_to_park_does_not_keep_the_others_stuck(seed):
+    problem = crowd(seed, 24, length=2)
     planner = Planner(problem, "flowtime")
-    planner.prioritize(NEVER)
-    repair, stuck = CollisionRepair(planner._solution), planner.cost[0]
-    while repair.run(NEVER, 1, 50):
+    PriorityPass(planner._solution, first_ordering(planner._solution)).run(NEVER, NEVER)
+    assert planner.cost[0] > 15
+    while planner._repair.run(NEVER, 1, 10):
         pass
     assert_sound(planner)
-    assert 0 < parking_bound(problem, "flowtime")[0] <= planner.cost[0] <= stuck // 2
+    assert parking_bound(problem, "flowtime")[0] == 1 <= planner.cost[0] < 5
