@@ -10,6 +10,7 @@ import argparse
 import os
 import time
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.models.groups import Event
@@ -28,19 +29,32 @@ from aspflat.solver.tasks import prover
 VARIANTS = ("everything", "no seed", "no seed or bound", "no multi-shot", "no decomposition")
 
 
-def prove(problem: Problem, base: type[Model], variant: str, best: Incumbent, alone: Mapping) -> Iterator[Event]:
-    class Variant(base):
-        def extend(self, horizons: Mapping[int, int]) -> None:
-            if variant == "no seed":
-                self.seed = None
-            if variant == "no multi-shot":
-                horizons, self.horizons, self._tags, self.shot = {**self.horizons, **horizons}, {}, {}, 0
-                self.__dict__.pop("control", None)
-            super().extend(horizons)
+@dataclass(frozen=True)
+class Variant:
+    """Makes the models, in whichever worker solves a group."""
 
-    if variant == "no seed or bound":
-        return prover(problem, Variant, lambda: None).events({})
-    return prover(problem, Variant, lambda: best).events(alone, decompose=variant != "no decomposition")
+    base: type[Model]
+    name: str
+
+    def __call__(self, problem: Problem) -> Model:
+        variant = self.name
+
+        class Changed(self.base):
+            def extend(self, horizons: Mapping[int, int]) -> None:
+                if variant == "no seed":
+                    self.seed = None
+                if variant == "no multi-shot":
+                    horizons, self.horizons, self._tags, self.shot = {**self.horizons, **horizons}, {}, {}, 0
+                    self.__dict__.pop("control", None)
+                super().extend(horizons)
+
+        return Changed(problem)
+
+
+def prove(problem: Problem, variant: Variant, best: Incumbent, alone: Mapping) -> Iterator[Event]:
+    if variant.name == "no seed or bound":
+        return prover(problem, variant, lambda: None).events({})
+    return prover(problem, variant, lambda: best).events(alone, decompose=variant.name != "no decomposition")
 
 
 def main() -> None:
@@ -60,7 +74,7 @@ def main() -> None:
         base = StepModel if arguments.model == "step" else OrderModel
         for variant in VARIANTS:
             worker, began, grounding = Worker(problem), time.monotonic(), 0.0
-            worker.start(parts.prove, base, variant, Incumbent(planner.plan(), planner.cost), alone)
+            worker.start(parts.prove, parts.Variant(base, variant), Incumbent(planner.plan(), planner.cost), alone)
             while worker.busy and time.monotonic() < began + arguments.time_limit:
                 grounding += sum(event.grounding_seconds for event in worker.results(0.02) if isinstance(event, Shot))
             seconds = "timeout" if worker.busy else f"{time.monotonic() - began:.1f} s"
@@ -70,6 +84,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     os.environ["PYTHONPATH"] = os.path.dirname(os.path.abspath(__file__))
-    import parts  # The worker has to find `prove` in a module that it can import.
+    import parts  # The worker has to find `prove` and `Variant` in a module that it can import.
 
     main()

@@ -1,9 +1,10 @@
-"""Solving groups that share no train side by side, each further one in a worker of its own."""
+"""Solving groups that share no train side by side, each in a worker."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 
 from aspflat.asp.models.group_search import Bound, Finding, Group, GroupSearch
 from aspflat.asp.models.model import Model
@@ -11,7 +12,9 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Worker, latest_news
 
 MOST_CORES = 8
-_POLL_SECONDS = 0.005
+FEW_POSITIONS, FEW_TRAINS = 2000, 5
+"""A group within these limits is solved sooner than a worker has started."""
+_POLL_SECONDS = 0.003
 
 
 @dataclass(frozen=True)
@@ -24,54 +27,66 @@ class Busy:
 class GroupPool:
     def __init__(self, search: GroupSearch, cores: Callable[[], int]) -> None:
         self._search, self._cores = search, cores
-        self._workers: list[Worker] = []
-        self._away: dict[Worker, Group] = {}
+        self._solved_by: dict[Worker, set[int]] = {}
+        """The trains for which each worker has a `Control`."""
+        self._under_way: dict[Worker, Group] = {}
+        self._told = search.best()
+        self.has_failed = False
+        """Some group has ended without runs."""
 
     @property
-    def cores(self) -> int:
-        return min(self._cores(), MOST_CORES)
+    def groups(self) -> list[Group]:
+        return list(self._under_way.values())
+
+    @property
+    def has_room(self) -> bool:
+        return len(self._under_way) < min(self._cores(), MOST_CORES)
 
     def close(self) -> None:
-        for worker in self._workers:
+        for worker in self._solved_by:
             worker.stop()
 
-    def solve(self, groups: list[Group]) -> Iterator[Finding | Busy]:
-        """Up to the first that has no plan. The largest are solved here, where their `Control` can go on."""
-        waiting = sorted((group for group in groups if not self._search.take_best(group)), key=lambda g: len(g.trains))
-        while waiting:
-            group = waiting.pop()
-            yield from self._exchange(waiting, 0)
-            for finding in self._search.solve(group):
-                yield finding
-                yield from self._exchange(waiting, 0)
-            if not group.runs:
-                return
-        while self._away:
-            yield from self._exchange(waiting, _POLL_SECONDS)
+    def start(self, group: Group) -> Iterator[Finding | Busy]:
+        """A small group is solved on the spot. Another goes to the idle worker that has grounded most of it."""
+        problem = self._search.problem
+        if self._search.take_best(group):
+            return
+        if len(group.trains) <= FEW_TRAINS and group.positions(problem.instance) <= FEW_POSITIONS:
+            yield from self._search.solve(group)
+            self.has_failed |= not group.runs
+            return
+        idle = [worker for worker in self._solved_by if worker not in self._under_way]
+        worker = max(idle, key=lambda one: len(self._solved_by[one] & {*group.trains})) if idle else Worker(problem)
+        self._solved_by.setdefault(worker, set()).update(group.trains)
+        self._under_way[worker] = group
+        worker.tell(self._search.best())
+        worker.start(_solve, self._search.new_model, group)
+        yield Busy(len(self._under_way))
 
-    def _exchange(self, waiting: list[Group], wait: float) -> Iterator[Finding | Busy]:
-        """Take in what the workers have found, and give idle ones the smallest groups."""
-        before = len(self._away)
-        for worker, group in list(self._away.items()):
-            for found in worker.results(wait):
+    def findings(self) -> Iterator[Finding | Busy]:
+        """What the workers have found, after a moment's wait. They are told of a new best plan."""
+        for worker, group in list(self._under_way.items()):
+            for found in worker.results(_POLL_SECONDS):
                 if isinstance(found, Group):
-                    group.horizons, group.runs, group.model = found.horizons, found.runs, None
+                    group.horizons, group.runs = found.horizons, found.runs
                 else:
                     group.bound = found if isinstance(found, Bound) else group.bound
                     yield found
             if not worker.busy:
-                del self._away[worker]
-        while waiting and len(self._away) + 1 < self.cores:
-            if len(self._workers) == len(self._away):
-                self._workers.append(Worker(self._search.problem))
-            worker = next(worker for worker in self._workers if worker not in self._away)
-            group = self._away[worker] = waiting.pop(0)
-            worker.tell(self._search.best())
-            worker.start(_solve, self._search.new_model, replace(group, model=None))
-        if len(self._away) != before:
-            yield Busy(len(self._away) + 1)
+                self.has_failed |= not group.runs
+                del self._under_way[worker]
+                yield Busy(max(1, len(self._under_way)))
+        if (best := self._search.best()) is not self._told:
+            self._told = best
+            for worker in self._under_way:
+                worker.tell(best)
 
 
 def _solve(problem: Problem, new_model: Callable[[Problem], Model], group: Group) -> Iterator[Finding | Group]:
-    yield from GroupSearch(problem, new_model, latest_news).solve(group)
-    yield replace(group, model=None)
+    yield from _search(problem, new_model).solve(group)
+    yield group
+
+
+@lru_cache(maxsize=1)
+def _search(problem: Problem, new_model: Callable[[Problem], Model]) -> GroupSearch:
+    return GroupSearch(problem, new_model, latest_news)

@@ -9,7 +9,9 @@ from dataclasses import dataclass, field
 from aspflat.asp.models.horizons import Shot, shots
 from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
+from aspflat.asp.models.windows import window_of
 from aspflat.asp.problem import Problem
+from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, runs_cost
 from aspflat.model.plan import Plan, Run
 
@@ -41,31 +43,37 @@ class Group:
     trains: list[int]
     bound: Bound
     horizons: dict[int, int] = field(default_factory=dict)
+    """Of the trains that clingo has seen."""
     runs: dict[int, Run] = field(default_factory=dict)
     """Runs that meet the bound, once it is solved."""
-    model: Model | None = None
     elsewhere: dict[int, int] = field(default_factory=dict)
     """For each train, the delay that is proved for those groups within this one that it was not part of."""
+
+    def positions(self, instance: Instance) -> int:
+        """In space and time, as far as its horizons reach."""
+        windows = {index: window_of(instance, index) for index in self.trains}
+        return sum(one.positions(self.horizons.get(index) or one.horizon()) for index, one in windows.items())
 
 
 Finding = Shot | Bound | Contradiction | Refuted
 
 
-@dataclass(frozen=True)
+@dataclass
 class GroupSearch:
     problem: Problem
     new_model: Callable[[Problem], Model]
     best: Callable[[], Incumbent | None]
     """The best plan known so far, whoever found it."""
+    _models: list[Model] = field(default_factory=list)
 
     def solve(self, group: Group) -> Iterator[Finding]:
         """Raise the group's bound until it has runs, or is shown to have none."""
         if self.take_best(group):
             return
-        model = group.model = group.model or self.new_model(self.problem)
-        best = self.best()
+        model, best = self._model_for(group), self.best()
         model.seed = best.plan if best else None
-        joining = {index: group.horizons.get(index) for index in group.trains if index not in model.horizons}
+        wanted = {index: group.horizons.get(index) for index in group.trains}
+        joining = {index: horizon for index, horizon in wanted.items() if model.horizons.get(index, -1) != horizon}
         with closing(shots(model, joining, lambda: self._ceiling(group), elsewhere=group.elsewhere)) as events:
             for event in events:
                 group.horizons = dict(model.horizons)
@@ -96,6 +104,13 @@ class GroupSearch:
             return False
         group.runs = {index: best.plan.runs[index] for index in group.trains}
         return True
+
+    def _model_for(self, group: Group) -> Model:
+        """The `Control` of the largest group within this one goes on; the other trains join it in its next shot."""
+        within = [model for model in self._models if model.horizons.keys() <= set(group.trains)]
+        chosen = max(within, key=lambda model: len(model.horizons)) if within else self.new_model(self.problem)
+        self._models = [*(model for model in self._models if model not in within), chosen]
+        return chosen
 
     def _ceiling(self, group: Group) -> Cost | None:
         """What the group costs in the best known plan. A user's weak constraints need not add up over groups."""

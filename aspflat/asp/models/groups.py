@@ -18,7 +18,6 @@ from aspflat.model.plan import Plan, Run
 
 _SMALL = 5
 """Above this many trains, solving costs more than a needless merge does."""
-_MERGES_A_CORE = 2
 
 Event = Finding | Incumbent | Busy
 
@@ -57,7 +56,8 @@ class Prover:
             self._groups = [self._free_running(list(range(len(self._groups))))]
         yield from self._room_to_park()
         with closing(self._pool):
-            yield from self._solve_and_merge()
+            for event in self._solve_and_merge():
+                yield self._sum(self._groups) if isinstance(event, Bound) else event
 
     def _room_to_park(self) -> Iterator[Bound]:
         """Groups cannot show that goals lack room: a later horizon might always help."""
@@ -68,24 +68,34 @@ class Prover:
             yield Bound(least, least)
 
     def _solve_and_merge(self) -> Iterator[Event]:
-        while True:
-            for event in self._pool.solve([group for group in self._groups if not group.runs]):
-                yield self._sum(self._groups) if isinstance(event, Bound) else event
-            if not all(group.runs for group in self._groups):
-                return
-            runs = {index: run for group in self._groups for index, run in group.runs.items()}
-            plan = Plan(tuple(runs[index] for index in range(len(runs))))
-            conflicts, cost = self._conflicts(plan)
-            if not conflicts:
-                yield Incumbent(plan, cost)
-                return
-            if len(self._groups) == 1 and self._groups[0].model:
-                return
-            if self._best() is None and self._problem.law.is_bundled:
-                yield from self._without(plan, conflicts)
-            if not (self._bypass and self._bypassed(self._bypass, runs, conflicts)):
-                for groups in self._independent_merges(conflicts):
-                    self._merge(groups)
+        """While some groups are being solved, a core that is free takes on a conflict among the others."""
+        pool, checked = self._pool, None
+        while not pool.has_failed:
+            solved = [group for group in self._groups if group.runs and group not in pool.groups]
+            waiting = [group for group in self._groups if not group.runs and group not in pool.groups]
+            runs = {index: run for group in solved for index, run in group.runs.items()}
+            if not pool.has_room or (pool.groups and not waiting and solved == checked):
+                yield from pool.findings()
+            elif waiting:
+                yield from pool.start(waiting[0])
+            elif pool.groups:
+                checked = None if self._resolve(runs, self._clashes(runs)) else solved
+            else:
+                plan = Plan(tuple(runs[index] for index in range(len(runs))))
+                conflicts, cost = self._conflicts(plan)
+                if not conflicts:
+                    yield Incumbent(plan, cost)
+                if not conflicts or (len(self._groups) == 1 and self._groups[0].horizons):
+                    return
+                if self._best() is None and self._problem.law.is_bundled:
+                    yield from self._without(plan, conflicts)
+                self._resolve(runs, conflicts)
+
+    def _resolve(self, runs: dict[int, Run], conflicts: list[tuple[int, ...]]) -> bool:
+        """Bypass some of the conflicts, or else merge the groups of one. False if there are none."""
+        if conflicts and not (self._bypass and self._bypassed(self._bypass, runs, conflicts)):
+            self._merge(self._entangled(conflicts))
+        return bool(conflicts)
 
     def _bypassed(self, bypass: Bypass, runs: dict[int, Run], conflicts: list[tuple[int, ...]]) -> bool:
         """True if some trains have found a way round their conflicts that costs nothing."""
@@ -97,18 +107,6 @@ class Prover:
             group.runs |= {index: found[index] for index in found.keys() & group.runs.keys()}
         return bool(found)
 
-    def _independent_merges(self, conflicts: list[tuple[int, ...]]) -> list[list[Group]]:
-        """With cores to spare, further conflicts among other groups are taken on too."""
-        merges, cores = [self._entangled(conflicts)], self._pool.cores
-        while cores > 1 and len(merges) < _MERGES_A_CORE * cores:
-            taken = {index for groups in merges for group in groups for index in group.trains}
-            conflicts = [trains for trains in conflicts if taken.isdisjoint(trains)]
-            more = self._entangled(conflicts) if conflicts else self._groups
-            if any(group.trains[0] in taken for group in more):
-                break
-            merges.append(more)
-        return merges
-
     def _free_running(self, trains: list[int]) -> Group:
         least = free_running_bound(self._instance, self._objective, trains)
         least = self._problem.law.widened(least, self._instance, self._objective)
@@ -117,10 +115,13 @@ class Prover:
     def _conflicts(self, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
         """Sets of trains whose runs do not go together; without any, the plan's cost."""
         law, runs = self._problem.law, dict(enumerate(plan.runs))
-        found = [] if law.altered else [(one, other) for _, one, other in sorted(clashes(self._instance, runs))]
-        if found or law.is_bundled:
-            return list(dict.fromkeys(found)), runs_cost(self._instance, self._objective, runs)
+        if (found := self._clashes(runs)) or law.is_bundled:
+            return found, runs_cost(self._instance, self._objective, runs)
         return self._violations(self._problem, plan)
+
+    def _clashes(self, runs: Mapping[int, Run]) -> list[tuple[int, ...]]:
+        found = [] if self._problem.law.altered else sorted(clashes(self._instance, runs))
+        return list(dict.fromkeys((one, other) for _, one, other in found))
 
     def _without(self, plan: Plan, conflicts: list[tuple[int, ...]]) -> Iterator[Incumbent]:
         """A first plan to hand out, with one train of each conflict left in its depot."""
@@ -136,17 +137,18 @@ class Prover:
         """The groups to merge next: those of the smallest conflict, and if that is large, their other conflicts too."""
         group_of = {index: group for group in self._groups for index in group.trains}
         meetings = [list(dict.fromkeys(group_of[index] for index in trains)) for trains in conflicts]
-        meetings = [groups for groups in meetings if len(groups) > 1 or (groups and not groups[0].model)]
+        meetings = [groups for groups in meetings if len(groups) > 1 or (groups and not groups[0].horizons)]
         meetings = meetings or [self._groups]
-        chosen = min(meetings, key=lambda groups: sum(len(group.trains) for group in groups))
+        sizes = {group: (len(group.trains), group.positions(self._instance)) for group in set().union(*meetings)}
+        chosen = min(
+            meetings, key=lambda groups: [sum(size) for size in zip(*map(sizes.__getitem__, groups), strict=True)]
+        )
         if sum(len(group.trains) for group in chosen) <= _SMALL:
             return chosen
         return list(dict.fromkeys(group for groups in meetings if set(groups) & set(chosen) for group in groups))
 
     def _merge(self, groups: list[Group]) -> None:
-        """The largest group's Control goes on; the other trains join it in its next shot."""
-        largest = max(groups, key=lambda group: (group.model is not None, len(group.trains)))
-        merged = Group([index for group in groups for index in group.trains], self._sum(groups), model=largest.model)
+        merged = Group([index for group in groups for index in group.trains], self._sum(groups))
         merged.horizons = {index: horizon for group in groups for index, horizon in group.horizons.items()}
         delays = {one: delay_in(self._problem, one.trains, one.bound.over_loop_free_routes) or 0 for one in groups}
         for group in groups:

@@ -4,6 +4,7 @@ import pytest
 from brute_force import optimum
 from drawing import grid, instance, random_instance, train
 
+from aspflat.asp.models import group_pool
 from aspflat.asp.models.bypass import Bypass
 from aspflat.asp.models.group_pool import Busy
 from aspflat.asp.models.group_search import Incumbent
@@ -38,7 +39,8 @@ def test_a_program_does_not_grow_with_track_that_its_trains_cannot_reach():
 
 
 @pytest.mark.parametrize("cores", [1, 2])
-def test_independent_groups_are_solved_side_by_side_if_there_are_cores(cores):
+def test_independent_groups_are_solved_side_by_side_if_there_are_cores(cores, monkeypatch):
+    monkeypatch.setattr(group_pool, "FEW_TRAINS", 1)
     alone = optimum(crossing_pairs(1), "flowtime")
     events = list(
         prover(Problem(Law(), crossing_pairs(3), "flowtime"), StepModel, lambda: None, lambda: cores).events({})
@@ -63,7 +65,9 @@ def test_a_conflict_is_bypassed_only_if_that_costs_nothing():
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_two_cores_prove_what_one_does(seed):
+def test_two_workers_prove_what_one_process_does(seed, monkeypatch):
     problem = Problem(Law(), random_instance(seed, "grid", trains=5, horizon=8), "flowtime")
-    one, two = (list(prover(problem, StepModel, lambda: None, lambda n=n: n).events({}))[-1] for n in (1, 2))
+    *_, one = prover(problem, StepModel, lambda: None).events({})
+    monkeypatch.setattr(group_pool, "FEW_TRAINS", 1)
+    *_, two = prover(problem, StepModel, lambda: None, lambda: 2).events({})
     assert one.cost == two.cost
