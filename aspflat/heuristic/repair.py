@@ -16,13 +16,14 @@ from numpy.typing import NDArray
 from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.pool import WorkerPool
 from aspflat.heuristic.prices import MISSING_TRAIN
+from aspflat.heuristic.problem import PARK
 from aspflat.heuristic.solution import Solution
 from aspflat.model.train import FOREVER
 
 TEMPERATURE = MISSING_TRAIN >> 8
 """Any delay is accepted, and no further train without a run."""
 SHARE, FRUITLESS_SHARE = 0.8, 0.4
-PATIENCE, HASTE = 150, 5
+PATIENCE, PATIENCE_FOR_LONG_TRAINS, HASTE = 5000, 150, 5
 """Fruitless rounds before trains are given up. They double with each new attempt; after the first, others go sooner."""
 
 
@@ -32,7 +33,9 @@ class CollisionRepair:
         self._relaxed: Solution | None = None
         self._epoch, self._fewest, self._fewest_stuck = 0, sys.maxsize, sys.maxsize
         self._seconds = self._seconds_at_gain = 0.0
-        self._rounds_at_gain, self._patience = 0, PATIENCE
+        trains = solution.problem.trains
+        may_lack_room = ((trains["at_goal"] == PARK) & (trains["length"] > 1)).any()
+        self._rounds_at_gain, self._patience = 0, PATIENCE_FOR_LONG_TRAINS if may_lack_room else PATIENCE
 
     @property
     def is_needed(self) -> bool:
@@ -64,7 +67,9 @@ class CollisionRepair:
         self._seconds += time.monotonic() - began
         if colliding.sum() < self._fewest:
             self._fewest, self._rounds_at_gain = int(colliding.sum()), self._pool.stats.rounds
-        if not colliding.any():
+        if not relaxed.stuck.any():
+            self._relaxed = None
+        elif not colliding.any():
             self._patience *= 2
             self._give_up(relaxed, solution.problem.trains["unroutable"])
         elif self.fruitless_rounds > self._patience // (HASTE if (relaxed.stuck & ~colliding).any() else 1):

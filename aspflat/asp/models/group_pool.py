@@ -12,8 +12,8 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Worker, latest_news
 
 MOST_CORES = 8
-FEW_POSITIONS, FEW_TRAINS = 2000, 5
-"""A group within these limits is solved sooner than a worker has started."""
+FEW_POSITIONS = 4000
+"""A group of at most this size is solved sooner than a worker has started."""
 _POLL_SECONDS = 0.003
 
 
@@ -51,7 +51,7 @@ class GroupPool:
         problem = self._search.problem
         if self._search.take_best(group):
             return
-        if len(group.trains) <= FEW_TRAINS and group.positions(problem.instance) <= FEW_POSITIONS:
+        if self._search.size(group) <= FEW_POSITIONS:
             yield from self._search.solve(group)
             self.has_failed |= not group.runs
             return

@@ -11,7 +11,6 @@ from aspflat.asp.models.infeasibility import Contradiction, contradictions
 from aspflat.asp.models.model import Model
 from aspflat.asp.models.windows import window_of
 from aspflat.asp.problem import Problem
-from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, runs_cost
 from aspflat.model.plan import Plan, Run
 
@@ -48,11 +47,6 @@ class Group:
     """Runs that meet the bound, once it is solved."""
     elsewhere: dict[int, int] = field(default_factory=dict)
     """For each train, the delay that is proved for those groups within this one that it was not part of."""
-
-    def positions(self, instance: Instance) -> int:
-        """In space and time, as far as its horizons reach."""
-        windows = {index: window_of(instance, index) for index in self.trains}
-        return sum(one.positions(self.horizons.get(index) or one.horizon()) for index, one in windows.items())
 
 
 Finding = Shot | Bound | Contradiction | Refuted
@@ -95,6 +89,12 @@ class GroupSearch:
                 if self.take_best(group):
                     return
                 group.runs = runs
+
+    def size(self, group: Group) -> int:
+        """Roughly how many positions the model needs for the group's horizons."""
+        instance = self.problem.instance
+        horizons = {index: group.horizons.get(index) or window_of(instance, index).horizon() for index in group.trains}
+        return self.new_model(self.problem).estimate(horizons)
 
     def take_best(self, group: Group) -> bool:
         """Where the best known plan meets a group's bound, its runs will do; and they conflict with fewest others."""

@@ -40,7 +40,8 @@ class Prover:
         """
         self._problem, self._instance, self._objective = problem, problem.instance, problem.objective
         self._best, self._violations = best, violations
-        self._pool = GroupPool(GroupSearch(problem, new_model, best), cores)
+        self._search = GroupSearch(problem, new_model, best)
+        self._pool = GroupPool(self._search, cores)
         self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
         self._bypass = Bypass(problem) if problem.law.is_bundled else None
 
@@ -139,7 +140,7 @@ class Prover:
         meetings = [list(dict.fromkeys(group_of[index] for index in trains)) for trains in conflicts]
         meetings = [groups for groups in meetings if len(groups) > 1 or (groups and not groups[0].horizons)]
         meetings = meetings or [self._groups]
-        sizes = {group: (len(group.trains), group.positions(self._instance)) for group in set().union(*meetings)}
+        sizes = {group: (len(group.trains), self._search.size(group)) for group in set().union(*meetings)}
         chosen = min(
             meetings, key=lambda groups: [sum(size) for size in zip(*map(sizes.__getitem__, groups), strict=True)]
         )

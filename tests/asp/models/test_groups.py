@@ -40,7 +40,7 @@ def test_a_program_does_not_grow_with_track_that_its_trains_cannot_reach():
 
 @pytest.mark.parametrize("cores", [1, 2])
 def test_independent_groups_are_solved_side_by_side_if_there_are_cores(cores, monkeypatch):
-    monkeypatch.setattr(group_pool, "FEW_TRAINS", 1)
+    monkeypatch.setattr(group_pool, "FEW_POSITIONS", 3)
     alone = optimum(crossing_pairs(1), "flowtime")
     events = list(
         prover(Problem(Law(), crossing_pairs(3), "flowtime"), StepModel, lambda: None, lambda: cores).events({})
@@ -68,6 +68,6 @@ def test_a_conflict_is_bypassed_only_if_that_costs_nothing():
 def test_two_workers_prove_what_one_process_does(seed, monkeypatch):
     problem = Problem(Law(), random_instance(seed, "grid", trains=5, horizon=8), "flowtime")
     *_, one = prover(problem, StepModel, lambda: None).events({})
-    monkeypatch.setattr(group_pool, "FEW_TRAINS", 1)
+    monkeypatch.setattr(group_pool, "FEW_POSITIONS", 3)
     *_, two = prover(problem, StepModel, lambda: None, lambda: 2).events({})
     assert one.cost == two.cost
