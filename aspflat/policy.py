@@ -23,8 +23,9 @@ _log = logging.getLogger("aspflat")
 class AspflatPolicy(EpisodePolicy):
     """Plans at the first step of each episode, and replans around breakdowns. It takes `FullEnvObservation`.
 
-    `time_limit` is the seconds of search for the first plan, and `step_limit` those at each later step. `rules` are
-    files of ASP rules. Deadlocks, and rules that could not be kept, are logged as warnings to the logger "aspflat".
+    `time_limit` is the seconds of search for the first plan, and `step_limit` those at each later step. With
+    `episode_time`, each episode has so many seconds of search in all, saved in quiet steps and spent after breakdowns.
+    `rules` are files of ASP rules. Deadlocks, and rules that could not be kept, are warnings of the logger "aspflat".
     """
 
     def __init__(
@@ -37,9 +38,10 @@ class AspflatPolicy(EpisodePolicy):
         dispatch: Mode = "replan",
         seed: int = 0,
         threads: int | None = None,
+        episode_time: float | None = None,
     ) -> None:
         search = Settings(objective=objective, time_limit=time_limit, seed=seed, threads=threads)
-        self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules))
+        self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules), episode_time)
         self._dispatcher: Dispatcher | None = None
         for warning in self._settings.law.warnings:
             _log.warning(warning)

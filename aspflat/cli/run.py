@@ -53,6 +53,10 @@ def command(
     step_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For replanning at each step.", rich_help_panel="Search")
     ] = 0.02,
+    episode_time: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="A budget of search for the whole episode.", rich_help_panel="Search"),
+    ] = None,
     changes: options.InstanceOptions,
     rules: search_options.RuleOptions,
 ) -> None:
@@ -68,7 +72,7 @@ def command(
         return options.InstanceOptions(rewards=changes.rewards).apply(instance)
 
     began = time.monotonic()
-    settings = DispatchSettings(dispatch.value, step_limit, search.settings(seed=seed), rules.load())
+    settings = DispatchSettings(dispatch.value, step_limit, search.settings(seed=seed), rules.load(), episode_time)
     output.check()
     instance, law = with_instance_part(options.read(path), settings.law, with_options)
     instance, settings = instance if episode_limit else replace(instance, horizon=None), replace(settings, law=law)

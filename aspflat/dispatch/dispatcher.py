@@ -6,7 +6,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from aspflat.checks.deadlock import named
-from aspflat.dispatch.first_plan import cautious_planner, first_plan, with_safe_gaps
+from aspflat.dispatch.budget import Budget
+from aspflat.dispatch.buffers import Buffers
+from aspflat.dispatch.first_plan import episode_planner, first_plan, with_safe_gaps
 from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing, without_hindrances
 from aspflat.dispatch.reservation import refused_departures
 from aspflat.dispatch.rules import RuleMonitor
@@ -19,8 +21,10 @@ from aspflat.model.plan import Plan
 from aspflat.simulator.position import DEPOT, Position
 from aspflat.solver.search_state import Listener
 
-_PATIENCE = 8
-"""After this many steps without a delay or a gain, the search runs only at every so many steps."""
+_PATIENCE, _PATIENCE_WHILE_LATE = 8, 64
+"""After this many steps without a delay or a gain, the search runs only at every eighth step."""
+_SAMPLING_STEPS, _FIRST_SAMPLES = 10, 4
+"""A sample is drawn at every so many steps, and so many more for each hundred trains."""
 
 
 class Dispatcher:
@@ -36,7 +40,9 @@ class Dispatcher:
         self._tracker: Tracker | None = None
         self._guard: SwitchGuard | None = None
         self._rules: RuleMonitor | None = None
-        self._fruitless = 0
+        self._buffers: Buffers | None = None
+        self._fruitless, self._delay = 0, 0
+        self.budget = Budget(settings.episode_time, settings.step_limit, is_calm=not instance.breakdowns)
 
     def close(self) -> None:
         if self._rules:
@@ -54,13 +60,14 @@ class Dispatcher:
             tracker = self._begin(positions)
         elif tracker is None or not tracker.observe(now, positions):
             tracker = self._recover(now, positions)
+        arrivals = tracker.planner.arrivals()
         if tracker.catch_up():
-            self._fruitless = 0
+            self._fruitless, self._delay = 0, self._delay + int((tracker.planner.arrivals() - arrivals).clip(0).sum())
         may_search = self._settings.mode == "replan" and not (self._guard and self._guard.is_committed)
         if self._rules:
-            self._rules.keep((lambda: self._search(tracker)) if may_search else None)
-        elif may_search and self._search_can_pay(now):
-            self._search(tracker)
+            self._rules.keep((lambda: self._search(tracker, True)) if may_search else None)
+        elif may_search and now > 0:
+            self._search(tracker, self._search_can_pay(tracker))
         if self._settings.mode == "reserve":
             self._reserve(tracker)
         if self._guard:
@@ -71,8 +78,10 @@ class Dispatcher:
         return time.monotonic() + self._settings.search.time_limit
 
     def _begin(self, positions: Sequence[Position]) -> Tracker:
+        began = time.monotonic()
         plan = self._plan or first_plan(self._instance, self._settings, Listener(on_notice=self._warn))[0]
-        planner = cautious_planner(self._instance, self._settings)
+        self.budget.spend(time.monotonic() - began)
+        planner = episode_planner(self._instance, self._settings)
         if plan:
             planner.adopt(plan)
         else:
@@ -105,7 +114,7 @@ class Dispatcher:
         deadline: float,
     ) -> Tracker:
         """`stuck` are the trains that had no way on before, if there was a plan."""
-        planner = cautious_planner(instance, self._settings)
+        planner = episode_planner(instance, self._settings)
         planner.adopt(rest)
         tracker = self._follow(planner, now, positions)
         tracker.catch_up()
@@ -121,19 +130,32 @@ class Dispatcher:
     def _follow(self, planner: Planner, now: int, positions: Sequence[Position]) -> Tracker:
         self.close()
         self._tracker = tracker = Tracker(planner, now, positions)
+        self._buffers = Buffers(planner)
+        self._buffers.update(1 if now else _FIRST_SAMPLES)
         at_risk = planner.instance.breakdowns and not planner.instance.may_wait.all()
         self._guard = SwitchGuard(tracker) if at_risk else None
         self._rules = None if self._settings.law.is_bundled else RuleMonitor(tracker, self._settings, self._warn)
         return tracker
 
-    def _search_can_pay(self, now: int) -> bool:
-        return now > 0 and (self._fruitless < _PATIENCE or now % _PATIENCE == 0 or self.is_idle)
+    def _search_can_pay(self, tracker: Tracker) -> bool:
+        if self._fruitless < _PATIENCE or tracker.now % _PATIENCE == 0 or self.is_idle:
+            return True
+        cost = tracker.planner.cost
+        return self._fruitless < _PATIENCE_WHILE_LATE and any(cost[:-1] or cost)
 
-    def _search(self, tracker: Tracker) -> bool:
+    def _search(self, tracker: Tracker, can_pay: bool) -> bool:
         """True if the plan has changed."""
-        planner, cost = tracker.planner, tracker.planner.cost
-        planner.improve(time.monotonic() + self._settings.step_limit, self._settings.search.cores)
+        planner, began = tracker.planner, time.monotonic()
+        to_go = (arrivals := planner.arrivals())[arrivals > tracker.now] - tracker.now
+        seconds, self._delay = self.budget.allowance(self._delay, to_go.mean() if len(to_go) else 0, can_pay), 0
+        if not seconds:
+            return False
+        if self._buffers and tracker.now % (_SAMPLING_STEPS * (1 + len(arrivals) // 100)) == 0:
+            self._buffers.update()
+        cost = planner.cost
+        planner.improve(began + seconds, self._settings.search.cores)
         self._fruitless = 0 if planner.cost < cost else self._fruitless + 1
+        self.budget.spend(time.monotonic() - began)
         return tracker.refresh()
 
     def _reserve(self, tracker: Tracker) -> None:

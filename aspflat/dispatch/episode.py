@@ -48,9 +48,10 @@ def run_episode(
     plan, state = first_plan(instance, settings, listener)
     seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
     thinking: list[float] = []
-    began = time.monotonic()
+    began, dispatcher = time.monotonic(), Dispatcher(instance, settings, warnings.append, plan)
+    dispatcher.budget.spend(state.seconds)
     try:
-        thinking = play(simulation, Dispatcher(instance, settings, warnings.append, plan), listener)
+        thinking = play(simulation, dispatcher, listener)
     except KeyboardInterrupt:
         warnings.append(f"the episode was interrupted at step {simulation.now}")
     seconds |= {"play": time.monotonic() - began, "slowest_step": max(thinking[1:], default=0)}

@@ -1,4 +1,4 @@
-"""The plan that an episode starts with, and the room that plans leave for breakdowns."""
+"""The plan that an episode starts with, and the planner that carries it on."""
 
 from __future__ import annotations
 
@@ -7,15 +7,21 @@ from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Worker
+from aspflat.dispatch.budget import FIRST_PLAN_SHARE
+from aspflat.dispatch.buffers import Buffers
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.heuristic.planner import Planner, compile_kernels
-from aspflat.heuristic.prices import Preferences
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.solver.portfolio import search
 from aspflat.solver.search_state import Listener, SearchState
+from aspflat.solver.settings import Settings
 
-_SOLVER_SHARE, _DEPOT_SHARE, _BUFFERED_BREAKDOWNS = 0.1, 0.35, 4
+_SOLVER_SHARE, _SLICES = 0.1, 8
+_VISITS_TO_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES = 15_000, 2, 32
+"""For each second of the time limit, a plan is judged by samples with about so many visits in all."""
+_TOLERANCE = 1.05
+"""A plan that is better on paper is taken unless it fares so much worse: the samples are few, and nobody replans."""
 
 
 def with_safe_gaps(instance: Instance) -> Instance:
@@ -26,16 +32,12 @@ def with_safe_gaps(instance: Instance) -> Instance:
     return replace(instance, trains=tuple(trains), section_gap=int(bool(instance.sections)))
 
 
-def cautious_planner(instance: Instance, settings: DispatchSettings) -> Planner:
-    """A planner that expects breakdowns, if the instance has any."""
-    search, preferences = settings.search, Preferences(depot_share=_DEPOT_SHARE)
-    if search.objective != "reward":
-        lengths = ((kind.min_duration + kind.max_duration) // 2 for kind in instance.breakdowns)
-        preferences = replace(preferences, end_buffer=_BUFFERED_BREAKDOWNS * max(lengths, default=0), end_weight=0.3)
-    elif instance.breakdowns and settings.law.is_bundled and not instance.scoring.not_reached:
+def episode_planner(instance: Instance, settings: DispatchSettings) -> Planner:
+    search, is_lenient = settings.search, settings.law.is_bundled and not instance.scoring.not_reached
+    if search.objective == "reward" and instance.breakdowns and is_lenient:
         # A train that the episode's end catches under way pays only its delay, often less than a cancellation.
         instance = replace(instance, horizon=None)
-    return Planner(instance, search.objective, search.seed, preferences)
+    return Planner(instance, search.objective, search.seed)
 
 
 def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, SearchState]:
@@ -46,6 +48,8 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     """
     compile_kernels(listener.on_notice, dispatching=True)
     limits = settings.search
+    if settings.episode_time:
+        limits = replace(limits, time_limit=min(limits.time_limit, FIRST_PLAN_SHARE * settings.episode_time))
     needs_clingo = not settings.law.is_bundled or any(train.on_map for train in instance.trains)
     cautious = bool(instance.breakdowns) and not needs_clingo and limits.engine in ("auto", "lns")
     problem = Problem(settings.law, instance, limits.objective)
@@ -57,16 +61,27 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
         worker.stop()
     if state.best is None or not cautious:
         return state.best.plan if state.best else None, state
-    deadline = state.began + limits.time_limit
-    planner = cautious_planner(instance, settings)
+    planner = episode_planner(instance, settings)
     planner.adopt(state.best.plan)
-    planner.replan(state.best.plan.left_out, deadline)
+    planner.replan(state.best.plan.left_out, state.began + limits.time_limit)
+    return _robust_plan(planner, limits, state), state
+
+
+def _robust_plan(planner: Planner, limits: Settings, state: SearchState) -> Plan:
+    """The plans that the search passes through are compared under the same sampled breakdowns."""
+    visits = sum(len(run.steps) for run in planner.plan().runs)
+    seeds = range(min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, int(_VISITS_TO_SAMPLE * limits.time_limit) // (visits + 1))))
+    Buffers(planner).update(len(seeds))
+    began = time.monotonic()
+    best = planner.outlook(seeds).price, planner.plan()
+    deadline = state.began + limits.time_limit - (time.monotonic() - began)
     while time.monotonic() < deadline and not planner.settled:
-        if planner.improve(min(deadline, time.monotonic() + limits.time_limit / 8), limits.cores, end=deadline):
-            state.found_by = "lns"
+        if planner.improve(min(deadline, time.monotonic() + limits.time_limit / _SLICES), limits.cores, end=deadline):
+            if (price := planner.outlook(seeds).price) <= best[0] * _TOLERANCE:
+                best, state.found_by = (min(price, best[0]), planner.plan()), "lns"
         elif _is_on_time(planner, state):
             break
-    return planner.plan(), state
+    return best[1]
 
 
 def _is_on_time(planner: Planner, state: SearchState) -> bool:

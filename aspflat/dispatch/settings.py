@@ -21,9 +21,13 @@ class DispatchSettings:
     search: Settings = field(default_factory=Settings)
     """For the first plan. Its time limit also caps a recovery, and the mending of a broken rule."""
     law: Law = field(default_factory=Law)
+    episode_time: float | None = None
+    """Seconds of search for the whole episode, the first plan's included."""
 
     def __post_init__(self) -> None:
         if self.mode not in get_args(Mode):
             raise InputError(f"the way of dispatching is one of {', '.join(get_args(Mode))}, not {self.mode!r}")
         if not 0 <= self.step_limit < math.inf:
             raise InputError(f"the step limit is a number of seconds, 0 or more, not {self.step_limit}")
+        if self.episode_time is not None and not 0 < self.episode_time < math.inf:
+            raise InputError(f"the episode time is a positive number of seconds, not {self.episode_time}")

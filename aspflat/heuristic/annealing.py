@@ -12,7 +12,6 @@ import time
 import numpy as np
 
 from aspflat.heuristic.pool import WorkerPool
-from aspflat.heuristic.prices import SKIPPED_STOP
 from aspflat.heuristic.problem import NONE
 from aspflat.heuristic.solution import Solution
 
@@ -54,7 +53,7 @@ class Annealing:
         cycle = max(FIRST_CYCLE_SECONDS, GROWTH * self._cycle)
         self._cycle = self._left = max(remaining, 1e-3) if remaining < (1 + GROWTH) * cycle else cycle
         excess = solution.schedule.runs.heads["price"] - solution.problem.trains["floor"]
-        typical = np.where(excess < SKIPPED_STOP // 2, excess.clip(0), 0).mean()
+        typical = np.where(excess < solution.problem.terms["gradual"], excess.clip(0), 0).mean()
         rounds = self._cycle * self._pool.stats.rounds / self._seconds if self._seconds else 0
         self._temperature = typical * min(1.0, rounds / len(excess) / ROUNDS_FOR_FULL_TEMPERATURE)
         if self._current.price > solution.price:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aspflat.heuristic.focus import refocus
 from aspflat.heuristic.jit import Records, load_entries
 from aspflat.heuristic.prices import STRANDED
 from aspflat.heuristic.problem import NONE
@@ -14,6 +15,9 @@ from aspflat.heuristic.push import empty_wave, push_later
 from aspflat.heuristic.solution import Solution
 from aspflat.model.network import Ints
 from aspflat.model.train import FOREVER
+
+_FLOOR_STEPS = 8
+"""A floor only rises as time passes, so an old one still holds. Each is found anew after so many steps."""
 
 
 class Moves(NamedTuple):
@@ -37,6 +41,12 @@ def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, re
         raise ValueError("a train cannot have made more visits than its run has")
     timetabled = np.where(pinned == at_first["pinned"], at_first["ready"], 0)
     trains["pinned"], trains["ready"] = pinned, np.maximum(np.clip(ready, now + 1, FOREVER), timetabled)
+    is_kept = (
+        (trains["floor_epoch"] == terms["epoch"])
+        & ~trains["unroutable"]
+        & (trains["number"] % _FLOOR_STEPS != now % _FLOOR_STEPS)
+    )
+    trains["floor_epoch"][is_kept] += 1
     terms["now"], terms["epoch"] = now, terms["epoch"] + 1
     if now > 0:
         trains["absent"][pinned > 0] = STRANDED
@@ -48,3 +58,5 @@ def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, re
         push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))
     if terms["closures"][0] or terms["limits_waiting"][0]:  # What a run broke may have become a thing of the past.
         solution.appraise()
+    if now > 0:
+        refocus(solution.problem, solution.schedule)

@@ -10,7 +10,7 @@ from aspflat.heuristic.frontier import Frontier, empty_frontier
 from aspflat.heuristic.jit import Record, Records, entry, inlined, merged, record
 from aspflat.heuristic.prices import STRANDED, appraise, arrival_price
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, cells_to
-from aspflat.heuristic.rng import Rng, below, new_rng, uniform
+from aspflat.heuristic.rng import Rng, below, new_rng
 from aspflat.heuristic.routing import find_route, update_floor, write_route
 from aspflat.heuristic.runs import Runs, copy_run, empty_runs
 from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
@@ -95,8 +95,7 @@ def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bo
         last = NONE
     if last == NONE and train.stands_until < FOREVER:
         train.got_to = _nearest_reached(problem, work, train)
-    wait_early = uniform(work.rng) < problem.terms[0].depot_share
-    if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last, wait_early):
+    if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last):
         return False
     appraise(problem, schedule.runs, index)
     return reserve(problem, schedule, index, first_open(train))

@@ -17,7 +17,8 @@ from aspflat.heuristic.routing import update_floor
 from aspflat.heuristic.schedule import Schedule
 from aspflat.model.train import FOREVER
 
-SIZES = (2, 4, 8, 16)
+SIZES = (1, 2, 4, 8, 16)
+"""One train alone is tried only during an episode, where delays keep opening gaps. Arm 0 is for held-up trains."""
 ARM = record(kind="i8", size="i8", tries="i8", gains="i8", merit="f8", effort="f8")
 _MEMORY = 0.995
 
@@ -29,7 +30,7 @@ class Arms(NamedTuple):
 
 
 def new_arms() -> Arms:
-    return Arms(np.array([(kind, size, 0, 0, 1, 1) for kind in range(len(KINDS)) for size in SIZES], ARM))
+    return Arms(np.array([(kind, size, 0, 0, 1, 1) for size in SIZES for kind in range(len(KINDS))], ARM))
 
 
 @entry
@@ -43,27 +44,37 @@ def run_rounds(
         if seed == NONE or schedule.table.arena[0].overflowed or query.longest > schedule.runs.visits.shape[1]:
             return
         train = problem.trains[seed]
+        is_held_up, train.is_held_up, in_episode = train.is_held_up, False, train.focus > 0
         if train.floor_epoch != problem.terms[0].epoch:
             update_floor(problem, schedule, work.frontier, seed)
             if train.unroutable or schedule.runs.heads[seed].price <= train.floor:
                 continue
-        arm, began = arms.all[_pick_arm(arms, work)], query.work
+        arm, began = arms.all[0 if is_held_up else _pick_arm(arms, work, in_episode)], query.work
         size = gather(problem, schedule, work, arm.kind, seed, arm.size)
         gain = _round(problem, schedule, work, journal, size, int(-temperature * math.log(1 - uniform(work.rng))))
         train.failures = 0 if gain > 0 else train.failures + 1
         arm.tries += 1
         arm.gains += gain > 0
-        arm.merit = _MEMORY * arm.merit + math.log2(1 + max(gain, 0))
+        arm.merit = _MEMORY * arm.merit + _merit(gain, problem.terms[0].late, in_episode)
         arm.effort = _MEMORY * arm.effort + query.work - began + 100 * size
         rounds -= 1
 
 
 @kernel
-def _pick_arm(arms: Arms, work: Workspace) -> int:
-    """In proportion to merit for effort, and now and then any."""
-    chosen, total = below(work.rng, len(arms.all)), 0.0
-    for place in range(len(arms.all) if uniform(work.rng) > 0.1 else 0):
-        weight = arms.all[place].merit / arms.all[place].effort
+def _merit(gain: int, late_step: int, in_episode: bool) -> float:
+    """In an episode, gains that only break ties are many, and the next delay undoes them."""
+    if in_episode:
+        return 1e-9 + math.sqrt(min(1000.0, max(gain, 0) / max(late_step, 1)))
+    return math.log2(1 + max(gain, 0))
+
+
+@kernel
+def _pick_arm(arms: Arms, work: Workspace, in_episode: bool) -> int:
+    """In proportion to merit for effort, and now and then any. An episode has less time for second bests."""
+    first = 1 if in_episode else len(KINDS)
+    chosen, total = first + below(work.rng, len(arms.all) - first), 0.0
+    for place in range(first, len(arms.all) if uniform(work.rng) > (0.02 if in_episode else 0.1) else 0):
+        weight = (arms.all[place].merit / arms.all[place].effort) ** (2 if in_episode else 1)
         total += weight
         if uniform(work.rng) * total < weight:
             chosen = place

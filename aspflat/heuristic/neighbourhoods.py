@@ -17,6 +17,7 @@ from aspflat.model.train import FOREVER
 KINDS = ("delay", "junction", "start")
 DELAY, JUNCTION, START = range(3)
 _TRIES = 6
+_BEFORE_ALL_OTHERS = 1e6
 
 
 @inlined
@@ -43,7 +44,9 @@ def pick_seed(problem: Problem, schedule: Schedule, work: Workspace) -> int:
 
 @inlined
 def _urgency(terms: Record, train: Record, run: Record) -> float:
-    """Grows with what the train could gain, up to a thousand steps, and fades while its rounds fail."""
+    """Grows with the train's focus, or else with what it could gain, and fades while its rounds fail."""
+    if train.focus > 0:
+        return train.focus * (_BEFORE_ALL_OTHERS if train.is_held_up else 1) / (1 + train.failures / 3)
     excess = min(run.price - train.floor, 1000 * max(1, terms.late))
     stuck = train.pinned > 0 and not run.arrives
     return math.sqrt(excess) * (10 if stuck else 1) / (1 + train.failures / 50)
@@ -177,7 +180,7 @@ def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     """(state, step, visit, stage): somewhere on the walker's run, or its start at some earlier step."""
     train, run, visits = problem.trains[walker], schedule.runs.heads[walker], schedule.runs.visits[walker]
     visit, stage = max(train.pinned - 1, 0), 0
-    if run.arrives and uniform(work.rng) < 0.5:
+    if run.arrives and uniform(work.rng) < (0.25 if train.focus > 0 else 0.5):
         visit += below(work.rng, run.size - visit)
         state, step = visits[visit].state, max(visits[visit].step, problem.terms[0].now)
     elif not run.arrives and train.got_to != NONE and uniform(work.rng) < 0.7:

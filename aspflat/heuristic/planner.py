@@ -16,12 +16,13 @@ from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.jit import load_entries, on_compilation
 from aspflat.heuristic.neighbourhoods import DELAY, gather, pick_seed
 from aspflat.heuristic.pool import Stats, WorkerPool
-from aspflat.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, model_cost, set_prices
+from aspflat.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, arrivals, model_cost, set_prices
 from aspflat.heuristic.prioritized import PriorityPass, plan_in_order
 from aspflat.heuristic.problem import NONE, build_problem
 from aspflat.heuristic.repair import CollisionRepair
 from aspflat.heuristic.restarts import Restarts
 from aspflat.heuristic.runs import read_run
+from aspflat.heuristic.sampling import Outlook, outlook
 from aspflat.heuristic.solution import Solution
 from aspflat.heuristic.taboos import with_taboos
 from aspflat.model.instance import Instance
@@ -33,6 +34,7 @@ from aspflat.model.train import FOREVER
 
 _REPAIR_ROUNDS = 300
 _LAST_PART = 0.45
+_LONG_SEARCH = 2.0
 
 
 def compile_kernels(announce: Callable[[str], None], dispatching: bool = False) -> None:
@@ -128,9 +130,16 @@ class Planner:
         """Search until the deadline or until `settled`. True if that gained. It can be called in slices of any length.
 
         Before the episode, it anneals and tries other priority orders; it does best when told the `end` of the last
-        slice. During the episode, or for a number of `rounds`, it only tries neighbourhoods and takes no step back.
+        slice. During the episode it turns to the trains that are about to wait, and takes no step back; but given
+        seconds, it anneals the whole plan for most of them. For a number of `rounds`, it only tries neighbourhoods.
         """
-        before = self._price()
+        before, solution = self._price(), self._solution
+        if (
+            solution.problem.terms["now"][0]
+            and rounds is None
+            and _LONG_SEARCH < deadline - time.monotonic() < math.inf
+        ):
+            self._anneal_until(deadline - _LONG_SEARCH / 2, threads)
         last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
         while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
@@ -191,12 +200,33 @@ class Planner:
         self._pool.catch_up(self._solution)
         advance(self._solution, self._at_first, now, made, ready)
 
+    def prefer(self, preferences: Preferences) -> None:
+        set_prices(self._solution.problem, self.instance, self.objective, preferences)
+        self._makespan = NONE
+        self._solution.reprice()
+
+    def outlook(self, seeds: range) -> Outlook:
+        """How the plan fares under one sample of the instance's breakdowns for each seed."""
+        return outlook(self._solution, seeds)
+
+    def arrivals(self) -> NDArray[np.int64]:
+        """For each train, the step at which it arrives, or 0."""
+        return arrivals(self._solution.schedule.runs)
+
     def next_moves(self) -> Moves:
         return next_moves(self._solution)
 
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
         return self._solution.fingerprints
+
+    def _anneal_until(self, deadline: float, threads: int) -> None:
+        trains = self._solution.problem.trains
+        focus, trains["focus"] = trains["focus"].copy(), 0
+        while time.monotonic() < deadline and not self.settled:
+            self._aim()
+            self._annealing.run(deadline, threads, deadline)
+        trains["focus"] = focus
 
     def _explore(self, deadline: float, threads: int, end: float) -> None:
         """The more orders fail in a row, the more of the time goes to annealing.

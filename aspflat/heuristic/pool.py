@@ -14,12 +14,14 @@ from aspflat.heuristic.group import Workspace, new_workspace
 from aspflat.heuristic.journal import Journal, catch_up, empty_journal, replay_moves
 from aspflat.heuristic.lns import Arms, new_arms, run_rounds
 from aspflat.heuristic.neighbourhoods import KINDS
-from aspflat.heuristic.schedule import Schedule, copy_schedule
+from aspflat.heuristic.schedule import Schedule, copy_schedule, overwrite
 from aspflat.heuristic.solution import Solution
 from aspflat.heuristic.threads import run_until
 
 BATCH_SECONDS = 0.03
 JOURNAL_SLOTS = 2048
+MANY_CHANGES = 0.1
+"""Where a larger share of the runs differ, copying all is quicker than putting each in its place."""
 
 
 class Tally(NamedTuple):
@@ -78,7 +80,11 @@ class WorkerPool:
         if self._copied != (solution, solution.version):
             self._copies, self._copied = [], (solution, solution.version)
         for copy in self._copies:
-            catch_up(solution.problem, copy.schedule, copy.work, solution.schedule)
+            differing = copy.schedule.runs.heads["fingerprint"] != solution.schedule.runs.heads["fingerprint"]
+            if differing.mean() > MANY_CHANGES:
+                overwrite(copy.schedule, solution.schedule)
+            else:
+                catch_up(solution.problem, copy.schedule, copy.work, solution.schedule)
         if any(copy.schedule.table.arena["overflowed"][0] for copy in self._copies):
             self._copies = []
 

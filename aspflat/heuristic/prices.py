@@ -21,24 +21,19 @@ TENTH = 1 << 21
 """A tenth of a point of reward. Arrival steps break ties."""
 STRANDED = 2 * MISSING_TRAIN
 """A train that has set out and has no way on is worse than one that arrives after the episode's end."""
+TRAIN_AT_RISK = 1 << 41
+"""What an arrival loses from the start of the end buffer to the episode's end. At the end it is still worth a fifth."""
 BROKEN_TABOO = 3 * MISSING_TRAIN // 2
 
 
 @dataclass(frozen=True)
 class Preferences:
-    """What the search aims for besides the objective, to leave room for breakdowns. Reported costs ignore it.
-
-    Weights are in steps of lateness, for each step by which an arrival reaches into the buffer.
-    """
+    """What the search aims for besides the objective, to leave room for breakdowns. Reported costs ignore it."""
 
     due_buffer: int = 0
-    """Steps to keep between a train's arrival and its latest arrival."""
-    due_weight: float = 0.25
+    """Steps to keep between a train's arrival and its latest arrival. Each one less costs half a step of lateness."""
     end_buffer: int = 0
-    """Steps to keep between a train's arrival and the episode's end."""
-    end_weight: float = 1.0
-    depot_share: float = 0.0
-    """The share of new routes that wait as early as they can, in the depot if possible, and not as late."""
+    """An arrival closer than this to the episode's end is at risk, and counts for the less the later it is."""
     weights: tuple[tuple[int, int], ...] = ()
     """For each train, how many times its arrival counts, and its lateness, if its own weight is 1."""
 
@@ -57,14 +52,25 @@ def set_prices(problem: Problem, instance: Instance, objective: Objective, prefe
         terms["late"] = stop_late = LATE_STEP * (objective == "punctuality")
         terms["skip"], terms["overrun"] = SKIPPED_STOP, MISSING_TRAIN
         problem.trains["absent"] = MISSING_TRAIN + SKIPPED_STOP * problem.trains["stops"].astype(np.int64)
-    terms["due_buffer"], terms["soft_end"] = preferences.due_buffer, terms["horizon"] - preferences.end_buffer
-    terms["near_due"] = round(late_step * preferences.due_weight) if preferences.due_buffer else 0
-    terms["near_end"] = round(late_step * preferences.end_weight) if preferences.end_buffer else 0
+    terms["due_buffer"], terms["near_due"] = preferences.due_buffer, late_step // 2 * bool(preferences.due_buffer)
+    terms["soft_end"], terms["near_end"], terms["gradual"] = terms["horizon"], 0, SKIPPED_STOP // 2
     weights, (more, more_late) = _weights(instance, objective), np.transpose(preferences.weights or (1, 1)) - 1
     problem.trains["weight"] = (1 if objective == "reward" else weights) + more
     problem.trains["late_weight"], problem.trains["stop_late"] = weights + more_late, weights * stop_late
+    if preferences.end_buffer and instance.horizon is not None and objective in ("punctuality", "flowtime"):
+        _price_the_risk(problem, preferences.end_buffer)
     problem.trains["absent"][[has_to_run(instance, train) for train in instance.trains]] = STRANDED
-    terms["depot_share"] = preferences.depot_share
+    problem.trains["absent"][(problem.trains["pinned"] > 0) & (terms["now"] > 0)] = STRANDED
+
+
+def _price_the_risk(problem: Problem, buffer: int) -> None:
+    """If all that counted were who arrives on paper, one more train would be worth putting any number at risk."""
+    terms, trains = problem.terms[0], problem.trains
+    terms["soft_end"], terms["near_end"] = terms["horizon"] - buffer, TRAIN_AT_RISK // buffer
+    terms["overrun"], terms["gradual"] = TRAIN_AT_RISK // 5, 2 * TRAIN_AT_RISK
+    a_step = trains["weight"] + trains["late_weight"] * terms["late"] + trains["stops"] * trains["stop_late"]
+    lateness = np.minimum(a_step * float(terms["horizon"]), MISSING_TRAIN).astype(np.int64)
+    trains["absent"] += TRAIN_AT_RISK + terms["overrun"] + lateness - MISSING_TRAIN
 
 
 def _weights(instance: Instance, objective: Objective) -> np.ndarray:
@@ -78,7 +84,7 @@ def aim_below(problem: Problem, makespan: int) -> None:
     problem.waypoints["due"][problem.trains["waypoints"] + problem.trains["stops"]] = makespan - 1
 
 
-def _arrivals(runs: Runs) -> np.ndarray:
+def arrivals(runs: Runs) -> np.ndarray:
     """Each run's last step, or 0 if it does not arrive."""
     last = runs.visits["step"][np.arange(len(runs.heads)), runs.heads["size"] - 1]
     return np.where(runs.heads["arrives"], last, 0).astype(np.int64)
@@ -86,7 +92,7 @@ def _arrivals(runs: Runs) -> np.ndarray:
 
 def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Objective) -> Cost:
     """What `plan_cost` says about these runs, from the tallies that `appraise` keeps."""
-    trains, heads, steps = problem.trains, runs.heads, _arrivals(runs)
+    trains, heads, steps = problem.trains, runs.heads, arrivals(runs)
     there = heads["arrives"] & (steps <= problem.terms["horizon"])
     times = _weights(instance, objective) * there
     overdue = np.maximum(0, steps - problem.waypoints["due"][trains["waypoints"] + trains["stops"]]) @ times
@@ -107,7 +113,8 @@ def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Obje
 def arrival_price(terms: Record, train: Record, due: int, step: int) -> int:
     price = train.weight * step + train.late_weight * terms.late * max(0, step - due)
     price += terms.near_due * max(0, step - due + terms.due_buffer)
-    return price + terms.near_end * max(0, step - terms.soft_end) + (terms.overrun if step > terms.horizon else 0)
+    price += terms.near_end * max(0, min(step, terms.horizon) - terms.soft_end)
+    return price + (terms.overrun if step > terms.horizon else 0)
 
 
 @kernel

@@ -62,6 +62,8 @@ TRAIN = record(
     floor_epoch="i4",
     unroutable="?",  # It found no route even when alone.
     got_to="i4",  # In a repair, the state nearest to its goal that its last search in vain has reached, or NONE.
+    focus="f8",  # During an episode, how much it is about to wait; otherwise 0.
+    is_held_up="?",  # Another's delay has just reached its near future, and the search has not turned to it since.
     failures="i4",  # Rounds that it has seeded since the last one that gained.
 )
 WAYPOINT = record(row="i4", due="i4", opens="i4")
@@ -79,7 +81,6 @@ TERMS = record(
     section_gap="i4",
     limits_waiting="?",  # The instance has wait limits.
     may_leave_early="?",
-    depot_share="f8",  # How often a route does its waiting as early as it can.
     late="i8",  # From here on: prices, in steps of arrival time.
     skip="i8",
     stop_early="i8",
@@ -88,6 +89,7 @@ TERMS = record(
     due_buffer="i4",
     near_end="i8",
     soft_end="i4",
+    gradual="i8",  # Up to this much, a price is a matter of degree.
 )
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aspflat.heuristic.focus import NEAR
 from aspflat.heuristic.group import Workspace
 from aspflat.heuristic.heap import Heap, empty_heap, is_empty, pop, push
 from aspflat.heuristic.jit import entry, inlined, kernel
@@ -25,19 +26,26 @@ from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
 from aspflat.model.network import Ints
 from aspflat.model.train import FOREVER
 
+NOTICEABLE = 10
+"""Steps of delay from which on a train counts as held up."""
+
 
 class Wave(NamedTuple):
     """Delays on their way through the plan."""
 
     delays: Ints
     """delays[train, visit]"""
+    outages: Ints
+    """Likewise: for how long the train is to break down before that visit. Only a sample has any."""
     queued: NDArray[np.bool_]
     heap: Heap
 
 
 def empty_wave(trains: int, capacity: int) -> Wave:
     shape = trains, capacity
-    return Wave(np.zeros(shape, np.int32), np.zeros(shape, bool), empty_heap(trains * capacity + 1))
+    return Wave(
+        np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(shape, bool), empty_heap(trains * capacity + 1)
+    )
 
 
 @entry
@@ -51,7 +59,35 @@ def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave
         size = _delayed_runs(problem, schedule, work, wave)
         if not _drop_pointless(problem, schedule, work, wave, size):
             break
+    for slot in range(size):
+        _note_if_held_up(problem, schedule, wave, work.backup.heads[slot].train)
     install(problem, schedule, work.backup, 0, size)
+
+
+@entry
+def try_outages(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> int:
+    """By how much the wave's outages would raise the price. The schedule stays as it is."""
+    for index in range(len(problem.trains)):
+        train, visits = problem.trains[index], schedule.runs.visits[index]
+        for visit in range(train.pinned, schedule.runs.heads[index].size):
+            if wave.outages[index, visit] > 0:
+                _delay(problem, schedule, wave, index, visit, visits[visit].step + wave.outages[index, visit])
+    _spread(problem, schedule, wave)
+    rise = 0
+    for slot in range(_delayed_runs(problem, schedule, work, wave)):
+        run = work.backup.heads[slot]
+        rise += min(run.price, problem.trains[run.train].absent) - schedule.runs.heads[run.train].price
+    return rise
+
+
+@inlined
+def _note_if_held_up(problem: Problem, schedule: Schedule, wave: Wave, index: int) -> None:
+    train, visits = problem.trains[index], schedule.runs.visits[index]
+    for visit in range(train.pinned, schedule.runs.heads[index].size):
+        if visits[visit].step > problem.terms[0].now + NEAR:
+            return
+        if wave.delays[index, visit] >= NOTICEABLE:
+            train.is_held_up, train.failures = True, 0
 
 
 @kernel
@@ -124,7 +160,7 @@ def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit
     step = visits[visit].step + wave.delays[index, visit]
     if visit + 1 < size:
         stay = least_stay(train, visit, problem.states[visits[visit].state]) + (visits[visit].stop != NONE)
-        _delay(problem, schedule, wave, index, visit + 1, step + stay)
+        _delay(problem, schedule, wave, index, visit + 1, step + stay + wave.outages[index, visit + 1])
     if visit > 0 and problem.states[visits[visit - 1].state].patience < FOREVER:
         _wait_sooner(problem, schedule, wave, index, visit)
     if has_taboos(problem, train):

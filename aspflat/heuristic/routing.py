@@ -49,7 +49,7 @@ def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index
 
 
 @kernel
-def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, last: int, wait_early: bool) -> bool:
+def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, last: int) -> bool:
     """Make the nodes that lead to `last` the train's run. False if it has too many visits for its slot."""
     train, visits, node = problem.trains[index], runs.visits[index], frontier.nodes[last]
     size, step = node.visit + 1, node.step
@@ -59,23 +59,16 @@ def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, la
     for visit in range(size - 1, max(train.pinned - 1, 0) - 1, -1):
         if visit < size - 1:
             node = frontier.nodes[node.parent]
-            is_plain = not (wait_early or problem.states[node.state].is_restricted)
-            step = node.step if is_plain else _entry_step(problem, train, node, step, wait_early)
+            step = _entry_step(problem, train, node, step) if problem.states[node.state].is_restricted else node.step
         visits[visit].state, visits[visit].step, visits[visit].stop = node.state, step, node.stop
     runs.heads[index].size, runs.heads[index].arrives = size, True
     return True
 
 
 @kernel
-def _entry_step(problem: Problem, train: Record, node: Record, left: int, wait_early: bool) -> int:
-    """When to enter a node that is left at the step `left`: as soon as it may, or as late as costs nothing."""
-    track, earliest = problem.states[node.state], node.step
-    stay = least_stay(train, node.visit, track)
-    if left > free_to_leave(problem, train, node.visit, node.state, earliest, node.stop) + track.patience:
-        earliest = min(node.latest, left - track.patience - stay - (node.stop != NONE))
-    if not wait_early:
-        return earliest
-    latest = min(node.latest, left - stay)
-    if node.stop != NONE:
-        latest = min(latest - 1, problem.waypoints[train.waypoints + node.stop].due)
-    return max(earliest, latest)
+def _entry_step(problem: Problem, train: Record, node: Record, left: int) -> int:
+    """When to enter a node that is left at the step `left`: as soon as its wait limit allows."""
+    track = problem.states[node.state]
+    if left <= free_to_leave(problem, train, node.visit, node.state, node.step, node.stop) + track.patience:
+        return node.step
+    return min(node.latest, left - track.patience - least_stay(train, node.visit, track) - (node.stop != NONE))

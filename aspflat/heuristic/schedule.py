@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from aspflat.heuristic.jit import Record, inlined, kernel
 from aspflat.heuristic.problem import NONE, Problem
 from aspflat.heuristic.reservation_table import ReservationTable, copy_table, find_hold, open_place, remove_hold
@@ -19,6 +21,14 @@ class Schedule(NamedTuple):
 
 def copy_schedule(schedule: Schedule) -> Schedule:
     return Schedule(copy_runs(schedule.runs), copy_table(schedule.table))
+
+
+def overwrite(copy: Schedule, schedule: Schedule) -> None:
+    """Make an earlier copy equal again. As bytes, which numpy copies many times faster than records."""
+    used = schedule.table.arena["used"][0]
+    for target, source in zip((*copy.runs, *copy.table), (*schedule.runs, *schedule.table), strict=True):
+        part = slice(used if source is schedule.table.holds else None)
+        target[part].view(np.uint8)[:] = source[part].view(np.uint8)
 
 
 @inlined

@@ -19,7 +19,7 @@ from aspflat.model.train import Stop
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_plan_is_valid_at_every_stage_and_never_gets_worse(objective):
     for seed in range(60):
-        planner = Planner(mixed_instance(seed), objective, seed, Preferences(depot_share=0.5))
+        planner = Planner(mixed_instance(seed), objective, seed)
         assert_sound(planner)
         planner.prioritize(NEVER)
         assert_sound(planner)
@@ -137,15 +137,6 @@ def test_only_the_reward_cancels_a_late_train(objective, left_out):
     network = rails("<--->")
     late = train(network, (0, 1, "e"), (0, 3), earliest_departure=30, latest_arrival=5)
     assert planned(instance(network, late, horizon=50), objective).plan().left_out == left_out
-
-
-@pytest.mark.parametrize(("share", "departure"), [(0, 2), (1, 9)])
-def test_a_train_can_do_its_waiting_in_the_depot(share, departure):
-    network = rails("<----->")
-    ahead = train(network, (0, 3, "e"), (0, 5), on_map=True, earliest_departure=10)
-    problem = instance(network, ahead, train(network, (0, 1, "e"), (0, 4)))
-    run = planned(problem, preferences=Preferences(depot_share=share)).run(1)
-    assert (run.steps[0], run.arrival) == (departure, 12)
 
 
 def test_a_buffer_before_the_due_step_changes_who_goes_first():

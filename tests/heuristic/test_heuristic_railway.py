@@ -9,7 +9,6 @@ from drawing import RAILWAY, instance, rails, train
 from planning import NEVER, OBJECTIVES, assert_sound, crowded_grid, planned, railway_instance, soon
 from test_heuristic_delays import play
 
-from aspflat.heuristic.prices import Preferences
 from aspflat.model.restrictions import Closure, Section
 from aspflat.model.scoring import SCORINGS
 
@@ -17,7 +16,7 @@ from aspflat.model.scoring import SCORINGS
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_plans_are_valid(objective):
     for seed in range(40):
-        planner = planned(railway_instance(seed), objective, rounds=0, preferences=Preferences(depot_share=0.5))
+        planner = planned(railway_instance(seed), objective, rounds=0)
         assert_sound(planner)
         planner.improve(NEVER, threads=1 + seed % 2, rounds=20)
         assert_sound(planner)
