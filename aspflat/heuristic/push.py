@@ -36,16 +36,15 @@ class Wave(NamedTuple):
     delays: Ints
     """delays[train, visit]"""
     outages: Ints
-    """Likewise: for how long the train is to break down before that visit. Only a sample has any."""
+    """Likewise: for how long the train is to break down before that visit. Empty except in a sample."""
     queued: NDArray[np.bool_]
     heap: Heap
 
 
-def empty_wave(trains: int, capacity: int) -> Wave:
+def empty_wave(trains: int, capacity: int, is_sample: bool = False) -> Wave:
     shape = trains, capacity
-    return Wave(
-        np.zeros(shape, np.int32), np.zeros(shape, np.int32), np.zeros(shape, bool), empty_heap(trains * capacity + 1)
-    )
+    outages = np.zeros((trains * is_sample, capacity), np.int32)
+    return Wave(np.zeros(shape, np.int32), outages, np.zeros(shape, bool), empty_heap(trains * capacity + 1))
 
 
 @entry
@@ -158,10 +157,19 @@ def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit
     """Delay what depends on one visit: the train's next one, a previous one that cannot wait, and other trains."""
     train, visits, size = problem.trains[index], schedule.runs.visits[index], schedule.runs.heads[index].size
     step = visits[visit].step + wave.delays[index, visit]
+    is_sample = len(wave.outages) > 0
     if visit + 1 < size:
         stay = least_stay(train, visit, problem.states[visits[visit].state]) + (visits[visit].stop != NONE)
-        _delay(problem, schedule, wave, index, visit + 1, step + stay + wave.outages[index, visit + 1])
-    if visit > 0 and problem.states[visits[visit - 1].state].patience < FOREVER:
+        _delay(
+            problem,
+            schedule,
+            wave,
+            index,
+            visit + 1,
+            step + stay + (wave.outages[index, visit + 1] if is_sample else 0),
+        )
+    # In a sample, an outage would be added again each time that the delay came back.
+    if visit > 0 and not is_sample and problem.states[visits[visit - 1].state].patience < FOREVER:
         _wait_sooner(problem, schedule, wave, index, visit)
     if has_taboos(problem, train):
         _avoid_taboos(problem, schedule, wave, index, visit)

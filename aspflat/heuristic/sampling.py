@@ -26,7 +26,7 @@ def outlook(solution: Solution, seeds: range) -> Outlook:
     running = np.flatnonzero(runs.heads["arrives"] & (pinned < runs.heads["size"]))
     chances, prices, delays = [_chances(solution, kind) for kind in solution.instance.breakdowns], [], []
     for seed in seeds:
-        wave = empty_wave(len(pinned), solution.capacity)
+        wave = empty_wave(len(pinned), solution.capacity, is_sample=True)
         for number, (kind, chance) in enumerate(zip(solution.instance.breakdowns, chances, strict=True)):
             luck = np.random.default_rng([seed, number]).random(chance.shape[::-1], np.float32).T
             hit = luck < chance

@@ -141,9 +141,9 @@ def test_only_the_reward_cancels_a_late_train(objective, left_out):
 
 def test_a_buffer_before_the_due_step_changes_who_goes_first():
     network = rails("<------->")
-    trains = train(network, (0, 1, "e"), (0, 7), latest_arrival=14), train(network, (0, 4, "w"), (0, 1))
+    trains = train(network, (0, 1, "e"), (0, 7), latest_arrival=14), *[train(network, (0, 4, "w"), (0, 1))] * 2
     problem = instance(network, *trains)
-    assert planned(problem, "punctuality").run(0).arrival == 12
+    assert planned(problem, "punctuality").run(0).arrival == 13
     assert planned(problem, "punctuality", preferences=Preferences(due_buffer=5)).run(0).arrival == 8
 
 

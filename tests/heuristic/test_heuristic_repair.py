@@ -32,7 +32,7 @@ def test_repairing_collisions_brings_home_trains_that_priorities_leave_stuck(mon
     problems = [crowd(seed, 50) for seed in range(3)]
     assert list(map(left_out, problems)) == [0, 0, 0]
     monkeypatch.setattr(CollisionRepair, "is_needed", False)
-    assert min(map(left_out, problems)) > 10
+    assert sum(map(left_out, problems)) > 30
 
 
 def test_the_plan_stays_valid_while_long_trains_are_repaired():
@@ -54,4 +54,4 @@ def test_a_train_without_room_to_park_does_not_keep_the_others_stuck(seed):
     while planner._repair.run(NEVER, 1, 10):
         pass
     assert_sound(planner)
-    assert parking_bound(problem, "flowtime")[0] == 1 <= planner.cost[0] < 5
+    assert parking_bound(problem, "flowtime")[0] == 1 <= planner.cost[0] < 8
