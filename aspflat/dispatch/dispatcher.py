@@ -41,7 +41,7 @@ class Dispatcher:
         self._guard: SwitchGuard | None = None
         self._rules: RuleMonitor | None = None
         self._buffers: Buffers | None = None
-        self._fruitless, self._delay = 0, 0
+        self._fruitless = self._delay = self._last_turn = 0
         self.budget = Budget(settings.episode_time, settings.step_limit, is_calm=not instance.breakdowns)
 
     def close(self) -> None:
@@ -147,7 +147,9 @@ class Dispatcher:
         """True if the plan has changed."""
         planner, began = tracker.planner, time.monotonic()
         to_go = (arrivals := planner.arrivals())[arrivals > tracker.now] - tracker.now
-        seconds, self._delay = self.budget.allowance(self._delay, to_go.mean() if len(to_go) else 0, can_pay), 0
+        turns = to_go.mean() / max(1, tracker.now - self._last_turn) if len(to_go) else 0  # Rules skip quiet steps.
+        seconds = self.budget.allowance(self._delay, turns, can_pay)
+        self._delay, self._last_turn = 0, tracker.now
         if not seconds:
             return False
         if self._buffers and tracker.now % (_SAMPLING_STEPS * (1 + len(arrivals) // 100)) == 0:

@@ -69,11 +69,12 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
 
 def _robust_plan(planner: Planner, limits: Settings, state: SearchState) -> Plan:
     """The plans that the search passes through are compared under the same sampled breakdowns."""
-    visits = sum(len(run.steps) for run in planner.plan().runs)
+    plan = planner.plan()
+    visits = sum(len(run.steps) for run in plan.runs)
     seeds = range(min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, int(_VISITS_TO_SAMPLE * limits.time_limit) // (visits + 1))))
     Buffers(planner).update(len(seeds))
     began = time.monotonic()
-    best = planner.outlook(seeds).price, planner.plan()
+    best = planner.outlook(seeds).price, plan
     deadline = state.began + limits.time_limit - (time.monotonic() - began)
     while time.monotonic() < deadline and not planner.settled:
         if planner.improve(min(deadline, time.monotonic() + limits.time_limit / _SLICES), limits.cores, end=deadline):

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aspflat.heuristic.containment import Containment
+from aspflat.heuristic.ejection import empty_chain
 from aspflat.heuristic.focus import refocus
 from aspflat.heuristic.jit import Records, load_entries
 from aspflat.heuristic.prices import STRANDED
@@ -18,6 +20,8 @@ from aspflat.model.train import FOREVER
 
 _FLOOR_STEPS = 8
 """A floor only rises as time passes, so an old one still holds. Each is found anew after so many steps."""
+_FORGIVING = 5
+"""At every so many steps, a train's failures fade: the traffic around it has changed."""
 
 
 class Moves(NamedTuple):
@@ -33,7 +37,9 @@ def next_moves(solution: Solution) -> Moves:
     return Moves(*(np.where(pinned < runs.heads["size"], visits[field], NONE) for field in ("state", "step")))
 
 
-def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike) -> None:
+def advance(
+    solution: Solution, containment: Containment, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike
+) -> None:
     """See `Planner.advance`. `at_first` are the trains' records as they were at step 0."""
     trains, terms = solution.problem.trains, solution.problem.terms
     pinned = np.maximum(trains["pinned"], trains["origin"] + np.asarray(made))
@@ -47,14 +53,19 @@ def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, re
         & (trains["number"] % _FLOOR_STEPS != now % _FLOOR_STEPS)
     )
     trains["floor_epoch"][is_kept] += 1
+    if now > terms["now"][0] and now % _FORGIVING == 0:
+        trains["failures"] = trains["failures"] * 7 // 10
     terms["now"], terms["epoch"] = now, terms["epoch"] + 1
     if now > 0:
         trains["absent"][pinned > 0] = STRANDED
         solution.schedule.runs.heads["price"][solution.stuck] = STRANDED
     if not now:
-        load_entries(solution.problem, solution.schedule, solution.work, empty_wave(0, 0))
+        load_entries(
+            solution.problem, solution.schedule, solution.work, empty_wave(0, 0), empty_chain(0), solution.schedule.runs
+        )
     planned = next_moves(solution).steps
     if ((planned != NONE) & (planned < trains["ready"])).any():
+        containment.remember()
         push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))
     if terms["closures"][0] or terms["limits_waiting"][0]:  # What a run broke may have become a thing of the past.
         solution.appraise()

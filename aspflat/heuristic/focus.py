@@ -15,8 +15,6 @@ NEAR = 30
 """Steps after which a wait counts e times less."""
 _VISITS = 60
 _LEAST_WAIT, _LEFT_OUT, _STUCK = 2.0, 12.0, 200.0
-_FORGIVING = 5
-"""At every so many steps, a train's failures fade: the traffic around it has changed."""
 
 
 @entry
@@ -26,9 +24,7 @@ def refocus(problem: Problem, schedule: Schedule) -> None:
         wait = _STUCK if train.pinned > 0 else _LEFT_OUT
         if schedule.runs.heads[index].arrives:
             wait = _LEAST_WAIT + _waits_ahead(problem, schedule, index)
-        train.focus = wait * wait
-        if problem.terms[0].now % _FORGIVING == 0:
-            train.failures = train.failures * 7 // 10
+        train.focus = wait * math.sqrt(wait)
 
 
 @inlined

@@ -46,6 +46,8 @@ QUERY = record(
     price="i8",  # The estimate of the node that was taken last.
     longest="i8",  # The most visits that any run has needed.
     goal_free="i8",  # No arrival is possible before this step.
+    known="i8",  # The stage and step for which `ahead` is the price of the rest of the run.
+    ahead="i8",
     polite="?",  # Park no car on another train's berth, nor on track that has the mark `claim`.
     claim="i8",
     claimant="i8",  # The train for which that track is kept clear, or NONE.
@@ -96,7 +98,7 @@ def offer(problem: Problem, frontier: Frontier, train: Record, shape: int, conte
         if cells >= UNREACHABLE:
             return False
         not_before = max(not_before, node.ready + travel(train, node.visit + 1, cells - 1))
-    price = _estimate(problem, train, node, direct, not_before)
+    price = _estimate(problem, query, train, node, direct, not_before)
     if price > query.bound or query.nodes >= query.node_limit:
         return False
     node.rival, node.beaten, node.key = NONE, False, NONE
@@ -134,15 +136,23 @@ def _survives(frontier: Frontier, node: Record) -> bool:
 
 
 @inlined
-def _estimate(problem: Problem, train: Record, node: Record, cells: int, not_before: int) -> int:
-    """The price of the run if nothing holds the train up after this node."""
+def _estimate(problem: Problem, query: Record, train: Record, node: Record, cells: int, not_before: int) -> int:
+    """The price of the run if nothing holds the train up after this node. Along plain track, it stays the same."""
     if cells >= UNREACHABLE:
         return UNROUTABLE
     step = node.step if cells == 0 else node.ready + travel(train, node.visit + 1, cells - 1)
-    price = node.price
-    if node.stage < train.stops:
-        at_stops, step = _through_stops(problem.waypoints, problem.legs, problem.terms[0], train, node.stage, step)
-        price += at_stops
+    question = (step << 16) + node.stage
+    if question != query.known or train.points:
+        query.known, query.ahead = question, _price_ahead(problem, train, node.stage, step, not_before)
+    return node.price + query.ahead
+
+
+@inlined
+def _price_ahead(problem: Problem, train: Record, stage: int, step: int, not_before: int) -> int:
+    """For a train that reaches the waypoint `stage` at `step`."""
+    price = 0
+    if stage < train.stops:
+        price, step = _through_stops(problem.waypoints, problem.legs, problem.terms[0], train, stage, step)
     step = max(step, not_before)
     if step > _last_arrival(problem.terms[0], train):
         return UNROUTABLE

@@ -10,15 +10,14 @@ import numpy as np
 from aspflat.heuristic.group import Workspace, replan_group
 from aspflat.heuristic.jit import Records, entry, kernel, merged, record
 from aspflat.heuristic.journal import Journal, has_room, note_move
-from aspflat.heuristic.neighbourhoods import KINDS, claim_approach, gather, pick_seed
+from aspflat.heuristic.neighbourhoods import DELAY, KINDS, claim_approach, gather, pick_seed
 from aspflat.heuristic.problem import NONE, PARK, RUN, Problem
 from aspflat.heuristic.rng import below, uniform
 from aspflat.heuristic.routing import update_floor
 from aspflat.heuristic.schedule import Schedule
 from aspflat.model.train import FOREVER
 
-SIZES = (1, 2, 4, 8, 16)
-"""One train alone is tried only during an episode, where delays keep opening gaps. Arm 0 is for held-up trains."""
+SIZES = (2, 4, 8, 16)
 ARM = record(kind="i8", size="i8", tries="i8", gains="i8", merit="f8", effort="f8")
 _MEMORY = 0.995
 
@@ -30,7 +29,9 @@ class Arms(NamedTuple):
 
 
 def new_arms() -> Arms:
-    return Arms(np.array([(kind, size, 0, 0, 1, 1) for size in SIZES for kind in range(len(KINDS))], ARM))
+    """The first is one train alone. It is tried only during an episode, where delays keep opening gaps."""
+    shapes = [(DELAY, 1), *((kind, size) for size in SIZES for kind in range(len(KINDS)))]
+    return Arms(np.array([(*shape, 0, 0, 1, 1) for shape in shapes], ARM))
 
 
 @entry
@@ -44,12 +45,12 @@ def run_rounds(
         if seed == NONE or schedule.table.arena[0].overflowed or query.longest > schedule.runs.visits.shape[1]:
             return
         train = problem.trains[seed]
-        is_held_up, train.is_held_up, in_episode = train.is_held_up, False, train.focus > 0
+        in_episode = train.focus > 0
         if train.floor_epoch != problem.terms[0].epoch:
             update_floor(problem, schedule, work.frontier, seed)
             if train.unroutable or schedule.runs.heads[seed].price <= train.floor:
                 continue
-        arm, began = arms.all[0 if is_held_up else _pick_arm(arms, work, in_episode)], query.work
+        arm, began = arms.all[_pick_arm(arms, work, in_episode)], query.work
         size = gather(problem, schedule, work, arm.kind, seed, arm.size)
         gain = _round(problem, schedule, work, journal, size, int(-temperature * math.log(1 - uniform(work.rng))))
         train.failures = 0 if gain > 0 else train.failures + 1
@@ -71,7 +72,7 @@ def _merit(gain: int, late_step: int, in_episode: bool) -> float:
 @kernel
 def _pick_arm(arms: Arms, work: Workspace, in_episode: bool) -> int:
     """In proportion to merit for effort, and now and then any. An episode has less time for second bests."""
-    first = 1 if in_episode else len(KINDS)
+    first = 0 if in_episode else 1
     chosen, total = first + below(work.rng, len(arms.all) - first), 0.0
     for place in range(first, len(arms.all) if uniform(work.rng) > (0.02 if in_episode else 0.1) else 0):
         weight = (arms.all[place].merit / arms.all[place].effort) ** (2 if in_episode else 1)

@@ -17,7 +17,6 @@ from aspflat.model.train import FOREVER
 KINDS = ("delay", "junction", "start")
 DELAY, JUNCTION, START = range(3)
 _TRIES = 6
-_BEFORE_ALL_OTHERS = 1e6
 
 
 @inlined
@@ -46,7 +45,7 @@ def pick_seed(problem: Problem, schedule: Schedule, work: Workspace) -> int:
 def _urgency(terms: Record, train: Record, run: Record) -> float:
     """Grows with the train's focus, or else with what it could gain, and fades while its rounds fail."""
     if train.focus > 0:
-        return train.focus * (_BEFORE_ALL_OTHERS if train.is_held_up else 1) / (1 + train.failures / 3)
+        return train.focus / (1 + train.failures / 3)
     excess = min(run.price - train.floor, 1000 * max(1, terms.late))
     stuck = train.pinned > 0 and not run.arrives
     return math.sqrt(excess) * (10 if stuck else 1) / (1 + train.failures / 50)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aspflat.heuristic.annealing import Annealing
+from aspflat.heuristic.containment import Containment
 from aspflat.heuristic.delays import Moves, advance, next_moves
 from aspflat.heuristic.group import ANY_PRICE
 from aspflat.heuristic.jit import load_entries, on_compilation
@@ -70,6 +71,7 @@ class Planner:
         solution.load(Plan((Run(),) * len(instance.trains)))
         self._restarts = Restarts(solution)
         self._annealing = Annealing(solution, self._pool)
+        self._containment = Containment(solution)
         self._repair = CollisionRepair(solution)
         self._born, self._owed_to_annealing = time.monotonic(), 0.0
 
@@ -130,20 +132,19 @@ class Planner:
         """Search until the deadline or until `settled`. True if that gained. It can be called in slices of any length.
 
         Before the episode, it anneals and tries other priority orders; it does best when told the `end` of the last
-        slice. During the episode it turns to the trains that are about to wait, and takes no step back; but given
-        seconds, it anneals the whole plan for most of them. For a number of `rounds`, it only tries neighbourhoods.
+        slice. During the episode it first contains this step's delays, then turns to the trains that are about to wait,
+        and takes no step back; but given seconds, it anneals the whole plan for most of them. For a number of `rounds`,
+        it neither anneals nor tries other orders.
         """
-        before, solution = self._price(), self._solution
-        if (
-            solution.problem.terms["now"][0]
-            and rounds is None
-            and _LONG_SEARCH < deadline - time.monotonic() < math.inf
-        ):
+        before, is_under_way = self._price(), self._solution.problem.terms["now"][0] > 0
+        if is_under_way:
+            self._containment.run(deadline, threads)
+        if is_under_way and rounds is None and _LONG_SEARCH < deadline - time.monotonic() < math.inf:
             self._anneal_until(deadline - _LONG_SEARCH / 2, threads)
         last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
         while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
-            if rounds is None and self._solution.problem.terms["now"][0] == 0:
+            if rounds is None and not is_under_way:
                 self._explore(deadline, threads, max(deadline, end))
             else:
                 self._pool.batch(self._solution, deadline, threads, -(-left // threads))
@@ -198,7 +199,7 @@ class Planner:
         left out, and `improve` tries it again. Taboos with an end are waited out where the train still can.
         """
         self._pool.catch_up(self._solution)
-        advance(self._solution, self._at_first, now, made, ready)
+        advance(self._solution, self._containment, self._at_first, now, made, ready)
 
     def prefer(self, preferences: Preferences) -> None:
         set_prices(self._solution.problem, self.instance, self.objective, preferences)

@@ -81,7 +81,7 @@ class WorkerPool:
             self._copies, self._copied = [], (solution, solution.version)
         for copy in self._copies:
             differing = copy.schedule.runs.heads["fingerprint"] != solution.schedule.runs.heads["fingerprint"]
-            if differing.mean() > MANY_CHANGES:
+            if differing.sum() > MANY_CHANGES * len(differing):
                 overwrite(copy.schedule, solution.schedule)
             else:
                 catch_up(solution.problem, copy.schedule, copy.work, solution.schedule)

@@ -63,7 +63,6 @@ TRAIN = record(
     unroutable="?",  # It found no route even when alone.
     got_to="i4",  # In a repair, the state nearest to its goal that its last search in vain has reached, or NONE.
     focus="f8",  # During an episode, how much it is about to wait; otherwise 0.
-    is_held_up="?",  # Another's delay has just reached its near future, and the search has not turned to it since.
     failures="i4",  # Rounds that it has seeded since the last one that gained.
 )
 WAYPOINT = record(row="i4", due="i4", opens="i4")

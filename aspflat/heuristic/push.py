@@ -59,7 +59,7 @@ def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave
         if not _drop_pointless(problem, schedule, work, wave, size):
             break
     for slot in range(size):
-        _note_if_held_up(problem, schedule, wave, work.backup.heads[slot].train)
+        _forgive_if_held_up(problem, schedule, wave, work.backup.heads[slot].train)
     install(problem, schedule, work.backup, 0, size)
 
 
@@ -80,13 +80,14 @@ def try_outages(problem: Problem, schedule: Schedule, work: Workspace, wave: Wav
 
 
 @inlined
-def _note_if_held_up(problem: Problem, schedule: Schedule, wave: Wave, index: int) -> None:
+def _forgive_if_held_up(problem: Problem, schedule: Schedule, wave: Wave, index: int) -> None:
+    """The rounds that a train has failed in say nothing of the trouble that it is in now."""
     train, visits = problem.trains[index], schedule.runs.visits[index]
     for visit in range(train.pinned, schedule.runs.heads[index].size):
         if visits[visit].step > problem.terms[0].now + NEAR:
             return
         if wave.delays[index, visit] >= NOTICEABLE:
-            train.is_held_up, train.failures = True, 0
+            train.failures = 0
 
 
 @kernel

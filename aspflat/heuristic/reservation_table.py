@@ -26,13 +26,6 @@ def empty_table(resources: int, capacity: int) -> ReservationTable:
     return ReservationTable(np.zeros(resources, TIMELINE), np.zeros(capacity, HOLD), np.zeros(1, ARENA))
 
 
-def copy_table(table: ReservationTable) -> ReservationTable:
-    """The unused part of the arena stays untouched, and so takes no memory."""
-    holds, used = np.zeros(len(table.holds), HOLD), table.arena["used"][0]
-    holds[:used].view(np.uint8)[:] = table.holds[:used].view(np.uint8)
-    return ReservationTable(table.timelines.copy(), holds, table.arena.copy())
-
-
 @inlined
 def first_after(holds: Records, timeline: Record, step: int) -> int:
     """The place of the timeline's first hold that begins after `step`, or the timeline's end."""

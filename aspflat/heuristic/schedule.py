@@ -8,8 +8,8 @@ import numpy as np
 
 from aspflat.heuristic.jit import Record, inlined, kernel
 from aspflat.heuristic.problem import NONE, Problem
-from aspflat.heuristic.reservation_table import ReservationTable, copy_table, find_hold, open_place, remove_hold
-from aspflat.heuristic.runs import Runs, copy_run, copy_runs, left_at
+from aspflat.heuristic.reservation_table import ReservationTable, empty_table, find_hold, open_place, remove_hold
+from aspflat.heuristic.runs import Runs, copy_run, empty_runs, left_at
 from aspflat.heuristic.sections import release_stays, reserve_stays
 
 
@@ -20,11 +20,16 @@ class Schedule(NamedTuple):
 
 
 def copy_schedule(schedule: Schedule) -> Schedule:
-    return Schedule(copy_runs(schedule.runs), copy_table(schedule.table))
+    """The unused part of the arena stays untouched, and so takes no memory."""
+    copy = Schedule(
+        empty_runs(*schedule.runs.visits.shape), empty_table(len(schedule.table.timelines), len(schedule.table.holds))
+    )
+    overwrite(copy, schedule)
+    return copy
 
 
 def overwrite(copy: Schedule, schedule: Schedule) -> None:
-    """Make an earlier copy equal again. As bytes, which numpy copies many times faster than records."""
+    """Make a schedule of the same shape equal. As bytes, which numpy copies many times faster than records."""
     used = schedule.table.arena["used"][0]
     for target, source in zip((*copy.runs, *copy.table), (*schedule.runs, *schedule.table), strict=True):
         part = slice(used if source is schedule.table.holds else None)

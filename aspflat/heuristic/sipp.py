@@ -29,7 +29,7 @@ from aspflat.model.train import FOREVER
 def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> int:
     """The last node of the cheapest run within the query's bound, or NONE. The train must hold nothing."""
     train, query = problem.trains[index], frontier.query[0]
-    query.nodes, query.search = 0, query.search + 1
+    query.nodes, query.search, query.known = 0, query.search + 1, NONE
     clear(frontier.heap)
     query.goal_free = _goal_free(schedule, train) if not query.alone else 0
     push_roots(problem, schedule, frontier, index)

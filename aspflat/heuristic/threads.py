@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from aspflat.heuristic.problem import ABORT, FINISH_ROUND, RUN, Problem
@@ -15,14 +15,19 @@ OVERTIME = 0.03
 """Seconds past the deadline in which a round may still finish."""
 
 
-def run_until(problem: Problem, pause: float, deadline: float, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
-    """Run the jobs side by side. They begin no round after `pause` or once one has ended, and give up at `deadline`."""
+def run_until(
+    problem: Problem, pause: float, deadline: float, jobs: Sequence[Callable[[], Result]], wait_for_all: bool = False
+) -> list[Result]:
+    """Run the jobs side by side. They begin no round after `pause`, and give up at `deadline`.
+
+    Without `wait_for_all`, the pause begins as soon as one has ended.
+    """
     signal = problem.terms["signal"]
     signal[0] = RUN
     with ThreadPoolExecutor(len(jobs)) as pool:
         try:
             futures = [pool.submit(job) for job in jobs]
-            wait(futures, _seconds_to(pause), FIRST_COMPLETED)
+            wait(futures, _seconds_to(pause), ALL_COMPLETED if wait_for_all else FIRST_COMPLETED)
             signal[0] = FINISH_ROUND
             wait(futures, _seconds_to(deadline + OVERTIME))
         finally:

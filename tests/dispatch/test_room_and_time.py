@@ -57,7 +57,7 @@ def test_one_more_train_is_not_worth_putting_several_at_risk():
     assert planned(replace(problem.only([1]), horizon=32), end_buffer=15).plan().left_out == []
 
 
-def test_the_first_round_after_a_breakdown_goes_to_the_train_that_it_holds_up():
+def test_before_any_round_a_train_that_a_breakdown_holds_up_is_rerouted():
     lines = rails("  r------7\n<-c------d->\n<---------->")
     ahead, behind = (
         train(lines, (1, 5, "e"), (1, 11), on_map=True),
@@ -68,8 +68,20 @@ def test_the_first_round_after_a_breakdown_goes_to_the_train_that_it_holds_up():
     planner.advance(1, [1, 0, *[0] * 30], [2, 0, *[0] * 30])
     planner.advance(1, [1, 0, *[0] * 30], [60, 0, *[0] * 30])
     assert planner.run(1).arrival > 60
-    planner.improve(math.inf, rounds=2)
+    planner.improve(math.inf, rounds=0)
     assert planner.run(1).arrival < 20
+
+
+def test_a_broken_train_gives_way_so_that_a_convoy_keeps_its_runs():
+    lines = rails("<----------b-------->\n           |\n           v")
+    convoy = [train(lines, (0, 1, "e"), (0, 19))] * 12
+    planner = planned(instance(lines, train(lines, (1, 11, "n"), (0, 19), on_map=True), *convoy))
+    before = planner.plan().runs
+    planner.advance(1, [1, *[0] * 12], [20, *[0] * 12])
+    assert all(now.arrival > old.arrival for now, old in zip(planner.plan().runs, before, strict=True))
+    planner.improve(math.inf, rounds=0)
+    assert planner.plan().runs[1:] == before[1:]
+    assert planner.run(0).arrival == max(run.arrival for run in before) + 1
 
 
 def test_the_budget_is_saved_in_quiet_steps_and_spent_after_breakdowns():

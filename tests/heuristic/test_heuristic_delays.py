@@ -24,7 +24,7 @@ def turns(problem, plan):
 
 
 def play(planner, rng, rounds, threads=1):
-    """Run the plan to its end with random breakdowns, checking it at every step."""
+    """Run the plan to its end with random breakdowns, checking it at every step. For None, nobody searches."""
     problem = planner.instance
     ready = [0] * len(problem.trains)
     for now in count(1):
@@ -37,9 +37,10 @@ def play(planner, rng, rounds, threads=1):
             if now < 25 and can_stand and rng.random() < 0.08:
                 ready[index] = now + rng.randrange(2, 7)
         planner.advance(now, made, ready)
-        if not rounds:
+        if rounds is None:
             assert turns(problem, planner.plan()) == turns(problem, before)
-        planner.improve(NEVER, threads, rounds)
+        else:
+            planner.improve(NEVER, threads, rounds)
         after = planner.plan()
         assert check_plan(problem, after, may_leave_early=True) is None
         for old, new, done, first, onward in zip(
@@ -54,7 +55,7 @@ def play(planner, rng, rounds, threads=1):
             return after
 
 
-@pytest.mark.parametrize("rounds", [0, 4])
+@pytest.mark.parametrize("rounds", [None, 0, 4])
 def test_plans_stay_valid_through_delays_and_keep_their_past(rounds):
     delayed = 0
     for seed in range(50):
@@ -68,6 +69,15 @@ def test_plans_stay_valid_through_delays_and_keep_their_past(rounds):
 def test_a_crowd_gets_home_through_delays_on_several_threads():
     planner = planned(crowded_grid(4, on_map=False))
     assert play(planner, random.Random(4), rounds=6, threads=2).left_out == []
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_crowd_arrives_sooner_if_delays_are_contained(threads):
+    def flowtime(rounds):
+        planner = planned(crowded_grid(4, on_map=False))
+        return sum(run.arrival for run in play(planner, random.Random(4), rounds, threads).runs)
+
+    assert flowtime(0) < 0.95 * flowtime(None)
 
 
 def line_with_two(**fields):
