@@ -11,11 +11,11 @@ from aspflat.model.errors import InputError
 if TYPE_CHECKING:
     from aspflat.api import solve
     from aspflat.formats.load import load
-    from aspflat.solver.result import Result
+    from aspflat.viz.notebook import Result
 
 __all__ = ["InputError", "Result", "load", "solve"]
 
-_HOMES = {"solve": "aspflat.api", "load": "aspflat.formats.load", "Result": "aspflat.solver.result"}
+_HOMES = {"solve": "aspflat.api", "load": "aspflat.formats.load", "Result": "aspflat.viz.notebook"}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,15 +10,20 @@ from typing import Any
 
 from aspflat.asp.instance_part import with_instance_part
 from aspflat.asp.program.law import Law
-from aspflat.formats.load import adjusted, load
+from aspflat.formats.folder import read_earlier
+from aspflat.formats.load import adjusted, load_for
 from aspflat.formats.reading import PathLike
+from aspflat.formats.system import words_of
+from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
+from aspflat.model.record import Record
 from aspflat.model.train import AtGoal
+from aspflat.solver.custom import solve_custom
 from aspflat.solver.pipeline import solve_instance
-from aspflat.solver.result import Result
 from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Engine, Settings
+from aspflat.viz.notebook import Result
 
 
 def solve(
@@ -38,20 +43,37 @@ def solve(
     encodings: PathLike | None = None,
     constants: Mapping[str, object] | None = None,
     verify: bool = True,
+    rule_text: str = "",
+    reserve: bool = False,
+    clingo: str | Iterable[str] = (),
+    custom: Iterable[PathLike] = (),
+    start_from: Result | PathLike | None = None,
+    plans: int | None = None,
 ) -> Result:
     """Plan an instance, a file or a live Flatland RailEnv. The arguments are the options of `aspflat solve`."""
     began = time.monotonic()
-    settings = Settings(engine, objective, time_limit, seed, threads, verify)
-    law = Law.load(rules, encodings, constants)
+    settings = Settings(engine, objective, time_limit, seed, threads, verify, plans)
+    options = words_of(clingo) if isinstance(clingo, str) else clingo
+    law, earlier = Law.load(rules, encodings, constants, options, rule_text, reserve), _earlier(start_from)
     if isinstance(instance, str | os.PathLike):
-        instance = load(instance)
+        instance = load_for(instance, trains)
     elif not isinstance(instance, Instance):
         from aspflat.simulator.environment import instance_of
 
         instance = instance_of(instance)
     cells = None if lengths is None else list(lengths)
     instance, law = with_instance_part(
-        instance, law, lambda some: adjusted(some, trains, cells, at_goal, headway, rewards)
+        instance, law, lambda some: adjusted(some, trains, cells, at_goal, headway, rewards), earlier
     )
     listener = Listener(on_notice=lambda text: print(f"aspflat: {text}", file=sys.stderr))
-    return solve_instance(instance, law, settings, listener, time.monotonic() - began)
+    if files := [custom] if isinstance(custom, str | os.PathLike) else list(custom):
+        return Result.of(solve_custom(instance, files, law, settings, listener, time.monotonic() - began, earlier))
+    return Result.of(solve_instance(instance, law, settings, listener, time.monotonic() - began, earlier))
+
+
+def _earlier(start: Result | PathLike | None) -> Record | None:
+    if not isinstance(start, Result):
+        return None if start is None else read_earlier(start)
+    if start.record is None:
+        raise InputError("start_from: this result has no plan")
+    return start.record

@@ -14,6 +14,7 @@ from aspflat.heuristic.planner import compile_kernels
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
+from aspflat.simulator import check_flatland
 from aspflat.simulator.episodes import Driver, EpisodePolicy
 from aspflat.solver.settings import Settings
 
@@ -40,6 +41,7 @@ class AspflatPolicy(EpisodePolicy):
         threads: int | None = None,
         episode_time: float | None = None,
     ) -> None:
+        check_flatland()
         search = Settings(objective=objective, time_limit=time_limit, seed=seed, threads=threads)
         self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules), episode_time)
         self._dispatcher: Dispatcher | None = None

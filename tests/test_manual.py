@@ -1,9 +1,12 @@
 """The commands of the README and the tutorial do what those pages say."""
 
+import base64
+import json
 import os
 import re
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -37,10 +40,11 @@ def test_the_readme(tmp_path):
 
 def test_the_tutorial(tmp_path):
     printed = run("docs/tutorial.md", tmp_path)
-    for promised in ("[0, 0, 18]", "infeasible", "impossible.lp:1", "impossible.lp:2", "collide"):
+    for promised in ("[0, 0, 18]", "infeasible", "impossible.lp:1", "impossible.lp:2", "collide", "another route"):
         assert promised in printed
     assert printed.count("exit code 1") == 2
     assert (tmp_path / "pictures" / "replay.html").exists()
+    assert "earlier route" in (tmp_path / "difference" / "map.svg").read_text()
 
 
 def test_the_python_example(tmp_path, monkeypatch, capsys):
@@ -48,6 +52,22 @@ def test_the_python_example(tmp_path, monkeypatch, capsys):
     exec(blocks("docs/python.md", "python")[0], {})
     assert capsys.readouterr().out.startswith("optimal")
     assert (tmp_path / "out" / "plan.json").exists()
+
+
+def test_the_example_notebook():
+    names, shown = {}, []
+    for cell in json.loads((ROOT / "docs" / "example.ipynb").read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"][:-1]), names)
+            shown.append(eval(cell["source"][-1], names)._repr_html_())
+    maps = [base64.b64decode(re.search(r'base64,(.*?)"', html)[1]).decode() for html in shown]
+    assert "passing_loop: optimal" in shown[0]
+    assert ["earlier route" in svg for svg in maps] == [False, True, False]
+
+
+def test_the_versions(command):
+    versions = map(metadata.version, ("aspflat", "clingo", "flatland-rl"))
+    assert command("--version").stdout == "aspflat {}, clingo {}, Flatland {}\n".format(*versions)
 
 
 def test_ci_runs_the_test_command_of_the_readme():

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from aspflat.asp.given import given_facts
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.asp.program.parts import states_facts
@@ -19,19 +20,24 @@ from aspflat.formats.limits import GROUNDING_SECONDS
 from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.record import Record
 
 _STATED = "_stated"
 
 
 def with_instance_part(
-    instance: Instance, law: Law, options: Callable[[Instance], Instance] = lambda instance: instance
+    instance: Instance,
+    law: Law,
+    options: Callable[[Instance], Instance] = lambda instance: instance,
+    earlier: Record | None = None,
 ) -> tuple[Instance, Law]:
     """The instance to plan, and the law with any further warnings.
 
     The part sees the instance with the `options` applied, as all rules do. Its facts join the file's, so that the
     options apply to them too.
     """
-    adjusted = replace(options(instance), lines=None)
+    given, law = given_facts(instance, law, earlier)
+    adjusted = replace(options(instance), lines=None, given=given)
     part = law.program.instance_part.statements if law.rules else []
     if not part:
         return adjusted, law
@@ -43,7 +49,7 @@ def with_instance_part(
     finally:
         worker.stop()
     whole = joined(instance, atoms)
-    final = options(whole)
+    final = replace(options(whole), given=given)
     warnings += [*whole.notes, *_overridden(atoms, whole, final)]
     return final, replace(law, warnings=(*law.warnings, *warnings))
 
@@ -59,7 +65,7 @@ def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
         for number, rule in enumerate(stating)
     )
     trees.add_to(control, [*(s.tree for s in needed(static, part) + part), *twins])
-    control.add(instance_facts(problem.instance, empty_cells=False))
+    control.add(instance_facts(problem.instance, empty_cells=False) + problem.instance.given)
     control.ground()
     found = sorted(control.symbolic_atoms.by_signature(_STATED, 2), key=lambda atom: atom.symbol)
     pairs = [atom.symbol.arguments for atom in found]

@@ -31,7 +31,7 @@ class Terms:
 
     @cached_property
     def facts(self) -> str:
-        return instance_facts(self.instance, empty_cells=False) + self._gap
+        return instance_facts(self.instance, empty_cells=False) + self._gap + self.instance.given
 
     @cached_property
     def facts_without_map(self) -> str:
@@ -39,7 +39,7 @@ class Terms:
         network, trains = self.instance.network, self.instance.trains
         targets = {state for train in trains for state in network.states_at(train.target)}
         facts = [facts_beside_cells(self.instance), *(f"state({self.states[state]})." for state in sorted(targets))]
-        return "".join([*facts, self._gap, self.free_cells(train.start for train in trains)])
+        return "".join([*facts, self._gap, self.instance.given, self.free_cells(train.start for train in trains)])
 
     def free_cells(self, states: Iterable[int]) -> str:
         """On a grid, the cells of these states."""

@@ -12,6 +12,7 @@ from typing import IO, Any, TypeVar
 
 from aspflat.asp.problem import Problem
 from aspflat.formats.bundled import python_command
+from aspflat.formats.system import own_process_group
 
 Value = TypeVar("Value")
 
@@ -61,6 +62,7 @@ class Worker:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,
+                creationflags=own_process_group(),
             )
             self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
             self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()

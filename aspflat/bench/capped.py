@@ -20,6 +20,7 @@ import psutil
 
 from aspflat.formats.bundled import python_command
 from aspflat.formats.reading import printable
+from aspflat.formats.system import own_process_group
 
 Outcome = dict[str, Any]
 """`outcome` (ok, failed, timeout, memory or error), `wall_seconds`, `peak_mb`, and `summary` or `message`."""
@@ -31,7 +32,13 @@ def run_capped(command: Sequence[str], seconds: float, megabytes: int, folder: s
     """Run `python -m COMMAND...`, which prints one JSON object."""
     watcher = python_command(__name__, str(os.getpid()), str(seconds), str(megabytes), *command)
     done = subprocess.run(
-        watcher, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, start_new_session=True, check=False
+        watcher,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        start_new_session=True,
+        creationflags=own_process_group(),
+        check=False,
     )
     if done.returncode != 0:
         return {"outcome": "error", "message": _last_line(done.stderr) or "the run's watcher was killed"}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -12,11 +11,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from aspflat.formats.load import resolved
+from aspflat.formats.system import words_of
 from aspflat.model.errors import InputError
 
 _INSTANCE_SUFFIXES = (".pkl", ".mpk", ".scen", ".lp")
 """In order of preference: of files that differ only in this, a folder contributes the first."""
-_FILE_OPTIONS = ("--rules", "--custom", "--encodings")
+_FILE_OPTIONS = ("--rules", "--custom", "--replan", "--encodings")
 _EPISODE_OPTIONS = ("--breakdown", "--no-episode-limit", "--trains", "--lengths", "--at-goal", "--rewards")
 _POLICIES = {"baseline": "DeadLockAvoidancePolicy", "tuned baseline": "DeadlockAvoidanceHeuristics"}
 _RESERVED = ("--seed", "--json", "--out")
@@ -61,6 +61,29 @@ def contestants(
     ]
 
 
+def own_encoding(
+    commands: Sequence[str],
+    files: Sequence[Path],
+    replanning: Sequence[Path],
+    variants: Sequence[str],
+    shared: Sequence[str],
+) -> list[Contestant]:
+    """A user's encoding under `solve`, `run` or both, once for every variant."""
+    if replanning and not files:
+        raise InputError("--replan needs --custom, which names the encoding for the first solve")
+    first = [word for file in files for word in ("--custom", str(file))]
+    own = {"solve": first, "run": first + [word for file in replanning for word in ("--replan", str(file))]}
+    return [
+        Contestant(
+            f"{command} {files[0].name} {variant}".strip(),
+            ("aspflat", command),
+            (*own[command], *shared, *_split(variant)),
+        )
+        for variant in (variants or [""] if files else ())
+        for command in commands
+    ]
+
+
 def baselines(labels: Sequence[str], variants: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
     changes = [word for variant in variants for word in _split(variant) if word.startswith(_EPISODE_OPTIONS)]
     if labels and changes:
@@ -98,7 +121,7 @@ def files_under(path: Path) -> list[Path]:
 
 def _split(variant: str) -> list[str]:
     try:
-        words = shlex.split(variant)
+        words = words_of(variant)
     except ValueError as error:
         raise InputError(f"--args {variant!r}: {error}") from None
     words = [part for word in words for part in (word.split("=", 1) if word.startswith("--") else [word])]

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
+from typing import Any
 
 from aspflat.bench.capped import Outcome, run_capped
 from aspflat.bench.jobs import Caps, Job, files_under, named_paths
-from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.load import load
+from aspflat.formats.own_facts import as_written
 from aspflat.model.errors import InputError
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _WATCH_SECONDS = 10, 2
 
 
 def run_here(jobs: Sequence[Job], caps: Caps, at_once: int) -> Iterator[tuple[Job, Outcome]]:
@@ -23,7 +26,9 @@ def run_here(jobs: Sequence[Job], caps: Caps, at_once: int) -> Iterator[tuple[Jo
         yield from pool.imap_unordered(lambda job: (job, run_capped(job.command, *caps)), jobs)
 
 
-def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str) -> Iterator[tuple[Job, Outcome]]:
+def run_on_cluster(
+    jobs: Sequence[Job], caps: Caps, address: str, notify: Callable[[str], None]
+) -> Iterator[tuple[Job, Outcome]]:
     """Each job travels with its files. Dask gives the job of a worker that dies to another."""
     try:
         from distributed import Client, as_completed
@@ -35,8 +40,8 @@ def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str) -> Iterator[tu
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
-    facts = cache(lambda path: instance_facts(load(path), empty_cells=False).encode())
-    with client:
+    facts = cache(lambda path: as_written(load(path), empty_cells=False).encode())
+    with client, _watching_for_workers(client, address, notify):
         submitted = {}
         for job in jobs:
             try:
@@ -50,6 +55,29 @@ def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str) -> Iterator[tu
                 )
             raised = future.exception()
             yield submitted.pop(future), {"outcome": "error", "message": repr(raised)} if raised else future.result()
+
+
+@contextmanager
+def _watching_for_workers(client: Any, address: str, notify: Callable[[str], None]) -> Iterator[None]:
+    """Dask waits for a worker as long as it takes, and says nothing."""
+    is_over = threading.Event()
+
+    def look(had_any: bool) -> bool:
+        has_any = bool(client.nthreads())
+        if had_any and not has_any:
+            notify(f"The scheduler at {address} has no worker. Waiting for one: `dask worker {address}`")
+        return has_any
+
+    def watch(has_any: bool) -> None:
+        with suppress(Exception):  # The loss of the scheduler is reported with the jobs.
+            while not is_over.wait(_WATCH_SECONDS):
+                has_any = look(has_any)
+
+    threading.Thread(target=watch, args=(look(True),), daemon=True).start()
+    try:
+        yield
+    finally:
+        is_over.set()
 
 
 def _shipment(job: Job, facts: bytes) -> tuple[list[str], dict[str, bytes]]:

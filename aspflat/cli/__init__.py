@@ -5,11 +5,13 @@ import errno
 import gc
 import os
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
 from aspflat.cli import bench, check, encodings, facts, generate, run, solve, viz
-from aspflat.cli.groups import with_option_groups
+from aspflat.cli.groups import SpreadingCommand, with_option_groups
 from aspflat.model.errors import InputError
 
 app = typer.Typer(
@@ -19,8 +21,27 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for _module in (solve, run, check, facts, viz, encodings, bench):
-    app.command(_module.__name__.rpartition(".")[2])(with_option_groups(_module.command))
+    app.command(_module.__name__.rpartition(".")[2], cls=SpreadingCommand if _module is run else None)(
+        with_option_groups(_module.command)
+    )
 app.add_typer(generate.command, name="generate")
+
+
+def _print_versions(is_wanted: bool) -> None:
+    if is_wanted:
+        names = {"aspflat": "aspflat", "clingo": "clingo", "Flatland": "flatland-rl"}
+        print(", ".join(f"{name} {metadata.version(package)}" for name, package in names.items()))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_versions, help="Name aspflat's, clingo's and Flatland's version."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

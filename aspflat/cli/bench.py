@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
 from enum import Enum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -36,6 +38,14 @@ def command(
     tuned_baseline: Annotated[
         bool, typer.Option("--tuned-baseline", help="Flatland's DeadlockAvoidanceHeuristics.", rich_help_panel=_WHO)
     ] = False,
+    custom: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Your own encoding too; repeat it for each file.", rich_help_panel=_WHO),
+    ] = None,
+    replan: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Its encoding for after breakdowns; likewise.", rich_help_panel=_WHO),
+    ] = None,
     args: Annotated[
         list[str] | None,
         typer.Option(
@@ -64,17 +74,24 @@ def command(
     shared = _arguments(**vars(changes))
     ours = [*shared, *_arguments(time_limit=time_limit, objective=objective)]
     policies = ["baseline"] * baseline + ["tuned baseline"] * tuned_baseline
-    engines = _listed(engine) or ([] if dispatch or policies else ["auto"])
-    field = jobs.contestants(engines, _listed(dispatch), args or [], ours) + jobs.baselines(
-        policies, args or [], shared
-    )
+    dispatchers = _listed(dispatch) or ["replan"] * bool(replan)
+    engines = _listed(engine) or ([] if dispatchers or policies else ["auto"])
+    commands = ["solve"] * bool(engines) + ["run"] * bool(dispatchers or policies)
+    field = [
+        *jobs.contestants(engines, dispatchers, args or [], ours),
+        *jobs.own_encoding(commands, custom or [], replan or [], args or [], ours),
+        *jobs.baselines(policies, args or [], shared),
+    ]
     planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"))
     check_writable(out)
     results = Results(out / "results.csv")
     todo = [job for job in planned if (row := results.row(job)) is None or (retry and row["outcome"] != "ok")]
     caps = jobs.Caps(timeout, memory)
     if todo:
-        outcomes = runners.run_on_cluster(todo, caps, scheduler) if scheduler else runners.run_here(todo, caps, at_once)
+        if scheduler:
+            outcomes = runners.run_on_cluster(todo, caps, scheduler, partial(print, file=sys.stderr, flush=True))
+        else:
+            outcomes = runners.run_here(todo, caps, at_once)
         _collect(outcomes, results, len(planned) - len(todo), len(planned))
     _report(planned, results, out / "plot.png")
 

@@ -22,7 +22,8 @@ def command(
     constants: search_options.Constants = None,
 ) -> None:
     """Print an instance as ASP facts, which aspflat and plain clingo can read."""
-    from aspflat.formats.facts_writer import instance_facts, transition_facts
+    from aspflat.formats.facts_writer import transition_facts
+    from aspflat.formats.own_facts import all_facts
     from aspflat.formats.reading import printable
 
     if rules or constants:
@@ -31,5 +32,5 @@ def command(
         sys.stderr.writelines(f"note: {printable(note, 2000)}\n" for note in (*law.warnings, *left_out))
     else:
         loaded = changes.load(instance)
-    facts = instance_facts(loaded) + (transition_facts(loaded.network) if transitions else "")
+    facts = all_facts(loaded) + (transition_facts(loaded.network) if transitions else "")
     sys.stdout.buffer.write(facts.encode())

@@ -8,6 +8,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
+from typer.core import TyperCommand
+
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """For typer: a command in which each parameter that is a dataclass stands for that class's fields."""
@@ -33,3 +35,14 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     del expanded.__wrapped__
     return expanded
+
+
+class SpreadingCommand(TyperCommand):
+    """Reads `--replan A B` as `--replan A --replan B`. The further files of --custom come as arguments."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        spread: list[str] = []
+        for word in args:
+            is_further = spread[-2:-1] == ["--replan"] and word.endswith(".lp") and not word.startswith("-")
+            spread += ["--replan", word] if is_further else [word]
+        return super().parse_args(ctx, spread)

@@ -15,6 +15,7 @@ from aspflat.model.errors import InputError
 if TYPE_CHECKING:
     from aspflat.asp.program.law import Law
     from aspflat.model.instance import Instance
+    from aspflat.model.record import Record
 
 
 class AtGoalChoice(str, Enum):
@@ -75,20 +76,20 @@ class InstanceOptions:
         )
 
     def load(self, path: Path) -> Instance:
-        return self.apply(read(path))
+        return self.apply(read(path, self.trains))
 
-    def load_under(self, path: Path, law: Law) -> tuple[Instance, Law]:
+    def load_under(self, path: Path, law: Law, earlier: Record | None = None) -> tuple[Instance, Law]:
         """With the facts that the rules state."""
         from aspflat.asp.instance_part import with_instance_part
 
-        return with_instance_part(read(path), law, self.apply)
+        return with_instance_part(read(path, self.trains), law, self.apply, earlier)
 
 
-def read(path: Path) -> Instance:
+def read(path: Path, trains: int | None) -> Instance:
     """Read an instance, and print the reader's notes on stderr."""
-    from aspflat.formats.load import load
+    from aspflat.formats.load import load_for
 
-    instance = load(path)
+    instance = load_for(path, trains)
     for note in instance.notes:
         print(f"note: {path}: {note}", file=sys.stderr)
     return instance

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 from enum import Enum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -59,10 +60,18 @@ def command(
     ] = None,
     changes: options.InstanceOptions,
     rules: search_options.RuleOptions,
+    custom: search_options.CustomOptions,
+    replan: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE...", help="With --custom: another encoding for after breakdowns.", rich_help_panel="Rules"
+        ),
+    ] = None,
 ) -> None:
     """Play an episode in Flatland, with its breakdowns, and report what really happened."""
     from aspflat.asp.instance_part import with_instance_part
     from aspflat.cli.progress import watching
+    from aspflat.dispatch.custom import run_custom
     from aspflat.dispatch.episode import run_episode
     from aspflat.dispatch.settings import DispatchSettings
 
@@ -71,18 +80,23 @@ def command(
         instance = _with_breakdowns(replace(changes, rewards=None).apply(instance), breakdown_rate, breakdown_length)
         return options.InstanceOptions(rewards=changes.rewards).apply(instance)
 
-    began = time.monotonic()
-    settings = DispatchSettings(dispatch.value, step_limit, search.settings(seed=seed), rules.load(), episode_time)
+    began, files = time.monotonic(), custom.files("run")
+    if replan and not files:
+        raise InputError("--replan needs --custom, which names the encoding for the first solve")
+    if files and (rules.rules or rules.encodings or episode_time or dispatch != DispatchChoice.replan):
+        raise InputError("--custom takes none of --rules, --encodings, --dispatch and --episode-time")
+    settings = DispatchSettings(
+        dispatch.value, step_limit, search.settings(seed=seed), rules.load(custom.clingo), episode_time
+    )
     output.check()
-    instance, law = with_instance_part(options.read(path), settings.law, with_options)
+    instance, law = with_instance_part(options.read(path, changes.trains), settings.law, with_options)
     instance, settings = instance if episode_limit else replace(instance, horizon=None), replace(settings, law=law)
     with watching(instance, verbose=False) as listener:
-        result = run_episode(instance, settings, seed, listener, time.monotonic() - began)
-    summary = result.summary
-    incidents = f"breakdowns {summary['breakdowns']}, forced stops {summary['forced_stops']}"
-    more = [("episode", f"dispatch {dispatch.value}, seed {seed}; {incidents}")]
-    more += [("deadlock", f"trains {', '.join(map(str, circle))}") for circle in summary["deadlocks"]]
-    output.hand_out(path.name, result, more)
+        if files:
+            result = run_custom(instance, files, replan or (), settings, seed, listener, time.monotonic() - began)
+        else:
+            result = run_episode(instance, settings, seed, listener, time.monotonic() - began)
+    output.hand_out(path.name, result)
 
 
 def _with_breakdowns(instance: Instance, rate: float | None, length: str | None) -> Instance:
@@ -91,7 +105,7 @@ def _with_breakdowns(instance: Instance, rate: float | None, length: str | None)
 
     if rate is None and length is None:
         return instance
-    general = next((kind for kind in instance.breakdowns if not kind.at_stops), None)
+    general = next((kind for kind in instance.breakdowns if kind.rate and not kind.at_stops), None)
     steps = (general.min_duration, general.max_duration) if general else _USUAL_LENGTH
     given = steps if length is None else options.step_range(length, "--breakdown-length")
     if rate is None and general is None:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import shlex
-from collections.abc import Sequence
+import json
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
@@ -47,6 +46,16 @@ Constants = Annotated[
     list[str] | None,
     typer.Option("--const", "-c", metavar="NAME=VALUE", help="Set a constant; repeatable.", rich_help_panel=_RULES),
 ]
+Clingo = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OPTIONS", help="Pass options to clingo: --clingo=--configuration=jumpy.", rich_help_panel=_SEARCH
+    ),
+]
+Custom = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE...", help="Run your own complete encoding instead.", rich_help_panel=_RULES),
+]
 
 
 @dataclass(frozen=True)
@@ -61,15 +70,16 @@ class OutputOptions:
         if self.out:
             check_folder(self.out)
 
-    def hand_out(self, name: str, result: Result, more: Sequence[tuple[str, str]] = ()) -> None:
+    def hand_out(self, name: str, result: Result) -> None:
         """Write the folder, print the summary, and exit with 1 if there is no plan or its check has failed."""
-        from aspflat.cli.report import print_summary
+        from aspflat.solver.report import in_words
 
+        more = []
         if self.out and result.record:
-            result.write(self.out)
-            more = [*more, ("written", str(self.out))]
-        print_summary(name, result.summary, self.as_json, more)
-        if result.record is None or result.record.failure:
+            kept = result.write(self.out)
+            more = [("written", str(self.out)), *[("kept", f"the earlier plan is now in {kept}")] * bool(kept)]
+        print(json.dumps(result.summary) if self.as_json else in_words(name, result.summary, more))
+        if any(one.record is None or one.record.failure for one in (result, *result.further)):
             raise typer.Exit(1)
 
 
@@ -86,6 +96,19 @@ class SearchOptions:
 
 
 @dataclass(frozen=True)
+class CustomOptions:
+    clingo: Clingo = None
+    custom: Custom = None
+    more_custom: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None
+
+    def files(self, command: str) -> list[Path]:
+        if self.more_custom and not self.custom:
+            stray = self.more_custom[0]
+            raise InputError(f"{stray}: {command} takes one instance; files of rules each need their own --rules")
+        return [*(self.custom or ()), *(self.more_custom or ())]
+
+
+@dataclass(frozen=True)
 class RuleOptions:
     rules: Rules = None
     encodings: Encodings = None
@@ -93,13 +116,11 @@ class RuleOptions:
 
     def load(self, clingo: list[str] | None = None, reserve: bool = False) -> Law:
         from aspflat.asp.program.law import Law, named_values
-        from aspflat.formats.bundled import ENCODINGS
+        from aspflat.formats.system import words_of
 
         try:
-            options = [option for text in clingo or () for option in shlex.split(text)]
+            options = [option for text in clingo or () for option in words_of(text)]
         except ValueError as error:
             raise InputError(f"--clingo: {error}") from None
-        reservation = [(self.encodings or ENCODINGS) / "options" / "complete_reservation.lp"] * reserve
-        return Law.load(
-            [*(self.rules or ()), *reservation], self.encodings, named_values(self.constants or ()), options
-        )
+        constants = named_values(self.constants or ())
+        return Law.load(self.rules or (), self.encodings, constants, options, reserve=reserve)

@@ -46,6 +46,9 @@ def command(
     window: Annotated[
         str | None, typer.Option(metavar="Y,X,Y,X", help="Show only from this top left to this bottom right cell.")
     ] = None,
+    against: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Show how the plan differs from this earlier one.")
+    ] = None,
     viz: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Add your own clingraph encoding to each picture.")
     ] = None,
@@ -56,7 +59,7 @@ def command(
 ) -> None:
     """Draw an instance, a result or an answer set: as pictures, and as a page that replays it."""
     from aspflat.formats.bundled import ENCODINGS
-    from aspflat.formats.folder import read_folder
+    from aspflat.formats.folder import read_earlier, read_folder
     from aspflat.formats.load import resolved
     from aspflat.viz import sources
     from aspflat.viz.program import Program
@@ -80,6 +83,9 @@ def command(
     if record.failure:
         _warn(f"the check failed: {record.failure.message}")
     scene = Scene(record, step, _focus(record.instance, focus or []), _window(record.instance, window))
+    if against:
+        scene = replace(scene, against=read_earlier(against))
+        _check_comparison(scene, against, wanted, program)
     _check_scene(scene, wanted, until)
     if any(output.view != PAGE for output in wanted):
         with_order = any(output.view == "order" for output in wanted)
@@ -100,6 +106,18 @@ def _check_use(wanted: list[Output], viz: list[Path] | None, until: int | None) 
     if until is not None and all(output.format != "gif" for output in wanted):
         raise InputError("--until ends a gif: add --format gif")
     check_writable(wanted[0].path.parent)
+
+
+def _check_comparison(scene: Scene, against: Path, wanted: list[Output], program: Program) -> None:
+    sizes = [record.instance.network.tiles.shape for record in (scene.against, scene.record) if record]
+    if sizes[0] != sizes[1]:
+        raise InputError(
+            "{}: its map has {} by {} cells, but this one has {} by {}".format(against, *sizes[0], *sizes[1])
+        )
+    if all(output.view not in (PAGE, "map") for output in wanted):
+        raise InputError("--against shows on the map and the page: ask for one of them")
+    if any(output.view == "map" for output in wanted) and not (program.folder / "parts" / "changes.lp").is_file():
+        raise InputError(f"{program.folder}: this copy is older than --against; make your edits in a new one")
 
 
 def _check_scene(scene: Scene, wanted: list[Output], until: int | None) -> None:

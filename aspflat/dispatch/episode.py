@@ -73,12 +73,12 @@ def run_episode(
         warnings=[*warnings, *state.notes, *excused_waits(record)],
     )  # fmt: skip
     summary |= {"dispatch": settings.mode, "seed": seed, "broken_rules": rules_broken(instance, certificate.violations)}
-    summary |= _incidents(simulation)
+    summary |= incidents(simulation)
     record = replace(record, actions=certificate.actions, answer=certificate.answer, summary=summary, failure=failure)
     return Result(summary, record)
 
 
-def _incidents(simulation: Simulation) -> dict[str, Any]:
+def incidents(simulation: Simulation) -> dict[str, Any]:
     instance, reward = simulation.instance, simulation.reward()
     circles = circular_waits(instance, bodies_at(instance, simulation.plan(), simulation.now))
     return {

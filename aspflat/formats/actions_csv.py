@@ -14,6 +14,13 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 
 COLUMNS = ("train", "step", "action")
+_OTHER_NAMES = {
+    **dict.fromkeys(("agent", "agent_id", "handle", "train_id"), "train"),
+    **dict.fromkeys(("timestep", "env_time", "time"), "step"),
+    **dict.fromkeys(("given_command", "command"), "action"),
+}
+"""Among them are those of the log of Potsdam's toolkit, and of Flatland's trajectories."""
+_EPISODE = "episode_id"
 _DELIMITERS = ",;\t| "
 _COMMENT = re.compile(r"\s*(%|#(?![A-Z]))")
 """Not a spreadsheet's error value, such as #REF!."""
@@ -21,6 +28,7 @@ _SPELLINGS = {
     **{name: name for name in ACTIONS},
     **{str(number): name for name, number in ACTIONS.items()},
     "stop_moving": "wait",
+    "none": "do_nothing",
 }
 
 ActionRow = tuple[object, object, int, str]
@@ -51,9 +59,9 @@ def action_rows(text: str) -> Iterator[ActionRow]:
     if header is None:
         raise InputError(f"expected a header with the columns {', '.join(COLUMNS)}")
     above, delimiter, names = header
-    if missing := set(COLUMNS) - set(names):
-        raise InputError(f"line {above + 1}: the header has no column {missing.pop()}")
-    columns = [names.index(name) for name in COLUMNS]
+    if missing := [name for name in COLUMNS if name not in names]:
+        raise InputError(f"line {above + 1}: the header has no column {' and no column '.join(missing)}")
+    columns, episodes = [names.index(name) for name in COLUMNS], set[str]()
     for number, line in enumerate(text.split("\n")[above + 1 :], above + 2):
         with located(f"line {number}"):
             cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
@@ -61,21 +69,25 @@ def action_rows(text: str) -> Iterator[ActionRow]:
                 continue
             if len(cells) <= max(columns):
                 raise InputError(f"expected {len(names)} columns, not {printable(line)}")
+            episodes.update(cell for name, cell in zip(names, cells, strict=False) if name == _EPISODE)
+            if len(episodes) > 1:
+                raise InputError("a second episode begins here: keep the rows of one")
             train, step, action = (cells[column].removeprefix("'") for column in columns)
             row = f"line {number}", _plain_number(train), plan_step(_plain_number(step)), action_name(action)
         yield row
 
 
 def action_name(text: str) -> str:
-    if text.lower() not in _SPELLINGS:
+    spelling = str(_plain_number(text)).lower().removeprefix("railenvactions.")
+    if spelling not in _SPELLINGS:
         raise InputError(f"the action must be one of {', '.join(ACTIONS)}, not {printable(text)!r}")
-    return _SPELLINGS[text.lower()]
+    return _SPELLINGS[spelling]
 
 
 def _header(text: str) -> tuple[int, str, list[str]] | None:
     """How many lines stand above the header, its delimiter, and its column names."""
     candidates = [
-        (above, delimiter, [name.lower() for name in _cells(line, delimiter)])
+        (above, delimiter, _names(_cells(line, delimiter)))
         for above, line in enumerate(text[:10_000].split("\n")[:20])
         for delimiter in _DELIMITERS
         if not _COMMENT.match(line)
@@ -83,7 +95,19 @@ def _header(text: str) -> tuple[int, str, list[str]] | None:
     for least in (len(COLUMNS), len(COLUMNS) - 1):
         if header := next((each for each in candidates if len(set(COLUMNS) & set(each[2])) == least), None):
             return header
-    return None
+    return next((each for each in candidates if each[0] == 0 and _is_heading(text, *each[1:])), None)
+
+
+def _names(cells: list[str]) -> list[str]:
+    names = [cell.lower() for cell in cells]
+    return [name if (ours := _OTHER_NAMES.get(name, name)) in names else ours for name in names]
+
+
+def _is_heading(text: str, delimiter: str, names: list[str]) -> bool:
+    """Whether the first line heads some other table. No program or answer set begins with such a list of words."""
+    words = [name for name in names if name]
+    is_list = delimiter != " " and len(words) > 1 and all(re.fullmatch(r"[\w ]+", name) for name in words)
+    return is_list and ":-" not in text[:10_000]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:

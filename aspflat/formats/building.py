@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -70,8 +71,30 @@ def build_instance(
         with located(f"train {draft.id}"):
             trains.append(_train(network, draft))
     _check_standing(network, trains)
-    happening = tuple(kind for kind in breakdowns if kind.rate > 0)
-    return Instance(network, tuple(trains), horizon, scoring, happening, name, tuple(notes)).scored_by(scoring)
+    kinds, notes = tuple(breakdowns), [*notes, *(filter(None, (_speed_note(draft, horizon) for draft in drafts)))]
+    if horizon == 0:
+        notes.append("the episode's length is 0, which is taken to mean that it has no end")
+    # Beside another, a generator with a rate of 0 stays: it draws random numbers, and so decides what a seed gives.
+    happening = kinds if any(kind.rate > 0 for kind in kinds) else ()
+    instance = Instance(network, tuple(trains), horizon or None, scoring, happening, name, tuple(dict.fromkeys(notes)))
+    return instance.scored_by(scoring)
+
+
+@lru_cache(maxsize=64)
+def _simplified(speed: Fraction) -> Fraction:
+    """The greatest speed up to this one that counts in at most MAX_STAY steps. For so long the two run alike."""
+    if speed.denominator <= MAX_STAY:
+        return speed
+    return max(Fraction(steps * speed.numerator // speed.denominator, steps) for steps in range(1, MAX_STAY + 1))
+
+
+def _speed_note(draft: TrainDraft, horizon: int | None) -> str | None:
+    if draft.speed.denominator <= MAX_STAY or (horizon and horizon <= MAX_STAY):
+        return None
+    return (
+        f"the speed {float(draft.speed)} is read as {_simplified(draft.speed)}, "
+        f"which Flatland runs alike for at least {MAX_STAY:,} steps under way"
+    )
 
 
 def checked_breakdowns(rate: object, least: object, most: object, at_stops: bool, earliest: object) -> Breakdowns:
@@ -109,9 +132,14 @@ def loose_ends(network: Network) -> dict[Cell, Cell]:
     return dict(sorted(ends.items()))
 
 
+def note_on_loose_ends(cells: Collection[Cell]) -> list[str]:
+    many = f"{len(cells)} cells, first in " if len(cells) > 1 else ""
+    return [f"the track leads nowhere in {many}{min(cells)}; no train is sent that way"] if cells else []
+
+
 def _train(network: Network, draft: TrainDraft) -> Train:
-    if not 0 < draft.speed <= 1 or draft.speed.denominator > MAX_STAY:
-        raise InputError(f"its speed must be at most 1 cell a step, as a fraction of at most {MAX_STAY:,} steps")
+    if not Fraction(1, MAX_STAY) <= draft.speed <= 1:
+        raise InputError(f"its speed must be at most 1 cell a step, and at least 1 in {MAX_STAY:,} steps")
     whole(len(draft.stops), "the number of stops", 0, MAX_STOPS)
     start = _state(network, draft.start, "its start")
     body = tuple(_state(network, place, f"car {car} of its body") for car, place in enumerate(draft.body, 1))
@@ -129,7 +157,7 @@ def _train(network: Network, draft: TrainDraft) -> Train:
         goals=_states(network, [(draft.target, NO_HEADING)] if draft.goals is None else draft.goals),
         earliest_departure=draft.earliest_departure,
         latest_arrival=draft.latest_arrival,
-        speed=draft.speed,
+        speed=_simplified(draft.speed),
         length=draft.length,
         headway=draft.headway,
         at_goal=draft.at_goal,

@@ -99,10 +99,10 @@ def own_predicates(atoms: Sequence[Atom]) -> set[tuple[str, int]]:
     return set(RAILWAY_FACTS) - {a.signature for a in named if all(map(fits, _ARGUMENTS_OF[a.signature], a.arguments))}
 
 
-def typed_facts(atoms: Iterable[Atom], own: Container[tuple[str, int]] = ()) -> tuple[Facts, list[str]]:
-    """The facts of each known predicate, and notes about the others, which include the file's `own`."""
+def typed_facts(atoms: Iterable[Atom], own: Container[tuple[str, int]] = ()) -> tuple[Facts, list[Atom]]:
+    """The facts of each known predicate; and the other atoms, which include those of the file's `own` predicates."""
     facts: dict[str, list[Fact]] = defaultdict(list)
-    unknown: dict[tuple[str, int], Atom] = {}
+    unknown: list[Atom] = []
     for atom in atoms:
         signature = atom.signature
         if signature not in own and (names := _ARGUMENTS_OF.get(signature)):
@@ -114,22 +114,27 @@ def typed_facts(atoms: Iterable[Atom], own: Container[tuple[str, int]] = ()) -> 
         elif atom.name in _FORMS:
             expected = " or ".join(f"{atom.name}({form})" for form in _FORMS[atom.name])
             raise InputError(f"{atom}: expected {expected}")
-        elif signature not in _DERIVED:
-            unknown.setdefault(signature, atom)
-    return facts, [_unknown_note(atom) for atom in list(unknown.values())[:10]]
+        else:
+            unknown.append(atom)
+    return facts, unknown
 
 
-def _unknown_note(atom: Atom) -> str:
-    return f"{atom}: {without_effect(*atom.signature)}"
+def notes_on(unknown: Sequence[Atom]) -> list[str]:
+    """One for each predicate, as it may be a slip of the pen."""
+    firsts = sorted({atom.signature: atom for atom in unknown[::-1]}.values(), key=lambda atom: atom.line or 0)
+    shown = [atom for atom in firsts if atom.signature not in _DERIVED][:10]
+    return [
+        f"{atom}: {without_effect(*atom.signature, ' except through your own rules or encodings')}" for atom in shown
+    ]
 
 
-def without_effect(name: str, arity: int) -> str:
+def without_effect(name: str, arity: int, exception: str = "") -> str:
     near = get_close_matches(name[:30], [*_FORMS, *_RAILWAY_FORMS], 1)
     if near == [name]:
         forms = " or ".join(f"{name}({form})" for form in _FORMS.get(name) or [_RAILWAY_FORMS[name]])
-        return f"this {name}/{arity} has no effect, as the fact of that name is {forms}"
+        return f"this {name}/{arity} has no effect{exception}, as the fact of that name is {forms}"
     hint = f"; did you mean {near[0]}?" if near else ""
-    return f"{printable(name)}/{arity} is not a fact of instances and has no effect{hint}"
+    return f"{printable(name)}/{arity} is not a fact of instances and has no effect{exception}{hint}"
 
 
 def keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:
@@ -197,7 +202,7 @@ _ARGUMENTS: dict[str, Callable[[Term, str], Any]] = {
     "Stop": partial(whole, least=1, most=MAX_STOPS),
     "Trains": partial(whole, most=MAX_TRAINS),
     "Times": partial(whole, least=1, most=MAX_WEIGHT),
-    "Horizon": partial(whole, least=1, most=MAX_STEP),
+    "Horizon": partial(whole, most=MAX_STEP),
     **dict.fromkeys(("Height", "Width"), partial(whole, least=1, most=MAX_SIDE)),
     **dict.fromkeys(("Cells", "Car"), partial(whole, least=1, most=MAX_LENGTH)),
     **dict.fromkeys(("Earliest", "Latest", "Shortest", "Longest", "From", "To", "Wait", "Number"), whole),

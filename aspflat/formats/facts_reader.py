@@ -18,11 +18,12 @@ from aspflat.formats.building import (
     checked_breakdowns,
     checked_scoring,
     loose_ends,
+    note_on_loose_ends,
 )
-from aspflat.formats.fact_schema import Fact, Facts, keyed, own_predicates, typed_facts
-from aspflat.formats.facts_writer import cell_text
+from aspflat.formats.fact_schema import Fact, Facts, keyed, notes_on, own_predicates, typed_facts
 from aspflat.formats.grounding import program_facts
 from aspflat.formats.limits import check_size
+from aspflat.formats.own_facts import by_predicate, unwrapped
 from aspflat.formats.reading import located
 from aspflat.formats.restrictions import check_on_track, with_restrictions
 from aspflat.model.errors import InputError
@@ -32,20 +33,23 @@ from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import TrainId
 
 
-def parse_facts(text: str, name: str = "facts") -> Instance:
-    """`name` is the file's path: errors begin with it."""
+def parse_facts(text: str, name: str = "facts", first: int | None = None) -> Instance:
+    """`name` is the file's path: errors begin with it. With `first`, the trains after so many are not looked at."""
     with located(name):
         atoms, warnings = program_facts(text)
-        facts, notes = typed_facts(atoms, own_predicates(atoms))
+        atoms, wrappers = unwrapped(atoms)
+        facts, own = typed_facts(atoms, own_predicates(atoms))
         lines = {fact.atom.key: fact.atom.line for some in facts.values() for fact in some}
-        return replace(instance_from(facts, PurePath(name).stem, warnings + notes), file=name, lines=lines)
+        notes = warnings + notes_on([atom for atom in own if atom.signature != (wrappers.train, 1)])
+        instance = instance_from(facts, PurePath(name).stem, notes, first)
+        return replace(instance, file=name, lines=lines, own_facts=by_predicate(own), wrappers=wrappers)
 
 
-def instance_from(facts: Facts, name: str, notes: list[str]) -> Instance:
-    drafts = [_train(train, own) for train, own in _by_train(facts).items()]
+def instance_from(facts: Facts, name: str, notes: list[str], first: int | None = None) -> Instance:
+    drafts = [_train(train, own) for train, own in list(_by_train(facts).items())[:first]]
     instance = build_instance(
         name,
-        _network(facts),
+        _network(facts, notes),
         drafts,
         horizon=_single(facts["global"]).get("Horizon"),
         scoring=_scoring(facts["scoring"], notes),
@@ -67,7 +71,7 @@ def _scoring(facts: list[Fact], notes: list[str]) -> Scoring:
     return checked_scoring(base or SCORINGS["default"], {name: values["Weight"] for name, values in weights.items()})
 
 
-def _network(facts: Facts) -> Network:
+def _network(facts: Facts, notes: list[str]) -> Network:
     if facts["free"] and (rails := facts["cell"] + facts["crossing"]):
         raise InputError(f"{rails[0].atom} is for rails, but {facts['free'][0].atom} is for a grid")
     cells = keyed(facts["cell"] or facts["free"], "Cell")
@@ -86,20 +90,9 @@ def _network(facts: Facts) -> Network:
         network = Network.grid(tiles, _is_headed(facts), limits)
     else:
         network = Network.rail(tiles, keyed(facts["crossing"], "Cell"), limits)
-        _check_loose_ends(network, facts)
+        notes += note_on_loose_ends(loose_ends(network).keys() - keyed(facts["loose_end"], "Cell").keys())
     check_on_track(network, facts)
     return network
-
-
-def _check_loose_ends(network: Network, facts: Facts) -> None:
-    meant = keyed(facts["loose_end"], "Cell")
-    for cell, beyond in loose_ends(network).items():
-        if cell not in meant:
-            atom = next(fact.atom for fact in facts["cell"] if fact.values["Cell"] == cell)
-            raise InputError(
-                f"{atom}: this track leads nowhere, as it does not go on in {cell_text(beyond)}; "
-                f"if the line is closed there, add loose_end({cell_text(cell)})."
-            )
 
 
 def _is_headed(facts: Facts) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from aspflat.formats.building import build_instance, checked_breakdowns, loose_ends
+from aspflat.formats.building import build_instance, checked_breakdowns, loose_ends, note_on_loose_ends
 from aspflat.formats.flatland_agents import agent_fields, fields, starts_slowly, train_draft
 from aspflat.formats.limits import check_size, checked_cell, whole
 from aspflat.formats.reading import located, printable
@@ -19,13 +19,17 @@ from aspflat.model.network import Network
 from aspflat.model.scoring import SCORINGS, Scoring
 
 _PARAMETERS = ("malfunction_rate", "min_duration", "max_duration")
+_NONE = Breakdowns(0.0, 0, 0)
 
 
-def parse_environment(data: bytes, name: str) -> Instance:
-    """A file of `RailEnvPersister.save`, as a pickle or msgpack, or a whole pickled `RailEnv`."""
+def parse_environment(data: bytes, name: str, first: int | None = None) -> Instance:
+    """A file of `RailEnvPersister.save`, as a pickle or msgpack, or a whole pickled `RailEnv`.
+
+    With `first`, the trains after so many are not looked at.
+    """
     saved = unpack(data)
     try:
-        return _from_saved(_whole_environment(saved) if isinstance(saved, StandIn) else saved, name)
+        return _from_saved(_whole_environment(saved) if isinstance(saved, StandIn) else saved, name, first)
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
@@ -52,12 +56,15 @@ def instance_from_state(
         with located(f"train {handle}"):
             drafts.append(train_draft(handle, agent_fields(agent, static), on_map=static))
     network = Network.rail(_tiles(grid), map(checked_cell, crossings))
-    horizon = None if horizon is None else whole(horizon, "the episode's length", 1)
+    horizon = None if horizon is None else whole(horizon, "the episode's length")
     return build_instance(name, network, drafts, horizon, scoring, breakdowns)
 
 
-def breakdowns_of(effects: Mapping[str, Any]) -> Iterator[Breakdowns]:
-    """The breakdowns in the state of an effects generator (its `__getstate__()`). Unknown effects are refused."""
+def breakdowns_of(effects: Mapping[str, Any], unstated: Breakdowns = _NONE) -> Iterator[Breakdowns]:
+    """The breakdowns in the state of an effects generator (its `__getstate__()`). Unknown effects are refused.
+
+    `unstated` stands for a generator that is a function, as from `malfunction_from_params`: the state omits those.
+    """
     module, _, kind = effects["cls"].rpartition(".")
     specs = effects.get("specs", {})
     options = specs.get("kwargs", {})
@@ -65,10 +72,9 @@ def breakdowns_of(effects: Mapping[str, Any]) -> Iterator[Breakdowns]:
         kind = ""
     if kind == "MultiEffectsGeneratorWrapped":
         for part in specs.get("args", ()):
-            yield from breakdowns_of(part)
+            yield from breakdowns_of(part, unstated)
     elif kind == "MalfunctionEffectsGenerator":
-        if parameters := options.get("param_malfunction_gen"):
-            yield _breakdowns(parameters)
+        yield _breakdowns(options["param_malfunction_gen"]) if options.get("param_malfunction_gen") else unstated
     elif kind == "IntermediateStopMalfunctionEffectsGenerator":
         yield _breakdowns(options, at_stops=True)
     elif kind == "ConditionalMalfunctionEffectsGenerator":
@@ -84,6 +90,8 @@ def _breakdowns(parameters: Any, at_stops: bool = False) -> Breakdowns:
         values = parameters.arguments if isinstance(parameters, StandIn) else parameters
         parameters = dict(zip(_PARAMETERS, values, strict=True))
     rate, least, most = (parameters[name] for name in _PARAMETERS)
+    if (rate, least, most) == _PARAMETERS:  # Some releases of Flatland have saved the names in place of the values.
+        return _NONE
     return checked_breakdowns(rate, least, most, at_stops, parameters.get("earliest_malfunction") or 0)
 
 
@@ -99,7 +107,7 @@ def _tiles(grid: Any) -> np.ndarray:
     return tiles
 
 
-def _from_saved(saved: Mapping[str, Any], name: str) -> Instance:
+def _from_saved(saved: Mapping[str, Any], name: str, first: int | None) -> Instance:
     if not isinstance(saved, dict) or "grid" not in saved:
         raise InputError("this is not a Flatland environment: it has no grid")
     if saved.get("effects_generator") is not None:
@@ -107,16 +115,20 @@ def _from_saved(saved: Mapping[str, Any], name: str) -> Instance:
     else:
         breakdowns = [_breakdowns(saved["malfunction"])] if saved.get("malfunction") is not None else []
     static = "agents_static" in saved
-    agents = saved["agents_static" if static else "agents"]
-    scoring = SCORINGS["ecml2026" if type(saved.get("rewards")).__name__ == "ECML2026Rewards" else "default"]
+    agents = saved["agents_static" if static else "agents"][:first]
+    scoring = SCORINGS["ecml2026" if type(saved.get("rewards")).__name__.endswith("ECML2026Rewards") else "default"]
     horizon, crossings = saved.get("max_episode_steps"), saved.get("level_free_positions") or ()
     instance = instance_from_state(saved["grid"], agents, horizon, crossings, breakdowns, scoring, name, static)
-    return replace(instance, notes=tuple(_notes(saved, instance, [agent_fields(agent, static) for agent in agents])))
+    notes = _notes(saved, instance, [agent_fields(agent, static) for agent in agents])
+    return replace(instance, notes=(*instance.notes, *notes))
 
 
 def _notes(saved: Mapping[str, Any], instance: Instance, agents: Sequence[Mapping[str, Any]]) -> Iterator[str]:
-    if ends := loose_ends(instance.network):
-        yield f"the track leads nowhere in {len(ends)} cells, first in {min(ends)}; no train is sent that way"
+    yield from note_on_loose_ends(loose_ends(instance.network))
+    stated = saved.get("malfunction")
+    stated = list(stated.values()) if isinstance(stated, dict) else getattr(stated, "arguments", stated)
+    if stated and stated[0] and not instance.breakdowns:
+        yield "Flatland has not saved the breakdowns in a form that it reads back, so there are none"
     if saved.get("elapsed_steps") or any(agent.get("old_position") is not None for agent in agents):
         yield "the file was saved after its episode had begun; aspflat plans the episode from its start"
     elif any(map(starts_slowly, agents)):
@@ -136,9 +148,18 @@ def _whole_environment(environment: StandIn) -> dict[str, Any]:
         raise InputError("environments with gradual acceleration_delta or braking_delta are not supported")
     return {
         **state,
+        "effects_generator": _effects(state.get("effects_generator")),
         "grid": fields(state["rail"])["grid"],
         "level_free_positions": fields(state.get("resource_map", {})).get("level_free_positions"),
         "malfunction": state.get("malfunction_process_data"),
         "max_episode_steps": state.get("_max_episode_steps"),
         "elapsed_steps": state.get("_elapsed_steps"),
     }
+
+
+def _effects(generator: StandIn | None) -> Mapping[str, Any] | None:
+    """Before Flatland 4.2.5, a generator is pickled as its attributes. The usual ones add nothing to the breakdowns."""
+    if generator is None or "cls" in fields(generator):
+        return None if generator is None else fields(generator)
+    kind = type(generator).__name__
+    return None if kind in ("EffectsGenerator", "MalfunctionEffectsGenerator") else {"cls": kind}

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from aspflat.formats.fact_schema import typed_facts
+from aspflat.formats.fact_schema import notes_on, typed_facts
 from aspflat.formats.facts_reader import instance_from
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.reading import located
@@ -23,9 +24,10 @@ def joined(instance: Instance, more: Sequence[Atom]) -> Instance:
         for atom in plain_atoms(instance_facts(instance, empty_cells=False))
         if not (atom.name in defaults and atom.key in given and atom.key not in (lines or ()))
     ]
-    facts, notes = typed_facts([*atoms, *more])
+    facts, unknown = typed_facts([*atoms, *more])
     try:
-        return instance_from(facts, instance.name, notes)
+        whole = instance_from(facts, instance.name, notes_on(unknown))
+        return replace(whole, own_facts=instance.own_facts, wrappers=instance.wrappers)
     except InputError as error:
         files = list(dict.fromkeys(atom.file for atom in more))
         if file in str(error) and any(other in str(error) for other in files):

@@ -24,21 +24,36 @@ from aspflat.model.train import AtGoal
 _ARCHIVES = (b"PK\3\4", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 
 
-def load(path: PathLike) -> Instance:
+def load(path: PathLike, trains: int | None = None) -> Instance:
     """Read a Flatland environment (pickle or msgpack), ASP facts, or a MovingAI scenario with its map beside it.
 
-    The bare name of a bundled instance stands for it, unless a file has that name.
+    The bare name of a bundled instance stands for it, unless a file has that name. With `trains`, only the first so
+    many are taken, and the others need not be valid.
     """
+    return adjusted(load_for(path, trains), trains) if trains is not None else load_for(path, None)
+
+
+def load_for(path: PathLike, trains: int | None) -> Instance:
+    """All trains, as rules may state facts about any; but if some are not valid, only the first so many."""
     path = resolved(Path(path))
+    try:
+        return _read(path, None)
+    except InputError:
+        if not isinstance(trains, int) or trains < 1:
+            raise
+    return _read(path, trains)
+
+
+def _read(path: Path, first: int | None) -> Instance:
     with located(path):
         data = read_bytes(path)
         if data.startswith(_ARCHIVES):
             raise InputError("this is a compressed archive: unpack it first")
         if is_packed(data):
-            return replace(parse_environment(data, path.stem), file=str(path))
+            return replace(parse_environment(data, path.stem, first), file=str(path))
         text = decode(data)
         if is_scenario(text):
-            return replace(parse_scenario(text, path), file=str(path), lines={})
+            return replace(parse_scenario(text, path, first), file=str(path), lines={})
         if is_map(text):
             raise InputError("this is a MovingAI map, which has no trains: name a scenario (.scen) that lies beside it")
         if text.startswith("version https://git-lfs"):
@@ -47,7 +62,7 @@ def load(path: PathLike) -> Instance:
             raise InputError(
                 "this looks like JSON, but an instance is a Flatland file, ASP facts or a MovingAI scenario"
             )
-    return parse_facts(text, str(path))
+    return parse_facts(text, str(path), first)
 
 
 def resolved(path: Path) -> Path:

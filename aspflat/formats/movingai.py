@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import product
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
@@ -39,9 +40,10 @@ def is_map(text: str) -> bool:
     return bool(_MAP_HEADER.fullmatch(_first_line(text)))
 
 
-def parse_scenario(text: str, path: Path) -> Instance:
-    """The map is looked for beside `path`."""
-    tasks = [_task(number, line) for number, line in _lines(text) if not _VERSION.fullmatch(line)]
+def parse_scenario(text: str, path: Path, first: int | None = None) -> Instance:
+    """The map is looked for beside `path`. With `first`, the tasks after so many are not looked at."""
+    lines = [(number, line) for number, line in _lines(text) if not _VERSION.fullmatch(line)]
+    tasks = [_task(number, line) for number, line in lines[:first]]
     if not tasks:
         raise InputError("the scenario has no tasks")
     map_path = _find_map(path, tasks[0].map_name)
@@ -54,7 +56,8 @@ def parse_scenario(text: str, path: Path) -> Instance:
         TrainDraft(index, (task.start, NO_HEADING), task.goal, at_goal="shrink", on_map=True)
         for index, task in enumerate(tasks)
     ]
-    return build_instance(path.stem, Network.grid(free), drafts)
+    notes = [f"line {task.line}: {_other_size(task, free)}" for task in tasks if task.size != free.shape][:1]
+    return build_instance(path.stem, Network.grid(free), drafts, notes=notes)
 
 
 def _lines(text: str) -> list[tuple[int, str]]:
@@ -82,19 +85,24 @@ def _check_task(task: _Task, map_name: str, free: np.ndarray) -> None:
     height, width = free.shape
     if task.map_name != map_name:
         raise InputError(f"this task is for {printable(task.map_name)}, but the first is for {printable(map_name)}")
-    if task.size != free.shape:
-        raise InputError(f"the task's map is {task.size[1]} wide and {task.size[0]} high, not {width} and {height}")
+    if task.size != free.shape and any(y >= height or x >= width for y, x in (task.start, task.goal)):
+        raise InputError(_other_size(task, free))
     y, x = task.start
     if y >= height or x >= width or not free[y, x]:
         raise InputError(f"the start x={x}, y={y} is not a free cell of the map")
 
 
+def _other_size(task: _Task, free: np.ndarray) -> str:
+    height, width = free.shape
+    return f"the task's map is {task.size[1]} wide and {task.size[0]} high, but the file's is {width} and {height}"
+
+
 def _find_map(scenario: Path, name: str) -> Path:
-    """Scenarios name their map with the folders of their author's machine, if any."""
+    """Scenarios name their map with the folders of their author's machine, if any, and some without its suffix."""
     file_name = PureWindowsPath(name).name
-    for folder in (scenario.parent, scenario.parent / "maps", scenario.parent / "..", scenario.parent / ".." / "maps"):
-        if len(file_name.encode()) < 256 and (folder / file_name).is_file():
-            return folder / file_name
+    for candidate, folder in product((file_name, f"{file_name}.map"), (".", "maps", "..", "../maps")):
+        if len(candidate.encode()) < 256 and (path := scenario.parent / folder / candidate).is_file():
+            return path
     raise InputError(f"its map {printable(file_name)} was not found: put it beside the scenario")
 
 

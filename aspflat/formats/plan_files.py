@@ -13,7 +13,7 @@ from aspflat.formats.fact_schema import HEADING_NAMES, cell_of, one_of
 from aspflat.formats.limits import plan_step
 from aspflat.formats.plan_json import parse_plan_json
 from aspflat.formats.reading import PathLike, located, read_text
-from aspflat.formats.terms import Atom, Function, term_text
+from aspflat.formats.terms import Atom, Function, plain_atoms, term_text
 from aspflat.formats.visits import TrainIndex, Visit, run_of
 from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
@@ -54,7 +54,17 @@ def read_actions(path: PathLike, instance: Instance) -> Actions:
 
 
 def parse_actions(text: str, instance: Instance) -> Actions:
-    rows = action_rows(text) if is_actions_csv(text) else _action_rows(_named(parse_atoms(text), "action", 3))
+    rows = action_rows(text) if is_actions_csv(text) else _action_rows(_named(parse_atoms(text), "action", 3), instance)
+    return _actions(rows, instance)
+
+
+def actions_among(answer: str, instance: Instance) -> Actions:
+    """Those of an answer set that is written with one fact a line. It may have none."""
+    atoms = plain_atoms("".join(line for line in answer.splitlines(True) if line.startswith("action(")))
+    return _actions(_action_rows((a._replace(line=None) for a in atoms if len(a.arguments) == 3), instance), instance)
+
+
+def _actions(rows: Iterable[ActionRow], instance: Instance) -> Actions:
     index = TrainIndex(instance)
     actions: Actions = {}
     for place, train, step, action in rows:
@@ -89,13 +99,15 @@ def _named(atoms: Iterable[Atom], name: str, arity: int) -> list[Atom]:
     return found
 
 
-def _action_rows(atoms: Iterable[Atom]) -> Iterator[ActionRow]:
+def _action_rows(atoms: Iterable[Atom], instance: Instance) -> Iterator[ActionRow]:
+    names = {str(train.id) for train in instance.trains if str(train.id).startswith("agent(")}
     for atom in atoms:
         train, action, step = atom.arguments
         with located(atom):
-            if not isinstance(train, Function) or train.name != "train" or len(train.arguments) != 1:
+            if not isinstance(train, Function) or train.name not in ("train", "agent") or len(train.arguments) != 1:
                 raise InputError("expected action(train(ID),Action,Step)")
-            row = atom, term_text(train.arguments[0]), plan_step(step), action_name(term_text(action))
+            name = term_text(train) if term_text(train) in names else term_text(train.arguments[0])
+            row = atom, name, plan_step(step), action_name(term_text(action))
         yield row
 
 

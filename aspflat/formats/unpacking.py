@@ -22,20 +22,7 @@ try:
 except ImportError:
     from msgpack.fallback import unpackb
 
-# Flatland has moved its classes between modules, so these are allowed from any module of that package.
-_FLATLAND_CLASSES = """
-    Agent EnvAgent EnvAgentStatic Waypoint SpeedCounter ActionSaver TrainStateMachine TrainState RailAgentStatus
-    StateTransitionSignals MalfunctionHandler MalfunctionProcessData MalfunctionParameters ParamMalfunctionGen
-    NoMalfunctionGen FileMalfunctionGen RailEnvActions Grid4TransitionsEnum RailEnvTransitionsEnum RailEnv
-    GridTransitionMap RailGridTransitionMap RailEnvTransitions Grid4Transitions GridResourceMap OrderedSet DistanceMap
-    MotionCheck AgentTransitionData SparseRailGen SparseLineGen RailFromGridGen RailFromFileGen EmptyRailGen
-    GlobalObsForRailEnv TreeObsForRailEnv LocalObsForRailEnv DummyObservationBuilder FullEnvObservation Node
-    ShortestPathPredictorForRailEnv timetable_generator DefaultRewards ECML2026Rewards EffectsGenerator
-    MultiEffectsGeneratorWrapped MalfunctionEffectsGenerator ConditionalMalfunctionEffectsGenerator
-    IntermediateStopMalfunctionEffectsGenerator RecordStepsEffectsGenerator BaseDefaultRewards DefaultPenalties
-    StationsLinks Station StoppingPoint Gate Pin Link Fibre
-    _waypoint _infinite_distance defaultdict_list defaultdict_set
-"""
+# Each release of Flatland has other classes, so any name of that package gets a stand-in. So do these.
 _OTHER_CLASSES = {
     "numpy": "dtype ndarray _reconstruct __randomstate_ctor __bit_generator_ctor MT19937 SeedSequence "
     "__pyx_unpickle_SeedSequence",
@@ -43,11 +30,7 @@ _OTHER_CLASSES = {
     "collections": "defaultdict OrderedDict deque",
     "builtins": "dict list int float",
 }
-_ALLOWED = {
-    (package, name)
-    for package, names in {"flatland": _FLATLAND_CLASSES, **_OTHER_CLASSES}.items()
-    for name in names.split()
-}
+_ALLOWED = {(package, name) for package, names in _OTHER_CLASSES.items() for name in names.split()}
 
 
 class StandIn:
@@ -110,7 +93,7 @@ class _Unpickler(pickle.Unpickler):
         package = module.partition(".")[0].replace("__builtin__", "builtins")
         if builder := _BUILDERS.get((package, name)):
             return lambda *arguments: builder(*arguments)  # A new object, so that the file cannot alter the builder.
-        if (package, name) in _ALLOWED:
+        if package == "flatland" or (package, name) in _ALLOWED:
             return type(name, (StandIn,), {})
         raise InputError(
             f"the pickle asks for {printable(f'{module}.{name}')}, which is not among the classes of a Flatland "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,10 +24,11 @@ class Visit(NamedTuple):
 
 
 class TrainIndex:
-    """Finds a train of the instance by its id, as a number or as text."""
+    """Finds a train of the instance by its id, as a number or as text. A string may come without its quotes."""
 
     def __init__(self, instance: Instance) -> None:
-        self._indices = {str(train.id): index for index, train in enumerate(instance.trains)}
+        exact = {str(train.id): index for index, train in enumerate(instance.trains)}
+        self._indices = {_unquoted(name): index for name, index in exact.items()} | exact
 
     def __getitem__(self, train: object) -> int:
         if isinstance(train, float) and train.is_integer():
@@ -34,6 +36,11 @@ class TrainIndex:
         if str(train) not in self._indices:
             raise InputError(f"the instance has no train {printable(str(train))}")
         return self._indices[str(train)]
+
+
+def _unquoted(name: str) -> str:
+    escapes = {"n": "\n", '"': '"', "\\": "\\"}
+    return re.sub(r"\\(.)", lambda found: escapes[found[1]], name[1:-1]) if name.startswith('"') else name
 
 
 def run_of(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,13 @@ class Breakdowns:
     earliest: int = 0
 
 
+class Wrappers(NamedTuple):
+    """The functions in which a file of facts puts its trains and headings, as in agent(0) and dir(e); or nothing."""
+
+    train: str = ""
+    heading: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
     """Trains are referred to by their index in `trains`; their ids appear only in what users read and write."""
@@ -51,6 +59,11 @@ class Instance:
     file: str = ""
     lines: Mapping[tuple[str, object], int | None] | None = None
     """Where the file states a fact, by its predicate and first argument. None if it leaves nothing to defaults."""
+    own_facts: Mapping[tuple[str, int], tuple[str, ...]] = field(default_factory=dict)
+    """The file's further atoms, by predicate. Only the user's rules and encodings read them."""
+    wrappers: Wrappers = Wrappers()  # noqa: RUF009
+    given: str = ""
+    """Facts for the user's rules, under the private names by which those know them."""
 
     @cached_property
     def distances(self) -> Distances:

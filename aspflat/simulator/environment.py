@@ -23,7 +23,7 @@ from flatland.envs.rewards import DefaultRewards
 from flatland.envs.step_utils.speed_counter import SpeedCounter
 from flatland.envs.step_utils.states import TrainState
 
-from aspflat.formats.building import checked_scoring
+from aspflat.formats.building import checked_breakdowns, checked_scoring
 from aspflat.formats.flatland_files import breakdowns_of, instance_from_state
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.errors import InputError
@@ -91,7 +91,7 @@ def instance_of(env: RailEnv, any_initial_speed: bool = False) -> Instance:
             raise InputError(f"{name}={getattr(env, name)} is not supported: trains must start and stop in one step")
     notes = ["the episode has begun; aspflat plans it from its start"] if env._elapsed_steps else []
     try:
-        breakdowns = tuple(breakdowns_of(env.effects_generator.__getstate__()))
+        breakdowns = tuple(breakdowns_of(env.effects_generator.__getstate__(), _of_a_function(env)))
     except (InputError, LookupError, TypeError):
         breakdowns = (_USUAL_BREAKDOWNS,)
         notes.append("the environment has effects that aspflat does not know; it expects breakdowns of any train")
@@ -105,7 +105,15 @@ def instance_of(env: RailEnv, any_initial_speed: bool = False) -> Instance:
             raise InputError(f"train {train.id} has an initial speed below its max_speed and starts on a bend")
         on_map = not env._elapsed_steps and agent.state.is_on_map_state()
         trains.append(replace(train, on_map=on_map, at_goal="vanish" if env.remove_agents_at_target else "shrink"))
-    return replace(instance, trains=tuple(trains), notes=tuple(notes))
+    return replace(instance, trains=tuple(trains), notes=(*instance.notes, *notes))
+
+
+def _of_a_function(env: RailEnv) -> Breakdowns:
+    """The breakdowns of Flatland's older generators, whose trains stand for one step less."""
+    rate, shortest, longest = env.malfunction_process_data
+    if isinstance(env.malfunction_generator, ParamMalfunctionGen) or isinstance(rate, str):
+        return Breakdowns(0.0, 0, 0)
+    return checked_breakdowns(rate, max(0, shortest - 1), max(0, longest - 1), False, 0)
 
 
 def _scoring(rewards: Any) -> Scoring:

@@ -1,8 +1,9 @@
-"""Playing fixed actions without breakdowns, and saying in words what the simulator made of them."""
+"""Playing fixed actions, and saying in words what the simulator made of them. Breakdowns need a seed."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
@@ -14,8 +15,8 @@ _TURNS = {"move_left": -1, "move_right": 1}
 
 
 class Replay(Simulation):
-    def __init__(self, instance: Instance, actions: Actions, scored: bool = True) -> None:
-        super().__init__(instance, scored=scored)
+    def __init__(self, instance: Instance, actions: Actions, scored: bool = True, seed: int | None = None) -> None:
+        super().__init__(instance, seed, scored)
         self._actions: dict[int, dict[int, str]] = defaultdict(dict)
         self.last_action = -1
         self.add(actions)
@@ -27,6 +28,20 @@ class Replay(Simulation):
         for (train, step), action in actions.items():
             if action != "do_nothing":
                 self._actions[step][train], self.last_action = action, max(self.last_action, step)
+
+    def replace(self, actions: Actions) -> None:
+        """Take these in place of all that are still to come."""
+        self._actions = defaultdict(dict, {step: told for step, told in self._actions.items() if step < self.now})
+        self.last_action = self.now - 1
+        self.add(actions)
+
+    def withhold(self, trains: Iterable[int]) -> None:
+        """Tell these trains nothing in the next step."""
+        for train in list(trains):
+            del self._actions[self.now][train]
+
+    def next_told(self, train: int) -> str:
+        return self._actions[self.now].get(train, "do_nothing")
 
     def advance(self) -> None:
         """Play the next step. The actions of the one after it must be known too."""

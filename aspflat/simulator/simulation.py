@@ -129,6 +129,9 @@ class Simulation:
             return Refusal("swap" if swap else "taken", wanted[0], other.handle)
         return Refusal("contested", wanted[0])
 
+    def departure(self, train: int) -> int | None:
+        return self._visits[train][0][1] if self._visits[train] else None
+
     def halted_on(self, train: int, visit: int) -> bool:
         return visit in self._halts[train]
 

@@ -4,67 +4,123 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
+from typing import NamedTuple
 
+from aspflat.asp.given import planned_facts
 from aspflat.asp.models import custom
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
-from aspflat.asp.program.sources import Reader
+from aspflat.asp.program.sources import Reader, Source
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.checks.replay import judge_actions
-from aspflat.formats.plan_files import parse_actions
-from aspflat.formats.reading import located
+from aspflat.formats.plan_files import actions_among
+from aspflat.formats.reading import PathLike, located
+from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import free_running_bound, plan_cost
+from aspflat.model.plan import Plan
+from aspflat.model.record import Failure, Record
 from aspflat.solver.interrupts import interruptible
 from aspflat.solver.result import Result, summarize
 from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Settings
 
 
+class Answer(NamedTuple):
+    """The last answer set of one run of an encoding."""
+
+    atoms: str
+    actions: Actions
+    first_seconds: float
+    """Until the first one."""
+
+
+class CustomSolver:
+    """Runs encodings in a worker, each time within the time limit."""
+
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        if problem.instance.network.is_grid:
+            raise InputError("--custom needs a Flatland instance: a grid has no actions to replay")
+        self._instance, self._limit, self._worker = problem.instance, settings.time_limit, Worker(problem)
+        self.notes: list[str] = []
+        self.why_not = ""
+        """Why the last run gave no answer."""
+
+    def close(self) -> None:
+        self._worker.stop()
+
+    def read(self, files: Sequence[PathLike]) -> list[Source]:
+        return list(map(Reader(self.notes.append).read, files))
+
+    def solve(self, sources: Sequence[Source], context: str = "") -> Answer | None:
+        worker, began, idle = self._worker, time.monotonic(), custom.Idle(())
+        atoms, first_seconds = None, 0.0
+        try:
+            with interruptible() as interrupted:
+                worker.start(custom.answers, sources, context)
+                while worker.busy and time.monotonic() < began + self._limit and not interrupted():
+                    for found in worker.results(wait=0.05):
+                        if isinstance(found, custom.Idle):
+                            idle = found
+                        else:
+                            atoms, first_seconds = found, first_seconds or time.monotonic() - began
+                        if time.monotonic() > began + self._limit:
+                            break
+            self.why_not = "your encoding " + ("gave no answer set in time" if worker.busy else "has no answer set")
+        except Abandoned as reason:
+            self.why_not = f"clingo gave up: {reason}"
+            self.notes.append(self.why_not)
+        if worker.busy:
+            worker.stop()
+        if worker.cut_short:
+            self.notes.append("your encoding was still being grounded when time or memory ran out")
+        self.notes += [f"nothing grounded the #program part {part}" for part in idle.parts]
+        if atoms is None:
+            return None
+        with located(f"{sources[0].file}: in its answer set"):
+            return Answer(atoms, actions_among(atoms, self._instance), first_seconds)
+
+
+def standstill(instance: Instance, plan: Plan, actions: Actions) -> Failure | None:
+    """The failure of an encoding that moves no train."""
+    if any(run.steps for run in plan.runs):
+        return None
+    why = "" if actions else ": its answer set has no atoms action(train(ID),Action,Step)"
+    return Failure(0, 0, None, f"your encoding moves no train{why}")
+
+
 def solve_custom(
-    instance: Instance, files: Sequence[Path], law: Law, settings: Settings, listener: Listener, load_seconds: float
+    instance: Instance,
+    files: Sequence[PathLike],
+    law: Law,
+    settings: Settings,
+    listener: Listener,
+    load_seconds: float,
+    earlier: Record | None = None,
 ) -> Result:
     """Take the last answer set that a user's own encoding gives in time, and play its actions."""
-    if instance.network.is_grid:
-        raise InputError("--custom needs a Flatland instance: a grid has no actions to replay")
-    answers, notes = list[tuple[float, str]](), list[str]()
-    sources = list(map(Reader(notes.append).read, files))
-    problem = Problem(law, instance, settings.objective)
-    worker, began = Worker(problem), time.monotonic()
+    if law.has_files or settings.engine != "auto" or settings.plans or not settings.verify:
+        raise InputError("--custom takes none of --rules, --encodings, --reserve, --engine, --plans and --no-verify")
+    problem, began = Problem(law, instance, settings.objective), time.monotonic()
     listener.on_stage("searching")
-    try:
-        with interruptible() as interrupted:
-            worker.start(custom.answers, sources)
-            while worker.busy and time.monotonic() < began + settings.time_limit and not interrupted():
-                answers += [(time.monotonic() - began, answer) for answer in worker.results(wait=0.05)]
-        if not answers:
-            notes.append("your encoding " + ("gave no answer set in time" if worker.busy else "has no answer set"))
-    except Abandoned as reason:
-        notes.append(f"clingo gave up: {reason}")
-    finally:
-        worker.stop()
-    if worker.cut_short:
-        notes.append("your encoding was still being grounded when time or memory ran out")
-    seconds = {
-        "load": load_seconds,
-        "first_plan": answers[0][0] if answers else None,
-        "search": time.monotonic() - began,
-    }
-    objective, bound = settings.objective, free_running_bound(instance, settings.objective)
-    if not answers:
-        seconds["verify"] = 0
+    with closing(CustomSolver(problem, settings)) as solver:
+        sources = solver.read(files)
+        code = " ".join(source.code for file in sources for source in file)
+        answer = solver.solve(sources, planned_facts(earlier, code) if earlier else "")
+    seconds = {"load": load_seconds, "first_plan": answer.first_seconds if answer else None}
+    seconds["search"], bound = time.monotonic() - began, free_running_bound(instance, settings.objective)
+    if answer is None:
+        seconds["verify"], notes = 0, [solver.why_not, *solver.notes]
         return Result(summarize(problem, None, None, lower_bound=bound, seconds=seconds, warnings=notes), None)
     listener.on_stage("replaying")
-    began, answer = time.monotonic(), answers[-1][1]
-    with located(f"{files[0]}: in its answer set"):
-        actions = parse_actions(answer, instance)
-    record = judge_actions(instance, actions)
+    began, record = time.monotonic(), judge_actions(instance, answer.actions)
+    failure = record.failure or standstill(instance, record.plan, answer.actions)
     seconds["verify"] = time.monotonic() - began
     summary = summarize(
-        problem, record.plan, plan_cost(instance, objective, record.plan), lower_bound=bound,
-        found_by="custom", verified=record.failure is None, failure=record.failure, seconds=seconds, warnings=notes,
+        problem, record.plan, plan_cost(instance, settings.objective, record.plan), lower_bound=bound,
+        found_by="custom", verified=failure is None, failure=failure, seconds=seconds, warnings=solver.notes,
     )  # fmt: skip
-    return Result(summary, replace(record, answer=answer, summary=summary))
+    return Result(summary, replace(record, answer=answer.atoms, summary=summary, failure=failure)).since(earlier)

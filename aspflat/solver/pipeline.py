@@ -19,6 +19,8 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.model.record import Record
+from aspflat.solver.alternatives import Alternatives, find_alternatives
+from aspflat.solver.earlier import carried_over, restored
 from aspflat.solver.free_running import runs_alone
 from aspflat.solver.interrupts import interruptible
 from aspflat.solver.portfolio import search
@@ -28,10 +30,18 @@ from aspflat.solver.settings import Settings
 
 _SECONDS_TO_EXPLAIN = 5
 _MOST_NAMED = 20
+_SHARE_FOR_THE_BEST = 0.6
+"""Of the time limit, if several plans are wanted."""
+_KEYS_OF_A_PLAN = ("status", "cost", "proof", "found_by", "verified", "failure")
 
 
 def solve_instance(
-    instance: Instance, law: Law, settings: Settings, listener: Listener, load_seconds: float = 0
+    instance: Instance,
+    law: Law,
+    settings: Settings,
+    listener: Listener,
+    load_seconds: float = 0,
+    earlier: Record | None = None,
 ) -> Result:
     problem = Problem(law, instance, settings.objective)
     warnings = law.warnings_for(instance, settings.objective)
@@ -41,12 +51,49 @@ def solve_instance(
     try:
         worker.warm_up()
         with interruptible() as interrupted:
-            state = search(problem, settings, worker, listener, interrupted)
+            state, alternatives = _search(problem, settings, worker, listener, interrupted, earlier)
         seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
-        with closing(Replayer(problem, state.best.plan if state.best else Plan(()))) as replayer:
-            return _conclude(problem, settings, worker, replayer, state, seconds, warnings, interrupted())
+
+        def concluded(state: SearchState) -> Result:
+            with closing(Replayer(problem, state.best.plan if state.best else Plan(()))) as replayer:
+                return _conclude(problem, settings, worker, replayer, state, dict(seconds), warnings, interrupted())
+
+        result = concluded(state)
+        if alternatives and result.record:
+            others = alternatives.ranked[1 : alternatives.wanted]
+            further = (concluded(replace(state, best=plan, found_by=who, history=[])) for plan, who in others)
+            result = _listing(result, [one for one in further if one.record], alternatives)
+        return result.since(earlier)
     finally:
         worker.stop()
+
+
+def _search(
+    problem: Problem,
+    settings: Settings,
+    worker: Worker,
+    listener: Listener,
+    interrupted: Callable[[], bool],
+    earlier: Record | None,
+) -> tuple[SearchState, Alternatives | None]:
+    start = carried_over(problem, earlier) if earlier else None
+    limit = settings.time_limit * (_SHARE_FOR_THE_BEST if settings.plans else 1)
+    state = search(problem, replace(settings, time_limit=limit), worker, listener, interrupted, start)
+    if state.best and start and not interrupted():
+        closer = restored(problem, state.best, start, worker)
+        state.offer(closer, state.found_by or "earlier")
+        state.best = closer
+    if not (state.best and settings.plans):
+        return state, None
+    listener.on_stage("looking for further plans")
+    deadline = state.began + settings.time_limit
+    return state, find_alternatives(problem, state, settings.plans, worker, deadline, interrupted)
+
+
+def _listing(best: Result, further: list[Result], alternatives: Alternatives) -> Result:
+    plans = [{key: one.summary[key] for key in _KEYS_OF_A_PLAN} for one in (best, *further)]
+    claims = alternatives.claims(best.summary["proof"] == "complete")
+    return replace(best.with_keys(plans=plans, **claims), further=tuple(further))
 
 
 def _conclude(

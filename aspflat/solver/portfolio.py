@@ -13,7 +13,9 @@ from aspflat.asp.models.local.tables import effective_instance
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.model.instance import Instance
+from aspflat.model.plan import Plan
 from aspflat.solver.clingo_search import ClingoSearch
+from aspflat.solver.earlier import evaluation_of, incumbent_of
 from aspflat.solver.local_pool import LocalPool
 from aspflat.solver.local_search import LocalSearch
 from aspflat.solver.search_state import Listener, SearchState
@@ -67,9 +69,17 @@ PROOF_SECONDS = 0.5
 
 
 def search(
-    problem: Problem, settings: Settings, worker: Worker, listener: Listener, interrupted: Callable[[], bool]
+    problem: Problem,
+    settings: Settings,
+    worker: Worker,
+    listener: Listener,
+    interrupted: Callable[[], bool],
+    start: Plan | None = None,
 ) -> SearchState:
-    """Search until the best plan is proved best, nothing is left to try, time is up, or the user interrupts."""
+    """Search until the best plan is proved best, nothing is left to try, time is up, or the user interrupts.
+
+    A plan to `start` from must obey the bundled law.
+    """
     if settings.engine in ("auto", "pp", "lns"):
         from aspflat.heuristic.planner import compile_kernels
 
@@ -77,6 +87,8 @@ def search(
     listener.on_stage("searching")
     portfolio = _Portfolio(problem, settings, worker, listener, interrupted)
     with contextlib.closing(portfolio), contextlib.suppress(Abandoned):
+        if start:
+            portfolio.start_from(start)
         if settings.engine in ("asp", "order"):
             portfolio.prove()
         elif settings.engine == "local":
@@ -108,6 +120,13 @@ class _Portfolio:
         self._clingo = ClingoSearch(problem, worker, self.state)
         self._heuristic: HeuristicSearch | None = None
         self._local: LocalSearch | None = None
+        self._start: Plan | None = None
+
+    def start_from(self, plan: Plan) -> None:
+        """It is the first incumbent if it is lawful, and in any case the first seed."""
+        self._start, evaluation = plan, evaluation_of(self._problem, plan, self._worker, self._deadline)
+        if lawful := incumbent_of(self._problem, plan, evaluation):
+            self.state.offer(lawful, "earlier")
 
     def _models_for_proofs(self) -> list[str]:
         """The order model is far quicker on rails. Only the step model knows loops, edits and all of the vocabulary."""
@@ -131,7 +150,10 @@ class _Portfolio:
             self._clingo.listen(wait=0.05)
 
     def plan_locally(self) -> None:
-        self._start_local().improve(self._deadline, self._over, self._free_cores)
+        local = self._start_local()
+        if self._start:
+            local.start_from(self._start, "earlier")
+        local.improve(self._deadline, self._over, self._free_cores)
 
     def plan(self) -> None:
         """Under the bundled law: the heuristic, with clingo's proof or its repairs beside it."""
@@ -139,7 +161,7 @@ class _Portfolio:
         heuristic.publish("pp")
         if self._settings.engine == "pp":
             patience = min(MOST_ORDERS, max(FEWEST_ORDERS, ORDERS_TO_PLAN // max(1, len(self._trains))))
-            while not self._over() and heuristic.planner.fruitless_orders < patience:
+            while not (self._over() or self._start) and heuristic.planner.fruitless_orders < patience:
                 if heuristic.planner.reorder(self._deadline):
                     heuristic.publish("pp")
             return
@@ -260,7 +282,9 @@ class _Portfolio:
 
         planner = Planner(instance, self._problem.objective, self._settings.seed, Preferences(weights=weights))
         self._heuristic = HeuristicSearch(self._problem, planner, self._clingo, self.state)
-        self._heuristic.planner.prioritize(self._deadline)
+        if self._start:
+            planner.adopt(self._start)
+        planner.prioritize(self._deadline)
         return self._heuristic
 
     def _start_local(self) -> LocalSearch:

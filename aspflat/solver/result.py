@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from aspflat.asp.problem import Problem
-from aspflat.formats.folder import write_folder
+from aspflat.formats.folder import set_aside, write_folder
 from aspflat.formats.reading import PathLike
 from aspflat.model.actions import Actions
+from aspflat.model.changes import changes
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, Objective, unreachable_stops
@@ -21,12 +23,21 @@ from aspflat.model.train import Train, late_by
 
 @dataclass(frozen=True)
 class Result:
-    """What `aspflat.solve` returns. `record` and `plan` are aspflat's own; the rest is for users."""
+    """What `aspflat.solve` returns. docs/python.md says which attributes are for users."""
 
     summary: Mapping[str, Any]
     """What `aspflat solve --json` prints."""
     record: Record | None
     """None if there is no plan."""
+    further: tuple[Result, ...] = ()
+    """The next best plans, if several were asked for."""
+    earlier: Record | None = None
+    """The plan that the search started from."""
+
+    @property
+    def plans(self) -> list[Result]:
+        """This plan and the further ones, the best first."""
+        return [self, *self.further] if self.record else []
 
     @property
     def status(self) -> str:
@@ -52,11 +63,28 @@ class Result:
         """The action's name for each (index of a train, step), as in actions.csv."""
         return self.record.actions if self.record else {}
 
-    def write(self, folder: PathLike) -> None:
-        """Write what `--out` writes."""
+    def write(self, folder: PathLike) -> Path | None:
+        """Write what `--out` writes. If the search started from that very folder, returns where its plan is kept."""
         if self.record is None:
             raise ValueError("there is no plan to write")
-        write_folder(folder, self.record)
+        kept = set_aside(folder, self.earlier) if self.earlier else None
+        write_folder(folder, self.record, [one.record for one in self.further if one.record])
+        return kept
+
+    def since(self, earlier: Record | None) -> Result:
+        """With what has changed since an earlier plan, if there is one."""
+        if earlier is None or self.record is None:
+            return self
+        listed = [
+            one._asdict() | {"departure": list(one.departure), "arrival": list(one.arrival)}
+            for one in changes(earlier, self.record)
+        ]
+        further = tuple(one.since(earlier) for one in self.further)
+        return replace(self.with_keys(changes=listed), further=further, earlier=earlier)
+
+    def with_keys(self, **more: Any) -> Result:
+        summary = {**self.summary, **more}
+        return replace(self, summary=summary, record=self.record and replace(self.record, summary=summary))
 
 
 def summarize(

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
+from aspflat.formats.limits import whole
+from aspflat.formats.system import usable_cores
 from aspflat.model.errors import InputError
 from aspflat.model.objective import Objective
 
 Engine = Literal["auto", "asp", "order", "local", "pp", "lns"]
-_MOST_THREADS = 256
+_MOST_THREADS, _MOST_PLANS = 256, 1000
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,8 @@ class Settings:
     seed: int = 0
     threads: int | None = None
     verify: bool = True
+    plans: int | None = None
+    """How many to hand out, if the user has asked for a list."""
 
     def __post_init__(self) -> None:
         for name, choices in (("engine", Engine), ("objective", Objective)):
@@ -29,10 +33,11 @@ class Settings:
                 raise InputError(f"the {name} is one of {', '.join(get_args(choices))}, not {getattr(self, name)!r}")
         if not 0 < self.time_limit < math.inf:
             raise InputError(f"the time limit is a positive number of seconds, not {self.time_limit}")
+        if self.plans is not None:
+            whole(self.plans, "the number of plans", 1, _MOST_PLANS)
         if self.threads is not None and not 1 <= self.threads <= _MOST_THREADS:
             raise InputError(f"the number of threads is from 1 to {_MOST_THREADS}, not {self.threads}")
 
-    @property
+    @cached_property
     def cores(self) -> int:
-        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.threads or available or 1
+        return self.threads or usable_cores()

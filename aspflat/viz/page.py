@@ -20,10 +20,11 @@ from aspflat.model.occupancy import holdings
 from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.record import Record
 from aspflat.model.train import Train, late_by
+from aspflat.viz.differences import Difference
 from aspflat.viz.program import Program
 from aspflat.viz.scene import Scene
 
-_SCRIPTS = ("model.js", "restrictions.js", "scenery.js", "map.js", "charts.js", "panel.js", "main.js")
+_SCRIPTS = ("model.js", "restrictions.js", "scenery.js", "changes.js", "map.js", "charts.js", "panel.js", "main.js")
 
 
 def page(program: Program, scene: Scene) -> bytes:
@@ -70,6 +71,19 @@ def _data(program: Program, scene: Scene) -> dict[str, Any]:
         "summary": {key: record.summary.get(key) for key in ("status", "objective", "verified")},
         "levels": _level_names(record),
         "history": record.history,
+        "changes": scene.against and [_change(scene.against, difference) for difference in scene.differences],
+    }
+
+
+def _change(earlier: Record, difference: Difference) -> dict[str, Any]:
+    width, ids = earlier.instance.network.tiles.shape[1], [train.id for train in earlier.instance.trains]
+    nowhere: dict[str, Any] = {"path": [], "since": [], "until": []}
+    return {
+        "train": difference.train,
+        "text": difference.text,
+        "before": _train(earlier, ids.index(difference.id)) if difference.id in ids else nowhere,
+        "givenUp": [[y * width + x, *sides] for (y, x), *sides in difference.given_up],
+        "takenUp": [[y * width + x, *sides] for (y, x), *sides in difference.taken_up],
     }
 
 

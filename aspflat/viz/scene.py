@@ -12,8 +12,12 @@ import clingo
 
 from aspflat.formats.facts_writer import cell_text, instance_facts
 from aspflat.formats.reading import printable
-from aspflat.model.network import Cell
+from aspflat.model.network import HEADINGS, Cell
 from aspflat.model.record import Record
+from aspflat.viz.differences import Difference, differences
+
+_MOST_REMARKS = 8
+"""As in parts/changes.lp."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,12 @@ class Scene:
     focus: Sequence[int] = ()
     """Indices of the trains to bring out."""
     window: tuple[Cell, Cell] | None = None
+    against: Record | None = None
+    """An earlier plan, whose differences are shown."""
+
+    @cached_property
+    def differences(self) -> list[Difference]:
+        return differences(self.against, self.record) if self.against else []
 
     @cached_property
     def has_plan(self) -> bool:
@@ -35,6 +45,7 @@ class Scene:
         record = self.record
         runs = zip(record.instance.trains, record.plan.runs, strict=True)
         ends = [run.steps[-1] + train.length - 1 for train, run in runs if run.steps]
+        ends += [self.against.plan.makespan] if self.against else []
         ends += [outage.last for outage in record.outages]
         return max(0, *ends, record.failure.step if record.failure else 0)
 
@@ -45,7 +56,8 @@ class Scene:
             return self.step
         if self.record.failure:
             return self.record.failure.step
-        runs = [self.record.plan.runs[index] for index in self.focus] or self.record.plan.runs
+        changed = [one.train for one in self.differences if one.train is not None]
+        runs = [self.record.plan.runs[index] for index in self.focus or changed] or self.record.plan.runs
         change = Counter(run.steps[0] for run in runs if run.steps)
         change.subtract(run.steps[-1] + 1 for run in runs if run.steps)
         running = list(accumulate(change[step] for step in range(self.last_step + 1)))
@@ -73,8 +85,22 @@ class Scene:
         for name, cells, capacity in record.instance.sections:
             yield from (f"_in_section({name},{cell_text(cell)},{capacity})." for cell in cells)
         yield from (f"_out_of_use({cell_text(cell)},{first},{last})." for cell, first, last in record.instance.closures)
+        yield from (fact for difference in self.differences for fact in _difference(difference))
+        if self.against and not 0 < len(self.differences) <= _MOST_REMARKS:
+            yield f'remark("{len(self.differences) or "No"} trains run otherwise than in the earlier plan.").'
         if self.window:
             yield "window({},{}).".format(*map(cell_text, self.window))
+
+
+def _difference(difference: Difference) -> Iterator[str]:
+    name, before = difference.id, difference.before
+    yield f"_changed({name},{_string(difference.text)})."
+    for predicate, pieces in (("_given_up", difference.given_up), ("_taken_up", difference.taken_up)):
+        for cell, *sides in pieces:
+            ends = ",".join("centre" if side is None else HEADINGS[side] for side in sides)
+            yield f"{predicate}({name},{cell_text(cell)},{ends})."
+    for cell, entered, left in zip(before.cells, before.steps, (*before.steps[1:], 0), strict=False):
+        yield f"_was_on({name},{cell_text(cell)},{entered},{max(entered, left - 1)})."
 
 
 def _string(text: str) -> clingo.Symbol:

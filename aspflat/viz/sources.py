@@ -15,7 +15,7 @@ from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.facts_writer import place_text
 from aspflat.formats.plan_files import contents, parse_atoms, read_actions, read_plan
 from aspflat.formats.reading import located, read_text
-from aspflat.formats.terms import Atom, Function, term_text
+from aspflat.formats.terms import Atom, Function, plain_atoms, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan, Run
@@ -41,7 +41,7 @@ def with_answer(instance: Instance, path: Path) -> Record:
     return record
 
 
-def drawable(record: Record, origin: Path, program: Program, with_order: bool) -> Record:
+def drawable(record: Record, origin: Path | str, program: Program, with_order: bool) -> Record:
     """The record with an answer that is nothing but facts: the plan as enters/4, and what else the pictures may use.
 
     `origin` names the answer in messages. A large one takes seconds to read, so it is read only as far as needed.
@@ -51,13 +51,14 @@ def drawable(record: Record, origin: Path, program: Program, with_order: bool) -
             lines = (line if with_order and "handover(" in line else "" for line in record.answer.splitlines())
             atoms = _handovers("\n".join(lines))
         else:
-            atoms = _without_clashes(parse_atoms(record.answer), origin, program)
+            own = " ".join(text for texts in record.instance.own_facts.values() for text in texts)
+            atoms = _without_clashes(parse_atoms(record.answer) + plain_atoms(own, dotted=False), origin, program)
     if with_order and all(atom.signature != HANDOVER for atom in atoms):
         atoms += _derived_handovers(record, program.folder.parent)
     return replace(record, answer=_facts(atoms) + "".join(_enters(record)))
 
 
-def _without_clashes(atoms: list[Atom], origin: Path, program: Program) -> list[Atom]:
+def _without_clashes(atoms: list[Atom], origin: Path | str, program: Program) -> list[Atom]:
     """An answer's step/1 or track/5, say, would be taken for the pictures' own."""
     taken = ({atom.signature for atom in atoms} & bundled_predicates()) - {HANDOVER}
     if names := ", ".join(f"{name}/{arity}" for name, arity in sorted(taken - {ENTERS})):

@@ -16,6 +16,7 @@
 #include "parts/poses.lp".
 #include "parts/trains.lp".
 #include "parts/incidents.lp".
+#include "parts/changes.lp".
 
 heading(@format("step {}",Now)) :- planned, now(Now).
 heading("the instance")         :- not planned.

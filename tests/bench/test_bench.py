@@ -121,3 +121,15 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_worker(tmp_path, monkeyp
         assert not victim.is_running()
     assert result.exit_code == 0
     assert sorted((row["seed"], row["arrived"]) for row in rows()) == [("1", "4"), ("2", "4")]
+
+
+def test_a_cluster_without_workers_is_named_and_waited_for(scratch):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with distributed.LocalCluster(n_workers=0, processes=False, protocol="tcp", **options) as cluster:
+        joiner = threading.Thread(target=lambda: until(lambda: cluster.scheduler.tasks) and cluster.scale(1))
+        joiner.start()
+        result = bench("passing_loop", *QUICK, "--scheduler", cluster.scheduler_address)
+        joiner.join()
+    assert "has no worker" in result.output
+    assert [row["outcome"] for row in rows()] == ["ok"]

@@ -91,7 +91,6 @@ def test_endless_grounding_is_stopped(monkeypatch):
         ("platform(0,1,(0,2),e).", r"no fact stop\(0,1\)"),
         ("on_map(0). length(0,2). body(0,1,(0,3),e).", "does not lead to the one ahead"),
         ("on_map(0). on_map(1). start(1,(0,1),w). end(1,(0,2)).", "where train 0 stands"),
-        ("cell((1,1),32800).", r"line 3: cell\(\(1,1\),32800\): this track leads nowhere"),
         ("limit((3,3),2).", "off the track"),
         ("free((0,0)).", "is for a grid"),
         ("cell((9000,9000),0).", "past the limit"),

@@ -142,6 +142,15 @@ def test_a_negative_weight_gives_up_the_bound(rules):
     assert (summary["status"], summary["lower_bound"], summary["proof"]) == ("feasible", None, None)
 
 
+@pytest.mark.parametrize(
+    ("body", "weight", "holds"),
+    [("", "|S-9|", True), (", D = |S-9|", "2*D", True), (", D = S-9", "D", False), (", D = E, E = D", "D", False)],
+)
+def test_which_weights_are_known_not_to_be_negative(body, weight, holds):
+    text = f":~ arrives(T,S), mine(D){body}. [{weight}@1,T] mine(-9..9)."
+    assert Law.load(rule_text=text).bounds_hold == holds
+
+
 @pytest.mark.parametrize("engine", ["auto", "asp"])
 def test_without_the_collision_constraint_trains_collide(engine, edited):
     constraint = ":- holds(A,Resource,Step,k), holds(B,Resource,Step,K), A != B, (K,B) < (k,A)."

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from viz_records import MARKUP, passing, restricted, room
 
+import aspflat
 from aspflat.model.record import Failure
 from aspflat.viz.page import page
 from aspflat.viz.program import Program
@@ -177,3 +178,19 @@ def test_it_shows_sections_and_closures(opened):
     assert cells_with(tab, (0xB3, 0x26, 0x1E)) == set()
     tab.fill("#slider", "12")
     assert cells_with(tab, (0xB3, 0x26, 0x1E)) == {"(1,5) · closed from step 12 to 13"}
+
+
+def test_the_difference_between_two_folders(browser, command, tmp_path):
+    first = aspflat.solve("passing_loop", rule_text=":- not visits(0,(0,4)).")
+    first.write("before")
+    aspflat.solve("passing_loop", rule_text=":- visits(0,(0,4)). :- visits(1,(0,4)). :- not runs(0;1).").write("after")
+    assert command("viz", "after", "--against", "before", "--out", "page.html").returncode == 0
+    tab = browser.new_page()
+    tab.goto((tmp_path / "page.html").as_uri())
+    expect(tab.locator("#legend")).to_contain_text("earlier route")
+    tab.get_by_role("button", name="Train 0 takes another route").click()
+    expect(tab.locator("#train")).to_have_value("0")
+    assert "(0,4)" in cells_with(tab, BLUE, "scenery")
+    tab.locator("#slider").fill(str(next(step for *cell, step in first.visits[0] if cell == [0, 4])))
+    assert "(0,4)" in cells_with(tab, BLUE)
+    tab.close()

@@ -48,11 +48,12 @@ def shots(
     """
     spare, taken = _spare_delay(model, joining, ceiling()), Counter(elsewhere)
     horizons = {index: horizon or _next(model, index, spare - taken[index]) for index, horizon in joining.items()}
-    while horizons:
+    while True:
         grounded = model.grounding_seconds
         if model.estimate({**model.horizons, **horizons}) > most_positions:
             raise Abandoned(f"the {model.name} model for {len({*model.horizons, *horizons})} trains would be too big")
-        model.extend(horizons)
+        if horizons:
+            model.extend(horizons)
         began, enough = time.monotonic(), _long_enough(model)
         answer = yield from model.solve([index for index, horizon in model.horizons.items() if horizon >= enough])
         delays = {index: _delay(model, index) for index in model.horizons}
@@ -62,6 +63,8 @@ def shots(
         horizons = {
             index: _next(model, index, spare - taken[index]) for index in (answer.overflowing if answer else ())
         }
+        if not horizons:
+            return
 
 
 def _delay(model: Model, index: int) -> int:
@@ -91,10 +94,12 @@ def _long_enough(model: Model) -> float:
     """Where the episode has no end: a step by which some optimal plan is over, so that none need be sought beyond.
 
     After the last fixed time of the timetable and the closures, an optimal plan need not be in the same position twice.
-    Users' rules and headways look at more than the position, so nothing is known with those.
+    Users' rules and headways look at more than the position, so nothing is known with those. Nor is it of the next
+    best plans.
     """
     trains = [model.instance.trains[index] for index in model.horizons]
-    if not model.problem.law.is_bundled or model.instance.section_gap or any(t.headway for t in trains):
+    has_memory = model.instance.section_gap or any(train.headway for train in trains)
+    if not model.problem.law.is_bundled or has_memory or model.ruled_out:
         return math.inf
     network = model.instance.network
     slowest = int(network.least_stay.max(initial=1)) + max(model.instance.wait_limits.values(), default=0)

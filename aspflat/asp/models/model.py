@@ -48,6 +48,8 @@ class Model(ABC):
         """For each train in the model, the latest arrival that is grounded."""
         self.waived: Collection[str] = ()
         """The places of the user's constraints to leave out."""
+        self.ruled_out: list[Plan] = []
+        """For the step model: plans for all trains, within the horizons, that are to be no answers."""
         self.shot = 0
         self.grounding_seconds = 0.0
         self._tags: dict[int, clingo.Symbol] = {}

@@ -26,10 +26,31 @@ class StepModel(Model):
         """The model's trains must keep clear of the `frozen` runs."""
         super().__init__(problem, seed)
         self.frozen = frozen or {}
+        self._barred: tuple[clingo.Control | None, int] = None, 0
         self._told: set[str] = set()
         self._sections = SectionLoad(self.instance)
         for index, run in self.frozen.items():
             self._sections.place(index, run)
+
+    def _prepare(self) -> None:
+        """A plan is known by the trains that run, and by their visits and arrivals."""
+        fresh = self.ruled_out[self._barred[1] if self._barred[0] is self.control else 0 :]
+        self._barred, atoms, terms = (self.control, len(self.ruled_out)), self.control.symbolic_atoms, self.terms
+        literals: dict[tuple, list[int]] = defaultdict(list)
+        for name, arity, places in (("runs", 1, [0]), ("visit", 5, [0, 1, 3]), ("ends", 3, [0, 1])) if fresh else ():
+            for atom in atoms.by_signature(name, arity):
+                arguments = atom.symbol.arguments
+                literals[tuple(str(arguments[place]) for place in places)].append(atom.literal)
+        for plan in fresh:
+            with self.control.backend() as backend:
+                body = []
+                for name, run in zip(terms.trains, plan.runs, strict=True):
+                    visits = [(name, terms.states[s], str(step)) for s, step in zip(run.states, run.steps, strict=True)]
+                    for key in [*visits, (name, str(run.arrival))] if run.steps else [(name,)]:
+                        body.append(backend.add_atom() * (1 if run.steps else -1))
+                        for literal in filter(None, literals[key]):
+                            backend.add_rule([abs(body[-1])], [literal])
+                backend.add_rule([], body)
 
     def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
         near = set(self._frozen_nearby({**before, **horizons})) if self.frozen else set()

@@ -45,7 +45,7 @@ class OrderModelWithRules(_WithRules, OrderModel):
     """For rules about routes, departures and arrivals."""
 
 
-def step_model(problem: Problem) -> Model:
+def step_model(problem: Problem) -> StepModel:
     return (StepModel if problem.law.is_bundled else StepModelWithRules)(problem)
 
 

@@ -17,6 +17,7 @@ from aspflat.asp.program.program import Program, program_of
 from aspflat.asp.program.sources import Reader, Source
 from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_trees import Signature
 from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -40,6 +41,10 @@ class Law:
     """No edit can make a plan cheaper than free running, or hide one from the horizons."""
     extra_levels: frozenset[int] = frozenset()
     """The priorities of the user's weak constraints."""
+    given: frozenset[Signature] = frozenset()
+    """The predicates whose facts the rules get from the instance's file or from an earlier plan."""
+    notes: tuple[str, ...] = ()
+    """From reading the files. They are among the warnings."""
     warnings: tuple[str, ...] = ()
 
     @classmethod
@@ -49,6 +54,8 @@ class Law:
         encodings: PathLike | None = None,
         constants: Mapping[str, object] | None = None,
         options: Iterable[str] = (),
+        rule_text: str = "",
+        reserve: bool = False,
     ) -> Law:
         """Read and check the user's files. Mistakes are raised as InputError, with file, line and column."""
         rules = [rules] if isinstance(rules, str | os.PathLike) else rules
@@ -60,8 +67,13 @@ class Law:
             check_options(options)
         notes: list[str] = []
         files = Encodings() if encodings is None else Encodings.copied(Path(encodings))
-        law = cls(files, tuple(map(Reader(notes.append).read, rules)), tuple(values.items()), tuple(options))
-        return law._examined(notes) if law.has_files or values else law
+        reader, rules = Reader(notes.append), [*rules, *[files.folder / "options/complete_reservation.lp"] * reserve]
+        sources = (*map(reader.read, rules), *([reader.of_text(rule_text, "<rule_text>")] if rule_text else []))
+        law = cls(files, sources, tuple(values.items()), tuple(options), notes=tuple(notes))
+        return law._examined() if law.has_files or values else law
+
+    def with_given(self, predicates: Iterable[Signature]) -> Law:
+        return replace(self, given=frozenset(predicates))._examined()
 
     @property
     def has_files(self) -> bool:
@@ -76,7 +88,7 @@ class Law:
 
     @property
     def program(self) -> Program:
-        return program_of(self.encodings, self.rules, self.constants)
+        return program_of(self.encodings, self.rules, self.constants, self.given)
 
     @property
     def fits_order_model(self) -> bool:
@@ -123,12 +135,12 @@ class Law:
         """A Control for finding plans. The user's options take the place of those that a model prefers."""
         return self.control(objective, *with_defaults(self.options, (*_SEARCH * exact, *preferred)))
 
-    def _examined(self, notes: list[str]) -> Law:
+    def _examined(self) -> Law:
         program = self.program
         weak = [statement for statement in program.own if statement.is_weak]
         extra = priorities(weak)
         sound = self.encodings.searches_alike and not program.alters_costs and all(map(never_pays_back, weak))
-        warnings = notes + program.instance_part.warnings + unknown_names(program, [name for name, _ in self.constants])
+        warnings = [*self.notes, *program.instance_part.warnings, *unknown_names(program, dict(self.constants))]
         if not sound:
             warnings.append("the edits or the weights may undercut aspflat's bounds: no lower bound or proof is given")
         return replace(

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 from clingo.ast import ASTType
 
-from aspflat.asp.program.names import PRIVATE, SUPPLIED, TRACK_WORDS, WORDS, YIELDING, private
+from aspflat.asp.program.names import EARLIER_WORDS, PRIVATE, SUPPLIED, TRACK_WORDS, WORDS, YIELDING, private
 from aspflat.asp.program.program import Program
 from aspflat.asp.program.statement import Statement, needed
 from aspflat.formats.asp_trees import Signature, atoms, number_in, signature
@@ -37,10 +37,15 @@ def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
     statements = program.core + mine
     known = {name for s in statements for name in s.defines} | program.facts | SUPPLIED
     known |= {(s.tree.name, s.tree.arity) for s in program.own if s.kind == ASTType.Defined}
+    known |= {(private(name), arity) for name, arity in program.given}
     public = WORDS | TRACK_WORDS | program.facts | program.helpers | {("step", 1)}
     warnings = [
         f"{statement.place}: nothing defines {_shown(name)}, so it is never true; "
-        f"the nearest known name is {_shown(_nearest(name, public))}"
+        + (
+            "it needs --from"
+            if name in EARLIER_WORDS
+            else f"the nearest known name is {_shown(_nearest(name, public))}"
+        )
         for statement in (statements if program.altered else mine)
         for name in sorted(statement.mentions - known)
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from clingo import SymbolType
@@ -105,14 +105,17 @@ def never_pays_back(weak: Statement) -> bool:
     body = weak.tree.body
     steps = {str(a.arguments[-1]) for one in body for a in atoms(one) if signature(a) in WORDS and len(a.arguments) > 1}
     ordered = {pair for literal in body for pair in _orderings(literal)}
+    values = {str(left): right for left, operator, right in _comparisons(body) if operator == ComparisonOperator.Equal}
 
     def positive(term: AST) -> bool:
+        if term.ast_type == ASTType.Variable and term.name not in steps:
+            return term.name in values and positive(values.pop(term.name))
         if term.ast_type == ASTType.SymbolicTerm:
             return term.symbol.type == SymbolType.Number and term.symbol.number >= 0
         if term.ast_type == ASTType.UnaryOperation:
             return term.operator_type == UnaryOperator.Absolute
         if term.ast_type != ASTType.BinaryOperation:
-            return term.ast_type == ASTType.Variable and term.name in steps
+            return term.ast_type == ASTType.Variable
         if term.operator_type == BinaryOperator.Minus:
             return (str(term.right), str(term.left)) in ordered
         return positive(term.left) and positive(term.right)
@@ -120,16 +123,18 @@ def never_pays_back(weak: Statement) -> bool:
     return positive(weak.tree.weight)
 
 
-def _orderings(literal: AST) -> list[tuple[str, str]]:
+def _comparisons(body: Iterable[AST]) -> Iterator[tuple[AST, ComparisonOperator, AST]]:
+    """The sides and the operator of each plain one."""
+    for atom in (one.atom for one in body if one.ast_type == ASTType.Literal and one.sign == Sign.NoSign):
+        if atom.ast_type == ASTType.Comparison and len(atom.guards) == 1:
+            yield atom.term, atom.guards[0].comparison, atom.guards[0].term
+
+
+def _orderings(literal: AST) -> Iterator[tuple[str, str]]:
     """(smaller, larger) if the literal is a plain comparison."""
-    if literal.ast_type != ASTType.Literal or literal.sign != Sign.NoSign:
-        return []
-    if literal.atom.ast_type != ASTType.Comparison or len(literal.atom.guards) != 1:
-        return []
-    left, guard = str(literal.atom.term), literal.atom.guards[0]
-    if guard.comparison in _BELOW:
-        return [(left, str(guard.term))]
-    return [(str(guard.term), left)] if guard.comparison in _ABOVE else []
+    for left, operator, right in _comparisons([literal]):
+        if operator in _BELOW or operator in _ABOVE:
+            yield (str(left), str(right)) if operator in _BELOW else (str(right), str(left))
 
 
 def _bounded_from_below(literal: AST, body: Sequence[AST]) -> bool:

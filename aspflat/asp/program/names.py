@@ -25,6 +25,8 @@ ORDER_WORDS = frozenset({("runs", 1), ("visits", 2), ("departs", 2), ("arrives",
 TRACK_WORDS = frozenset({("switch", 1), ("adjacent", 2), ("stretch", 2)})
 YIELDING = WORDS - RESERVED_WORDS | TRACK_WORDS | RAILWAY_FACTS
 """Rules that are older than these words and facts may define them, and then mean their own."""
+EARLIER_WORDS = frozenset({("planned_at", 3), ("planned_departs", 2), ("planned_arrives", 2)})
+"""About the plan that a search starts from, unless the user defines them."""
 SUPPLIED = frozenset(
     {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4), ("section_gap", 1)}
     | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("part_of", 2), ("junction", 1)}

@@ -38,8 +38,15 @@ _KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
 class Program:
     """`core` is the law as the folder has it. `own` is what the user has added, there or in files of rules."""
 
-    def __init__(self, encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> None:
-        self.encodings = encodings
+    def __init__(
+        self,
+        encodings: Encodings,
+        rules: tuple[Source, ...],
+        options: tuple[tuple[str, str], ...],
+        given: frozenset[Signature],
+    ) -> None:
+        """The facts of the `given` predicates come from elsewhere, under private names."""
+        self.encodings, self.given = encodings, given
         bundled, law = (in_base(files.statements(TOP)) for files in (Encodings(), encodings))
         known, kept = encodings.unedited(TOP), {s.text for s in law}
         self.defined = {name for statement in bundled for name in statement.defines}
@@ -161,14 +168,17 @@ class Program:
         newer = self.encodings.newer_predicates | RAILWAY_FACTS
         in_edits = newer & ({name for s in edits for name in s.defines} | defined)
         clashing = {name for name in defined if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
-        clashing = clashing - shared | defined & (self.defined | SUPPLIED) | declared & YIELDING | in_edits
+        clashing = clashing - shared | defined & (self.defined | SUPPLIED) | declared & YIELDING | in_edits | self.given
+        in_edits |= self.given - self.defined
         stated = {name for statement in part if states_facts(statement) for name in statement.defines}
         return made_private(edits, in_edits), made_private(written, clashing), made_private(part, clashing - stated)
 
 
 @lru_cache(maxsize=4)
-def program_of(encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...]) -> Program:
-    return Program(encodings, rules, options)
+def program_of(
+    encodings: Encodings, rules: tuple[Source, ...], options: tuple[tuple[str, str], ...], given: frozenset[Signature]
+) -> Program:
+    return Program(encodings, rules, options, given)
 
 
 def _matters(statement: Statement) -> bool:

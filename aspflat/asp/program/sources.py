@@ -50,6 +50,15 @@ class Reader:
         if real in self._seen:
             return Source(str(path), "")
         self._seen.add(real)
+        with located(path):
+            data = read_bytes(path)
+        return self._source(data, path, depth)
+
+    def of_text(self, text: str, name: str) -> Source:
+        """As if it stood in a file of that name."""
+        return self._source(text.encode(errors="replace"), name, 0)
+
+    def _source(self, data: bytes, path: PathLike, depth: int) -> Source:
         wanted: list[Path] = []
 
         def marked(found: re.Match[str]) -> str:
@@ -61,7 +70,7 @@ class Reader:
             return f"#program {_MARK}." + "\n" * found[0].count("\n")
 
         with located(path):
-            code = without_comments(decode(read_bytes(path), may_be_empty=True))
+            code = without_comments(decode(data, may_be_empty=True))
             check_tokens(code)
             code = _INCLUDE.sub(marked, code)
         name = str(path).encode(errors="replace").decode()

@@ -147,6 +147,7 @@ function start() {
     byId("train").add(new Option(data.hasPlan ? `${train.id}: ${outcome(train)}` : train.id, train.index));
   }
   showLegend();
+  showChanges(seek);
   showSearch();
   listenToMap(byId("map"));
   listenToControls();

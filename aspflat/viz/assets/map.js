@@ -74,6 +74,7 @@ class MapView {
 
     const context = this.contextInCells(this.canvas);
     drawClosures(context, this, Math.floor(time));
+    drawGhosts(context, picked, time, Math.max(1, LEAST_TRAIN_PIXELS / this.scale));
     for (const train of trains) if (train !== picked) this.drawTrain(context, train, time, false);
     if (picked) this.drawTrain(context, picked, time, true);
     if (data.failure?.cell && data.failure.step === Math.floor(time)) {

@@ -29,6 +29,9 @@ function showLegend() {
     [data.closures.length, "×", COLOURS.closed, "closed; pale while it is open"],
     [trains.some((train) => train.waits.length), "○", COLOURS.text, "where the picked train waits"],
     [trains.some((train) => train.outages.length), "●", COLOURS.broken, "broken down"],
+    [changes.some(({ takenUp }) => takenUp.length), "▬", COLOURS.text, "new route"],
+    [changes.some(({ givenUp }) => givenUp.length), "┄", COLOURS.text, "earlier route"],
+    [changes.length, "◯", COLOURS.text, "where it was before"],
     [data.failure?.cell, "○", COLOURS.failure, "where the check failed"],
   ];
   for (const [, symbol, colour, text] of entries.filter(([isUsed]) => isUsed)) {

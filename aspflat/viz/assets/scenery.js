@@ -107,5 +107,6 @@ function drawScenery(context, view, picked) {
   fill(context, discs(places.starts, 0.37), COLOURS.start);
   if (!data.isGrid) drawTrack(context, visible, view.scale);
   stroke(context, sectionEnds, COLOURS.sectionEnd, Math.max(0.08, 1 / view.scale));
+  drawChangedRoutes(context, picked, view.scale);
   if (picked) drawRoute(context, picked, view.scale);
 }

@@ -1,25 +1,21 @@
-"""A summary, in words or as JSON."""
+"""A summary, in words."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from aspflat.formats.reading import printable
+from aspflat.model import changes
 
 _MOST_LINES = 8
 _PROOFS = {"complete": "proved best", "loop-free": "proved best among plans whose trains pass no state twice"}
 
 
-def print_summary(name: str, summary: Mapping[str, Any], as_json: bool, more: Sequence[tuple[str, str]] = ()) -> None:
-    """`more` are further labelled lines for the readable form."""
-    if as_json:
-        print(json.dumps(summary))
-        return
-    print(f"{printable(name)}: {summary['status']}")
-    for label, text in (*_lines(summary), *more):
-        print(f"  {label:<9} {printable(text, 2000)}")
+def in_words(name: str, summary: Mapping[str, Any], more: Sequence[tuple[str, str]] = ()) -> str:
+    """`more` are further labelled lines."""
+    lines = (f"  {label:<9} {printable(text, 2000)}" for label, text in (*_lines(summary), *more))
+    return "\n".join([f"{printable(name)}: {summary['status']}", *lines])
 
 
 def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -33,6 +29,10 @@ def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _some("note", [note for note in summary["warnings"] if note != summary.get("reason")])
     seconds = ((name.replace("_", " "), value) for name, value in summary["seconds"].items() if value is not None)
     yield "seconds", ", ".join(f"{name} {value:.2f}" for name, value in seconds)
+    if "dispatch" in summary:
+        episode = "dispatch {dispatch}, seed {seed}; breakdowns {breakdowns}, forced stops {forced_stops}"
+        yield "episode", episode.format_map(summary) + (f"; solves {summary['solves']}" if "solves" in summary else "")
+        yield from (("deadlock", f"trains {', '.join(map(str, circle))}") for circle in summary["deadlocks"])
 
 
 def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -54,6 +54,24 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "FAILED", summary["failure"]
     else:
         yield "verified", "yes" if summary["verified"] else "no"
+    if "changes" in summary:
+        changed = [changes.Change(**one) for one in summary["changes"]]
+        count = f"{len(changed)} train{'s' * (len(changed) > 1)}" if changed else "no train"
+        yield "changed", f"{count}, against the earlier plan"
+        yield from _some("", [f"train {one.train} {changes.in_words(one)}" for one in changed])
+    if "plans" in summary:
+        yield from _plans(summary)
+
+
+def _plans(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    optimal = {True: "all are optimal", False: "not all are optimal", None: "whether they are optimal is open"}
+    more = {True: "there are more", False: "there are no more", None: "whether there are more is open"}
+    as_good = {True: ", optimal ones too", False: ", but no further optimal one", None: ""}[summary["more_optimal"]]
+    words = f"{optimal[summary['all_optimal']]}; {more[summary['more']]}{as_good * bool(summary['more'])}"
+    yield "plans", f"{len(summary['plans'])}; {words}"
+    remarks = (f"; FAILED: {one['failure']}" if one["failure"] else "" for one in summary["plans"])
+    lines = (f"{one['cost']}, {one['status']}{remark}" for one, remark in zip(summary["plans"], remarks, strict=True))
+    yield from _some("", [f"plan {number}: {line}" for number, line in enumerate(lines, 1)])
 
 
 def _standing(summary: Mapping[str, Any]) -> Iterator[str]:

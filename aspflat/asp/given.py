@@ -1,0 +1,60 @@
+"""Facts that only the user's rules read: those of the instance's file, and an earlier plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from aspflat.asp.program.law import Law
+from aspflat.asp.program.names import EARLIER_WORDS, RESERVED_WORDS, private
+from aspflat.asp.program.parts import states_facts
+from aspflat.formats.asp_text import check_tokens
+from aspflat.formats.facts_writer import cell_text
+from aspflat.formats.reading import located
+from aspflat.model.instance import Instance
+from aspflat.model.record import Record
+
+
+def given_facts(instance: Instance, law: Law, earlier: Record | None) -> tuple[str, Law]:
+    """Those that the rules mention, under private names; and the law that knows them by those."""
+    if not law.has_files or not (instance.own_facts or earlier):
+        return "", law
+    written = law.program.written
+    mentioned = {name for statement in written for name in statement.mentions}
+    stated = {name for s in law.program.instance_part.statements if states_facts(s) for name in s.defines}
+    own = {(name, arity): (name.lstrip("-"), arity) for name, arity in instance.own_facts}
+    wanted = mentioned & {*own.values()} - RESERVED_WORDS - stated
+    facts = [
+        f"{private(signed[0])}{text.removeprefix(signed[0])}."
+        for signed, texts in instance.own_facts.items()
+        for text in (texts if own[signed] in wanted else ())
+    ]
+    with located(instance.file):
+        check_tokens("".join(facts))
+    if earlier:
+        words = mentioned & EARLIER_WORDS - wanted - {name for statement in written for name in statement.defines}
+        facts += [f"{private(name)}({arguments})." for name, arguments in _planned(earlier) if name in dict(words)]
+        wanted |= words
+    law = law.with_given(wanted) if wanted else law
+    shadowed = (
+        f"{instance.file}: in rules, {name}/{arity} is aspflat's word, so they do not see the file's facts of that name"
+        for name, arity in sorted(mentioned & {*own.values()} - wanted)
+    )
+    return "".join(facts), replace(law, warnings=(*law.warnings, *shadowed))
+
+
+def planned_facts(earlier: Record, code: str) -> str:
+    """For a user's own complete encoding: those that its code names."""
+    named = {name for name, _ in EARLIER_WORDS if name in code}
+    return "".join(f"{name}({arguments})." for name, arguments in _planned(earlier) if name in named)
+
+
+def _planned(earlier: Record) -> Iterator[tuple[str, str]]:
+    """A train is `planned_at` its cells from its departure to its arrival."""
+    cell = earlier.instance.network.cell
+    for train, run in zip(earlier.instance.trains, earlier.plan.runs, strict=True):
+        for state, entered, left in zip(run.states, run.steps, (*run.steps[1:], 0), strict=False):
+            yield "planned_at", f"{train.id},{cell_text(cell(state))},{entered}..{max(entered, left - 1)}"
+        yield from (("planned_departs", f"{train.id},{step}") for step in run.steps[:1])
+        if run.arrival is not None:
+            yield "planned_arrives", f"{train.id},{run.arrival}"

@@ -1,0 +1,148 @@
+"""Playing a user's own encoding through breakdowns, as Potsdam's toolkit does: at each one it is solved again."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+from aspflat.asp.problem import Problem
+from aspflat.checks.checker import check_plan
+from aspflat.checks.violations import as_played
+from aspflat.dispatch.episode import incidents
+from aspflat.dispatch.settings import DispatchSettings
+from aspflat.formats.reading import PathLike
+from aspflat.model.actions import Actions
+from aspflat.model.instance import Instance
+from aspflat.model.objective import plan_cost
+from aspflat.model.record import Failure, Record
+from aspflat.simulator.position import DEPOT
+from aspflat.simulator.replay import Replay
+from aspflat.solver.custom import CustomSolver, standstill
+from aspflat.solver.result import Result, summarize
+from aspflat.solver.search_state import Listener
+
+_STILL = ("wait", "do_nothing")
+
+
+class _Episode(Replay):
+    """Actions that can be replaced from any step on, and a log of those that took effect."""
+
+    def __init__(self, instance: Instance, actions: Actions, seed: int) -> None:
+        super().__init__(instance, {}, seed=seed)
+        self.planned: Actions = {}
+        """So far as it happened, and from here on as the last answer set has it."""
+        self.first_failure: Failure | None = None
+        self._ends_by = 0
+        self.follow(actions)
+
+    @property
+    def goes_on(self) -> bool:
+        """Trains roll on after their last action; one that has not arrived after passing every state never will."""
+        is_active = self.now <= self.last_action or any(at.moving for at in self.positions)
+        return is_active and not self.is_over and self.now < self._ends_by
+
+    def follow(self, actions: Actions) -> None:
+        ahead = {key: action for key, action in actions.items() if key[1] >= self.now}
+        self.planned = {key: action for key, action in self.planned.items() if key[1] < self.now} | ahead
+        self.replace(ahead)
+        longest = max(train.steps_for(self.instance.network.size) for train in self.instance.trains)
+        self._ends_by = max(self.now, self.last_action) + 1 + longest
+
+    def play_a_step(self) -> bool:
+        """True if a train broke down. Whoever that held up has in effect waited."""
+        step, known, before = self.now, len(self.outages), list(self.positions)
+        self.awake.update(range(len(before)))
+        # After a breakdown in the depot, Flatland takes `wait` for the order to stand on the map.
+        self.withhold(train for train, at in enumerate(before) if at.state == DEPOT and self.next_told(train) == "wait")
+        self.advance()
+        broken = {train for train, _, last in self.outages if last >= self.now}
+        for train in sorted(self.awake):
+            obstacle = None if train in broken else self.obstacle(train)
+            if obstacle and len(self.outages) == known:
+                self.first_failure = self.first_failure or self.failure(train, f", but {obstacle}")
+            is_held = train in broken or self.refusal(train, self.told(train)) is not None
+            if is_held and (before[train].state != DEPOT or self.told(train) not in _STILL):
+                self.planned[train, step] = "wait"
+        return len(self.outages) > known
+
+    def context(self) -> Iterator[str]:
+        """What has happened and what was planned, in the words of the toolkit."""
+        names = [f"train({train.id})" for train in self.instance.trains]
+        for (train, step), action in self.planned.items():
+            yield f"planned_action({names[train]},{action},{step})."
+            if step < self.now and action not in _STILL:
+                yield f"_done({names[train]},{action},{step})."
+            if step < self.now and (action not in _STILL or self._was_on_map(train, step)):
+                yield f":- not action({names[train]},{action},{step})."
+        moving = "A != wait, A != do_nothing"
+        yield f"#defined _done/3. :- action(T,A,S), S < {self.now}, {moving}, not _done(T,A,S)."
+        for train, first, last in (outage for outage in self.outages if outage.last >= self.now):
+            yield f"malfunction({self.instance.trains[train].id},{last - first + 1},{first - 1})."
+            yield f":- action({names[train]},A,S), S = {first - 1}..{last - 1}, {moving}."
+            if self.positions[train].state != DEPOT:
+                end = min(last, self.instance.horizon or last)
+                yield f":- not action({names[train]},wait,S), S = {first - 1}..{end - 1}."
+
+    def _was_on_map(self, train: int, step: int) -> bool:
+        return (departure := self.departure(train)) is not None and departure <= step
+
+
+def run_custom(
+    instance: Instance,
+    files: Sequence[PathLike],
+    replanning: Sequence[PathLike],
+    settings: DispatchSettings,
+    seed: int,
+    listener: Listener,
+    load_seconds: float,
+) -> Result:
+    """`replanning` is the encoding for all solves but the first."""
+    problem, began = Problem(settings.law, instance, settings.search.objective), time.monotonic()
+    thinking, failure = list[float](), None
+    with closing(CustomSolver(problem, settings.search)) as solver:
+        first, later = solver.read(files), solver.read(replanning or files)
+        listener.on_stage("searching")
+        answer = solver.solve(first)
+        seconds = {"load": load_seconds, "first_plan": answer.first_seconds if answer else None}
+        seconds["search"], began = time.monotonic() - began, time.monotonic()
+        if answer is None:
+            return Result(
+                summarize(problem, None, None, seconds=seconds, warnings=[solver.why_not, *solver.notes]), None
+            )
+        episode = _Episode(instance, answer.actions, seed)
+        while episode.goes_on and not failure:
+            if episode.play_a_step() and not episode.is_over:
+                listener.on_stage(f"step {episode.now}: solving again")
+                asked, again = time.monotonic(), solver.solve(later, "\n".join(episode.context()))
+                thinking.append(time.monotonic() - asked)
+                if again:
+                    answer = again
+                    episode.follow(answer.actions)
+                else:
+                    train = episode.outages[-1].train
+                    cause = f"train {instance.trains[train].id} broke down at step {episode.now}"
+                    failure = Failure(
+                        train, episode.now, None, f"after {cause}, {solver.why_not}; the episode ends here"
+                    )
+    seconds |= {"play": time.monotonic() - began, "slowest_step": max(thinking, default=0)}
+
+    began, happened = time.monotonic(), episode.plan(may_leave_early=problem.objective == "reward")
+    fault = check_plan(as_played(instance, bool(episode.outages)), happened, problem.objective == "reward")
+    failure = episode.first_failure or failure or fault or standstill(instance, happened, answer.actions)
+    summary = summarize(
+        problem, happened, plan_cost(instance, problem.objective, happened), found_by="custom",
+        verified=failure is None, failure=failure, seconds=seconds | {"verify": time.monotonic() - began},
+        reasons={index: "it does not set out" for index, run in enumerate(happened.runs) if not run.states},
+        warnings=solver.notes,
+    )  # fmt: skip
+    summary |= {
+        "dispatch": "custom",
+        "seed": seed,
+        "broken_rules": [],
+        "solves": 1 + len(thinking),
+        **incidents(episode),
+    }
+    actions = {key: action for key, action in episode.planned.items() if key[1] < episode.now}
+    record = Record(instance, happened, actions, answer.atoms, summary, outages=episode.outages, failure=failure)
+    return Result(summary, record)

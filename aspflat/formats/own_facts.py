@@ -1,0 +1,81 @@
+"""What a file of facts says in its author's own way: further predicates, and wrapped trains and headings."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import starmap
+
+from aspflat.formats.fact_schema import FACTS, HEADING_NAMES, RAILWAY_FACTS
+from aspflat.formats.facts_writer import instance_facts
+from aspflat.formats.terms import Atom, Function, Term, plain_atoms, term_text
+from aspflat.model.instance import Instance, Wrappers
+
+_NAME = re.compile(r"-?_*[a-z][\w']*")
+
+
+def by_predicate(atoms: Iterable[Atom]) -> dict[tuple[str, int], tuple[str, ...]]:
+    found: dict[tuple[str, int], dict[str, None]] = {}
+    for atom in (atom for atom in atoms if _NAME.fullmatch(atom.name)):
+        found.setdefault(atom.signature, {})[_text(atom)] = None
+    return {predicate: tuple(texts) for predicate, texts in found.items()}
+
+
+def all_facts(instance: Instance, empty_cells: bool = True) -> str:
+    """The instance and the file's own facts. Those that would be taken for its railway facts become comments."""
+    facts = instance_facts(instance, empty_cells)
+    taken = {predicate for predicate in RAILWAY_FACTS if re.search(rf"(^| ){predicate[0]}\(", facts, re.MULTILINE)}
+    own = instance.own_facts.items()
+    return facts + "".join(f"{'% ' * (predicate in taken)}{text}.\n" for predicate, texts in own for text in texts)
+
+
+def unwrapped(atoms: Sequence[Atom]) -> tuple[list[Atom], Wrappers]:
+    """`agent(0). start(agent(0),(0,1),2,dir(e)).` is about train 0, heading e.
+
+    Any term can be a train's id. So `agent(0)` stays one unless the file would otherwise make no sense.
+    """
+    starts = [atom.arguments for atom in atoms if atom.name == "start" and atom.arguments]
+    heading = _wrapper(start[-1] for start in starts)
+    train = _wrapper(start[0] for start in starts)
+    declared = {_text(atom) for atom in atoms if atom.name == train}
+    is_declared = all(term_text(start[0]) in declared for start in starts)
+    wrappers = Wrappers(train if is_declared and (heading or train == "train") else "", heading)
+
+    def bare(place: int, term: Term) -> Term:
+        if not isinstance(term, Function) or len(term.arguments) != 1:
+            return term
+        is_heading = term.name == wrappers.heading and term.arguments[0] in HEADING_NAMES
+        return term.arguments[0] if is_heading or (place == 0 and term.name == wrappers.train) else term
+
+    def read(atom: Atom) -> Atom:
+        is_wrapped = any(wrappers) and atom.signature in FACTS
+        return atom._replace(arguments=tuple(starmap(bare, enumerate(atom.arguments)))) if is_wrapped else atom
+
+    return list(map(read, atoms)), wrappers
+
+
+def as_written(instance: Instance, empty_cells: bool = True) -> str:
+    """All facts, with the trains and headings of start/4, end/3 and speed/2 wrapped as the file had them."""
+    facts, (train, heading) = all_facts(instance, empty_cells), instance.wrappers
+
+    def wrapped(atom: Atom) -> Atom:
+        terms = list(atom.arguments)
+        if train and atom.name in ("start", "end", "speed"):
+            terms[0] = Function(train, (terms[0],))
+        if heading and atom.name == "start":
+            terms[-1] = Function(heading, (terms[-1],))
+        return atom._replace(arguments=tuple(terms))
+
+    if not (train or heading):
+        return facts
+    return "".join(f"{_text(wrapped(atom))}.\n" for atom in plain_atoms(re.sub(r"(?m)^% .*", "", facts)))
+
+
+def _wrapper(terms: Iterable[Term]) -> str:
+    """The name of the function of one argument that all these terms have; or nothing."""
+    names = {term.name if isinstance(term, Function) and len(term.arguments) == 1 else "" for term in terms}
+    return names.pop() if len(names) == 1 else ""
+
+
+def _text(atom: Atom) -> str:
+    return term_text(Function(atom.name, atom.arguments))

@@ -1,0 +1,118 @@
+"""Further plans beside the best one: exactly the next best where clingo gets that far, or else variations of it."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from aspflat.asp.models.group_search import Bound, Incumbent
+from aspflat.asp.models.ranking import next_best
+from aspflat.asp.problem import Problem
+from aspflat.asp.worker import Abandoned, Worker
+from aspflat.model.objective import Cost, plan_cost
+from aspflat.model.plan import Plan
+from aspflat.model.taboo import Taboo
+from aspflat.solver.earlier import evaluation_of, incumbent_of
+from aspflat.solver.portfolio import FEW_TRAINS
+from aspflat.solver.search_state import SearchState
+
+_VARIATIONS_A_PLAN = 8
+_SHARE_TO_RANK = 0.7
+
+
+@dataclass
+class Alternatives:
+    wanted: int
+    """With the best plan."""
+    found: dict[object, tuple[Incumbent, str]] = field(default_factory=dict)
+    """Each with who found it. Plans differ if some train enters some cell at another step."""
+    rest: Cost | None = None
+    """Proved: no plan that has not been found costs less."""
+    is_complete: bool = False
+    """Proved: there is no other plan."""
+
+    @property
+    def ranked(self) -> list[tuple[Incumbent, str]]:
+        return sorted(self.found.values(), key=lambda entry: entry[0].cost)
+
+    def add(self, plan: Incumbent, found_by: str) -> None:
+        self.found.setdefault(_visits(plan.plan), (plan, found_by))
+
+    def claims(self, is_optimal: bool) -> dict[str, Any]:
+        """For the summary, given whether the first plan is proved best. None is for what is not known."""
+        costs = [plan.cost for plan, _ in self.ranked]
+        least, last, beyond = costs[0], costs[: self.wanted][-1], costs[self.wanted :]
+        none_as_good = self.is_complete or (self.rest is not None and self.rest > least)
+        return {
+            "all_optimal": False if last != least else is_optimal or None,
+            "more": True if beyond else False if self.is_complete else None,
+            "more_optimal": (is_optimal or None) if least in beyond else False if none_as_good else None,
+        }
+
+
+def find_alternatives(
+    problem: Problem, state: SearchState, wanted: int, worker: Worker, deadline: float, interrupted: Callable[[], bool]
+) -> Alternatives:
+    """One more than is wanted shows that there are more. The state takes any better plan or bound."""
+    assert state.best is not None
+    alternatives, best, now = Alternatives(wanted), state.best, time.monotonic()
+    alternatives.add(best, state.found_by or "")
+    if len(best.plan.runs) <= FEW_TRAINS:
+        pause = now + _SHARE_TO_RANK * (deadline - now)
+        _rank(problem, state, alternatives, worker, lambda: time.monotonic() > pause or interrupted())
+    if len(alternatives.found) <= wanted and not alternatives.is_complete:
+        until = (time.monotonic() + deadline) / 2
+        tried = {_visits(plan): plan for plan in _variations(problem, best.plan, wanted, until)}
+        for plan in sorted(tried.values(), key=lambda plan: plan_cost(problem.instance, problem.objective, plan)):
+            if len(alternatives.found) > wanted or interrupted():
+                break
+            if lawful := incumbent_of(problem, plan, evaluation_of(problem, plan, worker, deadline)):
+                alternatives.add(lawful, "lns")
+    state.offer(*alternatives.ranked[0])
+    return alternatives
+
+
+def _rank(
+    problem: Problem, state: SearchState, alternatives: Alternatives, worker: Worker, over: Callable[[], bool]
+) -> None:
+    assert state.best is not None
+    least, is_sound = state.best.cost, problem.law.bounds_hold
+    worker.start(next_best, state.best.plan)
+    with suppress(Abandoned):
+        while worker.busy and len(alternatives.found) <= alternatives.wanted and not over():
+            for entry in worker.results(wait=0.02):
+                alternatives.is_complete = entry is None and is_sound
+                if entry:
+                    alternatives.add(Incumbent(*entry), "asp")
+                    least, alternatives.rest = min(least, entry[1]), entry[1] if is_sound else None
+                state.raise_bound(Bound(least, least))
+                if len(alternatives.found) > alternatives.wanted:
+                    break
+    if worker.busy:
+        worker.stop()
+
+
+def _variations(problem: Problem, plan: Plan, wanted: int, deadline: float) -> Iterator[Plan]:
+    """In each, one train is planned again, and may not be at one of its places at that step."""
+    from aspflat.heuristic.planner import Planner
+
+    planner, running = Planner(problem.instance, problem.objective), [i for i, r in enumerate(plan.runs) if r.steps]
+    for attempt in range(max(len(running), _VARIATIONS_A_PLAN * wanted) if running else 0):
+        if time.monotonic() > deadline and attempt > wanted:
+            return
+        turn, index = attempt // len(running), running[attempt % len(running)]
+        run = plan.runs[index]
+        visit = (len(run.steps) // 2 + turn) % len(run.steps)
+        last = run.steps[visit] + turn // len(run.steps)
+        planner.allow_all()
+        planner.adopt(plan)
+        planner.forbid([Taboo(index, "at", run.steps[visit], last, run.states[visit])])
+        planner.replan([index], time.monotonic() + 1)
+        yield planner.plan()
+
+
+def _visits(plan: Plan) -> object:
+    return tuple((run.states, run.steps) for run in plan.runs)

@@ -1,0 +1,34 @@
+"""The result that `aspflat.solve` returns: one that shows itself in a notebook."""
+
+from __future__ import annotations
+
+import base64
+import html
+from dataclasses import dataclass
+
+from aspflat.solver import result
+from aspflat.solver.report import in_words
+
+
+@dataclass(frozen=True, repr=False)
+class Result(result.Result):
+    @classmethod
+    def of(cls, plain: result.Result) -> Result:
+        return cls(plain.summary, plain.record, tuple(map(cls.of, plain.further)), plain.earlier)
+
+    def __repr__(self) -> str:
+        return in_words(self.record.instance.name if self.record else "result", self.summary)
+
+    def _repr_html_(self) -> str:
+        """The summary, and the map at its busiest step, with what has changed since any earlier plan."""
+        from aspflat.viz.pictures import picture
+        from aspflat.viz.program import Program
+        from aspflat.viz.scene import Scene
+        from aspflat.viz.sources import drawable
+
+        words = f"<pre>{html.escape(repr(self))}</pre>"
+        if self.record is None:
+            return words
+        record = drawable(self.record, "the answer set", Program(), with_order=False)
+        drawn = base64.b64encode(picture(Program(), Scene(record, against=self.earlier), "map", "svg")).decode()
+        return f'{words}<img alt="The map" style="max-width: 100%" src="data:image/svg+xml;base64,{drawn}">'
