@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 
 from aspflat.asp.models.group_search import Incumbent
-from aspflat.asp.models.local.guides import in_the_way
-from aspflat.asp.models.local.traffic import Traffic
+from aspflat.asp.models.local.sections import SectionLoad
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.checks.checker import check_plan
@@ -16,12 +16,15 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.formats.visits import Visit, run_of
 from aspflat.model.changes import journeys
 from aspflat.model.errors import InputError
+from aspflat.model.instance import Instance
 from aspflat.model.objective import plan_cost, runs_cost
-from aspflat.model.occupancy import clashes
+from aspflat.model.occupancy import clashes, collisions
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Record
 
 _SECONDS_TO_RESTORE, _ATTEMPTS = 5, 4
+_LARGEST_GROUP = 40
+"""More trains than this hardly ever go back together at no cost."""
 
 
 def carried_over(problem: Problem, earlier: Record) -> Plan:
@@ -60,32 +63,47 @@ def incumbent_of(problem: Problem, plan: Plan, evaluation: Evaluation | None) ->
 
 def restored(problem: Problem, best: Incumbent, start: Plan, worker: Worker) -> Incumbent:
     """The best plan, with as many runs of the `start` put back as cost nothing."""
-    deadline, barred = time.monotonic() + _SECONDS_TO_RESTORE, set[int]()
+    deadline, in_the_way = time.monotonic() + _SECONDS_TO_RESTORE, _in_the_way(problem.instance, best.plan, start)
     for _ in range(_ATTEMPTS):
-        if not (runs := _as_good(problem, best.plan, start, barred)):
+        if not (runs := _as_good(problem, best.plan, start, in_the_way)):
             break
         plan = best.plan.with_runs(runs)
         evaluation = evaluation_of(problem, plan, worker, deadline)
         if (found := incumbent_of(problem, plan, evaluation)) and found.cost <= best.cost:
             return found
         blamed = (evaluation.violations or evaluation.penalties) if evaluation else []
-        barred |= {train for one in blamed for train in one.trains} & runs.keys() or runs.keys()
+        for index in {train for one in blamed for train in one.trains} & runs.keys() or runs.keys():
+            del in_the_way[index]
     return best
 
 
-def _as_good(problem: Problem, plan: Plan, start: Plan, barred: set[int]) -> dict[int, Run]:
+def _in_the_way(instance: Instance, plan: Plan, start: Plan) -> dict[int, set[int]]:
+    """For each train that has lost its run of the `start`: the others whose runs in the plan collide with that."""
+    changed = [index for index, run in enumerate(start.runs) if run != plan.runs[index]]
+    lost = [index for index in changed if start.runs[index].steps]
+    both = dict(enumerate([*(plan.runs[index] for index in changed), *(start.runs[index] for index in lost)]))
+    found: dict[int, set[int]] = {index: set() for index in lost}
+    for _, *pair in collisions(instance.only(changed + lost), both):
+        if min(pair) < len(changed) <= max(pair):
+            found[lost[max(pair) - len(changed)]].add(changed[min(pair)])
+    return found
+
+
+def _as_good(problem: Problem, plan: Plan, start: Plan, in_the_way: Mapping[int, set[int]]) -> dict[int, Run]:
     """Each train goes back together with those that are then in its way, if they cost no more as they were."""
     instance, objective = problem.instance, problem.objective
-    traffic, back = Traffic(instance, dict(enumerate(plan.runs))), dict[int, Run]()
-    movable = {index for index, run in enumerate(start.runs) if run.steps and run != plan.runs[index]} - barred
-    for index in sorted(movable):
-        group, more = dict[int, Run](), [] if index in back else [index]
-        while more and movable.issuperset(more):
+    sections, back = SectionLoad(instance), dict[int, Run]()
+    for index, run in enumerate(plan.runs):
+        sections.place(index, run)
+    for index in in_the_way:
+        group, more = dict[int, Run](), {index} - back.keys()
+        while more and len(group) <= _LARGEST_GROUP and all(one in in_the_way and one not in back for one in more):
             group |= {one: start.runs[one] for one in more}
-            more = in_the_way(instance, traffic, group)
-        now = {one: traffic.runs[one] for one in group}
+            more = set[int]().union(*(in_the_way[one] for one in more)) - group.keys() - back.keys()
+            more = more or set(sections.in_the_way(group))
+        now = {one: plan.runs[one] for one in group}
         if not more and runs_cost(instance, objective, group) <= runs_cost(instance, objective, now):
             back |= group
             for one, run in group.items():
-                traffic.place(one, run)
+                sections.place(one, run)
     return back

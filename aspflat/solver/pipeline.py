@@ -32,6 +32,9 @@ _SECONDS_TO_EXPLAIN = 5
 _MOST_NAMED = 20
 _SHARE_FOR_THE_BEST = 0.6
 """Of the time limit, if several plans are wanted."""
+_UNPROVED_START = (
+    "the earlier plan was not proved best, so a change may just improve on it; --engine pp changes only what it must"
+)
 _KEYS_OF_A_PLAN = ("status", "cost", "proof", "found_by", "verified", "failure")
 
 
@@ -83,6 +86,8 @@ def _search(
         closer = restored(problem, state.best, start, worker)
         state.offer(closer, state.found_by or "earlier")
         state.best = closer
+        if earlier and earlier.summary.get("proof") != "complete" and settings.engine != "pp" and closer.plan != start:
+            state.notes.append(_UNPROVED_START)
     if not (state.best and settings.plans):
         return state, None
     listener.on_stage("looking for further plans")
