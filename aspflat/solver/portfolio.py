@@ -12,6 +12,7 @@ from aspflat.asp.models.local.slopes import arrival_weights, priced_by_arrival
 from aspflat.asp.models.local.tables import effective_instance
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
+from aspflat.checks.evaluation import Evaluation
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.solver.clingo_search import ClingoSearch
@@ -121,11 +122,12 @@ class _Portfolio:
         self._heuristic: HeuristicSearch | None = None
         self._local: LocalSearch | None = None
         self._start: Plan | None = None
+        self._start_evaluation: Evaluation | None = None
 
     def start_from(self, plan: Plan) -> None:
         """It is the first incumbent if it is lawful, and in any case the first seed."""
-        self._start, evaluation = plan, evaluation_of(self._problem, plan, self._worker, self._deadline)
-        if lawful := incumbent_of(self._problem, plan, evaluation):
+        self._start, self._start_evaluation = plan, evaluation_of(self._problem, plan, self._worker, self._deadline)
+        if lawful := incumbent_of(self._problem, plan, self._start_evaluation):
             self.state.offer(lawful, "earlier")
 
     def _models_for_proofs(self) -> list[str]:
@@ -152,7 +154,7 @@ class _Portfolio:
     def plan_locally(self) -> None:
         local = self._start_local()
         if self._start:
-            local.start_from(self._start, "earlier")
+            local.start_from(self._start, "earlier", self._start_evaluation)
         local.improve(self._deadline, self._over, self._free_cores)
 
     def plan(self) -> None:
@@ -227,10 +229,11 @@ class _Portfolio:
         self, heuristic: HeuristicSearch, taboos: TabooSearch, local: LocalSearch, found_by: str, share: float
     ) -> tuple[float, bool]:
         """Make the seed lawful within a share of the time. Returns the seconds, and whether the rules are light."""
-        began, planner, evaluation = time.monotonic(), heuristic.planner, None
+        began, planner = time.monotonic(), heuristic.planner
         until = min(self._deadline, self._after(share, from_now=True))
+        evaluation = self._start_evaluation if self._start and self._start == planner.plan() else None
         if self.state.best is None:  # Leaving trains out is the quickest way to a first lawful plan.
-            local.start_from(planner.plan(), found_by)
+            local.start_from(planner.plan(), found_by, evaluation)
             local.legalize(self._over)
             evaluation, began = local.first, time.monotonic()
         before = planner.fingerprints()
