@@ -6,13 +6,14 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
+from aspflat.asp.models.fixed_actions import Fixed
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
 from aspflat.checks.violations import as_played
 from aspflat.dispatch.episode import incidents
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.formats.reading import PathLike
-from aspflat.model.actions import Actions
+from aspflat.model.actions import STILL, Actions
 from aspflat.model.instance import Instance
 from aspflat.model.objective import plan_cost
 from aspflat.model.record import Failure, Record
@@ -21,8 +22,6 @@ from aspflat.simulator.replay import Replay
 from aspflat.solver.custom import CustomSolver, standstill
 from aspflat.solver.result import Result, summarize
 from aspflat.solver.search_state import Listener
-
-_STILL = ("wait", "do_nothing")
 
 
 class _Episode(Replay):
@@ -62,27 +61,29 @@ class _Episode(Replay):
             if obstacle and len(self.outages) == known:
                 self.first_failure = self.first_failure or self.failure(train, f", but {obstacle}")
             is_held = train in broken or self.refusal(train, self.told(train)) is not None
-            if is_held and (before[train].state != DEPOT or self.told(train) not in _STILL):
+            if is_held and (before[train].state != DEPOT or self.told(train) not in STILL):
                 self.planned[train, step] = "wait"
         return len(self.outages) > known
 
     def context(self) -> Iterator[str]:
-        """What has happened and what was planned, in the words of the toolkit."""
-        names = [f"train({train.id})" for train in self.instance.trains]
+        """What was planned and who is broken, in the words of the toolkit."""
+        ids = [train.id for train in self.instance.trains]
         for (train, step), action in self.planned.items():
-            yield f"planned_action({names[train]},{action},{step})."
-            if step < self.now and action not in _STILL:
-                yield f"_done({names[train]},{action},{step})."
-            if step < self.now and (action not in _STILL or self._was_on_map(train, step)):
-                yield f":- not action({names[train]},{action},{step})."
-        moving = "A != wait, A != do_nothing"
-        yield f"#defined _done/3. :- action(T,A,S), S < {self.now}, {moving}, not _done(T,A,S)."
+            yield f"planned_action(train({ids[train]}),{action},{step})."
         for train, first, last in (outage for outage in self.outages if outage.last >= self.now):
-            yield f"malfunction({self.instance.trains[train].id},{last - first + 1},{first - 1})."
-            yield f":- action({names[train]},A,S), S = {first - 1}..{last - 1}, {moving}."
+            yield f"malfunction({ids[train]},{last - first + 1},{first - 1})."
+
+    def fixed(self) -> Fixed:
+        """The actions so far, and the waits of the broken trains. In its depot, a train need not be told to wait."""
+        until, past = [self.now] * len(self.positions), (one for one in self.planned.items() if one[0][1] < self.now)
+        actions = {key: action for key, action in past if action not in STILL or self._was_on_map(*key)}
+        for train, first, last in (outage for outage in self.outages if outage.last >= self.now):
+            until[train] = last
             if self.positions[train].state != DEPOT:
-                end = min(last, self.instance.horizon or last)
-                yield f":- not action({names[train]},wait,S), S = {first - 1}..{end - 1}."
+                actions |= {
+                    (train, step): "wait" for step in range(first - 1, min(last, self.instance.horizon or last))
+                }
+        return Fixed(actions, until)
 
     def _was_on_map(self, train: int, step: int) -> bool:
         return (departure := self.departure(train)) is not None and departure <= step
@@ -114,7 +115,7 @@ def run_custom(
         while episode.goes_on and not failure:
             if episode.play_a_step() and not episode.is_over:
                 listener.on_stage(f"step {episode.now}: solving again")
-                asked, again = time.monotonic(), solver.solve(later, "\n".join(episode.context()))
+                asked, again = time.monotonic(), solver.solve(later, "\n".join(episode.context()), episode.fixed())
                 thinking.append(time.monotonic() - asked)
                 if again:
                     answer = again

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from aspflat.asp.given import planned_facts
 from aspflat.asp.models import custom
+from aspflat.asp.models.fixed_actions import Fixed
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.asp.program.sources import Reader, Source
@@ -55,12 +56,12 @@ class CustomSolver:
     def read(self, files: Sequence[PathLike]) -> list[Source]:
         return list(map(Reader(self.notes.append).read, files))
 
-    def solve(self, sources: Sequence[Source], context: str = "") -> Answer | None:
+    def solve(self, sources: Sequence[Source], context: str = "", fixed: Fixed | None = None) -> Answer | None:
         worker, began, idle = self._worker, time.monotonic(), custom.Idle(())
         atoms, first_seconds = None, 0.0
         try:
             with interruptible() as interrupted:
-                worker.start(custom.answers, sources, context)
+                worker.start(custom.answers, sources, context, fixed)
                 while worker.busy and time.monotonic() < began + self._limit and not interrupted():
                     for found in worker.results(wait=0.05):
                         if isinstance(found, custom.Idle):

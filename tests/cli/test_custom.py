@@ -30,6 +30,15 @@ CHOOSING = """step(0..H-1) :- global(H).
 { action(train(0),move_forward,S) : step(S), S > 0 } = 6.
 action(train(0),wait,S) :- step(S), not action(train(0),move_forward,S).
 :~ action(_,move_forward,S). [S,S]"""
+GROWING = """#include <incmode>.
+passed(0,0).
+#program step(t).
+1 { does(wait,t); does(move_forward,t) } 1.
+passed(N+1,t) :- passed(N,t-1), does(move_forward,t).
+passed(N,t) :- passed(N,t-1), does(wait,t).
+#show action(train(0),A,t) : does(A,t).
+#program check(t).
+:- query(t), not passed(6,t)."""
 SHIFTING = """broke(S,D) :- malfunction(0,D,S).
 action(T,A,R) :- planned_action(T,A,R), broke(S,_), R < S.
 action(train(0),wait,S..S+D-1) :- broke(S,D).
@@ -68,12 +77,13 @@ def test_a_failing_script_is_an_input_error():
         solved("a.\n#script (python)\ndef main(control):\n    1 / 0\n#end.")
 
 
-@pytest.mark.parametrize("replan", [[], ["--replan", "shifting.lp", "empty.lp"]])
-def test_run_solves_again_at_each_breakdown(replan, command):
+@pytest.mark.parametrize("named", ["choosing.lp", "growing.lp", "choosing.lp --replan shifting.lp empty.lp"])
+def test_run_solves_again_at_each_breakdown(named, command):
+    Path("growing.lp").write_text(GROWING)
     Path("shifting.lp").write_text(SHIFTING)
     Path("empty.lp").write_text("")
     options = "--breakdown-rate", "0.25", "--breakdown-length", "1,2", "--seed", "3", "--clingo=--opt-strategy=usc"
-    done = command("run", "line.lp", *options, "--json", "--out", "out", "--custom", "choosing.lp", *replan)
+    done = command("run", "line.lp", *options, "--json", "--out", "out", "--custom", *named.split())
     summary, plan = json.loads(done.stdout), json.loads(Path("out/plan.json").read_text())
     assert (done.returncode, summary["arrived"], summary["verified"]) == (0, 1, True)
     assert summary["solves"] == 1 + summary["breakdowns"] > 2

@@ -20,6 +20,7 @@ from clingo import ast
 from clingo.ast import ASTType
 from clingodl import ClingoDLTheory
 
+from aspflat.asp.models.fixed_actions import Fixed, Fixing
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.constants import checked_trees
 from aspflat.asp.program.sources import Source, parse
@@ -40,7 +41,7 @@ class Idle:
     parts: tuple[str, ...]
 
 
-def answers(problem: Problem, files: Sequence[Source], context: str = "") -> Iterator[str | Idle]:
+def answers(problem: Problem, files: Sequence[Source], context: str, fixed: Fixed | None) -> Iterator[str | Idle]:
     """Each answer set that clingo reports, as facts: the shown atoms, and action/3 whether shown or not.
 
     A script decides when to solve, so the encoding runs in a thread. The `context` joins the instance's facts.
@@ -49,7 +50,7 @@ def answers(problem: Problem, files: Sequence[Source], context: str = "") -> Ite
 
     def run() -> None:
         try:
-            _run(problem, files, context, found.put)
+            _run(problem, files, context, fixed and Fixing(problem.instance, fixed), found.put)
             found.put(None)
         except BaseException as error:
             found.put(error)
@@ -61,11 +62,13 @@ def answers(problem: Problem, files: Sequence[Source], context: str = "") -> Ite
         yield item
 
 
-def _run(problem: Problem, files: Sequence[Source], context: str, report: Callable[[str | Idle], None]) -> None:
+def _run(
+    problem: Problem, files: Sequence[Source], context: str, fixing: Fixing | None, report: Callable[[str | Idle], None]
+) -> None:
     constants = [f"--const={name}={value}" for name, value in problem.law.constants]
     programs = [parse(source) for source in files]
     statements = [statement for program in programs for statement in program]
-    control = _Watched(files[0].file, [*constants, *problem.law.options], programs, report)
+    control = _Watched(files[0].file, [*constants, *problem.law.options], programs, fixing, report)
     scripts = [statement for statement in statements if statement.kind == ASTType.Script]
     try:
         for script in scripts:
@@ -122,10 +125,13 @@ class _Watched(Control):
         file: str,
         arguments: Sequence[str],
         programs: Sequence[Sequence[Statement]],
+        fixing: Fixing | None,
         report: Callable[[str | Idle], None],
     ) -> None:
         super().__init__(file, arguments)
-        self.functions, self._report = types.ModuleType("__main__"), report
+        self.functions, self._fixing, self._report = types.ModuleType("__main__"), fixing, report
+        if fixing:
+            self.register_observer(fixing)
         self._idle = {("base", 0): f"base, which has the instance ({file})"} | dict(_parts(programs))
         statements = [statement for program in programs for statement in program]
         uses_theory = any(next(walk(s.tree, ASTType.TheoryAtom), None) for s in statements if "&" in s.text)
@@ -161,6 +167,8 @@ class _Watched(Control):
             self._report("".join(f"{atom}.\n" for atom in dict.fromkeys(atoms)))
             return going_on
 
+        if self._fixing:
+            assumptions = [*assumptions, *self._fixing.assumptions(self)]
         if self._theory:
             self._theory.prepare(self)
         return super().solve(assumptions, watch, *more, **options)
