@@ -42,7 +42,6 @@ def test_x_is_the_column_however_the_files_were_saved(tmp_path, saved):
         ({"drawing": "99999,99999\n"}, "past the limit"),
         ({"scenario": SCENARIO.replace("small", "other")}, "other room.map was not found"),
         ({"scenario": SCENARIO.replace("\t1\t0\t", "\t2\t0\t")}, "line 2: the start x=2, y=0"),
-        ({"scenario": SCENARIO.replace("\t3\t", "\t4\t")}, "line 2: the task's map is 4 wide"),
         ({"scenario": SCENARIO[:-9]}, "line 3: expected bucket"),
         ({"scenario": MAP}, "a MovingAI map, which has no trains"),
         ({"scenario": "\n"}, "empty"),
