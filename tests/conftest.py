@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -8,6 +9,9 @@ import pytest
 
 from aspflat.asp import worker
 from aspflat.formats.bundled import ENCODINGS
+
+gc.set_threshold(100_000, 20, 20)  # As the command does: numba and Flatland make millions of objects that stay.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin in each process that imports numpy.
 
 
 @pytest.fixture(autouse=True)

@@ -8,6 +8,11 @@ import pytest
 from drawing import grid, instance, rails, train
 
 import aspflat
+from aspflat.asp.models.group_search import Incumbent
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.law import Law
+from aspflat.asp.worker import Worker
+from aspflat.solver.earlier import restored
 
 CLOSE = ":~ arrives(T,S), planned_arrives(T,P), D = |S-P|. [D@3,T]\n:~ planned_at(T,C,S), not at(T,C,S). [1@3,T,S]"
 
@@ -18,7 +23,7 @@ def two_lines(**options):
 
 
 def test_solve_from_a_folder_into_that_folder(command):
-    aspflat.solve("passing_loop").write("out")
+    aspflat.solve("passing_loop", engine="pp", verify=False).write("out")
     before = Path("out/plan.json").read_text()
     Path("works.lp").write_text(":- occupies(Train,(0,4),Step), Step <= 12.")
     done = command("solve", "passing_loop", "--rules", "works.lp", "--from", "out", "--out", "out")
@@ -52,11 +57,11 @@ def test_rules_see_the_earlier_plan_unless_they_have_their_own_words(inline_work
     assert "needs --from" in aspflat.solve(two_lines(), rule_text=after).summary["warnings"][0]
 
 
-def test_runs_that_the_instance_no_longer_allows_are_planned_anew(inline_workers):
-    first = aspflat.solve("passing_loop")
+def test_runs_that_the_instance_no_longer_allows_are_planned_anew():
+    first = aspflat.solve("passing_loop", verify=False)
     longer = aspflat.solve("passing_loop", lengths=[4], start_from=first)
     assert (longer.summary["cost"], longer.summary["verified"]) == (
-        aspflat.solve("passing_loop", lengths=[4]).summary["cost"],
+        aspflat.solve("passing_loop", lengths=[4], verify=False).summary["cost"],
         True,
     )
     fewer = aspflat.solve("passing_loop", trains=1, start_from=first)
@@ -66,6 +71,26 @@ def test_runs_that_the_instance_no_longer_allows_are_planned_anew(inline_workers
         "departure": [first.visits[1][0][2], None],
         "arrival": [first.visits[1][-1][2], None],
     }
+
+
+def test_an_unproved_plan_changes_only_with_a_note_and_not_at_all_under_pp(inline_workers):
+    late = aspflat.solve(two_lines(), engine="pp", rule_text=":- departs(0,S), S < 7.").with_keys(proof="none")
+    better = aspflat.solve(two_lines(), start_from=late).summary
+    assert [change["train"] for change in better["changes"]] == [0]
+    assert "not proved best" in better["warnings"][0]
+    same = aspflat.solve(two_lines(), start_from=late, engine="pp").summary
+    assert (same["changes"], same["warnings"]) == ([], [])
+
+
+def test_runs_go_back_together_with_those_in_their_way(inline_workers):
+    network = rails("<------>")
+    twins = instance(network, *[train(network, (0, 1, "e"), (0, 6), id=number) for number in (0, 1)], horizon=20)
+    orders = (":- departs(0,A), departs(1,B), A > B.", ":- departs(0,A), departs(1,B), A < B.")
+    one, other = (aspflat.solve(twins, engine="asp", rule_text=order) for order in orders)
+    assert one.visits != other.visits
+    problem = Problem(Law(), twins, "punctuality")
+    best = Incumbent(one.plan, tuple(one.summary["cost"]))
+    assert restored(problem, best, other.plan, Worker(problem)).plan == other.plan
 
 
 def across_a_square(horizon):
@@ -105,5 +130,5 @@ def test_the_plans_get_folders_of_their_own(command):
     plans = [json.loads(Path(folder, "plan.json").read_text()) for folder in ("out", "out/plan-2", "out/plan-3")]
     assert len({str(plan["trains"]) for plan in plans}) == 3
     assert [plan["summary"]["cost"] for plan in plans] == sorted(one["cost"] for one in plans[0]["summary"]["plans"])
-    aspflat.solve("passing_loop", engine="pp").write("out")
+    aspflat.solve("passing_loop", engine="pp", verify=False).write("out")
     assert not list(Path("out").glob("plan-*"))

@@ -56,7 +56,7 @@ def test_a_constant_names_a_train_as_its_number_does(rules, command):
     loop = replace(aspflat.load("passing_loop"), horizon=14)
     summary = solve(loop, rules=files, objective="flowtime")
     assert (summary["status"], summary["cost"][-1]) == ("optimal", plain_optimum(loop, "flowtime", files)[1])
-    command("solve", "passing_loop", "--out", "out", "--rules", files[0], "-c", "who=0")
+    command("solve", "passing_loop", "--out", "out", "--rules", files[0], "-c", "who=0", "--engine=asp")
     assert "mine.lp:2 for train 1 is broken" in command("check", "out", "--rules", files[0]).stdout
 
 

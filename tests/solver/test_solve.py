@@ -1,5 +1,7 @@
 """`aspflat.solve` from end to end, on drawn cases."""
 
+from functools import cache
+
 import pytest
 from brute_force import optimum
 from drawing import PASSING_LOOP, grid, instance, rails, train
@@ -15,6 +17,11 @@ def solve(problem, **options):
     return aspflat.solve(problem, **{"time_limit": 60, "objective": "flowtime", **options})
 
 
+@cache
+def best_cooperation():
+    return optimum(aspflat.load("cooperation"), "flowtime")
+
+
 @pytest.mark.parametrize("engine", EXACT)
 def test_clingo_beats_every_priority_order(engine):
     summary = solve("cooperation", engine=engine).summary
@@ -24,7 +31,7 @@ def test_clingo_beats_every_priority_order(engine):
         True,
         0,
     )
-    assert tuple(summary["cost"]) == optimum(aspflat.load("cooperation"), "flowtime")
+    assert tuple(summary["cost"]) == best_cooperation()
 
 
 def test_the_heuristic_alone_claims_no_more_than_it_knows():
@@ -36,7 +43,7 @@ def test_the_heuristic_alone_claims_no_more_than_it_knows():
 def test_a_stubborn_neighbourhood_goes_to_clingo():
     summary = solve("cooperation", engine="lns", time_limit=4).summary
     assert (summary["found_by"], summary["repairs"]["clingo"]["gains"]) == ("asp", 1)
-    assert tuple(summary["cost"]) == optimum(aspflat.load("cooperation"), "flowtime")
+    assert tuple(summary["cost"]) == best_cooperation()
 
 
 def test_a_live_environment():

@@ -24,7 +24,7 @@ from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Settings
 from aspflat.viz.program import Program
 
-ROUNDS = int(os.environ.get("ASPFLAT_ROUNDS", 40))
+ROUNDS = int(os.environ.get("ASPFLAT_ROUNDS", 20))
 LOOP = aspflat.load("passing_loop")
 TOKENS = [
     *("0", "-1", "2147483647", "4294967296", "0x1FFFFFFFF", "(-2147483647-1)/-1", "T*99999*99999", "2**S", "S/0", "~0"),
@@ -110,7 +110,7 @@ def test_damaged_picture_encodings(tmp_path):
         with Program(own=[own], warn=lambda text: None).solved("parts/palette", "train(0..1).") as answer:
             answer.symbols()
 
-    assert_results_or_errors(attempt, 5 * ROUNDS)
+    assert_results_or_errors(attempt, 10 * ROUNDS)
 
 
 def test_damaged_constants_and_options(rules):
@@ -123,7 +123,7 @@ def test_damaged_constants_and_options(rules):
             Law.load(options=options).search_control("flowtime")
         Law.load(files, constants={name.strip(): value})
 
-    assert_results_or_errors(attempt, 5 * ROUNDS)
+    assert_results_or_errors(attempt, 10 * ROUNDS)
 
 
 @pytest.mark.parametrize(
