@@ -53,6 +53,7 @@ def test_an_untouched_copy_counts_as_the_bundled_encodings(tmp_path):
     assert aspflat.solve("long_trains", encodings=tmp_path / "mine", time_limit=60).status == "optimal"
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize(
     ("file", "old", "new", "status", "cost"),
     [

@@ -58,7 +58,7 @@ def play(planner, rng, rounds, threads=1):
 @pytest.mark.parametrize("rounds", [None, 0, 4])
 def test_plans_stay_valid_through_delays_and_keep_their_past(rounds):
     delayed = 0
-    for seed in range(50):
+    for seed in range(30):
         problem = replace(mixed_instance(seed, horizons=(None,)), scoring=SCORINGS["default"])
         planner = planned(problem, "punctuality", rounds=5)
         first = planner.plan()

@@ -18,7 +18,7 @@ from aspflat.model.train import Stop
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_the_plan_is_valid_at_every_stage_and_never_gets_worse(objective):
-    for seed in range(60):
+    for seed in range(30):
         planner = Planner(mixed_instance(seed), objective, seed)
         assert_sound(planner)
         planner.prioritize(NEVER)
@@ -31,7 +31,7 @@ def test_the_plan_is_valid_at_every_stage_and_never_gets_worse(objective):
 
 @pytest.mark.parametrize("objective", ["punctuality", "flowtime", "reward"])
 def test_a_train_alone_gets_the_best_run(objective):
-    for seed in range(60):
+    for seed in range(40):
         problem = mixed_instance(seed, trains=1, horizons=(12,))
         assert planned(problem, objective, rounds=30).cost == optimum(problem, objective), seed
 

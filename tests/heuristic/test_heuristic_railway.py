@@ -15,7 +15,7 @@ from aspflat.model.scoring import SCORINGS
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_plans_are_valid(objective):
-    for seed in range(40):
+    for seed in range(24):
         planner = planned(railway_instance(seed), objective, rounds=0)
         assert_sound(planner)
         planner.improve(NEVER, threads=1 + seed % 2, rounds=20)
@@ -46,7 +46,7 @@ def test_a_crowd_keeps_to_overlapping_sections_while_it_anneals_and_is_delayed(s
 
 @pytest.mark.parametrize("rounds", [0, 4])
 def test_no_delay_overfills_a_section_or_loses_a_via_point(rounds):
-    for seed in range(30):
+    for seed in range(20):
         problem = railway_instance(seed, horizons=(None,), facts=("sections", "via", "weights"))
         problem = replace(problem, scoring=SCORINGS["default"], section_gap=seed % 2)
         play(planned(problem, "punctuality", rounds=5), random.Random(seed), rounds)

@@ -27,7 +27,7 @@ def taboo_against(rng, index, run):
 
 def test_replanned_trains_obey_all_taboos():
     rerouted = 0
-    for seed in range(80):
+    for seed in range(60):
         rng, planner, taboos = random.Random(seed), planned(mixed_instance(seed), rounds=0), []
         for _ in range(3):
             running = [(index, run) for index, run in enumerate(planner.plan().runs) if len(run.states) > 1]

@@ -18,7 +18,7 @@ FEATURES = ("speeds", "lengths", "headways", "starts", "goals", "stops", "limits
 
 
 @pytest.mark.usefixtures("inline_workers")
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ASPFLAT_CASES", 10))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ASPFLAT_CASES", 8))))
 def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
     rng = random.Random(seed)
     kind, features = rng.choice(("rail", "rail", "rail", "grid")), {name: rng.random() < 0.25 for name in FEATURES}

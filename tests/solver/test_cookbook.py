@@ -34,6 +34,7 @@ def test_a_recipe_as_it_stands_changes_the_passing_loop(recipe, engine, rule_fre
     assert (result.status, result.summary["verified"]) == ("optimal", True)
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize("recipe", HARD)
 def test_the_heuristic_obeys_a_recipe_among_forty_trains(recipe, rule_free, tmp_path):
     values = constants(recipe, rule_free["medium"].visits)
@@ -44,6 +45,7 @@ def test_the_heuristic_obeys_a_recipe_among_forty_trains(recipe, rule_free, tmp_
     assert result.summary["arrived"] >= rule_free["medium"].summary["arrived"] / 2
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize("engine", ["asp", "lns"])
 @pytest.mark.parametrize(("worth", "taken"), [(10, True), (0, False)])
 def test_a_preferred_platform_is_taken_if_it_is_worth_it(engine, worth, taken):

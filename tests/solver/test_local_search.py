@@ -176,6 +176,7 @@ def test_alone_the_local_model_brings_home_whoever_can_arrive(seed):
     assert wanted in ((summary["arrived"], summary["found_by"]) for summary in summaries)
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize(
     "text",
     [

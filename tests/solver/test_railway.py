@@ -71,6 +71,7 @@ def medium():
     return problem, aspflat.solve(problem, engine="pp", time_limit=0.2, verify=False)
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize(
     "recipe", ["closure", "max_wait", "switch_wait", "slow_zone", "block", "token", "capacity", "via"]
 )

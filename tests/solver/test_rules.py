@@ -151,6 +151,7 @@ def test_which_weights_are_known_not_to_be_negative(body, weight, holds):
     assert Law.load(rule_text=text).bounds_hold == holds
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize("engine", ["auto", "asp"])
 def test_without_the_collision_constraint_trains_collide(engine, edited):
     constraint = ":- holds(A,Resource,Step,k), holds(B,Resource,Step,K), A != B, (K,B) < (k,A)."

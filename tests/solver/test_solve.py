@@ -84,6 +84,7 @@ def test_a_waiting_train_does_not_shrink(engine):
     assert result.summary["verified"]
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize("engine", ["pp", "asp", "order"])
 @pytest.mark.parametrize(("length", "arrived"), [(4, 1), (5, 0)])
 def test_a_train_fits_round_a_small_loop_or_runs_into_itself(engine, length, arrived):
@@ -92,6 +93,7 @@ def test_a_train_fits_round_a_small_loop_or_runs_into_itself(engine, length, arr
     assert solve(instance(network, runner, horizon=20), engine=engine).summary["arrived"] == arrived
 
 
+@pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize(("length", "arrived"), [(1, 1), (2, 0)])
 def test_only_a_short_train_turns_round_in_a_dead_end(length, arrived):
     network = rails("<--->")
@@ -99,14 +101,15 @@ def test_only_a_short_train_turns_round_in_a_dead_end(length, arrived):
     assert solve(instance(network, turning, horizon=12), engine="asp").summary["arrived"] == arrived
 
 
-@pytest.mark.parametrize("engine", ["auto", "asp"])
-def test_a_parked_body_blocks_a_door(engine):
+def test_a_parked_body_blocks_a_door():
     network = grid("..#..\n.....\n..#..")
     parks = train(network, (1, 1), (1, 3), length=2, at_goal="park", on_map=True)
     problem = instance(network, parks, train(network, (0, 0), (0, 4), at_goal="park", on_map=True), horizon=9)
-    summary = solve(problem, engine=engine).summary
-    assert tuple(summary["cost"]) == optimum(problem, "flowtime") > (0, 2 + 6)
-    assert (summary["status"], summary["verified"]) == ("optimal", True)
+    best = optimum(problem, "flowtime")
+    for engine in ("auto", "asp"):
+        summary = solve(problem, engine=engine).summary
+        assert tuple(summary["cost"]) == best > (0, 2 + 6)
+        assert (summary["status"], summary["verified"]) == ("optimal", True)
 
 
 def test_trains_that_can_never_pass_are_proved_stuck_without_an_episodes_end():
@@ -118,6 +121,7 @@ def test_trains_that_can_never_pass_are_proved_stuck_without_an_episodes_end():
     assert (summary["status"], summary["proof"], summary["arrived"]) == ("partial", "complete", 0)
 
 
+@pytest.mark.usefixtures("inline_workers")
 def test_a_proof_over_loop_free_routes_is_not_called_optimal():
     """One train has to step into the niche and out again, which passes a cell twice."""
     network = grid(".....\n##.##")

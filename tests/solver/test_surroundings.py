@@ -55,7 +55,7 @@ def test_solving_in_a_cluttered_folder(engine, cluttered, command, tmp_path):
 def test_the_other_commands_in_a_cluttered_folder(cluttered, command, tmp_path):
     assert command("run", "passing_loop", "--out", tmp_path / "out", cwd=cluttered).returncode == 0
     assert command("check", tmp_path / "out" / "instance.lp", tmp_path / "out", cwd=cluttered).returncode == 0
-    assert command("bench", "passing_loop", "--out", tmp_path / "bench", cwd=cluttered).returncode == 0
+    assert command("bench", "passing_loop", "--engine=asp", "--out", tmp_path / "bench", cwd=cluttered).returncode == 0
     for place in (cluttered, tmp_path):
         command("viz", tmp_path / "out", "--out", "map.dot", cwd=place)
     assert sorted((cluttered / "map.dot").read_text().split()) == sorted((tmp_path / "map.dot").read_text().split())

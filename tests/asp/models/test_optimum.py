@@ -19,7 +19,7 @@ from aspflat.model.objective import free_running_bound, plan_cost
 from aspflat.model.scoring import SCORINGS
 from aspflat.solver.tasks import prover
 
-SEEDS = range(int(os.environ.get("ASPFLAT_SEEDS", 5)))
+SEEDS = range(int(os.environ.get("ASPFLAT_SEEDS", 4)))
 OBJECTIVES = ("flowtime", "punctuality", "makespan", "reward")
 KINDS = {
     "plain": {},

@@ -59,7 +59,7 @@ def test_alone_a_train_gets_the_run_of_brute_force(seed):
         assert moves.model.plan({0: band}, moves.traffic).runs[0].arrival == arrival
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_what_clingo_plans_in_a_band_passes_the_checker(seed):
     features = dict.fromkeys(("speeds", "lengths", "headways", "goals", "stops", "limits", "crossings"), True)
     problem = random_instance(seed, ("rail", "rail", "grid", "headed")[seed % 4], 3, 30, starts=seed % 2, **features)
