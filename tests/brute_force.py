@@ -2,7 +2,8 @@
 
 import math
 from fractions import Fraction
-from itertools import product
+from functools import cache
+from itertools import combinations, product
 from typing import NamedTuple
 
 
@@ -20,21 +21,45 @@ class Now(NamedTuple):
     next_via: int = 0
 
 
-def optimum(instance, objective, allowed=lambda step, heads: True):
+class Move(NamedTuple):
+    """One train's step. The last three are resources."""
+
+    number: int  # stands for `now`, which is slow to hash
+    now: Now
+    paid: tuple
+    held: frozenset
+    blocked: frozenset
+    head: int | None
+
+
+def optimum(instance, objective, allowed=None):
     """The least cost, or None without any plan. `allowed` can forbid head cells (None: off the map) at a step."""
-    zero = (0, 0, 0, 0)
-    layer = {}
+    zero, layer, resource, known = (0, 0, 0, 0), {}, instance.network.resource.tolist(), []
+
+    def move(now, paid):
+        held = frozenset(resource[state] for state in now.body)
+        return Move(number(now), now, paid, held, held.union(*now.behind), resource[now.body[0]] if now.body else None)
+
+    @cache
+    def number(now):
+        known.append(now)
+        return len(known) - 1
+
+    @cache
+    def moves(index, was, step):
+        return [move(*one) for one in _onward(instance, objective, instance.trains[index], known[was], step)]
+
     for choice in product(*(_beginnings(instance, objective, train) for train in instance.trains)):
-        _offer(instance, objective, layer, None, choice, zero, 0, allowed)
+        _offer(instance, objective, layer, [None] * len(choice), [move(*one) for one in choice], zero, 0, allowed)
     for step in range(1, instance.horizon + max(train.length for train in instance.trains) + 1):
         following = {}
         for before, cost in layer.items():
-            options = (_onward(instance, objective, *pair, step) for pair in zip(instance.trains, before, strict=True))
-            for choice in product(*map(list, options)):
-                _offer(instance, objective, following, before, choice, cost, step, allowed)
+            heads = [resource[known[was].body[0]] if known[was].body else None for was in before]
+            for choice in product(*(moves(index, was, step) for index, was in enumerate(before))):
+                _offer(instance, objective, following, heads, choice, cost, step, allowed)
         layer = following
-    over = (trains for trains in layer if all(now.mode in ("home", "never") for now in trains))
-    costs = [layer[trains] for trains in over if _are_admitted(instance, trains, step, math.inf)]
+    over = (key for key in layer if all(known[now].mode in ("home", "never") for now in key))
+    costs = [layer[key] for key in over if _are_admitted(instance, [known[now] for now in key], step, math.inf)]
     if not costs:
         return None
     missing, skipped, late, time = min(costs)
@@ -44,28 +69,21 @@ def optimum(instance, objective, allowed=lambda step, heads: True):
 
 
 def _offer(instance, objective, layer, before, choice, cost, step, allowed):
-    resource, trains = instance.network.resource, [now for now, _ in choice]
-    held = [{resource[state] for state in now.body} for now in trains]
-    for one, other in product(range(len(trains)), repeat=2):
-        if one != other and held[one] & held[other].union(*trains[other].behind):
+    for (one, was), (other, other_was) in combinations(zip(choice, before, strict=True), 2):
+        if one.held & other.blocked or other.held & one.blocked:
             return
-        if (
-            one != other
-            and before
-            and all(now.body for now in (before[one], before[other], trains[one], trains[other]))
-        ):
-            was, now = ([resource[side[train].body[0]] for train in (one, other)] for side in (before, trains))
-            if was == now[::-1]:
-                return
+        if None not in (was, other_was) and (was, other_was) == (other.head, one.head):
+            return
+    trains = [one.now for one in choice]
     if not _are_admitted(instance, trains, step, step):
         return
-    if step <= instance.horizon:
+    if allowed and step <= instance.horizon:
         heads = [_head(instance, *pair) for pair in zip(instance.trains, trains, strict=True)]
         if not allowed(step, heads):
             return
-    columns = list(zip(cost, *(paid for _, paid in choice), strict=True))
+    columns = list(zip(cost, *(one.paid for one in choice), strict=True))
     total = (*map(sum, columns[:3]), (max if objective == "makespan" else sum)(columns[3]))
-    key = tuple(trains)
+    key = tuple(one.number for one in choice)
     layer[key] = min(total, layer.get(key, total))
 
 
