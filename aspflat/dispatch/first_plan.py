@@ -20,8 +20,6 @@ from aspflat.solver.settings import Settings
 _SOLVER_SHARE, _SLICES = 0.1, 8
 _VISITS_TO_SAMPLE, _FEWEST_SAMPLES, _MOST_SAMPLES = 15_000, 2, 32
 """For each second of the time limit, a plan is judged by samples with about so many visits in all."""
-_VISITS_TO_RACE, _RACE_SHARE = 1000, 0.6
-"""A plan with at most so many visits for each second is annealed soon enough to try several starts."""
 _TOLERANCE = 1.05
 """A plan that is better on paper is taken unless it fares so much worse: the samples are few, and nobody replans."""
 
@@ -75,10 +73,6 @@ def _robust_plan(planner: Planner, limits: Settings, state: SearchState) -> Plan
     visits = sum(len(run.steps) for run in plan.runs)
     seeds = range(min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, int(_VISITS_TO_SAMPLE * limits.time_limit) // (visits + 1))))
     Buffers(planner).update(len(seeds))
-    if visits <= _VISITS_TO_RACE * limits.time_limit and not (planner.settled or _is_on_time(planner, state)):
-        planner.race(state.began + _RACE_SHARE * limits.time_limit, limits.cores)
-        if planner.plan() != plan:
-            plan, state.found_by = planner.plan(), "lns"
     began = time.monotonic()
     best = planner.outlook(seeds).price, plan
     deadline = state.began + limits.time_limit - (time.monotonic() - began)

@@ -18,7 +18,7 @@ from aspflat.heuristic.jit import load_entries, on_compilation
 from aspflat.heuristic.neighbourhoods import DELAY, gather, pick_seed
 from aspflat.heuristic.pool import Stats, WorkerPool
 from aspflat.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, arrivals, model_cost, set_prices
-from aspflat.heuristic.prioritized import PriorityPass, plan_in_order, varied
+from aspflat.heuristic.prioritized import PriorityPass, plan_in_order
 from aspflat.heuristic.problem import NONE, build_problem
 from aspflat.heuristic.repair import CollisionRepair
 from aspflat.heuristic.restarts import Restarts
@@ -36,7 +36,6 @@ from aspflat.model.train import FOREVER
 _REPAIR_ROUNDS = 300
 _LAST_PART = 0.45
 _LONG_SEARCH = 2.0
-_HEATS = (4, 2)
 
 
 def compile_kernels(announce: Callable[[str], None], dispatching: bool = False) -> None:
@@ -60,9 +59,9 @@ class Planner:
     def __init__(
         self, instance: Instance, objective: Objective, seed: int = 0, preferences: Preferences | None = None
     ) -> None:
-        self.instance, self.objective, self._preferences = instance, objective, preferences or Preferences()
+        self.instance, self.objective = instance, objective
         problem = with_taboos(build_problem(instance), instance, ())
-        set_prices(problem, instance, objective, self._preferences)
+        set_prices(problem, instance, objective, preferences or Preferences())
         self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)))
         self._pool = WorkerPool()
         self._taboos: dict[Taboo, None] = {}
@@ -151,22 +150,6 @@ class Planner:
                 self._pool.batch(self._solution, deadline, threads, -(-left // threads))
         return self._price() < before
 
-    def race(self, deadline: float, threads: int) -> None:
-        """Successive halving over fresh starts; the winner's plan is taken if it is better. Taboos do not bind them.
-
-        A new order's rough plan seldom beats an annealed one, so `improve` alone keeps the convoys that it began with.
-        """
-        rivals: list[Planner] = []
-        for heat, size in enumerate(_HEATS):
-            seconds = (deadline - time.monotonic()) / (len(_HEATS) - heat) / size
-            for place in range(size):
-                until = time.monotonic() + seconds
-                rivals += [] if heat else [self._rival(until)]
-                rivals[place].improve(until, threads, end=until)
-            rivals = sorted(rivals[:size], key=Planner._price)
-        if rivals[0]._price() < self._price():
-            self.adopt(rivals[0].plan())
-
     def hard_neighbourhood(self, size: int) -> list[int]:
         """At most `size` trains: one that the search keeps failing on, and some in its way. Empty when `settled`."""
         solution = self._solution
@@ -220,7 +203,7 @@ class Planner:
 
     def prefer(self, preferences: Preferences) -> None:
         set_prices(self._solution.problem, self.instance, self.objective, preferences)
-        self._preferences, self._makespan = preferences, NONE
+        self._makespan = NONE
         self._solution.reprice()
 
     def outlook(self, seeds: range) -> Outlook:
@@ -237,13 +220,6 @@ class Planner:
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
         return self._solution.fingerprints
-
-    def _rival(self, deadline: float) -> Planner:
-        random, nobody = self._solution.random, np.zeros(len(self.instance.trains), np.bool_)
-        rival = Planner(self.instance, self.objective, int(random.integers(1 << 62)), self._preferences)
-        rival._restarts.ordering = varied(rival._restarts.ordering, nobody, random)
-        rival.prioritize(deadline)
-        return rival
 
     def _anneal_until(self, deadline: float, threads: int) -> None:
         trains = self._solution.problem.trains

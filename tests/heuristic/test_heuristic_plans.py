@@ -1,6 +1,5 @@
 """Plans of the heuristic, judged by the checker and by brute force."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -67,17 +66,6 @@ def test_annealing_never_hands_out_a_worse_plan(threads):
         assert planner.improve(soon(), threads) == (planner.cost < before)
         assert planner.cost <= before
         assert_sound(planner)
-
-
-def test_a_race_takes_only_a_better_plan():
-    problem = crowded_grid(5, on_map=False)
-    planner = Planner(problem, "flowtime")
-    planner.race(time.monotonic() + 0.4, 1)
-    assert_sound(planner)
-    plan = planner.plan()
-    assert len(plan.left_out) < len(problem.trains)
-    planner.race(time.monotonic(), 1)
-    assert planner.plan() == plan
 
 
 def test_the_same_seed_gives_the_same_plan():
