@@ -49,10 +49,11 @@ def solve(
     custom: Iterable[PathLike] = (),
     start_from: Result | PathLike | None = None,
     plans: int | None = None,
+    rounds: int | None = None,
 ) -> Result:
     """Plan an instance, a file or a live Flatland RailEnv. The arguments are the options of `aspflat solve`."""
     began = time.monotonic()
-    settings = Settings(engine, objective, time_limit, seed, threads, verify, plans)
+    settings = Settings(engine, objective, time_limit, seed, threads, verify, plans, rounds)
     options = words_of(clingo) if isinstance(clingo, str) else clingo
     law, earlier = Law.load(rules, encodings, constants, options, rule_text, reserve), _earlier(start_from)
     if isinstance(instance, str | os.PathLike):

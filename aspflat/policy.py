@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from aspflat.asp.instance_part import with_instance_part
 from aspflat.asp.program.law import Law
 from aspflat.dispatch.dispatcher import Dispatcher
-from aspflat.dispatch.settings import DispatchSettings, Mode
+from aspflat.dispatch.settings import LONGEST_STEP, DispatchSettings, Mode
 from aspflat.formats.reading import PathLike
 from aspflat.heuristic.planner import compile_kernels
 from aspflat.model.errors import InputError
@@ -26,6 +26,8 @@ class AspflatPolicy(EpisodePolicy):
 
     `time_limit` is the seconds of search for the first plan, and `step_limit` those at each later step. With
     `episode_time`, each episode has so many seconds of search in all, saved in quiet steps and spent after breakdowns.
+    No step after the first searches for more than `longest_step` seconds. With `rounds`, the first plan
+    gets so many, and all other limits count work too, so that an episode repeats.
     `rules` are files of ASP rules. Deadlocks, and rules that could not be kept, are warnings of the logger "aspflat".
     """
 
@@ -40,10 +42,12 @@ class AspflatPolicy(EpisodePolicy):
         seed: int = 0,
         threads: int | None = None,
         episode_time: float | None = None,
+        longest_step: float = LONGEST_STEP,
+        rounds: int | None = None,
     ) -> None:
         check_flatland()
-        search = Settings(objective=objective, time_limit=time_limit, seed=seed, threads=threads)
-        self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules), episode_time)
+        search = Settings(objective=objective, time_limit=time_limit, seed=seed, threads=threads, rounds=rounds)
+        self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules), episode_time, longest_step)
         self._dispatcher: Dispatcher | None = None
         for warning in self._settings.law.warnings:
             _log.warning(warning)

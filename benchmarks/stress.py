@@ -82,7 +82,7 @@ def play_episode(mode: Mode, trains: int, seed: int) -> tuple[int, int, str | No
     instance = episode_for(seed, trains)
     planner = Planner(instance, "flowtime", seed)
     planner.prioritize(math.inf)
-    settings = DispatchSettings(mode, 0.0002, Settings(objective="flowtime", seed=seed, threads=1))
+    settings = DispatchSettings(mode, 0.0002, Settings(objective="flowtime", seed=seed, rounds=100_000))
     simulation = Simulation(instance, seed)
     play(simulation, Dispatcher(instance, settings, print, planner.plan()), Listener())
     happened = simulation.plan()

@@ -12,5 +12,5 @@ covers(Cell,(Name,1))      :- section(Name,Cell), not capacity(Name,_).
 clearing(Steps) :- section_gap(Steps).
 clearing(0)     :- not section_gap(_).
 
-next_via(T,Before,Number) :- via(T,Before,_), via(T,Number,_), Before < Number,
-                             #false : via(T,Between,_), Before < Between < Number.
+next_via(T,Before,Number) :- via(T,Number,_), Before = #max { Other : via(T,Other,_), Other < Number },
+                             Before != #inf.

@@ -3,12 +3,16 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
+import forking
 import pytest
 
 from aspflat.asp import worker
 from aspflat.formats.bundled import ENCODINGS
+from aspflat.solver.search_state import SearchState
 
 gc.set_threshold(100_000, 20, 20)  # As the command does: numba and Flatland make millions of objects that stay.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin in each process that imports numpy.
@@ -18,6 +22,17 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin in e
 def elsewhere(tmp_path, monkeypatch):
     """In the clone, `python -c` would import its sources instead of the installed package, and compile them anew."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def crashes_are_raised(request, monkeypatch):
+    """A user gets the best plan and a warning when an engine fails. A test must not pass over that."""
+
+    def note_crash(self, error):
+        raise error
+
+    if "crash" not in request.node.name:
+        monkeypatch.setattr(SearchState, "note_crash", note_crash)
 
 
 @pytest.fixture
@@ -41,12 +56,38 @@ def edited(tmp_path):
     return edit
 
 
+@pytest.fixture(scope="session")
+def warm_folder():
+    """A folder with a stand-in for the command `aspflat`, which forks it from a warm process. See forking.py."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ[forking.ADDRESS] = os.path.join(folder, "socket")
+        script = Path(folder, "aspflat")
+        script.write_text(f"#!{sys.executable} -S\n{Path(forking.__file__).read_text()}")
+        script.chmod(0o755)
+        command, env = (
+            [sys.executable, forking.__file__, os.environ[forking.ADDRESS]],
+            os.environ | {"PYTHONHASHSEED": "0"},
+        )
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=env) as server:
+            assert server.stdout.readline() == b"ready\n"
+            yield folder
+
+
+@pytest.fixture(autouse=True)
+def scripts(request, monkeypatch):
+    """The folder of the command `aspflat`. In a test marked `fresh`, it and its workers start as they do for a user."""
+    if request.node.get_closest_marker("fresh") or sys.platform != "linux":
+        return os.path.dirname(sys.executable)
+    monkeypatch.setattr(worker, "new_process", forking.forked_worker)
+    return request.getfixturevalue("warm_folder")
+
+
 @pytest.fixture
-def command(tmp_path):
+def command(tmp_path, scripts):
     """Runs `aspflat` as a user would, by default in an empty folder."""
 
     def run(*arguments, cwd=tmp_path, env=(), stdout=subprocess.PIPE):
-        script = os.path.join(os.path.dirname(sys.executable), "aspflat")
+        script = os.path.join(scripts, "aspflat")
         done = subprocess.run(
             [script, *map(str, arguments)],
             cwd=cwd,
@@ -92,5 +133,4 @@ def inline_workers(monkeypatch):
     monkeypatch.setattr(worker, "news", [None])
     for name, method in {"start": start, "results": results, "stop": stop, "tell": tell}.items():
         monkeypatch.setattr(worker.Worker, name, method)
-    monkeypatch.setattr(worker.Worker, "is_running", True)
     monkeypatch.setattr(worker.Worker, "warm_up", lambda self: None)

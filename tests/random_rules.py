@@ -83,13 +83,30 @@ def random_rules(seed, instance):
     return "\n".join(rules)
 
 
-def plain_optimum(instance, objective, files, encodings=ENCODINGS):
+def plain_optimum(instance, objective, files, encodings=ENCODINGS, more=""):
     """The least cost at each priority, by clingo alone on the files as they are; None without an answer set."""
     control, terms = clingo.Control(["--warn=none", "--opt-strategy=usc", f"-cobjective={objective}"]), Terms(instance)
     for file in (encodings / "aspflat.lp", *files):
         control.load(str(file))
-    control.add(terms.facts + terms.objective_facts(objective))
+    control.add(terms.facts + terms.objective_facts(objective) + more)
     control.ground([("base", [])])
     costs = []
     control.solve(on_model=lambda found: costs.append(dict(zip(found.priority, found.cost, strict=True))))
     return costs[-1] if costs else None
+
+
+def only(instance, plan):
+    """Constraints that leave the law no plan but this one."""
+    terms, lines = Terms(instance), []
+    for name, run in zip(terms.trains, plan.runs, strict=True):
+        visits = [f"{name},{terms.states[state]},_,{step},k" for state, step in zip(run.states, run.steps, strict=True)]
+        lines += [f":- not visit({visit})." for visit in visits]
+        lines.append(f":- #count {{ Step : visit({name},_,_,Step,k) }} != {len(visits)}.")
+        lines.append(f":- not arrives({name},{run.arrival})." if visits else f":- runs({name}).")
+        for stop, visit in enumerate(run.halts, 1):
+            lines.append(
+                f":- not serves({name},{stop},_,{run.steps[visit]},k)."
+                if visit >= 0
+                else f":- not skips({name},{stop})."
+            )
+    return "".join(lines)

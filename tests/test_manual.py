@@ -19,11 +19,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
-def run(page, folder):
+def run(page, folder, scripts):
     """Installing is left to .ci/run; here the installed commands stand in for those of the new environment."""
     script = re.sub(r"^python3 -m venv .*pytest$", "", "".join(blocks(page, "sh")), flags=re.MULTILINE)
     script = re.sub(r"^python3 -m venv .* && \.venv/bin/|^\. \.venv/bin/activate$", "", script, flags=re.MULTILINE)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    path = os.pathsep.join([scripts, str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
         ["sh", "-ec", script], cwd=folder, env={**os.environ, "PATH": path}, capture_output=True, text=True
     )
@@ -31,15 +31,16 @@ def run(page, folder):
     return done.stdout
 
 
-def test_the_readme(tmp_path):
-    printed = run("README.md", tmp_path)
+@pytest.mark.fresh
+def test_the_readme(tmp_path, scripts):
+    printed = run("README.md", tmp_path, scripts)
     assert printed.count("passing_loop: optimal") == 2
     assert "sum of arrivals 18" in printed
     assert (tmp_path / "map.png").stat().st_size > 1000
 
 
-def test_the_tutorial(tmp_path):
-    printed = run("docs/tutorial.md", tmp_path)
+def test_the_tutorial(tmp_path, scripts):
+    printed = run("docs/tutorial.md", tmp_path, scripts)
     for promised in ("[0, 0, 18]", "infeasible", "impossible.lp:1", "impossible.lp:2", "collide", "another route"):
         assert promised in printed
     assert printed.count("exit code 1") == 2

@@ -1,8 +1,9 @@
-"""What users stored with the release of commit 5d9f721 still opens, and means the same."""
+"""What users stored with the releases of the commits 5d9f721 and a175c95 still opens, and means the same."""
 
 import hashlib
 import json
 import shutil
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -15,19 +16,21 @@ from aspflat.formats.folder import read_folder
 from aspflat.solver.foreign_plans import check_record
 
 STORED = Path(__file__).parent / "fixtures" / "5d9f721"
+LATER = STORED.with_name("a175c95")
 
 
-def copy(tmp_path, file="aspflat.lp", old="", new=""):
-    folder = shutil.copytree(RELEASED, tmp_path / "mine")
+def copy(tmp_path, file="aspflat.lp", old="", new="", release="5d9f721"):
+    folder = shutil.copytree(RELEASED / release, tmp_path / "mine")
     text = (folder / file).read_text()
     assert old in text
     (folder / file).write_text(text.replace(old, new, 1))
     return folder
 
 
-def test_the_released_encodings_are_as_that_commit_had_them():
-    files = sorted(RELEASED.rglob("*.lp"), key=lambda path: path.as_posix())
-    assert hashlib.sha256("".join(file.read_text() for file in files).encode()).hexdigest()[:16] == "a714afa827abbeae"
+@pytest.mark.parametrize(("release", "digest"), [("5d9f721", "a714afa827abbeae"), ("a175c95", "a7e98bd738a2d064")])
+def test_the_released_encodings_are_as_that_commit_had_them(release, digest):
+    files = sorted((RELEASED / release).rglob("*.lp"), key=lambda path: path.as_posix())
+    assert hashlib.sha256("".join(file.read_text() for file in files).encode()).hexdigest()[:16] == digest
 
 
 @pytest.mark.parametrize("name", ["stops", "episode"])
@@ -47,8 +50,9 @@ def test_rules():
     assert (summary["status"], summary["cost"], summary["warnings"]) == ("optimal", [0, 5, 23], [])
 
 
-def test_an_untouched_copy_counts_as_the_bundled_encodings(tmp_path):
-    law = Law.load(encodings=copy(tmp_path))
+@pytest.mark.parametrize("release", ["5d9f721", "a175c95"])
+def test_an_untouched_copy_counts_as_the_bundled_encodings(release, tmp_path):
+    law = Law.load(encodings=copy(tmp_path, release=release))
     assert (law.is_bundled, law.bounds_hold, law.warnings) == (True, True, ())
     assert aspflat.solve("long_trains", encodings=tmp_path / "mine", time_limit=60).status == "optimal"
 
@@ -68,3 +72,50 @@ def test_an_edited_copy(file, old, new, status, cost, tmp_path):
     options = {"objective": "flowtime", "engine": "asp", "time_limit": 60}
     summary = aspflat.solve("passing_loop", encodings=copy(tmp_path, file, old, new), **options).summary
     assert (summary["status"], summary["cost"], summary["verified"]) == (status, cost, True)
+
+
+@pytest.mark.parametrize("name", ["plans", "plans/plan-2", "episode"])
+def test_output_folders_of_the_second_release(name):
+    law = Law.load([LATER / "rules.lp"] * (name != "episode"))
+    summary = check_record(read_folder(LATER / name), law, "punctuality").summary
+    assert summary["verified"]
+    assert summary["cost"] == json.loads((LATER / name / "plan.json").read_text())["summary"]["cost"]
+
+
+def test_a_folder_without_checksums_is_replaced_with_its_further_plans(tmp_path):
+    folder = shutil.copytree(LATER / "plans", tmp_path / "out")
+    assert aspflat.solve("passing_loop", engine="pp", verify=False).write(folder) is None
+    assert len(list(folder.iterdir())) == 4
+
+
+@pytest.mark.usefixtures("inline_workers")
+@pytest.mark.parametrize(
+    ("file", "old", "new", "status", "cost"),
+    [
+        ("collisions.lp", "From..To+Gap", "From..To+Gap+1", "feasible", [0, 18]),
+        ("layout.lp", "switch(Cell) :- free", ":- visits(T,(0,4)).\nswitch(Cell) :- free", "optimal", [0, 23]),
+        ("railway.lp", "Before < Number,", "Number > Before,", "feasible", [0, 18]),
+        ("engine/seed.lp", "[1,true]", "[2,true]", "feasible", [0, 18]),
+    ],
+)
+def test_an_edited_copy_of_the_second_release(file, old, new, status, cost, tmp_path):
+    options = {"objective": "flowtime", "engine": "asp", "rule_text": ":- waits(T,C,S), switch(C)."}
+    folder = copy(tmp_path, file, old, new, "a175c95")
+    summary = aspflat.solve("passing_loop", encodings=folder, time_limit=600, **options).summary
+    assert (summary["status"], summary["cost"], summary["verified"]) == (status, cost, True)
+
+
+def test_a_copy_says_what_it_was_made_from(command, tmp_path):
+    """Here the archive stands for a later release, in which a line of movement.lp was put otherwise."""
+    command("encodings", "mine")
+    files = {path.relative_to("mine").as_posix(): path.read_text() for path in Path("mine").rglob("*.lp")}
+    files["movement.lp"] = files["movement.lp"].replace("Step >= First", "First <= Step")
+    Path("mine/movement.lp").write_text(files["movement.lp"])
+    assert Law.load(encodings="mine").altered
+    with zipfile.ZipFile("mine/original.zip", "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    assert Law.load(encodings="mine").is_bundled
+    Path("mine/original.zip").write_text("damaged")
+    with pytest.raises(aspflat.InputError, match=r"original\.zip: this archive is damaged"):
+        Law.load(encodings="mine")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from aspflat.asp.program.law import Law
-from aspflat.asp.program.names import EARLIER_WORDS, RESERVED_WORDS, private
+from aspflat.asp.program.names import EARLIER_WORDS, NEGATED, RESERVED_WORDS, private, unsigned
 from aspflat.asp.program.parts import states_facts
 from aspflat.formats.asp_text import check_tokens
 from aspflat.formats.facts_writer import cell_text
@@ -20,13 +20,14 @@ def given_facts(instance: Instance, law: Law, earlier: Record | None) -> tuple[s
     if not law.has_files or not (instance.own_facts or earlier):
         return "", law
     written = law.program.written
-    mentioned = {name for statement in written for name in statement.mentions}
+    mentioned = unsigned(name for statement in written for name in statement.mentions)
     stated = {name for s in law.program.instance_part.statements if states_facts(s) for name in s.defines}
     own = {(name, arity): (name.lstrip("-"), arity) for name, arity in instance.own_facts}
     wanted = mentioned & {*own.values()} - RESERVED_WORDS - stated
     facts = [
-        f"{private(signed[0])}{text.removeprefix(signed[0])}."
+        f"{name}{text.removeprefix(signed[0])}."
         for signed, texts in instance.own_facts.items()
+        for name in _names(signed[0])
         for text in (texts if own[signed] in wanted else ())
     ]
     with located(instance.file):
@@ -41,6 +42,11 @@ def given_facts(instance: Instance, law: Law, earlier: Record | None) -> tuple[s
         for name, arity in sorted(mentioned & {*own.values()} - wanted)
     )
     return "".join(facts), replace(law, warnings=(*law.warnings, *shadowed))
+
+
+def _names(name: str) -> list[str]:
+    """A classically negated fact is stated twice: for the statements as written, and for their normal form."""
+    return [private(name), *[private(name[1:]) + NEGATED] * name.startswith("-")]
 
 
 def planned_facts(earlier: Record, code: str) -> str:

@@ -41,13 +41,12 @@ def with_instance_part(
     part = law.program.instance_part.statements if law.rules else []
     if not part:
         return adjusted, law
-    worker, deadline = Worker(Problem(law, adjusted, "flowtime")), time.monotonic() + GROUNDING_SECONDS
+    deadline = time.monotonic() + GROUNDING_SECONDS
     try:
-        atoms, warnings = worker.call(lambda: time.monotonic() > deadline, stated_facts)
+        with Worker(Problem(law, adjusted, "flowtime")) as worker:
+            atoms, warnings = worker.call(lambda: time.monotonic() > deadline, stated_facts)
     except Abandoned as reason:
         raise InputError(f"{part[-1].file}: #program instance. could not be grounded: {reason}") from None
-    finally:
-        worker.stop()
     whole = joined(instance, atoms)
     final = replace(options(whole), given=given)
     warnings += [*whole.notes, *_overridden(atoms, whole, final)]

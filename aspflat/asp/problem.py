@@ -12,3 +12,5 @@ class Problem:
     law: Law
     instance: Instance
     objective: Objective
+    most_conflicts: int | None = None
+    """For one shot, where the search goes by rounds: the machine's clock cannot end it then."""

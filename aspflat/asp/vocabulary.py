@@ -8,6 +8,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.program.scopes import CELL_PLACES
 from aspflat.asp.terms import terms_of
 from aspflat.formats.asp_trees import Signature
+from aspflat.model.instance import Instance
 from aspflat.model.network import Cell
 from aspflat.model.occupancy import Holding, holdings
 from aspflat.model.plan import Run
@@ -20,15 +21,31 @@ def last_step(problem: Problem, latest: int) -> int:
     """The last step that the vocabulary knows: the episode's, or else one past the plan and the rules' numbers."""
     if problem.instance.horizon is not None:
         return problem.instance.horizon
-    longest = max((train.length for train in problem.instance.trains), default=0)
-    return max(latest + longest, min(problem.law.program.largest_number, _MOST_STEPS)) + 1
+    return max(latest + steps_after_plan(problem), min(problem.law.program.largest_number, _MOST_STEPS) + 1)
+
+
+def steps_after_plan(problem: Problem) -> int:
+    """Enough for every train's tail to leave the map."""
+    return 1 + max((train.length for train in problem.instance.trains), default=0)
+
+
+def open_ended_words(instance: Instance) -> frozenset[Signature]:
+    """The words that reach to the last step, if that depends on the plan."""
+    if instance.horizon is not None:
+        return frozenset()
+    stays = any(train.on_map or train.at_goal != "vanish" for train in instance.trains)
+    return frozenset({("step", 1), *[("at", 3), ("occupies", 3)] * stays})
 
 
 def vocabulary_facts(
-    problem: Problem, runs: Mapping[int, Run], end: int, only: Collection[Cell] | None = None
+    problem: Problem,
+    runs: Mapping[int, Run],
+    end: int,
+    words: Collection[Signature],
+    only: Collection[Cell] | None = None,
 ) -> Iterator[str]:
-    """For the words that the rules use; with `only`, on those cells."""
-    network, words = problem.instance.network, problem.law.program.words or ()
+    """For these words; with `only`, on those cells."""
+    network = problem.instance.network
     seen = range(network.size) if only is None else {state for cell in only for state in network.states_at(cell)}
     for index, run in runs.items():
         yield from journey_facts(problem, index, run)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import pickle
 import queue
 import subprocess
@@ -15,10 +16,17 @@ from aspflat.formats.bundled import python_command
 from aspflat.formats.system import own_process_group
 
 Value = TypeVar("Value")
+WORKER_MODULE = "aspflat.asp.worker_process"
+owner = [0]
+"""In a worker's process: the id of the process for which it works, through other workers too. Elsewhere 0."""
 
 
 class Abandoned(Exception):
     """A task ran out of time or memory, or would have."""
+
+
+class Lost(Abandoned):
+    """The worker's process has ended for no reason of the task's: it may have been killed."""
 
 
 news: list[Any] = [None]
@@ -38,6 +46,18 @@ def latest_news() -> Any:
     return news[0]
 
 
+def new_process(owner_id: int) -> subprocess.Popen[bytes]:
+    """In a session of its own, Ctrl-C does not reach it. It ends when its input is closed, also by a kill."""
+    return subprocess.Popen(
+        python_command(WORKER_MODULE, str(owner_id)),
+        env=os.environ | {"PYTHONHASHSEED": "0"},  # So that sets give clingo their facts in the same order each time.
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        start_new_session=True,
+        creationflags=own_process_group(),
+    )
+
+
 class Worker:
     """Runs one task at a time: `function(problem, *arguments)`, whose results are what it returns or yields."""
 
@@ -48,22 +68,19 @@ class Worker:
         self._grounding: str | None = None
         self.cut_short: set[str] = set()
         """The rules in whose long grounding a task was ended, for lack of time or memory; "" for a whole program."""
+        self.deaths = 0
+        """How often its process has ended, and with it all that it was told."""
 
-    @property
-    def is_running(self) -> bool:
-        return self._process is not None
+    def __enter__(self) -> Worker:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
 
     def warm_up(self) -> None:
         """Start the process now, so that it is ready when the first task comes."""
         if self._process is None:
-            # In a session of its own, Ctrl-C does not reach it. It ends when its input is closed, also by a kill.
-            self._process = subprocess.Popen(
-                python_command("aspflat.asp.worker_process"),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                start_new_session=True,
-                creationflags=own_process_group(),
-            )
+            self._process = new_process(owner[0] or os.getpid())
             self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
             self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
             threading.Thread(target=_write, args=(self._outbox, self._process.stdin), daemon=True).start()
@@ -104,7 +121,7 @@ class Worker:
                 yield value
             elif kind == "lost":
                 self.stop()
-                raise Abandoned(value)
+                raise value
             elif kind == "error":
                 raise value
 
@@ -124,6 +141,7 @@ class Worker:
             self._process.kill()
             self._outbox.put(b"")
             self._process.wait()
+            self.deaths += 1
         self.cut_short |= set() if self._grounding is None else {self._grounding}
         self._process, self.busy, self._grounding = None, False, None
 
@@ -142,4 +160,4 @@ def _read(pipe: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]]) -> None:
     with contextlib.suppress(EOFError, pickle.UnpicklingError), pipe:
         while True:
             inbox.put(pickle.load(pipe))
-    inbox.put(("lost", "the process that runs clingo ended unexpectedly"))
+    inbox.put(("lost", Lost("the process that runs clingo ended unexpectedly")))

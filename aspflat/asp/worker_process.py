@@ -12,21 +12,25 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import psutil
 
-from aspflat.asp.worker import Abandoned, fed, news
+from aspflat.asp.worker import WORKER_MODULE, Abandoned, fed, news, owner
 from aspflat.formats.asp_control import Control, cause_of
 from aspflat.model.errors import InputError
 
 _MEMORY_SHARE, _MOST_MEMORY = 0.5, 6 << 30
+_MOST_WORKERS = 24
+"""No search has more, so a worker with less than this share of the cap is not the largest when the cap is passed."""
 _LONG_GROUNDING = 0.2
 
 
 def serve() -> None:
     gc.set_threshold(100_000, 20, 20)  # Large plans make millions of objects, none of them garbage in cycles.
+    owner[0] = int(sys.argv[1])
     replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)
 
@@ -52,7 +56,7 @@ def serve() -> None:
         except (InputError, Abandoned) as error:
             reply("error", error)
         except MemoryError:
-            reply("lost", "clingo ran out of memory")
+            reply("lost", Abandoned("clingo ran out of memory"))
         except Exception as error:
             if isinstance(error, RuntimeError) and _is_clingos(error):
                 reply("error", InputError(f"{problem.law.files}: {cause_of(error)}"))
@@ -82,13 +86,26 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
 def _watch(reply: Callable[[str, object], None]) -> None:
     cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * psutil.virtual_memory().total), psutil.Process()
     told: str | None = None
-    while process.memory_info().rss < cap:
+    while not _has_to_give_way(process, cap):
         time.sleep(0.1)
         since, rule = Control.under_way or (math.inf, "")
         if (long_one := rule if time.monotonic() > since + _LONG_GROUNDING else None) != told:
             reply("grounding", told := long_one)
-    reply("lost", f"clingo needed more than {cap / (1 << 30):.1f} GB")
+    reply("lost", Abandoned(f"clingo needed more than {cap / (1 << 30):.1f} GB"))
     os._exit(1)
+
+
+def _has_to_give_way(process: psutil.Process, cap: float) -> bool:
+    """The cap is for all workers of one owner together. When they pass it, the largest ends."""
+    own = process.memory_info().rss
+    if own < cap / _MOST_WORKERS:
+        return False
+    sizes = [own]
+    with suppress(psutil.Error):
+        for other in psutil.Process(owner[0]).children(recursive=True):
+            with suppress(psutil.Error):
+                sizes += [other.memory_info().rss] * (other != process and WORKER_MODULE in other.cmdline())
+    return sum(sizes) >= cap and own == max(sizes)
 
 
 if __name__ == "__main__":

@@ -1,20 +1,23 @@
-"""Grounding statements on a fixed plan so that they say which of them fail, for which trains, and why."""
+"""Grounding statements on a fixed plan so that they say which of them fail, for which trains, and why.
+
+This steers the search and explains a verdict. Whether a plan is handed out as lawful is for verdict.py to say.
+"""
 
 from __future__ import annotations
 
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import clingo
 from clingo import ast
 from clingo.ast import ASTType
 
+from aspflat.asp.choices import Guess, options, start_from
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.degrees import firmness, is_quota
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
@@ -22,18 +25,14 @@ from aspflat.asp.program.names import WORDS
 from aspflat.asp.program.program import Program
 from aspflat.asp.program.rewriting import BLAMED, PENALIZED, SAMPLED, VIOLATED, blaming, reporting, tracing
 from aspflat.asp.program.scopes import scopes_of
-from aspflat.asp.program.statement import Statement, needed
-from aspflat.asp.terms import cell_of, terms_of
-from aspflat.formats.asp_control import costs
-from aspflat.formats.asp_trees import NOWHERE, add_to
+from aspflat.asp.program.statement import Statement, in_layers
+from aspflat.asp.terms import as_facts, cell_of, terms_of
+from aspflat.formats.asp_control import costs, last_model, true_atoms
 from aspflat.model.network import Cell
 from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
 
-_MOST_REPORTS, _MOST_CONFLICTS = 2000, 5000
-Guess = Collection[str] | None
-"""The user's own choices can make even a fixed plan a hard problem. With None, it is solved to the end. Otherwise the
-search starts from these chosen atoms and soon stops: its answer set may break more rules or cost more than it must."""
+_MOST_REPORTS = 2000
 _Part = tuple[str, list[ast.AST]]
 """The place of the rule that it is grounded for, and its statements."""
 
@@ -82,79 +81,54 @@ class Evaluator:
         self._constraints, parts = _rewritten(self._program, statements)
         self.control, self._seconds = problem.law.control(problem.objective, *arguments), defaultdict[str, float](float)
         self.control.add(facts)
-        for number, (rule, trees) in enumerate(
-            [*parts, ("", [s.tree for s in problem.law.module("engine/report.lp")])]
-        ):
-            began, part = time.monotonic(), f"part{number}" if number else "base"
-            add_to(self.control, [ast.Program(NOWHERE, part, []), *(t for t in trees if t.ast_type != ASTType.Program)])
-            self.control.ground([(part, [])], context, rule)
+        self.shown = ""
+        """The shown atoms as facts, if `evaluate` was asked for them."""
+        for number, (rule, trees) in enumerate(parts):
+            began = time.monotonic()
+            self.control.ground_layer(number, trees, context, rule)
             self._seconds[rule] += time.monotonic() - began
 
-    @contextmanager
-    def evaluated(
-        self, plan: Plan, most: int | None = _MOST_REPORTS, guess: Guess = None
-    ) -> Iterator[tuple[Evaluation, clingo.Model | None]]:
-        """The evaluation of the plan that the facts describe, with about the `most` reports, and its answer set."""
-        reports = [atom for name in (VIOLATED, PENALIZED) for atom in self._sample(name, most)]
-        if reports:
-            with self.control.backend() as backend:
-                for report, _ in reports:
-                    backend.add_rule([backend.add_atom(clingo.Function(SAMPLED, [report]))])
-            add_to(self.control, [ast.Program(NOWHERE, "blame", []), *_blame(self._program, self._constraints)])
-            self.control.ground([("blame", [])])
-        if guess is not None and self._program.chosen:
-            self._start_from(set(guess))
-        with self.control.solve(yield_=True) as handle:
-            for _ in handle:
-                pass
-            found = handle.last()
-            yield self._evaluation(plan, found, reports), found
+    def evaluate(
+        self, plan: Plan, most: int | None = _MOST_REPORTS, guess: Guess = None, show: bool = False
+    ) -> Evaluation:
+        """Of the plan that the facts describe. Each rule that fails is reported, in about its `most` instances."""
+        program, control = self._program, self.control
+        if guess is not None and program.chosen:
+            start_from(control, program.chosen, guess)
+        with last_model(control) as found:
+            cost = cost_of(self._problem, plan, control, found)
+            if found is None:
+                return Evaluation([unexplained(self._problem, plan)], [], cost, self._warnings())
+            reports = [report for name in (VIOLATED, PENALIZED) for report in _sample(found, name, most)]
+            chosen = {literal: text for text, literal in options(control, program.chosen) if found.is_true(literal)}
+            self.shown = as_facts(found.symbols(shown=True)) if show else ""
+        kinds = defaultdict(list)
+        for report, culprits in self._culprits(reports, chosen).items():
+            kinds[report.name].append(self._violation(report, culprits))
+        found_now = kinds[VIOLATED], kinds[PENALIZED], cost, self._warnings()
+        return Evaluation(*found_now, tuple(chosen.values()), dict(self._seconds))
 
     def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
         return self.control.symbolic_atoms.by_signature(name, 2)
 
-    def _options(self) -> Iterator[clingo.SymbolicAtom]:
-        """The atoms that the user's rules may choose."""
-        return (atom for name in self._program.chosen for atom in self.control.symbolic_atoms.by_signature(*name))
-
-    def _start_from(self, chosen: set[str]) -> None:
-        configuration: Any = self.control.configuration
-        configuration.solver.heuristic, configuration.solve.solve_limit = "Domain", str(_MOST_CONFLICTS)
-        signs = {atom.literal: str(atom.symbol) in chosen for atom in self._options()}
-        with self.control.backend() as backend:
-            for literal, holds in signs.items():
-                kind = clingo.HeuristicType.True_ if holds else clingo.HeuristicType.False_
-                backend.add_heuristic(literal, kind, 1 + holds, 1, [])
-
-    def _sample(self, name: str, most: int | None) -> list[tuple[clingo.Symbol, int]]:
-        """Reports and their literals. Blaming very many would take long; but with choices, any may be the true one."""
-        stride = 1 if self._program.chosen or not most else sum(1 for _ in self.atoms(name)) // most + 1
-        return [(atom.symbol, atom.literal) for atom in islice(self.atoms(name), 0, None, stride)]
-
-    def _evaluation(
-        self, plan: Plan, found: clingo.Model | None, sample: list[tuple[clingo.Symbol, int]]
-    ) -> Evaluation:
-        law, instance, objective = self._problem.law, self._problem.instance, self._problem.objective
-        cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
-        if found is None:
-            doubtful = (s.place for s in self._program.own + self._program.redefined if s.can_fail_or_cost)
-            everyone = tuple(range(len(instance.trains)))
-            return Evaluation([Violation(next(doubtful, law.files), everyone)], [], cost, self._warnings())
-        paid = dict(zip(found.priority, costs(self.control) if found.priority else (), strict=True))
-        base = (0,) * len(cost) if self._program.alters_costs else cost
-        cost = tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
-        blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {
-            one: [] for one, literal in sample if found.is_true(literal)
-        }
-        for atom in self.atoms(BLAMED):
-            report, culprit = atom.symbol.arguments
-            if report in blamed and found.is_true(atom.literal):
-                blamed[report].append(culprit)
-        reports = defaultdict(list)
-        for report, culprits in blamed.items():
-            reports[report.name].append(self._violation(report, culprits))
-        chosen = tuple(str(atom.symbol) for atom in self._options() if found.is_true(atom.literal))
-        return Evaluation(reports[VIOLATED], reports[PENALIZED], cost, self._warnings(), chosen, dict(self._seconds))
+    def _culprits(
+        self, reports: list[tuple[clingo.Symbol, int]], chosen: Collection[int]
+    ) -> dict[clingo.Symbol, list[clingo.Symbol]]:
+        """For each report, the atoms that made it true in the answer set with these chosen literals."""
+        blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {report: [] for report, _ in reports}
+        if not reports:
+            return blamed
+        control = self.control
+        same = [one if one in chosen else -one for _, one in options(control, self._program.chosen)]
+        with control.backend() as backend:
+            for report, _ in reports:
+                backend.add_rule([backend.add_atom(clingo.Function(SAMPLED, [report]))])
+        control.ground_layer("blame", _blame(self._program, self._constraints))
+        with control.solve([*same, *(literal for _, literal in reports)], yield_=True) as handle:
+            for found in islice(handle, 1):
+                for report, culprit in (atom.symbol.arguments for atom in true_atoms(found, BLAMED, 2)):
+                    blamed[report].append(culprit)
+        return blamed
 
     def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol]) -> Violation:
         number, values = report.arguments
@@ -189,25 +163,51 @@ class Evaluator:
         return self.control.messages.undefined_operations(statement.file for statement in self._program.own)
 
 
+def cost_of(problem: Problem, plan: Plan, control: clingo.Control, found: clingo.Model | None) -> Cost:
+    """The objective's cost plus that of the answer set's weak constraints. An edited objective is among those."""
+    law, instance, objective = problem.law, problem.instance, problem.objective
+    cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
+    if found is None:
+        return cost
+    paid = dict(zip(found.priority, costs(control) if found.priority else (), strict=True))
+    base = (0,) * len(cost) if law.program.alters_costs else cost
+    return tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
+
+
+def unexplained(problem: Problem, plan: Plan) -> Violation:
+    """For a plan without an answer set, where no constraint is to blame: a choice cannot be made, or a loop is odd."""
+    program = problem.law.program
+    doubtful = sorted((s for s in program.binding + program.redefined if not s.is_weak), key=lambda s: s.is_constraint)
+    place, trains = doubtful[0].place if doubtful else problem.law.files, tuple(range(len(plan.runs)))
+    return Violation(place, trains, culprits=frozenset(trains).difference(plan.left_out))
+
+
+def _sample(found: clingo.Model, name: str, most: int | None) -> list[tuple[clingo.Symbol, int]]:
+    """True reports and their literals. Blaming very many would take long."""
+    by_rule = defaultdict(list)
+    for atom in true_atoms(found, name, 2):
+        report = atom.symbol
+        by_rule[report.arguments[0]].append((report, atom.literal))
+    return [one for some in by_rule.values() for one in some[:: len(some) * len(by_rule) // most + 1 if most else 1]]
+
+
 @lru_cache(maxsize=8)
 def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tuple[Statement, ...], list[_Part]]:
     """The constraints that report, and the program in parts that are grounded one after the other."""
-    constraints = tuple(s for s in statements if s.is_constraint or (s.is_weak and s in program.own))
+    own = set(program.own)
+    constraints = tuple(s for s in statements if s.is_constraint or (s.is_weak and s in own))
 
-    def trees(some: Iterable[Statement]) -> list[ast.AST]:
+    def trees(some: Collection[Statement]) -> list[ast.AST]:
         plain = [statement.tree for statement in some if not statement.is_constraint]
         mine = [(number, one) for number, one in enumerate(constraints) if one in some]
-        firm = [tree for number, one in mine if one in program.own for tree in firmness(number, one, program)]
+        firm = [tree for number, one in mine if one in own for tree in firmness(number, one, program)]
         return plain + [reporting(number, one) for number, one in mine] + firm
 
-    rules = [statement for statement in constraints if statement in program.own]
-    of_the_law = [s for s in statements if s not in program.own and not s.is_definition]
-    left, parts = list(statements), []
-    for rule, users in (("", of_the_law), *((rule.place, [rule]) for rule in rules)):
-        part = {*users, *needed(left, users, only_users=True)}
-        parts.append((rule, trees([statement for statement in left if statement in part])))
-        left = [statement for statement in left if statement not in part]
-    return constraints, [*parts, ("", trees(left))]
+    rules = [statement for statement in constraints if statement in own]
+    of_the_law = [s for s in statements if s not in own and not s.is_definition]
+    layers = in_layers(statements, [of_the_law, *([rule] for rule in rules), statements])
+    parts = list(zip(["", *(rule.place for rule in rules), ""], map(trees, layers), strict=True))
+    return constraints, [*parts, ("", [statement.tree for statement in program.module("engine/report.lp")])]
 
 
 @lru_cache(maxsize=8)

@@ -39,11 +39,8 @@ def exclusions_like(problem: Problem, violation: Violation) -> list[Exclusion]:
     statements = tuple(
         s for s in rule_statements(program) if s.place == violation.rule or not (s.is_constraint or s.is_weak)
     )
-    with Evaluator(problem, statements, "".join(facts)).evaluated(Plan((Run(),) * len(terms.trains)), None) as (
-        found,
-        _,
-    ):
-        violations = [one for one in found.violations if len(one.culprits) == len(trains) and trains[0] in one.culprits]
+    found = Evaluator(problem, statements, "".join(facts)).evaluate(Plan((Run(),) * len(terms.trains)), None)
+    violations = [one for one in found.violations if len(one.culprits) == len(trains) and trains[0] in one.culprits]
     others: dict[tuple[frozenset[Cell], int, int], set[Cell]] = defaultdict(set)
     for one in violations:
         mine = frozenset(atom.cells[0] for atom in one.atoms if atom.train == trains[0])

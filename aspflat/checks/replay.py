@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING
@@ -47,6 +48,7 @@ def judge_actions(instance: Instance, actions: Actions) -> Record:
     end = replay.last_action + 1 + max(train.steps_for(instance.network.size) for train in instance.trains)
     failure = None
     while not replay.is_over and replay.now < end:
+        replay.skip_idle_steps(min(end, instance.horizon or end) - 1)
         replay.advance()
         failure = failure or _first(*(_obstructed(replay, train) for train in sorted(replay.awake)))
         if replay.now > replay.last_action and not any(replay.positions[train].moving for train in replay.awake):
@@ -78,12 +80,16 @@ def _compare(
             entering[step][train] = visit
     replay, known, last = _replay(instance, {}, scored=False), 0, max(entering, default=0)
     expected = [at.state for at in replay.positions]
-    for step in range(1, last + 1):
+    eventful = sorted(entering)
+    while replay.now < last:
+        replay.skip_idle_steps(min(known - 2, eventful[bisect_right(eventful, replay.now)] - 1))
+        step = replay.now + 1
         if instance.horizon is not None and step > instance.horizon:
             return None  # The checker names the train that runs past the episode's end.
-        while known <= step:
+        if known <= step:
             known, actions = next(parts)
             replay.add(actions)
+            continue
         if step % _STEPS_BETWEEN_NEWS == 0:
             yield step / last
         replay.advance()

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Iterator
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.worker import Worker, feed
+from aspflat.asp.worker import Lost, Worker, feed
 from aspflat.checks.candidate import ALL_STEPS
 from aspflat.checks.certify import actions_in
 from aspflat.checks.replay import verifying
@@ -30,12 +30,20 @@ class Replayer:
             self._early.feed((steps.stop, answer))
 
     def finish(self, actions: Actions, idle: Worker, on_share: Callable[[float], None]) -> Failure | None:
-        """Importing Flatland patches msgpack for the whole process. So that is left to a worker, if nobody has yet."""
+        """A worker that is lost is replaced once.
+
+        Importing Flatland patches msgpack for the whole process. So that is left to a worker, if nobody has yet.
+        """
+        try:
+            return self._outcome(actions, idle, on_share)
+        except Lost:
+            return self._outcome(actions, idle, on_share)
+
+    def _outcome(self, actions: Actions, idle: Worker, on_share: Callable[[float], None]) -> Failure | None:
         if self._early.busy:
             idle.stop()
             events = self._early.all_results()
         elif "flatland.envs.persistence" in sys.modules:
-            idle.stop()
             events = _replay(self._problem, self._plan, actions)
         else:
             idle.start(_replay, self._plan, actions)

@@ -8,17 +8,18 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from clingo import HeuristicType, Symbol, ast
+from clingo import HeuristicType, Symbol
 
+from aspflat.asp.choices import Guess
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.program import Program
 from aspflat.asp.program.rewriting import VIOLATED
-from aspflat.asp.program.statement import Statement, needed, without_shows
+from aspflat.asp.program.statement import Statement, needed
 from aspflat.asp.terms import terms_of
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
-from aspflat.checks.certify import evaluate_law, shown_by, with_shows
-from aspflat.checks.evaluation import Evaluation, Evaluator, Guess
-from aspflat.formats.asp_trees import NOWHERE
+from aspflat.checks.certify import evaluate_law
+from aspflat.checks.evaluation import Evaluation, Evaluator
+from aspflat.formats.asp_trees import Signature
 from aspflat.model.network import Cell
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo, TabooKind
@@ -48,20 +49,8 @@ def evaluate_rules(
     if program.words is None:
         return evaluate_law(problem, plan, guess)
     end = last_step(problem, plan.makespan)
-    evaluator = Evaluator(problem, rule_statements(program), _facts(problem, dict(enumerate(plan.runs)), end, cells))
-    with evaluator.evaluated(plan, guess=guess) as (evaluation, _):
-        return evaluation
-
-
-def answer_of_rules(problem: Problem, plan: Plan, guess: Guess) -> tuple[Evaluation, str]:
-    """What rules that use only the vocabulary add to the law's answer set: their evaluation, and their shown atoms."""
-    program, facts = (
-        problem.law.program,
-        _facts(problem, dict(enumerate(plan.runs)), last_step(problem, plan.makespan), None),
-    )
-    own = [*with_shows(program), Statement(ast.ShowSignature(NOWHERE, "", 0, 1), "")]
-    statements = (*needed(_fixed(program) + program.module("engine/screen.lp"), own), *own)
-    return shown_by(Evaluator(problem, statements, facts), program, plan, guess)
+    facts = plan_facts(problem, dict(enumerate(plan.runs)), end, program.words, cells)
+    return Evaluator(problem, rule_statements(program), facts).evaluate(plan, guess=guess)
 
 
 def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[Cell] | None) -> list[Taboo]:
@@ -71,7 +60,8 @@ def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[C
     steps = {probe: _sample(problem, probe, end) for probe in probes}
     banned: dict[Probe, set[int]] = defaultdict(set)
     tried = {probe.train for probe in probes}
-    facts = [_facts(problem, {i: run for i, run in enumerate(plan.runs) if i not in tried}, end, cells)]
+    others = {index: run for index, run in enumerate(plan.runs) if index not in tried}
+    facts = [plan_facts(problem, others, end, program.words or (), cells)]
     by_name = {f"{terms.trains[probe.train]},{_atom(probe)}": probe for probe in probes}
     facts += [f"_to_probe({name},{step})." for name, probe in by_name.items() for step in steps[probe]]
     evaluator = Evaluator(problem, rule_statements(program), "".join(facts), "--heuristic=Domain", "--opt-mode=ignore")
@@ -80,20 +70,29 @@ def learn(problem: Problem, plan: Plan, probes: list[Probe], cells: Collection[C
     return [taboo for probe in probes for taboo in _taboos(problem, probe, steps[probe], banned[probe] | {probe.step})]
 
 
-def _facts(problem: Problem, runs: Mapping[int, Run], end: int, cells: Collection[Cell] | None) -> str:
+def plan_facts(
+    problem: Problem,
+    runs: Mapping[int, Run],
+    end: int,
+    words: Collection[Signature],
+    cells: Collection[Cell] | None = None,
+) -> str:
+    """The instance, and the runs as facts from which engine/screen.lp derives these words."""
     terms = terms_of(problem.instance)
-    known = terms.facts if problem.law.reads_map else terms.facts_without_map
-    return "".join([known, f"guided. last_step({end}).", *vocabulary_facts(problem, runs, end, cells)])
+    known = [
+        terms.facts if problem.law.reads_map else terms.facts_without_map,
+        terms.objective_facts(problem.objective),
+    ]
+    return "".join([*known, f"guided. last_step({end}).", *vocabulary_facts(problem, runs, end, words, cells)])
 
 
 @lru_cache(maxsize=4)
 def rule_statements(program: Program) -> tuple[Statement, ...]:
-    own = without_shows(program.own)
-    return (*needed(_fixed(program) + program.module("engine/probes.lp"), own), *own)
+    return (*needed(static_law(program) + program.module("engine/probes.lp"), program.own), *program.own)
 
 
-def _fixed(program: Program) -> list[Statement]:
-    return [s for s in without_shows(program.core) if not s.mentions & program.dynamic and s.is_definition]
+def static_law(program: Program) -> list[Statement]:
+    return [s for s in program.core if not s.mentions & program.dynamic and s.is_definition]
 
 
 def _atom(probe: Probe) -> str:
@@ -109,8 +108,10 @@ def _sample(problem: Problem, probe: Probe, end: int) -> list[int]:
 def _impossible(evaluator: Evaluator) -> Iterator[list[Symbol]]:
     """The arguments of the probes that hold in no answer set in which nothing new is violated."""
     control = evaluator.control
-    open_probes = {atom.literal: atom.symbol for atom in control.symbolic_atoms.by_signature("_probe", 3)}
-    reports = [atom.literal for atom in evaluator.atoms(VIOLATED) if not atom.is_fact]
+    open_probes = {
+        atom.literal: atom.symbol for atom in control.symbolic_atoms.by_signature("_probe", 3) if atom.literal
+    }
+    reports = [atom.literal for atom in evaluator.atoms(VIOLATED) if atom.literal and not atom.is_fact]
     with control.solve(assumptions=[-literal for literal in open_probes], yield_=True) as handle:
         base = next(iter(handle), None)
         if base is None:

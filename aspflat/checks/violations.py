@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.worker import Abandoned, Worker
+from aspflat.asp.worker import Worker
+from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
 from aspflat.checks.deadlock import named
 from aspflat.checks.evaluation import Violation
-from aspflat.checks.slices import certify_in_slices
-from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.occupancy import overstays
 from aspflat.model.plan import Plan
@@ -48,14 +47,11 @@ def excused_waits(record: Record) -> list[str]:
     ]
 
 
-def certified(problem: Problem, plan: Plan, cores: int) -> Certificate:
-    worker = Worker(problem)
-    try:
-        return certify_in_slices(problem, plan, worker, cores)
-    except Abandoned as reason:
-        raise InputError(f"the plan could not be judged against the rules: {reason}") from None
-    finally:
-        worker.stop()
+def certified(
+    problem: Problem, plan: Plan, cores: int, time_limit: float, on_stage: Callable[[str], None]
+) -> Certificate:
+    with Worker(problem) as worker:
+        return Certifier(problem, plan, worker, cores, time_limit, on_stage).certificate()
 
 
 def rule_and_trains(instance: Instance, violation: Violation) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, get_args
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from aspflat.model.objective import Objective
     from aspflat.model.record import Record
     from aspflat.solver.result import Result
+    from aspflat.solver.stopwatch import Stopwatch
 
 
 def command(
@@ -38,21 +40,27 @@ def command(
     rules: search_options.RuleOptions,
 ) -> None:
     """Replay a plan or actions, and say what first goes wrong."""
+    began = time.monotonic()
+    from aspflat.cli.progress import watching
+    from aspflat.solver.stopwatch import Stopwatch
 
     output.check()
     law = rules.load()
     chosen: Objective | None = objective.value if objective else None
-    if plan is not None:
-        instance, law = changes.load_under(path, law)
-        result = _check_file(instance, plan, law, chosen)
-    elif changes.any_given:
+    if plan is None and changes.any_given:
         raise InputError("to change the instance, name it and the plan: aspflat check DIR/instance.lp DIR/plan.json")
-    else:
-        result = _check_folder(path, law, chosen)
+    instance, law = changes.load_under(path, law) if plan else (None, law)
+    with watching() as listener:
+        watch = Stopwatch(listener, time.monotonic() - began)
+        result = (
+            _check_file(instance, plan, law, chosen, watch)
+            if instance and plan
+            else _check_folder(path, law, chosen, watch)
+        )
     output.hand_out((plan or path).name, result)
 
 
-def _check_folder(path: Path, law: Law, objective: Objective | None) -> Result:
+def _check_folder(path: Path, law: Law, objective: Objective | None, watch: Stopwatch) -> Result:
     from aspflat.asp.instance_part import with_instance_part
     from aspflat.formats.folder import read_folder, read_instance
     from aspflat.solver.foreign_plans import check_actions, check_record
@@ -62,14 +70,18 @@ def _check_folder(path: Path, law: Law, objective: Objective | None) -> Result:
     instance, law = with_instance_part(read_instance(path), law)
     record = read_folder(path, instance)
     objective = objective or _objective_of(record)
-    result = check_record(record, law, objective)
+    result = check_record(record, law, objective, watch)
     # The plan of actions that failed is what the simulator made of them, and that may be flawless.
     if record.failure and record.actions and not record.outages and not record.instance.network.is_grid:
-        return result if result.summary["failure"] else check_actions(record.instance, record.actions, law, objective)
+        return (
+            result
+            if result.summary["failure"]
+            else check_actions(record.instance, record.actions, law, objective, watch)
+        )
     return result
 
 
-def _check_file(instance: Instance, path: Path, law: Law, objective: Objective | None) -> Result:
+def _check_file(instance: Instance, path: Path, law: Law, objective: Objective | None, watch: Stopwatch) -> Result:
     from aspflat.formats.folder import PLAN
     from aspflat.formats.plan_files import contents, read_actions, read_plan
     from aspflat.formats.plan_json import parse_plan_json
@@ -81,12 +93,12 @@ def _check_file(instance: Instance, path: Path, law: Law, objective: Objective |
     held = contents(path)
     actions = read_actions(path, instance) if "actions" in held else {}
     if "plan" not in held:
-        return check_actions(instance, actions, law, objective or "punctuality")
+        return check_actions(instance, actions, law, objective or "punctuality", watch)
     record = Record(instance, read_plan(path, instance), actions)
     if '"visits"' in (text := read_text(path)):  # A plan.json also knows its objective and its breakdowns.
         with located(path):
             record = parse_plan_json(text, instance)
-    return check_record(record, law, objective or _objective_of(record))
+    return check_record(record, law, objective or _objective_of(record), watch)
 
 
 def _objective_of(record: Record) -> Objective:

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def watching(instance: Instance, verbose: bool) -> Iterator[Listener]:
-    """A live line on a terminal; with `verbose`, a line for each shot and each improvement too."""
+def watching(verbose: Instance | None = None) -> Iterator[Listener]:
+    """A live line on a terminal. For an instance that is given, a line for each shot and each improvement too."""
     console = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}  {task.fields[score]}", markup=False)
     display = Progress(
@@ -37,7 +37,7 @@ def watching(instance: Instance, verbose: bool) -> Iterator[Listener]:
 
     def on_shot(shot: Shot) -> None:
         if verbose:
-            console.print(f"           {_describe(instance, shot)}; {latest[0]}")
+            console.print(f"           {_describe(verbose, shot)}; {latest[0]}")
 
     with display if sys.stderr.isatty() else nullcontext():
         yield Listener(lambda text: display.update(task, description=text), console.print, on_progress, on_shot)

@@ -58,6 +58,9 @@ def command(
         float | None,
         typer.Option(metavar="SECONDS", help="A budget of search for the whole episode.", rich_help_panel="Search"),
     ] = None,
+    longest_step: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The most that a later step may take.", rich_help_panel="Search")
+    ] = 8,
     changes: options.InstanceOptions,
     rules: search_options.RuleOptions,
     custom: search_options.CustomOptions,
@@ -69,6 +72,7 @@ def command(
     ] = None,
 ) -> None:
     """Play an episode in Flatland, with its breakdowns, and report what really happened."""
+    began = time.monotonic()
     from aspflat.asp.instance_part import with_instance_part
     from aspflat.cli.progress import watching
     from aspflat.dispatch.custom import run_custom
@@ -80,18 +84,18 @@ def command(
         instance = _with_breakdowns(replace(changes, rewards=None).apply(instance), breakdown_rate, breakdown_length)
         return options.InstanceOptions(rewards=changes.rewards).apply(instance)
 
-    began, files = time.monotonic(), custom.files("run")
+    files = custom.files("run")
     if replan and not files:
         raise InputError("--replan needs --custom, which names the encoding for the first solve")
-    if files and (rules.rules or rules.encodings or episode_time or dispatch != DispatchChoice.replan):
-        raise InputError("--custom takes none of --rules, --encodings, --dispatch and --episode-time")
+    if files and (rules.rules or rules.encodings or episode_time or search.rounds or dispatch != DispatchChoice.replan):
+        raise InputError("--custom takes none of --rules, --encodings, --dispatch, --rounds and --episode-time")
     settings = DispatchSettings(
-        dispatch.value, step_limit, search.settings(seed=seed), rules.load(custom.clingo), episode_time
+        dispatch.value, step_limit, search.settings(seed=seed), rules.load(custom.clingo), episode_time, longest_step
     )
     output.check()
     instance, law = with_instance_part(options.read(path, changes.trains), settings.law, with_options)
     instance, settings = instance if episode_limit else replace(instance, horizon=None), replace(settings, law=law)
-    with watching(instance, verbose=False) as listener:
+    with watching() as listener:
         if files:
             result = run_custom(instance, files, replan or (), settings, seed, listener, time.monotonic() - began)
         else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import tempfile
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
@@ -32,6 +33,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print the summary as one JSO
 Objective = Annotated[ObjectiveChoice, typer.Option(help="What to minimise.", rich_help_panel=_SEARCH)]
 TimeLimit = Annotated[
     float, typer.Option(metavar="SECONDS", help="For the search, grounding included.", rich_help_panel=_SEARCH)
+]
+Rounds = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", help="End after so much work, on one core; the search then repeats.", rich_help_panel=_SEARCH
+    ),
 ]
 Threads = Annotated[
     int | None, typer.Option(metavar="N", help="Cores to use; all by default.", rich_help_panel=_SEARCH)
@@ -63,36 +70,55 @@ class OutputOptions:
     out: Out = None
     as_json: Json = False
 
-    def check(self) -> None:
+    def check(self, plans: int | None = None) -> None:
         """Before the work, so that no result is lost."""
         from aspflat.formats.folder import check_folder
 
         if self.out:
-            check_folder(self.out)
+            check_folder(self.out, plans or 1)
 
     def hand_out(self, name: str, result: Result) -> None:
         """Write the folder, print the summary, and exit with 1 if there is no plan or its check has failed."""
+        from aspflat.solver.interrupts import interruptible
         from aspflat.solver.report import in_words
 
-        more = []
-        if self.out and result.record:
-            kept = result.write(self.out)
-            more = [("written", str(self.out)), *[("kept", f"the earlier plan is now in {kept}")] * bool(kept)]
-        print(json.dumps(result.summary) if self.as_json else in_words(name, result.summary, more))
+        more: list[tuple[str, str]] = []
+        try:
+            if self.out and result.record:
+                with interruptible():
+                    kept = _written(result, self.out)
+                more = [("written", str(self.out)), *[("kept", f"the earlier plan is now in {kept}")] * bool(kept)]
+        finally:
+            print(json.dumps(result.summary) if self.as_json else in_words(name, result.summary, more))
         if any(one.record is None or one.record.failure for one in (result, *result.further)):
             raise typer.Exit(1)
+
+
+def _written(result: Result, folder: Path) -> Path | None:
+    """If the folder cannot take the result after all, it goes among the system's temporary files."""
+    try:
+        return result.write(folder)
+    except InputError as error:
+        try:
+            result.write(rescue := tempfile.mkdtemp(prefix="aspflat-"))
+        except (InputError, OSError):
+            raise error from None
+        raise InputError(f"{error}. The result is in {rescue}") from None
 
 
 @dataclass(frozen=True)
 class SearchOptions:
     objective: Objective = ObjectiveChoice.punctuality
     time_limit: TimeLimit = 10
+    rounds: Rounds = None
     threads: Threads = None
 
     def settings(self, **more: Any) -> Settings:
         from aspflat.solver.settings import Settings
 
-        return Settings(objective=self.objective.value, time_limit=self.time_limit, threads=self.threads, **more)
+        return Settings(
+            objective=self.objective.value, time_limit=self.time_limit, threads=self.threads, rounds=self.rounds, **more
+        )
 
 
 @dataclass(frozen=True)

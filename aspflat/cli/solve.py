@@ -43,17 +43,18 @@ def command(
     custom: search_options.CustomOptions,
 ) -> None:
     """Plan the trains of an instance, certify the plan, and replay it."""
+    began = time.monotonic()
     from aspflat.cli.progress import watching
     from aspflat.formats.folder import read_earlier
     from aspflat.solver.custom import solve_custom
     from aspflat.solver.pipeline import solve_instance
 
-    began, files = time.monotonic(), custom.files("solve")
+    files = custom.files("solve")
     settings = search.settings(engine=engine.value, seed=seed, verify=verify, plans=plans)
-    output.check()
+    output.check(plans)
     earlier = read_earlier(start) if start else None
     instance, law = changes.load_under(path, rules.load(custom.clingo, reserve), earlier)
-    with watching(instance, verbose) as listener:
+    with watching(instance if verbose else None) as listener:
         loaded = time.monotonic() - began
         if files:
             result = solve_custom(instance, files, law, settings, listener, loaded, earlier)

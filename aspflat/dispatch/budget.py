@@ -7,7 +7,7 @@ import math
 FIRST_PLAN_SHARE = 0.5
 """At most."""
 _OPENING_SHARE, _CALM_OPENING_SHARE = 0.1, 0.6
-"""Of what the first plan has left, for the step after it, while all is still open; more if nothing breaks down."""
+"""Of what the first plan has left, for the rest of step 0, while all is still open; more if nothing breaks down."""
 _LONG_QUIET = 40
 """After so many steps without a delay, half of the savings are spent anyway."""
 _MEMORY = 0.9

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import math
 from collections.abc import Callable, Sequence
 
 from aspflat.checks.deadlock import named
@@ -15,7 +15,8 @@ from aspflat.dispatch.rules import RuleMonitor
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.switches import SwitchGuard
 from aspflat.dispatch.tracker import Tracker
-from aspflat.heuristic.planner import Planner
+from aspflat.heuristic.planner import Planner, compile_kernels
+from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.simulator.position import DEPOT, Position
@@ -42,6 +43,7 @@ class Dispatcher:
         self._rules: RuleMonitor | None = None
         self._buffers: Buffers | None = None
         self._fruitless = self._delay = self._last_turn = 0
+        self._clock, self._step_ends = Clock(counts=bool(settings.search.rounds)), math.inf
         self.budget = Budget(settings.episode_time, settings.step_limit, is_calm=not instance.breakdowns)
 
     def close(self) -> None:
@@ -55,7 +57,7 @@ class Dispatcher:
 
     def act(self, now: int, positions: Sequence[Position]) -> dict[int, str]:
         """The actions for the step after `now`, for the trains that need one."""
-        tracker = self._tracker
+        tracker, self._step_ends = self._tracker, self._clock.now() + self._settings.longest_step if now else math.inf
         if tracker is None and now == 0 and _at_their_starts(self._instance, positions):
             tracker = self._begin(positions)
         elif tracker is None or not tracker.observe(now, positions):
@@ -64,9 +66,10 @@ class Dispatcher:
         if tracker.catch_up():
             self._fruitless, self._delay = 0, self._delay + int((tracker.planner.arrivals() - arrivals).clip(0).sum())
         may_search = self._settings.mode == "replan" and not (self._guard and self._guard.is_committed)
+        may_search &= now > 0 or self._settings.episode_time is not None
         if self._rules:
-            self._rules.keep((lambda: self._search(tracker, True)) if may_search else None)
-        elif may_search and now > 0:
+            self._rules.keep((lambda: self._search(tracker, True)) if may_search else None, self._step_ends)
+        elif may_search:
             self._search(tracker, self._search_can_pay(tracker))
         if self._settings.mode == "reserve":
             self._reserve(tracker)
@@ -74,14 +77,16 @@ class Dispatcher:
             self._guard.hold_back()
         return tracker.actions()
 
-    def _deadline(self) -> float:
-        return time.monotonic() + self._settings.search.time_limit
+    def _deadline(self, share_of_step: float = 1) -> float:
+        now = self._clock.now()
+        return now + min(self._settings.search.length, share_of_step * (self._step_ends - now))
 
     def _begin(self, positions: Sequence[Position]) -> Tracker:
-        began = time.monotonic()
-        plan = self._plan or first_plan(self._instance, self._settings, Listener(on_notice=self._warn))[0]
-        self.budget.spend(time.monotonic() - began)
-        planner = episode_planner(self._instance, self._settings)
+        if (plan := self._plan) is None:
+            compile_kernels(self._warn, dispatching=True)
+            plan, state = first_plan(self._instance, self._settings, Listener(on_notice=self._warn))
+            self.budget.spend(state.seconds)
+        planner = episode_planner(self._instance, self._settings, self._clock)
         if plan:
             planner.adopt(plan)
         else:
@@ -90,7 +95,7 @@ class Dispatcher:
 
     def _recover(self, now: int, positions: Sequence[Position]) -> Tracker:
         """Keep the runs that still hold, and plan the other trains from where they are."""
-        deadline, old = self._deadline(), self._tracker
+        deadline, old = self._deadline(share_of_step=0.5), self._tracker
         stuck_before = set(old.stuck()) if old else set()
         instance, rest = as_they_stand(old.instance if old else self._instance, positions, old)
         tracker = self._plan_on(instance, rest, now, positions, stuck_before if old else None, deadline)
@@ -114,7 +119,7 @@ class Dispatcher:
         deadline: float,
     ) -> Tracker:
         """`stuck` are the trains that had no way on before, if there was a plan."""
-        planner = episode_planner(instance, self._settings)
+        planner = episode_planner(instance, self._settings, self._clock)
         planner.adopt(rest)
         tracker = self._follow(planner, now, positions)
         tracker.catch_up()
@@ -145,7 +150,7 @@ class Dispatcher:
 
     def _search(self, tracker: Tracker, can_pay: bool) -> bool:
         """True if the plan has changed."""
-        planner, began = tracker.planner, time.monotonic()
+        planner, began = tracker.planner, self._clock.now()
         to_go = (arrivals := planner.arrivals())[arrivals > tracker.now] - tracker.now
         turns = to_go.mean() / max(1, tracker.now - self._last_turn) if len(to_go) else 0  # Rules skip quiet steps.
         seconds = self.budget.allowance(self._delay, turns, can_pay)
@@ -155,9 +160,10 @@ class Dispatcher:
         if self._buffers and tracker.now % (_SAMPLING_STEPS * (1 + len(arrivals) // 100)) == 0:
             self._buffers.update()
         cost = planner.cost
-        planner.improve(began + seconds, self._settings.search.cores)
+        deadline = min(began + seconds, self._step_ends)
+        planner.improve(deadline, self._settings.search.cores, end=deadline)
         self._fruitless = 0 if planner.cost < cost else self._fruitless + 1
-        self.budget.spend(time.monotonic() - began)
+        self.budget.spend(self._clock.now() - began)
         return tracker.refresh()
 
     def _reserve(self, tracker: Tracker) -> None:

@@ -8,18 +8,21 @@ from dataclasses import replace
 from typing import Any
 
 from aspflat.asp.problem import Problem
+from aspflat.asp.soundness import with_settled_bounds
 from aspflat.checks.checker import check_plan
 from aspflat.checks.deadlock import bodies_at, circular_waits
 from aspflat.checks.violations import as_played, certified, excused_waits, rule_failure, rules_broken
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.first_plan import first_plan, with_safe_gaps
 from aspflat.dispatch.settings import DispatchSettings
+from aspflat.heuristic.planner import compile_kernels
 from aspflat.model.instance import Instance
-from aspflat.model.objective import plan_cost
 from aspflat.model.record import Record
 from aspflat.simulator.simulation import Simulation
+from aspflat.solver.interrupts import interruptible
 from aspflat.solver.result import Result, summarize
 from aspflat.solver.search_state import Listener
+from aspflat.solver.stopwatch import Stopwatch
 
 
 def play(simulation: Simulation, dispatcher: Dispatcher, listener: Listener) -> list[float]:
@@ -42,35 +45,43 @@ def run_episode(
     instance: Instance, settings: DispatchSettings, seed: int, listener: Listener, load_seconds: float = 0
 ) -> Result:
     """Plan, play through the breakdowns of this seed, then certify and check what happened."""
-    instance, law, objective = with_safe_gaps(instance), settings.law, settings.search.objective
-    simulation = Simulation(instance, seed)
+    watch, instance, objective = Stopwatch(listener, load_seconds), with_safe_gaps(instance), settings.search.objective
+    law = with_settled_bounds(Problem(settings.law, instance, objective)).law
+    settings, simulation = replace(settings, law=law), Simulation(instance, seed)
     warnings = law.warnings_for(instance, objective)
+    watch.begin("compile", "loading the heuristic")
+    compile_kernels(listener.on_notice, dispatching=True)
+    watch.begin("search")
     plan, state = first_plan(instance, settings, listener)
-    seconds = {"load": load_seconds, "first_plan": state.first_plan_seconds, "search": state.seconds}
+    watch.note("first_plan", state.first_plan_seconds)
+
+    watch.begin("play")
     thinking: list[float] = []
-    began, dispatcher = time.monotonic(), Dispatcher(instance, settings, warnings.append, plan)
+    dispatcher = Dispatcher(instance, settings, warnings.append, plan)
     dispatcher.budget.spend(state.seconds)
     try:
         thinking = play(simulation, dispatcher, listener)
     except KeyboardInterrupt:
         warnings.append(f"the episode was interrupted at step {simulation.now}")
-    seconds |= {"play": time.monotonic() - began, "slowest_step": max(thinking[1:], default=0)}
+    watch.note("slowest_step", max(thinking[1:], default=0))
 
-    listener.on_stage("certifying")
-    began, happened = time.monotonic(), simulation.plan(may_leave_early=objective == "reward")
-    played = as_played(instance, bool(simulation.outages))
+    watch.begin("verify")
+    happened = simulation.plan(may_leave_early=objective == "reward")
+    played, limits = as_played(instance, bool(simulation.outages)), settings.search
     record = Record(instance, happened, history=state.history, outages=simulation.outages)
-    certificate = certified(Problem(law, played, objective), happened, settings.search.cores)
+    with interruptible():
+        certificate = certified(
+            Problem(law, played, objective), happened, limits.cores, limits.time_limit, listener.on_stage
+        )
     fault = check_plan(played, happened, may_leave_early=objective == "reward")
     failure = fault or rule_failure(instance, certificate.violations)
-    seconds["verify"] = time.monotonic() - began
-
-    cost = certificate.evaluation.cost if not law.is_bundled else plan_cost(instance, objective, happened)
+    doubts = [certificate.doubt] if certificate.doubt else []
+    is_verified = not (failure or doubts)
     summary = summarize(
-        Problem(law, instance, objective), happened, cost,
-        lower_bound=state.lower_bound, proof="complete" if cost == state.lower_bound and not failure else None,
-        found_by=state.found_by or "pp", verified=failure is None, failure=failure, seconds=seconds,
-        warnings=[*warnings, *state.notes, *excused_waits(record)],
+        Problem(law, instance, objective), happened, certificate.cost, lower_bound=state.lower_bound,
+        proof="complete" if certificate.cost == state.lower_bound and is_verified else None,
+        found_by=state.found_by or "pp", verified=is_verified, failure=failure, seconds=watch.seconds(),
+        warnings=[*warnings, *state.notes, *certificate.warnings, *doubts, *excused_waits(record)],
     )  # fmt: skip
     summary |= {"dispatch": settings.mode, "seed": seed, "broken_rules": rules_broken(instance, certificate.violations)}
     summary |= incidents(simulation)

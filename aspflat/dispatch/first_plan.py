@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 from aspflat.asp.problem import Problem
@@ -10,7 +9,8 @@ from aspflat.asp.worker import Worker
 from aspflat.dispatch.budget import FIRST_PLAN_SHARE
 from aspflat.dispatch.buffers import Buffers
 from aspflat.dispatch.settings import DispatchSettings
-from aspflat.heuristic.planner import Planner, compile_kernels
+from aspflat.heuristic.planner import Planner
+from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.solver.portfolio import search
@@ -32,12 +32,12 @@ def with_safe_gaps(instance: Instance) -> Instance:
     return replace(instance, trains=tuple(trains), section_gap=int(bool(instance.sections)))
 
 
-def episode_planner(instance: Instance, settings: DispatchSettings) -> Planner:
+def episode_planner(instance: Instance, settings: DispatchSettings, clock: Clock) -> Planner:
     search, is_lenient = settings.search, settings.law.is_bundled and not instance.scoring.not_reached
     if search.objective == "reward" and instance.breakdowns and is_lenient:
         # A train that the episode's end catches under way pays only its delay, often less than a cancellation.
         instance = replace(instance, horizon=None)
-    return Planner(instance, search.objective, search.seed)
+    return Planner(instance, search.objective, search.seed, clock=clock)
 
 
 def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, SearchState]:
@@ -46,24 +46,20 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     The best plan without breakdowns is not the best with them. So unless rules or trains on the map may need clingo,
     most of the time goes to a search that leaves room.
     """
-    compile_kernels(listener.on_notice, dispatching=True)
     limits = settings.search
     if settings.episode_time:
-        limits = replace(limits, time_limit=min(limits.time_limit, FIRST_PLAN_SHARE * settings.episode_time))
+        limits = limits.share(min(1, FIRST_PLAN_SHARE * settings.episode_time / limits.length))
     needs_clingo = not settings.law.is_bundled or any(train.on_map for train in instance.trains)
     cautious = bool(instance.breakdowns) and not needs_clingo and limits.engine in ("auto", "lns")
-    problem = Problem(settings.law, instance, limits.objective)
-    worker = Worker(problem)
-    try:
-        share = replace(limits, engine="pp", time_limit=limits.time_limit * _SOLVER_SHARE) if cautious else limits
-        state = search(problem, share, worker, listener, lambda: False)
-    finally:
-        worker.stop()
+    problem = Problem(settings.law, instance, limits.objective, limits.rounds)
+    solver, share = (replace(limits, engine="pp"), _SOLVER_SHARE) if cautious else (limits, 1)
+    with Worker(problem) as worker:
+        state = search(problem, solver, worker, listener, lambda: False, share=share)
     if state.best is None or not cautious:
         return state.best.plan if state.best else None, state
-    planner = episode_planner(instance, settings)
+    planner = episode_planner(instance, settings, state.clock)
     planner.adopt(state.best.plan)
-    planner.replan(state.best.plan.left_out, state.began + limits.time_limit)
+    planner.replan(state.best.plan.left_out, state.began + limits.length)
     return _robust_plan(planner, limits, state), state
 
 
@@ -71,13 +67,13 @@ def _robust_plan(planner: Planner, limits: Settings, state: SearchState) -> Plan
     """The plans that the search passes through are compared under the same sampled breakdowns."""
     plan = planner.plan()
     visits = sum(len(run.steps) for run in plan.runs)
-    seeds = range(min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, int(_VISITS_TO_SAMPLE * limits.time_limit) // (visits + 1))))
+    seeds = range(min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, int(_VISITS_TO_SAMPLE * limits.length) // (visits + 1))))
     Buffers(planner).update(len(seeds))
-    began = time.monotonic()
+    began = planner.clock.now()
     best = planner.outlook(seeds).price, plan
-    deadline = state.began + limits.time_limit - (time.monotonic() - began)
-    while time.monotonic() < deadline and not planner.settled:
-        if planner.improve(min(deadline, time.monotonic() + limits.time_limit / _SLICES), limits.cores, end=deadline):
+    deadline = state.began + limits.length - (planner.clock.now() - began)
+    while planner.clock.now() < deadline and not planner.settled:
+        if planner.improve(min(deadline, planner.clock.now() + limits.length / _SLICES), limits.cores, end=deadline):
             if (price := planner.outlook(seeds).price) <= best[0] * _TOLERANCE:
                 best, state.found_by = (min(price, best[0]), planner.plan()), "lns"
         elif _is_on_time(planner, state):

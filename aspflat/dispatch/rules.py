@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import math
 from collections.abc import Callable
 
 from aspflat.asp.problem import Problem
@@ -27,12 +27,13 @@ class RuleMonitor:
     """Judges the plan whenever it has changed, mends what it can, and reports once what it cannot."""
 
     def __init__(self, tracker: Tracker, settings: DispatchSettings, warn: Callable[[str], None]) -> None:
-        self._tracker, self._seconds, self._warn = tracker, settings.search.time_limit, warn
+        self._tracker, self._seconds, self._warn = tracker, settings.search.length, warn
+        self._clock, self._step_ends = tracker.planner.clock, math.inf
         problem, report = Problem(settings.law, tracker.instance, settings.search.objective), RuleReport(settings.law)
-        self._pool = LocalPool(problem, 1)
+        self._pool = LocalPool(problem, 1, self._clock)
         self._taboos = TabooSearch(problem, self._pool, report)
         self._local = LocalSearch(problem, self._pool, report, lambda *_: None, settings.search.seed)
-        self._first_allowance = self._seconds / 3
+        self._is_first = True
         """The local model has to ground its tables first."""
         self._judged: list[Run] | None = None
         self._given_up: set[tuple[str, tuple[int, ...]]] = set()
@@ -40,13 +41,13 @@ class RuleMonitor:
     def close(self) -> None:
         self._pool.close()
 
-    def keep(self, search: Callable[[], bool] | None) -> None:
+    def keep(self, search: Callable[[], bool] | None, step_ends: float) -> None:
         """If the plan has changed: mend it, and try `search` once. Its plan stands only if the rules like it better."""
-        tracker = self._tracker
+        tracker, self._step_ends = self._tracker, step_ends
         if tracker.runs == self._judged:
             return
         evaluation = self._mend()
-        if search and evaluation and tracker.now:
+        if search and evaluation:
             plan = tracker.planner.plan()
             if search() and not _is_no_worse(self._mend(), evaluation):
                 tracker.planner.adopt(plan)
@@ -61,23 +62,24 @@ class RuleMonitor:
 
     def _mend(self) -> Evaluation | None:
         """The evaluation of the plan as this leaves it, or None if there was no time for one."""
-        tracker, planner, began = self._tracker, self._tracker.planner, time.monotonic()
+        tracker, planner, began = self._tracker, self._tracker.planner, self._clock.now()
+        seconds = min(self._seconds, (self._step_ends - began) / 2)
 
         def over() -> bool:
-            return time.monotonic() > began + self._seconds
+            return self._clock.now() > began + seconds
 
         try:
             evaluation: Evaluation | None = self._pool.call(over, evaluate_rules, planner.plan())
             if not self._is_news(evaluation):
                 return evaluation
-            allowance = min(self._seconds / 3, max(_LEAST_SECONDS, _EVALUATIONS * (time.monotonic() - began)))
-            evaluation = self._taboos.enforce(planner, evaluation, time.monotonic() + allowance, over, tracker.now)
+            allowance = min(seconds / 3, max(_LEAST_SECONDS, _EVALUATIONS * (self._clock.now() - began)))
+            evaluation = self._taboos.enforce(planner, evaluation, self._clock.now() + allowance, over, tracker.now)
             if evaluation is None or self._is_news(evaluation):
                 evaluation = self._mend_locally(
-                    evaluation, time.monotonic() + max(allowance, self._first_allowance), over
+                    evaluation, self._clock.now() + max(allowance, self._is_first * seconds / 3), over
                 )
             return evaluation or self._pool.call(
-                lambda: time.monotonic() > began + 2 * self._seconds, evaluate_rules, planner.plan()
+                lambda: self._clock.now() > began + 2 * seconds, evaluate_rules, planner.plan()
             )
         except Abandoned as reason:
             self._warn(f"step {self._tracker.now}: the plan could not be judged against the rules: {reason}")
@@ -95,7 +97,7 @@ class RuleMonitor:
             plan, "", evaluation, {train: tracker.origin(train, run) for train, run in enumerate(plan.runs)}
         )
         local.repair(until, over, lambda: 1)
-        self._first_allowance = 0
+        self._is_first = False
         if self._pool.tasks:
             self._pool.close()
         if not local.is_evaluated or any(clashes(tracker.instance, dict(enumerate(local.plan.runs)))):

@@ -11,6 +11,8 @@ from aspflat.model.errors import InputError
 from aspflat.solver.settings import Settings
 
 Mode = Literal["order", "replan", "reserve"]
+LONGEST_STEP = 8.0
+"""Flatland's evaluator allows a step ten seconds."""
 
 
 @dataclass(frozen=True)
@@ -23,11 +25,15 @@ class DispatchSettings:
     law: Law = field(default_factory=Law)
     episode_time: float | None = None
     """Seconds of search for the whole episode, the first plan's included."""
+    longest_step: float = LONGEST_STEP
+    """The most seconds that a step after the first spends on search, recovery and rules together."""
 
     def __post_init__(self) -> None:
         if self.mode not in get_args(Mode):
             raise InputError(f"the way of dispatching is one of {', '.join(get_args(Mode))}, not {self.mode!r}")
         if not 0 <= self.step_limit < math.inf:
             raise InputError(f"the step limit is a number of seconds, 0 or more, not {self.step_limit}")
+        if not 0 < self.longest_step < math.inf:
+            raise InputError(f"the longest step is a positive number of seconds, not {self.longest_step}")
         if self.episode_time is not None and not 0 < self.episode_time < math.inf:
             raise InputError(f"the episode time is a positive number of seconds, not {self.episode_time}")

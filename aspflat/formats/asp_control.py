@@ -9,11 +9,16 @@ from contextlib import contextmanager
 from typing import Any, ClassVar
 
 import clingo
+from clingo import ast
+from clingo.ast import AST, ASTType
 
+from aspflat.formats.asp_trees import NOWHERE, add_to
 from aspflat.formats.overflow import alarm_in, sum_too_large
 from aspflat.model.errors import InputError
 
 _UNNAMED = re.compile(r"<(?:string|block|cmd)>")
+_KEEP_ALARMS = "--warn=operation-undefined"
+"""An overflow shows as such a warning, so no option of the user's may silence them."""
 
 
 class Messages:
@@ -60,7 +65,7 @@ class Control(clingo.Control):
     def __init__(self, files: str, arguments: Sequence[str] = ()) -> None:
         self.messages = Messages(files)
         with self.messages.raising():
-            super().__init__(arguments, logger=self.messages, message_limit=2**31 - 1)
+            super().__init__([*arguments, _KEEP_ALARMS], logger=self.messages, message_limit=2**31 - 1)
 
     def ground(self, parts: Sequence[Any] = (("base", ()),), context: Any = None, rule: str = "") -> None:
         with self.messages.raising():
@@ -70,6 +75,21 @@ class Control(clingo.Control):
             finally:
                 Control.under_way = None
             self.messages.errors += filter(None, [sum_too_large(self)])
+
+    def ground_layer(self, name: object, trees: Iterable[AST], context: Any = None, rule: str = "") -> None:
+        """Ground these statements on top of all so far. The layer named 0 is `base`, with the facts that were added."""
+        part = f"layer_{name}" if name else "base"
+        add_to(self, [ast.Program(NOWHERE, part, []), *(tree for tree in trees if tree.ast_type != ASTType.Program)])
+        self.ground([(part, [])], context, rule)
+
+
+@contextmanager
+def last_model(control: clingo.Control, assumptions: Sequence[Any] = ()) -> Iterator[clingo.Model | None]:
+    """The best answer set that clingo finds before it ends or is stopped."""
+    with control.solve(assumptions, yield_=True) as handle:
+        for _ in handle:
+            pass
+        yield handle.last()
 
 
 def cause_of(error: RuntimeError) -> str:
@@ -82,3 +102,9 @@ def cause_of(error: RuntimeError) -> str:
 def costs(control: clingo.Control) -> list[int]:
     """Of the last answer set, once solving is over. `Model.cost` wraps at 32 bits."""
     return [int(cost) for cost in control.statistics["summary"]["costs"]]
+
+
+def true_atoms(model: clingo.Model, name: str, arity: int, positive: bool = True) -> Iterator[clingo.SymbolicAtom]:
+    """The grounder gives the literal 0 to an atom that it has found false, and `Model.is_true(0)` is true."""
+    atoms = model.context.symbolic_atoms.by_signature(name, arity, positive)
+    return (atom for atom in atoms if (literal := atom.literal) and model.is_true(literal))

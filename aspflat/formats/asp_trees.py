@@ -49,6 +49,36 @@ def signature(atom: AST) -> Signature:
     return atom.name, len(atom.arguments)
 
 
+def predicates(tree: AST) -> Iterator[Signature]:
+    """Of the atoms in a tree. The name of a classically negated one begins with a minus."""
+
+    def signed(term: AST, is_negated: bool) -> Iterator[Signature]:
+        if term.ast_type == ASTType.Function:
+            yield "-" * is_negated + term.name, len(term.arguments)
+        else:
+            for child in children(term):
+                yield from signed(child, is_negated != (term.ast_type == ASTType.UnaryOperation))
+
+    for atom in walk(tree, ASTType.SymbolicAtom):
+        yield from signed(atom.symbol, False)
+
+
+def is_plain(literal: AST) -> bool:
+    """Whether a body literal is an atom without `not`."""
+    is_literal = literal.ast_type == ASTType.Literal and literal.sign == ast.Sign.NoSign
+    return is_literal and literal.atom.ast_type == ASTType.SymbolicAtom
+
+
+def is_safe(rule: AST) -> bool:
+    control = clingo.Control(logger=lambda code, message: None)
+    try:
+        add_to(control, [rule])
+        control.ground([])
+    except RuntimeError:
+        return False
+    return True
+
+
 def variables(trees: Iterable[AST]) -> list[str]:
     """The named variables, each once, in order of appearance."""
     names = (variable.name for tree in trees for variable in walk(tree, ASTType.Variable))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Sequence
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -16,68 +17,106 @@ from aspflat.formats.own_facts import all_facts
 from aspflat.formats.plan_files import read_actions
 from aspflat.formats.plan_json import parse_plan_json, plan_json
 from aspflat.formats.reading import PathLike, located, read_bytes, read_text
-from aspflat.formats.writing import check_writable, write_files
+from aspflat.formats.writing import check_writable, exclusively, write_files
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.record import Record
 
 _FILES = PLAN, ACTIONS, ANSWER, INSTANCE = "plan.json", "actions.csv", "answer.lp", "instance.lp"
 _OURS = "% The instance of plan.json, with all options applied. aspflat replaces this file with each result.\n"
+_CHECKSUMS = "% Checksums, by which aspflat sees whether a file has been changed:"
 
 
-def check_folder(path: PathLike) -> None:
+def check_folder(path: PathLike, plans: int = 1) -> None:
     """Refuse a folder that write_folder would refuse. Call it before the work, so that no result is lost."""
-    folder = Path(path)
-    check_writable(folder)
-    for name in _FILES:
-        if os.path.isdir(folder / name):
-            raise InputError(f"{folder / name}: cannot be written, because it is a folder")
-    with located(folder / INSTANCE):
-        if os.path.exists(folder / INSTANCE) and _OURS.strip().encode() not in read_bytes(folder / INSTANCE):
-            raise InputError("aspflat did not write this file and will not replace it; choose another output folder")
+    for folder in (Path(path, one) for one in _plan_folders(plans)):
+        check_writable(folder)
+        present = [folder / name for name in reversed(_FILES) if os.path.lexists(folder / name)]
+        for file in filter(os.path.isdir, present):
+            raise InputError(f"{file}: cannot be written, because it is a folder")
+        if present and not _is_ours(folder):
+            raise InputError(
+                f"{present[0]}: aspflat did not write this file and will not replace it; choose another output folder"
+            )
 
 
-def write_folder(path: PathLike, record: Record, further: Sequence[Record] = ()) -> None:
-    """The `further` plans get the folders plan-2, plan-3 and so on within it. Those of the old result go with it."""
-    folder = Path(path)
-    inner = [folder / f"plan-{number}" for number in range(2, len(further) + 2)]
-    for one in (folder, *inner):
-        check_folder(one)
-    for stale in (one for one in _further_plans(folder) if one not in inner):
-        with suppress(OSError):
-            for name in _FILES:
-                (stale / name).unlink(missing_ok=True)
-            stale.rmdir()
-    for one, content in zip((folder, *inner), (record, *further), strict=True):
-        files = {
-            PLAN: plan_json(content),
-            ACTIONS: actions_csv(content.instance, content.actions),
-            ANSWER: content.answer or "% No answer set was recorded.\n",
-            INSTANCE: _OURS + all_facts(content.instance),
-        }
-        write_files(one, files)
+def write_folder(
+    path: PathLike, record: Record, further: Sequence[Record] = (), earlier: Record | None = None
+) -> Path | None:
+    """The `further` plans get the folders plan-2, plan-3 and so on within it. Those of the old result go with it.
 
-
-def set_aside(path: PathLike, earlier: Record) -> Path | None:
-    """If a result written there would replace the `earlier` one, copy what is there to a new folder within it."""
-    folder, origin = Path(path), Path(earlier.instance.file).parent.resolve()
-    held = [folder, *sorted(folder.glob("plan-*"))]
-    if Path(earlier.instance.file).name != INSTANCE or origin not in [one.resolve() for one in held]:
-        return None
-    kept = next(one for number in count(1) if not os.path.lexists(one := folder / f"earlier-{number}"))
-    for one in (one for one in held if (one / PLAN).is_file()):
-        with located(one):
-            files = {name: read_bytes(one / name) for name in _FILES if (one / name).is_file()}
-        write_files(kept / one.relative_to(folder), files)
+    The old result is first copied to a new folder within it, which is returned, if it is the `earlier` one that this
+    result started from, or if someone has changed one of its files.
+    """
+    folder, records = Path(path), (record, *further)
+    inner = _plan_folders(len(records))
+    files = {f"{one}{name}": text for pair in zip(inner, records, strict=True) for one, name, text in _contents(*pair)}
+    with exclusively(folder):
+        check_folder(folder, len(records))
+        old = [one for one in _plan_folders(max(len(records), _plans_listed(folder))) if _is_ours(folder / one)]
+        is_needed = any(_is_changed(folder / one) or _is_read_from(earlier, folder / one) for one in old)
+        kept = _set_aside(folder, old) if is_needed else None
+        write_files(folder, files, [f"{one}{name}" for one in old if one not in inner for name in _FILES])
     return kept
 
 
-def _further_plans(folder: Path) -> list[Path]:
-    """Those that the result in the folder lists."""
+def _plan_folders(plans: int) -> list[str]:
+    """As the beginnings of relative paths."""
+    return ["", *(f"plan-{number}/" for number in range(2, plans + 1))]
+
+
+def _contents(place: str, record: Record) -> Iterator[tuple[str, str, str]]:
+    files = {
+        PLAN: plan_json(record),
+        ACTIONS: actions_csv(record.instance, record.actions),
+        ANSWER: record.answer or "% No answer set was recorded.\n",
+        INSTANCE: _OURS + all_facts(record.instance),
+    }
+    files[INSTANCE] += _checksum_line([text.encode(errors="replace") for text in files.values()])
+    return ((place, name, text) for name, text in files.items())
+
+
+def _checksum_line(contents: Iterable[bytes]) -> str:
+    sums = (zlib.crc32(content.replace(b"\r\n", b"\n")) for content in contents)
+    return f"{_CHECKSUMS} {' '.join(f'{value:08x}' for value in sums)}\n"
+
+
+def _stored(folder: Path) -> dict[str, bytes]:
+    with located(folder):
+        return {name: read_bytes(folder / name) for name in _FILES if (folder / name).is_file()}
+
+
+def _is_ours(folder: Path) -> bool:
+    """instance.lp is the first file to come and the last to go, so even a write that was killed leaves its mark."""
+    with located(folder / INSTANCE):
+        return os.path.isfile(folder / INSTANCE) and _OURS.strip().encode() in read_bytes(folder / INSTANCE)
+
+
+def _is_changed(folder: Path) -> bool:
+    """Folders of releases that wrote no checksums count as unchanged."""
+    files = _stored(folder)
+    facts, mark, rest = files[INSTANCE].partition(_CHECKSUMS.encode())
+    now = _checksum_line(facts if name == INSTANCE else files.get(name, b"") for name in _FILES).split()[-len(_FILES) :]
+    then = rest.decode(errors="replace").split()
+    differing = (name in files and a != b for name, a, b in zip(_FILES, now, then, strict=False))
+    return bool(mark) and (len(then) != len(now) or any(differing))
+
+
+def _is_read_from(earlier: Record | None, folder: Path) -> bool:
+    return earlier is not None and Path(earlier.instance.file).resolve() == (folder / INSTANCE).resolve()
+
+
+def _set_aside(folder: Path, places: list[str]) -> Path:
+    kept = next(one for number in count(1) if not os.path.lexists(one := folder / f"earlier-{number}"))
+    write_files(kept, {f"{one}{name}": content for one in places for name, content in _stored(folder / one).items()})
+    return kept
+
+
+def _plans_listed(folder: Path) -> int:
+    """By the result in the folder."""
     with suppress(InputError, ValueError, LookupError, TypeError, RecursionError):
-        plans = len(json.loads(read_text(folder / PLAN))["summary"]["plans"])
-        return [folder / f"plan-{number}" for number in range(2, plans + 1)]
-    return []
+        return len(json.loads(read_text(folder / PLAN))["summary"]["plans"])
+    return 1
 
 
 def read_instance(path: PathLike) -> Instance:

@@ -18,7 +18,7 @@ from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.limits import MAX_NUMBER, MAX_STEP
 from aspflat.model.errors import InputError
 
-_ALARM, _SUM_TOO_LARGE = "<overflow>", "_sum_too_large"
+_ALARM, _SUM_TOO_LARGE, _NEVER = "<overflow>", "_sum_too_large", "_never"
 _TOO_LARGE = f"a number here grows past clingo's largest, {MAX_NUMBER:,}"
 _NAMES = {
     BinaryOperator.Plus: "sum",
@@ -42,6 +42,7 @@ _UNARY: dict[int, Callable[[int], int]] = {
     UnaryOperator.Negation: operator.invert,
     UnaryOperator.Absolute: abs,
 }
+_FALSE = ast.Literal(NOWHERE, ast.Sign.NoSign, ast.BooleanConstant(0))
 _SCOPES = (ASTType.ConditionalLiteral, ASTType.BodyAggregateElement, ASTType.HeadAggregateElement)
 
 
@@ -71,13 +72,23 @@ def with_alarms(statement: AST, bounded: Collection[Signature] = ()) -> list[AST
         return [statement, *watch] if alarms else [statement]
     if "body" not in statement.child_keys:
         return [statement]
-    known = [atom for one in statement.body if _is_plain(one) for atom in trees.atoms(one)]
+    known = [atom for one in statement.body if trees.is_plain(one) for atom in trees.atoms(one)]
     small = {str(term) for atom in known if trees.signature(atom) in bounded for term in atom.arguments[1:]}
 
-    def scoped(tree: AST) -> AST:
+    beside: list[AST] = []
+
+    def scoped(tree: AST, is_element: bool = False) -> AST:
         if tree.ast_type not in _SCOPES:
-            return with_children(tree, scoped)
+            return with_children(tree, lambda child: scoped(child, tree.ast_type == ASTType.Aggregate))
         alarms = [alarm for child in trees.children(tree) for alarm in _alarms(child, small, fresh, local=True)]
+        if tree.ast_type == ASTType.ConditionalLiteral and not is_element:
+            # An undefined operation makes this literal false. In its condition, an alarm would make it true.
+            condition = [*tree.condition, *(one for one in alarms if not _is_alarm(one))]
+            for alarm in filter(_is_alarm, alarms):
+                beside.append(
+                    ast.ConditionalLiteral(NOWHERE, _FALSE, [*condition, alarm.update(sign=ast.Sign.Negation)])
+                )
+            return tree
         if tree.ast_type == ASTType.HeadAggregateElement:
             return tree.update(condition=tree.condition.update(condition=[*tree.condition.condition, *alarms]))
         return tree.update(condition=[*tree.condition, *alarms])
@@ -85,7 +96,20 @@ def with_alarms(statement: AST, bounded: Collection[Signature] = ()) -> list[AST
     if next(walk(statement, ASTType.BinaryOperation), None) is None:
         return [statement, *_sum_watches(statement)]
     inner = scoped(statement)
-    return [inner.update(body=[*inner.body, *_alarms(statement, small, fresh)]), *_sum_watches(statement)]
+    return [inner.update(body=[*inner.body, *beside, *_alarms(statement, small, fresh)]), *_sum_watches(statement)]
+
+
+def watches(statement: AST, bounded: Collection[Signature] = ()) -> list[AST]:
+    """Statements that raise the alarms of this one and change no answer set, so that it can stay as it is."""
+    watched, *sums = with_alarms(statement, bounded)
+    if watched == statement:
+        return sums
+    never = trees.function(_NEVER)
+    elements = walk(watched.head, ASTType.ConditionalLiteral) if watched.ast_type == ASTType.Rule else ()
+    conditions = [(), *(element.condition for element in elements)]
+    twins = (trees.rule(None, [*watched.body, *condition, trees.literal(never)]) for condition in conditions)
+    external = ast.External(NOWHERE, ast.SymbolicAtom(never), [], ast.SymbolicTerm(NOWHERE, clingo.Function("false")))
+    return [external, *filter(trees.is_safe, twins), *sums]
 
 
 def alarm_in(message: str) -> str | None:
@@ -102,12 +126,6 @@ def sum_too_large(control: clingo.Control) -> str | None:
 
 def _place(tree: AST) -> str:
     return f"{tree.location.begin.filename}:{tree.location.begin.line}"
-
-
-def _is_plain(literal: AST) -> bool:
-    """A positive atom."""
-    is_literal = literal.ast_type == ASTType.Literal and literal.sign == ast.Sign.NoSign
-    return is_literal and literal.atom.ast_type == ASTType.SymbolicAtom
 
 
 def _alarms(tree: AST, small: set[str], fresh: Iterator[AST], local: bool = False) -> Iterator[AST]:
@@ -130,6 +148,11 @@ def _alarms(tree: AST, small: set[str], fresh: Iterator[AST], local: bool = Fals
     # With the operation itself in the tuple, clingo still warns in the user's terms if an operand is no number.
     both = trees.function("", tree.update(left=operands["A"], right=operands["B"]), alarm)
     yield trees.comparison(both, ComparisonOperator.NotEqual, trees.number(0))
+
+
+def _is_alarm(literal: AST) -> bool:
+    """The other literals that `_alarms` yields give an operand a name."""
+    return literal.atom.guards[0].comparison == ComparisonOperator.NotEqual
 
 
 def _excess(name: str, operands: dict[str, AST]) -> AST:
@@ -166,7 +189,7 @@ def _sum_watches(statement: AST) -> Iterator[AST]:
         if not any(guard.comparison == ComparisonOperator.Equal and trees.variables([guard]) for guard in guards):
             continue
         results = set(trees.variables(guards))
-        context = [one for one in statement.body if _is_plain(one) and results.isdisjoint(trees.variables([one]))]
+        context = [one for one in statement.body if trees.is_plain(one) and results.isdisjoint(trees.variables([one]))]
         sizes = [
             element.update(
                 terms=[ast.UnaryOperation(NOWHERE, UnaryOperator.Absolute, element.terms[0]), *element.terms]
@@ -177,18 +200,8 @@ def _sum_watches(statement: AST) -> Iterator[AST]:
         limit = ast.Guard(ComparisonOperator.LessEqual, trees.number(MAX_NUMBER))
         large = literal.update(sign=0, atom=total.update(left_guard=limit, elements=sizes, right_guard=None))
         place = ast.SymbolicTerm(NOWHERE, clingo.String(_place(statement)))
-        if _is_safe(watch := trees.rule(trees.function(_SUM_TOO_LARGE, place), [*context, large])):
+        if trees.is_safe(watch := trees.rule(trees.function(_SUM_TOO_LARGE, place), [*context, large])):
             yield watch
-
-
-def _is_safe(rule: AST) -> bool:
-    control = clingo.Control(logger=lambda code, message: None)
-    try:
-        trees.add_to(control, [rule])
-        control.ground([])
-    except RuntimeError:
-        return False
-    return True
 
 
 @cache

@@ -1,18 +1,21 @@
-"""Writing files so that a kill or a full disk leaves nothing half-written."""
+"""Writing files so that a kill, a full disk or another writer leaves nothing half-written."""
 
 from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import sys
+import time
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
 from aspflat.model.errors import InputError
 
-_STAGE = ".aspflat-writing-"
+_STAGE, _LOCK = ".aspflat-writing-", ".aspflat-lock"
 
 
 def write_file(path: Path, content: str | bytes) -> None:
@@ -21,8 +24,8 @@ def write_file(path: Path, content: str | bytes) -> None:
         os.replace(stage / path.name, path)
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
-    """Put a set of files into a folder, touching no others.
+def write_files(folder: Path, contents: Mapping[str, str | bytes], outdated: Iterable[str] = ()) -> None:
+    """Put files into a folder and its subfolders, by their relative paths. Of the others, only the `outdated` go.
 
     A new folder appears whole, in a single step. In an existing one, nothing changes until all the new files are on
     the disk. Then the old ones go before any new one comes, so that the two sets never mix; the first file goes first
@@ -33,10 +36,59 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
             os.rename(stage, folder)
         return
     with _staged(folder, folder, contents) as stage:
-        for name in contents:
-            (folder / name).unlink(missing_ok=True)
+        gone = [folder / name for name in (*contents, *outdated)]
+        for path in gone:
+            path.unlink(missing_ok=True)
         for name in reversed(list(contents)):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             os.rename(stage / name, folder / name)
+        for emptied in {path.parent for path in gone} - {folder}:
+            with suppress(OSError):
+                emptied.rmdir()
+
+
+@contextmanager
+def exclusively(folder: Path) -> Iterator[None]:
+    """Wait until no other thread or process writes to this folder. The folder need not exist yet.
+
+    The lock is the operating system's, so it ends with its holder, even one that is killed.
+    """
+    with _as_input_error(folder):
+        parent = folder.resolve().parent
+        parent.mkdir(parents=True, exist_ok=True)
+    with _locked(parent):
+        yield
+
+
+if sys.platform == "win32":
+
+    @contextmanager
+    def _locked(folder: Path) -> Iterator[None]:
+        """Windows locks no folder, but it lets only one process at a time create a file that goes when it is closed."""
+        while True:
+            try:
+                handle = os.open(folder / _LOCK, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
+                break
+            except FileExistsError:
+                time.sleep(0.05)
+            except OSError:
+                yield
+                return
+        try:
+            yield
+        finally:
+            os.close(handle)
+
+else:
+    import fcntl
+
+    @contextmanager
+    def _locked(folder: Path) -> Iterator[None]:
+        with ExitStack() as stack:
+            with suppress(OSError):  # Some network file systems have no locks.
+                stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+                fcntl.flock(handle, fcntl.LOCK_EX)
+            yield
 
 
 def check_writable(folder: Path) -> None:
@@ -49,27 +101,35 @@ def check_writable(folder: Path) -> None:
 
 
 @contextmanager
-def _staged(target: Path, parent: Path, contents: Mapping[str, str | bytes]) -> Iterator[Path]:
-    """A hidden folder in `parent` that holds the contents, safely on the disk."""
-    stage = parent / f"{_STAGE}{os.getpid()}"
+def _as_input_error(target: Path) -> Iterator[None]:
     try:
-        parent.mkdir(parents=True, exist_ok=True)
-        _remove_abandoned(parent)
-        stage.mkdir(exist_ok=True)
-        for name, content in contents.items():
-            with open(stage / name, "wb") as file:
-                file.write(content.encode(errors="replace") if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-        yield stage
+        yield
     except OSError as error:
         raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def _staged(target: Path, parent: Path, contents: Mapping[str, str | bytes]) -> Iterator[Path]:
+    """A hidden folder in `parent`, for this call alone, that holds the contents safely on the disk."""
+    stage = parent / f"{_STAGE}{os.getpid()}-{uuid.uuid4().hex}"
+    try:
+        with _as_input_error(target):
+            parent.mkdir(parents=True, exist_ok=True)
+            _remove_abandoned(parent)
+            stage.mkdir()
+            for name, content in contents.items():
+                (stage / name).parent.mkdir(parents=True, exist_ok=True)
+                with open(stage / name, "wb") as file:
+                    file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+                    file.flush()
+                    os.fsync(file.fileno())
+            yield stage
     finally:
         shutil.rmtree(stage, ignore_errors=True)
 
 
 def _remove_abandoned(parent: Path) -> None:
     for stage in parent.glob(f"{_STAGE}*"):
-        owner = stage.name.removeprefix(_STAGE)
+        owner = stage.name.removeprefix(_STAGE).partition("-")[0]
         if owner.isdecimal() and not psutil.pid_exists(int(owner)):
             shutil.rmtree(stage, ignore_errors=True)

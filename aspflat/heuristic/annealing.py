@@ -7,7 +7,6 @@ soon as well as late.
 from __future__ import annotations
 
 import sys
-import time
 
 import numpy as np
 
@@ -31,7 +30,7 @@ class Annealing:
 
     def run(self, deadline: float, threads: int, end: float) -> None:
         """One batch of rounds. The last cycle is stretched or cut to be over at `end`."""
-        solution, began = self._solution, time.monotonic()
+        solution, began = self._solution, self._solution.clock.now()
         if self._left <= 0:
             self._begin_cycle(end - began)
         if self._premises != solution.premises:
@@ -44,7 +43,7 @@ class Annealing:
         if self._current.price < solution.price:
             solution.follow(self._current)
         self._premises, self._runs = solution.premises, solution.fingerprints.tobytes()
-        spent = time.monotonic() - began
+        spent = self._solution.clock.now() - began
         self._seconds, self._left = self._seconds + spent, self._left - spent
 
     def _begin_cycle(self, remaining: float) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from functools import partial
 
 from aspflat.heuristic.ejection import Chain, empty_chain, follow_chain
@@ -40,7 +39,7 @@ class Containment:
         if not is_due or at_stake <= 0 or (before["fingerprint"] != solution.fingerprints).sum() < 2:
             return
         for first in range(0, len(_SHARES), threads):
-            if time.monotonic() < deadline:
+            if solution.clock.now() < deadline:
                 self._try([int(share * at_stake) for share in _SHARES[first : first + threads]], deadline)
         refocus(solution.problem, solution.schedule)
 
@@ -52,7 +51,7 @@ class Containment:
         for thread, leeway in zip(self._threads, leeways, strict=False):
             overwrite(thread[0], self._before)
             jobs.append(partial(follow_chain, solution.problem, *thread, solution.schedule.runs, leeway))
-        outcomes = run_until(solution.problem, deadline, deadline, jobs, wait_for_all=True)
+        outcomes = run_until(solution.problem, solution.clock, deadline, deadline, jobs, wait_for_all=True)
         for (schedule, _, _), is_valid in zip(self._threads, outcomes, strict=False):
             if is_valid and schedule.runs.heads["price"].sum() < solution.price:
                 overwrite(solution.schedule, schedule)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import sys
-import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -26,6 +25,7 @@ from aspflat.heuristic.runs import read_run
 from aspflat.heuristic.sampling import Outlook, outlook
 from aspflat.heuristic.solution import Solution
 from aspflat.heuristic.taboos import with_taboos
+from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
 from aspflat.model.objective import Cost, Objective
@@ -52,17 +52,22 @@ def compile_kernels(announce: Callable[[str], None], dispatching: bool = False) 
 class Planner:
     """A plan for the instance that is valid at all times: at first every train is left out.
 
-    Trains are named by their index. Deadlines are values of `time.monotonic()`. One thread at a time may use a planner.
+    Trains are named by their index. Deadlines are values of the `clock`. One thread at a time may use a planner.
     To take over in mid-episode, give it an instance whose trains stand on the map.
     """
 
     def __init__(
-        self, instance: Instance, objective: Objective, seed: int = 0, preferences: Preferences | None = None
+        self,
+        instance: Instance,
+        objective: Objective,
+        seed: int = 0,
+        preferences: Preferences | None = None,
+        clock: Clock | None = None,
     ) -> None:
-        self.instance, self.objective = instance, objective
+        self.instance, self.objective, self.clock = instance, objective, clock or Clock()
         problem = with_taboos(build_problem(instance), instance, ())
         set_prices(problem, instance, objective, preferences or Preferences())
-        self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)))
+        self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)), self.clock)
         self._pool = WorkerPool()
         self._taboos: dict[Taboo, None] = {}
         self._makespan = NONE
@@ -73,7 +78,7 @@ class Planner:
         self._annealing = Annealing(solution, self._pool)
         self._containment = Containment(solution)
         self._repair = CollisionRepair(solution)
-        self._born, self._owed_to_annealing = time.monotonic(), 0.0
+        self._born, self._owed_to_annealing = self.clock.now(), 0.0
 
     def plan(self) -> Plan:
         return Plan(tuple(map(self.run, range(len(self.instance.trains)))))
@@ -104,11 +109,11 @@ class Planner:
         """Plan the trains that have no run, in one priority order. It works on only while some on the map are stuck."""
         PriorityPass(self._solution, self._restarts.ordering).run(deadline, deadline)
         repair = self._repair
-        while repair.is_needed and repair.fruitless_rounds < _REPAIR_ROUNDS and time.monotonic() < deadline:
+        while repair.is_needed and repair.fruitless_rounds < _REPAIR_ROUNDS and self.clock.now() < deadline:
             if not repair.run(deadline, 1, 10):
                 break
         last_round = self.stats.rounds + _REPAIR_ROUNDS
-        while self._solution.stuck.any() and self.stats.rounds < last_round and time.monotonic() < deadline:
+        while self._solution.stuck.any() and self.stats.rounds < last_round and self.clock.now() < deadline:
             self._pool.batch(self._solution, deadline, 1, 10)
             if self.settled:
                 break
@@ -139,10 +144,10 @@ class Planner:
         before, is_under_way = self._price(), self._solution.problem.terms["now"][0] > 0
         if is_under_way:
             self._containment.run(deadline, threads)
-        if is_under_way and rounds is None and _LONG_SEARCH < deadline - time.monotonic() < math.inf:
+        if is_under_way and rounds is None and _LONG_SEARCH < deadline - self.clock.now() < math.inf:
             self._anneal_until(deadline - _LONG_SEARCH / 2, threads)
         last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
-        while time.monotonic() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
+        while self.clock.now() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
             if rounds is None and not is_under_way:
                 self._explore(deadline, threads, max(deadline, end))
@@ -224,7 +229,7 @@ class Planner:
     def _anneal_until(self, deadline: float, threads: int) -> None:
         trains = self._solution.problem.trains
         focus, trains["focus"] = trains["focus"].copy(), 0
-        while time.monotonic() < deadline and not self.settled:
+        while self.clock.now() < deadline and not self.settled:
             self._aim()
             self._annealing.run(deadline, threads, deadline)
         trains["focus"] = focus
@@ -234,19 +239,19 @@ class Planner:
 
         Orders are best at fitting trains in, but their plans are rough: the last part of the time is for annealing.
         """
-        began = time.monotonic()
+        began = self.clock.now()
         ending = end - began < _LAST_PART * (end - self._born)
         if self._repair.is_due(began - self._born):
             self._repair.run(deadline, threads)
         elif self._owed_to_annealing <= 0 and not ending:
             self._restarts.run(deadline, threads)
             patience = 4 if self._solution.price >= MISSING_TRAIN else 1
-            self._owed_to_annealing += (time.monotonic() - began) * self._restarts.failures / patience
+            self._owed_to_annealing += (self.clock.now() - began) * self._restarts.failures / patience
         else:
             if ending:
                 self._restarts.give_up()
             self._annealing.run(deadline, threads, end)
-            self._owed_to_annealing -= time.monotonic() - began
+            self._owed_to_annealing -= self.clock.now() - began
 
     def _price(self) -> Cost:
         return self.cost if self.objective == "makespan" else (self._solution.price,)

@@ -6,7 +6,6 @@ on the copies are replayed on the solution, as far as they still fit, and the co
 
 from __future__ import annotations
 
-import time
 from functools import partial
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from aspflat.heuristic.neighbourhoods import KINDS
 from aspflat.heuristic.schedule import Schedule, copy_schedule, overwrite
 from aspflat.heuristic.solution import Solution
 from aspflat.heuristic.threads import run_until
+from aspflat.model.clock import ROUND_SECONDS
 
 BATCH_SECONDS = 0.03
 JOURNAL_SLOTS = 2048
@@ -64,12 +64,15 @@ class WorkerPool:
 
     def batch(self, solution: Solution, deadline: float, threads: int, rounds: int, temperature: int = 0) -> None:
         """At most `rounds` rounds on each thread, for a moment. A round may cost `temperature` more, on average."""
+        if solution.clock.counts:
+            rounds = min(rounds, max(1, round(min(BATCH_SECONDS, deadline - solution.clock.now()) / ROUND_SECONDS)))
+            solution.clock.count(rounds)
         copies = self._threads_for(solution, threads - 1) if threads > 1 else []
         jobs = [
             partial(run_rounds, solution.problem, *thread, rounds, temperature)
             for thread in (self.main_thread(solution), *copies)
         ]
-        run_until(solution.problem, min(deadline, time.monotonic() + BATCH_SECONDS), deadline, jobs)
+        run_until(solution.problem, solution.clock, min(deadline, solution.clock.now() + BATCH_SECONDS), deadline, jobs)
         solution.make_room()
         for copy in copies:
             replay_moves(solution.problem, solution.schedule, solution.work, copy.journal)

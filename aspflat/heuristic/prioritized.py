@@ -7,7 +7,6 @@ wait for it, and convoys form by themselves.
 
 from __future__ import annotations
 
-import time
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -73,7 +72,7 @@ def plan_in_order(solution: Solution, order: Sequence[int], deadline: float, tri
         failed = solution.replan(order, ANY_PRICE, GRACE, deadline)
         if failed == NONE:
             return True
-        if failed == 0 or time.monotonic() >= deadline:
+        if failed == 0 or solution.clock.now() >= deadline:
             break
         order = [order[failed], *order[:failed], *order[failed + 1 :]]
     return False
@@ -90,7 +89,7 @@ class PriorityPass:
     def run(self, pause: float, deadline: float) -> bool:
         """Go on until `pause`, and cut searches short at `deadline`. True when every train has had its turn."""
         self._deadline = deadline
-        return all(time.monotonic() < pause for _ in self._steps)
+        return all(self.solution.clock.now() < pause for _ in self._steps)
 
     def close(self) -> None:
         self._steps.close()
@@ -112,7 +111,7 @@ class PriorityPass:
     def _set_going(self, order: list[int]) -> None:
         """If no order lets all trains on the map get going, each is planned round those that still stand."""
         tries = RETRIES if self.solution.problem.terms["now"][0] else min(RETRIES, 1 + TRAINS_TO_RETRY // len(order))
-        if not plan_in_order(self.solution, order, (time.monotonic() + self._deadline) / 2, tries):
+        if not plan_in_order(self.solution, order, (self.solution.clock.now() + self._deadline) / 2, tries):
             self.solution.replan(order, ANY_PRICE, FOREVER, self._deadline)
 
     def _admit(self, waiting: np.ndarray, trip: np.ndarray) -> Iterator[None]:

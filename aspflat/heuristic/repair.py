@@ -8,7 +8,6 @@ stalls, those that are left get their places back, and the rounds go on for the 
 from __future__ import annotations
 
 import sys
-import time
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +55,7 @@ class CollisionRepair:
 
     def run(self, deadline: float, threads: int, rounds: int = sys.maxsize) -> bool:
         """One batch of rounds; True if there is more to do. The planner's solution takes any better outcome."""
-        solution, began = self._solution, time.monotonic()
+        solution, began = self._solution, self._solution.clock.now()
         if self._epoch != solution.premises[1]:
             self._relaxed, self._epoch = None, solution.premises[1]
         relaxed = self._relaxed = self._relaxed or self._relax(deadline)
@@ -64,7 +63,7 @@ class CollisionRepair:
         colliding = relaxed.stuck & ~relaxed.problem.trains["unroutable"]
         if not colliding.any() or colliding.sum() < min(self._fewest, solution.stuck.sum()):
             self._hand_over(relaxed, deadline)
-        self._seconds += time.monotonic() - began
+        self._seconds += self._solution.clock.now() - began
         if colliding.sum() < self._fewest:
             self._fewest, self._rounds_at_gain = int(colliding.sum()), self._pool.stats.rounds
         if not relaxed.stuck.any():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -29,14 +28,15 @@ class Restarts:
         if self._premises != solution.premises:
             self.give_up()
             self._premises = solution.premises
-        while len(self._passes) < threads and (not self._passes or time.monotonic() < deadline):
+        while len(self._passes) < threads and (not self._passes or solution.clock.now() < deadline):
             self._passes.append(self._new_pass())
-        pause, running = min(deadline, time.monotonic() + SLICE_SECONDS), self._passes[:threads]
+        pause, running = min(deadline, solution.clock.now() + SLICE_SECONDS), self._passes[:threads]
         with ThreadPoolExecutor(threads) as pool:
             ended = list(pool.map(lambda attempt: attempt.run(pause, deadline), running))
         for attempt in [attempt for attempt, is_over in zip(running, ended, strict=True) if is_over]:
             self._passes.remove(attempt)
             self.failures += 1
+            solution.clock.count(len(solution.cells))
             if attempt.solution.price < solution.price:
                 solution.take_over(attempt.solution)
                 self.ordering, self.failures, self._premises = attempt.ordering, 0, solution.premises

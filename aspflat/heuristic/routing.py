@@ -10,6 +10,8 @@ from aspflat.heuristic.schedule import Schedule
 from aspflat.heuristic.sipp import search
 
 THOROUGH_NODES = 20_000
+LONG_WAIT = 2_000
+"""A longer wait is moved back along the route, to the depot if it can be: on the map each step of it is an action."""
 
 
 @kernel
@@ -59,7 +61,8 @@ def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, la
     for visit in range(size - 1, max(train.pinned - 1, 0) - 1, -1):
         if visit < size - 1:
             node = frontier.nodes[node.parent]
-            step = _entry_step(problem, train, node, step) if problem.states[node.state].is_restricted else node.step
+            is_bound = problem.states[node.state].is_restricted or step - node.step > LONG_WAIT
+            step = _entry_step(problem, train, node, step) if is_bound else node.step
         visits[visit].state, visits[visit].step, visits[visit].stop = node.state, step, node.stop
     runs.heads[index].size, runs.heads[index].arrives = size, True
     return True
@@ -69,6 +72,8 @@ def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, la
 def _entry_step(problem: Problem, train: Record, node: Record, left: int) -> int:
     """When to enter a node that is left at the step `left`: as soon as its wait limit allows."""
     track = problem.states[node.state]
+    if node.stop == NONE and left - node.step > LONG_WAIT:
+        return min(node.latest, left - least_stay(train, node.visit, track))
     if left <= free_to_leave(problem, train, node.visit, node.state, node.step, node.stop) + track.patience:
         return node.step
     return min(node.latest, left - track.patience - least_stay(train, node.visit, track) - (node.stop != NONE))

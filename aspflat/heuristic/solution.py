@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import time
 from collections.abc import Sequence
 from functools import partial
 
@@ -19,6 +18,7 @@ from aspflat.heuristic.reservation_table import empty_table
 from aspflat.heuristic.runs import Runs, copy_runs, empty_runs, write_run
 from aspflat.heuristic.schedule import Schedule, copy_schedule, reserve
 from aspflat.heuristic.threads import run_until
+from aspflat.model.clock import Clock
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
@@ -27,8 +27,8 @@ from aspflat.model.plan import Plan
 class Solution:
     """A problem, a schedule for it and one thread's workspace."""
 
-    def __init__(self, instance: Instance, problem: Problem, random: np.random.Generator) -> None:
-        self.instance, self.problem, self.random = instance, problem, random
+    def __init__(self, instance: Instance, problem: Problem, random: np.random.Generator, clock: Clock) -> None:
+        self.instance, self.problem, self.random, self.clock = instance, problem, random, clock
         self.version = 0
         """Counts the changes after which a copy of the schedule cannot catch up with it."""
         self.cells = _route_lengths(instance, problem)
@@ -109,8 +109,8 @@ class Solution:
         while True:
             self.work.group[: len(group)] = group
             arguments = self.problem, self.schedule, self.work, len(group), allowance, grace
-            (failed,) = run_until(self.problem, deadline, deadline, [partial(replan_group, *arguments)])
-            if not self.make_room() or time.monotonic() >= deadline:
+            (failed,) = run_until(self.problem, self.clock, deadline, deadline, [partial(replan_group, *arguments)])
+            if not self.make_room() or self.clock.now() >= deadline:
                 return failed
 
     def admit(self, group: np.ndarray, arrive_by: np.ndarray, patience: int, deadline: float) -> None:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ALL_COMPLETED, FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from aspflat.heuristic.problem import ABORT, FINISH_ROUND, RUN, Problem
+from aspflat.model.clock import Clock
 
 Result = TypeVar("Result")
 
@@ -16,7 +16,12 @@ OVERTIME = 0.03
 
 
 def run_until(
-    problem: Problem, pause: float, deadline: float, jobs: Sequence[Callable[[], Result]], wait_for_all: bool = False
+    problem: Problem,
+    clock: Clock,
+    pause: float,
+    deadline: float,
+    jobs: Sequence[Callable[[], Result]],
+    wait_for_all: bool = False,
 ) -> list[Result]:
     """Run the jobs side by side. They begin no round after `pause`, and give up at `deadline`.
 
@@ -27,13 +32,9 @@ def run_until(
     with ThreadPoolExecutor(len(jobs)) as pool:
         try:
             futures = [pool.submit(job) for job in jobs]
-            wait(futures, _seconds_to(pause), ALL_COMPLETED if wait_for_all else FIRST_COMPLETED)
+            wait(futures, clock.seconds_to(pause), ALL_COMPLETED if wait_for_all else FIRST_COMPLETED)
             signal[0] = FINISH_ROUND
-            wait(futures, _seconds_to(deadline + OVERTIME))
+            wait(futures, clock.seconds_to(deadline + OVERTIME))
         finally:
             signal[0] = ABORT
     return [future.result() for future in futures]
-
-
-def _seconds_to(moment: float) -> float:
-    return min(max(0.0, moment - time.monotonic()), 1e6)

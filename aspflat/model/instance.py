@@ -76,7 +76,7 @@ class Instance:
     @cached_property
     def via_distances(self) -> dict[Itinerary, Ints]:
         wanted = (self.itinerary(train) for train in self.trains if train.via)
-        return itinerary_distances(self.network, self.distances, wanted)
+        return itinerary_distances(self.network, wanted)
 
     def itinerary(self, train: Train, passed: int = 0) -> Itinerary:
         return Itinerary(train.via[passed:], train.goals, self.may_pass_goal(train))

@@ -5,12 +5,23 @@ from __future__ import annotations
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan, Run
-from aspflat.model.train import Stop, Train, late_by
+from aspflat.model.train import FOREVER, Stop, Train, late_by
 
 
 def tenths(penalty: float) -> int:
     """Penalties as the whole numbers that clingo needs."""
     return round(10 * penalty)
+
+
+def rounded_penalty(instance: Instance) -> str | None:
+    """A penalty of the instance that `tenths` does not give exactly, in words; None if there is none."""
+    names = ("stop_missed", "stop_late", "stop_early") if instance.has_stops else ()
+    penalties = {f"the weight {name}": getattr(instance.scoring, name) for name in names}
+    penalties |= {
+        f"the penalty for cancelling train {t.id}": cancellation_penalty(instance, t) for t in instance.trains
+    }
+    rounded = (f"{what}, {value:g}," for what, value in penalties.items() if abs(10 * value - tenths(value)) > 1e-6)
+    return next(rounded, None)
 
 
 def predicted_reward(instance: Instance, plan: Plan) -> float | None:
@@ -56,10 +67,11 @@ def _stranded(instance: Instance, train: Train, state: int) -> float:
 
 def _stop_penalty(instance: Instance, train: Train, run: Run, stop: Stop) -> float:
     """Flatland counts any halt on a platform, in whatever order, and takes the best visit to such a platform."""
-    scoring = instance.scoring
+    scoring, end = instance.scoring, (instance.horizon or 0) + 1
+    leavings = (*run.steps[1:], *[FOREVER] * run.stranded)  # A train that never leaves a stop does not leave it early.
     stays = [
-        (state, entered, left, left - entered > train.steps_for(visit + 1) - train.steps_for(visit))
-        for visit, (state, entered, left) in enumerate(zip(run.states, run.steps, run.steps[1:], strict=False))
+        (state, entered, left, min(left, end) - entered > train.steps_for(visit + 1) - train.steps_for(visit))
+        for visit, (state, entered, left) in enumerate(zip(run.states, run.steps, leavings, strict=False))
         if state in stop.platforms
     ]
     halted_on = {state for state, _, _, halted in stays if halted}

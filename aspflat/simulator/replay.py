@@ -43,6 +43,12 @@ class Replay(Simulation):
     def next_told(self, train: int) -> str:
         return self._actions[self.now].get(train, "do_nothing")
 
+    def skip_idle_steps(self, until: int) -> None:
+        """While no train is out, go on to just before the next action, but no further than the step `until`."""
+        if all(self.positions[train].arrived for train in self.awake):
+            ahead = (step - 1 for step, told in self._actions.items() if told and step >= self.now)
+            self.skip_to(max(self.now, min([until, *ahead])))
+
     def advance(self) -> None:
         """Play the next step. The actions of the one after it must be known too."""
         self.awake.update(self._actions[self.now], self._actions[self.now + 1])

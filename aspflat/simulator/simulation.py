@@ -90,6 +90,11 @@ class Simulation:
                 self._rewards[agent.handle] += rewards[agent.handle]
                 self._log(agent.handle, self._observer.position(agent))
 
+    def skip_to(self, step: int) -> None:
+        """Let the clock run on to this step. That is only for steps in which every train sleeps."""
+        self._env._elapsed_steps += step - self.now
+        self.now = step
+
     def _log(self, train: int, at: Position) -> None:
         before, self.positions[train] = self.positions[train], at
         signals = self._env.temp_transition_data[train].state_transition_signal

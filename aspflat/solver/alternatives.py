@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from aspflat.asp.models.group_search import Bound, Incumbent
 from aspflat.asp.models.ranking import next_best
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
+from aspflat.model.clock import Clock
 from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
 from aspflat.model.taboo import Taboo
@@ -21,6 +21,7 @@ from aspflat.solver.search_state import SearchState
 
 _VARIATIONS_A_PLAN = 8
 _SHARE_TO_RANK = 0.7
+_ROUNDS_A_PLAN = 100
 
 
 @dataclass
@@ -39,7 +40,9 @@ class Alternatives:
         return sorted(self.found.values(), key=lambda entry: entry[0].cost)
 
     def add(self, plan: Incumbent, found_by: str) -> None:
-        self.found.setdefault(_visits(plan.plan), (plan, found_by))
+        known = self.found.get(_visits(plan.plan))
+        if known is None or plan.cost < known[0].cost:
+            self.found[_visits(plan.plan)] = plan, found_by
 
     def claims(self, is_optimal: bool) -> dict[str, Any]:
         """For the summary, given whether the first plan is proved best. None is for what is not known."""
@@ -58,18 +61,20 @@ def find_alternatives(
 ) -> Alternatives:
     """One more than is wanted shows that there are more. The state takes any better plan or bound."""
     assert state.best is not None
-    alternatives, best, now = Alternatives(wanted), state.best, time.monotonic()
+    alternatives, best, clock, now = Alternatives(wanted), state.best, state.clock, state.clock.now()
     alternatives.add(best, state.found_by or "")
     if len(best.plan.runs) <= FEW_TRAINS:
         pause = now + _SHARE_TO_RANK * (deadline - now)
-        _rank(problem, state, alternatives, worker, lambda: time.monotonic() > pause or interrupted())
+        _rank(problem, state, alternatives, worker, lambda: clock.now() > pause or interrupted())
     if len(alternatives.found) <= wanted and not alternatives.is_complete:
-        until = (time.monotonic() + deadline) / 2
-        tried = {_visits(plan): plan for plan in _variations(problem, best.plan, wanted, until)}
+        until = (clock.now() + deadline) / 2
+        tried = {_visits(plan): plan for plan in _variations(problem, best.plan, wanted, clock, until)}
         for plan in sorted(tried.values(), key=lambda plan: plan_cost(problem.instance, problem.objective, plan)):
             if len(alternatives.found) > wanted or interrupted():
                 break
-            if lawful := incumbent_of(problem, plan, evaluation_of(problem, plan, worker, deadline)):
+            if lawful := incumbent_of(
+                problem, plan, evaluation_of(problem, plan, worker, lambda: clock.now() > deadline)
+            ):
                 alternatives.add(lawful, "lns")
     state.offer(*alternatives.ranked[0])
     return alternatives
@@ -89,19 +94,23 @@ def _rank(
                     alternatives.add(Incumbent(*entry), "asp")
                     least, alternatives.rest = min(least, entry[1]), entry[1] if is_sound else None
                 state.raise_bound(Bound(least, least))
-                if len(alternatives.found) > alternatives.wanted:
+                state.clock.count(_ROUNDS_A_PLAN)
+                if len(alternatives.found) > alternatives.wanted or over():
                     break
     if worker.busy:
         worker.stop()
 
 
-def _variations(problem: Problem, plan: Plan, wanted: int, deadline: float) -> Iterator[Plan]:
+def _variations(problem: Problem, plan: Plan, wanted: int, clock: Clock, deadline: float) -> Iterator[Plan]:
     """In each, one train is planned again, and may not be at one of its places at that step."""
     from aspflat.heuristic.planner import Planner
 
-    planner, running = Planner(problem.instance, problem.objective), [i for i, r in enumerate(plan.runs) if r.steps]
+    planner, running = (
+        Planner(problem.instance, problem.objective, clock=clock),
+        [i for i, r in enumerate(plan.runs) if r.steps],
+    )
     for attempt in range(max(len(running), _VARIATIONS_A_PLAN * wanted) if running else 0):
-        if time.monotonic() > deadline and attempt > wanted:
+        if clock.now() > deadline and attempt > wanted:
             return
         turn, index = attempt // len(running), running[attempt % len(running)]
         run = plan.runs[index]
@@ -110,7 +119,8 @@ def _variations(problem: Problem, plan: Plan, wanted: int, deadline: float) -> I
         planner.allow_all()
         planner.adopt(plan)
         planner.forbid([Taboo(index, "at", run.steps[visit], last, run.states[visit])])
-        planner.replan([index], time.monotonic() + 1)
+        planner.replan([index], clock.now() + 1)
+        clock.count(len(running))
         yield planner.plan()
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
 
 from aspflat.asp.models.group_pool import Busy
@@ -16,6 +15,8 @@ from aspflat.solver import tasks
 from aspflat.solver.search_state import SearchState
 
 _REPAIR_SECONDS = 2.0
+_ROUNDS_A_SHOT, _RULES_A_ROUND, _ROUNDS_A_REPAIR = 50, 10, 1000
+"""What clingo's work counts as, where the search goes by rounds."""
 
 
 class ClingoSearch:
@@ -69,7 +70,7 @@ class ClingoSearch:
 
     def repair(self, plan: Plan, group: list[int], most_positions: int) -> None:
         self._worker.start(tasks.improve, plan, group, most_positions)
-        self._repair_began = time.monotonic()
+        self._repair_began = self._state.clock.now()
         self.repairs["tries"] += 1
 
     def listen(self, wait: float = 0) -> dict[int, Run]:
@@ -79,6 +80,7 @@ class ClingoSearch:
             for event in self._worker.results(wait):
                 if isinstance(event, Shot):
                     state.listener.on_shot(event)
+                    state.clock.count(_ROUNDS_A_SHOT + event.rules // _RULES_A_ROUND)
                 elif isinstance(event, Bound):
                     state.raise_bound(event)
                 elif isinstance(event, Busy):
@@ -91,13 +93,16 @@ class ClingoSearch:
                     state.offer(event, "order" if self._proving == "order" else "asp")
                 else:
                     repaired = event
+                    state.clock.count(_ROUNDS_A_REPAIR)
+                if state.clock.counts:
+                    break  # How many events come at once depends on the machine.
         except Abandoned as reason:
             state.notes.append(f"clingo gave up: {reason}")
         if self._repair_began is not None:
-            if time.monotonic() > self._repair_began + _REPAIR_SECONDS:
+            if self._state.clock.now() > self._repair_began + _REPAIR_SECONDS:
                 self.close()
             if not self.busy:
-                self.repair_seconds += time.monotonic() - self._repair_began
+                self.repair_seconds += self._state.clock.now() - self._repair_began
                 self._repair_began = None
         if not self.busy:
             self._proving, self._threads = None, 1

@@ -103,8 +103,10 @@ def solve_custom(
     earlier: Record | None = None,
 ) -> Result:
     """Take the last answer set that a user's own encoding gives in time, and play its actions."""
-    if law.has_files or settings.engine != "auto" or settings.plans or not settings.verify:
-        raise InputError("--custom takes none of --rules, --encodings, --reserve, --engine, --plans and --no-verify")
+    if law.has_files or settings.engine != "auto" or settings.plans or settings.rounds or not settings.verify:
+        raise InputError(
+            "--custom takes none of --rules, --encodings, --reserve, --engine, --plans, --rounds and --no-verify"
+        )
     problem, began = Problem(law, instance, settings.objective), time.monotonic()
     listener.on_stage("searching")
     with closing(CustomSolver(problem, settings)) as solver:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from aspflat.asp.models.group_search import Incumbent
@@ -44,12 +44,12 @@ def carried_over(problem: Problem, earlier: Record) -> Plan:
     return Plan(tuple(runs.values()))
 
 
-def evaluation_of(problem: Problem, plan: Plan, worker: Worker, deadline: float) -> Evaluation | None:
+def evaluation_of(problem: Problem, plan: Plan, worker: Worker, over: Callable[[], bool]) -> Evaluation | None:
     """Of a plan that obeys the bundled law; None if time ran out."""
     if problem.law.is_bundled:
         return Evaluation([], [], plan_cost(problem.instance, problem.objective, plan), [])
     with suppress(Abandoned):
-        return worker.call(lambda: time.monotonic() > deadline, evaluate_rules, plan, None, None)
+        return worker.call(over, evaluate_rules, plan, None, None)
     return None
 
 
@@ -68,7 +68,7 @@ def restored(problem: Problem, best: Incumbent, start: Plan, worker: Worker) -> 
         if not (runs := _as_good(problem, best.plan, start, in_the_way)):
             break
         plan = best.plan.with_runs(runs)
-        evaluation = evaluation_of(problem, plan, worker, deadline)
+        evaluation = evaluation_of(problem, plan, worker, lambda: time.monotonic() > deadline)
         if (found := incumbent_of(problem, plan, evaluation)) and found.cost <= best.cost:
             return found
         blamed = (evaluation.violations or evaluation.penalties) if evaluation else []

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 from aspflat.asp.problem import Problem
@@ -12,50 +11,77 @@ from aspflat.checks.checker import check_plan
 from aspflat.checks.replay import judge_actions, verify
 from aspflat.checks.violations import as_played, certified, excused_waits, rule_failure, rules_broken
 from aspflat.model.actions import Actions
+from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective, plan_cost
+from aspflat.model.plan import Plan
 from aspflat.model.record import Record
 from aspflat.solver.result import Result, summarize
+from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 
 
-def check_actions(instance: Instance, actions: Actions, law: Law, objective: Objective) -> Result:
-    began = time.monotonic()
+def check_actions(
+    instance: Instance, actions: Actions, law: Law, objective: Objective, watch: Stopwatch | None = None
+) -> Result:
+    watch = watch or Stopwatch(Listener())
+    watch.begin("verify", "replaying")
     record = judge_actions(instance, actions)
-    judged = record.failure is None and not law.is_bundled
-    certificate = certified(Problem(law, instance, objective), record.plan, Settings().cores) if judged else None
-    return _result(record, certificate, law, objective, began)
+    is_judged = record.failure is None and not law.is_bundled
+    certificate = _certificate(Problem(law, instance, objective), record.plan, watch) if is_judged else None
+    return _result(record, certificate, law, objective, watch, record.summary["reward"])
 
 
-def check_record(record: Record, law: Law, objective: Objective) -> Result:
+def check_record(record: Record, law: Law, objective: Objective, watch: Stopwatch | None = None) -> Result:
     """A plan, with the actions that are to carry it out. Where it has none, the encodings derive them."""
-    began, plan, early = time.monotonic(), record.plan, objective == "reward"
+    watch, plan, early = watch or Stopwatch(Listener()), record.plan, objective == "reward"
     instance = as_played(record.instance) if record.outages else record.instance
     certificate = None
+    watch.begin("verify", "replaying")
     failure = verify(instance, plan, record.actions, early) if record.actions else check_plan(instance, plan, early)
     if failure is None and not (record.actions and law.is_bundled):
-        certificate = certified(Problem(law, instance, objective), plan, Settings().cores)
+        certificate = _certificate(Problem(law, instance, objective), plan, watch)
         if not record.actions:
+            watch.begin("verify", "replaying")
             record = replace(record, actions=certificate.actions)
             failure = None if certificate.violations else verify(instance, plan, record.actions, early)
-    return _result(replace(record, failure=failure), certificate, law, objective, began)
+    return _result(replace(record, failure=failure), certificate, law, objective, watch)
 
 
-def _result(record: Record, certificate: Certificate | None, law: Law, objective: Objective, began: float) -> Result:
+def _certificate(problem: Problem, plan: Plan, watch: Stopwatch) -> Certificate:
+    watch.begin("certify")
+    certificate = certified(problem, plan, Settings().cores, Settings().time_limit, watch.listener.on_stage)
+    if certificate.doubt and not certificate.violations:
+        raise InputError(certificate.doubt)
+    return certificate
+
+
+def _result(
+    record: Record,
+    certificate: Certificate | None,
+    law: Law,
+    objective: Objective,
+    watch: Stopwatch,
+    reward: float | None = None,
+) -> Result:
+    """The `reward` is Flatland's own, if it has scored the actions."""
     instance, violations = record.instance, certificate.violations if certificate else []
     failure = record.failure or rule_failure(instance, violations)
     cost = (
-        certificate.evaluation.cost
-        if certificate and not law.is_bundled
-        else plan_cost(instance, objective, record.plan)
+        certificate.cost
+        if certificate
+        else law.widened(plan_cost(instance, objective, record.plan), instance, objective)
     )
+    warnings = [*law.warnings_for(instance, objective), *(certificate.warnings if certificate else ())]
     summary = summarize(
         Problem(law, instance, objective), record.plan, cost,
-        found_by="file", verified=failure is None, failure=failure, seconds={"verify": time.monotonic() - began},
+        found_by="file", verified=failure is None, failure=failure, seconds=watch.seconds(),
         reasons={index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states},
-        warnings=law.warnings_for(instance, objective) + excused_waits(record),
+        warnings=warnings + excused_waits(record),
     )  # fmt: skip
     summary |= {"broken_rules": rules_broken(instance, violations), "failure_at": None}
+    summary |= {} if reward is None else {"reward": round(reward, 6)}
     if failure:
         where = {"train": instance.trains[failure.train].id, "step": failure.step, "cell": failure.cell}
         summary |= {"status": "invalid", "failure_at": where}

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import time
-
 from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.problem import Problem
 from aspflat.heuristic.planner import Planner
@@ -26,15 +24,15 @@ class HeuristicSearch:
         self.has_news |= self.planner.improve(pause, threads, end=end)
 
     def publish_when_due(self, at_once: bool) -> None:
-        if self.has_news and (at_once or time.monotonic() >= self._next_publication):
+        if self.has_news and (at_once or self.planner.clock.now() >= self._next_publication):
             self.publish("lns")
 
     def publish(self, found_by: str) -> None:
         """Offer the planner's plan. That takes time, so the next offer waits accordingly."""
-        began, planner, self.has_news = time.monotonic(), self.planner, False
+        began, planner, self.has_news = self.planner.clock.now(), self.planner, False
         if self._state.would_gain(planner.cost):
             self._clingo.offer(Incumbent(planner.plan(), planner.cost), found_by)
-        self._next_publication = time.monotonic() + 50 * (time.monotonic() - began)
+        self._next_publication = self.planner.clock.now() + 50 * (self.planner.clock.now() - began)
 
     def take_repair(self, runs: dict[int, Run]) -> bool:
         """The plan may have moved on since clingo was asked, so its runs are checked against the plan of now."""
@@ -48,9 +46,10 @@ class HeuristicSearch:
     def free_running(self, deadline: float) -> dict[int, Run]:
         """How the trains that the incumbent delays would run alone. That spares a proof its smallest groups."""
         instance, objective, best = self._problem.instance, self._problem.objective, self._state.best
+        clock = self.planner.clock
         delayed = [
             index
             for index, run in enumerate(best.plan.runs if best else ())
             if runs_cost(instance, objective, {index: run}) != least_cost(instance, objective, instance.trains[index])
         ]
-        return runs_alone(self._problem, delayed, min(deadline, time.monotonic() + 0.5))
+        return runs_alone(self._problem, delayed, clock, min(deadline, clock.now() + 0.5))

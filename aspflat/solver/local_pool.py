@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
@@ -10,16 +9,21 @@ from typing import Any, TypeVar
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
+from aspflat.model.clock import ROUND_SECONDS, Clock
 from aspflat.model.plan import Plan, Run
+from aspflat.solver.local_tasks import Move
 
 Value = TypeVar("Value")
 _POLL_SECONDS = 0.001
+_ROUNDS_A_TASK = 200
+"""What a task other than a move counts as."""
 _copies = count()
 
 
 @dataclass(eq=False)
 class Member:
     worker: Worker
+    number: int
     copy: int = field(default_factory=lambda: next(_copies))
     """Names its copy of the plan."""
     known: tuple[Run, ...] = ()
@@ -29,16 +33,20 @@ class Member:
     """What its result is for, while it works."""
     began: float = 0
     limit: float = 0
+    _deaths: int = 0
 
-    def news(self, plan: Plan) -> dict[int, Run]:
-        """The runs that it has not been told yet."""
-        known, self.known = self.known if self.worker.is_running else (), plan.runs
-        return {index: run for index, run in enumerate(plan.runs) if not known or run is not known[index]}
+    def news(self, plan: Plan, exclusions: Value) -> tuple[dict[int, Run], Value | None]:
+        """The runs that it has not been told, and the exclusions unless it has them. A new process knows nothing."""
+        known, told = (self.known, self.exclusions) if self._deaths == self.worker.deaths else ((), None)
+        self.known, self.exclusions, self._deaths = plan.runs, exclusions, self.worker.deaths
+        runs = {index: run for index, run in enumerate(plan.runs) if not known or run is not known[index]}
+        return runs, None if told is exclusions else exclusions
 
 
 class LocalPool:
-    def __init__(self, problem: Problem, size: int) -> None:
-        self._members = [Member(Worker(problem)) for _ in range(size)]
+    def __init__(self, problem: Problem, size: int, clock: Clock | None = None) -> None:
+        self.clock = clock or Clock()
+        self._members = [Member(Worker(problem), number) for number in range(size)]
         self._members[0].worker.warm_up()
         self.notes: list[str] = []
 
@@ -63,17 +71,19 @@ class LocalPool:
         self, member: Member, task: Any, limit: float, function: Callable[..., object], *arguments: object
     ) -> None:
         """At the `limit`, the task is ended."""
-        member.task, member.began, member.limit = task, time.monotonic(), limit
+        member.task, member.began, member.limit = task, self.clock.now(), limit
         member.worker.start(function, *arguments)
 
     def call(self, over: Callable[[], bool], function: Callable[..., Value], *arguments: object) -> Value:
         """Run one task to its end, while there are no others."""
-        return self._members[0].worker.call(over, function, *arguments)
+        result = self._members[0].worker.call(over, function, *arguments)
+        self.clock.count(_ROUNDS_A_TASK)
+        return result
 
     def finished(self) -> Iterator[tuple[Any, Any, float]]:
         """After a moment's wait: each task that is over, its result or None, and its seconds."""
         for member in [member for member in self._members if member.task]:
-            results, now = list[Any](), time.monotonic()
+            results, now = list[Any](), self.clock.now()
             try:
                 results += member.worker.results(_POLL_SECONDS)
                 while results and member.worker.busy:
@@ -84,4 +94,6 @@ class LocalPool:
                 member.worker.stop()
             if not member.worker.busy:
                 task, member.task = member.task, None
-                yield task, results[0] if results else None, now - member.began
+                result = results[0] if results else None
+                self.clock.count(10 + result.seconds / ROUND_SECONDS if isinstance(result, Move) else _ROUNDS_A_TASK)
+                yield task, result, self.clock.now() - member.began

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import random
-import time
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -31,7 +30,7 @@ from aspflat.solver import tasks
 from aspflat.solver.legalizing import cover, reaches, sparing, without
 from aspflat.solver.local_agenda import EXACT_AFTER, Agenda
 from aspflat.solver.local_pool import LocalPool, Member
-from aspflat.solver.local_tasks import Job, Move, Update, work
+from aspflat.solver.local_tasks import Copy, Job, Move, Update, work
 from aspflat.solver.rule_report import RuleReport
 
 _EVALUATION_SHARE = 1 / 8
@@ -152,8 +151,9 @@ class LocalSearch:
     ) -> None:
         """Jobs end in time for a last evaluation before `until`. Only `over` cuts that short."""
         pool = self.pool
+        pool.clock.count(1)
         while not over() and not self.contradiction:
-            left = until - time.monotonic() - 1.5 * self._evaluation_seconds - 0.05
+            left = until - self.pool.clock.now() - 1.5 * self._evaluation_seconds - 0.05
             while member := pool.idle(workers()):
                 if self._demanded is None and not self._origins:
                     if pool.tasks:
@@ -189,7 +189,7 @@ class LocalSearch:
         if self.is_evaluated or any(isinstance(task, _Evaluating) for task in self.pool.tasks):
             return False
         is_mended = bool(self.violations) and not self._agenda.mends and self._has_mended
-        return self._is_doubtful or is_mended or (not is_ending and time.monotonic() >= self._next_evaluation)
+        return self._is_doubtful or is_mended or (not is_ending and self.pool.clock.now() >= self._next_evaluation)
 
     def _evaluate(self, member: Member) -> None:
         self._has_mended = False
@@ -205,17 +205,17 @@ class LocalSearch:
         if job.kind == "mend" and job.effort == EXACT_AFTER and not (job.hints or self._origins):
             trains = job.trains or (0,)
             if len(trains) <= _EXACT_TRAINS:
-                self.pool.start(member, _SolvingAlone(job), time.monotonic() + seconds / 3, tasks.solve_alone, trains)
+                self.pool.start(
+                    member, _SolvingAlone(job), self.pool.clock.now() + seconds / 3, tasks.solve_alone, trains
+                )
                 return
         suspects = frozenset(train for one in self.violations for train in one.trains)
         reach, chosen, exclusions = self._knowledge.reach, self._knowledge.chosen, self._knowledge.exclusions
-        is_told, member.exclusions = member.worker.is_running and member.exclusions is exclusions, exclusions
-        update = Update(
-            member.news(self.plan), reach, chosen, None if is_told else exclusions, suspects, self._origins, seconds
-        )
+        runs, untold = member.news(self.plan, exclusions)
+        update = Update(runs, reach, chosen, untold, suspects, self._origins, seconds)
         self.tally["tries"] += 1
-        task, seed = _Moving(job, self.plan), (self._seed, member.copy)
-        self.pool.start(member, task, math.inf, work, seed, self.tally["tries"], job, update)
+        task, copy = _Moving(job, self.plan), Copy(member.copy, (self._seed, member.number), self.pool.clock.counts)
+        self.pool.start(member, task, math.inf, work, copy, self.tally["tries"], job, update)
 
     def _next_job(self) -> Job | None:
         busy = {train for task in self.pool.tasks if isinstance(task, _Moving) for train in task.job.trains}
@@ -276,7 +276,7 @@ class LocalSearch:
         self._evaluated, self.evaluation, self.first = plan, evaluation, self.first or evaluation
         if self.first is evaluation and not self._origins:
             self._agenda.add_penalized(self.penalized)
-        self._next_evaluation = time.monotonic() + self._evaluation_seconds / _EVALUATION_SHARE
+        self._next_evaluation = self.pool.clock.now() + self._evaluation_seconds / _EVALUATION_SHARE
         self._report.note_evaluation(evaluation)
         self._learn(evaluation, is_surprise=not was_doubtful and not self._agenda.has_failed_to_mend)
         self._knowledge.chosen = evaluation.chosen

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -15,6 +14,8 @@ from aspflat.asp.models.local.model import Knowledge
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.traffic import Reach
 from aspflat.asp.problem import Problem
+from aspflat.model.clock import Clock
+from aspflat.model.occupancy import clashes
 from aspflat.model.plan import Run
 
 _JOBS_BETWEEN_LOOKS = 50
@@ -53,17 +54,27 @@ class Move:
     programs: int
     trains: tuple[int, ...]
     """The job's, as far as its rule looks at them."""
+    seconds: float = 0
+
+
+@dataclass(frozen=True)
+class Copy:
+    """One worker's copy of the plan."""
+
+    name: int
+    seed: tuple[int, int]
+    counts: bool
+    """Its clock counts rounds."""
 
 
 @lru_cache(maxsize=8)
-def _moves(problem: Problem, seed: tuple[int, int]) -> Moves:
-    return Moves(problem, hash(seed))
+def _moves(problem: Problem, copy: Copy) -> Moves:
+    return Moves(problem, hash(copy.seed), Clock(copy.counts))
 
 
-def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update: Update) -> Move:
-    """`seed` also tells one worker's copy of the plan from another's."""
-    moves = _moves(problem, seed)
-    model, tactician = moves.model, moves.tactician
+def work(problem: Problem, copy: Copy, number: int, job: Job, update: Update) -> Move:
+    moves = _moves(problem, copy)
+    model, tactician, began = moves.model, moves.tactician, moves.model.clock.now()
     if (model.knowledge.chosen, tactician.origins) != (update.chosen, update.origins):
         moves.costs.forget()
     for index, run in update.runs.items():
@@ -73,7 +84,7 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
     exclusions = model.knowledge.exclusions if update.exclusions is None else update.exclusions
     model.knowledge = Knowledge(update.reach, update.chosen, exclusions)
     model.programs, moves.costs.suspects, moves.costs.excess = 0, update.suspects, {}
-    tactician.origins, tactician.deadline = update.origins, time.monotonic() + update.seconds
+    tactician.origins, tactician.deadline = update.origins, began + update.seconds
     runs: Runs = {}
     trains = job.trains
     if job.kind == "replan":
@@ -86,4 +97,6 @@ def work(problem: Problem, seed: tuple[int, int], number: int, job: Job, update:
         seen = [model.trains_of(rule) for rule in model.rules if rule.place == job.rule]
         trains = tuple(train for train in trains if any(some is None or train in some for some in seen)) or trains
         runs = mend(moves, job.rule, trains, job.effort, job.hints) if trains else {}
-    return Move(runs, moves.costs.excess, model.programs, trains)
+    if not problem.law.altered and any(clashes(model.instance, runs)):
+        runs = {}  # A train on the map is planned as if its place were its own until it may leave.
+    return Move(runs, moves.costs.excess, model.programs, trains, model.clock.now() - began)

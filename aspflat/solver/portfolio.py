@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from aspflat.asp.models.local.tables import effective_instance
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
 from aspflat.checks.evaluation import Evaluation
+from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.solver.clingo_search import ClingoSearch
@@ -76,29 +76,28 @@ def search(
     listener: Listener,
     interrupted: Callable[[], bool],
     start: Plan | None = None,
+    share: float = 1,
 ) -> SearchState:
     """Search until the best plan is proved best, nothing is left to try, time is up, or the user interrupts.
 
-    A plan to `start` from must obey the bundled law.
+    A plan to `start` from must obey the bundled law. The search takes this `share` of the time or the rounds.
     """
-    if settings.engine in ("auto", "pp", "lns"):
-        from aspflat.heuristic.planner import compile_kernels
-
-        compile_kernels(listener.on_notice)
     listener.on_stage("searching")
-    portfolio = _Portfolio(problem, settings, worker, listener, interrupted)
-    with contextlib.closing(portfolio), contextlib.suppress(Abandoned):
-        if start:
-            portfolio.start_from(start)
-        if settings.engine in ("asp", "order"):
-            portfolio.prove()
-        elif settings.engine == "local":
-            portfolio.plan_locally()
-        elif problem.law.is_bundled:
-            portfolio.plan()
-        else:
-            portfolio.plan_under_rules()
-    return portfolio.state
+    state = SearchState.at_first(problem, listener, settings.new_clock())
+    portfolio = _Portfolio(problem, settings.share(share), worker, state, interrupted)
+    with contextlib.closing(portfolio):
+        try:
+            portfolio.search(start)
+        except Abandoned:
+            pass
+        except InputError:
+            raise
+        except Exception as error:
+            state.note_crash(error)
+    state.notes += [
+        "the time limit came before the last round, so this search does not repeat"
+    ] * state.clock.was_cut_short
+    return state
 
 
 def _light_round(limit: float, left: float, legalizing: float, was_repaired: bool) -> float:
@@ -111,11 +110,11 @@ def _light_round(limit: float, left: float, legalizing: float, was_repaired: boo
 
 class _Portfolio:
     def __init__(
-        self, problem: Problem, settings: Settings, worker: Worker, listener: Listener, interrupted: Callable[[], bool]
+        self, problem: Problem, settings: Settings, worker: Worker, state: SearchState, interrupted: Callable[[], bool]
     ) -> None:
         self._problem, self._law, self._trains = problem, problem.law, problem.instance.trains
         self._settings, self._worker, self._interrupted = settings, worker, interrupted
-        self.state = SearchState.at_first(problem, listener)
+        self.state = state
         self._deadline = self._after(1)
         self._models = self._models_for_proofs()
         self._clingo = ClingoSearch(problem, worker, self.state)
@@ -124,9 +123,26 @@ class _Portfolio:
         self._start: Plan | None = None
         self._start_evaluation: Evaluation | None = None
 
+    def search(self, start: Plan | None) -> None:
+        if start:
+            self.start_from(start)
+        if self._settings.engine in ("asp", "order"):
+            self.prove()
+        elif self._settings.engine == "local":
+            self.plan_locally()
+        elif self._law.is_bundled:
+            self.plan()
+        else:
+            is_in_turns = self.state.clock.counts and self._models and len(self._trains) <= FEW_TRAINS
+            self._deadline = self._after(0.5 if is_in_turns else 1)
+            self.plan_under_rules()
+            self._deadline = self._after(1)
+            if is_in_turns or self._clingo.busy or self.state.clock.now() + PROOF_SECONDS < self._deadline:
+                self.prove()
+
     def start_from(self, plan: Plan) -> None:
         """It is the first incumbent if it is lawful, and in any case the first seed."""
-        self._start, self._start_evaluation = plan, evaluation_of(self._problem, plan, self._worker, self._deadline)
+        self._start, self._start_evaluation = plan, evaluation_of(self._problem, plan, self._worker, self._over)
         if lawful := incumbent_of(self._problem, plan, self._start_evaluation):
             self.state.offer(lawful, "earlier")
 
@@ -186,7 +202,7 @@ class _Portfolio:
         state, clingo, planner = self.state, self._clingo, heuristic.planner
         best, bound = state.best, state.lower_bound
         stuck = best is not None and any(self._trains[index].on_map for index in best.plan.left_out)
-        stalled = planner.settled or state.seconds - state.improved_at > STALLED * self._settings.time_limit
+        stalled = planner.settled or state.seconds - state.improved_at > STALLED * self._settings.length
         close = best and bound and best.cost[:-1] == bound[:-1] and best.cost[-1] - bound[-1] <= SMALL_GAP
         promising = len(self._trains) <= (NEIGHBOURHOOD if stuck else FEW_TRAINS) or close
         if self._models and (stalled or (promising and self._settings.cores > 1)):
@@ -207,12 +223,12 @@ class _Portfolio:
         seconds, is_light = self._legalize(heuristic, taboos, local, "pp", 1 if is_pp else LEGALIZING_SHARE)
         if is_pp:
             return
-        limit, pause = self._settings.time_limit, min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
+        limit, pause = self._settings.length, min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
         if not is_light and state.seconds < SECOND_SEED_BEFORE * limit and self._search_until(heuristic, pause, pause):
             seconds, is_light = self._legalize(heuristic, taboos, local, "lns", 1)
         while is_light and not self._over() and not heuristic.planner.settled:
             share = MISSING_SHARE if state.best and state.best.plan.left_out else LAST_SHARE
-            now, end = time.monotonic(), self._deadline - 1.2 * seconds - share * limit
+            now, end = self.state.clock.now(), self._deadline - 1.2 * seconds - share * limit
             if now + seconds / 4 >= end:
                 break
             if self._search_until(heuristic, now + _light_round(limit, end - now, seconds, bool(local.changed)), end):
@@ -222,27 +238,25 @@ class _Portfolio:
         if state.best and not self._over() and state.best.plan is not local.plan:
             local.start_from(state.best.plan, state.found_by or "local")
         local.improve(self._deadline, self._over, self._free_cores)
-        if self._clingo.busy or time.monotonic() + PROOF_SECONDS < self._deadline:
-            self.prove()
 
     def _legalize(
         self, heuristic: HeuristicSearch, taboos: TabooSearch, local: LocalSearch, found_by: str, share: float
     ) -> tuple[float, bool]:
         """Make the seed lawful within a share of the time. Returns the seconds, and whether the rules are light."""
-        began, planner = time.monotonic(), heuristic.planner
+        began, planner = self.state.clock.now(), heuristic.planner
         until = min(self._deadline, self._after(share, from_now=True))
         evaluation = self._start_evaluation if self._start and self._start == planner.plan() else None
         if self.state.best is None:  # Leaving trains out is the quickest way to a first lawful plan.
             local.start_from(planner.plan(), found_by, evaluation)
             local.legalize(self._over)
-            evaluation, began = local.first, time.monotonic()
+            evaluation, began = local.first, self.state.clock.now()
         before = planner.fingerprints()
         evaluation = taboos.enforce(planner, evaluation, until, self._over)
         if local.first is not evaluation or (before != planner.fingerprints()).any():
             local.start_from(planner.plan(), found_by, evaluation)
         is_clean = evaluation is not None and not (local.violations or local.penalized)
         if is_clean and self._settings.engine != "pp":
-            return time.monotonic() - began, True
+            return self.state.clock.now() - began, True
         is_done = local.repair(until, self._over, self._free_cores)
         while (
             self.state.best is None and local.violations and not is_done and until < self._deadline and not self._over()
@@ -254,12 +268,12 @@ class _Portfolio:
         is_lawful = local.evaluation is not None and not local.violations
         if is_lawful and local.is_evaluated and local.first and not local.penalized:
             is_light |= taboos.pin(planner, local.plan, local.first.violations)
-        return time.monotonic() - began, is_done and is_light and is_lawful
+        return self.state.clock.now() - began, is_done and is_light and is_lawful
 
     def _search_until(self, heuristic: HeuristicSearch, pause: float, end: float) -> bool:
         """True if the heuristic has gained."""
         heuristic.has_news = False
-        while not self._over() and time.monotonic() < pause:
+        while not self._over() and self.state.clock.now() < pause:
             if not self._search_a_slice(heuristic, end, self._free_cores(), pause):
                 break
         return heuristic.has_news
@@ -269,12 +283,13 @@ class _Portfolio:
         if heuristic.planner.settled or not threads:
             return False
         seconds = min(LONGEST_SLICE, FIRST_SLICE + self.state.seconds / 4)
-        heuristic.improve(min(end, pause, time.monotonic() + seconds), threads, end)
+        heuristic.improve(min(end, pause, self.state.clock.now() + seconds), threads, end)
         return True
 
     def _free_cores(self) -> int:
-        """Under rules, a proof for few trains runs beside all else, from the start."""
-        if self._models and len(self._trains) <= FEW_TRAINS and not self._clingo.busy and not self.state.contradiction:
+        """Under rules, a proof for few trains runs beside all else, from the start, unless the search has to repeat."""
+        is_wanted = self._models and len(self._trains) <= FEW_TRAINS and not self.state.clock.counts
+        if is_wanted and not self._clingo.busy and not self.state.contradiction:
             self._clingo.prove(self._models.pop(0))
         return max(1, self._settings.cores - self._clingo.busy)
 
@@ -283,7 +298,9 @@ class _Portfolio:
         from aspflat.heuristic.prices import Preferences
         from aspflat.solver.heuristic_search import HeuristicSearch
 
-        planner = Planner(instance, self._problem.objective, self._settings.seed, Preferences(weights=weights))
+        planner = Planner(
+            instance, self._problem.objective, self._settings.seed, Preferences(weights=weights), self.state.clock
+        )
         self._heuristic = HeuristicSearch(self._problem, planner, self._clingo, self.state)
         if self._start:
             planner.adopt(self._start)
@@ -292,13 +309,13 @@ class _Portfolio:
 
     def _start_local(self) -> LocalSearch:
         size = min(self._settings.cores, MOST_LOCAL_WORKERS, 1 + len(self._trains) // TRAINS_A_WORKER)
-        pool = LocalPool(self._problem, size)
+        pool = LocalPool(self._problem, size, self.state.clock)
         self._local = LocalSearch(self._problem, pool, self.state.report, self._clingo.offer, self._settings.seed)
         self._free_cores()
         return self._local
 
     def _after(self, share: float, from_now: bool = False) -> float:
-        return (time.monotonic() if from_now else self.state.began) + share * self._settings.time_limit
+        return (self.state.clock.now() if from_now else self.state.began) + share * self._settings.length
 
     def _over(self) -> bool:
         state = self.state
@@ -308,7 +325,7 @@ class _Portfolio:
             state.contradict(self._local.contradiction)
             self._local.contradiction = None
         settled = state.proof == "complete" or (state.contradiction and not self._clingo.busy)
-        return bool(settled) or time.monotonic() >= self._deadline or self._interrupted()
+        return bool(settled) or self.state.clock.now() >= self._deadline or self._interrupted()
 
     def close(self) -> None:
         state, local = self.state, self._local

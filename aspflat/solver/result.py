@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from aspflat.asp.problem import Problem
-from aspflat.formats.folder import set_aside, write_folder
+from aspflat.formats.folder import write_folder
 from aspflat.formats.reading import PathLike
 from aspflat.model.actions import Actions
 from aspflat.model.changes import changes
@@ -64,12 +64,10 @@ class Result:
         return self.record.actions if self.record else {}
 
     def write(self, folder: PathLike) -> Path | None:
-        """Write what `--out` writes. If the search started from that very folder, returns where its plan is kept."""
+        """Write what `--out` writes. If the folder's old result had to be set aside, returns where it is kept."""
         if self.record is None:
             raise ValueError("there is no plan to write")
-        kept = set_aside(folder, self.earlier) if self.earlier else None
-        write_folder(folder, self.record, [one.record for one in self.further if one.record])
-        return kept
+        return write_folder(folder, self.record, [one.record for one in self.further if one.record], self.earlier)
 
     def since(self, earlier: Record | None) -> Result:
         """With what has changed since an earlier plan, if there is one."""

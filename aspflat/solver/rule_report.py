@@ -29,7 +29,10 @@ class RuleReport:
 
     def note_evaluation(self, evaluation: Evaluation) -> None:
         self._broken.update(violation.rule for violation in evaluation.violations + evaluation.penalties)
-        for rule, seconds in evaluation.seconds.items():
+        self.note_seconds(evaluation.seconds)
+
+    def note_seconds(self, grounding: Mapping[str, float]) -> None:
+        for rule, seconds in grounding.items():
             self._seconds[rule].append(seconds)
 
     def note_programs(self, programs: int, seconds: float) -> None:

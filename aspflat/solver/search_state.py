@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -11,11 +12,14 @@ from aspflat.asp.models.horizons import Shot
 from aspflat.asp.models.infeasibility import Contradiction
 from aspflat.asp.problem import Problem
 from aspflat.checks.evaluation import Violation
+from aspflat.model.clock import Clock
 from aspflat.model.objective import Cost, free_running_bound
 from aspflat.model.occupancy import has_to_run
 from aspflat.model.record import Progress
 from aspflat.model.train import TrainId
 from aspflat.solver.rule_report import RuleReport
+
+_SPARE_PLANS = 3
 
 
 @dataclass(frozen=True)
@@ -34,9 +38,13 @@ class SearchState:
     bound: Bound | None
     """None where an edit has made bounds unsound, or one has turned out wrong."""
     report: RuleReport
-    began: float = field(default_factory=time.monotonic)
+    clock: Clock = field(default_factory=Clock)
+    began: float = field(init=False)
+    """On the search's clock, as is `improved_at`. What is reported is in real seconds."""
     best: Incumbent | None = None
     found_by: str | None = None
+    before: list[tuple[Incumbent, str | None]] = field(default_factory=list)
+    """The first plan and the last few before the best, each with who found it, in case the best fails."""
     first_plan_seconds: float | None = None
     improved_at: float = 0
     history: list[Progress] = field(default_factory=list)
@@ -50,17 +58,22 @@ class SearchState:
     must_leave: dict[int, TrainId] = field(default_factory=dict)
     """The trains that stand on track that will be closed. A search may leave one there, but that is no plan."""
 
+    def __post_init__(self) -> None:
+        self.began, self._really_began = self.clock.now(), time.monotonic()
+
     @classmethod
-    def at_first(cls, problem: Problem, listener: Listener) -> SearchState:
+    def at_first(cls, problem: Problem, listener: Listener, clock: Clock) -> SearchState:
         """Without a plan, and with the bound of free running."""
         law, instance, objective = problem.law, problem.instance, problem.objective
         least = law.widened(free_running_bound(instance, objective), instance, objective)
         must_leave = {index: train.id for index, train in enumerate(instance.trains) if has_to_run(instance, train)}
-        return cls(listener, Bound(least, least) if law.bounds_hold else None, RuleReport(law), must_leave=must_leave)
+        return cls(
+            listener, Bound(least, least) if law.bounds_hold else None, RuleReport(law), clock, must_leave=must_leave
+        )
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.began
+        return self.clock.now() - self.began
 
     @property
     def lower_bound(self) -> Cost | None:
@@ -86,7 +99,9 @@ class SearchState:
         if not self.would_gain(candidate.cost):
             return False
         if self.best is None:
-            self.first_plan_seconds = self.seconds
+            self.first_plan_seconds = time.monotonic() - self._really_began
+        else:
+            self.before = [*self.before[:1], *self.before[1:][1 - _SPARE_PLANS :], (self.best, self.found_by)]
         self.best, self.found_by, self.improved_at = candidate, found_by, self.seconds
         self._check_claims(candidate)
         self._record()
@@ -112,13 +127,27 @@ class SearchState:
     def refute(self, refuted: Refuted) -> None:
         self._withdraw(f"the lower bound {list(refuted.bound)} lies above a lawful plan's cost, {list(refuted.cost)}")
 
-    def confirm(self, certified: Cost) -> None:
-        """Take the best plan's cost from its certificate."""
+    def confirm(self, certified: Cost, is_least: bool) -> None:
+        """Take the best plan's cost from its certificate. Unless it `is_least`, other choices may cost less."""
         if self.best and self.best.chosen is not None and certified < self.best.cost:
             self.offer(Incumbent(self.best.plan, certified), self.found_by or "")
         elif self.best and certified != self.best.cost:
-            self._withdraw(f"the search put the cost at {list(self.best.cost)}, but certifying at {list(certified)}")
+            if is_least or certified < self.best.cost:
+                self._withdraw(
+                    f"the search put the cost at {list(self.best.cost)}, but certifying at {list(certified)}"
+                )
             self.best = Incumbent(self.best.plan, certified)
+
+    def fall_back(self, broken: list[Violation]) -> None:
+        """The best plan has turned out to be unlawful, so the one before it takes its place."""
+        self._withdraw(f"the search took a plan for lawful that breaks the rule at {broken[0].rule}")
+        self.broken, (self.best, self.found_by) = broken, self.before.pop() if self.before else (None, None)
+
+    def note_crash(self, error: Exception) -> None:
+        """An engine has failed, which must not cost the plan that is already found."""
+        if self.best is None:
+            raise error
+        self._withdraw(f"the search ended with {''.join(traceback.format_exception_only(error)).splitlines()[-1]}")
 
     def _check_claims(self, lawful: Incumbent) -> None:
         if self.contradiction:
@@ -135,5 +164,9 @@ class SearchState:
         self.notes.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
 
     def _record(self) -> None:
-        self.history.append(Progress(round(self.seconds, 3), self.best.cost if self.best else None, self.lower_bound))
+        self.history.append(
+            Progress(
+                round(time.monotonic() - self._really_began, 3), self.best.cost if self.best else None, self.lower_bound
+            )
+        )
         self.listener.on_progress(self.history[-1])

@@ -8,7 +8,6 @@ that has met a demand on a few trains, taboos keep those to their runs.
 from __future__ import annotations
 
 import random
-import time
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -80,7 +79,7 @@ class TabooSearch:
             if evaluation is None:
                 self._mend_at_the_scene(planner, now, until, over)
                 evaluation = self._evaluate(planner.plan(), None, over)
-            while time.monotonic() < until:
+            while self._pool.clock.now() < until:
                 if not self._mend(planner, self.suited(planner.plan(), evaluation.violations), now, until, over):
                     break
                 self._mend_at_the_scene(planner, now, until, over)
@@ -106,7 +105,7 @@ class TabooSearch:
 
     def _mend_at_the_scene(self, planner: Planner, now: int, until: float, over: Callable[[], bool]) -> None:
         """Looking only where the rules have been broken is far quicker."""
-        while self._blamed and time.monotonic() < until:
+        while self._blamed and self._pool.clock.now() < until:
             plan = planner.plan()
             broken = self.suited(plan, self._evaluate(plan, self._scene(), over).violations)
             if not self._mend(planner, broken, now, until, over):
@@ -148,7 +147,7 @@ class TabooSearch:
             taboos = self._pool.call(
                 over, learn, plan, [one for mine in probes.values() for one in mine], self._scene()
             )
-            self._avoid(planner, plan, taboos, causes, max(until, time.monotonic() + 0.1))
+            self._avoid(planner, plan, taboos, causes, max(until, self._pool.clock.now() + 0.1))
             self._report.by_taboos.update(violation.rule for violation in causes.values())
         return bool(probes)
 

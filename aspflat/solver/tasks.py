@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from aspflat.asp.models.group_search import Incumbent
@@ -19,6 +20,7 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.model.objective import Cost, runs_cost
 from aspflat.model.plan import Plan, Run
 
+_CONFLICTS_A_REPAIR = 2000
 _MODELS: dict[str, Callable[[Problem], Model]] = {"order": order_model, "step": step_model}
 
 
@@ -52,7 +54,8 @@ def prover(
 def improve(problem: Problem, plan: Plan, group: Sequence[int], most_positions: int) -> dict[int, Run]:
     """The best runs for a group with all other trains frozen. Empty if that is too big, or if nothing is to gain."""
     frozen = {index: run for index, run in enumerate(plan.runs) if index not in group}
-    model = StepModel(problem, plan, frozen)
+    conflicts = problem.most_conflicts and min(problem.most_conflicts, _CONFLICTS_A_REPAIR)
+    model = StepModel(replace(problem, most_conflicts=conflicts), plan, frozen)
     ceiling = runs_cost(problem.instance, problem.objective, {index: plan.runs[index] for index in group})
     runs: dict[int, Run] = {}
     with suppress(Abandoned):

@@ -15,7 +15,7 @@ from clingraph.clingo_utils import ClingraphContext
 from aspflat.asp.program.constants import checked_trees
 from aspflat.asp.program.sources import Reader, Source, parse
 from aspflat.asp.program.statement import Statement
-from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import add_to
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.fact_schema import RAILWAY_FACTS
@@ -31,8 +31,7 @@ class Answer:
     model: clingo.Model
 
     def atoms(self, name: str, arity: int) -> list[clingo.Symbol]:
-        candidates = self.model.context.symbolic_atoms.by_signature(name, arity)
-        return [atom.symbol for atom in candidates if self.model.is_true(atom.literal)]
+        return [atom.symbol for atom in true_atoms(self.model, name, arity)]
 
     def symbols(self, **_: bool) -> list[clingo.Symbol]:
         return [*self.model.symbols(shown=True), *(atom for form in _CLINGRAPH for atom in self.atoms(*form))]

@@ -89,12 +89,12 @@ def test_nothing_goes_without_effect_in_silence(text, warning, stated, line):
 def test_weights_count_in_an_older_edited_objective_and_not_in_the_makespan(rules, edited):
     options = {"rules": rules("#program instance. weight(0,5)."), "engine": "asp", "trains": 1, "verify": False}
     assert "no effect" in aspflat.solve("passing_loop", objective="makespan", **options).summary["warnings"][0]
-    older = edited("objectives.lp", "[Step@1,T,time]", "[2*Step@1,T,time]", RELEASED)
+    older = edited("objectives.lp", "[Step@1,T,time]", "[2*Step@1,T,time]", RELEASED / "5d9f721")
     assert aspflat.solve("passing_loop", encodings=older, **options).summary["cost"] == [0, 0, (2 + 4) * 8]
 
 
 def test_older_models_that_were_edited_are_not_given_facts_that_they_lack(rules, edited):
-    older = edited("engine/seed.lp", "[1,true]", "[2,true]", RELEASED)
+    older = edited("engine/seed.lp", "[1,true]", "[2,true]", RELEASED / "5d9f721")
     with pytest.raises(InputError, match="make the same edits in a new copy"):
         aspflat.solve("passing_loop", encodings=older, rules=rules("#program instance. closed((0,4),0,9)."))
 
@@ -132,7 +132,7 @@ late(T,S) :- arrives(T,S). waits(T,C,0) :- visits(T,C). enters(T,T,T) :- train(T
 def test_older_rules_keep_their_own_meaning_of_the_new_names(where, rules, edited):
     options = {"rules": rules(OWN)}
     if where != "rules":
-        options = {"encodings": edited("collisions.lp", "% The collision", f"{OWN}%", RELEASED)}
+        options = {"encodings": edited("collisions.lp", "% The collision", f"{OWN}%", RELEASED / "5d9f721")}
     result = aspflat.solve("passing_loop", objective="flowtime", engine="asp", time_limit=60, **options)
     assert (result.status, result.summary["cost"], result.summary["warnings"]) == ("optimal", [0, 23, 8], [])
     assert "section(x,(1,4))." in result.record.answer

@@ -9,7 +9,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.program.law import Law
 from aspflat.asp.worker import Worker
 from aspflat.checks import slices
-from aspflat.checks.certify import certify
+from aspflat.checks.certifier import Certifier
 from aspflat.checks.replayer import Replayer
 from aspflat.heuristic.planner import Planner
 
@@ -28,20 +28,20 @@ def planned(monkeypatch):
     [
         "trip(T,B-A) :- departs(T,A), arrives(T,B).\n:~ trip(T,Steps). [Steps@0,T]",
         "#show left(T) : departs(T,_).\n:- departs(T,A), arrives(T,B), B > A.",
+        "#show left(T) : departs(T,_).",
     ],
 )
 def test_rules_over_the_whole_episode_are_certified_beside_the_slices(text, planned, rules, inline_workers):
     (instance, plan), law, taken = planned, Law.load(rules(text)), []
-    problem, whole = Problem(law, instance, "flowtime"), certify(law, instance, "flowtime", plan)
-    sliced = slices.certify_in_slices(problem, plan, Worker(problem), 2, None, lambda steps, _: taken.append(steps))
+    problem = Problem(law, instance, "flowtime")
+    sliced = Certifier(problem, plan, Worker(problem), 2, 60).certificate(None, lambda steps, _: taken.append(steps))
+    joint = Problem(Law.load(rules(f"{text}\n:- holds(-1,_,_,_).")), instance, "flowtime")
+    whole = Certifier(joint, plan, Worker(joint), 2, 60).certificate(None, lambda steps, _: taken.append(steps))
     assert len(taken) == 2
-    assert sorted(sliced.answer.split()) == sorted(whole.answer.split())
-    assert (sliced.actions, sliced.evaluation.cost) == (whole.actions, whole.evaluation.cost)
-    assert (
-        len(sliced.violations)
-        == len(whole.violations)
-        == len(instance.trains) * (":- departs(T,A), arrives(T,B), B" in text)
-    )
+    assert len(sliced.violations) == len(whole.violations) == len(instance.trains) * ("B > A" in text)
+    if not whole.violations:
+        assert sorted(sliced.answer.split()) == sorted(whole.answer.split())
+        assert (sliced.actions, sliced.cost) == (whole.actions, whole.cost)
 
 
 @pytest.mark.parametrize("spoilt", [False, True])

@@ -106,3 +106,22 @@ def test_bench_compares_an_encoding_with_the_engines(command):
     assert command("bench", "line.lp", "--engine", "asp", "--custom", "rigid.lp", "--out", "b").returncode == 0
     rows = csv.DictReader(Path("b/results.csv").read_text().splitlines())
     assert {row["contestant"]: row["sum_of_arrivals"] for row in rows} == {"solve asp": "7", "solve rigid.lp": "8"}
+
+
+def test_an_action_that_the_grounder_has_ruled_out_is_not_played():
+    Path("line.lp").write_text(LINE)
+    Path("mine.lp").write_text(
+        "at(0,1). at(X+1,S+1) :- at(X,S), action(train(0),move_forward,S).\n"
+        "action(train(0),move_forward,S) :- at(X,S), X < 6, not action(train(0),wait,S).\n"
+        "action(train(0),wait,S) :- at(X,S), X = 9, not action(train(0),move_forward,S).\n"
+        "action(train(0),move_left,S) :- at(_,S), not at(_,S). :- action(train(0),move_right,_)."
+    )
+    assert aspflat.solve("line.lp", custom="mine.lp").summary["verified"]
+
+
+@pytest.mark.parametrize("option", ["-Wnone", "--warn=no-operation-undefined"])
+def test_no_option_silences_an_overflow(option):
+    Path("line.lp").write_text(LINE)
+    Path("mine.lp").write_text(f"{FORWARD.format('1..6')} far(70000).\n:- far(N), N*N > 0.")
+    with pytest.raises(aspflat.InputError, match=r"mine\.lp:2: a number here grows past"):
+        aspflat.solve("line.lp", custom="mine.lp", clingo=option)

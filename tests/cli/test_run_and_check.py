@@ -6,13 +6,15 @@ from typer.testing import CliRunner
 from aspflat.cli import app
 from aspflat.formats.folder import read_folder
 from aspflat.model.errors import InputError
+from aspflat.model.reward import predicted_reward
 
 LINE = """
 cell((0,0),4). cell((0,1..7),1025). cell((0,8),256). global(60).
 train(0..1). start(0,(0,1),0,e). end(0,(0,7),30). start(1,(0,6),0,w). end(1,(0,0),30). speed(0..1,1).
 """
 ONE_AFTER_THE_OTHER = [(0, step) for step in range(1, 8)] + [(1, step) for step in range(7, 14)]
-BREAKDOWNS = ("--breakdown-rate", "0.2", "--breakdown-length", "1,4", "--time-limit", "2", "--step-limit", "0.001")
+LIMITS = ("--rounds", "20000", "--time-limit", "600")
+BREAKDOWNS = ("--breakdown-rate", "0.2", "--breakdown-length", "1,4", "--step-limit", "0.001", *LIMITS)
 
 
 @pytest.fixture(autouse=True)
@@ -141,5 +143,16 @@ def test_run_says_where_breakdowns_broke_a_wait_limit_or_a_closure(tmp_path):
     assert "went past their limit" in summary["warnings"][0]
     assert aspflat("check", "out")["warnings"] == summary["warnings"]
     (tmp_path / "line.lp").write_text(LINE + "on_map(0). closed((0,1),4,6).")
-    failed = aspflat("run", "line.lp", "--breakdown-rate", "50", "--breakdown-length", "9", "--time-limit", "1", code=1)
+    failed = aspflat("run", "line.lp", "--breakdown-rate", "50", "--breakdown-length", "9", *LIMITS, code=1)
     assert failed["failure"] == "train 0 at step 4: it is still on (0, 1), which is now closed"
+
+
+def test_a_train_that_ends_the_episode_on_its_platform_has_served_the_stop(tmp_path):
+    (tmp_path / "halt.lp").write_text(
+        "cell((0,0),4). cell((0,1..7),1025). cell((0,8),256). global(20). start(0,(0,1),0,e). end(0,(0,7),40).\n"
+        'stop(0,1). platform(0,1,(0,4),e). stop_departure(0,1,30). scoring(stop_missed,"8").'
+    )
+    (tmp_path / "told.lp").write_text("action(train(0),move_forward,1..4). action(train(0),wait,5).")
+    assert aspflat("check", "halt.lp", "told.lp", "--out", "out", code=1)["reward"] == 1
+    record = read_folder("out")
+    assert predicted_reward(record.instance, record.plan) == 1

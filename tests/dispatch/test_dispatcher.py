@@ -37,7 +37,7 @@ def played(problem, mode, seed):
     planner = Planner(problem, "punctuality")
     planner.prioritize(math.inf)
     simulation = Simulation(problem, seed)
-    settings = DispatchSettings(mode, 0.0005, Settings(threads=1))
+    settings = DispatchSettings(mode, 0.0005, Settings(rounds=100_000))
     play(simulation, Dispatcher(problem, settings, pytest.fail, planner.plan()), Listener())
     assert check_plan(as_played(problem), simulation.plan()) is None
     return planner.plan(), simulation

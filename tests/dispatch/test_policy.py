@@ -23,7 +23,7 @@ RARE = (Breakdowns(1e-9, 1, 1),)
 
 
 def quick(**options):
-    return AspflatPolicy(**{"time_limit": 1, "step_limit": 0.001, "threads": 1, **options})
+    return AspflatPolicy(**{"time_limit": 600, "rounds": 10_000, "step_limit": 0.001, **options})
 
 
 def drive(env, policy, meddle=lambda step, actions: actions, until=None):
@@ -57,7 +57,7 @@ def test_copies_of_the_environment_and_repeated_questions_are_the_same_episode()
 def test_it_takes_over_in_mid_episode(caught_at):
     problem = replace(aspflat.load("small"), horizon=2000, breakdowns=(Breakdowns(0.02, 2, 9),))
     env = build_env(replace(problem, trains=tuple(replace(t, earliest_departure=0) for t in problem.trains)), caught_at)
-    drive(env, quick(time_limit=0.2, dispatch="order"), until=caught_at)
+    drive(env, quick(rounds=2000, dispatch="order"), until=caught_at)
     assert None not in drive(env, quick(dispatch="order"))[0]
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from drawing import instance, rails, train
 
+import aspflat
 from aspflat.dispatch.budget import Budget
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.episode import play
@@ -21,6 +22,7 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns
 from aspflat.simulator.simulation import Simulation
 from aspflat.solver.search_state import Listener
+from aspflat.solver.settings import Settings
 
 
 def planned(problem, objective="flowtime", **preferences):
@@ -105,3 +107,17 @@ def test_run_and_the_benchmark_take_an_episode_time(command):
     printed = subprocess.check_output([sys.executable, script, "three.pkl", *options], text=True)
     assert f"seed 1: arrive {summary['arrived']}" in printed
     assert printed.count("±") == 4
+
+
+@pytest.mark.parametrize("breakdowns", [(), (Breakdowns(0.02, 5, 9),)])
+def test_the_opening_search_is_in_step_0_and_later_steps_have_a_cap(breakdowns):
+    problem = replace(aspflat.load("medium").only(range(0, 40, 2)), breakdowns=breakdowns)
+    settings = DispatchSettings("replan", 0.001, Settings(rounds=300), episode_time=0.5, longest_step=0.004)
+    simulation, dispatcher, spent = Simulation(problem, 1), Dispatcher(problem, settings, pytest.fail), []
+    while simulation.now < 100:
+        left = dispatcher.budget.left
+        simulation.step(dispatcher.act(simulation.now, simulation.positions))
+        spent.append(left - dispatcher.budget.left)
+    assert spent[0] > 0.03 + 0.03
+    assert 0.003 < max(spent[1:]) < 0.0042
+    assert DispatchSettings().longest_step < 10

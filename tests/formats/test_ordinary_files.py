@@ -151,7 +151,7 @@ def test_flatlands_own_trajectory_tables(tmp_path):
     from flatland.envs.observations import FullEnvObservation
 
     env = new_env(obs_builder_object=FullEnvObservation())
-    instance, policy = instance_of(env), AspflatPolicy(time_limit=0.1, step_limit=0)
+    instance, policy = instance_of(env), AspflatPolicy(time_limit=600, rounds=1000, step_limit=0)
     played = PolicyRunner.create_from_policy(policy, data_dir=tmp_path, env=env, snapshot_interval=0)
     simulation, actions = Simulation(instance), read_actions(next(tmp_path.rglob("*action.tsv")), instance)
     while not simulation.is_over:

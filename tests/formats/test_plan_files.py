@@ -3,12 +3,13 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 from drawing import instance, rails, state, train
 
-from aspflat.formats.folder import read_folder, write_folder
+from aspflat.formats.folder import _OURS, read_folder, write_folder
 from aspflat.formats.plan_files import contents, read_actions, read_plan
 from aspflat.model.errors import InputError
 from aspflat.model.plan import Plan, Run
@@ -95,18 +96,18 @@ calls = iter(range(int(sys.argv[2])))
 def fatal(real):
     return lambda *arguments: os._exit(9) if next(calls, None) is None else real(*arguments)
 os.fsync, os.rename = fatal(os.fsync), fatal(os.rename)
-write_files(Path(sys.argv[1]), dict.fromkeys(["plan.json", "answer.lp"], "new"))
+write_files(Path(sys.argv[1]), dict.fromkeys(["plan.json", "answer.lp", "instance.lp"], sys.argv[3]))
 """
 
 
-@pytest.mark.parametrize("calls", range(5))
+@pytest.mark.parametrize("calls", range(7))
 def test_a_kill_at_any_moment_mixes_nothing(tmp_path, calls):
-    for name in ("plan.json", "answer.lp"):
-        (tmp_path / name).write_text("old")
-    subprocess.run([sys.executable, "-c", KILLED_WRITER, tmp_path, str(calls)], check=False)
+    for name in ("plan.json", "answer.lp", "instance.lp"):
+        (tmp_path / name).write_text(f"{_OURS}old")
+    subprocess.run([sys.executable, "-c", KILLED_WRITER, tmp_path, str(calls), f"{_OURS}new"], check=False)
     left = files_in(tmp_path)
     assert len(set(left.values())) <= 1
-    assert "plan.json" not in left or len(left) == 2
+    assert "plan.json" not in left or len(left) == 3
     write_folder(tmp_path, RECORD)
     assert len(list(tmp_path.iterdir())) == 4
 
@@ -162,3 +163,51 @@ def test_actions_in_every_form(saved, text):
 def test_bad_files(saved, reader, text, words):
     with pytest.raises(InputError, match=f"given: .*{words}"):
         reader(saved(text), INSTANCE)
+
+
+@pytest.mark.parametrize("name", ["plan.json", "actions.csv", "answer.lp", "plan-2/answer.lp"])
+def test_a_users_own_file_is_never_replaced(name, tmp_path):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match=f"{name}: aspflat did not write this file"):
+        write_folder(tmp_path, RECORD, [RECORD])
+    assert [path.read_text() for path in tmp_path.rglob("*") if path.is_file()] == ["mine"]
+
+
+@pytest.mark.parametrize("name", ["plan.json", "actions.csv", "answer.lp", "instance.lp", "plan-2/answer.lp"])
+def test_a_result_that_the_user_has_changed_is_set_aside(name, tmp_path):
+    write_folder(tmp_path, RECORD, [RECORD])
+    (tmp_path / name).write_bytes((tmp_path / name).read_bytes().replace(b"\n", b"\r\n"))
+    assert write_folder(tmp_path, replace(RECORD, summary={"plans": [1, 2]}), [RECORD]) is None
+    changed = (tmp_path / name).read_text() + "% mine\n"
+    (tmp_path / name).write_text(changed)
+    assert (write_folder(tmp_path, RECORD, [RECORD]) / name).read_text() == changed
+
+
+def test_a_full_disk_leaves_all_old_plans(tmp_path, monkeypatch):
+    write_folder(tmp_path, replace(RECORD, summary={"plans": [1, 2, 3]}), [RECORD, RECORD])
+    before, room = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}, iter(range(1, 7))
+
+    def fsync(_):
+        if not next(room, 0):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(InputError, match="No space left"):
+        write_folder(tmp_path, Record(INSTANCE, PLAN), [Record(INSTANCE, PLAN)])
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_writers_side_by_side_each_leave_a_whole_result(is_shared, tmp_path):
+    def write(number):
+        record = replace(RECORD, answer=f"mark({number}).", summary={"mark": number})
+        write_folder(tmp_path / f"{number // 4}-{number * (not is_shared)}", record)
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(write, range(24)))
+    assert len(list(tmp_path.iterdir())) == (6 if is_shared else 24)
+    for folder in tmp_path.iterdir():
+        read = read_folder(folder)
+        assert read.answer == f"mark({read.summary['mark']})."
+        assert is_shared or folder.name.endswith(f"-{read.summary['mark']}")

@@ -32,6 +32,7 @@ def test_on_windows_backslashes_stay(monkeypatch):
     assert system.words_of(text) == ["--rules", r"C:\my rules\a.lp", "--rules", r"b\c.lp"]
 
 
+@pytest.mark.fresh
 def test_on_windows_a_worker_gets_a_process_group_of_its_own(monkeypatch):
     def refuse(*_, **options):
         raise LookupError(options["creationflags"])

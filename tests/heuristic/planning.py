@@ -2,13 +2,13 @@
 
 import math
 import random
-import time
 from dataclasses import replace
 
 from drawing import RAILWAY, grid, instance, random_instance, train, with_railway_facts
 
 from aspflat.checks.checker import check_plan
 from aspflat.heuristic.planner import Planner
+from aspflat.model.clock import Clock
 from aspflat.model.objective import plan_cost
 from aspflat.model.occupancy import holdings
 from aspflat.model.scoring import SCORINGS
@@ -38,7 +38,7 @@ def railway_instance(seed, trains=None, horizons=(14, 30, None), facts=RAILWAY):
 
 
 def planned(instance, objective="flowtime", rounds=50, **options):
-    planner = Planner(instance, objective, **options)
+    planner = Planner(instance, objective, clock=Clock(counts=True), **options)
     planner.prioritize(NEVER)
     planner.improve(NEVER, rounds=rounds)
     return planner
@@ -50,8 +50,8 @@ def assert_sound(planner):
     assert planner.cost == plan_cost(planner.instance, planner.objective, plan)
 
 
-def soon():
-    return time.monotonic() + 0.05
+def soon(planner):
+    return planner.clock.now() + 0.05
 
 
 def crowded_grid(seed, on_map=True):

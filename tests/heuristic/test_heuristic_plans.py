@@ -52,7 +52,7 @@ def test_other_orders_keep_the_plan_valid():
     for seed in range(6):
         planner = planned(crowded_grid(seed, on_map=seed % 2 == 0), rounds=0)
         first = planner.cost
-        gained = sum(planner.reorder(soon()) for _ in range(5)) > 0
+        gained = sum(planner.reorder(soon(planner)) for _ in range(5)) > 0
         assert_sound(planner)
         assert gained == (planner.cost < first)
         assert planner.cost <= first
@@ -63,7 +63,7 @@ def test_annealing_never_hands_out_a_worse_plan(threads):
     planner = planned(crowded_grid(5, on_map=False), rounds=100)
     for _ in range(10):
         before = planner.cost
-        assert planner.improve(soon(), threads) == (planner.cost < before)
+        assert planner.improve(soon(planner), threads) == (planner.cost < before)
         assert planner.cost <= before
         assert_sound(planner)
 

@@ -39,7 +39,7 @@ def crowd_in_sections(seed):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_crowd_keeps_to_overlapping_sections_while_it_anneals_and_is_delayed(seed):
     planner = planned(crowd_in_sections(seed))
-    planner.improve(soon(), 2)
+    planner.improve(soon(planner), 2)
     assert_sound(planner)
     assert play(planner, random.Random(seed), rounds=4 * seed, threads=2).left_out == []
 

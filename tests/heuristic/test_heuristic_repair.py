@@ -10,6 +10,7 @@ from aspflat.asp.models.parking import parking_bound
 from aspflat.heuristic.planner import Planner
 from aspflat.heuristic.prioritized import PriorityPass, first_ordering
 from aspflat.heuristic.repair import CollisionRepair
+from aspflat.model.clock import ROUND_SECONDS, Clock
 
 ROOMS = "\n".join(["....#....#....", "..............", "....#....#....", "#.#####.####.#"] * 3)
 
@@ -22,25 +23,25 @@ def crowd(seed, trains, length=1):
 
 
 def left_out(problem):
-    planner = Planner(problem, "flowtime")
+    planner = Planner(problem, "flowtime", clock=Clock(counts=True))
     planner.prioritize(NEVER)
     assert_sound(planner)
     return planner.cost[0]
 
 
 def test_repairing_collisions_brings_home_trains_that_priorities_leave_stuck(monkeypatch):
-    problems = [crowd(seed, 50) for seed in range(3)]
+    problems = [crowd(seed, 55) for seed in range(3)]
     assert list(map(left_out, problems)) == [0, 0, 0]
     monkeypatch.setattr(CollisionRepair, "is_needed", False)
-    assert sum(map(left_out, problems)) > 30
+    assert min(map(left_out, problems)) > 10
 
 
 def test_the_plan_stays_valid_while_long_trains_are_repaired():
     for seed in range(3):
-        planner = Planner(crowd(seed, 28, length=2), "flowtime")
+        planner = Planner(crowd(seed, 28, length=2), "flowtime", clock=Clock(counts=True))
         planner.prioritize(NEVER)
         first = planner.cost
-        planner.improve(soon())
+        planner.improve(soon(planner))
         assert_sound(planner)
         assert planner.cost <= first
 
@@ -48,10 +49,9 @@ def test_the_plan_stays_valid_while_long_trains_are_repaired():
 @pytest.mark.parametrize("seed", [4, 6])
 def test_a_train_without_room_to_park_does_not_keep_the_others_stuck(seed):
     problem = crowd(seed, 24, length=2)
-    planner = Planner(problem, "flowtime")
+    planner = Planner(problem, "flowtime", clock=Clock(counts=True))
     PriorityPass(planner._solution, first_ordering(planner._solution)).run(NEVER, NEVER)
     assert planner.cost[0] > 15
-    while planner._repair.run(NEVER, 1, 10):
-        pass
+    planner.improve(3000 * ROUND_SECONDS)
     assert_sound(planner)
-    assert parking_bound(problem, "flowtime")[0] == 1 <= planner.cost[0] < 8
+    assert parking_bound(problem, "flowtime")[0] == 1 <= planner.cost[0] < 5

@@ -2,14 +2,17 @@
 
 import os
 import random
+from functools import cache
 from typing import get_args
 
 import pytest
 from drawing import RAILWAY, random_instance
-from random_rules import plain_optimum, random_rules
+from grammar import drawn_rules
+from random_rules import only, plain_optimum, random_rules
 
 from aspflat.asp.program.law import Law
 from aspflat.checks.checker import check_plan
+from aspflat.model.plan import Plan, Run
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Engine, Settings
@@ -18,33 +21,47 @@ FEATURES = ("speeds", "lengths", "headways", "starts", "goals", "stops", "limits
 
 
 @pytest.mark.usefixtures("inline_workers")
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ASPFLAT_CASES", 8))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ASPFLAT_CASES", 12))))
 def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
     rng = random.Random(seed)
     kind, features = rng.choice(("rail", "rail", "rail", "grid")), {name: rng.random() < 0.25 for name in FEATURES}
     features |= {name: random.Random(f"{name}{seed}").random() < 0.2 for name in RAILWAY}
     instance = random_instance(seed, kind, rng.choice((2, 2, 3)), 11 if kind == "rail" else 7, **features)
     objective = rng.choice(("punctuality", "flowtime", "makespan", "reward"))
-    files = rules(text := random_rules(seed, instance))
-    law, truth = Law.load(files), plain_optimum(instance, objective, files)
-    best = None if truth is None else [truth.get(level, 0) for level in law.levels(instance, objective)]
+    files = rules(text := (drawn_rules if seed % 3 == 2 else random_rules)(seed, instance))
+    law = Law.load(files)
+    if any("depends on what is grounded" in warning for warning in law.warnings):
+        files = rules(text := random_rules(seed, instance))
+        law = Law.load(files)
 
+    @cache
+    def plain_cost(plan=None):
+        """Of the best plan, or of this one; None if it is unlawful."""
+        found = plain_optimum(instance, objective, files, more=only(instance, plan) if plan else "")
+        return None if found is None else [found.get(level, 0) for level in law.levels(instance, objective)]
+
+    best, empty = plain_cost(), Plan((Run(),) * len(instance.trains))
     for engine in get_args(Engine):
         exact, reported = engine in ("asp", "order"), []
-        settings = Settings(engine, objective, 60 if exact else 0.15, seed, 2, verify=False)
+        settings = Settings(engine, objective, 600, seed, verify=False, rounds=None if exact else 3000)
         result = solve_instance(instance, law, settings, Listener(on_progress=reported.append))
         summary, case = result.summary, f"{engine}, {objective}, best {best}: {result.summary}\n{text}"
-        assert result.plan is None or check_plan(instance, result.plan, objective == "reward") is None, case
+        has_bounds = not any("no proof" in warning for warning in summary["warnings"])
         assert not any("internal error" in warning for warning in summary["warnings"]), case
         if best is None:
             assert summary["status"] in ("infeasible", "unknown"), case
-            assert summary["status"] == "infeasible" or not (engine == "asp" and law.bounds_hold), case
+            assert summary["status"] == "infeasible" or not (engine == "asp" and has_bounds), case
             continue
         assert summary["status"] != "infeasible", case
         assert all(list(one.lower_bound) <= best for one in reported if one.lower_bound), case
         assert all(list(one.cost) >= best for one in reported if one.cost), case
         assert summary["lower_bound"] is None or summary["lower_bound"] <= best, case
+        if result.plan:
+            assert check_plan(instance, result.plan, objective == "reward") is None, case
+            assert plain_cost(result.plan) == summary["cost"], case
+        else:
+            assert not exact and plain_cost(empty) is None, f"only a demand may keep a search from any plan: {case}"
         if summary["proof"] == "complete":
             assert summary["cost"] == best, case
-        if engine == "asp" and law.bounds_hold:
+        if engine == "asp" and has_bounds:
             assert summary["proof"] == "complete", case

@@ -41,7 +41,9 @@ def test_only_what_the_new_rule_concerns_changes(engine, inline_workers):
     trips = ((0, 0), (2, 3)), ((4, 0), (4, 3))
     problem = instance(network, *(train(network, *trip, on_map=True) for trip in trips), horizon=12)
     first = aspflat.solve(problem, engine="asp", rule_text=":- not visits(0,(1,1)). :- not visits(0,(2,1)).")
-    second = aspflat.solve(problem, engine=engine, start_from=first, rule_text=":- arrives(1,S), S < 6.", time_limit=1)
+    second = aspflat.solve(
+        problem, engine=engine, start_from=first, rule_text=":- arrives(1,S), S < 6.", rounds=10_000, time_limit=600
+    )
     assert [(one["train"], one["arrival"][0]) for one in second.summary["changes"]] == [(1, 3)]
     assert second.visits[0] == first.visits[0]
 

@@ -36,8 +36,7 @@ LINE = instance(
 
 
 def solve(problem=LINE, **options):
-    """`pp` ends when each train has had its turn, so the clock does not decide."""
-    result = aspflat.solve(problem, **{"engine": "pp", "time_limit": 100, "threads": 1, **options})
+    result = aspflat.solve(problem, **{"engine": "pp", "time_limit": 600, "rounds": 1_000_000, **options})
     assert result.summary["verified"], result.summary
     return result
 
@@ -116,7 +115,7 @@ def test_all_trains_arrive_under_a_rule_that_the_first_plan_breaks(name, rules):
     result = solve(rules=rules(text))
     assert holds(result.visits)
     assert result.summary["arrived"] == 12
-    assert name == "no waiting" or not holds(free.visits)
+    assert not holds(free.visits)
 
 
 def improved(problem, law, objective="punctuality", rounds=10):
@@ -171,9 +170,8 @@ def test_a_rule_holds_on_a_grid(rules):
 def test_alone_the_local_model_brings_home_whoever_can_arrive(seed):
     features = dict.fromkeys(("speeds", "lengths", "headways", "stops", "limits", "crossings"), True)
     problem = random_instance(seed, trains=4, horizon=120, **features)
-    wanted = solve(problem).summary["arrived"], "local"
-    summaries = (solve(problem, engine="local", time_limit=seconds).summary for seconds in (0.5, 4))
-    assert wanted in ((summary["arrived"], summary["found_by"]) for summary in summaries)
+    by_heuristic, summary = solve(problem).summary, solve(problem, engine="local", rounds=10_000).summary
+    assert (summary["arrived"], summary["found_by"]) == (by_heuristic["arrived"], "local")
 
 
 @pytest.mark.usefixtures("inline_workers")
@@ -208,7 +206,7 @@ def test_the_summary_says_how_each_rule_was_handled(rules, monkeypatch):
 
 def test_a_demand_that_nothing_meets_is_named(rules):
     (file,) = rules("% too many\n:- #count { T : at(T,(1,10),50) } < 2.")
-    summary = aspflat.solve(LINE, rules=[file], engine="local", time_limit=3).summary
+    summary = aspflat.solve(LINE, rules=[file], engine="local", rounds=10_000, time_limit=600).summary
     assert (summary["status"], summary["conflict"]["rules"]) == ("unknown", [f"{file}:2"])
 
 

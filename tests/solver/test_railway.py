@@ -68,7 +68,7 @@ def broken(recipe, seen, place):
 @pytest.fixture(scope="module")
 def medium():
     problem = aspflat.load("medium")
-    return problem, aspflat.solve(problem, engine="pp", time_limit=0.2, verify=False)
+    return problem, aspflat.solve(problem, engine="pp", rounds=200, time_limit=600, verify=False)
 
 
 @pytest.mark.usefixtures("inline_workers")
@@ -93,7 +93,7 @@ def test_a_recipe_holds_among_forty_trains(recipe, medium):
         "via": {"place": place},
     }.get(recipe, {})
     options = {"rules": [RECIPES / "facts" / f"{recipe}.lp"], "constants": values, "verify": False}
-    result = aspflat.solve(problem, engine="pp", time_limit=0.3, **options)
+    result = aspflat.solve(problem, engine="pp", rounds=200, time_limit=600, **options)
     assert broken(recipe, free, place)
     assert not broken(recipe, Seen(result, problem), place)
     assert (result.summary["warnings"], result.summary["rules"]) == ([], [])
@@ -115,7 +115,9 @@ def test_a_train_that_cannot_leave_closed_track_makes_the_instance_infeasible():
     closures = Closure((0, 1), 3, 4), Closure((0, 2), 1, 9)
     problem = instance(line, train(line, (0, 1, "e"), (0, 4), on_map=True), horizon=20, closures=closures)
     for engine, status in {"auto": "infeasible", "pp": "unknown", "local": "unknown"}.items():
-        summary = aspflat.solve(problem, engine=engine, time_limit=60 if engine == "auto" else 0.2).summary
+        summary = aspflat.solve(
+            problem, engine=engine, rounds=None if engine == "auto" else 2000, time_limit=600
+        ).summary
         assert summary["status"] == status
         assert "track that will be closed" in summary["reason"]
 
@@ -137,7 +139,9 @@ def test_clingo_plans_among_frozen_trains_that_fill_sections(seed):
     mended = others.with_runs(tasks.improve(Problem(Law(), problem, "flowtime"), others, [0, 1], 10**6))
     assert check_plan(problem, mended) is None
     assert plan_cost(problem, "flowtime", mended) <= planner.cost
-    assert check_plan(problem, aspflat.solve(problem, engine="local", time_limit=0.3, verify=False).plan) is None
+    local = aspflat.solve(problem, engine="local", objective="flowtime", rounds=10_000, time_limit=600, verify=False)
+    assert check_plan(problem, local.plan) is None
+    assert len(local.plan.left_out) <= planner.cost[0]
 
 
 @pytest.mark.parametrize(

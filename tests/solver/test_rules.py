@@ -13,7 +13,7 @@ from aspflat.asp.models.with_rules import StepModelWithRules
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.encodings import RELEASED
 from aspflat.asp.program.law import Law
-from aspflat.checks.certify import certify
+from aspflat.checks.certify import evaluate_law
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.heuristic.planner import Planner
@@ -62,7 +62,7 @@ def test_screening_and_certifying_share_one_vocabulary(seed, rules):
     law, plan = Law.load(rules("".join(f":- {word}.\n" for word in words))), first_plan(problem)
     screened = evaluate_rules(Problem(law, problem, "flowtime"), plan).violations
     assert screened
-    assert set(screened) == set(certify(law, problem, "flowtime", plan).violations)
+    assert set(screened) == set(evaluate_law(Problem(law, problem, "flowtime"), plan, None).violations)
 
 
 def test_steps_are_those_of_the_plan_and_unused_words_are_not_grounded(rules):
@@ -138,7 +138,7 @@ def test_a_weak_constraint_adds_its_own_level(rules):
 
 
 def test_a_negative_weight_gives_up_the_bound(rules):
-    summary = solve(rules=rules(":~ visits(T,(0,4)). [-50@1,T]"), time_limit=5).summary
+    summary = solve(rules=rules(":~ visits(T,(0,4)). [-50@1,T]"), rounds=10_000).summary
     assert (summary["status"], summary["lower_bound"], summary["proof"]) == ("feasible", None, None)
 
 
@@ -195,7 +195,7 @@ def test_a_cost_takes_one_edit(old, new, cost, edited):
 
 
 def test_an_edited_objective_is_what_counts(edited):
-    folder = edited("objectives.lp", "[1@1,T,Step,time]", "[3@1,T,Step,time]", RELEASED)
+    folder = edited("objectives.lp", "[1@1,T,Step,time]", "[3@1,T,Step,time]", RELEASED / "5d9f721")
     summary = solve(encodings=folder, objective="flowtime", engine="asp").summary
     assert summary["lower_bound"] is None
     assert summary["cost"] == [0, 16 + 3 * 2]

@@ -41,7 +41,7 @@ def test_the_heuristic_alone_claims_no_more_than_it_knows():
 
 
 def test_a_stubborn_neighbourhood_goes_to_clingo():
-    summary = solve("cooperation", engine="lns", time_limit=4).summary
+    summary = solve("cooperation", engine="lns", rounds=15_000).summary
     assert (summary["found_by"], summary["repairs"]["clingo"]["gains"]) == ("asp", 1)
     assert tuple(summary["cost"]) == best_cooperation()
 

@@ -24,6 +24,8 @@ from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.search_state import Listener
 from aspflat.solver.settings import Settings
 
+pytestmark = pytest.mark.fresh
+
 
 def python(code, **options):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
@@ -68,7 +70,9 @@ def test_an_include_is_looked_for_beside_its_file_first(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "shut.lp is not beside it" in Law.load(["rules/top.lp"]).warnings[0]
     (tmp_path / "rules" / "shut.lp").write_text("\nsecond.", encoding="utf-16")
-    assert [(one.text, one.place) for one in Law.load(["rules/top.lp"]).program.own] == [("second.", "rules/shut.lp:2")]
+    assert [(one.text, one.place) for one in Law.load(["rules/top.lp"]).program.as_written] == [
+        ("second.", "rules/shut.lp:2")
+    ]
 
 
 def test_rules_are_read_once(rules):

@@ -4,6 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 from typer.testing import CliRunner
@@ -13,6 +14,7 @@ from aspflat.cli import app
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.folder import write_folder
 from aspflat.model.errors import InputError
+from aspflat.viz.pictures import _padded
 
 ANSWERED = "out/instance.lp answer.txt"
 
@@ -151,3 +153,10 @@ def test_refusals_write_nothing(line, message):
     with pytest.raises(InputError, match=message):
         viz(line)
     assert [path.name for path in Path().iterdir()] == ["out"]
+
+
+def test_a_frame_keeps_its_flat_colours_beside_thousands_of_shades():
+    pixels = np.random.default_rng(0).integers(0, 256, (80, 80, 3), np.uint8)
+    pixels[:20] = 0, 114, 178
+    frame = _padded(Image.fromarray(pixels), (80, 90)).convert("RGB")
+    assert (frame.getpixel((5, 5)), frame.getpixel((5, 85))) == ((0, 114, 178), (255, 255, 255))

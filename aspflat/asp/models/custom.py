@@ -25,7 +25,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.program.constants import checked_trees
 from aspflat.asp.program.sources import Source, parse
 from aspflat.asp.program.statement import Statement
-from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import NOWHERE, add_to, walk
 from aspflat.formats.own_facts import as_written
 from aspflat.model.errors import InputError
@@ -162,8 +162,7 @@ class _Watched(Control):
             if self._theory:
                 self._theory.on_model(model)
             going_on = on_model(model) if on_model else None
-            actions = model.context.symbolic_atoms.by_signature("action", 3)
-            atoms = [*model.symbols(shown=True, theory=True), *(a.symbol for a in actions if model.is_true(a.literal))]
+            atoms = [*model.symbols(shown=True, theory=True), *(a.symbol for a in true_atoms(model, "action", 3))]
             self._report("".join(f"{atom}.\n" for atom in dict.fromkeys(atoms)))
             return going_on
 

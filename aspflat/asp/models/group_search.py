@@ -47,6 +47,8 @@ class Group:
     """Runs that meet the bound, once it is solved."""
     elsewhere: dict[int, int] = field(default_factory=dict)
     """For each train, the delay that is proved for those groups within this one that it was not part of."""
+    is_hint: bool = False
+    """Its runs came from the heuristic, which knows nothing of the user's rules."""
 
 
 Finding = Shot | Bound | Contradiction | Refuted

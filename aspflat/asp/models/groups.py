@@ -51,7 +51,7 @@ class Prover:
             if meets_closure(self._instance, self._instance.trains[index], run):
                 continue
             if runs_cost(self._instance, self._objective, {index: run}) == self._groups[index].bound.over_all_plans:
-                self._groups[index].runs = {index: run}
+                self._groups[index].runs, self._groups[index].is_hint = {index: run}, True
         # A user's weak constraints need not add up over groups.
         if self._groups and (self._problem.law.extra_levels or not decompose):
             self._groups = [self._free_running(list(range(len(self._groups))))]
@@ -86,7 +86,7 @@ class Prover:
                 conflicts, cost = self._conflicts(plan)
                 if not conflicts:
                     yield Incumbent(plan, cost)
-                if not conflicts or (len(self._groups) == 1 and self._groups[0].horizons):
+                if not conflicts or (len(self._groups) == 1 and not self._groups[0].is_hint):
                     return
                 if self._best() is None and self._problem.law.is_bundled:
                     yield from self._without(plan, conflicts)
@@ -138,7 +138,7 @@ class Prover:
         """The groups to merge next: those of the smallest conflict, and if that is large, their other conflicts too."""
         group_of = {index: group for group in self._groups for index in group.trains}
         meetings = [list(dict.fromkeys(group_of[index] for index in trains)) for trains in conflicts]
-        meetings = [groups for groups in meetings if len(groups) > 1 or (groups and not groups[0].horizons)]
+        meetings = [groups for groups in meetings if len(groups) > 1 or (groups and groups[0].is_hint)]
         meetings = meetings or [self._groups]
         sizes = {group: (len(group.trains), self._search.size(group)) for group in set().union(*meetings)}
         chosen = min(

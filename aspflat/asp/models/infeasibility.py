@@ -22,9 +22,7 @@ def contradictions(
 ) -> Iterator[Contradiction]:
     """Ever smaller ones, from horizons without an answer set. Each train and rule is left out in turn."""
     program = problem.law.program
-    places = list(
-        dict.fromkeys(s.place for s in program.own + program.redefined if s.can_fail_or_cost and not s.is_weak)
-    )
+    places = list(dict.fromkeys(s.place for s in program.binding if not s.is_weak))
     constraints = [s.place for s in program.own if s.is_constraint]
     trains, waived = dict(horizons), set[str]()
 

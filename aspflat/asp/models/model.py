@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import clingo
 from clingo.ast import AST
@@ -16,6 +16,7 @@ from clingo.ast import AST
 from aspflat.asp.models.windows import window_of
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import terms_of
+from aspflat.asp.worker import Abandoned
 from aspflat.formats.asp_control import costs
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.objective import Cost
@@ -115,6 +116,8 @@ class Model(ABC):
             if found:  # Before its first answer set, clingo gives one level's bound and does not say which level's.
                 bounds.append(by_level(lower))
 
+        configuration: Any = self.control.configuration
+        configuration.solve.solve_limit = str(self.problem.most_conflicts or "umax")
         assumptions = [(self._atom("overflows", index), False) for index in confined]
         with self.control.solve(assumptions=assumptions, on_model=on_model, on_unsat=on_unsat, async_=True) as handle:
             is_over = False
@@ -122,7 +125,8 @@ class Model(ABC):
                 is_over = handle.wait(_REPORT_SECONDS)
                 while bounds:
                     yield bounds.popleft()
-            handle.get()
+            if not handle.get().exhausted and self.problem.most_conflicts:
+                raise Abandoned("one shot took more than all rounds")
         return Answer(by_level(costs(self.control)), *found[-1][1:]) if found else None
 
     def satisfiable(self) -> bool:

@@ -13,9 +13,12 @@ from aspflat.model.plan import Plan
 
 
 def next_best(problem: Problem, known: Plan) -> Iterator[tuple[Plan, Cost] | None]:
-    """All plans but this one, by rising cost; and at last None, if there are no more."""
+    """All plans by rising cost, each at its least; and at last None, if there are no more.
+
+    The `known` plan is only where the search begins. It is not ruled out, as other choices may make it cheaper.
+    """
     model, trains = step_model(problem), range(len(known.runs))
-    model.seed, model.ruled_out = known, [known]
+    model.seed = known
     wanted = {
         index: max(known.runs[index].arrival or 0, window_of(problem.instance, index).horizon()) for index in trains
     }

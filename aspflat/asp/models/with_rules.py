@@ -12,10 +12,12 @@ from aspflat.asp.models.model import Model
 from aspflat.asp.models.order import OrderModel
 from aspflat.asp.models.step import StepModel
 from aspflat.asp.problem import Problem
+from aspflat.asp.program.monotonicity import monotonicity_of
 from aspflat.asp.program.program import Program
 from aspflat.asp.program.rewriting import guarded
 from aspflat.asp.program.statement import Statement, needed, without_shows
-from aspflat.asp.vocabulary import last_step
+from aspflat.asp.vocabulary import last_step, open_ended_words, steps_after_plan
+from aspflat.formats.asp_trees import Signature
 
 
 class _WithRules(Model):
@@ -27,10 +29,10 @@ class _WithRules(Model):
 
     def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
         problem, law = self.problem, self.problem.law
-        end = last_step(problem, max(horizons.values(), default=0))
-        facts = [self._base_facts(), f"guided. last_step({end})."]
+        end, open_ended = last_step(problem, 0), open_ended_words(problem.instance)
+        facts = [self._base_facts(), f"guided. last_step({end}). _least_end({end},{steps_after_plan(problem)})."]
         self.control = law.search_control(problem.objective, self.options)
-        statements = _statements(law.program, self.name)
+        statements = _statements(law.program, self.name, open_ended)
         self._load(self.control, [s.tree for s in statements if not (s.is_constraint and s.place in self.waived)])
         self.control.add("".join([*facts, self._facts(horizons, {}, "k")]))
         self.control.ground([("base", [])])
@@ -55,11 +57,15 @@ def order_model(problem: Problem) -> Model:
 
 
 @lru_cache(maxsize=4)
-def _statements(program: Program, model: str) -> list[Statement]:
-    own = [guarded(statement, program) for statement in without_shows(program.own)]
+def _statements(program: Program, model: str, open_ended: frozenset[Signature]) -> list[Statement]:
+    own = [guarded(statement, monotonicity_of(program, open_ended)) for statement in program.own]
+    ending = program.module("engine/open_ended.lp") * bool(open_ended)
     if model == "order":
         steps = [statement for statement in program.core if ("step", 1) in statement.defines]
         parts = program.module("order/main.lp") + program.module("order/vocabulary.lp")
-        return needed([statement for statement in parts if statement.kind != ASTType.Program] + steps, own) + own
-    engine = program.module("engine/ruled.lp") + program.module("engine/implied.lp") * (not program.altered)
-    return needed(without_shows(program.core) + engine, own) + own
+        return (
+            needed([statement for statement in parts if statement.kind != ASTType.Program] + steps + ending, own) + own
+        )
+    # implied.lp adds atoms to the law's predicates, so a rule that reads those must not see it.
+    engine = program.module("engine/ruled.lp") + program.module("engine/implied.lp") * (program.words is not None)
+    return needed(without_shows(program.core) + engine + ending, own) + own

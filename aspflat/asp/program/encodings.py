@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import io
 import os
+import tempfile
+import zipfile
+import zlib
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -13,15 +17,19 @@ from aspflat.asp.program.sources import Reader, Source, parse
 from aspflat.asp.program.statement import Statement, needed
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.bundled import ENCODINGS
+from aspflat.formats.limits import MAX_BYTES
+from aspflat.formats.reading import located, read_bytes
 from aspflat.model.errors import InputError
 
 TOP = "aspflat.lp"
 _LAW = (TOP, "handover.lp")
-_ENGINE = "given implied local marginal probes report retraced ruled screen shots timing"
+_ENGINE = "given implied local marginal open_ended probes report retraced ruled screen shots timing"
 _MACHINERY = ("order/main.lp", "order/vocabulary.lp", *(f"engine/{name}.lp" for name in _ENGINE.split()))
 """With the law, these are the files that aspflat loads. They include the others."""
+ORIGINAL = "original.zip"
+"""In a copy: the files as they were copied, to tell the user's edits from what later releases change."""
 RELEASED = Path(__file__).with_name("released")
-"""The encodings of the earlier release, to tell what a user has edited in a copy of those."""
+"""The encodings of the two releases whose copies have no such archive, each in a folder named after its commit."""
 
 
 @dataclass(frozen=True)
@@ -29,15 +37,17 @@ class Encodings:
     folder: Path = ENCODINGS
     copies: tuple[tuple[str, Source], ...] = ()
     """The user's version of each file that aspflat loads, as far as there is one."""
+    original: Encodings | None = None
+    """What the copy was made from, if it says so."""
 
     @classmethod
     def copied(cls, folder: Path) -> Encodings:
         if not (folder / TOP).is_file():
             raise InputError(f"{folder}: there is no {TOP} in it; `aspflat encodings DIR` makes a copy to edit")
-        return _read(folder)
+        return replace(_read(folder), original=_unpacked(folder / ORIGINAL) if (folder / ORIGINAL).exists() else None)
 
     def statements(self, name: str) -> tuple[Statement, ...]:
-        """From a copy of the earlier release: today's statements, with the user's edits carried over."""
+        """From a copy of an earlier release: today's statements, with the user's edits carried over."""
         source = dict(self.copies).get(name)
         if source is None:
             return parse(_bundled(name))
@@ -61,12 +71,16 @@ class Encodings:
             {name for file in _LAW for statement in parse(dict(one.copies)[file]) for name in statement.mentions}
             for one in (_today(), _origin(self))
         )
-        return now - then | TRACK_WORDS
+        return now - then | (TRACK_WORDS if self._predates_railway_facts else set())
 
     @property
     def has_older_models(self) -> bool:
         """Whether the models are a user's version of an earlier release's, which lack the newer facts and words."""
-        return not self.searches_alike and _origin(self) is not _today()
+        return not self.searches_alike and self._predates_railway_facts
+
+    @property
+    def _predates_railway_facts(self) -> bool:
+        return "railway.lp" not in _origin(self)._by_file(TOP)
 
     @property
     def searches_alike(self) -> bool:
@@ -90,6 +104,31 @@ def _read(folder: Path) -> Encodings:
     return Encodings(folder, tuple((name, Reader().read(folder / name)) for name in present))
 
 
+def _unpacked(archive: Path) -> Encodings:
+    with located(archive), tempfile.TemporaryDirectory() as folder:
+        try:
+            with zipfile.ZipFile(io.BytesIO(read_bytes(archive))) as packed:
+                if sum(member.file_size for member in packed.infolist()) > MAX_BYTES:
+                    raise zipfile.BadZipFile
+                packed.extractall(folder)
+        except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError):
+            raise InputError("this archive is damaged; delete it, and aspflat will guess the copy's release") from None
+        original = _read(Path(folder))
+    if not set(_LAW) <= dict(original.copies).keys():
+        raise InputError(f"{archive}: this is not the archive that `aspflat encodings` wrote; delete it")
+    return original
+
+
+def files_to_copy() -> dict[str, bytes]:
+    """The bundled encodings by their relative paths, and the archive of them."""
+    files = {path.relative_to(ENCODINGS).as_posix(): path.read_bytes() for path in sorted(ENCODINGS.rglob("*.lp"))}
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as packed:
+        for name, content in files.items():
+            packed.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return files | {ORIGINAL: archive.getvalue()}
+
+
 @cache
 def _today() -> Encodings:
     return _read(ENCODINGS)
@@ -97,12 +136,15 @@ def _today() -> Encodings:
 
 @lru_cache(maxsize=8)
 def _origin(copy: Encodings) -> Encodings:
-    """The release from which a copy differs least."""
+    """The release that a copy was made from: by its archive, or else the one from which it differs least."""
 
     def lines(encodings: Encodings) -> set[str]:
         return {line.strip() for _, entry in encodings.copies for source in entry for line in source.code.split("\n")}
 
-    return min(_today(), _read(RELEASED), key=lambda release: len(lines(release) ^ lines(copy)))
+    if copy.original:
+        return _today() if lines(copy.original) == lines(_today()) else copy.original
+    releases = _today(), *map(_read, sorted(RELEASED.iterdir(), reverse=True))
+    return min(releases, key=lambda release: len(lines(release) ^ lines(copy)))
 
 
 @lru_cache(maxsize=8)

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from aspflat.asp.program.constants import option_definition
+from aspflat.asp.program.doubts import doubts_about
 from aspflat.asp.program.encodings import Encodings
 from aspflat.asp.program.lint import priorities, unknown_names, unknown_places, unread_facts
-from aspflat.asp.program.monotonicity import never_pays_back
 from aspflat.asp.program.names import ORDER_WORDS
 from aspflat.asp.program.options import check_options, split_constants, with_defaults
 from aspflat.asp.program.program import Program, program_of
+from aspflat.asp.program.signs import conditions_for
 from aspflat.asp.program.sources import Reader, Source
 from aspflat.asp.program.statement import Statement
 from aspflat.formats.asp_control import Control
@@ -38,7 +39,9 @@ class Law:
     altered: bool = False
     """Something of the law itself is gone or changed, so the heuristic's idea of a valid plan may be wrong."""
     bounds_hold: bool = True
-    """No edit can make a plan cheaper than free running, or hide one from the horizons."""
+    """Lower bounds and proofs are sound under the user's rules and edits, by the arguments of docs/proofs.md."""
+    awaits_tables: bool = False
+    """They will be once it is seen that the instance puts no negative weight into the rules' tables."""
     extra_levels: frozenset[int] = frozenset()
     """The priorities of the user's weak constraints."""
     given: frozenset[Signature] = frozenset()
@@ -139,17 +142,17 @@ class Law:
         program = self.program
         weak = [statement for statement in program.own if statement.is_weak]
         extra = priorities(weak)
-        sound = self.encodings.searches_alike and not program.alters_costs and all(map(never_pays_back, weak))
+        doubts = doubts_about(program)
+        awaits_tables = not doubts and any(conditions_for(statement, program) for statement in weak)
         warnings = [*self.notes, *program.instance_part.warnings, *unknown_names(program, dict(self.constants))]
-        if not sound:
-            warnings.append("the edits or the weights may undercut aspflat's bounds: no lower bound or proof is given")
         return replace(
             self,
-            is_bundled=not program.altered and not any(statement.can_fail_or_cost for statement in program.own),
+            is_bundled=not program.altered and not program.binding,
             altered=program.altered,
-            bounds_hold=sound,
+            bounds_hold=not doubts and not awaits_tables,
+            awaits_tables=awaits_tables,
             extra_levels=frozenset(extra),
-            warnings=tuple(warnings),
+            warnings=(*warnings, *doubts),
         )
 
 

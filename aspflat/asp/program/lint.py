@@ -33,12 +33,13 @@ def priorities(weak: list[Statement]) -> set[int]:
 
 def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
     """Warnings about predicates that nothing defines, and about constants that nothing uses."""
-    mine = program.own + program.instance_part.statements
+    mine = program.as_written + program.instance_part.statements
     statements = program.core + mine
     known = {name for s in statements for name in s.defines} | program.facts | SUPPLIED
-    known |= {(s.tree.name, s.tree.arity) for s in program.own if s.kind == ASTType.Defined}
-    known |= {(private(name), arity) for name, arity in program.given}
-    public = WORDS | TRACK_WORDS | program.facts | program.helpers | {("step", 1)}
+    known |= {("-" * (not s.tree.positive) + s.tree.name, s.tree.arity) for s in mine if s.kind == ASTType.Defined}
+    known |= {(sign + private(name), arity) for name, arity in program.given for sign in ("", "-")}
+    helpers = {name for statement in program.as_written for name in statement.defines}
+    public = WORDS | TRACK_WORDS | program.facts | helpers | {("step", 1)}
     warnings = [
         f"{statement.place}: nothing defines {_shown(name)}, so it is never true; "
         + (
@@ -47,12 +48,12 @@ def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
             else f"the nearest known name is {_shown(_nearest(name, public))}"
         )
         for statement in (statements if program.altered else mine)
-        for name in sorted(statement.mentions - known)
+        for name in sorted(statement.mentions - statement.excludes - known)
     ]
-    used = {name for statement in needed(program.own, ()) for name in statement.mentions}
+    used = {name for statement in needed(program.as_written, ()) for name in statement.mentions}
     for name, arity in sorted(RAILWAY_FACTS):
-        if (own := (private(name), arity)) in program.helpers - used:
-            place = next(statement.place for statement in program.own if own in statement.defines)
+        if (own := (private(name), arity)) in helpers - used:
+            place = next(statement.place for statement in program.as_written if own in statement.defines)
             warnings.append(f"{place}: no rule uses this {name}/{arity}; it is a fact only under #program instance.")
     for name in constants:
         if not any(re.search(rf"\b{re.escape(name)}\b(?!\()", statement.text) for statement in program.written):
@@ -67,7 +68,7 @@ def unread_facts(program: Program, instance: Instance, objective: Objective) -> 
     """Warnings about weights that count for nothing. Facts and words that the models would miss are an error."""
     has_weights, folder = any(train.weight != 1 for train in instance.trains), program.encodings.folder
     has_newer = has_weights or instance.is_restricted or any(train.via for train in instance.trains)
-    if program.encodings.has_older_models and (has_newer or any(s.mentions & YIELDING for s in program.own)):
+    if program.encodings.has_older_models and (has_newer or any(s.mentions & YIELDING for s in program.as_written)):
         raise InputError(
             f"{folder}: its engine/ or order/ is an edited one of an earlier release, which lacks the railway facts "
             "and words that are used here; make the same edits in a new copy"
@@ -80,7 +81,7 @@ def unread_facts(program: Program, instance: Instance, objective: Objective) -> 
 def unknown_places(program: Program, instance: Instance) -> list[str]:
     """Warnings about trains and cells, written out in a word of the vocabulary, that the instance does not have."""
     trains, warnings = {str(train.id) for train in instance.trains}, []
-    for statement in program.own:
+    for statement in program.as_written:
         for atom in (atom for atom in atoms(statement.tree) if signature(atom) in WORDS):
             train, *others = map(str, atom.arguments)
             if train.isdigit() and train not in trains:

@@ -1,93 +1,99 @@
-"""Which of a user's rules can be judged on a part of a plan, and of which trains they speak."""
+"""Which of a user's rules can be judged on a part of a plan, and of which trains they speak.
+
+A proof looks at some of the trains, and at each only as far as its horizon. docs/proofs.md lists the forms that are
+accepted here, with the argument for each. Whatever is not on the list counts as not monotone.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from clingo import SymbolType
-from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
+from clingo.ast import AST, AggregateFunction, ASTType, ComparisonOperator, Sign
 
-from aspflat.asp.program.names import WORDS
+from aspflat.asp.program.names import DECISIONS, WORDS
 from aspflat.asp.program.program import Program
-from aspflat.asp.program.statement import Statement
-from aspflat.formats.asp_trees import Signature, atoms, signature, variables, walk
+from aspflat.asp.program.statement import Statement, dependents
+from aspflat.formats.asp_trees import Signature, atoms, predicates, signature, variables, walk
 
 _BELOW = (ComparisonOperator.LessThan, ComparisonOperator.LessEqual)
 _ABOVE = (ComparisonOperator.GreaterThan, ComparisonOperator.GreaterEqual)
+_COUNTS = (AggregateFunction.Count, AggregateFunction.SumPlus)
+_GROWING = WORDS | DECISIONS | {("step", 1), ("joins", 2), ("long", 3), ("action", 3), ("enters", 4)}
+_GROWING |= {("visit", 5), ("reaches", 5), ("head", 5), ("car", 5), ("trails", 4), ("halts", 5), ("misses", 3)}
+_GROWING |= {("holds", 4), ("keeps", 4), ("trades", 5), ("under_way", 3), ("overdue", 4), ("hasty", 4)}
+"""The law's predicates of which a part of a plan has no atom that the whole plan lacks."""
 
 
 class Monotonicity:
-    """A body is monotone if, once true of a part of a plan, it is true of the whole. In doubt it is not."""
+    """A statement is monotone if each instance whose body holds of a part of a plan also holds of the whole plan."""
 
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._erratic: set[Signature] = set()
-        while True:
-            found = {
-                name
-                for statement in program.own
-                for name in statement.defines & program.dynamic
-                if not statement.is_definition or not self.holds(statement)
-            }
-            if found <= self._erratic:
-                break
-            self._erratic |= found
+    def __init__(self, program: Program, open_ended: frozenset[Signature]) -> None:
+        """The `open_ended` words reach to the last step of the plan, which any train may move."""
+        self._program, self._open_ended = program, open_ended
+        self.varying = dependents(program.own, program.dynamic | open_ended)
+        """The predicates that may differ between a part of a plan and the whole."""
+        self.growing = (_GROWING | program.helpers - program.chosen) & self.varying
+        """Those of them that can only gain atoms."""
+        while lost := self.growing & {name for s in program.own if not self._derives_more(s) for name in s.defines}:
+            self.growing -= lost
 
     def holds(self, statement: Statement) -> bool:
-        body = statement.tree.body
-        return all(self._grows(literal, body) for literal in body)
+        return all(self._grows(literal, statement.tree) for literal in statement.tree.body)
 
     def subjects(self, statement: Statement) -> list[AST] | None:
-        """Terms, constants or global variables of the statement, for all trains that it looks at; None if any might."""
-        outer = set(global_variables(statement.tree.body))
+        """Terms for all trains that the statement looks at, through its helpers too; None if it may look at any.
+
+        They are constants, or in a constraint or a weak constraint also its own global variables.
+        """
+        is_judge = statement.is_constraint or statement.is_weak
+        outer = set(global_variables(statement.tree.body)) if is_judge else set()
         found: list[AST] = []
         queue, seen = [statement], {statement}
         while queue:
             current = queue.pop()
-            for atom in atoms(current.tree):
-                name = signature(atom)
-                if name in self._program.helpers:
-                    more = [s for s in self._program.own if name in s.defines & self._program.dynamic and s not in seen]
+            for atom in (atom for atom in atoms(current.tree) if signature(atom) in self.varying):
+                if (name := signature(atom)) in self._program.helpers:
+                    more = [s for s in self._program.own if name in s.defines and s not in seen]
                     queue += more
                     seen.update(more)
-                elif name in self._program.dynamic:
-                    if name not in WORDS:
-                        return None
-                    train = atom.arguments[0]
-                    if train.ast_type != ASTType.SymbolicTerm and not (current is statement and str(train) in outer):
-                        return None
-                    found.append(train)
+                    continue
+                if name not in WORDS or name in self._open_ended:
+                    return None
+                train = atom.arguments[0]
+                if train.ast_type != ASTType.SymbolicTerm and not (current is statement and str(train) in outer):
+                    return None
+                found.append(train)
         return found
 
-    def _depends(self, tree: AST) -> bool:
-        return any(signature(atom) in self._program.dynamic for atom in atoms(tree))
+    def _derives_more(self, statement: Statement) -> bool:
+        return not statement.defines or (statement.is_definition and self.holds(statement))
 
-    def _grows(self, literal: AST, body: Sequence[AST]) -> bool:
-        if not self._depends(literal):
+    def _varies(self, tree: AST) -> bool:
+        return not self.varying.isdisjoint(predicates(tree))
+
+    def _grows(self, literal: AST, statement: AST) -> bool:
+        if not self._varies(literal):
             return True
         if literal.ast_type == ASTType.ConditionalLiteral:
-            return self._grows(literal.literal, body) and not any(map(self._depends, literal.condition))
+            return self._grows(literal.literal, statement) and not any(map(self._varies, literal.condition))
         atom = literal.atom
-        if literal.sign == Sign.Negation:
+        if literal.sign != Sign.NoSign:
             return False
         if atom.ast_type == ASTType.SymbolicAtom:
-            return not any(signature(one) in self._erratic for one in atoms(atom))
+            return self.growing.issuperset(predicates(atom))
         if atom.ast_type == ASTType.Aggregate:
             inner = [one for element in atom.elements for one in (element.literal, *element.condition)]
-        elif atom.ast_type == ASTType.BodyAggregate and atom.function in (
-            AggregateFunction.Count,
-            AggregateFunction.SumPlus,
-        ):
+        elif atom.ast_type == ASTType.BodyAggregate and atom.function in _COUNTS:
             inner = [one for element in atom.elements for one in element.condition]
         else:
             return False
-        return _bounded_from_below(literal, body) and all(self._grows(one, body) for one in inner)
+        return _is_bounded_from_below(atom, statement) and all(self._grows(one, statement) for one in inner)
 
 
-@lru_cache(maxsize=4)
-def monotonicity_of(program: Program) -> Monotonicity:
-    return Monotonicity(program)
+@lru_cache(maxsize=8)
+def monotonicity_of(program: Program, open_ended: frozenset[Signature] = frozenset()) -> Monotonicity:
+    return Monotonicity(program, open_ended)
 
 
 def global_variables(body: Iterable[AST]) -> list[str]:
@@ -100,48 +106,27 @@ def global_variables(body: Iterable[AST]) -> list[str]:
     return variables(outer)
 
 
-def never_pays_back(weak: Statement) -> bool:
-    """Whether a weak constraint's weight is certainly not negative. Only then are lower bounds sound with it."""
-    body = weak.tree.body
-    steps = {str(a.arguments[-1]) for one in body for a in atoms(one) if signature(a) in WORDS and len(a.arguments) > 1}
-    ordered = {pair for literal in body for pair in _orderings(literal)}
-    values = {str(left): right for left, operator, right in _comparisons(body) if operator == ComparisonOperator.Equal}
-
-    def positive(term: AST) -> bool:
-        if term.ast_type == ASTType.Variable and term.name not in steps:
-            return term.name in values and positive(values.pop(term.name))
-        if term.ast_type == ASTType.SymbolicTerm:
-            return term.symbol.type == SymbolType.Number and term.symbol.number >= 0
-        if term.ast_type == ASTType.UnaryOperation:
-            return term.operator_type == UnaryOperator.Absolute
-        if term.ast_type != ASTType.BinaryOperation:
-            return term.ast_type == ASTType.Variable
-        if term.operator_type == BinaryOperator.Minus:
-            return (str(term.right), str(term.left)) in ordered
-        return positive(term.left) and positive(term.right)
-
-    return positive(weak.tree.weight)
+def comparisons(literals: Iterable[AST]) -> Iterator[tuple[AST, ComparisonOperator, AST]]:
+    """The sides and the operator of each one that has to hold, with chains such as `A < B < C` taken apart."""
+    for atom in (one.atom for one in literals if one.ast_type == ASTType.Literal and one.sign == Sign.NoSign):
+        if atom.ast_type == ASTType.Comparison:
+            lefts = [atom.term, *(guard.term for guard in atom.guards)]
+            yield from ((left, guard.comparison, guard.term) for left, guard in zip(lefts, atom.guards, strict=False))
 
 
-def _comparisons(body: Iterable[AST]) -> Iterator[tuple[AST, ComparisonOperator, AST]]:
-    """The sides and the operator of each plain one."""
-    for atom in (one.atom for one in body if one.ast_type == ASTType.Literal and one.sign == Sign.NoSign):
-        if atom.ast_type == ASTType.Comparison and len(atom.guards) == 1:
-            yield atom.term, atom.guards[0].comparison, atom.guards[0].term
-
-
-def _orderings(literal: AST) -> Iterator[tuple[str, str]]:
-    """(smaller, larger) if the literal is a plain comparison."""
-    for left, operator, right in _comparisons([literal]):
+def orderings(literals: Iterable[AST]) -> Iterator[tuple[AST, AST]]:
+    """The smaller and the larger side of each comparison by <, <=, > or >=."""
+    for left, operator, right in comparisons(literals):
         if operator in _BELOW or operator in _ABOVE:
-            yield (str(left), str(right)) if operator in _BELOW else (str(right), str(left))
+            yield (left, right) if operator in _BELOW else (right, left)
 
 
-def _bounded_from_below(literal: AST, body: Sequence[AST]) -> bool:
-    """True for `3 < #count{...}`, and for `N = #count{...}, N > 3` where nothing else looks at N."""
-    left, right = literal.atom.left_guard, literal.atom.right_guard
+def _is_bounded_from_below(aggregate: AST, statement: AST) -> bool:
+    """True for `3 < #count{...}`, and for `N = #count{...}, N > 3` where N stands nowhere else in the statement."""
+    left, right = aggregate.left_guard, aggregate.right_guard
     if left and not right and left.comparison == ComparisonOperator.Equal and left.term.ast_type == ASTType.Variable:
         name = left.term.name
-        others = [o for o in body if o != literal and any(v.name == name for v in walk(o, ASTType.Variable))]
-        return bool(others) and all(any(larger == name for _, larger in _orderings(other)) for other in others)
+        bounds = sum(str(larger) == name for _, larger in orderings(statement.body))
+        chained = any(len(one.guards) > 1 and name in variables([one]) for one in walk(statement, ASTType.Comparison))
+        return not chained and sum(one.name == name for one in walk(statement, ASTType.Variable)) == 1 + bounds
     return (not left or left.comparison in _BELOW) and (not right or right.comparison in _ABOVE)

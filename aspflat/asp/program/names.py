@@ -27,20 +27,31 @@ YIELDING = WORDS - RESERVED_WORDS | TRACK_WORDS | RAILWAY_FACTS
 """Rules that are older than these words and facts may define them, and then mean their own."""
 EARLIER_WORDS = frozenset({("planned_at", 3), ("planned_departs", 2), ("planned_arrives", 2)})
 """About the plan that a search starts from, unless the user defines them."""
+HANDOVER = frozenset({("handover", 4), ("claims", 3), ("part_of", 2), ("junction", 1)})
+HANDOVER |= {("touches", 2), ("plain", 2), ("along", 2)}
+"""The predicates of handover.lp, which is no part of aspflat.lp."""
 SUPPLIED = frozenset(
     {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4), ("section_gap", 1)}
-    | {("held", 5), ("kept", 4), ("stepped", 5), ("handover", 4), ("claims", 3), ("part_of", 2), ("junction", 1)}
-    | {("expires", 5), ("distant", 4), ("scoring", 2), ("touches", 2), ("plain", 2), ("along", 2), ("spare", 5)}
+    | {("held", 5), ("kept", 4), ("stepped", 5), ("expires", 5), ("distant", 4), ("scoring", 2), ("spare", 5)}
+    | HANDOVER
 )
 """Predicates that aspflat adds to the law from outside aspflat.lp."""
+OF_GROUPS = frozenset({("joins", 2), ("horizon", 4), ("final", 2), ("may_depart", 4)})
+"""Facts that say which trains a program holds, and how far it looks."""
 INSTANCE_ONLY = frozenset({("size", 2)})
 """Facts of an instance that the law does not read."""
 PRIVATE = "'own"
 """The ending that sets a user's name apart from the same name in the law."""
+NEGATED = "'not"
+"""The ending by which the search knows the classical negation of a predicate, as a predicate of its own."""
 
 
 def private(name: str) -> str:
     return name + PRIVATE
+
+
+def unsigned(predicates: Iterable[Signature]) -> set[Signature]:
+    return {(name.lstrip("-"), arity) for name, arity in predicates}
 
 
 def made_private(statements: Iterable[Statement], predicates: Collection[Signature]) -> list[Statement]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
@@ -11,10 +11,22 @@ from clingo.ast import AST, ASTType
 
 from aspflat.asp.program.constants import constants_of, evaluated, option_definition
 from aspflat.asp.program.encodings import TOP, Encodings, bundled_code
-from aspflat.asp.program.names import DECISIONS, INSTANCE_ONLY, SUPPLIED, WORDS, YIELDING, made_private, private
+from aspflat.asp.program.names import (
+    DECISIONS,
+    HANDOVER,
+    INSTANCE_ONLY,
+    OF_GROUPS,
+    SUPPLIED,
+    WORDS,
+    YIELDING,
+    made_private,
+    private,
+    unsigned,
+)
+from aspflat.asp.program.normal_form import normal_form
 from aspflat.asp.program.parts import InstancePart, by_part, in_base, states_facts
 from aspflat.asp.program.sources import Source, parse
-from aspflat.asp.program.statement import Statement, dependents
+from aspflat.asp.program.statement import Statement, binding, dependents, needed, open_predicates, without_shows
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import (
     Signature,
@@ -22,10 +34,8 @@ from aspflat.formats.asp_trees import (
     atoms,
     children,
     function,
-    literal,
     number_in,
     signature,
-    variable,
     walk,
 )
 from aspflat.formats.fact_schema import RAILWAY_FACTS
@@ -36,7 +46,12 @@ _KEEPING_APART = ("collisions.lp", "reservation.lp", "length.lp")
 
 
 class Program:
-    """`core` is the law as the folder has it. `own` is what the user has added, there or in files of rules."""
+    """`core` is the law as the folder has it. The user has added `as_written`, there or in files of rules.
+
+    `as_written` differs from the files in three ways: constants have their values, predicates that clash with the
+    law's have private names, and weak constraints have tuples of their own. `own` is what the search reads: those of
+    them that decide about plans, in normal form.
+    """
 
     def __init__(
         self,
@@ -74,9 +89,13 @@ class Program:
         additions = [s for s in edits if not s.defines & self.defined]
         if not self.alters_costs:
             additions = list(map(_with_own_tuples, additions))
-        divided, self._unchecked = InstancePart.of(part, additions + list(map(_with_own_tuples, written)), self.core)
+        divided, self.as_written = InstancePart.of(part, additions + list(map(_with_own_tuples, written)), self.core)
         self.instance_part = divided._replace(statements=self._checked(divided.statements))
-        self.own = self._checked(map(_with_named_train, self._unchecked))
+        elsewhere = self.defined | self.facts | {(private(name), arity) for name, arity in given}
+        normal = normal_form(without_shows(self.as_written), elsewhere)
+        deciding = {*(judging := binding(normal)), *needed(normal, [*judging, *self.redefined], only_users=True)}
+        hints = [statement for statement in normal if statement.kind in (ASTType.Heuristic, ASTType.Defined)]
+        self.own = self._checked([*(statement for statement in normal if statement in deciding), *hints])
 
     def module(self, name: str) -> list[Statement]:
         """One of the files that run the law. Where that includes the law, it leaves out what the user has added."""
@@ -94,7 +113,12 @@ class Program:
 
     @property
     def alters_costs(self) -> bool:
-        return any(not (s.is_constraint and Path(s.file).name in _KEEPING_APART) for s in self.removed + self.redefined)
+        return any(map(self.may_alter_costs, self.removed + self.redefined))
+
+    @staticmethod
+    def may_alter_costs(edited: Statement) -> bool:
+        """Without a constraint that keeps trains apart, each train still costs at least what it does alone."""
+        return not (edited.is_constraint and Path(edited.file).name in _KEEPING_APART)
 
     @cached_property
     def has_costs(self) -> bool:
@@ -104,15 +128,18 @@ class Program:
 
     @cached_property
     def chosen(self) -> set[Signature]:
-        """The predicates that the user's rules leave open: by a choice, a disjunction or a loop through `not`."""
-        rules = [s for s in self.own if s.kind == ASTType.Rule and s.can_fail_or_cost]
-        open_ones = (s for s in rules if not s.is_definition or s.negates & dependents(self.own, s.defines))
-        return {name for statement in open_ones for name in statement.defines}
+        """The predicates that the user's rules leave open."""
+        return open_predicates(self.own)
+
+    @cached_property
+    def binding(self) -> list[Statement]:
+        """Those of the user's statements that can change which plans are lawful, or what they cost."""
+        return binding(self.own)
 
     @cached_property
     def dynamic(self) -> set[Signature]:
-        """The predicates whose truth depends on the plan, or on the user's choices."""
-        return dependents(self.core + self.own, DECISIONS | self.chosen)
+        """The predicates whose truth depends on the plan, on the user's choices, or on the trains in a program."""
+        return dependents(self.core + self.own, DECISIONS | OF_GROUPS | HANDOVER | self.chosen)
 
     @cached_property
     def static(self) -> list[Statement]:
@@ -126,7 +153,11 @@ class Program:
         of_the_map = dependents(
             (s for s in self.static if s in self.core), {("cell", 2), ("free", 1), ("loose_end", 1)}
         )
-        return self.altered or not self.encodings.searches_alike or any(s.mentions & of_the_map for s in self.own)
+        return (
+            self.altered
+            or not self.encodings.searches_alike
+            or any(s.mentions & (of_the_map | HANDOVER) for s in self.as_written)
+        )
 
     @cached_property
     def about_trains(self) -> set[Signature]:
@@ -142,17 +173,33 @@ class Program:
     @cached_property
     def words(self) -> set[Signature] | None:
         """The words of the vocabulary that the user's rules use; None if they look at more of the law than that."""
-        used = {name for statement in self.own for name in statement.mentions} & self.dynamic - self.helpers
+        return self.words_in(self.own)
+
+    def words_in(self, statements: Sequence[Statement]) -> set[Signature] | None:
+        defined = {name for statement in statements for name in statement.defines}
+        used = {name for statement in statements for name in statement.mentions} & self.dynamic - defined
         return used if used <= WORDS and not self.altered else None
 
     @cached_property
+    def handover(self) -> list[Statement]:
+        """handover.lp. Its last predicate is slow to ground, so aspflat lists it itself unless a rule reads it."""
+        is_read = any(s.kind != ASTType.ShowSignature and ("handover", 4) in s.mentions for s in self.as_written)
+        statements = []
+        for statement in self.module("handover.lp"):
+            if ("handover", 4) not in statement.defines:
+                statements.append(statement)
+            elif is_read:
+                body = [literal for literal in statement.tree.body if str(literal) != "not guided"]
+                statements.append(Statement(statement.tree.update(body=body), statement.file))
+        return statements
+
+    @cached_property
     def largest_number(self) -> int:
-        terms = (term for s in self._unchecked for term in walk(s.tree, ASTType.SymbolicTerm))
+        terms = (term for s in self.as_written for term in walk(s.tree, ASTType.SymbolicTerm))
         return max(filter(None, [*map(number_in, terms), *self.constant_values]), default=0)
 
     def _checked(self, statements: Iterable[Statement]) -> list[Statement]:
-        bounded = WORDS | self.facts
-        return [Statement(tree, s.file) for s in statements for tree in with_alarms(s.tree, bounded)]
+        return [Statement(tree, s.file) for s in statements for tree in with_alarms(s.tree, WORDS | self.facts)]
 
     def _with_private_names(
         self, edits: list[Statement], written: list[Statement], part: list[Statement]
@@ -167,7 +214,10 @@ class Program:
         declared = {(s.tree.name, s.tree.arity) for s in rules if s.kind == ASTType.Defined} - RAILWAY_FACTS
         newer = self.encodings.newer_predicates | RAILWAY_FACTS
         in_edits = newer & ({name for s in edits for name in s.defines} | defined)
-        clashing = {name for name in defined if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
+        foreign = unsigned(name for s in rules for name in s.mentions) - self.defined - self.facts - HANDOVER
+        foreign -= {name for statement in self.encodings.statements(TOP) for name in statement.defines}
+        clashing = {name for name in defined | foreign if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
+        clashing |= foreign & SUPPLIED
         clashing = clashing - shared | defined & (self.defined | SUPPLIED) | declared & YIELDING | in_edits | self.given
         in_edits |= self.given - self.defined
         stated = {name for statement in part if states_facts(statement) for name in statement.defines}
@@ -213,16 +263,6 @@ def _with_own_tuples(statement: Statement) -> Statement:
     if not statement.is_weak:
         return statement
     return Statement(statement.tree.update(terms=[*statement.tree.terms, function(private("tuple"))]), statement.file)
-
-
-def _with_named_train(statement: Statement) -> Statement:
-    """A constraint on a single atom about the train `_` is about one train at a time, and is then seen to be."""
-    words = [atom for atom in atoms(statement.tree) if signature(atom) in WORDS] if statement.is_constraint else []
-    if len(words) != 1 or str(words[0].arguments[0]) != "_":
-        return statement
-    named = literal(words[0].update(arguments=[variable("__Train"), *words[0].arguments[1:]]))
-    body = [named if one == literal(words[0]) else one for one in statement.tree.body]
-    return Statement(statement.tree.update(body=body), statement.file)
 
 
 @cache

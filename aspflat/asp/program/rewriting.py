@@ -7,9 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
+from aspflat.asp.program.monotonicity import Monotonicity, global_variables
 from aspflat.asp.program.names import DECISIONS
-from aspflat.asp.program.program import Program
 from aspflat.asp.program.statement import Statement
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature
@@ -38,21 +37,11 @@ def blaming(number: int, statement: Statement, dynamic: Collection[Signature]) -
 def tracing(statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
     """Rules that pass the blame on from an atom that this rule derives or chooses to the atoms of its body."""
     report = trees.variable("__Report")
-    for tree in statement.tree.unpool():
-        for literal, condition in _heads(tree.head):
-            if literal.atom.ast_type == ASTType.SymbolicAtom and literal.atom.symbol.ast_type == ASTType.Function:
-                head, equal = over_fresh_variables(literal.atom.symbol, "__Head")
-                body = [*tree.body, *condition]
-                context = [trees.literal(trees.function(BLAMED, report, head)), *equal, *body]
-                yield from _blame_rules(report, context, body, dynamic)
-
-
-def _heads(head: AST) -> Iterator[tuple[AST, Sequence[AST]]]:
-    """Each literal of a head, with its condition."""
-    if head.ast_type == ASTType.Literal:
-        yield head, ()
-    for element in trees.walk(head, ASTType.ConditionalLiteral):
-        yield element.literal, element.condition
+    for atom, condition in statement.heads:
+        if atom.symbol.ast_type == ASTType.Function and (body := [*statement.tree.body, *condition]):
+            head, equal = over_fresh_variables(atom.symbol, "__Head")
+            context = [trees.literal(trees.function(BLAMED, report, head)), *equal, *body]
+            yield from _blame_rules(report, context, body, dynamic)
 
 
 def given(statement: Statement, check_bounds: bool) -> list[Statement]:
@@ -71,10 +60,9 @@ def given(statement: Statement, check_bounds: bool) -> list[Statement]:
     return [Statement(rule, statement.file) for rule in rules]
 
 
-def guarded(statement: Statement, program: Program) -> Statement:
+def guarded(statement: Statement, monotonicity: Monotonicity) -> Statement:
     """One of the user's statements, switched off where a part of the plan is not enough to judge it."""
-    monotonicity = monotonicity_of(program)
-    if "body" not in statement.tree.keys() or not statement.mentions & program.dynamic:  # noqa: SIM118
+    if "body" not in statement.tree.child_keys or not statement.mentions & monotonicity.varying:
         return statement
     judges = statement.is_constraint or statement.is_weak
     if (judges or statement.is_definition) and monotonicity.holds(statement):

@@ -12,7 +12,7 @@ from clingo.ast import AST, ASTType, ComparisonOperator
 from aspflat.asp.program.monotonicity import global_variables, monotonicity_of
 from aspflat.asp.program.names import DECISIONS, WORDS
 from aspflat.asp.program.program import Program
-from aspflat.asp.program.statement import Statement, dependents, needed, without_shows
+from aspflat.asp.program.statement import Statement, dependents, needed
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import Signature, atoms, signature, variables, walk
 
@@ -49,14 +49,13 @@ class Scope:
 class Scopes:
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._own = without_shows(program.own)
-        self.planned = dependents(program.core + program.own, DECISIONS)
+        self._own = program.own
+        self.planned = dependents(program.core + program.own, DECISIONS | {("claims", 3), ("handover", 4)})
         """The predicates that depend on where the trains are, and not just on the user's own choices."""
         self._train_places = self._find_train_places()
         self.filters: list[AST] = []
         """Static rules for _train_in(Filter,Train) and _cell_in(Filter,Cell)."""
-        judges = (s for s in self._own if s.can_fail_or_cost and s.mentions & program.dynamic)
-        self.rules = [self._scope(s) for s in judges if not s.is_definition or s.defines & program.chosen]
+        self.rules = [self._scope(statement) for statement in program.binding if statement.mentions & program.dynamic]
 
     def subject(self, statement: Statement) -> AST | None:
         """The term for the one train that each ground instance of the statement is about, if there is one."""

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, atoms, signature, walk
+from aspflat.formats.asp_trees import Signature, is_plain, predicates, walk
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,41 +42,72 @@ class Statement:
 
     @cached_property
     def is_definition(self) -> bool:
-        """A fact or a plain rule: without a user, it has no effect."""
+        """Whether it is a fact or a plain rule, with one atom as its head."""
         return self.kind == ASTType.Rule and self.tree.head.ast_type == ASTType.Literal and bool(self.defines)
 
-    @property
-    def can_fail_or_cost(self) -> bool:
-        """Whether adding it may change which plans there are, or what they cost. `p :- not p.` is such a one."""
-        if self.is_definition:
-            return any(mark in self.text for mark in ("not ", "{", ": ")) or self.text.startswith("-")
-        return self.kind in (ASTType.Rule, ASTType.Minimize, ASTType.Edge)
+    @cached_property
+    def heads(self) -> list[tuple[AST, list[AST]]]:
+        """The atoms that it can make true, each with its condition. `not p` in a head makes nothing true."""
+        if self.kind == ASTType.External:
+            return [(self.tree.atom, [])]
+        if self.kind != ASTType.Rule or self.tree.head.ast_type == ASTType.TheoryAtom:
+            return []
+        head = self.tree.head
+        conditional = ((one.literal, list(one.condition)) for one in walk(head, ASTType.ConditionalLiteral))
+        return [
+            (literal.atom, condition)
+            for literal, condition in ([(head, [])] if head.ast_type == ASTType.Literal else conditional)
+            if literal.sign == ast.Sign.NoSign and literal.atom.ast_type == ASTType.SymbolicAtom
+        ]
 
     @cached_property
     def defines(self) -> frozenset[Signature]:
-        if self.kind == ASTType.External:
-            return frozenset(map(signature, atoms(self.tree.atom)))
-        if self.kind != ASTType.Rule:
-            return frozenset()
-        head = self.tree.head
-        if head.ast_type == ASTType.TheoryAtom:
-            return frozenset()
-        if head.ast_type == ASTType.Literal:
-            return frozenset(map(signature, atoms(head)) if head.sign == ast.Sign.NoSign else ())
-        elements = (getattr(element, "condition", element) for element in head.elements)
-        elements = head.elements if head.ast_type != ASTType.HeadAggregate else elements
-        return frozenset(signature(atom) for element in elements for atom in atoms(element.literal))
+        """The classical negation of p/1 is a predicate of its own, with the name "-p"."""
+        return frozenset(name for atom, _ in self.heads for name in predicates(atom))
+
+    @cached_property
+    def excludes(self) -> frozenset[Signature]:
+        """The predicates whose classical negation it defines."""
+        return frozenset((name[1:], arity) for name, arity in self.defines if name.startswith("-"))
 
     @cached_property
     def negates(self) -> frozenset[Signature]:
-        literals = (one for one in walk(self.tree, ASTType.Literal) if one.sign != ast.Sign.NoSign)
-        return frozenset(signature(atom) for literal in literals for atom in atoms(literal))
+        """The predicates that its body reads otherwise than as plain atoms: after `not`, or in an aggregate."""
+        body = self.tree.body if "body" in self.tree.child_keys else ()
+        return frozenset(name for literal in body if not is_plain(literal) for name in predicates(literal))
 
     @cached_property
     def mentions(self) -> frozenset[Signature]:
         if self.kind == ASTType.ShowSignature:
-            return frozenset({(self.tree.name, self.tree.arity)} if self.tree.name else ())
-        return frozenset(map(signature, atoms(self.tree)))
+            return frozenset({("-" * (not self.tree.positive) + self.tree.name, self.tree.arity)} - {("", 0)})
+        return frozenset(predicates(self.tree)) | self.excludes
+
+    @property
+    def external_value(self) -> str | None:
+        """Of an #external: false, true, free, release, or the term that stands for one of them."""
+        return str(self.tree.external_type) if self.kind == ASTType.External else None
+
+
+def open_predicates(statements: Sequence[Statement]) -> set[Signature]:
+    """Those that the statements leave to choose: by a head, by a free external, or by a loop through `not`.
+
+    A loop through an aggregate or a condition counts like one through `not`. All other predicates follow from these.
+    """
+    return {name for statement in statements if _leaves_open(statement, statements) for name in statement.defines}
+
+
+def _leaves_open(statement: Statement, statements: Sequence[Statement]) -> bool:
+    if statement.kind == ASTType.External:
+        return statement.external_value not in ("false", "true", "release")
+    if not statement.is_definition:
+        return bool(statement.defines)
+    return bool(statement.negates) and bool(statement.negates & dependents(statements, statement.defines))
+
+
+def binding(statements: Sequence[Statement]) -> list[Statement]:
+    """Those that can change which plans are lawful, or what they cost. The others only derive and show atoms."""
+    chosen, kinds = open_predicates(statements), (ASTType.Rule, ASTType.Minimize, ASTType.Edge)
+    return [s for s in statements if s.excludes or s.defines & chosen or (s.kind in kinds and not s.is_definition)]
 
 
 def needed(statements: Iterable[Statement], users: Iterable[Statement], only_users: bool = False) -> list[Statement]:
@@ -104,3 +135,12 @@ def dependents(statements: Iterable[Statement], roots: Iterable[Signature]) -> s
 
 def without_shows(statements: list[Statement]) -> list[Statement]:
     return [s for s in statements if s.kind not in (ASTType.ShowSignature, ASTType.ShowTerm)]
+
+
+def in_layers(statements: Sequence[Statement], groups: Iterable[Collection[Statement]]) -> Iterator[list[Statement]]:
+    """Each group with the statements that it is the first to need. No layer reads what a later one defines."""
+    left = dict.fromkeys(statements)
+    for group in groups:
+        wanted = {*group, *needed(left, group, only_users=True)} if not left.keys().isdisjoint(group) else set()
+        yield [statement for statement in left if statement in wanted]
+        left = {statement: None for statement in left if statement not in wanted} if wanted else left

@@ -17,7 +17,7 @@ def two_for_a_dead_end(length):
 
 def test_it_is_proved_that_a_train_must_stay_out_although_the_episode_has_no_end():
     assert parking_bound(two_for_a_dead_end(2), "flowtime") is None
-    summary = aspflat.solve(two_for_a_dead_end(3), objective="flowtime", time_limit=1.5).summary
+    summary = aspflat.solve(two_for_a_dead_end(3), objective="flowtime", rounds=15_000, time_limit=600).summary
     assert summary["lower_bound"][0] == summary["cost"][0] == 1
 
 

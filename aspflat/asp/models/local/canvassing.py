@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -30,14 +29,14 @@ def canvass(moves: Moves, trains: Sequence[int], attempt: int) -> Runs:
     traffic, deadline = moves.traffic, moves.tactician.deadline
     before, runs, tries = dict(traffic.runs), dict[int, Run](), _CANVASSED << min(attempt, 2)
     turns = (index for index in moves.rng.sample(trains, len(trains)) * _TRIES_A_TRAIN if index not in runs)
-    until = min(deadline, time.monotonic() + _CANVASS_SECONDS)
-    while not runs or time.monotonic() < until:
+    until = min(deadline, moves.model.clock.now() + _CANVASS_SECONDS)
+    while not runs or moves.model.clock.now() < until:
         offers, may_stay_out = list[_Offer](), any(not run.steps for run in runs.values())
         wanted = 1 if len(runs) > 1 else min(_OFFERS, len(trains))
         for index in islice(turns, tries):
             offers += _volunteer(moves, index)
             enough = sum(may_stay_out or bool(offer.run.steps) for offer in offers) >= wanted
-            if enough or time.monotonic() > deadline:
+            if enough or moves.model.clock.now() > deadline:
                 break
         if not offers:
             break
@@ -80,7 +79,7 @@ def divert(moves: Moves, trains: Sequence[int]) -> Runs:
             traffic.place(index, runs.get(index, before[index]))
             if outcome and outcome.cost[0] < allowed:
                 return runs
-            if time.monotonic() > tactician.deadline:
+            if moves.model.clock.now() > tactician.deadline:
                 break
         return {}
     finally:

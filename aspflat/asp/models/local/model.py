@@ -32,7 +32,9 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.program.scopes import CELL_PLACES, JOURNEY_WORDS, Scope, scopes_of
 from aspflat.asp.terms import as_facts, terms_of
 from aspflat.asp.vocabulary import journey_facts, last_step, place_facts
+from aspflat.formats.asp_control import last_model
 from aspflat.formats.asp_trees import add_to
+from aspflat.model.clock import Clock
 from aspflat.model.objective import Cost, least_cost, runs_cost
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import SKIPPED, Run
@@ -40,6 +42,7 @@ from aspflat.model.plan import SKIPPED, Run
 LAW = "the law"
 """In place of a rule, for how far an edit reaches."""
 _VIOLATIONS = 1_000_000
+_ROUNDS_A_PROGRAM, _LETTERS_A_ROUND = 30, 100
 _OPTIONS = ("--heuristic=Domain", "--solve-limit=2000", "--eq=0", "--sat-prepro=no")
 _SHOWN = re.compile(r"^(visit|serves)\((.*),(\(\(\d+,\d+\),\w+\)|\d+),(\d+)\)\.$", re.MULTILINE)
 _ARRIVES = re.compile(r"^_arrives\((\d+)\)\.$", re.MULTILINE)
@@ -66,8 +69,8 @@ class Outcome(NamedTuple):
 
 
 class LocalModel:
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.knowledge = problem, Knowledge()
+    def __init__(self, problem: Problem, clock: Clock | None = None) -> None:
+        self.problem, self.knowledge, self.clock = problem, Knowledge(), clock or Clock()
         self.instance = effective_instance(problem)
         self.programs, self._focus = 0, ""
         program, self._terms = problem.law.program, terms_of(problem.instance)
@@ -219,6 +222,7 @@ class LocalModel:
     ) -> tuple[Cost, str] | None:
         """What the free trains add to the program's cost at best, and the shown atoms."""
         self.programs += 1
+        self.clock.count(_ROUNDS_A_PROGRAM + sum(map(len, facts)) // _LETTERS_A_ROUND)
         control = self.problem.law.search_control(self.problem.objective, _OPTIONS, exact=False)
         has_base = bool(self.shared) or self._words is None
         facts += [f"last_step({end}).", self._focus, "_perhaps_present." if has_base else "_present."]
@@ -234,10 +238,8 @@ class LocalModel:
         return base and best and (tuple(paid - anyway for paid, anyway in zip(best[0], base[0], strict=True)), best[1])
 
     def _optimum(self, control: clingo.Control, present: bool) -> tuple[Cost, str] | None:
-        with control.solve([(clingo.Function("_present"), present)], yield_=True) as handle:
-            for _ in handle:
-                pass
-            if (found := handle.last()) is None:
+        with last_model(control, [(clingo.Function("_present"), present)]) as found:
+            if found is None:
                 return None
             paid = dict(zip(found.priority, found.cost, strict=True))
             return tuple(paid.get(level, 0) for level in self._levels), as_facts(found.symbols(shown=True))

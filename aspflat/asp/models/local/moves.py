@@ -12,6 +12,7 @@ from aspflat.asp.models.local.neighbourhoods import Neighbourhoods
 from aspflat.asp.models.local.tactics import STYLES, Request, Tactic, Tactician
 from aspflat.asp.models.local.traffic import Traffic
 from aspflat.asp.problem import Problem
+from aspflat.model.clock import Clock
 from aspflat.model.plan import Run
 
 Runs = dict[int, Run]
@@ -20,8 +21,8 @@ Runs = dict[int, Run]
 class Moves:
     """Each returns the runs that change, in the order in which they were planned, and leaves the plan as it was."""
 
-    def __init__(self, problem: Problem, seed: int) -> None:
-        self.model, self.rng = LocalModel(problem), random.Random(seed)
+    def __init__(self, problem: Problem, seed: int, clock: Clock | None = None) -> None:
+        self.model, self.rng = LocalModel(problem, clock), random.Random(seed)
         self.traffic = Traffic(self.model.instance, {})
         self.tactician = Tactician(self.model, self.rng)
         self.costs = Costs(self.model, self.tactician, self.traffic)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import random
-import time
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -68,7 +67,7 @@ class Neighbourhoods:
                 index = queue.pop(0)
                 guides[index], pushed = self._after_later_ones(index, style, is_urgent=not before[seed].steps)
                 is_loss = not guides[index].steps and (index == seed or before[seed].steps)
-                if is_loss or time.monotonic() > self._tactician.deadline:
+                if is_loss or self._model.clock.now() > self._tactician.deadline:
                     break
                 for other in pushed:
                     before.setdefault(other, traffic.runs[other])

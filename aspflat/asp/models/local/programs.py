@@ -62,7 +62,7 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
     What is about one train is kept to the free ones.
     """
     scopes, rewritten = scopes_of(program), []
-    own = [statement for statement in without_shows(program.own) if statement.mentions & program.dynamic]
+    own = [statement for statement in program.own if statement.mentions & program.dynamic]
     for number, statement in enumerate(law + own):
         subject = scopes.subject(statement)
         is_decision = not statement.is_definition and statement.defines & DECISIONS

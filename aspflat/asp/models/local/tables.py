@@ -9,14 +9,12 @@ from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 
-from clingo import ast
-
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.scopes import CELL_FILTER, TRAIN_FILTER, scopes_of
-from aspflat.asp.program.statement import Statement, needed
-from aspflat.asp.terms import as_facts, terms_of
-from aspflat.asp.vocabulary import last_step
-from aspflat.formats.asp_trees import NOWHERE, Signature, add_to
+from aspflat.asp.program.statement import Statement
+from aspflat.asp.static import static_rows
+from aspflat.asp.terms import terms_of
+from aspflat.formats.asp_trees import Signature
 from aspflat.formats.limits import MAX_LENGTH, MAX_STAY, MAX_STEP
 from aspflat.formats.terms import plain_atoms, term_text
 from aspflat.model.instance import Instance
@@ -28,24 +26,6 @@ _WHOLE = ("whole", 0)
 _OF_FREE_TRAINS = frozenset({("stop", 2), ("platform", 4), ("stop_arrival", 3), ("stop_departure", 3)})
 """The law makes choices about these."""
 _TIMING = (("link", 2), ("stay", 4), ("pace", 3), ("gap", 2), ("cars", 2), ("first_step", 2))
-
-
-def static_rows(
-    problem: Problem, static: Sequence[Statement], wanted: Iterable[Signature]
-) -> dict[Signature, list[str]]:
-    """The facts of these predicates, which the static definitions and the instance give."""
-    terms, rows = terms_of(problem.instance), {}
-    control = problem.law.control(problem.objective)
-    shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in wanted]
-    add_to(control, (statement.tree for statement in needed(static, shows)))
-    control.add(f"{terms.facts}{terms.objective_facts(problem.objective)}guided. last_step({last_step(problem, 0)}).")
-    control.ground()
-    with control.solve(yield_=True) as handle:
-        found = next(iter(handle), None)
-        for name in (name for show in shows for name in show.mentions):
-            atoms = (atom for sign in (True, False) for atom in control.symbolic_atoms.by_signature(*name, sign))
-            rows[name] = as_facts([a.symbol for a in atoms if found and found.is_true(a.literal)]).split(".\n")[:-1]
-    return rows
 
 
 def effective_instance(problem: Problem) -> Instance:
@@ -124,7 +104,7 @@ class Tables:
         keys = [("whole", ""), *((kind, names[index]) for index in free for kind in ("free", "train"))]
         keys += [("train", names[index]) for index in frozen] + [("resource", terms[state]) for state in contested]
         keys += [("track", terms[state]) for state in states] + [("track", f"{terms[a]},{terms[b]}") for a, b in links]
-        keys += [(kind, cell) for cell in cells for kind in ("cell", "track")]
+        keys += [(kind, cell) for cell in sorted(cells) for kind in ("cell", "track")]
         return "".join(self._rows.get(key, "") for key in keys)
 
 

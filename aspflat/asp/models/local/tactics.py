@@ -6,7 +6,6 @@ No tactic knows what the rules say. Each is tried the more often, the more it ha
 from __future__ import annotations
 
 import random
-import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -57,6 +56,7 @@ TACTICS = (
 )
 """Those that tend to give the better run come first."""
 _POSITIONS, _WIDE_POSITIONS = 2500, 10_000
+_ROUNDS_A_GUIDE = 5
 _LAPS, _TRIES_A_LAP, _TRIES_FOR_LESS = 9, 4, 3
 _LONGEST_LINGER, _LONGEST_DELAY, _MOST_WAYPOINTS = 12, 500, 8
 
@@ -107,6 +107,7 @@ class Tactician:
 
     def guide(self, tactic: Tactic, request: Request, guides: Guides, departures: range = range(FOREVER)) -> Run | None:
         """None if the tactic does not apply, or finds no run."""
+        self._model.clock.count(_ROUNDS_A_GUIDE)
         hint, done = request.hint, len(guides.origin.past.states)
         style = Style(tactic.margin, tactic.patience, exclusions=self._wariness(tactic))
         if tactic.guide.startswith("hint") and hint.states[:done] != guides.origin.past.states:
@@ -161,7 +162,7 @@ class Tactician:
                 return outcome
             spent = sum(1 if slack else 0.4 for _, slack in tried)
             fastest = guides.best(Style(exclusions=self._wariness(STYLES[0])), departures)
-            if fastest is None or spent >= 5 * (1 + request.effort) or time.monotonic() > self.deadline:
+            if fastest is None or spent >= 5 * (1 + request.effort) or self._model.clock.now() > self.deadline:
                 break
             if not guides.origin.past.steps:
                 departures = range(fastest.steps[0] + self._rng.randint(1 << lap, 3 << lap), FOREVER)
@@ -197,7 +198,7 @@ class Tactician:
         best: tuple[Outcome, Tactic] | None = None
         tries, is_thorough = 0, request.effort and not departures.start
         for tactic in self._drawn(request, is_first_lap=not tried):
-            began = time.monotonic()
+            began = self._model.clock.now()
             if began > self.deadline or (tries >= _TRIES_A_LAP + request.effort and not is_thorough):
                 break
             guide = self.guide(tactic, request, guides, departures)
@@ -208,7 +209,7 @@ class Tactician:
                 self._tries[credited] += 1
                 if outcome and (best is None or outcome.cost < best[0].cost):
                     best = outcome, credited
-            self._seconds[tactic] += time.monotonic() - began
+            self._seconds[tactic] += self._model.clock.now() - began
             if best and (self._is_good(best[0], request) or tries >= _TRIES_FOR_LESS + 4 * request.effort):
                 break
         if best:

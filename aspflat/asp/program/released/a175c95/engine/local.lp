@@ -1,0 +1,24 @@
+% The local model: each free train keeps to a narrow band. This takes the place of horizon.lp.
+%
+% _band(T,State,From,To)   at these steps T may be ready to leave State
+% _arrival(T,From,To)      at these steps T may end its journey; without any, it stays out
+
+#include "marginal.lp".
+#include "frozen.lp".
+
+#defined _band/4. #defined _arrival/3.
+
+runs(T) :- joins(T,k), _arrival(T,_From,_To).
+
+_open(T,State,From..To) :- _band(T,State,From,To).
+ready(T,State,Carry,Step,k) :- due(T,State,Carry,Step,k), _open(T,State,Step).
+:- due(T,State,_Carry,Step,k), _free(T), not _open(T,State,Step).
+:- ends(T,Step,k), _free(T), #false : _arrival(T,From,To), From <= Step <= To.
+:- _free(T), 2 #count { Step : ends(T,Step,k) }.
+
+% The search tries first to arrive soonest, and to wait in the depot rather than on the map.
+#heuristic ends(T,Step,k) : horizon(T,_Old,Last,k). [20000+Last-Step,true]
+#heuristic sets_out(T,Step,k) : horizon(T,_Old,Last,k). [20000+Step-Last,true]
+
+#show visit(T,State,Step) : visit(T,State,_Carry,Step,k), _free(T).
+#show serves(T,Stop,Step) : serves(T,Stop,_State,Step,k), _free(T).

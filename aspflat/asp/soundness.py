@@ -1,0 +1,47 @@
+"""Whether bounds and proofs hold for one instance and objective, as far as the rules alone do not settle that."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.doubts import NO_PROOF, negative_weight
+from aspflat.asp.program.signs import conditions_for
+from aspflat.asp.program.statement import Statement
+from aspflat.asp.static import static_rows
+from aspflat.asp.worker import Abandoned, Worker
+from aspflat.formats import asp_trees as trees
+from aspflat.formats.limits import GROUNDING_SECONDS
+from aspflat.model.reward import rounded_penalty
+
+_NEGATIVE = "_negative"
+
+
+def with_settled_bounds(problem: Problem) -> Problem:
+    """The problem with a law that says whether its bounds hold, and has a warning for each reason why not."""
+    law, doubts = problem.law, list[str]()
+    if problem.objective == "reward" and (rounded := rounded_penalty(problem.instance)):
+        doubts.append(f"{rounded} is no whole number of tenths, and the search rounds it, {NO_PROOF}")
+    elif law.awaits_tables:
+        deadline = time.monotonic() + GROUNDING_SECONDS
+        with Worker(problem) as worker:
+            try:
+                doubts += worker.call(lambda: time.monotonic() > deadline, negative_weights)
+            except Abandoned as reason:
+                doubts.append(f"{law.files}: the tables of weights could not be grounded ({reason}), {NO_PROOF}")
+    holds = (law.bounds_hold or law.awaits_tables) and not doubts
+    return replace(problem, law=replace(law, bounds_hold=holds, awaits_tables=False, warnings=(*law.warnings, *doubts)))
+
+
+def negative_weights(problem: Problem) -> list[str]:
+    """A warning for each weak constraint that can take a negative weight from a table."""
+    program = problem.law.program
+    weak = [statement for statement in program.own if statement.is_weak]
+    checks = [
+        Statement(trees.rule(trees.function(_NEGATIVE, trees.number(number)), body), "")
+        for number, statement in enumerate(weak)
+        for body in conditions_for(statement, program) or ()
+    ]
+    found = static_rows(problem, program.static + checks, [(_NEGATIVE, 1)])[_NEGATIVE, 1]
+    return [negative_weight(one, "can be") for number, one in enumerate(weak) if f"{_NEGATIVE}({number})" in found]

@@ -1,0 +1,32 @@
+"""Grounding what holds whatever the plan is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from clingo import ast
+
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.statement import Statement, needed
+from aspflat.asp.terms import as_facts, terms_of
+from aspflat.asp.vocabulary import last_step
+from aspflat.formats.asp_control import true_atoms
+from aspflat.formats.asp_trees import NOWHERE, Signature, add_to
+
+
+def static_rows(
+    problem: Problem, static: Sequence[Statement], wanted: Iterable[Signature]
+) -> dict[Signature, list[str]]:
+    """The facts of these predicates, which the static definitions and the instance give."""
+    terms, rows = terms_of(problem.instance), {}
+    control = problem.law.control(problem.objective)
+    shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in wanted]
+    add_to(control, (statement.tree for statement in needed(static, shows)))
+    control.add(f"{terms.facts}{terms.objective_facts(problem.objective)}guided. last_step({last_step(problem, 0)}).")
+    control.ground()
+    with control.solve(yield_=True) as handle:
+        found = next(iter(handle), None)
+        for name in (name for show in shows for name in show.mentions):
+            atoms = true_atoms(found, name[0].lstrip("-"), name[1], not name[0].startswith("-")) if found else ()
+            rows[name] = as_facts([atom.symbol for atom in atoms]).split(".\n")[:-1]
+    return rows

@@ -1,0 +1,137 @@
+"""The last word on a plan: the user's statements as they were written, on the whole plan, by clingo's own answer.
+
+No constraint is rewritten here and nothing is sampled: the plan is lawful if and only if clingo finds an answer set.
+Statements that use only the vocabulary get its words as facts. Edits, and rules that read more of the law, are
+grounded with the law, whose choices are fixed to the plan's.
+"""
+
+from __future__ import annotations
+
+import re
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from clingo import ast
+from clingo.ast import AST
+
+from aspflat.asp.choices import Guess, start_from
+from aspflat.asp.problem import Problem
+from aspflat.asp.program.names import PRIVATE, WORDS
+from aspflat.asp.program.program import Program
+from aspflat.asp.program.statement import Statement, binding, in_layers, needed, open_predicates, without_shows
+from aspflat.asp.terms import as_facts
+from aspflat.asp.vocabulary import last_step
+from aspflat.asp.worker import Abandoned
+from aspflat.checks.candidate import Candidate
+from aspflat.checks.certify import law_of_one_plan
+from aspflat.checks.evaluation import cost_of
+from aspflat.checks.rule_check import plan_facts, static_law
+from aspflat.formats.asp_control import Control, last_model
+from aspflat.formats.asp_trees import NOWHERE
+from aspflat.formats.overflow import watches
+from aspflat.model.objective import Cost
+from aspflat.model.plan import Plan
+
+_PRIVATE_NAME = re.compile(rf"^(-?[\w']+){PRIVATE}(?=[(.])", re.MULTILINE)
+
+
+class Layer(NamedTuple):
+    """What is being grounded now: the statement at this place, with all that it needs."""
+
+    place: str
+    binds: bool
+    """The verdict depends on it. Otherwise it only adds atoms to the answer."""
+
+
+class Verdict(NamedTuple):
+    is_lawful: bool
+    cost: Cost
+    is_least: bool
+    """No other choices of the user's rules cost less."""
+    answer: str
+    warnings: list[str]
+    seconds: dict[str, float]
+    """For grounding each statement."""
+
+
+def needs_the_law(program: Program) -> bool:
+    return program.words_in(program.as_written) is None
+
+
+def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: bool = True) -> Iterator[Layer | Verdict]:
+    """The rules' own choices are searched for so many seconds. Without `shows`, only what binds is grounded."""
+    program, control, taken = (
+        problem.law.program,
+        problem.law.control(problem.objective),
+        defaultdict[str, float](float),
+    )
+    words = program.words_in(program.as_written)
+    candidate = Candidate(problem, plan) if words is None else None
+    runs, end = dict(enumerate(plan.runs)), last_step(problem, plan.makespan)
+    control.add(candidate.facts if candidate else plan_facts(problem, runs, end, words or ()))
+    for number, (layer, trees) in enumerate(_layers(program)):
+        if layer.binds or shows:
+            yield layer
+            began = time.monotonic()
+            control.ground_layer(number, trees, candidate, layer.place)
+            taken[layer.place] += time.monotonic() - began
+    yield Layer("", True)
+    warnings = control.messages.undefined_operations(statement.file for statement in program.as_written)
+    if guess is not None:
+        start_from(control, open_predicates(program.as_written), guess)
+    found = _solved(problem, plan, control, seconds)
+    if found is None and guess is not None:
+        configuration: Any = control.configuration
+        configuration.solve.solve_limit = "umax"
+        found = _solved(problem, plan, control, seconds)
+    if found is None:
+        raise Abandoned("clingo could not tell in time whether the rules' own choices can be made")
+    yield Verdict(*found, warnings, dict(taken))
+
+
+def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> tuple[bool, Cost, bool, str] | None:
+    """None if clingo was stopped before it had an answer either way."""
+    timer = threading.Timer(seconds, control.interrupt)
+    timer.start()
+    try:
+        with last_model(control) as found:
+            timer.cancel()
+            is_over = bool(control.statistics["summary"]["exhausted"])
+            if found is None:
+                return (False, cost_of(problem, plan, control, None), True, "") if is_over else None
+            answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
+            return True, cost_of(problem, plan, control, found), is_over or not found.priority, answer
+    finally:
+        timer.cancel()
+
+
+@lru_cache(maxsize=4)
+def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
+    """The law, then the statements that bind, then the others: a statement that never ends can so be named."""
+    own, hiding = program.as_written, [Statement(ast.ShowSignature(NOWHERE, "", 0, 1), "")]
+    law = (
+        law_of_one_plan(program) if needs_the_law(program) else static_law(program) + program.module("engine/screen.lp")
+    )
+    law = needed(law + hiding, own)
+    statements, judging = law + own + _default_shows(own), binding(own)
+    leaders = [(Layer("", True), [statement for statement in law if not statement.is_definition])]
+    leaders += [(Layer(statement.place, True), [statement]) for statement in judging]
+    leaders += [(Layer(one.place, False), [one]) for one in own if not (one.is_definition and not one.tree.body)]
+    leaders.append((Layer("", False), statements))
+    bounded, theirs = WORDS | program.facts, set(own)
+    return [
+        (layer, [tree for one in some for tree in (one.tree, *(watches(one.tree, bounded) if one in theirs else ()))])
+        for (layer, _), some in zip(leaders, in_layers(statements, (group for _, group in leaders)), strict=True)
+        if some
+    ]
+
+
+def _default_shows(own: list[Statement]) -> list[Statement]:
+    """Without any #show, all predicates that the user's statements define are shown."""
+    defined = sorted({name for statement in own for name in statement.defines})
+    shows = (ast.ShowSignature(NOWHERE, name.lstrip("-"), arity, not name.startswith("-")) for name, arity in defined)
+    return [Statement(show, "") for show in shows] if len(without_shows(own)) == len(own) else []
