@@ -15,14 +15,15 @@ from aspflat.formats.asp_trees import NOWHERE, Signature, add_to
 
 
 def static_rows(
-    problem: Problem, static: Sequence[Statement], wanted: Iterable[Signature]
+    problem: Problem, static: Sequence[Statement], wanted: Iterable[Signature], latest: int = 0
 ) -> dict[Signature, list[str]]:
-    """The facts of these predicates, which the static definitions and the instance give."""
+    """The facts of these predicates, which the static definitions and the instance give, for a plan to `latest`."""
     terms, rows = terms_of(problem.instance), {}
     control = problem.law.control(problem.objective)
     shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in wanted]
     add_to(control, (statement.tree for statement in needed(static, shows)))
-    control.add(f"{terms.facts}{terms.objective_facts(problem.objective)}guided. last_step({last_step(problem, 0)}).")
+    control.add(terms.facts + terms.objective_facts(problem.objective))
+    control.add(f"guided. last_step({last_step(problem, latest)}).")
     control.ground()
     with control.solve(yield_=True) as handle:
         found = next(iter(handle), None)

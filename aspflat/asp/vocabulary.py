@@ -9,7 +9,6 @@ from aspflat.asp.program.scopes import CELL_PLACES
 from aspflat.asp.terms import terms_of
 from aspflat.formats.asp_trees import Signature
 from aspflat.model.instance import Instance
-from aspflat.model.network import Cell
 from aspflat.model.occupancy import Holding, holdings
 from aspflat.model.plan import Run
 from aspflat.model.train import FOREVER
@@ -42,16 +41,12 @@ def vocabulary_facts(
     runs: Mapping[int, Run],
     end: int,
     words: Collection[Signature],
-    only: Collection[Cell] | None = None,
 ) -> Iterator[str]:
-    """For these words; with `only`, on those cells."""
-    network = problem.instance.network
-    seen = range(network.size) if only is None else {state for cell in only for state in network.states_at(cell)}
+    """For these words."""
     for index, run in runs.items():
         yield from journey_facts(problem, index, run)
         held = holdings(problem.instance.trains[index], run) if CELL_PLACES.keys() & words else []
-        places = [place for place, holding in enumerate(held) if holding.state in seen]
-        yield from place_facts(problem, index, run, held, places, end, words)
+        yield from place_facts(problem, index, run, held, range(len(held)), end, words)
 
 
 def journey_facts(problem: Problem, index: int, run: Run) -> Iterator[str]:

@@ -91,16 +91,13 @@ class Certifier:
             violations += [] if verdict.is_lawful else self._explained(guess)
             warnings, answer = [*self._warnings, *verdict.warnings], answer + verdict.answer
             found = Certificate(violations, verdict.cost, "", {}, warnings, verdict.seconds, verdict.is_least)
+            found = replace(found, paid=verdict.paid)
         return with_answer(replace(found, doubt=self._doubt), problem.instance, answer)
 
     def _explained(self, guess: Guess) -> list[Violation]:
         """The rules and trains to blame for a plan that has no answer set."""
         self._on_stage("looking for the rules that are broken")
-        task = (
-            (evaluate_law, self._plan, guess or ())
-            if self._is_joint
-            else (evaluate_rules, self._plan, None, guess or ())
-        )
+        task = (evaluate_law, self._plan, guess or ()) if self._is_joint else (evaluate_rules, self._plan, guess or ())
         deadline, violations = time.monotonic() + self.seconds_to_judge, []
         with suppress(Abandoned):
             violations = self._worker.call(lambda: time.monotonic() > deadline, *task).violations

@@ -41,6 +41,8 @@ class Certificate:
     """No other choices of the user's rules make the plan cost less."""
     doubt: str | None = None
     """Why the plan could not be judged to the end. Then the lack of violations means nothing."""
+    paid: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
+    """What each of the user's weak constraints costs, by its place and priority."""
 
 
 def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> Certificate:

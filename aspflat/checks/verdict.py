@@ -8,13 +8,13 @@ grounded with the law, whose choices are fixed to the plan's.
 from __future__ import annotations
 
 import re
-import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import clingo
 from clingo import ast
 from clingo.ast import AST
 
@@ -22,6 +22,7 @@ from aspflat.asp.choices import Guess, start_from
 from aspflat.asp.problem import Problem
 from aspflat.asp.program.names import PRIVATE, WORDS
 from aspflat.asp.program.program import Program
+from aspflat.asp.program.rewriting import paying
 from aspflat.asp.program.statement import Statement, binding, in_layers, needed, open_predicates, without_shows
 from aspflat.asp.terms import as_facts
 from aspflat.asp.vocabulary import last_step
@@ -30,12 +31,13 @@ from aspflat.checks.candidate import Candidate
 from aspflat.checks.certify import law_of_one_plan
 from aspflat.checks.evaluation import cost_of
 from aspflat.checks.rule_check import plan_facts, static_law
-from aspflat.formats.asp_control import Control, last_model
-from aspflat.formats.asp_trees import NOWHERE
+from aspflat.formats.asp_control import Control, interrupted_after, last_model, true_atoms
+from aspflat.formats.asp_trees import NOWHERE, number
 from aspflat.formats.overflow import watches
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 
+_PAID = "_paid"
 _PRIVATE_NAME = re.compile(rf"^(-?[\w']+){PRIVATE}(?=[(.])", re.MULTILINE)
 
 
@@ -56,6 +58,8 @@ class Verdict(NamedTuple):
     warnings: list[str]
     seconds: dict[str, float]
     """For grounding each statement."""
+    paid: dict[str, dict[int, int]]
+    """What each weak constraint costs, by its place and priority."""
 
 
 def needs_the_law(program: Program) -> bool:
@@ -73,11 +77,11 @@ def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: boo
     candidate = Candidate(problem, plan) if words is None else None
     runs, end = dict(enumerate(plan.runs)), last_step(problem, plan.makespan)
     control.add(candidate.facts if candidate else plan_facts(problem, runs, end, words or ()))
-    for number, (layer, trees) in enumerate(_layers(program)):
+    for place, (layer, trees) in enumerate(_layers(program)):
         if layer.binds or shows:
             yield layer
             began = time.monotonic()
-            control.ground_layer(number, trees, candidate, layer.place)
+            control.ground_layer(place, trees, candidate, layer.place)
             taken[layer.place] += time.monotonic() - began
     yield Layer("", True)
     warnings = control.messages.undefined_operations(statement.file for statement in program.as_written)
@@ -90,23 +94,31 @@ def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: boo
         found = _solved(problem, plan, control, seconds)
     if found is None:
         raise Abandoned("clingo could not tell in time whether the rules' own choices can be made")
-    yield Verdict(*found, warnings, dict(taken))
+    yield found._replace(warnings=warnings, seconds=dict(taken))
 
 
-def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> tuple[bool, Cost, bool, str] | None:
+def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> Verdict | None:
     """None if clingo was stopped before it had an answer either way."""
-    timer = threading.Timer(seconds, control.interrupt)
-    timer.start()
-    try:
-        with last_model(control) as found:
-            timer.cancel()
-            is_over = bool(control.statistics["summary"]["exhausted"])
-            if found is None:
-                return (False, cost_of(problem, plan, control, None), True, "") if is_over else None
-            answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
-            return True, cost_of(problem, plan, control, found), is_over or not found.priority, answer
-    finally:
-        timer.cancel()
+    with interrupted_after(control, seconds), last_model(control) as found:
+        is_over = bool(control.statistics["summary"]["exhausted"])
+        if found is None:
+            return Verdict(False, cost_of(problem, plan, control, None), True, "", [], {}, {}) if is_over else None
+        answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
+        cost, paid = cost_of(problem, plan, control, found), _paid(problem.law.program, found)
+        return Verdict(True, cost, is_over or not found.priority, answer, [], {}, paid)
+
+
+def _paid(program: Program, found: clingo.Model) -> dict[str, dict[int, int]]:
+    """A tuple that several weak constraints have counts once, for the first of them."""
+    weak = [statement for statement in program.as_written if statement.is_weak]
+    paid: dict[str, dict[int, int]] = {statement.place: {} for statement in weak}
+    payers = {}
+    for payer, *key in sorted((atom.symbol.arguments for atom in true_atoms(found, _PAID, 4)), reverse=True):
+        payers[tuple(key)] = paid[weak[payer.number].place]
+    for (priority, _, weight), sums in payers.items():
+        if priority.type == weight.type == clingo.SymbolType.Number:
+            sums[priority.number] = sums.get(priority.number, 0) + weight.number
+    return paid
 
 
 @lru_cache(maxsize=4)
@@ -122,9 +134,16 @@ def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
     leaders += [(Layer(statement.place, True), [statement]) for statement in judging]
     leaders += [(Layer(one.place, False), [one]) for one in own if not (one.is_definition and not one.tree.body)]
     leaders.append((Layer("", False), statements))
-    bounded, theirs = WORDS | program.facts, set(own)
+    bounded, theirs, weak = WORDS | program.facts, set(own), [statement for statement in own if statement.is_weak]
+
+    def beside(statement: Statement) -> Iterator[AST]:
+        """Rules that only watch the user's statement: for numbers that overflow, and for what it costs."""
+        yield from watches(statement.tree, bounded) if statement in theirs else ()
+        if statement in weak:
+            yield paying(statement, _PAID, number(weak.index(statement)))
+
     return [
-        (layer, [tree for one in some for tree in (one.tree, *(watches(one.tree, bounded) if one in theirs else ()))])
+        (layer, [tree for one in some for tree in (one.tree, *beside(one))])
         for (layer, _), some in zip(leaders, in_layers(statements, (group for _, group in leaders)), strict=True)
         if some
     ]

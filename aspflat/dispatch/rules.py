@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned
 from aspflat.checks.evaluation import Evaluation
@@ -13,14 +14,16 @@ from aspflat.checks.violations import rule_and_trains
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.tracker import Tracker
 from aspflat.model.occupancy import clashes
-from aspflat.model.plan import Run
+from aspflat.model.plan import Plan, Run
 from aspflat.solver.local_pool import LocalPool
 from aspflat.solver.local_search import LocalSearch
 from aspflat.solver.rule_report import RuleReport
-from aspflat.solver.taboo_search import TabooSearch
+from aspflat.solver.timetable_search import TimetableSearch
 
 _EVALUATIONS, _LEAST_SECONDS = 30, 0.3
 """Mending gets about as long as this many evaluations take."""
+_TRACK_SHARE = 0.003
+"""Of the time for a step: what the heuristic gets after each round of the timetable model."""
 
 
 class RuleMonitor:
@@ -31,7 +34,9 @@ class RuleMonitor:
         self._clock, self._step_ends = tracker.planner.clock, math.inf
         problem, report = Problem(settings.law, tracker.instance, settings.search.objective), RuleReport(settings.law)
         self._pool = LocalPool(problem, 1, self._clock)
-        self._taboos = TabooSearch(problem, self._pool, report)
+        length, seed = min(self._seconds, settings.longest_step), settings.search.seed
+        self._timetable = TimetableSearch(problem, tracker.planner, self._pool, report, lambda *_: None, length, seed)
+        self._is_prepared = False
         self._local = LocalSearch(problem, self._pool, report, lambda *_: None, settings.search.seed)
         self._is_first = True
         """The local model has to ground its tables first."""
@@ -62,18 +67,21 @@ class RuleMonitor:
 
     def _mend(self) -> Evaluation | None:
         """The evaluation of the plan as this leaves it, or None if there was no time for one."""
-        tracker, planner, began = self._tracker, self._tracker.planner, self._clock.now()
+        planner, began = self._tracker.planner, self._clock.now()
         seconds = min(self._seconds, (self._step_ends - began) / 2)
 
         def over() -> bool:
             return self._clock.now() > began + seconds
 
         try:
+            if not self._is_prepared:
+                self._timetable.prepare(over)
+                self._is_prepared = True
             evaluation: Evaluation | None = self._pool.call(over, evaluate_rules, planner.plan())
             if not self._is_news(evaluation):
                 return evaluation
             allowance = min(seconds / 3, max(_LEAST_SECONDS, _EVALUATIONS * (self._clock.now() - began)))
-            evaluation = self._taboos.enforce(planner, evaluation, self._clock.now() + allowance, over, tracker.now)
+            evaluation = self._mend_by_timetable(evaluation, self._clock.now() + allowance, over)
             if evaluation is None or self._is_news(evaluation):
                 evaluation = self._mend_locally(
                     evaluation, self._clock.now() + max(allowance, self._is_first * seconds / 3), over
@@ -90,12 +98,25 @@ class RuleMonitor:
             (one.rule, one.trains) not in self._given_up for one in (evaluation.violations if evaluation else ())
         )
 
+    def _mend_by_timetable(
+        self, evaluation: Evaluation | None, until: float, over: Callable[[], bool]
+    ) -> Evaluation | None:
+        """The trains that break a taboo are replanned, and the timetable model mends what is left of its rules."""
+        timetable, planner, before = self._timetable, self._tracker.planner, self._tracker.planner.plan()
+        planner.replan(planner.offenders, until)
+        if timetable.handlings.needs_timetable:
+            timetable.start_from(planner.plan(), origins=self._origins(planner.plan()))
+            timetable.mend(until, over, _TRACK_SHARE)
+        return evaluation if planner.plan() == before else self._pool.call(over, evaluate_rules, planner.plan())
+
+    def _origins(self, plan: Plan) -> dict[int, Origin]:
+        return {train: self._tracker.origin(train, run) for train, run in enumerate(plan.runs)}
+
     def _mend_locally(self, evaluation: Evaluation | None, until: float, over: Callable[[], bool]) -> Evaluation | None:
         """With the past pinned. The heuristic goes on from the outcome, so that must obey the bundled law too."""
         tracker, local, plan = self._tracker, self._local, self._tracker.planner.plan()
-        local.start_from(
-            plan, "", evaluation, {train: tracker.origin(train, run) for train, run in enumerate(plan.runs)}
-        )
+        local.avoid(self._timetable.lasting.joined(self._timetable.by_choices).taboos)
+        local.start_from(plan, "", evaluation, self._origins(plan))
         local.repair(until, over, lambda: 1)
         self._is_first = False
         if self._pool.tasks:

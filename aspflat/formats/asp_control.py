@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import threading
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -90,6 +91,17 @@ def last_model(control: clingo.Control, assumptions: Sequence[Any] = ()) -> Iter
         for _ in handle:
             pass
         yield handle.last()
+
+
+@contextmanager
+def interrupted_after(control: clingo.Control, seconds: float) -> Iterator[None]:
+    """A search that is under way inside ends after so many seconds, with what it has found."""
+    timer = threading.Timer(min(max(0, seconds), threading.TIMEOUT_MAX), control.interrupt)
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def cause_of(error: RuntimeError) -> str:

@@ -67,7 +67,9 @@ def advance(
     if ((planned != NONE) & (planned < trains["ready"])).any():
         containment.remember()
         push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))
-    if terms["closures"][0] or terms["limits_waiting"][0]:  # What a run broke may have become a thing of the past.
+    if (
+        len(solution.problem.taboos) or terms["limits_waiting"][0]
+    ):  # What a run broke may have become a thing of the past.
         solution.appraise()
     if now > 0:
         refocus(solution.problem, solution.schedule)

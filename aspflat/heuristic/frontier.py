@@ -8,8 +8,8 @@ import numpy as np
 
 from aspflat.heuristic.heap import Heap, empty_heap, push
 from aspflat.heuristic.jit import Record, Records, inlined, kernel, record
-from aspflat.heuristic.prices import arrival_price
-from aspflat.heuristic.problem import LAST_STEP, NONE, SHRINK, VANISH, Problem, cells_to, cells_via, travel
+from aspflat.heuristic.prices import arrival_price, best_arrival_price, last_arrival
+from aspflat.heuristic.problem import BANNED, LAST_STEP, NONE, SHRINK, VANISH, Problem, cells_to, cells_via, travel
 from aspflat.heuristic.sections import OPENING
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.network import Ints
@@ -154,15 +154,10 @@ def _price_ahead(problem: Problem, train: Record, stage: int, step: int, not_bef
     if stage < train.stops:
         price, step = _through_stops(problem.waypoints, problem.legs, problem.terms[0], train, stage, step)
     step = max(step, not_before)
-    if step > _last_arrival(problem.terms[0], train):
+    if step > last_arrival(problem.terms[0], train):
         return UNROUTABLE
-    return price + arrival_price(problem.terms[0], train, problem.waypoints[train.waypoints + train.stops].due, step)
-
-
-@inlined
-def _last_arrival(terms: Record, train: Record) -> int:
-    """A train that is under way has to clear the track even if it cannot arrive in time."""
-    return LAST_STEP if train.pinned > 0 and terms.now > 0 else terms.horizon
+    arrival = best_arrival_price(problem, train, step)
+    return price + arrival if arrival < BANNED else UNROUTABLE
 
 
 @kernel
@@ -184,7 +179,7 @@ def _through_stops(
         pays = at_stop + arrival_price(terms, train, due, detour) <= terms.skip + arrival_price(
             terms, train, due, arrival
         )
-        if reachable and pays and detour <= _last_arrival(terms, train):
+        if reachable and pays and detour <= last_arrival(terms, train):
             price, step, arrival, here = price + at_stop, onward, detour, there
         else:
             price += terms.skip

@@ -8,12 +8,13 @@ import numpy as np
 
 from aspflat.heuristic.frontier import Frontier, empty_frontier
 from aspflat.heuristic.jit import Record, Records, entry, inlined, merged, record
-from aspflat.heuristic.prices import STRANDED, appraise, arrival_price
+from aspflat.heuristic.prices import STRANDED, appraise, best_arrival_price
 from aspflat.heuristic.problem import LAST_STEP, NONE, Problem, cells_to
 from aspflat.heuristic.rng import Rng, below, new_rng
 from aspflat.heuristic.routing import find_route, update_floor, write_route
 from aspflat.heuristic.runs import Runs, copy_run, empty_runs
 from aspflat.heuristic.schedule import Schedule, cut_short, first_open, install, release, reserve
+from aspflat.heuristic.tolls import departure_stretch
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.network import Ints
 from aspflat.model.train import FOREVER
@@ -115,11 +116,7 @@ def _nearest_reached(problem: Problem, work: Workspace, train: Record) -> int:
 @inlined
 def _price_by(problem: Problem, train: Record, step: int) -> int:
     """The price of the train's best run if all of it were so much later that it arrived at `step`."""
-    terms, due = problem.terms[0], problem.waypoints[train.waypoints + train.stops].due
     at_stops = train.stops * train.stop_late * (step - train.soonest)
-    return (
-        train.floor
-        + at_stops
-        + arrival_price(terms, train, due, step)
-        - arrival_price(terms, train, due, train.soonest)
-    )
+    toll = problem.tolls[departure_stretch(problem, train, train.ready + step - train.soonest)].least
+    later = best_arrival_price(problem, train, step) - best_arrival_price(problem, train, train.soonest)
+    return train.floor + at_stops + toll + later

@@ -11,6 +11,7 @@ from aspflat.heuristic.reservation_table import first_after
 from aspflat.heuristic.rng import below, uniform
 from aspflat.heuristic.schedule import Schedule
 from aspflat.heuristic.sections import room_from
+from aspflat.heuristic.tolls import allowed_span
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.train import FOREVER
 
@@ -87,8 +88,9 @@ def _same_start(problem: Problem, schedule: Schedule, work: Workspace, wanted: i
         if schedule.runs.heads[index].size == 0 and problem.states[trains[index].start].resource == resource:
             size = _join(problem, schedule, work, index, size)
             break
-    departure = schedule.runs.visits[seed, 0].step if schedule.runs.heads[seed].size else problem.terms[0].horizon
-    step = trains[seed].ready + below(work.rng, min(departure, LAST_STEP) - trains[seed].ready + 1)
+    first, departure = _departures(problem, trains[seed], 0)
+    departure = schedule.runs.visits[seed, 0].step if schedule.runs.heads[seed].size else departure
+    step = first + below(work.rng, min(departure, LAST_STEP) - first + 1)
     size = _around(problem, schedule, work, resource, step, size, (wanted + size + 1) // 2)
     return _around(problem, schedule, work, resource, departure, size, wanted)
 
@@ -189,11 +191,21 @@ def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     else:
         state = train.start
         trip = cells_to(problem, train, train.stops, state) * train.steps // train.cells
-        latest = visits[0].step if run.arrives else min(problem.terms[0].horizon - trip, train.ready + 10 * trip)
-        step = train.ready + below(work.rng, latest - train.ready + 1)
+        first, last = _departures(problem, train, trip)
+        latest = visits[0].step if run.arrives else min(last, first + 10 * trip)
+        step = first + below(work.rng, latest - first + 1)
     for earlier in range(visit if train.stops else 0):
         stage = max(stage, visits[earlier].stop + 1)
     return state, step, visit, stage
+
+
+@inlined
+def _departures(problem: Problem, train: Record, trip: int) -> tuple[int, int]:
+    """The first and the last departure for a trip of so many steps that the taboos and the episode's end allow."""
+    leaves_from, leaves_by = allowed_span(problem.tolls, train.departures, train.departures_end)
+    arrives_from, arrives_by = allowed_span(problem.tolls, train.arrivals, train.arrivals_end)
+    last = min(leaves_by, min(arrives_by, problem.terms[0].horizon) - trip)
+    return max(train.ready, leaves_from, min(last, arrives_from - trip)), last
 
 
 @inlined

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,16 +21,16 @@ from aspflat.heuristic.prioritized import PriorityPass, plan_in_order
 from aspflat.heuristic.problem import NONE, build_problem
 from aspflat.heuristic.repair import CollisionRepair
 from aspflat.heuristic.restarts import Restarts
+from aspflat.heuristic.restrictions import restricted
 from aspflat.heuristic.runs import read_run
 from aspflat.heuristic.sampling import Outlook, outlook
 from aspflat.heuristic.solution import Solution
-from aspflat.heuristic.taboos import with_taboos
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
 from aspflat.model.objective import Cost, Objective
 from aspflat.model.plan import Plan, Run
-from aspflat.model.taboo import Taboo
+from aspflat.model.taboo import Taboo, Toll
 from aspflat.model.train import FOREVER
 
 _REPAIR_ROUNDS = 300
@@ -65,11 +65,13 @@ class Planner:
         clock: Clock | None = None,
     ) -> None:
         self.instance, self.objective, self.clock = instance, objective, clock or Clock()
-        problem = with_taboos(build_problem(instance), instance, ())
-        set_prices(problem, instance, objective, preferences or Preferences())
+        self._preferences = preferences or Preferences()
+        problem = restricted(build_problem(instance), instance, objective, (), ())
+        set_prices(problem, instance, objective, self._preferences)
         self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)), self.clock)
         self._pool = WorkerPool()
-        self._taboos: dict[Taboo, None] = {}
+        self._taboos: Sequence[Taboo] = ()
+        self._tolls: Sequence[Toll] = ()
         self._makespan = NONE
         self._at_first = problem.trains.copy()
         load_entries(problem, *self._pool.main_thread(solution))
@@ -79,6 +81,14 @@ class Planner:
         self._containment = Containment(solution)
         self._repair = CollisionRepair(solution)
         self._born, self._owed_to_annealing = self.clock.now(), 0.0
+
+    def twin(self, seed: int) -> Planner:
+        """A second planner for the same instance, before the episode. It has no plan yet."""
+        return Planner(self.instance, self.objective, seed, self._preferences, self.clock)
+
+    def begin_anew(self) -> None:
+        """The next calls of `improve` divide their time as if they were the first."""
+        self._born, self._owed_to_annealing, self._restarts.failures = self.clock.now(), 0.0, 0
 
     def plan(self) -> Plan:
         return Plan(tuple(map(self.run, range(len(self.instance.trains)))))
@@ -169,15 +179,31 @@ class Planner:
             : gather(solution.problem, solution.schedule, solution.work, DELAY, seed, size)
         ].tolist()
 
+    def restrict(self, taboos: Sequence[Taboo], tolls: Sequence[Toll] = ()) -> None:
+        """Bind every later search by these, in place of any earlier ones.
+
+        No run changes until a search replaces it. One that breaks a taboo ranks as worse than none.
+        """
+        self._taboos, self._tolls = taboos, tolls
+        self._solution.problem = restricted(self._solution.problem, self.instance, self.objective, taboos, tolls)
+        self.prefer(self._preferences)
+
     def forbid(self, taboos: Iterable[Taboo]) -> None:
-        """Bind every later search. No run changes until one replaces it; a run that breaks a taboo ranks as worst."""
-        self._taboos.update(dict.fromkeys(taboos))
-        self._solution.problem = with_taboos(self._solution.problem, self.instance, self._taboos)
-        self._solution.reprice()
+        """Like `restrict`, but beside the earlier ones."""
+        self.restrict([*self._taboos, *taboos], self._tolls)
 
     def allow_all(self) -> None:
-        self._taboos.clear()
-        self.forbid(())
+        self.restrict(())
+
+    @property
+    def offenders(self) -> list[int]:
+        """The trains whose runs break a taboo."""
+        return np.flatnonzero(self._solution.schedule.runs.heads["breaks_taboo"]).tolist()
+
+    def leave_out(self, trains: Sequence[int]) -> None:
+        """Before the episode. So are those that would run into a train that then stands on the map."""
+        self._solution.leave_out(list(trains))
+        self._solution.rebuild()
 
     def replan(self, trains: Iterable[int], deadline: float) -> None:
         """Replan these trains in this order, whatever it costs. Those that find no run in time are left out.
@@ -208,7 +234,7 @@ class Planner:
 
     def prefer(self, preferences: Preferences) -> None:
         set_prices(self._solution.problem, self.instance, self.objective, preferences)
-        self._makespan = NONE
+        self._preferences, self._makespan = preferences, NONE
         self._solution.reprice()
 
     def outlook(self, seeds: range) -> Outlook:

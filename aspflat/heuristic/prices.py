@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from aspflat.heuristic.jit import Record, inlined, kernel
-from aspflat.heuristic.problem import NONE, Problem, free_to_leave
+from aspflat.heuristic.problem import BANNED, LAST_STEP, NONE, Problem, free_to_leave
 from aspflat.heuristic.runs import Runs, left_at
 from aspflat.heuristic.schedule import first_open
-from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
+from aspflat.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, has_tolls, window
+from aspflat.heuristic.tolls import arrival_stretch, departure_stretch
 from aspflat.model.instance import Instance
 from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, Cost, Objective, levels
 from aspflat.model.occupancy import has_to_run
@@ -34,8 +35,6 @@ class Preferences:
     """Steps to keep between a train's arrival and its latest arrival. Each one less costs half a step of lateness."""
     end_buffer: int = 0
     """An arrival closer than this to the episode's end is at risk, and counts for the less the later it is."""
-    weights: tuple[tuple[int, int], ...] = ()
-    """For each train, how many times its arrival counts, and its lateness, if its own weight is 1."""
 
 
 def set_prices(problem: Problem, instance: Instance, objective: Objective, preferences: Preferences) -> None:
@@ -54,11 +53,12 @@ def set_prices(problem: Problem, instance: Instance, objective: Objective, prefe
         problem.trains["absent"] = MISSING_TRAIN + SKIPPED_STOP * problem.trains["stops"].astype(np.int64)
     terms["due_buffer"], terms["near_due"] = preferences.due_buffer, late_step // 2 * bool(preferences.due_buffer)
     terms["soft_end"], terms["near_end"], terms["gradual"] = terms["horizon"], 0, SKIPPED_STOP // 2
-    weights, (more, more_late) = _weights(instance, objective), np.transpose(preferences.weights or (1, 1)) - 1
-    problem.trains["weight"] = (1 if objective == "reward" else weights) + more
-    problem.trains["late_weight"], problem.trains["stop_late"] = weights + more_late, weights * stop_late
+    weights = _weights(instance, objective)
+    problem.trains["weight"] = 1 if objective == "reward" else weights
+    problem.trains["late_weight"], problem.trains["stop_late"] = weights, weights * stop_late
     if preferences.end_buffer and instance.horizon is not None and objective in ("punctuality", "flowtime"):
         _price_the_risk(problem, preferences.end_buffer)
+    problem.trains["absent"] += problem.trains["absence_toll"]
     problem.trains["absent"][[has_to_run(instance, train) for train in instance.trains]] = STRANDED
     problem.trains["absent"][(problem.trains["pinned"] > 0) & (terms["now"] > 0)] = STRANDED
 
@@ -117,6 +117,33 @@ def arrival_price(terms: Record, train: Record, due: int, step: int) -> int:
     return price + (terms.overrun if step > terms.horizon else 0)
 
 
+@inlined
+def best_arrival_price(problem: Problem, train: Record, step: int) -> int:
+    """A lower bound on the price of arriving at this step or later, with the toll."""
+    terms, due = problem.terms[0], problem.waypoints[train.waypoints + train.stops].due
+    price = arrival_price(terms, train, due, step)
+    if train.arrivals > 0:
+        place = arrival_stretch(problem, train, step)
+        later = problem.tolls[place + 1]
+        price += problem.tolls[place].price
+        if later.least < problem.tolls[place].price and later.first <= last_arrival(terms, train):
+            price = min(price, arrival_price(terms, train, due, later.first) + later.least)
+    return price
+
+
+@inlined
+def last_arrival(terms: Record, train: Record) -> int:
+    """A train that is under way has to clear the track even if it cannot arrive in time."""
+    return LAST_STEP if train.pinned > 0 and terms.now > 0 else terms.horizon
+
+
+@inlined
+def _tolls_paid(problem: Problem, train: Record, departure: int, arrival: int) -> int:
+    """A departure that has happened is no longer a matter of choice."""
+    leaving = problem.tolls[departure_stretch(problem, train, departure)].price if train.pinned == 0 else 0
+    return leaving % BANNED + problem.tolls[arrival_stretch(problem, train, arrival)].price % BANNED
+
+
 @kernel
 def appraise(problem: Problem, runs: Runs, slot: int) -> None:
     """Bring a run's price, tallies and fingerprint up to date."""
@@ -131,14 +158,17 @@ def appraise(problem: Problem, runs: Runs, slot: int) -> None:
             run.served += 1
             run.stop_late += max(0, visit.step - stop.due)
             run.stop_early += max(0, stop.opens - visits[index + 1].step) if index + 1 < run.size else 0
-    run.price = train.absent
+    run.price, run.breaks_taboo = train.absent, False
     if run.arrives:
         run.price = arrival_price(
             terms, train, problem.waypoints[train.waypoints + train.stops].due, visits[run.size - 1].step
         )
         run.price += terms.skip * (train.stops - run.served)
         run.price += train.stop_late * run.stop_late + terms.stop_early * run.stop_early
-        if has_taboos(problem, train) and _breaks_taboo(problem, runs, slot):
+        if has_tolls(train):
+            run.price += _tolls_paid(problem, train, visits[0].step, visits[run.size - 1].step)
+        run.breaks_taboo = has_taboos(problem, train) and _breaks_taboo(problem, runs, slot)
+        if run.breaks_taboo:
             run.price += BROKEN_TABOO
         elif terms.limits_waiting and 0 < train.pinned < run.size:
             here = visits[train.pinned - 1]
@@ -153,6 +183,9 @@ def _breaks_taboo(problem: Problem, runs: Runs, slot: int) -> bool:
     run, visits = runs.heads[slot], runs.visits[slot]
     train = problem.trains[run.train]
     for index in range(first_open(train), run.size):
+        is_bound = problem.states[visits[index].state].is_restricted or train.taboos < train.taboos_end
+        if not is_bound and 0 < index < run.size - 1:
+            continue
         source = visits[index - 1].state if index else NONE
         step = max(visits[index].step, problem.terms[0].now)
         access, _, head_by, tail_by = window(problem, train, source, visits[index].state, step)

@@ -16,6 +16,9 @@ NONE = -1
 LAST_STEP = FOREVER // 2
 """No plan reaches this step, so anything later means for ever."""
 
+BANNED = 1 << 56
+"""The toll of a departure or an arrival that is taboo."""
+
 VANISH, SHRINK, PARK = range(3)
 RUN, FINISH_ROUND, ABORT = range(3)
 
@@ -26,7 +29,7 @@ STATE = record(
     patience="i4",  # How much longer than it must a head may stay, or FOREVER.
     sections="i4",  # It lies in those of the memberships from `sections` up to `sections_end`.
     sections_end="i4",
-    is_restricted="?",  # By a limit on waiting, a section or a closure.
+    is_restricted="?",  # By a limit on waiting, a section, or a taboo for all trains.
     may_halt="?",
     is_junction="?",
     contested="?",
@@ -48,6 +51,10 @@ TRAIN = record(
     points="i4",  # How many it has.
     taboos="i4",  # Its taboos are those from `taboos` up to `taboos_end`.
     taboos_end="i4",
+    departures="i4",  # Its table of tolls for departing, up to `departures_end`. The one at 0 charges nothing.
+    departures_end="i4",
+    arrivals="i4",  # Likewise for arriving.
+    arrivals_end="i4",
     origin="i4",  # Index of the visit to its start. The body of a train on the map comes before that.
     pinned="i4",  # How many visits have happened; 0 in the depot.
     ready="i4",  # The first step at which it can make its next visit.
@@ -57,6 +64,7 @@ TRAIN = record(
     late_weight="i8",
     stop_late="i8",  # The price of a step of lateness at a stop.
     absent="i8",  # The price of leaving it where it is.
+    absence_toll="i8",  # The part of that which the user's rules add.
     floor="i8",  # Its price if it were alone, as of `floor_epoch`.
     soonest="i4",  # When it would then arrive.
     floor_epoch="i4",
@@ -71,12 +79,14 @@ POINT = record(row="i4", onward="i4")
 MEMBERSHIP = record(section="i4", capacity="i4", entries="i4")
 """`entries` is the number of the section's timeline of entries. That of its exits comes next."""
 TABOO = record(state="i4", kind="i4", source="i4", first="i4", last="i4")
+TOLL = record(first="i4", price="i8", least="i8")
+"""A stretch of steps, up to the next one's first. `least` is the lowest price from this stretch on."""
 TERMS = record(
     now="i4",
     horizon="i4",
     epoch="i4",  # Counts the changes that put floors out of date.
     signal="i4",  # RUN, FINISH_ROUND or ABORT: set from outside while kernels run.
-    closures="i4",  # The taboos up to this one hold for all trains.
+    shared_taboos="i4",  # The taboos up to this one hold for all trains.
     section_gap="i4",
     limits_waiting="?",  # The instance has wait limits.
     may_leave_early="?",
@@ -103,12 +113,13 @@ class Problem(NamedTuple):
     points: Records
     memberships: Records
     taboos: Records
+    tolls: Records
     terms: Records
     """One record."""
 
 
 def build_problem(instance: Instance) -> Problem:
-    """The problem at step 0, without prices or taboos."""
+    """The problem at step 0, without prices, taboos or tolls."""
     rows = instance.distances.rows
     waypoints = [
         (rows[states], FOREVER if due is None else min(due, FOREVER), min(opens, FOREVER))
@@ -139,8 +150,14 @@ def build_problem(instance: Instance) -> Problem:
         np.array(points, POINT),
         np.array(memberships, MEMBERSHIP),
         np.zeros(0, TABOO),
+        free_table(),
         terms,
     )
+
+
+def free_table() -> Records:
+    """The tolls of a train that pays none."""
+    return np.array([(0, 0, 0), (FOREVER + 1, BANNED, BANNED)], TOLL)
 
 
 def _waypoints(train: Train) -> list[tuple[tuple[int, ...], int | None, int]]:
@@ -155,8 +172,6 @@ def _states(instance: Instance) -> Records:
     states["resource"] = network.resource
     states["limit"] = network.least_stay
     states["may_halt"], states["patience"] = instance.may_wait, instance.longest_wait
-    states["is_restricted"] = instance.longest_wait < FOREVER
-    states["is_restricted"][[*instance.closures_on, *instance.sections_on]] = True
     sections = np.zeros(network.size, np.int32)
     sections[list(instance.sections_on)] = list(map(len, instance.sections_on.values()))
     states["sections"], states["sections_end"] = sections.cumsum() - sections, sections.cumsum()
@@ -190,6 +205,7 @@ def _trains(instance: Instance) -> Records:
         trains[name] = [value(train) for train in instance.trains]
     trains["released"], trains["stands_until"] = trains["ready"], FOREVER
     trains["got_to"] = NONE
+    trains["departures_end"] = trains["arrivals_end"] = len(free_table())
     trains["number"] = np.arange(len(trains))
     trains["waypoints"] = np.cumsum(trains["stops"] + 1) - trains["stops"] - 1
     trains["via"] = np.cumsum(trains["points"]) - trains["points"]

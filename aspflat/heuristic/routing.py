@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from aspflat.heuristic.frontier import UNROUTABLE, Frontier
-from aspflat.heuristic.jit import Record, kernel
+from aspflat.heuristic.jit import Record, inlined, kernel
 from aspflat.heuristic.problem import ABORT, LAST_STEP, NONE, Problem, free_to_leave, least_stay
 from aspflat.heuristic.runs import Runs
 from aspflat.heuristic.schedule import Schedule
 from aspflat.heuristic.sipp import search
+from aspflat.heuristic.tolls import arrival_stretch
 
 THOROUGH_NODES = 20_000
 LONG_WAIT = 2_000
@@ -58,22 +59,30 @@ def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, la
     frontier.query[0].longest = max(frontier.query[0].longest, size)
     if size > len(visits):
         return False
+    longest_wait = 0 if train.arrivals > 0 and _waits_for_toll(problem, train, step) else LONG_WAIT
     for visit in range(size - 1, max(train.pinned - 1, 0) - 1, -1):
         if visit < size - 1:
             node = frontier.nodes[node.parent]
-            is_bound = problem.states[node.state].is_restricted or step - node.step > LONG_WAIT
-            step = _entry_step(problem, train, node, step) if is_bound else node.step
+            is_bound = problem.states[node.state].is_restricted or step - node.step > longest_wait
+            step = _entry_step(problem, train, node, step, longest_wait) if is_bound else node.step
         visits[visit].state, visits[visit].step, visits[visit].stop = node.state, step, node.stop
     runs.heads[index].size, runs.heads[index].arrives = size, True
     return True
 
 
+@inlined
+def _waits_for_toll(problem: Problem, train: Record, arrival: int) -> bool:
+    """Whether a sooner arrival would have cost more. The train then waits as early as it can, and not at the goal."""
+    place = arrival_stretch(problem, train, arrival)
+    return problem.tolls[place].first == arrival > 0 and problem.tolls[place - 1].price > problem.tolls[place].price
+
+
 @kernel
-def _entry_step(problem: Problem, train: Record, node: Record, left: int) -> int:
+def _entry_step(problem: Problem, train: Record, node: Record, left: int, longest_wait: int) -> int:
     """When to enter a node that is left at the step `left`: as soon as its wait limit allows."""
     track = problem.states[node.state]
-    if node.stop == NONE and left - node.step > LONG_WAIT:
-        return min(node.latest, left - least_stay(train, node.visit, track))
+    if node.stop == NONE and left - node.step > longest_wait:
+        return max(node.step, min(node.latest, left - least_stay(train, node.visit, track)))
     if left <= free_to_leave(problem, train, node.visit, node.state, node.step, node.stop) + track.patience:
         return node.step
     return min(node.latest, left - track.patience - least_stay(train, node.visit, track) - (node.stop != NONE))

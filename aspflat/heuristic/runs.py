@@ -17,6 +17,7 @@ RUN = record(
     train="i4",
     size="i4",
     arrives="?",  # Otherwise the run ends with its pinned visits, and the train stays there.
+    breaks_taboo="?",
     price="i8",
     served="i4",
     stop_late="i8",

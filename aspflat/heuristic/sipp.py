@@ -6,6 +6,7 @@ from aspflat.heuristic.frontier import Frontier, earlier, may_end, offer
 from aspflat.heuristic.halts import halt, may_halt
 from aspflat.heuristic.heap import clear, is_empty, pop
 from aspflat.heuristic.jit import Record, inlined, kernel, merged
+from aspflat.heuristic.prices import arrival_price, best_arrival_price
 from aspflat.heuristic.problem import (
     ABORT,
     LAST_STEP,
@@ -22,6 +23,7 @@ from aspflat.heuristic.roots import push_roots
 from aspflat.heuristic.schedule import Schedule, comes_from
 from aspflat.heuristic.sections import opening
 from aspflat.heuristic.taboos import CLOSED, OPEN, window
+from aspflat.heuristic.tolls import arrival_stretch, departure_stretch
 from aspflat.model.train import FOREVER
 
 
@@ -73,7 +75,8 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
     timeline, stay = schedule.table.timelines[track.resource], least_stay(train, parent.visit + 1, track)
     first, end = (0, 0) if query.alone else (timeline.first, timeline.end)
     place = 0 if query.alone else _near_place(problem, schedule, parent, timeline, step)
-    is_restricted = track.is_restricted or train.taboos < train.taboos_end
+    is_tolled = (at_goal and train.arrivals > 0) or (parent.state == NONE and train.departures > 0)
+    is_restricted = track.is_restricted or train.taboos < train.taboos_end or is_tolled
     passed = passed_with(problem, train, parent.passed, state)
     while step <= latest:
         while place < end and holds[place].since <= step:
@@ -99,9 +102,30 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
             frontier.rooms[query.nodes], node.leave = node.leave, min(node.leave, node.latest + stay + track.patience)
         usable = access != CLOSED and node.leave > step and (node.arrives or train.passes_goal or not at_goal)
         node_shape = shape + (lasting if node.tail_by > LAST_STEP else 0)
-        if usable and not offer(problem, frontier, train, node_shape, track.contested):
-            return
+        gets_cheaper = usable and is_tolled and _pay_toll(problem, train, parent, node)
+        if usable and not offer(problem, frontier, train, node_shape, track.contested or is_tolled):
+            if not gets_cheaper:
+                return
+        elif usable and is_tolled and not (gets_cheaper or track.is_restricted or train.taboos < train.taboos_end):
+            last = (
+                FOREVER if node.arrives or not at_goal else last
+            )  # To wait on this state is as good as to come later.
         step = min(taken, last + 1)
+
+
+@kernel
+def _pay_toll(problem: Problem, train: Record, parent: Record, node: Record) -> bool:
+    """Add to the node's price what its estimate leaves out. True if entering later may cost less."""
+    gets_cheaper = False
+    if parent.state == NONE:
+        stretch = problem.tolls[departure_stretch(problem, train, node.step)]
+        node.price, gets_cheaper = node.price + stretch.price, stretch.least < stretch.price
+    if node.arrives:
+        due, toll = problem.waypoints[train.waypoints + train.stops].due, arrival_stretch(problem, train, node.step)
+        price = arrival_price(problem.terms[0], train, due, node.step) + problem.tolls[toll].price
+        excess = price - best_arrival_price(problem, train, node.step)
+        node.price, gets_cheaper = node.price + excess, gets_cheaper or excess > 0
+    return gets_cheaper
 
 
 @kernel

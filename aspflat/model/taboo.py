@@ -1,4 +1,4 @@
-"""What a user's rule forbids one train, in a form that the heuristic can plan around."""
+"""What a user's rules forbid one train or charge it, in a form that the heuristic can plan with."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,7 +9,11 @@ from aspflat.model.network import Network
 from aspflat.model.plan import Run
 from aspflat.model.train import FOREVER
 
-TabooKind = Literal["at", "occupy", "move", "depart", "arrive"]
+TabooKind = Literal["at", "occupy", "enter", "move", "depart", "arrive"]
+EVERY_TRAIN = -1
+"""In place of a train's index."""
+HARD = 1_000_000
+"""The level of a toll that stands for a constraint. It lies above those of all costs."""
 
 
 class Taboo(NamedTuple):
@@ -17,6 +21,7 @@ class Taboo(NamedTuple):
 
     - at: have its head on `state`
     - occupy: have any part of itself on `state`
+    - enter: enter `state`, from anywhere
     - move: enter `onto` from `state`
     - depart: make its first visit (`state` is not used)
     - arrive: end its journey (`state` is not used)
@@ -28,6 +33,28 @@ class Taboo(NamedTuple):
     last: int
     state: int = -1
     onto: int = -1
+
+
+class Toll(NamedTuple):
+    """The train pays `weight` at this level of the cost if it departs, or arrives, at a step from `first` to `last`.
+
+    It pays a toll of the kind `stay out` if it does not run.
+    """
+
+    train: int
+    kind: Literal["depart", "arrive", "stay out"]
+    first: int
+    last: int
+    weight: int
+    level: int
+
+
+class Restrictions(NamedTuple):
+    taboos: list[Taboo]
+    tolls: list[Toll]
+
+    def joined(self, other: "Restrictions") -> "Restrictions":
+        return Restrictions(self.taboos + other.taboos, self.tolls + other.tolls)
 
 
 def pinning(network: Network, train: int, run: Run, timed: bool) -> Iterator[Taboo]:

@@ -80,7 +80,7 @@ class Conclusion:
             verified=is_replayed and not (failure or doubts), failure=failure, seconds=self.watch.seconds("verify"),
             reasons=reasons, warnings=[*self.warnings, *certificate.warnings, *state.notes, *doubts],
         )  # fmt: skip
-        summary |= {"repairs": state.repairs, **state.report.summary()}
+        summary |= {"repairs": state.repairs, **state.report.summary(certificate.paid)}
         record = Record(self.problem.instance, plan, certificate.actions, certificate.answer, summary, state.history)
         return Result(summary, replace(record, failure=failure))
 

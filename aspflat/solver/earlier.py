@@ -49,7 +49,7 @@ def evaluation_of(problem: Problem, plan: Plan, worker: Worker, over: Callable[[
     if problem.law.is_bundled:
         return Evaluation([], [], plan_cost(problem.instance, problem.objective, plan), [])
     with suppress(Abandoned):
-        return worker.call(over, evaluate_rules, plan, None, None)
+        return worker.call(over, evaluate_rules, plan, None)
     return None
 
 

@@ -27,27 +27,28 @@ class Member:
     copy: int = field(default_factory=lambda: next(_copies))
     """Names its copy of the plan."""
     known: tuple[Run, ...] = ()
-    exclusions: object = None
-    """Those that it has been told."""
+    steering: object = None
+    """As it has been told."""
     task: Any = None
     """What its result is for, while it works."""
     began: float = 0
     limit: float = 0
     _deaths: int = 0
 
-    def news(self, plan: Plan, exclusions: Value) -> tuple[dict[int, Run], Value | None]:
-        """The runs that it has not been told, and the exclusions unless it has them. A new process knows nothing."""
-        known, told = (self.known, self.exclusions) if self._deaths == self.worker.deaths else ((), None)
-        self.known, self.exclusions, self._deaths = plan.runs, exclusions, self.worker.deaths
+    def news(self, plan: Plan, steering: Value) -> tuple[dict[int, Run], Value | None]:
+        """The runs that it has not been told, and the steering unless it has that. A new process knows nothing."""
+        known, told = (self.known, self.steering) if self._deaths == self.worker.deaths else ((), None)
+        self.known, self.steering, self._deaths = plan.runs, steering, self.worker.deaths
         runs = {index: run for index, run in enumerate(plan.runs) if not known or run is not known[index]}
-        return runs, None if told is exclusions else exclusions
+        return runs, None if told is steering else steering
 
 
 class LocalPool:
     def __init__(self, problem: Problem, size: int, clock: Clock | None = None) -> None:
         self.clock = clock or Clock()
         self._members = [Member(Worker(problem), number) for number in range(size)]
-        self._members[0].worker.warm_up()
+        for member in self._members[:2]:
+            member.worker.warm_up()
         self.notes: list[str] = []
 
     @property
@@ -63,9 +64,14 @@ class LocalPool:
             member.worker.stop()
             member.task = None
 
-    def idle(self, most: int) -> Member | None:
+    @property
+    def size(self) -> int:
+        return len(self._members)
+
+    def idle(self, most: int, preferred: int = 0) -> Member | None:
         """A member without a task, unless so many have one."""
-        return next((one for one in self._members if not one.task), None) if len(self.tasks) < most else None
+        members = self._members[preferred:] + self._members[:preferred]
+        return next((one for one in members if not one.task), None) if len(self.tasks) < most else None
 
     def start(
         self, member: Member, task: Any, limit: float, function: Callable[..., object], *arguments: object

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 import random
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from aspflat.asp.models.group_search import Incumbent
@@ -26,6 +26,7 @@ from aspflat.checks.generalizing import exclusions_like
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan, Run
+from aspflat.model.taboo import Taboo
 from aspflat.solver import tasks
 from aspflat.solver.legalizing import cover, reaches, sparing, without
 from aspflat.solver.local_agenda import EXACT_AFTER, Agenda
@@ -99,9 +100,11 @@ class LocalSearch:
         found_by: str,
         evaluation: Evaluation | None = None,
         origins: Mapping[int, Origin] | None = None,
+        chosen: tuple[str, ...] = (),
     ) -> None:
-        """`plan` obeys the bundled law. In an episode, `origins` says what has happened."""
-        self.plan = self._seed_plan = plan
+        """`plan` obeys the bundled law. In an episode, `origins` says what has happened. Choices start as `chosen`."""
+        self._knowledge.chosen = chosen or self._knowledge.chosen
+        self.plan = self.seed = plan
         self._found_by, self._origins = found_by, origins or {}
         self.first: Evaluation | None = None
         """Of the plan that it started from."""
@@ -113,10 +116,15 @@ class LocalSearch:
         if evaluation:
             self._take_evaluation(plan, evaluation)
 
+    def avoid(self, taboos: Sequence[Taboo]) -> None:
+        """Guides keep to these from now on."""
+        if self._knowledge.steering.taboos != tuple(taboos):
+            self._knowledge.steering = self._knowledge.steering._replace(taboos=tuple(taboos))
+
     @property
     def changed(self) -> int:
         """How many trains no longer run as in the plan that it started from."""
-        return sum(run != seeded for run, seeded in zip(self.plan.runs, self._seed_plan.runs, strict=True))
+        return sum(run != seeded for run, seeded in zip(self.plan.runs, self.seed.runs, strict=True))
 
     @property
     def violations(self) -> list[Violation]:
@@ -127,7 +135,12 @@ class LocalSearch:
     def penalized(self) -> set[int]:
         """The trains that the user's weak constraints charge, for something that the heuristic does not know."""
         penalties = self.evaluation.penalties if self.evaluation else []
-        return {train for one in penalties if one.rule not in self._report.by_weights for train in one.trains}
+        return {
+            train
+            for one in penalties
+            if self._report.handlings.get(one.rule, "local") == "local"
+            for train in one.trains
+        }
 
     @property
     def is_evaluated(self) -> bool:
@@ -159,7 +172,7 @@ class LocalSearch:
                     if pool.tasks:
                         break
                     empty = Plan((Run(),) * len(self.plan.runs))
-                    pool.start(member, _EvaluatingEmpty(), math.inf, evaluate_rules, empty, None, ())
+                    pool.start(member, _EvaluatingEmpty(), math.inf, evaluate_rules, empty)
                 elif self._evaluation_is_due(left <= 0):
                     self._evaluate(member)
                 elif self._to_generalize and left > 0 and not self._is_doubtful:
@@ -197,9 +210,7 @@ class LocalSearch:
             cost = plan_cost(self._instance, self._problem.objective, self.plan)
             self._take(_Evaluating(self.plan), Evaluation([], [], cost, []), 0.01)
         else:
-            self.pool.start(
-                member, _Evaluating(self.plan), math.inf, evaluate_rules, self.plan, None, self._knowledge.chosen
-            )
+            self.pool.start(member, _Evaluating(self.plan), math.inf, evaluate_rules, self.plan, self._knowledge.chosen)
 
     def _start(self, member: Member, job: Job, seconds: float) -> None:
         if job.kind == "mend" and job.effort == EXACT_AFTER and not (job.hints or self._origins):
@@ -210,8 +221,8 @@ class LocalSearch:
                 )
                 return
         suspects = frozenset(train for one in self.violations for train in one.trains)
-        reach, chosen, exclusions = self._knowledge.reach, self._knowledge.chosen, self._knowledge.exclusions
-        runs, untold = member.news(self.plan, exclusions)
+        reach, chosen = self._knowledge.reach, self._knowledge.chosen
+        runs, untold = member.news(self.plan, self._knowledge.steering)
         update = Update(runs, reach, chosen, untold, suspects, self._origins, seconds)
         self.tally["tries"] += 1
         task, copy = _Moving(job, self.plan), Copy(member.copy, (self._seed, member.number), self.pool.clock.counts)
@@ -229,7 +240,8 @@ class LocalSearch:
             violations = result.violations if isinstance(result, Evaluation) else []
             self._demanded = frozenset(one.trains[0] for one in violations if len(one.trains) == 1)
         elif isinstance(task, _Generalizing) and isinstance(result, list):
-            self._knowledge.exclusions += tuple(result)
+            steering = self._knowledge.steering
+            self._knowledge.steering = steering._replace(exclusions=(*steering.exclusions, *result))
         elif isinstance(result, Contradiction):
             self.contradiction = result
         elif isinstance(task, _SolvingAlone) and isinstance(result, dict) and result:

@@ -8,9 +8,8 @@ from functools import lru_cache
 from typing import Literal
 
 from aspflat.asp.models.local.corridor import Origin
-from aspflat.asp.models.local.exclusions import Exclusion
 from aspflat.asp.models.local.mending import couple, mend
-from aspflat.asp.models.local.model import Knowledge
+from aspflat.asp.models.local.model import Knowledge, Steering
 from aspflat.asp.models.local.moves import Moves, Runs
 from aspflat.asp.models.local.traffic import Reach
 from aspflat.asp.problem import Problem
@@ -38,8 +37,8 @@ class Update:
     runs: Mapping[int, Run]
     reach: dict[str, Reach]
     chosen: tuple[str, ...]
-    exclusions: tuple[Exclusion, ...] | None
-    """None if they are as they were."""
+    steering: Steering | None
+    """None if it is as it was."""
     suspects: frozenset[int]
     origins: Mapping[int, Origin]
     seconds: float
@@ -81,8 +80,7 @@ def work(problem: Problem, copy: Copy, number: int, job: Job, update: Update) ->
         moves.traffic.place(index, run)
     if number % _JOBS_BETWEEN_LOOKS == 0 or len(update.runs) > len(moves.traffic.runs) // 4:
         tactician.note_stays({index: run for index, run in moves.traffic.runs.items() if index not in update.suspects})
-    exclusions = model.knowledge.exclusions if update.exclusions is None else update.exclusions
-    model.knowledge = Knowledge(update.reach, update.chosen, exclusions)
+    model.knowledge = Knowledge(update.reach, update.chosen, update.steering or model.knowledge.steering)
     model.programs, moves.costs.suspects, moves.costs.excess = 0, update.suspects, {}
     tactician.origins, tactician.deadline = update.origins, began + update.seconds
     runs: Runs = {}

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from aspflat.asp.models.local.slopes import arrival_weights, priced_by_arrival
+from aspflat.asp.models.group_search import Incumbent
 from aspflat.asp.models.local.tables import effective_instance
 from aspflat.asp.problem import Problem
 from aspflat.asp.worker import Abandoned, Worker
@@ -21,9 +21,10 @@ from aspflat.solver.local_pool import LocalPool
 from aspflat.solver.local_search import LocalSearch
 from aspflat.solver.search_state import Listener, SearchState
 from aspflat.solver.settings import Settings
-from aspflat.solver.taboo_search import TabooSearch
+from aspflat.solver.timetable_search import TimetableSearch
 
 if TYPE_CHECKING:
+    from aspflat.heuristic.planner import Planner
     from aspflat.solver.heuristic_search import HeuristicSearch
 
 FEW_TRAINS = 30
@@ -65,6 +66,8 @@ HEAVY_SEED_SHARE = 0.08
 """Under other rules, the heuristic gets this share for one good seed, and the local search the rest."""
 SECOND_SEED_BEFORE = 1 / 3
 """Unless the first seed has taken this share to become lawful: the second would take as long."""
+TURNS = ((0.55, 0.12), (0.88, 0.12), (1, 0))
+"""The shares of the time up to which the timetable model searches, each with that of the local search's turn."""
 PROOF_SECONDS = 0.5
 """If the local search has nothing left to try, and at least this much time is left, a proof is tried at any size."""
 
@@ -120,6 +123,7 @@ class _Portfolio:
         self._clingo = ClingoSearch(problem, worker, self.state)
         self._heuristic: HeuristicSearch | None = None
         self._local: LocalSearch | None = None
+        self._timetable: TimetableSearch | None = None
         self._start: Plan | None = None
         self._start_evaluation: Evaluation | None = None
 
@@ -213,50 +217,97 @@ class _Portfolio:
             clingo.repair(best.plan, group, URGENT_REPAIR_POSITIONS if stuck else REPAIR_POSITIONS)
 
     def plan_under_rules(self) -> None:
-        """Seeds from the heuristic, as many as are worth while; then the local search; and a proof beside."""
-        local, problem, state = self._start_local(), self._problem, self.state
+        """The heuristic, as far as clingo can tell it the rules; then the local search; and a proof beside."""
+        local, problem, state, limit = self._start_local(), self._problem, self.state, self._settings.length
         instance = local.pool.call(self._over, effective_instance) if self._law.altered else problem.instance
-        state.report.by_weights = {rule.place for rule in priced_by_arrival(problem)}
-        weights = local.pool.call(self._over, arrival_weights) if state.report.by_weights else ()
-        heuristic, taboos = self._start_heuristic(instance, weights), TabooSearch(problem, local.pool, state.report)
-        is_pp = self._settings.engine == "pp"
-        seconds, is_light = self._legalize(heuristic, taboos, local, "pp", 1 if is_pp else LEGALIZING_SHARE)
-        if is_pp:
+        planner = self._start_heuristic(instance).planner
+        seed = self._settings.seed
+        timetable = self._timetable = TimetableSearch(
+            problem, planner, local.pool, state.report, self._offer, limit, seed
+        )
+        timetable.prepare(self._over)
+        planner.leave_out(planner.offenders)
+        planner.prioritize(self._deadline)
+        local.avoid(timetable.lasting.taboos)
+        if state.best is None and (timetable.has_local_rules or timetable.handlings.needs_timetable):
+            local.start_from(planner.plan(), "pp")  # Leaving trains out is the quickest way to a first lawful plan.
+            local.legalize(self._over)
+        if self._settings.engine == "pp":
+            timetable.mend(self._deadline, self._over, 0)
+            if (
+                timetable.has_local_rules
+                or timetable.best is None
+                or timetable.best.rank[0]
+                or timetable.best.plan.left_out
+            ):
+                self._legalize(timetable, local, "pp", 1)
             return
-        limit, pause = self._settings.length, min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
-        if not is_light and state.seconds < SECOND_SEED_BEFORE * limit and self._search_until(heuristic, pause, pause):
-            seconds, is_light = self._legalize(heuristic, taboos, local, "lns", 1)
-        while is_light and not self._over() and not heuristic.planner.settled:
+        if not timetable.has_local_rules:
+            self._plan_by_timetable(timetable, local)
+        if timetable.has_local_rules:
+            self._plan_in_turns(timetable, planner, local)
+        if timetable.has_local_rules or state.best is None or state.best.plan.left_out:
+            self._improve_locally(timetable, local, self._deadline)
+
+    def _plan_by_timetable(self, timetable: TimetableSearch, local: LocalSearch) -> None:
+        """While trains are left out or a demand is unmet, the local search gets turns too."""
+        state = self.state
+        for share, local_share in TURNS:
+            timetable.improve(self._after(share), self._deadline, self._over, self._free_cores)
+            if self._over() or timetable.has_local_rules or state.clock.now() < self._after(share - 0.1):
+                break
+            if (best := state.best) is None or (best.plan.left_out and timetable.handlings.needs_timetable):
+                self._improve_locally(timetable, local, self._after(share + local_share))
+                if state.best and state.best is not best:
+                    timetable.start_from(state.best.plan, state.best.chosen or ())
+
+    def _improve_locally(self, timetable: TimetableSearch, local: LocalSearch, until: float) -> None:
+        best = self.state.best
+        local.avoid(timetable.lasting.joined(timetable.by_choices).taboos)
+        if best and not self._over() and best.plan is not local.plan:
+            local.start_from(best.plan, self.state.found_by or "local", chosen=best.chosen or ())
+        elif not best and timetable.best and not timetable.has_local_rules:
+            local.start_from(timetable.best.plan, "lns", timetable.best.evaluation)
+        local.improve(until, self._over, self._free_cores)
+
+    def _offer(self, plan: Plan, evaluation: Evaluation) -> None:
+        chosen = evaluation.chosen if self._law.program.chosen else None
+        has_searched = self._heuristic and self._heuristic.planner.stats.rounds
+        self._clingo.offer(Incumbent(plan, evaluation.cost, chosen), "lns" if has_searched else "pp")
+
+    def _plan_in_turns(self, timetable: TimetableSearch, planner: Planner, local: LocalSearch) -> None:
+        """Seeds from the heuristic, as many as are worth while, which the local search makes lawful."""
+        state, limit = self.state, self._settings.length
+
+        def search(pause: float, end: float) -> bool:
+            return timetable.improve(pause, end, self._over, self._free_cores)
+
+        if timetable.handlings.needs_timetable:
+            search(pause := min(self._deadline, self._after(LEGALIZING_SHARE, from_now=True)), pause)
+        seconds, is_light = self._legalize(timetable, local, "pp", LEGALIZING_SHARE)
+        pause = min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
+        if not is_light and state.seconds < SECOND_SEED_BEFORE * limit and search(pause, pause):
+            seconds, is_light = self._legalize(timetable, local, "lns", 1)
+        while is_light and not self._over() and not planner.settled:
             share = MISSING_SHARE if state.best and state.best.plan.left_out else LAST_SHARE
             now, end = self.state.clock.now(), self._deadline - 1.2 * seconds - share * limit
             if now + seconds / 4 >= end:
                 break
-            if self._search_until(heuristic, now + _light_round(limit, end - now, seconds, bool(local.changed)), end):
-                seconds, is_light = self._legalize(heuristic, taboos, local, "lns", LEGALIZING_SHARE)
+            if search(now + _light_round(limit, end - now, seconds, bool(local.changed)), end):
+                seconds, is_light = self._legalize(timetable, local, "lns", LEGALIZING_SHARE)
             elif state.seconds - state.improved_at > STALLED * limit:
                 break
-        if state.best and not self._over() and state.best.plan is not local.plan:
-            local.start_from(state.best.plan, state.found_by or "local")
-        local.improve(self._deadline, self._over, self._free_cores)
 
     def _legalize(
-        self, heuristic: HeuristicSearch, taboos: TabooSearch, local: LocalSearch, found_by: str, share: float
+        self, timetable: TimetableSearch, local: LocalSearch, found_by: str, share: float
     ) -> tuple[float, bool]:
         """Make the seed lawful within a share of the time. Returns the seconds, and whether the rules are light."""
-        began, planner = self.state.clock.now(), heuristic.planner
+        began, seed = self.state.clock.now(), timetable.planner.plan()
         until = min(self._deadline, self._after(share, from_now=True))
-        evaluation = self._start_evaluation if self._start and self._start == planner.plan() else None
-        if self.state.best is None:  # Leaving trains out is the quickest way to a first lawful plan.
-            local.start_from(planner.plan(), found_by, evaluation)
-            local.legalize(self._over)
-            evaluation, began = local.first, self.state.clock.now()
-        before = planner.fingerprints()
-        evaluation = taboos.enforce(planner, evaluation, until, self._over)
-        if local.first is not evaluation or (before != planner.fingerprints()).any():
-            local.start_from(planner.plan(), found_by, evaluation)
-        is_clean = evaluation is not None and not (local.violations or local.penalized)
-        if is_clean and self._settings.engine != "pp":
-            return self.state.clock.now() - began, True
+        local.avoid(timetable.lasting.joined(timetable.by_choices).taboos)
+        if local.seed != seed:
+            chosen = timetable.best.evaluation.chosen if timetable.best else ()
+            local.start_from(seed, found_by, self._start_evaluation if self._start == seed else None, chosen=chosen)
         is_done = local.repair(until, self._over, self._free_cores)
         while (
             self.state.best is None and local.violations and not is_done and until < self._deadline and not self._over()
@@ -264,19 +315,9 @@ class _Portfolio:
             until = min(self._deadline, self._after(share, from_now=True))  # Another seed would have to start anew.
             is_done = local.repair(until, self._over, self._free_cores)
         is_light = local.changed + len(local.penalized) <= LIGHT_SHARE * len(self._trains)
-        is_light &= len(local.plan.left_out) <= len(planner.plan().left_out)
+        is_light &= len(local.plan.left_out) <= len(seed.left_out)
         is_lawful = local.evaluation is not None and not local.violations
-        if is_lawful and local.is_evaluated and local.first and not local.penalized:
-            is_light |= taboos.pin(planner, local.plan, local.first.violations)
         return self.state.clock.now() - began, is_done and is_light and is_lawful
-
-    def _search_until(self, heuristic: HeuristicSearch, pause: float, end: float) -> bool:
-        """True if the heuristic has gained."""
-        heuristic.has_news = False
-        while not self._over() and self.state.clock.now() < pause:
-            if not self._search_a_slice(heuristic, end, self._free_cores(), pause):
-                break
-        return heuristic.has_news
 
     def _search_a_slice(self, heuristic: HeuristicSearch, end: float, threads: int, pause: float = math.inf) -> bool:
         """False if the heuristic has nothing to do, or no core to do it on."""
@@ -293,14 +334,11 @@ class _Portfolio:
             self._clingo.prove(self._models.pop(0))
         return max(1, self._settings.cores - self._clingo.busy)
 
-    def _start_heuristic(self, instance: Instance, weights: tuple[tuple[int, int], ...] = ()) -> HeuristicSearch:
+    def _start_heuristic(self, instance: Instance) -> HeuristicSearch:
         from aspflat.heuristic.planner import Planner
-        from aspflat.heuristic.prices import Preferences
         from aspflat.solver.heuristic_search import HeuristicSearch
 
-        planner = Planner(
-            instance, self._problem.objective, self._settings.seed, Preferences(weights=weights), self.state.clock
-        )
+        planner = Planner(instance, self._problem.objective, self._settings.seed, clock=self.state.clock)
         self._heuristic = HeuristicSearch(self._problem, planner, self._clingo, self.state)
         if self._start:
             planner.adopt(self._start)
@@ -333,6 +371,8 @@ class _Portfolio:
         if self._heuristic and self._settings.engine != "pp":
             tallies = {kind: tally._asdict() for kind, tally in self._heuristic.planner.stats.kinds.items()}
             state.repairs = {**tallies, "clingo": self._clingo.repairs}
+        if self._timetable and self._timetable.handlings.needs_timetable:
+            state.repairs |= {f"timetable: {name}": tally for name, tally in self._timetable.tally.items()}
         if local:
             local.pool.close()
             state.broken, state.repairs["local"] = local.violations, local.tally

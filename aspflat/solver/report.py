@@ -20,10 +20,7 @@ def in_words(name: str, summary: Mapping[str, Any], more: Sequence[tuple[str, st
 
 def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _no_plan(summary) if summary["cost"] is None else _plan(summary)
-    rules = [
-        f"{one['rule']}: {one['handled']}; {one['seconds']:.2f} s to ground it" for one in summary.get("rules", ())
-    ]
-    yield from _some("rules", rules)
+    yield from _some("rules", [_rule(entry) for entry in summary.get("rules", ())])
     if local := summary.get("local_model"):
         yield "local", f"{local['programs']:,} small programs, in {local['seconds']:.1f} s of all workers"
     yield from _some("note", [note for note in summary["warnings"] if note != summary.get("reason")])
@@ -33,6 +30,12 @@ def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         episode = "dispatch {dispatch}, seed {seed}; breakdowns {breakdowns}, forced stops {forced_stops}"
         yield "episode", episode.format_map(summary) + (f"; solves {summary['solves']}" if "solves" in summary else "")
         yield from (("deadlock", f"trains {', '.join(map(str, circle))}") for circle in summary["deadlocks"])
+
+
+def _rule(entry: Mapping[str, Any]) -> str:
+    costs = " and ".join("{cost:,} at priority {priority}".format_map(one) for one in entry.get("costs", ()))
+    cost = f"it costs {costs or 'nothing'}; handled " if "costs" in entry else ""
+    return f"{entry['rule']}: {cost}{entry['handled']}; {entry['seconds']:.2f} s to ground it"
 
 
 def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -13,14 +13,21 @@ from aspflat.checks.evaluation import Evaluation
 from aspflat.model.train import FOREVER
 
 _SLOW_SECONDS = 1.0
+_IN_WORDS = {
+    ("taboos", False): "by taboos, which tell the heuristic all that it forbids",
+    ("taboos", True): "by tolls, which tell the heuristic what each departure and arrival costs",
+    ("timetable", False): "by the timetable model, within whose permits the heuristic searches",
+    ("timetable", True): "by the timetable model, which lowers the cost and draws the heuristic after it",
+}
 
 
 class RuleReport:
     def __init__(self, law: Law) -> None:
         self._law = law
         self.reach: Mapping[str, Reach] = {}
-        self.by_weights: set[str] = set()
-        self.by_taboos: set[str] = set()
+        self.handlings: Mapping[str, str] = {}
+        self.rounds = 0
+        """Of the timetable model."""
         self.models: list[str] = []
         """Those that have searched for a proof under the rules."""
         self._broken: set[str] = set()
@@ -38,11 +45,12 @@ class RuleReport:
     def note_programs(self, programs: int, seconds: float) -> None:
         self._local.update(programs=programs, milliseconds=round(1000 * seconds))
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self, paid: Mapping[str, Mapping[int, int]] | None = None) -> dict[str, Any]:
+        """`paid` is what each weak constraint costs in the plan, by its place and priority."""
         local = {"programs": self._local["programs"], "seconds": self._local["milliseconds"] / 1000}
-        return {"rules": self._entries(), "local_model": local if self._local else None}
+        return {"rules": self._entries(paid or {}), "local_model": local if self._local else None}
 
-    def _entries(self) -> list[dict[str, Any]]:
+    def _entries(self, paid: Mapping[str, Mapping[int, int]]) -> list[dict[str, Any]]:
         if self._law.is_bundled:
             return []
         program = self._law.program
@@ -60,6 +68,7 @@ class RuleReport:
                 "evaluations": len(self._seconds[rule]),
                 "seconds": round(sum(self._seconds[rule]), 3),
             }
+            | ({"costs": _costs(paid[rule])} if rule in paid else {})
             for rule, how in handled.items()
         ]
 
@@ -72,11 +81,15 @@ class RuleReport:
         ]
 
     def _handled(self, rule: Scope) -> str:
-        ways = ["by taboos for the heuristic"] * (rule.place in self.by_taboos)
-        ways += ["by weights for the heuristic"] * (rule.place in self.by_weights)
-        if self._local and (rule.place in self._broken or rule.one_train or not rule.monotone):
+        handling, was_broken = self.handlings.get(rule.place, "local"), rule.place in self._broken
+        ways = (
+            [_IN_WORDS[handling, rule.is_weak]]
+            if handling == "taboos" or (handling == "timetable" and self.rounds)
+            else []
+        )
+        if self._local and (was_broken or rule.one_train or not rule.monotone) and handling != "taboos":
             ways.append(f"by the local model, {self._sight(rule)}")
-        elif self._seconds[rule.place] and rule.place not in self._broken and not self.models:
+        elif not ways and self._seconds[rule.place] and not was_broken and not self.models:
             ways.append("by evaluation, as no plan went against it")
         return self._with_models(ways)
 
@@ -95,3 +108,7 @@ class RuleReport:
         cells, steps = self.reach.get(rule.place, Reach())
         when = "at any step" if steps >= FOREVER else f"and {steps} step{'s' * (steps != 1)}"
         return f"with frozen trains within {cells} cell{'s' * (cells != 1)} {when}"
+
+
+def _costs(paid: Mapping[int, int]) -> list[dict[str, int]]:
+    return [{"priority": priority, "cost": cost} for priority, cost in sorted(paid.items(), reverse=True)]

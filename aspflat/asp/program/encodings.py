@@ -23,7 +23,8 @@ from aspflat.model.errors import InputError
 
 TOP = "aspflat.lp"
 _LAW = (TOP, "handover.lp")
-_ENGINE = "given implied local marginal open_ended probes report retraced ruled screen shots timing"
+_ENGINE = "given implied local marginal open_ended permits refutation report retraced ruled screen shots"
+_ENGINE += " taboos timetable timing"
 _MACHINERY = ("order/main.lp", "order/vocabulary.lp", *(f"engine/{name}.lp" for name in _ENGINE.split()))
 """With the law, these are the files that aspflat loads. They include the others."""
 ORIGINAL = "original.zip"

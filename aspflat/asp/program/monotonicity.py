@@ -28,11 +28,14 @@ _GROWING |= {("holds", 4), ("keeps", 4), ("trades", 5), ("under_way", 3), ("over
 class Monotonicity:
     """A statement is monotone if each instance whose body holds of a part of a plan also holds of the whole plan."""
 
-    def __init__(self, program: Program, open_ended: frozenset[Signature]) -> None:
+    def __init__(self, program: Program, open_ended: frozenset[Signature], choices_are_made: bool = False) -> None:
         """The `open_ended` words reach to the last step of the plan, which any train may move."""
         self._program, self._open_ended = program, open_ended
         self.varying = dependents(program.own, program.dynamic | open_ended)
         """The predicates that may differ between a part of a plan and the whole."""
+        if choices_are_made:
+            definitions = (statement for statement in program.own if not statement.defines & program.chosen)
+            self.varying = dependents(definitions, program.dynamic - program.helpers)
         self.growing = (_GROWING | program.helpers - program.chosen) & self.varying
         """Those of them that can only gain atoms."""
         while lost := self.growing & {name for s in program.own if not self._derives_more(s) for name in s.defines}:

@@ -60,12 +60,12 @@ def _consistency(predicate: Signature, statement: Statement) -> Statement:
 def _as_constraint(statement: Statement) -> Statement:
     if statement.kind != ASTType.Rule or statement.defines or statement.is_constraint:
         return statement
-    failures = list(_failure_of(statement.tree.head))
+    failures = list(failure_of(statement.tree.head))
     constraint = trees.rule(None, [*statement.tree.body, *failures]).update(location=statement.tree.location)
     return Statement(constraint, statement.file) if failures and trees.is_safe(constraint) else statement
 
 
-def _failure_of(head: AST) -> Iterator[AST]:
+def failure_of(head: AST) -> Iterator[AST]:
     """Body literals that hold if a head does not. Of a disjunction there are none, so that stays as it is."""
     if head.ast_type == ASTType.Literal:
         yield head.update(sign=Sign.NoSign if head.sign == Sign.Negation else Sign.Negation)

@@ -27,6 +27,14 @@ def reporting(number: int, statement: Statement) -> AST:
     return trees.rule(_report(number, statement), [*tree.body, *costs])
 
 
+def paying(statement: Statement, name: str, *first: AST) -> AST:
+    """A weak constraint as a rule for an atom that ends with its priority, its tuple and its weight."""
+    tree = statement.tree
+    return trees.rule(
+        trees.function(name, *first, tree.priority, trees.function("", *tree.terms), tree.weight), tree.body
+    )
+
+
 def blaming(number: int, statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
     """Rules for _blamed(Report,Atom): the atoms of the plan that made a report true, if it is _sampled."""
     report = _report(number, statement)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from clingo import ast
 from clingo.ast import AST, ASTType, ComparisonOperator
@@ -24,12 +25,19 @@ TRAIN_FILTER, CELL_FILTER = "_train_in", "_cell_in"
 _COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval, ASTType.Pool)
 
 
+class Sight(NamedTuple):
+    """One place where a rule reads a word, with the filters for its train and its cells. None admits any."""
+
+    word: Signature
+    trains: int | None
+    cells: tuple[int | None, ...]
+
+
 @dataclass(frozen=True)
 class Scope:
     """What one constraint, weak constraint or choice of the user's looks at, through all its helpers."""
 
-    place: str
-    is_weak: bool
+    statement: Statement
     one_train: bool
     """Each ground instance is about a single train."""
     monotone: bool
@@ -40,6 +48,15 @@ class Scope:
     cells: tuple[int, ...] | None
     landmarks: tuple[int, ...]
     """The filters for cells that it singles out, which a route may have to pass or avoid."""
+    sights: tuple[Sight, ...]
+
+    @property
+    def place(self) -> str:
+        return self.statement.place
+
+    @property
+    def is_weak(self) -> bool:
+        return self.statement.is_weak
 
     @property
     def is_about_journeys(self) -> bool:
@@ -144,20 +161,21 @@ class Scopes:
         trains: list[int | None] = []
         cells: list[int | None] = []
         landmarks: list[int | None] = []
+        sights: list[Sight] = []
         for atom, beside in (pair for one in closure for pair in _occurrences(one)):
             name, terms = signature(atom), atom.arguments
             if name in WORDS:
                 trains.append(self._filter(TRAIN_FILTER, terms[0], beside))
                 found = [self._filter(CELL_FILTER, terms[place], beside) for place in CELL_PLACES.get(name, ())]
                 cells, landmarks = cells + found[:1], landmarks + found
+                sights.append(Sight(name, trains[-1], tuple(found)))
             elif name in program.helpers & self.planned:
                 landmarks += [self._filter(CELL_FILTER, term, beside) for term in terms]
             elif name in self.planned:
                 trains, cells = [*trains, None], [*cells, None]
         judges = statement.is_constraint or statement.is_weak
         return Scope(
-            statement.place,
-            statement.is_weak,
+            statement,
             self.subject(statement) is not None
             and not self.shares_tuples(statement)
             and (judges or not statement.defines),
@@ -166,13 +184,13 @@ class Scopes:
             None if None in trains else tuple(_known(trains)),
             None if None in cells else tuple(_known(cells)),
             tuple(_known(landmarks)),
+            tuple(sights),
         )
 
     def _filter(self, kind: str, term: AST, beside: Sequence[AST]) -> int | None:
         """A new filter for the values that the static literals beside it leave the term; None if they leave any."""
         names = set(variables([term]))
-        is_open = any(one.name == "_" for one in walk(term, ASTType.Variable))
-        if is_open or (names and next(walk(term, *_COMPUTED), None)):
+        if str(term) == "_" or (next(walk(term, ASTType.Variable), None) and next(walk(term, *_COMPUTED), None)):
             return None
         context = [
             trees.literal(atom)

@@ -15,9 +15,11 @@ from typing import NamedTuple
 from aspflat.asp.models.local.bits import backward, first_of, last_of, lasting, onward, span
 from aspflat.asp.models.local.corridor import Corridor, Origin
 from aspflat.asp.models.local.exclusions import Exclusions
+from aspflat.asp.models.local.taboo_steps import Banned
 from aspflat.asp.models.local.traffic import Traffic
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.taboo import TabooKind
 from aspflat.model.train import FOREVER
 
 _SWEEPS = 8
@@ -91,18 +93,20 @@ class Sweep:
         end: int,
         style: Style,
         tube: list[int] | None = None,
+        banned: Banned | None = None,
     ) -> None:
         """The train arrives by step `end`. With a `tube`, it is on each node only at the steps given there."""
         self._instance, self._index, self._train = instance, index, instance.trains[index]
         self._traffic, self._nodes, self._roots, self._origin = traffic, corridor.nodes, corridor.roots, origin
         self._margin, self._patience, self._restless, lingering, self._exclusions = style
+        self._banned = banned or {}
         stays, self._tube, self._limit = dict(lingering), tube, span(0, end)
         self._least = [max(node.stay + node.extra, stays.get(node.state, 0)) for node in self._nodes]
         self._longest_wait = _longest_waits(instance)
         self._is_past = span(0, origin.ready - 1) if origin.past.steps else 0
         self._free: list[int | None] = [None] * len(self._nodes)
         self._enters, self._leaves = [0] * len(self._nodes), [0] * len(self._nodes)
-        from_depot = span(max(departures.start, origin.ready), departures.stop - 1)
+        from_depot = span(max(departures.start, origin.ready), departures.stop - 1) & ~self._taboo("depart")
         self._forward(1 << origin.past.steps[-1] if origin.past.steps else from_depot)
         self._arrivals = {v: self._may_end(v) for v, node in enumerate(self._nodes) if node.ends and self._enters[v]}
 
@@ -125,7 +129,7 @@ class Sweep:
             options = [
                 (last_of(self._enters[v] & span(0, step - self._least[v])), rng.random(), v)
                 for v in before[onto]
-                if (self._leaves[v] & ~self._traffic.opposed(self._nodes[v].state, self._nodes[onto].state)) >> step & 1
+                if (self._leaves[v] & ~self._opposed(self._nodes[v].state, self._nodes[onto].state)) >> step & 1
             ]
             entered, _, v = max(options)
             path.append((entered, v))
@@ -150,7 +154,7 @@ class Sweep:
             _, onto = heapq.heappop(heap)
             for v in before[onto]:
                 node = nodes[v]
-                steps = useful[onto] & self._leaves[v] & ~self._traffic.opposed(node.state, nodes[onto].state)
+                steps = useful[onto] & self._leaves[v] & ~self._opposed(node.state, nodes[onto].state)
                 if steps:
                     band.links.add((node.state, nodes[onto].state))
                 if steps & ~leaves[v]:
@@ -167,7 +171,7 @@ class Sweep:
         return band
 
     def _forward(self, departures: int) -> None:
-        nodes, enters, opposed = self._nodes, self._enters, self._traffic.opposed
+        nodes, enters, opposed = self._nodes, self._enters, self._opposed if self._banned else self._traffic.opposed
         self._departures = departures
         for v in self._roots:
             enters[v] = departures & self._free_at(v)
@@ -184,6 +188,13 @@ class Sweep:
                     if onto not in waiting:
                         waiting.add(onto)
                         heapq.heappush(heap, (-nodes[onto].togo, onto))
+
+    def _taboo(self, kind: TabooKind, state: int = -1, onto: int = -1) -> int:
+        return self._banned.get((kind, state, onto), 0)
+
+    def _opposed(self, here: int, there: int) -> int:
+        """The steps at which the train may not make this move."""
+        return self._traffic.opposed(here, there) | self._taboo("move", here, there) | self._taboo("enter", there)
 
     def _standing(self, v: int) -> int:
         """The steps at which the head can be on the node, having stayed as long as it must."""
@@ -226,6 +237,8 @@ class Sweep:
             free = lasting(~(taken << self._margin), 2 * self._margin + self._train.headway + 1)
             for state in (node.state, *node.behind) if self._instance.closures or self._instance.sections else ():
                 free &= ~self._traffic.barred(state)
+            for state in (node.state, *node.behind) if self._banned else ():
+                free &= ~self._taboo("occupy", state) & ~self._taboo("at", node.state)
             for state in (node.state, *node.behind) if self._exclusions else ():
                 free &= ~self._exclusions.closed(self._traffic, state)  # type: ignore[union-attr]
             free = self._free[v] = (free | self._is_past) & (self._tube[v] if self._tube else -1) & self._limit
@@ -233,7 +246,7 @@ class Sweep:
 
     def _may_end(self, v: int) -> int:
         """The steps of arriving on the node after which the train is in nobody's way."""
-        node, train, steps = self._nodes[v], self._train, self._enters[v]
+        node, train, steps = self._nodes[v], self._train, self._enters[v] & ~self._taboo("arrive")
         for car, state in enumerate((node.state, *node.behind)):
             taken, barred = self._traffic.taken(state), self._traffic.barred(state)
             if train.at_goal == "park" or (train.at_goal == "shrink" and not car):

@@ -10,6 +10,7 @@ from itertools import pairwise
 from aspflat.asp.models.local.band import Band, Style, Sweep
 from aspflat.asp.models.local.bits import span
 from aspflat.asp.models.local.corridor import Corridor, Origin, Waypoint, along, cells_to_go, routes
+from aspflat.asp.models.local.taboo_steps import Banned
 from aspflat.asp.models.local.traffic import Area, Reach, Traffic
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
@@ -37,6 +38,7 @@ class Guides:
     least_end: int
     roominess: int = 0
     """The higher, the longer the detours that are offered."""
+    banned: Banned = field(default_factory=dict)
     _runs: dict[object, Run | None] = field(default_factory=dict)
 
     def corridor(
@@ -157,7 +159,8 @@ class Guides:
     def _sweep(
         self, corridor: Corridor, departures: range, end: int, style: Style, tube: list[int] | None = None
     ) -> Sweep:
-        return Sweep(self.instance, self.index, self.traffic, corridor, self.origin, departures, end, style, tube)
+        where = self.instance, self.index, self.traffic, corridor, self.origin
+        return Sweep(*where, departures, end, style, tube, self.banned)
 
 
 def in_the_way(instance: Instance, traffic: Traffic, runs: Mapping[int, Run]) -> list[int]:

@@ -38,6 +38,7 @@ from aspflat.model.clock import Clock
 from aspflat.model.objective import Cost, least_cost, runs_cost
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.taboo import Taboo
 
 LAW = "the law"
 """In place of a rule, for how far an edit reaches."""
@@ -49,6 +50,13 @@ _ARRIVES = re.compile(r"^_arrives\((\d+)\)\.$", re.MULTILINE)
 _AGAINST = re.compile(r"^_against\((.*)\)\.$", re.MULTILINE)
 
 
+class Steering(NamedTuple):
+    """What guides keep to, so that fewer of them break a rule."""
+
+    exclusions: tuple[Exclusion, ...] = ()
+    taboos: tuple[Taboo, ...] = ()
+
+
 @dataclass
 class Knowledge:
     """What evaluating the whole plan has shown."""
@@ -57,7 +65,7 @@ class Knowledge:
     """For each rule between trains that has been broken or paid for. The others need not see frozen trains yet."""
     chosen: tuple[str, ...] = ()
     """The atoms that the user's rules have chosen."""
-    exclusions: tuple[Exclusion, ...] = ()
+    steering: Steering = Steering()  # noqa: RUF009
 
 
 class Outcome(NamedTuple):

@@ -101,7 +101,7 @@ class Moves:
     def _wants_a_chain(self, run: Run) -> bool:
         """For a train that is out, and for a rule between trains that guides are blind to, without exclusions."""
         knowledge = self.model.knowledge
-        is_blind = not knowledge.exclusions and any(
+        is_blind = not knowledge.steering.exclusions and any(
             rule.monotone and not rule.is_weak and (rule.is_about_journeys or rule.place in knowledge.reach)
             for rule in self.model.shared
         )

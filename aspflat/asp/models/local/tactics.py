@@ -16,6 +16,7 @@ from aspflat.asp.models.local.corridor import Origin
 from aspflat.asp.models.local.exclusions import Exclusions
 from aspflat.asp.models.local.guides import Guides
 from aspflat.asp.models.local.model import LocalModel, Outcome
+from aspflat.asp.models.local.taboo_steps import TabooSteps
 from aspflat.asp.models.local.traffic import Traffic
 from aspflat.asp.vocabulary import last_step
 from aspflat.model.plan import SKIPPED, Run
@@ -80,7 +81,7 @@ class Tactician:
         self.origins: Mapping[int, Origin] = {}
         """Of the trains in an episode."""
         self.deadline = 0.0
-        self._exclusions = Exclusions(model.instance, ())
+        self._exclusions, self._taboos = Exclusions(model.instance, ()), TabooSteps(())
         self._wins, self._tries = Counter[Tactic](), Counter[Tactic]()
         self._seconds = {tactic: 0.02 * (1 + tactic.slack / 4) for tactic in TACTICS}
         marked = [(model.trains_of(rule), model.states_of(rule.landmarks), rule) for rule in model.rules]
@@ -89,14 +90,16 @@ class Tactician:
 
     @property
     def exclusions(self) -> Exclusions:
-        if self._exclusions.all is not self._model.knowledge.exclusions:
-            self._exclusions = Exclusions(self._model.instance, self._model.knowledge.exclusions)
+        if self._exclusions.all is not (known := self._model.knowledge.steering.exclusions):
+            self._exclusions = Exclusions(self._model.instance, known)
         return self._exclusions
 
     def guides(self, index: int, traffic: Traffic, roominess: int = 0) -> Guides:
         instance, least_end = self._model.instance, last_step(self._model.problem, 0)
         origin = self.origins.get(index) or Origin.at_first(instance, index)
-        return Guides(instance, index, origin, traffic, self._rng, least_end, roominess)
+        if self._taboos.all is not (taboos := self._model.knowledge.steering.taboos):
+            self._taboos = TabooSteps(taboos)
+        return Guides(instance, index, origin, traffic, self._rng, least_end, roominess, self._taboos.of(index))
 
     def likely_style(self) -> Tactic:
         """The first whose guides clingo tends to accept."""

@@ -1,0 +1,53 @@
+% The timetable model: who runs, departs and arrives when, and what the user's rules choose, for all trains at once.
+% It starts from a plan and changes it as the rules and their costs ask. The heuristic then looks for the track.
+
+#include "shifts.lp".
+#include "report.lp".
+
+#defined cancelling/2.
+
+% It is not known where a train would wait that arrives later than its way, so one with events on the track does not.
+:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends(T,Arrival), _shifting(T,Way,What,_,_), What != departs.
+
+% Of the track, only the platforms count here. _platform(T,What,Cell,From,To): to depart or to arrive, T needs Cell from
+% so many steps after that event to so many.
+#defined _platform/5.
+_needs(T,Cell,Step+From..Step+To) :- _platform(T,What,Cell,From,To), _event(T,What,Step).
+_crowded(Cell,Step) :- _needs(T,Cell,Step), _flexible(T), 2 #count { Other : _needs(Other,Cell,Step) }.
+#heuristic _crowded(Cell,Step) : _ambition(1..2). [19000,false]
+:~ _crowded(Cell,Step). [5@2,Cell,Step,crowded]
+
+% The objective, as far as it can be told without the track.
+_doubt(T,option,Doubt) :- _takes(T,Way,Shift), _option(T,Way,Shift,_Arrival,Doubt), Doubt > 0.
+_doubt(T,arrival,2)    :- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends(T,Arrival).
+_overdue(T,itself,Step-Latest) :- _ends(T,Step), end(T,_,Latest), Step > Latest.
+_overdue(T,Cause,Steps)        :- _doubt(T,Cause,Steps).
+
+:~ _flexible(T), not _goes(T), objective != reward.                        [1@4,T,missing]
+:~ _overdue(T,Cause,Steps), _planned(T,_,Weight), objective = punctuality. [Weight*Steps@2,T,Cause,late]
+:~ _ends(T,Step), _planned(T,Arrival,Weight), objective != reward.         [Weight*(Step-Arrival)@1,T,time]
+:~ _doubt(T,Cause,Steps), _planned(T,_,Weight), objective != reward.       [Weight*Steps@1,T,Cause,time]
+
+:~ _flexible(T), not _goes(T), cancelling(T,Tenths).                       [Tenths@1,T,missing]
+:~ _overdue(T,Cause,Steps), _planned(T,_,Weight), objective = reward.      [10*Weight*Steps@1,T,Cause,late]
+
+% The search tries first to violate nothing and then to run every train, as far as its _ambition goes. It takes the
+% options that change least, for the trains in one of several orders: in order N, T comes _turn(T,N,Steps) steps after
+% the first. Last, it lets them arrive soon.
+#defined _turn/3.
+#external _ambition(0..2).
+#external _order(N) : _turn(_T,N,_Steps).
+#heuristic _violated(Number,Values) : _ambition(1..2). [30000,false]
+#heuristic _goes(T) : _flexible(T), _ambition(2). [20000,true]
+#heuristic _takes(T,Way,Shift) : _option(T,Way,Shift,_Arrival,Doubt), _order(N), _turn(T,N,Steps).
+           [18000-Steps-Doubt-|Shift|-Way,true]
+#heuristic _ends(T,Step) : _may_end(T,Step,_Lower), _planned(T,Arrival,_Weight). [3000+Arrival-Step,true]
+
+% aspflat forbids these one at a time, to lower the cost.
+_fault(_violated(Number,Values))     :- _violated(Number,Values).
+_fault(_out(T))                      :- _flexible(T), not _goes(T).
+_fault(_pays(Priority,Tuple,Weight)) :- _pays(Priority,Tuple,Weight), Weight > 0.
+
+#show _fault/1. #show _takes/3. #show _ends/2.
+#show _tolerated(Number,Values) : _violated(Number,Values).
+#show _budget(Priority,Tuple,Weight) : _pays(Priority,Tuple,Weight).
