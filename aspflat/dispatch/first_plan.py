@@ -37,7 +37,7 @@ def episode_planner(instance: Instance, settings: DispatchSettings, clock: Clock
     if search.objective == "reward" and instance.breakdowns and is_lenient:
         # A train that the episode's end catches under way pays only its delay, often less than a cancellation.
         instance = replace(instance, horizon=None)
-    return Planner(instance, search.objective, search.seed, clock=clock)
+    return Planner(instance, search.objective, search.seed, clock=clock, breakout=False)
 
 
 def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> tuple[Plan | None, SearchState]:

@@ -104,7 +104,7 @@ class RuleMonitor:
         """The trains that break a taboo are replanned, and the timetable model mends what is left of its rules."""
         timetable, planner, before = self._timetable, self._tracker.planner, self._tracker.planner.plan()
         planner.replan(planner.offenders, until)
-        if timetable.handlings.needs_timetable:
+        if timetable.rounds.handlings.needs_timetable:
             timetable.start_from(planner.plan(), origins=self._origins(planner.plan()))
             timetable.mend(until, over, _TRACK_SHARE)
         return evaluation if planner.plan() == before else self._pool.call(over, evaluate_rules, planner.plan())
@@ -115,7 +115,7 @@ class RuleMonitor:
     def _mend_locally(self, evaluation: Evaluation | None, until: float, over: Callable[[], bool]) -> Evaluation | None:
         """With the past pinned. The heuristic goes on from the outcome, so that must obey the bundled law too."""
         tracker, local, plan = self._tracker, self._local, self._tracker.planner.plan()
-        local.avoid(self._timetable.lasting.joined(self._timetable.by_choices).taboos)
+        local.avoid(self._timetable.rounds.restrictions.taboos)
         local.start_from(plan, "", evaluation, self._origins(plan))
         local.repair(until, over, lambda: 1)
         self._is_first = False

@@ -26,7 +26,7 @@ class Annealing:
         self._pool = pool
         self._premises, self._runs = (NONE, NONE), b""
         """The solution as it was after the last batch."""
-        self._seconds = self._cycle = self._left = self._temperature = 0.0
+        self._cycle = self._left = self._temperature = 0.0
 
     def run(self, deadline: float, threads: int, end: float) -> None:
         """One batch of rounds. The last cycle is stretched or cut to be over at `end`."""
@@ -43,17 +43,22 @@ class Annealing:
         if self._current.price < solution.price:
             solution.follow(self._current)
         self._premises, self._runs = solution.premises, solution.fingerprints.tobytes()
-        spent = self._solution.clock.now() - began
-        self._seconds, self._left = self._seconds + spent, self._left - spent
+        self._left -= solution.clock.now() - began
 
     def _begin_cycle(self, remaining: float) -> None:
         """At full temperature, a round may cost as much more as the average train is above its floor."""
         solution = self._solution
         cycle = max(FIRST_CYCLE_SECONDS, GROWTH * self._cycle)
         self._cycle = self._left = max(remaining, 1e-3) if remaining < (1 + GROWTH) * cycle else cycle
-        excess = solution.schedule.runs.heads["price"] - solution.problem.trains["floor"]
-        typical = np.where(excess < solution.problem.terms["gradual"], excess.clip(0), 0).mean()
-        rounds = self._cycle * self._pool.stats.rounds / self._seconds if self._seconds else 0
-        self._temperature = typical * min(1.0, rounds / len(excess) / ROUNDS_FOR_FULL_TEMPERATURE)
+        rounds = self._cycle * self._pool.rounds_a_second
+        self._temperature = typical_excess(solution) * min(
+            1.0, rounds / len(solution.cells) / ROUNDS_FOR_FULL_TEMPERATURE
+        )
         if self._current.price > solution.price:
             self._runs = b""
+
+
+def typical_excess(solution: Solution) -> float:
+    """How much more than its floor the average train costs, without those that miss a stop or are left out."""
+    excess = solution.schedule.runs.heads["price"] - solution.problem.trains["floor"]
+    return float(np.where(excess < solution.problem.terms["gradual"], excess.clip(0), 0).mean())

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aspflat.heuristic.annealing import Annealing
+from aspflat.heuristic.breakout import Breakout, avoidable_lateness
 from aspflat.heuristic.containment import Containment
 from aspflat.heuristic.delays import Moves, advance, next_moves
 from aspflat.heuristic.group import ANY_PRICE
@@ -35,6 +36,8 @@ from aspflat.model.train import FOREVER
 
 _REPAIR_ROUNDS = 300
 _LAST_PART = 0.45
+_POLISHING = 0.08
+"""The last share of the time is for annealing the best plan at the true prices."""
 _LONG_SEARCH = 2.0
 
 
@@ -63,6 +66,7 @@ class Planner:
         seed: int = 0,
         preferences: Preferences | None = None,
         clock: Clock | None = None,
+        breakout: bool = True,
     ) -> None:
         self.instance, self.objective, self.clock = instance, objective, clock or Clock()
         self._preferences = preferences or Preferences()
@@ -78,13 +82,14 @@ class Planner:
         solution.load(Plan((Run(),) * len(instance.trains)))
         self._restarts = Restarts(solution)
         self._annealing = Annealing(solution, self._pool)
+        self._breakout = Breakout(solution, self._pool) if breakout else None
         self._containment = Containment(solution)
         self._repair = CollisionRepair(solution)
         self._born, self._owed_to_annealing = self.clock.now(), 0.0
 
     def twin(self, seed: int) -> Planner:
         """A second planner for the same instance, before the episode. It has no plan yet."""
-        return Planner(self.instance, self.objective, seed, self._preferences, self.clock)
+        return Planner(self.instance, self.objective, seed, self._preferences, self.clock, bool(self._breakout))
 
     def begin_anew(self) -> None:
         """The next calls of `improve` divide their time as if they were the first."""
@@ -106,6 +111,11 @@ class Planner:
     def settled(self) -> bool:
         """Every train does as well as the search found it could do alone. That is no proof of anything."""
         return pick_seed(self._solution.problem, self._solution.schedule, self._solution.work) == NONE
+
+    @property
+    def is_late(self) -> bool:
+        """Some train pays for lateness that it would not have alone."""
+        return bool(avoidable_lateness(self._solution).any())
 
     @property
     def stats(self) -> Stats:
@@ -269,6 +279,8 @@ class Planner:
         ending = end - began < _LAST_PART * (end - self._born)
         if self._repair.is_due(began - self._born):
             self._repair.run(deadline, threads)
+        elif self._breakout and self._breakout.is_due(end - began - _POLISHING * (end - self._born)):
+            self._breakout.run(deadline, threads)
         elif self._owed_to_annealing <= 0 and not ending:
             self._restarts.run(deadline, threads)
             patience = 4 if self._solution.price >= MISSING_TRAIN else 1

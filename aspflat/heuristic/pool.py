@@ -50,6 +50,11 @@ class WorkerPool:
         self._arms = [new_arms()]
         self._copies: list[ThreadState] = []
         self._copied: tuple[Solution, int] | None = None
+        self._seconds = 0.0
+
+    @property
+    def rounds_a_second(self) -> float:
+        return self.stats.rounds / self._seconds if self._seconds else 0
 
     @property
     def stats(self) -> Stats:
@@ -64,6 +69,7 @@ class WorkerPool:
 
     def batch(self, solution: Solution, deadline: float, threads: int, rounds: int, temperature: int = 0) -> None:
         """At most `rounds` rounds on each thread, for a moment. A round may cost `temperature` more, on average."""
+        began = solution.clock.now()
         if solution.clock.counts:
             rounds = min(rounds, max(1, round(min(BATCH_SECONDS, deadline - solution.clock.now()) / ROUND_SECONDS)))
             solution.clock.count(rounds)
@@ -77,6 +83,7 @@ class WorkerPool:
         for copy in copies:
             replay_moves(solution.problem, solution.schedule, solution.work, copy.journal)
             solution.make_room(int(copy.work.frontier.query["longest"][0]))
+        self._seconds += solution.clock.now() - began
 
     def catch_up(self, solution: Solution) -> None:
         """Bring the copies up to date, or drop them. It must be done before more visits are pinned."""

@@ -228,25 +228,25 @@ class _Portfolio:
         timetable.prepare(self._over)
         planner.leave_out(planner.offenders)
         planner.prioritize(self._deadline)
-        local.avoid(timetable.lasting.taboos)
-        if state.best is None and (timetable.has_local_rules or timetable.handlings.needs_timetable):
+        local.avoid(timetable.rounds.lasting.taboos)
+        if state.best is None and (timetable.rounds.has_local_rules or timetable.rounds.handlings.needs_timetable):
             local.start_from(planner.plan(), "pp")  # Leaving trains out is the quickest way to a first lawful plan.
             local.legalize(self._over)
         if self._settings.engine == "pp":
             timetable.mend(self._deadline, self._over, 0)
             if (
-                timetable.has_local_rules
-                or timetable.best is None
-                or timetable.best.rank[0]
-                or timetable.best.plan.left_out
+                timetable.rounds.has_local_rules
+                or timetable.rounds.best is None
+                or timetable.rounds.best.rank[0]
+                or timetable.rounds.best.plan.left_out
             ):
                 self._legalize(timetable, local, "pp", 1)
             return
-        if not timetable.has_local_rules:
+        if not timetable.rounds.has_local_rules:
             self._plan_by_timetable(timetable, local)
-        if timetable.has_local_rules:
+        if timetable.rounds.has_local_rules:
             self._plan_in_turns(timetable, planner, local)
-        if timetable.has_local_rules or state.best is None or state.best.plan.left_out:
+        if timetable.rounds.has_local_rules or state.best is None or state.best.plan.left_out:
             self._improve_locally(timetable, local, self._deadline)
 
     def _plan_by_timetable(self, timetable: TimetableSearch, local: LocalSearch) -> None:
@@ -254,20 +254,20 @@ class _Portfolio:
         state = self.state
         for share, local_share in TURNS:
             timetable.improve(self._after(share), self._deadline, self._over, self._free_cores)
-            if self._over() or timetable.has_local_rules or state.clock.now() < self._after(share - 0.1):
+            if self._over() or timetable.rounds.has_local_rules or state.clock.now() < self._after(share - 0.1):
                 break
-            if (best := state.best) is None or (best.plan.left_out and timetable.handlings.needs_timetable):
+            if (best := state.best) is None or (best.plan.left_out and timetable.rounds.handlings.needs_timetable):
                 self._improve_locally(timetable, local, self._after(share + local_share))
                 if state.best and state.best is not best:
                     timetable.start_from(state.best.plan, state.best.chosen or ())
 
     def _improve_locally(self, timetable: TimetableSearch, local: LocalSearch, until: float) -> None:
         best = self.state.best
-        local.avoid(timetable.lasting.joined(timetable.by_choices).taboos)
+        local.avoid(timetable.rounds.restrictions.taboos)
         if best and not self._over() and best.plan is not local.plan:
             local.start_from(best.plan, self.state.found_by or "local", chosen=best.chosen or ())
-        elif not best and timetable.best and not timetable.has_local_rules:
-            local.start_from(timetable.best.plan, "lns", timetable.best.evaluation)
+        elif not best and timetable.rounds.best and not timetable.rounds.has_local_rules:
+            local.start_from(timetable.rounds.best.plan, "lns", timetable.rounds.best.evaluation)
         local.improve(until, self._over, self._free_cores)
 
     def _offer(self, plan: Plan, evaluation: Evaluation) -> None:
@@ -282,7 +282,7 @@ class _Portfolio:
         def search(pause: float, end: float) -> bool:
             return timetable.improve(pause, end, self._over, self._free_cores)
 
-        if timetable.handlings.needs_timetable:
+        if timetable.rounds.handlings.needs_timetable:
             search(pause := min(self._deadline, self._after(LEGALIZING_SHARE, from_now=True)), pause)
         seconds, is_light = self._legalize(timetable, local, "pp", LEGALIZING_SHARE)
         pause = min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
@@ -295,7 +295,7 @@ class _Portfolio:
                 break
             if search(now + _light_round(limit, end - now, seconds, bool(local.changed)), end):
                 seconds, is_light = self._legalize(timetable, local, "lns", LEGALIZING_SHARE)
-            elif state.seconds - state.improved_at > STALLED * limit:
+            elif state.clock.now() == now or state.seconds - state.improved_at > STALLED * limit:
                 break
 
     def _legalize(
@@ -304,9 +304,9 @@ class _Portfolio:
         """Make the seed lawful within a share of the time. Returns the seconds, and whether the rules are light."""
         began, seed = self.state.clock.now(), timetable.planner.plan()
         until = min(self._deadline, self._after(share, from_now=True))
-        local.avoid(timetable.lasting.joined(timetable.by_choices).taboos)
+        local.avoid(timetable.rounds.restrictions.taboos)
         if local.seed != seed:
-            chosen = timetable.best.evaluation.chosen if timetable.best else ()
+            chosen = timetable.rounds.best.evaluation.chosen if timetable.rounds.best else ()
             local.start_from(seed, found_by, self._start_evaluation if self._start == seed else None, chosen=chosen)
         is_done = local.repair(until, self._over, self._free_cores)
         while (
@@ -371,7 +371,7 @@ class _Portfolio:
         if self._heuristic and self._settings.engine != "pp":
             tallies = {kind: tally._asdict() for kind, tally in self._heuristic.planner.stats.kinds.items()}
             state.repairs = {**tallies, "clingo": self._clingo.repairs}
-        if self._timetable and self._timetable.handlings.needs_timetable:
+        if self._timetable and self._timetable.rounds.handlings.needs_timetable:
             state.repairs |= {f"timetable: {name}": tally for name, tally in self._timetable.tally.items()}
         if local:
             local.pool.close()

@@ -41,6 +41,11 @@ class Orders:
     seconds: tuple[float, float]
     """For the timetable's first answer, and for the permits."""
 
+    @property
+    def needed(self) -> set[int]:
+        """The trains that would break a rule, or lose a reward, by staying out."""
+        return {toll.train for toll in self.by_permits.tolls if toll.kind == "stay out"}
+
 
 def lasting_restrictions(problem: Problem, too_large: frozenset[Handling], latest: int) -> Restrictions:
     """Those of the rules about single events that no choice changes."""

@@ -1,0 +1,244 @@
+"""One round of the search under rules, and the best plan that the rounds have found.
+
+clingo plans the timetable and hands out permits; the heuristic replans the trains that are outside theirs, and searches
+at its full speed; and the plan is evaluated. Only evaluated plans count, so permits may be guesses.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import permutations
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from aspflat.asp.models.local.corridor import Origin
+from aspflat.asp.models.local.guides import in_the_way
+from aspflat.asp.models.local.traffic import Traffic
+from aspflat.asp.models.timetable.classification import Handling, Handlings, handlings_of
+from aspflat.asp.models.timetable.request import Request
+from aspflat.asp.models.timetable.rounds import Orders, lasting_restrictions, next_orders
+from aspflat.asp.problem import Problem
+from aspflat.asp.worker import Abandoned
+from aspflat.checks.evaluation import Evaluation, Violation
+from aspflat.checks.rule_check import evaluate_rules
+from aspflat.model.clock import ROUND_SECONDS
+from aspflat.model.objective import Cost
+from aspflat.model.plan import Plan
+from aspflat.model.taboo import Restrictions
+from aspflat.model.train import FOREVER
+from aspflat.solver.lanes import Ask, Search, Steps
+from aspflat.solver.local_pool import LocalPool
+from aspflat.solver.rule_report import RuleReport
+from aspflat.solver.timetable_effort import Effort
+
+if TYPE_CHECKING:
+    from aspflat.heuristic.planner import Planner
+
+Operator = Literal["mend", "insert", "lower costs", "keep", "favour", "unguarded", "free"]
+"""What a round starts with. The first three let the timetable model move trains: those that break a rule, those that
+are left out, and those that a weak constraint charges. `keep` searches within the permits around the plan as it is,
+`favour` gives a few delayed trains wide permits first, `unguarded` searches without regard to weak constraints, and
+`free` searches without permits."""
+_FAVOURED, _MOST_ALIGNED = 4, 4
+_PROGRAM_SHARE = 0.02
+"""Of the time limit, for each of a round's programs."""
+
+
+class Judged(NamedTuple):
+    plan: Plan
+    evaluation: Evaluation
+
+    @property
+    def violations(self) -> int:
+        return len(self.evaluation.violations)
+
+    @property
+    def rank(self) -> tuple[int, Cost]:
+        return self.violations, self.evaluation.cost
+
+
+@dataclass
+class Walker:
+    """A planner, with the verdict on its plan and the user's choices for it."""
+
+    planner: Planner
+    current: Judged | None = None
+    chosen: tuple[str, ...] = ()
+
+
+class Rounds:
+    def __init__(
+        self,
+        problem: Problem,
+        pool: LocalPool,
+        report: RuleReport,
+        offer: Callable[[Plan, Evaluation], object],
+        length: float,
+        rng: random.Random,
+    ) -> None:
+        """`length` is the time limit. Lawful plans are offered only if no rule is left to the local model."""
+        self._problem, self._pool, self._report, self._offer = problem, pool, report, offer
+        self._clock, self._length, self._rng = pool.clock, length, rng
+        self._too_large: frozenset[Handling] = frozenset()
+        self.handlings = Handlings({}, False, False, 0)
+        self.lasting = self._by_choices = Restrictions([], [])
+        """`lasting` has the taboos and tolls that no choice changes."""
+        self.best: Judged | None = None
+        self.origins: Mapping[int, Origin] = {}
+        """In an episode, what has happened."""
+        self.until = 0.0
+        self.overhead, self.evaluating = 0.05, 0.02
+        """The seconds that clingo lately takes for a round, and for an evaluation."""
+        self._has_given_up = False
+
+    @property
+    def has_local_rules(self) -> bool:
+        return self._problem.law.altered or "local" in self.handlings.by_place.values()
+
+    @property
+    def restrictions(self) -> Restrictions:
+        """What the rules about single events come to under the best plan's choices."""
+        return self.lasting.joined(self._by_choices)
+
+    @property
+    def left(self) -> float:
+        """Seconds for which a search can go on and still be evaluated in time."""
+        left = self.until - self._clock.now() - 1.5 * self.evaluating
+        return 0 if self._has_given_up or left < ROUND_SECONDS else left
+
+    def prepare(self, makespan: int, over: Callable[[], bool]) -> None:
+        """Classify the rules and find the lasting restrictions, for plans of about this `makespan`."""
+        until = self._clock.now() + self._longest_program
+        self._latest = min(self._problem.instance.horizon or FOREVER, 4 * makespan + 500)
+        self._classify(over)
+        try:
+            self.lasting = self._pool.call(
+                lambda: over() or self._clock.now() > until, lasting_restrictions, self._too_large, self._latest
+            )
+        except Abandoned:
+            self._classify(over, "taboos")
+
+    def hand_over_if_too_large(self, over: Callable[[], bool]) -> None:
+        """If even the smallest timetable model has had no answer in time, its rules go to the local model."""
+        if self._has_given_up:
+            self._classify(over, "timetable")
+
+    def return_to_best(self, walker: Walker) -> Judged | None:
+        if self.best and (walker.current is not self.best or walker.planner.plan() != self.best.plan):
+            walker.planner.adopt(self.best.plan)
+            walker.current, walker.chosen = self.best, self.best.evaluation.chosen
+        return self.best
+
+    def play(self, walker: Walker, last: Judged, operator: Operator, seconds: float, is_elastic: bool) -> Steps[Judged]:
+        """One round from the walker's plan, `last`. The heuristic searches for about so many `seconds`."""
+        planner, orders = walker.planner, None
+        if operator == "free":
+            planner.restrict(*self.lasting)
+        elif (orders := (yield from self._orders(self._request(walker, last, operator, is_elastic)))) is None:
+            return last
+        else:
+            self._obey(walker, orders)
+            seconds /= 5 if orders.violations else 1
+        planner.begin_anew()
+        yield Search(planner, pause := self._clock.now() + min(seconds, self.left), pause)
+        judged = yield from self.evaluate(walker)
+        if orders and not (orders.violations or is_elastic or planner.offenders):
+            is_needed_out = not all(judged.plan.runs[train].steps for train in orders.needed)
+            self.effort.note_guess(not judged.violations or is_needed_out)
+        if orders and judged is self.best:
+            self._by_choices = orders.by_choices
+        return judged
+
+    def evaluate(self, walker: Walker) -> Steps[Judged]:
+        """By all rules but those of the local model."""
+        began, plan = self._clock.now(), walker.planner.plan()
+        local = frozenset(place for place, handling in self.handlings.by_place.items() if handling == "local")
+        evaluation = yield Ask(evaluate_rules, (plan, walker.chosen, local))
+        if evaluation is None:
+            raise Abandoned("the plan could not be evaluated")
+        self.evaluating = self._clock.now() - began
+        self._report.note_evaluation(evaluation)
+        judged = walker.current = Judged(plan, evaluation)
+        walker.chosen = evaluation.chosen
+        if self.best is None or judged.rank < self.best.rank:
+            self.best = judged
+            if not (evaluation.violations or self.has_local_rules):
+                self._offer(plan, evaluation)
+        return judged
+
+    @property
+    def _longest_program(self) -> float:
+        """Seconds after which a program counts as too large."""
+        return max(2, self._length / 5)
+
+    def _classify(self, over: Callable[[], bool], *too_large: Handling) -> None:
+        self._too_large = self._too_large.union(too_large)
+        self.handlings, self._has_given_up = self._pool.call(over, handlings_of, self._too_large), False
+        self._report.handlings = self.handlings.by_place
+        seconds = math.inf if self._clock.counts else _PROGRAM_SHARE * self._length
+        self.effort = Effort(self.handlings.degree, max(0.1, seconds), self._latest)
+
+    def _orders(self, request: Request) -> Steps[Orders | None]:
+        began, effort = self._clock.now(), self.effort
+        orders = yield Ask(next_orders, (self._too_large, request), began + self._longest_program)
+        self.overhead = (self.overhead + min(2 * self.overhead, self._clock.now() - began + self.evaluating)) / 2
+        if orders is None:
+            self._has_given_up = not effort.note_failure()
+        else:
+            effort.note_seconds(orders.seconds[0] if request.options == effort.options else None, orders.seconds[1])
+            self._report.rounds += 1
+        return orders
+
+    def _request(self, walker: Walker, last: Judged, operator: Operator, is_elastic: bool) -> Request:
+        effort, rng, evaluation, planner = self.effort, self._rng, last.evaluation, walker.planner
+        blamed = evaluation.violations if operator == "mend" else evaluation.penalties * (operator == "lower costs")
+        suspects, favoured = _alignments(blamed), list[int]()
+        if operator == "insert":
+            out = rng.sample(last.plan.left_out, min(len(last.plan.left_out), rng.choice((1, 3, 12))))
+            suspects, favoured = {train: [] for train in out}, out[:_FAVOURED] if rng.random() < 0.5 else []
+            if rng.random() < 0.5:  # The timetable then starts from runs that fit on the track.
+                planner.restrict(*self.lasting)
+                planner.replan(sorted(suspects), self.until)
+        if operator == "favour":
+            favoured = list(dict.fromkeys(train for _ in range(_FAVOURED) for train in planner.hard_neighbourhood(1)))
+        options = min(effort.options, rng.choice((effort.options, 200 + 50 * len(suspects))))
+        return Request(
+            planner.plan(),
+            evaluation.chosen,
+            self._latest,
+            rng.randrange(1 << 30),
+            effort.sampling,
+            self.origins,
+            suspects,
+            favoured,
+            0 if operator in ("keep", "favour", "unguarded") else options,
+            effort.reach if last is self.best else 8 * effort.reach,
+            effort.seconds,
+            operator != "unguarded",
+            is_elastic,
+        )
+
+    def _obey(self, walker: Walker, orders: Orders) -> None:
+        """The trains that a rule needs are replanned first, and those in the way of their runs after them."""
+        planner, walker.chosen = walker.planner, orders.chosen
+        planner.restrict(*self.lasting.joined(orders.by_choices).joined(orders.by_permits))
+        runs, needed = planner.plan().runs, orders.needed
+        wanted = {index: runs[index] for index in planner.offenders} | orders.runs
+        if first := {index: run for index, run in wanted.items() if index in needed and run.steps}:
+            others = Traffic(planner.instance, {index: run for index, run in enumerate(runs) if index not in wanted})
+            wanted |= {index: runs[index] for index in in_the_way(planner.instance, others, first)}
+        order = sorted(wanted, key=lambda index: (index not in first, wanted[index].steps[:1] or (math.inf,)))
+        planner.replan(order, self.until)
+
+
+def _alignments(violations: Iterable[Violation]) -> dict[int, list[int]]:
+    """The trains of the violations, each with the shifts that take one of its events to the step of another train's."""
+    found: dict[int, list[int]] = {}
+    for violation in violations:
+        found |= {train: [] for train in violation.trains if train not in found}
+        timed = [(atom.train, atom.step) for atom in violation.atoms[:_MOST_ALIGNED] if atom.step is not None]
+        for (train, step), (other, its_step) in permutations(timed, 2):
+            found[train] += [its_step - step] * (train != other)
+    return found
