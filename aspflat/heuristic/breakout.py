@@ -37,10 +37,17 @@ class Breakout:
         self._phase = self._left = self._temperature = self._rests_until = 0.0
         self._prices, self._has_stalled = -1, False
 
+    @property
+    def is_under_way(self) -> bool:
+        """The search has stalled with late trains. While trains are left out, other priority orders do more."""
+        solution = self._solution
+        is_missing = ~solution.schedule.runs.heads["arrives"] & ~solution.problem.trains["unroutable"]
+        return bool(self._has_stalled and _lateness(solution).any() and not is_missing.any())
+
     def is_due(self, seconds: float) -> bool:
         """Whether to `run` now, with so many seconds left for it."""
         solution, now, rounds = self._solution, self._solution.clock.now(), self._pool.stats.rounds
-        lateness = int(avoidable_lateness(solution).sum())
+        lateness = int(_lateness(solution).sum())
         if self._prices != solution.premises[1]:
             self._prices, self._wanderer, self._has_stalled = solution.premises[1], None, False
             self._look, self._weights[:], self._left = (rounds, now, lateness), 1, 0
@@ -49,9 +56,7 @@ class Breakout:
             self._phase = max(SHORTEST_PHASE, wanted / self._pool.rounds_a_second)
             self._has_stalled = lateness >= (1 - SLIGHT_GAIN) * self._look[2] and seconds >= FEWEST_PHASES * self._phase
             self._look = rounds, now, lateness
-        is_missing = ~solution.schedule.runs.heads["arrives"] & ~solution.problem.trains["unroutable"]
-        is_open = self._has_stalled and lateness > 0 and now >= self._rests_until and not is_missing.any()
-        return is_open and (self._left > 0 or seconds >= self._phase)
+        return self.is_under_way and now >= self._rests_until and (self._left > 0 or seconds >= self._phase)
 
     def run(self, deadline: float, threads: int) -> None:
         """One batch of rounds. After a phase that has gained, the plain search gets a turn."""
@@ -67,7 +72,7 @@ class Breakout:
             self._rests_until = solution.clock.now() + self._phase / 2
 
     def _reweighted(self, last: Solution) -> Solution:
-        late, trains = avoidable_lateness(last), self._solution.problem.trains.copy()
+        late, trains = _lateness(last), self._solution.problem.trains.copy()
         latest = (late > 0) & (late >= LATEST * late.max())
         self._weights[latest] = np.minimum(HEAVIEST, 2 * self._weights[latest] + 3)
         if self._weights.max() == HEAVIEST:
@@ -79,7 +84,7 @@ class Breakout:
         return other
 
 
-def avoidable_lateness(solution: Solution) -> np.ndarray:
+def _lateness(solution: Solution) -> np.ndarray:
     """By how many steps each train is later than it has to be, if that costs anything."""
     problem, trains = solution.problem, solution.problem.trains
     due = np.maximum(problem.waypoints["due"][trains["waypoints"] + trains["stops"]], trains["soonest"])

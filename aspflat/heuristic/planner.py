@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aspflat.heuristic.annealing import Annealing
-from aspflat.heuristic.breakout import Breakout, avoidable_lateness
+from aspflat.heuristic.breakout import Breakout
 from aspflat.heuristic.containment import Containment
 from aspflat.heuristic.delays import Moves, advance, next_moves
 from aspflat.heuristic.group import ANY_PRICE
@@ -113,9 +113,9 @@ class Planner:
         return pick_seed(self._solution.problem, self._solution.schedule, self._solution.work) == NONE
 
     @property
-    def is_late(self) -> bool:
-        """Some train pays for lateness that it would not have alone."""
-        return bool(avoidable_lateness(self._solution).any())
+    def is_breaking_out(self) -> bool:
+        """The search is on a way out of a basin, which new restrictions would end."""
+        return bool(self._breakout and self._breakout.is_under_way)
 
     @property
     def stats(self) -> Stats:

@@ -36,8 +36,8 @@ class TimetableParameters:
     """For the first search without permits."""
     costless_share: float = 0.25
     """For the heuristic alone, before weak constraints that relate events are looked at."""
-    lateness_share: float = 0.8
-    """While its own plans are lawful but have late trains, it goes on beside the attempts up to this share."""
+    breakout_shares: tuple[float, float] = (0.55, 0.88)
+    """If it is then leaving a basin, it goes on: up to the first share on all cores, up to the second on one."""
     elastic_rounds: int = 2
     """An attempt's permits are tolls instead of taboos until so many rounds have failed to lessen the violations."""
     further_rounds: int = 2
@@ -105,9 +105,12 @@ class TimetableSearch:
     def _first_lane(self, lanes: list[Lane], end: float, cores: Callable[[], int]) -> Lane:
         """As long as the heuristic's own plans are lawful, it is left alone. Then rounds begin, on all lanes."""
         walker, handlings, shares = self._walkers[0], self.rounds.handlings, self._parameters
-        last = min(end, self._born + shares.lateness_share * self._length) if handlings.has_joint_costs else end
-        first = min(end, self._born + shares.costless_share * self._length) if handlings.has_joint_costs else end
-        yield from self._searching_alone(walker, first, last)
+        costless, alone, last = (
+            min(end, self._born + share * self._length) if handlings.has_joint_costs else end
+            for share in (shares.costless_share, *shares.breakout_shares)
+        )
+        yield from self._searching_alone(walker, costless, last)
+        yield from self._searching_alone(walker, alone, last, to_break_out=True)
         assert walker.current is not None
         if not handlings.needs_timetable or not (
             self._needs_rounds or walker.current.violations or handlings.has_joint_costs
@@ -117,16 +120,18 @@ class TimetableSearch:
             self._walkers.append(Walker(walker.planner.twin(self._rng.randrange(1 << 30))))
         lanes += [self._attempts(other) for other in self._walkers[1:]]
         if len(self._walkers) > 1 and not walker.current.violations:
-            yield from self._searching_alone(walker, last, last, while_late=True)
+            yield from self._searching_alone(walker, last, last, to_break_out=True)
         self._needs_rounds |= self.rounds.left > 0
         yield from self._attempts(walker)
 
-    def _searching_alone(self, walker: Walker, pause: float, end: float, while_late: bool = False) -> Lane:
+    def _searching_alone(self, walker: Walker, pause: float, end: float, to_break_out: bool = False) -> Lane:
         """Without permits, in slices of growing length, after each of which the plan is evaluated."""
         rounds, planner = self.rounds, walker.planner
         judged = walker.current or (yield from rounds.evaluate(walker))
         while rounds.left > 0 and (now := self._clock.now()) < pause and not (self._needs_rounds or planner.settled):
-            if (rounds.handlings.needs_timetable and judged.violations) or (while_late and not planner.is_late):
+            if (rounds.handlings.needs_timetable and judged.violations) or (
+                to_break_out and not planner.is_breaking_out
+            ):
                 break
             seconds = max(0.05, min(now - self._born, self._length / 5) / 4, 8 * rounds.evaluating)
             before = planner.fingerprints()
