@@ -119,3 +119,9 @@ def test_a_copy_says_what_it_was_made_from(command, tmp_path):
     Path("mine/original.zip").write_text("damaged")
     with pytest.raises(aspflat.InputError, match=r"original\.zip: this archive is damaged"):
         Law.load(encodings="mine")
+
+
+def test_an_edit_of_a_file_that_is_no_longer_loaded_gets_a_warning(tmp_path):
+    folder = copy(tmp_path, "engine/probes.lp", "#defined _to_probe/3.", "", "a175c95")
+    (warning,) = Law.load(encodings=folder).warnings
+    assert warning.startswith(f"{folder / 'engine' / 'probes.lp'}: the search no longer uses this file")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from aspflat.asp.choices import Guess
@@ -14,19 +15,28 @@ from aspflat.asp.vocabulary import last_step, vocabulary_facts
 from aspflat.checks.certify import evaluate_law
 from aspflat.checks.evaluation import Evaluation, Evaluator
 from aspflat.formats.asp_trees import Signature
+from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan, Run
 
 
 def evaluate_rules(
-    problem: Problem, plan: Plan, guess: Guess = (), ignored: frozenset[str] = frozenset()
+    problem: Problem, plan: Plan, guess: Guess = (), ignored: frozenset[str] | None = None
 ) -> Evaluation:
-    """The evaluation of a plan that obeys the bundled law, by all rules but those at the `ignored` places."""
+    """The evaluation of a plan that obeys the bundled law, by the user's rules and edits.
+
+    With places to be `ignored`, even none, neither the rules at those places nor the edits of the law count.
+    """
     program = problem.law.program
-    words = program.words_in(_own(program, ignored))
+    words = program.words if ignored is None else program.words_in(_own(program, ignored), despite_edits=True)
     if words is None:
         return evaluate_law(problem, plan, guess)
     facts = plan_facts(problem, dict(enumerate(plan.runs)), last_step(problem, plan.makespan), words)
-    return Evaluator(problem, rule_statements(program, ignored), facts).evaluate(plan, guess=guess)
+    evaluation = Evaluator(problem, rule_statements(program, ignored or frozenset()), facts).evaluate(plan, guess=guess)
+    if not program.alters_costs:
+        return evaluation
+    instance, objective = problem.instance, problem.objective
+    bundled = problem.law.widened(plan_cost(instance, objective, plan), instance, objective)
+    return replace(evaluation, cost=tuple(map(sum, zip(evaluation.cost, bundled, strict=True))))
 
 
 def plan_facts(

@@ -10,13 +10,14 @@ _FIRST = {3: (200, 4), 4: (100, 2)}
 _FIRST_OTHERWISE = 800, 10
 """Options for all trains, and offers on each side of an event, by the most events that a rule joins."""
 _OPTIONS, _OFFERS, _OFFERS_WITH_GAPS, _REACH = range(30, 4001), range(1, 41), 12, range(2, 65)
-_FIRST_REACH_OF_OFFERS = 60
+_FIRST_REACH_OF_OFFERS, _WITHOUT_A_CLOCK = 60, 250
 
 
 class Effort:
     def __init__(self, degree: int, seconds: float, latest: int) -> None:
         """Each program is to take about so many `seconds`; with no end to those, their sizes do not depend on time."""
         self.options, offers = _FIRST.get(min(degree, max(_FIRST)), _FIRST_OTHERWISE)
+        self.options = self.options if seconds < math.inf else min(self.options, _WITHOUT_A_CLOCK)
         self.sampling, self.seconds, self._latest = Sampling(offers, _FIRST_REACH_OF_OFFERS), seconds, latest
         self.reach = 8
         """How much earlier the timetable may want a train."""

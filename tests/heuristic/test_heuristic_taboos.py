@@ -1,4 +1,4 @@
-"""Taboos, judged from the model's holdings."""
+"""Taboos, judged from the model's holdings, and tolls, judged by trying all steps."""
 
 import math
 import random
@@ -10,7 +10,7 @@ from planning import NEVER, assert_sound, broken_taboos, mixed_instance, planned
 import aspflat
 from aspflat.heuristic.planner import Planner
 from aspflat.model.plan import Plan, Run
-from aspflat.model.taboo import Taboo, pinning
+from aspflat.model.taboo import EVERY_TRAIN, Taboo, Toll, pinning
 from aspflat.model.train import FOREVER
 
 
@@ -97,3 +97,33 @@ def test_a_pinned_train_may_not_wait_in_place_of_its_loop():
     for candidate, is_allowed in ((run, True), (waiting, False)):
         planner.adopt(Plan((candidate,)))
         assert (not list(broken_taboos(planner, taboos))) == is_allowed
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_train_alone_takes_the_cheapest_departure_and_arrival(seed):
+    rng, line = random.Random(seed), rails("<----->")
+    planner = Planner(instance(line, train(line, (0, 1, "e"), (0, 5)), horizon=40), "flowtime")
+
+    def span():
+        return (
+            rng.choice((0, EVERY_TRAIN)),
+            rng.choice(("depart", "arrive")),
+            (first := rng.randrange(25)),
+            first + rng.randrange(9),
+        )
+
+    def hits(one, departure, arrival):
+        return one.first <= (departure if one.kind == "depart" else arrival) <= one.last
+
+    def cost(departure, arrival):
+        return arrival + sum(toll.weight for toll in tolls if hits(toll, departure, arrival))
+
+    taboos, tolls = [Taboo(*span()) for _ in range(4)], [Toll(*span(), rng.randint(-20, 30), 1) for _ in range(8)]
+    journeys = [(departure, arrival) for departure in range(2, 37) for arrival in range(departure + 4, 41)]
+    journeys = [journey for journey in journeys if not any(hits(taboo, *journey) for taboo in taboos)]
+    planner.restrict(taboos, tolls)
+    planner.replan([0], NEVER)
+    assert_sound(planner)
+    found = planner.run(0).steps[0], planner.run(0).arrival
+    assert found in journeys
+    assert cost(*found) == min(cost(*journey) for journey in journeys)

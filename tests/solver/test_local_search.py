@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from drawing import grid, instance, rails, random_instance, train
+from drawing import grid, instance, random_instance, train
 from random_rules import plain_optimum
+from sidings import ENDS, LINE, SIDINGS
 
 import aspflat
 from aspflat.asp.models.local.mending import couple
@@ -25,14 +26,6 @@ from aspflat.solver.legalizing import sparing
 from aspflat.solver.local_pool import LocalPool
 from aspflat.solver.local_search import LocalSearch
 from aspflat.solver.rule_report import RuleReport
-
-SIDINGS = rails("   r---7    r---7\n<--c---d----c---d-->")
-ENDS = [((1, 1, "e"), (1, 18)), ((1, 18, "w"), (1, 1))]
-LINE = instance(
-    SIDINGS,
-    *(train(SIDINGS, *ENDS[n % 2], earliest_departure=3 * n, latest_arrival=150 - 7 * n) for n in range(12)),
-    horizon=400,
-)
 
 
 def solve(problem=LINE, **options):
@@ -75,6 +68,10 @@ RULES = {
     "a demand of two": (
         "met :- at(2,(0,5),S), at(5,(1,5),S). :- not met.",
         lambda plan: any((5, (1, 5), step) in positions(plan) for *at, step in positions(plan) if at == [2, (0, 5)]),
+    ),
+    "a quota on the track": (
+        ":- #count { T : waits(T,(1,10),_) } < 3.",
+        lambda plan: sum(len(steps) > 1 for v in plan.values() for cell, steps in stays(v) if cell == (1, 10)) >= 3,
     ),
     "a quota": (
         ":- #count { T : visits(T,(0,5)), T \\ 2 = 0 } < 6.",
@@ -194,7 +191,7 @@ def test_the_order_model_proves_under_rules_about_journeys(text, rules):
 
 def test_the_summary_says_how_each_rule_was_handled(rules, monkeypatch):
     monkeypatch.setattr(rule_report, "_SLOW_SECONDS", 0)
-    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- runs(T), not visits(T,(0,5)).\n:- train(-1).")
+    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- waits(T,_,_).\n:- train(-1).")
     summary = solve(LINE.only(range(0, 12, 2)), rules=[file], headway=0).summary
     handled = {entry["rule"]: entry["handled"] for entry in summary["rules"]}
     assert handled[f"{file}:2"] == "by the local model, one train at a time"

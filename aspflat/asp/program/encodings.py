@@ -25,6 +25,8 @@ TOP = "aspflat.lp"
 _LAW = (TOP, "handover.lp")
 _ENGINE = "given implied local marginal open_ended permits refutation report retraced ruled screen shots"
 _ENGINE += " taboos timetable timing"
+_RETIRED = ("engine/probes.lp",)
+"""Earlier releases loaded these."""
 _MACHINERY = ("order/main.lp", "order/vocabulary.lp", *(f"engine/{name}.lp" for name in _ENGINE.split()))
 """With the law, these are the files that aspflat loads. They include the others."""
 ORIGINAL = "original.zip"
@@ -75,6 +77,13 @@ class Encodings:
         return now - then | (TRACK_WORDS if self._predates_railway_facts else set())
 
     @property
+    def unread_edits(self) -> list[Path]:
+        """The files that the user has edited, and that aspflat no longer loads."""
+        theirs, then = (dict(one.copies) for one in (self, _origin(self) if self.copies else self))
+        both = (name for name in _RETIRED if name in theirs and name in then)
+        return [self.folder / name for name in both if theirs[name].code.split() != then[name].code.split()]
+
+    @property
     def has_older_models(self) -> bool:
         """Whether the models are a user's version of an earlier release's, which lack the newer facts and words."""
         return not self.searches_alike and self._predates_railway_facts
@@ -101,7 +110,7 @@ class Encodings:
 
 
 def _read(folder: Path) -> Encodings:
-    present = (name for name in (*_LAW, *_MACHINERY) if (folder / name).is_file())
+    present = (name for name in (*_LAW, *_MACHINERY, *_RETIRED) if (folder / name).is_file())
     return Encodings(folder, tuple((name, Reader().read(folder / name)) for name in present))
 
 

@@ -145,6 +145,8 @@ class Law:
         doubts = doubts_about(program)
         awaits_tables = not doubts and any(conditions_for(statement, program) for statement in weak)
         warnings = [*self.notes, *program.instance_part.warnings, *unknown_names(program, dict(self.constants))]
+        unread = program.encodings.unread_edits
+        warnings += [f"{file}: the search no longer uses this file, so your edits of it do nothing" for file in unread]
         return replace(
             self,
             is_bundled=not program.altered and not program.binding,

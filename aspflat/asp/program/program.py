@@ -175,10 +175,10 @@ class Program:
         """The words of the vocabulary that the user's rules use; None if they look at more of the law than that."""
         return self.words_in(self.own)
 
-    def words_in(self, statements: Sequence[Statement]) -> set[Signature] | None:
+    def words_in(self, statements: Sequence[Statement], despite_edits: bool = False) -> set[Signature] | None:
         defined = {name for statement in statements for name in statement.defines}
         used = {name for statement in statements for name in statement.mentions} & self.dynamic - defined
-        return used if used <= WORDS and not self.altered else None
+        return used if used <= WORDS and (despite_edits or not self.altered) else None
 
     @cached_property
     def handover(self) -> list[Statement]:

@@ -1,11 +1,10 @@
-"""Meeting demands: violations that no train ends by staying out, and trains that can only run together."""
+"""Meeting demands on the track: violations that no train ends by staying out, and trains that can only run together."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
 from aspflat.asp.models.local.band import Band, Style
-from aspflat.asp.models.local.canvassing import canvass, divert
 from aspflat.asp.models.local.costs import total
 from aspflat.asp.models.local.model import Outcome
 from aspflat.asp.models.local.moves import Moves, Runs
@@ -17,19 +16,13 @@ from aspflat.model.train import FOREVER
 
 _MOST_TOGETHER, _JOINT_POSITIONS = 3, 5000
 _BESIDE_A_PARTNER = Tactic("hint", 12)
-_CUTS = 3
 
 
 def mend(moves: Moves, rule: str, trains: Sequence[int], attempt: int, hints: Mapping[int, Run]) -> Runs:
     """By one of the violation's trains among all others, or else by pushing others aside."""
     model, traffic, rng = moves.model, moves.traffic, moves.rng
     index, effort = trains[attempt % len(trains)], 1 + attempt // len(trains)
-    if not hints and (
-        runs := canvass(moves, trains, attempt)
-        or moves.replan([index], {index: traffic.runs[index]}, effort, mends=True)
-        or (divert(moves, trains) if attempt and len(trains) > _MOST_TOGETHER else {})
-        or _cut_in(moves, index, is_mending=True)
-    ):
+    if not hints and (runs := moves.replan([index], {index: traffic.runs[index]}, effort, mends=True)):
         return runs
     group = list(hints or trains)
     if len(group) > _MOST_TOGETHER and not hints:
@@ -59,8 +52,6 @@ def couple(moves: Moves, seed: int) -> Runs:
     delay = moves.rng.randrange(1 << moves.rng.randrange(8))
     with traffic.without([seed]):
         partners = list(found.against) if (found := lead()) else []
-    if found and not partners and model.can_time:
-        return _cut_in(moves, seed, is_mending=False)
     if found and not partners:
         moves.costs.excess[seed] = 0
     if not 0 < len(partners) <= _MOST_TOGETHER:
@@ -93,24 +84,6 @@ def _beside(moves: Moves, index: int, lead: Run) -> Outcome | None:
         if outcomes and outcomes[-1].cost[0] < 0:
             break
     return min(outcomes, key=lambda outcome: outcome.cost, default=None)
-
-
-def _cut_in(moves: Moves, index: int, is_mending: bool) -> Runs:
-    """Time a train as the rules ask, as if the track were free, and push aside those that it runs into."""
-    traffic, rng, style = moves.traffic, moves.rng, Style(patience=0)
-    guides, options = moves.tactician.guides(index, Traffic(moves.model.instance, {})), list[tuple[list[int], Run]]()
-    with traffic.without([index]) as before:
-        request = Request(index, moves.costs.of(index, before[index], traffic)[0] - is_mending)
-        first, last = guides.origin.ready, before[index].steps[0] if before[index].steps else guides.end
-        for _ in range(_CUTS * moves.model.can_time):
-            departures = range(rng.randint(first, max(first, last)) if options or not is_mending else first, FOREVER)
-            trip = guides.best(style, departures)
-            if run := moves.tactician.timed(request, guides, trip, style, departures, traffic):
-                options.append((moves.neighbourhoods.met({index: run}), run))
-            elif not options:
-                last = departures.start // 2
-    pushed, run = min(options, key=lambda option: len(option[0]), default=([], Run()))
-    return _push(moves, {index: run}, pushed) if run.steps and len(pushed) <= MOST_PUSHED else {}
 
 
 def _mended_alone(moves: Moves, index: int, group: list[int], effort: int) -> Runs:

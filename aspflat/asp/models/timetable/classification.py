@@ -53,9 +53,8 @@ class Classification:
         for rows in static_rows(problem, program.static + filters, [(TRAIN_FILTER, 2), (CELL_FILTER, 2)]).values():
             for number, _, value in (row[row.index("(") + 1 : -1].partition(",") for row in rows):
                 self._admitted[int(number)].append(value)
-        judged = [rule for rule in scopes.rules if not program.altered]
-        self.single = [rule for rule in judged if "taboos" not in too_large and self._is_single(rule)]
-        self.timetabled = [rule for rule in judged if "timetable" not in too_large and self._fits_timetable(rule)]
+        self.single = [rule for rule in scopes.rules if "taboos" not in too_large and self._is_single(rule)]
+        self.timetabled = [rule for rule in scopes.rules if "timetable" not in too_large and self._fits_timetable(rule)]
         """The rules that the timetable model knows, single ones too."""
         self.local = [rule for rule in scopes.rules if rule not in self.single and rule not in self.timetabled]
         theirs = self.choices_behind(self.local)

@@ -86,6 +86,8 @@ class Descent:
         configuration: Any = control.configuration
         configuration.solve.solve_limit = str(conflicts)
         configuration.solve.opt_mode = ",".join(["opt", *map(str, bound)])
+        # Level by level is quicker, but with a bound clasp can then loop for ever.
+        configuration.solver.opt_strategy = "bb,lin" if bound else "bb,hier"
         with interrupted_after(control, seconds), last_model(control, list(assumptions)) as found:
             if found is None:
                 return None

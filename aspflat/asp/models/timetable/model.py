@@ -61,7 +61,7 @@ class TimetableModel:
         for index in rng.sample(range(len(events)), len(events)):
             facts += self._facts(index, options.get(index), events[index], request)
             facts += self._platforms(index) if options else ()
-        control = self._module.grounded(facts, request.latest, "--opt-strategy=bb,hier")
+        control = self._module.grounded(facts, request.latest)
         descent = Descent(control, self._problem.law.program.chosen, request.seconds, rng)
         answer, seconds = descent.first(request.chosen), time.monotonic() - began
         return answer and self._decoded(descent.improved(answer), options, events, request, seconds)

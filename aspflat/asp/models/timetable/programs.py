@@ -42,10 +42,10 @@ class Module:
         mentioned = {name for statement in statements for name in statement.mentions} - defined - program.dynamic
         self._static = frozenset(name for name in mentioned if not name[0].startswith("_") or name in program.helpers)
 
-    def grounded(self, facts: Iterable[str], latest: int, *options: str) -> Control:
+    def grounded(self, facts: Iterable[str], latest: int) -> Control:
         """For plans that end by the step `latest`."""
         problem = self._problem
-        control = problem.law.control(problem.objective, *_OPTIONS, *options)
+        control = problem.law.control(problem.objective, *_OPTIONS)
         trees.add_to(control, self._trees)
         control.add(_static_facts(problem, self._static, latest) + "".join(facts))
         control.ground()
