@@ -21,6 +21,7 @@ RULES = Path(__file__).resolve().parent / "rules"
 
 def vocabulary(plan: Visits) -> Iterator[str]:
     yield "step(0..End) :- global(End). occupies(T,C,S) :- at(T,C,S). visits(T,C) :- at(T,C,_)."
+    yield "late(T,S-Due) :- arrives(T,S), end(T,_,Due), S > Due."
     for train, visits in plan.items():
         if visits:
             yield f"runs({train}). departs({train},{visits[0][2]}). arrives({train},{visits[-1][2]})."

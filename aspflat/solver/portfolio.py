@@ -19,12 +19,12 @@ from aspflat.solver.clingo_search import ClingoSearch
 from aspflat.solver.earlier import evaluation_of, incumbent_of
 from aspflat.solver.local_pool import LocalPool
 from aspflat.solver.local_search import LocalSearch
+from aspflat.solver.rule_schedule import RuleSchedule
 from aspflat.solver.search_state import Listener, SearchState
 from aspflat.solver.settings import Settings
 from aspflat.solver.timetable_search import TimetableSearch
 
 if TYPE_CHECKING:
-    from aspflat.heuristic.planner import Planner
     from aspflat.solver.heuristic_search import HeuristicSearch
 
 FEW_TRAINS = 30
@@ -48,26 +48,8 @@ ORDERS_TO_PLAN, FEWEST_ORDERS, MOST_ORDERS = 1000, 4, 40
 FIRST_SLICE, LONGEST_SLICE = 0.02, 0.2
 """Seconds between looks at the worker: short at first, as tiny instances are proved within milliseconds."""
 
-# Under rules or edits, the heuristic's plan is a seed, which taboos and the local search make lawful.
 MOST_LOCAL_WORKERS, TRAINS_A_WORKER = 8, 4
 """More would mostly find moves that another's has made stale."""
-LEGALIZING_SHARE = 0.2
-"""Of the time limit, for making one seed lawful. If that is too little, later seeds would not be worth it either."""
-LIGHT_SHARE = 0.15
-"""Rules are light if they cost no train, and change or penalize at most this share: the heuristic knows what counts."""
-LIGHT_ROUND, ROUND_OVER_REPAIR = 1 / 12, 3
-"""Under light rules it searches in rounds of this share of the time limit. It remembers taboos, but not what the local
-search has repaired, so a round is also so much longer than such a repair."""
-ROUND_OVER_TABOOS, SHORTEST_ROUND = 2, 0.15
-"""Where taboos suffice, rounds are shorter, and shrink towards the end: the less a round breaks, the less it loses."""
-LAST_SHARE, MISSING_SHARE = 0.01, 0.1
-"""Under light rules, the local search gets at least this share for the best plan: more if that leaves trains out."""
-HEAVY_SEED_SHARE = 0.08
-"""Under other rules, the heuristic gets this share for one good seed, and the local search the rest."""
-SECOND_SEED_BEFORE = 1 / 3
-"""Unless the first seed has taken this share to become lawful: the second would take as long."""
-TURNS = ((0.55, 0.12), (0.88, 0.12), (1, 0))
-"""The shares of the time up to which the timetable model searches, each with that of the local search's turn."""
 PROOF_SECONDS = 0.5
 """If the local search has nothing left to try, and at least this much time is left, a proof is tried at any size."""
 
@@ -101,14 +83,6 @@ def search(
         "the time limit came before the last round, so this search does not repeat"
     ] * state.clock.was_cut_short
     return state
-
-
-def _light_round(limit: float, left: float, legalizing: float, was_repaired: bool) -> float:
-    """Seconds for the heuristic, if its last seed took `legalizing` seconds to become lawful."""
-    if was_repaired:
-        seconds = max(LIGHT_ROUND * limit, ROUND_OVER_REPAIR * legalizing)
-        return left if seconds + legalizing > left else seconds
-    return min(left, max(SHORTEST_ROUND, min(LIGHT_ROUND * limit, ROUND_OVER_TABOOS * legalizing, left / 4)))
 
 
 class _Portfolio:
@@ -218,113 +192,33 @@ class _Portfolio:
 
     def plan_under_rules(self) -> None:
         """The heuristic, as far as clingo can tell it the rules; then the local search; and a proof beside."""
-        local, problem, state, limit = self._start_local(), self._problem, self.state, self._settings.length
+        local, problem, state, settings = self._start_local(), self._problem, self.state, self._settings
         instance = local.pool.call(self._over, effective_instance) if self._law.altered else problem.instance
-        planner = self._start_heuristic(instance).planner
-        seed = self._settings.seed
-        timetable = self._timetable = TimetableSearch(
-            problem, planner, local.pool, state.report, self._offer, limit, seed
+        planner, length = self._start_heuristic(instance).planner, settings.length
+        self._timetable = TimetableSearch(
+            problem, planner, local.pool, state.report, self._offer, length, settings.seed
         )
-        timetable.prepare(self._over)
-        planner.leave_out(planner.offenders)
-        planner.prioritize(self._deadline)
-        local.avoid(timetable.rounds.lasting.taboos)
-        if state.best is None and (timetable.rounds.has_local_rules or timetable.rounds.handlings.needs_timetable):
-            local.start_from(planner.plan(), "pp")  # Leaving trains out is the quickest way to a first lawful plan.
-            local.legalize(self._over)
-        if self._settings.engine == "pp":
-            timetable.mend(self._deadline, self._over, 0)
-            if (
-                timetable.rounds.has_local_rules
-                or timetable.rounds.best is None
-                or timetable.rounds.best.rank[0]
-                or timetable.rounds.best.plan.left_out
-            ):
-                self._legalize(timetable, local, "pp", 1)
-            return
-        if not timetable.rounds.has_local_rules:
-            self._plan_by_timetable(timetable, local)
-        if timetable.rounds.has_local_rules:
-            self._plan_in_turns(timetable, planner, local)
-        if timetable.rounds.has_local_rules or state.best is None or state.best.plan.left_out:
-            self._improve_locally(timetable, local, self._deadline)
-
-    def _plan_by_timetable(self, timetable: TimetableSearch, local: LocalSearch) -> None:
-        """While trains are left out or a demand is unmet, the local search gets turns too."""
-        state = self.state
-        for share, local_share in TURNS:
-            timetable.improve(self._after(share), self._deadline, self._over, self._free_cores)
-            if self._over() or timetable.rounds.has_local_rules or state.clock.now() < self._after(share - 0.1):
-                break
-            if (best := state.best) is None or (best.plan.left_out and timetable.rounds.handlings.needs_timetable):
-                self._improve_locally(timetable, local, self._after(share + local_share))
-                if state.best and state.best is not best:
-                    timetable.start_from(state.best.plan, state.best.chosen or ())
-
-    def _improve_locally(self, timetable: TimetableSearch, local: LocalSearch, until: float) -> None:
-        best = self.state.best
-        local.avoid(timetable.rounds.restrictions.taboos)
-        if best and not self._over() and best.plan is not local.plan:
-            local.start_from(best.plan, self.state.found_by or "local", chosen=best.chosen or ())
-        elif not best and timetable.rounds.best and not timetable.rounds.has_local_rules:
-            local.start_from(timetable.rounds.best.plan, "lns", timetable.rounds.best.evaluation)
-        local.improve(until, self._over, self._free_cores)
+        known = {self._start: self._start_evaluation} if self._start else {}
+        schedule = RuleSchedule(
+            self._timetable, local, state, length, self._deadline, self._over, self._free_cores, known
+        )
+        schedule.find_first_plan()
+        if settings.engine == "pp":
+            schedule.mend()
+        else:
+            schedule.improve()
 
     def _offer(self, plan: Plan, evaluation: Evaluation) -> None:
         chosen = evaluation.chosen if self._law.program.chosen else None
         has_searched = self._heuristic and self._heuristic.planner.stats.rounds
         self._clingo.offer(Incumbent(plan, evaluation.cost, chosen), "lns" if has_searched else "pp")
 
-    def _plan_in_turns(self, timetable: TimetableSearch, planner: Planner, local: LocalSearch) -> None:
-        """Seeds from the heuristic, as many as are worth while, which the local search makes lawful."""
-        state, limit = self.state, self._settings.length
-
-        def search(pause: float, end: float) -> bool:
-            return timetable.improve(pause, end, self._over, self._free_cores)
-
-        if timetable.rounds.handlings.needs_timetable:
-            search(pause := min(self._deadline, self._after(LEGALIZING_SHARE, from_now=True)), pause)
-        seconds, is_light = self._legalize(timetable, local, "pp", LEGALIZING_SHARE)
-        pause = min(self._deadline, self._after(HEAVY_SEED_SHARE, from_now=True))
-        if not is_light and state.seconds < SECOND_SEED_BEFORE * limit and search(pause, pause):
-            seconds, is_light = self._legalize(timetable, local, "lns", 1)
-        while is_light and not self._over() and not planner.settled:
-            share = MISSING_SHARE if state.best and state.best.plan.left_out else LAST_SHARE
-            now, end = self.state.clock.now(), self._deadline - 1.2 * seconds - share * limit
-            if now + seconds / 4 >= end:
-                break
-            if search(now + _light_round(limit, end - now, seconds, bool(local.changed)), end):
-                seconds, is_light = self._legalize(timetable, local, "lns", LEGALIZING_SHARE)
-            elif state.clock.now() == now or state.seconds - state.improved_at > STALLED * limit:
-                break
-
-    def _legalize(
-        self, timetable: TimetableSearch, local: LocalSearch, found_by: str, share: float
-    ) -> tuple[float, bool]:
-        """Make the seed lawful within a share of the time. Returns the seconds, and whether the rules are light."""
-        began, seed = self.state.clock.now(), timetable.planner.plan()
-        until = min(self._deadline, self._after(share, from_now=True))
-        local.avoid(timetable.rounds.restrictions.taboos)
-        if local.seed != seed:
-            chosen = timetable.rounds.best.evaluation.chosen if timetable.rounds.best else ()
-            local.start_from(seed, found_by, self._start_evaluation if self._start == seed else None, chosen=chosen)
-        is_done = local.repair(until, self._over, self._free_cores)
-        while (
-            self.state.best is None and local.violations and not is_done and until < self._deadline and not self._over()
-        ):
-            until = min(self._deadline, self._after(share, from_now=True))  # Another seed would have to start anew.
-            is_done = local.repair(until, self._over, self._free_cores)
-        is_light = local.changed + len(local.penalized) <= LIGHT_SHARE * len(self._trains)
-        is_light &= len(local.plan.left_out) <= len(seed.left_out)
-        is_lawful = local.evaluation is not None and not local.violations
-        return self.state.clock.now() - began, is_done and is_light and is_lawful
-
-    def _search_a_slice(self, heuristic: HeuristicSearch, end: float, threads: int, pause: float = math.inf) -> bool:
+    def _search_a_slice(self, heuristic: HeuristicSearch, end: float, threads: int) -> bool:
         """False if the heuristic has nothing to do, or no core to do it on."""
         if heuristic.planner.settled or not threads:
             return False
         seconds = min(LONGEST_SLICE, FIRST_SLICE + self.state.seconds / 4)
-        heuristic.improve(min(end, pause, self.state.clock.now() + seconds), threads, end)
+        heuristic.improve(min(end, self.state.clock.now() + seconds), threads, end)
         return True
 
     def _free_cores(self) -> int:
@@ -352,8 +246,8 @@ class _Portfolio:
         self._free_cores()
         return self._local
 
-    def _after(self, share: float, from_now: bool = False) -> float:
-        return (self.state.clock.now() if from_now else self.state.began) + share * self._settings.length
+    def _after(self, share: float) -> float:
+        return self.state.began + share * self._settings.length
 
     def _over(self) -> bool:
         state = self.state

@@ -7,7 +7,8 @@
 #defined cancelling/2.
 
 % It is not known where a train would wait that arrives later than its way, so one with events on the track does not.
-:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends(T,Arrival), _shifting(T,Way,What,_,_), What != departs.
+:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends(T,Arrival),
+   _shifting(T,Way,What,_,_), What != departs.
 
 % Of the track, only the platforms count here. _platform(T,What,Cell,From,To): to depart or to arrive, T needs Cell from
 % so many steps after that event to so many.

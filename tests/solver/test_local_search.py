@@ -191,7 +191,7 @@ def test_the_order_model_proves_under_rules_about_journeys(text, rules):
 
 def test_the_summary_says_how_each_rule_was_handled(rules, monkeypatch):
     monkeypatch.setattr(rule_report, "_SLOW_SECONDS", 0)
-    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- waits(T,_,_).\n:- train(-1).")
+    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- runs(T), not waits(T,(1,10),_).\n:- train(-1).")
     summary = solve(LINE.only(range(0, 12, 2)), rules=[file], headway=0).summary
     handled = {entry["rule"]: entry["handled"] for entry in summary["rules"]}
     assert handled[f"{file}:2"] == "by the local model, one train at a time"

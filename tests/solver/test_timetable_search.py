@@ -60,7 +60,7 @@ def test_trains_that_can_only_run_together_do_so(more, rules, edited):
     encodings = edited("trains.lp", "gap(T,0) ", "gap(T,2) ") if more == "an edit" else None
     text = "pair(0,3; 3,0). :- pair(A,B), departs(A,S), not departs(B,S).\n"
     text += ":- at(A,C,S), at(B,C,S+(1..2)), A != B." * (more == "a rule about the track")
-    result = solve(rules(text), LINE.only(range(4)), encodings=encodings)
+    result = solve(rules(text), LINE.only(range(4)), encodings=encodings, rounds=30_000)
     assert result.summary["arrived"] == 4
     assert departures(result)[0] == departures(result)[3]
 
