@@ -68,12 +68,8 @@ def needs_the_law(program: Program) -> bool:
 
 def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: bool = True) -> Iterator[Layer | Verdict]:
     """The rules' own choices are searched for so many seconds. Without `shows`, only what binds is grounded."""
-    program, control, taken = (
-        problem.law.program,
-        problem.law.control(problem.objective),
-        defaultdict[str, float](float),
-    )
-    words = program.words_in(program.as_written)
+    program, control = problem.law.program, problem.law.control(problem.objective)
+    words, taken = program.words_in(program.as_written), defaultdict[str, float](float)
     candidate = Candidate(problem, plan) if words is None else None
     runs, end = dict(enumerate(plan.runs)), last_step(problem, plan.makespan)
     control.add(candidate.facts if candidate else plan_facts(problem, runs, end, words or ()))

@@ -50,10 +50,8 @@ class Annealing:
         solution = self._solution
         cycle = max(FIRST_CYCLE_SECONDS, GROWTH * self._cycle)
         self._cycle = self._left = max(remaining, 1e-3) if remaining < (1 + GROWTH) * cycle else cycle
-        rounds = self._cycle * self._pool.rounds_a_second
-        self._temperature = typical_excess(solution) * min(
-            1.0, rounds / len(solution.cells) / ROUNDS_FOR_FULL_TEMPERATURE
-        )
+        rounds_a_train = self._cycle * self._pool.rounds_a_second / len(solution.cells)
+        self._temperature = typical_excess(solution) * min(1.0, rounds_a_train / ROUNDS_FOR_FULL_TEMPERATURE)
         if self._current.price > solution.price:
             self._runs = b""
 

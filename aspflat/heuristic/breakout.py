@@ -24,7 +24,10 @@ FEWEST_PHASES = 8
 """With time for fewer, the plain search does better."""
 LATEST = 0.6
 """The trains that are at least this share as late as the latest one count for more."""
-HEAVIEST, TEMPERATURE = 128, 0.7
+HEAVIEST = 128
+"""When a weight reaches this, all are halved."""
+TEMPERATURE = 0.7
+"""At the start of a phase, as a share of the full one."""
 
 
 class Breakout:

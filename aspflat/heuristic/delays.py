@@ -67,9 +67,7 @@ def advance(
     if ((planned != NONE) & (planned < trains["ready"])).any():
         containment.remember()
         push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))
-    if (
-        len(solution.problem.taboos) or terms["limits_waiting"][0]
-    ):  # What a run broke may have become a thing of the past.
-        solution.appraise()
+    if len(solution.problem.taboos) or terms["limits_waiting"][0] or solution.schedule.runs.heads["breaks_taboo"].any():
+        solution.appraise()  # What a run broke may have become a thing of the past.
     if now > 0:
         refocus(solution.problem, solution.schedule)

@@ -107,9 +107,8 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
             if not gets_cheaper:
                 return
         elif usable and is_tolled and not (gets_cheaper or track.is_restricted or train.taboos < train.taboos_end):
-            last = (
-                FOREVER if node.arrives or not at_goal else last
-            )  # To wait on this state is as good as to come later.
+            # To wait on this state is as good as to come later.
+            last = FOREVER if node.arrives or not at_goal else last
         step = min(taken, last + 1)
 
 

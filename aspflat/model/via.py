@@ -48,9 +48,7 @@ def itinerary_distances(network: Network, wanted: Iterable[Itinerary]) -> dict[I
         frontier = np.append(frontier, frontier[goes_up.reshape(-1)[frontier]] - size)
         beside = network.predecessors[frontier % size]
         reached = ((frontier - frontier % size)[:, None] + beside)[beside >= 0]
-        frontier, cells = (
-            np.unique(reached[(flat[reached] == UNREACHABLE) & ~has_ended.reshape(-1)[reached]]),
-            cells + 1,
-        )
+        frontier = np.unique(reached[(flat[reached] == UNREACHABLE) & ~has_ended.reshape(-1)[reached]])
+        cells += 1
         flat[frontier] = cells
     return dict(zip(rows, table, strict=True))

@@ -164,9 +164,6 @@ class SearchState:
         self.notes.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
 
     def _record(self) -> None:
-        self.history.append(
-            Progress(
-                round(time.monotonic() - self._really_began, 3), self.best.cost if self.best else None, self.lower_bound
-            )
-        )
+        seconds = round(time.monotonic() - self._really_began, 3)
+        self.history.append(Progress(seconds, self.best.cost if self.best else None, self.lower_bound))
         self.listener.on_progress(self.history[-1])
