@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from aspflat.checks.evaluation import Evaluation
 from aspflat.model.plan import Plan
@@ -85,11 +86,19 @@ class RuleSchedule:
     def _plan_by_timetable(self) -> None:
         """While trains are left out or a demand is unmet, the local search gets turns too."""
         state = self._state
+
+        def is_lacking() -> bool:
+            return state.best is None or bool(state.best.plan.left_out and self._rounds.handlings.needs_timetable)
+
+        def turn_ends(share: float) -> float:
+            return self._after(share) if is_lacking() else self._deadline
+
         for share, local_share in TURNS:
-            self._timetable.improve(self._after(share), self._deadline, self._over, self._cores)
+            self._timetable.improve(partial(turn_ends, share), self._deadline, self._over, self._cores)
             if self._over() or self._rounds.has_local_rules or state.clock.now() < self._after(share - 0.1):
                 break
-            if (best := state.best) is None or (best.plan.left_out and self._rounds.handlings.needs_timetable):
+            if is_lacking():
+                best = state.best
                 self._improve_locally(self._after(share + local_share))
                 if state.best and state.best is not best:
                     self._timetable.start_from(state.best.plan, state.best.chosen or ())
@@ -108,7 +117,7 @@ class RuleSchedule:
         state, limit = self._state, self._length
 
         def search(pause: float, end: float) -> bool:
-            return self._timetable.improve(pause, end, self._over, self._cores)
+            return self._timetable.improve(lambda: pause, end, self._over, self._cores)
 
         if self._rounds.handlings.needs_timetable:
             search(pause := min(self._deadline, self._after(LEGALIZING_SHARE, from_now=True)), pause)

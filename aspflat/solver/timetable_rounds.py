@@ -88,7 +88,7 @@ class Rounds:
         self.best: Judged | None = None
         self.origins: Mapping[int, Origin] = {}
         """In an episode, what has happened."""
-        self.until = 0.0
+        self.until: Callable[[], float] = lambda: 0
         self.overhead, self.evaluating = 0.05, 0.02
         """The seconds that clingo lately takes for a round, and for an evaluation."""
         self._has_given_up = False
@@ -105,7 +105,7 @@ class Rounds:
     @property
     def left(self) -> float:
         """Seconds for which a search can go on and still be evaluated in time."""
-        left = self.until - self._clock.now() - 1.5 * self.evaluating
+        left = self.until() - self._clock.now() - 1.5 * self.evaluating
         return 0 if self._has_given_up or left < ROUND_SECONDS else left
 
     def prepare(self, makespan: int, over: Callable[[], bool]) -> None:
@@ -200,7 +200,7 @@ class Rounds:
             suspects, favoured = {train: [] for train in out}, out[:_FAVOURED] if rng.random() < 0.5 else []
             if rng.random() < 0.5:  # The timetable then starts from runs that fit on the track.
                 planner.restrict(*self.lasting)
-                planner.replan(sorted(suspects), self.until)
+                planner.replan(sorted(suspects), self.until())
         if operator == "favour":
             favoured = list(dict.fromkeys(train for _ in range(_FAVOURED) for train in planner.hard_neighbourhood(1)))
         options = min(effort.options, rng.choice((effort.options, 200 + 50 * len(suspects))))
@@ -230,7 +230,7 @@ class Rounds:
             others = Traffic(planner.instance, {index: run for index, run in enumerate(runs) if index not in wanted})
             wanted |= {index: runs[index] for index in in_the_way(planner.instance, others, first)}
         order = sorted(wanted, key=lambda index: (index not in first, wanted[index].steps[:1] or (math.inf,)))
-        planner.replan(order, self.until)
+        planner.replan(order, self.until())
 
 
 def _alignments(violations: Iterable[Violation]) -> dict[int, list[int]]:

@@ -79,8 +79,10 @@ class TimetableSearch:
         if plan != walker.planner.plan():
             walker.planner.adopt(plan)
 
-    def improve(self, until: float, end: float, over: Callable[[], bool], cores: Callable[[], int]) -> bool:
-        """True if that gained. The heuristic cools down by the `end`."""
+    def improve(
+        self, until: Callable[[], float], end: float, over: Callable[[], bool], cores: Callable[[], int]
+    ) -> bool:
+        """True if that gained. `until` may move later meanwhile. The heuristic cools down by the `end`."""
         before, self._track_share = self.rounds.best, self._parameters.track_share
         lanes: list[Lane] = []
         lanes.append(self._first_lane(lanes, end, cores))
@@ -90,9 +92,11 @@ class TimetableSearch:
     def mend(self, until: float, over: Callable[[], bool], track_share: float) -> None:
         """One attempt to end the violations, in which the heuristic gets this share of the time for each round."""
         self._track_share = track_share
-        self._run([self._mending(self._walkers[0])], until, over, lambda: 1)
+        self._run([self._mending(self._walkers[0])], lambda: until, over, lambda: 1)
 
-    def _run(self, lanes: list[Lane], until: float, over: Callable[[], bool], cores: Callable[[], int]) -> None:
+    def _run(
+        self, lanes: list[Lane], until: Callable[[], float], over: Callable[[], bool], cores: Callable[[], int]
+    ) -> None:
         """If rounds were played, the planner is left with the best plan."""
         rounds = self.rounds
         rounds.until = until

@@ -28,6 +28,7 @@ Handling = Literal["taboos", "timetable", "local"]
 
 _FEW_CELLS, _FEW_TO_VISIT = 40, 200
 """The most cells on which the timetable model follows trains step by step, and of which it knows who visits them."""
+_FEW_TRAINS = 4
 _SEEN = WORDS - {("waits", 3)}
 
 
@@ -110,11 +111,17 @@ class Classification:
             return False
         named = [(sight, self._cells(sight)) for sight in rule.sights if sight.cells]
         if any(cells is None for _, cells in named):
-            return False
+            return self._keeps_few_trains_apart(rule)
         timed = [cells or () for sight, cells in named if sight.word != ("visits", 2)]
         visited = {cell for _, cells in named for cell in cells or ()}
         is_few = len(set().union(*timed)) <= _FEW_CELLS and len(visited) <= _FEW_TO_VISIT
         return is_few and not (rule.one_train and len(timed) > 1)
+
+    def _keeps_few_trains_apart(self, rule: Scope) -> bool:
+        """Then the timetable model can follow those trains on all cells."""
+        trains = {name for one in rule.trains or () for name in self._admitted[one]}
+        is_few = 1 < len(trains) <= min(_FEW_TRAINS, len(self._problem.instance.trains) // 2)
+        return is_few and rule.monotone and not rule.one_train
 
     def _cells(self, sight: Sight) -> list[Cell] | None:
         """Those that it names. Of the two ends of a move, the one that has fewer."""
@@ -123,14 +130,17 @@ class Classification:
 
     def _whats(self, sight: Sight) -> Iterator[What]:
         word, network = "arrives" if sight.word[0] == "late" else sight.word[0], self._problem.instance.network
+        cells = self._cells(sight)
+        if cells is None and sight.cells:
+            cells = list(dict.fromkeys(map(network.cell, range(network.size))))
         if not sight.cells:
             yield What(word)
         elif word != "moves":
-            yield from (What(word, (cell,)) for cell in self._cells(sight) or ())
+            yield from (What(word, (cell,)) for cell in cells or ())
         else:
             onto, away = (None if one is None else set(self._admitted[one]) for one in sight.cells)
             names = terms_of(self._problem.instance).cells
-            for state in (state for cell in self._cells(sight) or () for state in network.states_at(cell)):
+            for state in (state for cell in cells or () for state in network.states_at(cell)):
                 links = [(state, there) for there in network.successors[state].tolist() if there >= 0]
                 links += [(there, state) for there in network.predecessors[state].tolist() if there >= 0]
                 for here, there in links:

@@ -60,6 +60,7 @@ def allowed(taboos, train, kind):
         (":- arrives(0,A), departs(1,D), D < A.", ["timetable"]),
         (":- #count { T : visits(T,(0,5)) } > 2.", ["timetable"]),
         (":- at(A,(0,5),S), at(B,(0,14),S).", ["timetable"]),
+        (":- at(0,C,S), at(3,C,R), R < S.", ["timetable"]),
         (":- at(A,C,S), at(B,C,S+1), A != B.", ["local"]),
         (":- waits(T,_,_).\n:- departs(A,S), departs(B,S), A < B.", ["local", "timetable"]),
     ],
