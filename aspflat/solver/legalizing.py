@@ -38,6 +38,13 @@ def sparing(violation: Violation, demanded: Collection[int]) -> Violation:
     return replace(violation, culprits=others) if others or is_joint else violation
 
 
+def with_culprits(violation: Violation, plan: Plan) -> Violation:
+    """If no train that runs is to blame by the look of it, those are that the rule names, or else all."""
+    running = frozenset(range(len(plan.runs))).difference(plan.left_out)
+    culprits = violation.culprits & running or running.intersection(violation.trains) or running
+    return replace(violation, culprits=culprits)
+
+
 def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
     """These trains stay out, and so do those that would run into one that then stands on the map."""
     while trains:

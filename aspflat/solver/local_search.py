@@ -28,7 +28,7 @@ from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo
 from aspflat.solver import tasks
-from aspflat.solver.legalizing import cover, reaches, sparing, without
+from aspflat.solver.legalizing import cover, reaches, sparing, with_culprits, without
 from aspflat.solver.local_agenda import EXACT_AFTER, Agenda
 from aspflat.solver.local_pool import LocalPool, Member
 from aspflat.solver.local_tasks import Copy, Job, Move, Update, work
@@ -86,9 +86,10 @@ class LocalSearch:
         self._to_generalize: list[Violation] = []
         self._returns: Counter[int] = Counter()
         has_demands = any(not (rule.monotone or rule.is_weak) for rule in self._rules)
-        has_groups = any(not rule.one_train for rule in self._rules)
-        self._demanded: frozenset[int] | None = None if has_demands and has_groups else frozenset()
+        self._demanded: frozenset[int] | None = None if has_demands else frozenset()
         """The trains that break a rule by staying out. None until the empty plan has been evaluated."""
+        self._is_empty_lawful = False
+        """Then any violation ends if enough trains stay out."""
         self._evaluation_seconds, self._next_evaluation, self._has_mended = 0.0, 0.0, False
         self.contradiction: Contradiction | None = None
         self.tally = {"tries": 0, "gains": 0}
@@ -238,6 +239,7 @@ class LocalSearch:
             self._take_evaluation(task.plan, result)
         elif isinstance(task, _EvaluatingEmpty):
             violations = result.violations if isinstance(result, Evaluation) else []
+            self._is_empty_lawful = isinstance(result, Evaluation) and not violations
             self._demanded = frozenset(one.trains[0] for one in violations if len(one.trains) == 1)
         elif isinstance(task, _Generalizing) and isinstance(result, list):
             steering = self._knowledge.steering
@@ -300,6 +302,7 @@ class LocalSearch:
             )
             return
         violations = [sparing(one, self._demanded or ()) for one in evaluation.violations if self._is_open(one)]
+        violations = [with_culprits(one, plan) for one in violations] if self._is_empty_lawful else violations
         yielding = cover(plan, violations, self._may_stay_out)
         # Where many trains break a rule together, one at a time would take many evaluations.
         self._doubts = self._doubts + 1 if was_doubtful else 0

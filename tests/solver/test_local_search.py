@@ -258,3 +258,10 @@ def test_a_few_trains_alone_are_judged_by_the_demand_in_focus(rules):
     assert model.check({0: run}, nobody).cost[0] == -2
     with model.focused(f"{file}:2"):
         assert model.check({0: run}, nobody).cost[0] == -1
+
+
+@pytest.mark.usefixtures("inline_workers")
+def test_trains_stay_out_for_a_violation_that_cannot_be_traced_to_them(rules):
+    files = rules("s(3) :- not not departs(_,0).\n:- runs(T); T < 2; 2 >= #sum { (T+0;|T|) : s(T) }; #false : p(T).")
+    result = solve(LINE.only(range(3)), rules=files, engine="lns", rounds=3000)
+    assert list(result.plan.left_out) == [0, 1]
