@@ -112,8 +112,7 @@ class _Portfolio:
             self.plan()
         else:
             is_in_turns = self.state.clock.counts and self._models and len(self._trains) <= FEW_TRAINS
-            self._deadline = self._after(0.5 if is_in_turns else 1)
-            self.plan_under_rules()
+            self.plan_under_rules(self._after(0.5 if is_in_turns else 1))
             self._deadline = self._after(1)
             if is_in_turns or self._clingo.busy or self.state.clock.now() + PROOF_SECONDS < self._deadline:
                 self.prove()
@@ -190,8 +189,8 @@ class _Portfolio:
         if best and clingo.repair_seconds < allowance and (group := planner.hard_neighbourhood(NEIGHBOURHOOD)):
             clingo.repair(best.plan, group, URGENT_REPAIR_POSITIONS if stuck else REPAIR_POSITIONS)
 
-    def plan_under_rules(self) -> None:
-        """The heuristic, as far as clingo can tell it the rules; then the local search; and a proof beside."""
+    def plan_under_rules(self, until: float) -> None:
+        """The heuristic, as far as clingo can tell it the rules, and the local search. A first plan may take longer."""
         local, problem, state, settings = self._start_local(), self._problem, self.state, self._settings
         instance = local.pool.call(self._over, effective_instance) if self._law.altered else problem.instance
         planner, length = self._start_heuristic(instance).planner, settings.length
@@ -199,10 +198,9 @@ class _Portfolio:
             problem, planner, local.pool, state.report, self._offer, length, settings.seed
         )
         known = {self._start: self._start_evaluation} if self._start else {}
-        schedule = RuleSchedule(
-            self._timetable, local, state, length, self._deadline, self._over, self._free_cores, known
-        )
+        schedule = RuleSchedule(self._timetable, local, state, length, until, self._over, self._free_cores, known)
         schedule.find_first_plan()
+        self._deadline = until
         if settings.engine == "pp":
             schedule.mend()
         else:

@@ -60,10 +60,13 @@ class RuleSchedule:
         """The heuristic plans under the taboos. Leaving trains out is then the quickest way to a lawful plan."""
         planner, rounds = self._timetable.planner, self._rounds
         self._timetable.prepare(self._over)
-        planner.leave_out(planner.offenders)
-        planner.prioritize(self._deadline)
+        if offenders := planner.offenders:
+            planner.leave_out(offenders)
+            planner.prioritize(self._deadline)
         self._local.avoid(rounds.lasting.taboos)
-        if self._state.best is None and (rounds.has_local_rules or rounds.handlings.needs_timetable):
+        if not (rounds.has_local_rules or rounds.handlings.needs_timetable):
+            self._timetable.mend(self._deadline, self._over, 0)
+        if self._state.best is None:
             self._local.start_from(planner.plan(), "pp")
             self._local.legalize(self._over)
 
