@@ -107,8 +107,6 @@ class LocalSearch:
         self._knowledge.chosen = chosen or self._knowledge.chosen
         self.plan = self.seed = plan
         self._found_by, self._origins = found_by, origins or {}
-        self.first: Evaluation | None = None
-        """Of the plan that it started from."""
         self.evaluation: Evaluation | None = None
         self._evaluated: Plan | None = None
         self._doubts, self._is_doubtful = 0, True
@@ -287,8 +285,8 @@ class LocalSearch:
 
     def _take_evaluation(self, plan: Plan, evaluation: Evaluation) -> None:
         was_doubtful, self._is_doubtful = self._is_doubtful, False
-        self._evaluated, self.evaluation, self.first = plan, evaluation, self.first or evaluation
-        if self.first is evaluation and not self._origins:
+        is_first, self._evaluated, self.evaluation = self.evaluation is None, plan, evaluation
+        if is_first and not self._origins:
             self._agenda.add_penalized(self.penalized)
         self._next_evaluation = self.pool.clock.now() + self._evaluation_seconds / _EVALUATION_SHARE
         self._report.note_evaluation(evaluation)

@@ -125,11 +125,10 @@ class Rounds:
         if self._has_given_up:
             self._classify(over, "timetable")
 
-    def return_to_best(self, walker: Walker) -> Judged | None:
+    def return_to_best(self, walker: Walker) -> None:
         if self.best and (walker.current is not self.best or walker.planner.plan() != self.best.plan):
             walker.planner.adopt(self.best.plan)
             walker.current, walker.chosen = self.best, self.best.evaluation.chosen
-        return self.best
 
     def play(self, walker: Walker, last: Judged, operator: Operator, seconds: float, is_elastic: bool) -> Steps[Judged]:
         """One round from the walker's plan, `last`. The heuristic searches for about so many `seconds`."""

@@ -125,7 +125,7 @@ class Tactician:
         if tactic.guide == "fastest":
             return guides.best(style, departures)
         if tactic.guide == "timed":
-            return self.timed(request, guides, guides.best(style, departures), style, departures, guides.traffic)
+            return self._timed(request, guides, guides.best(style, departures), style, departures)
         marked = [(states, rule) for trains, states, rule in self._marked if trains is None or request.train in trains]
         if not marked:
             return None
@@ -137,23 +137,19 @@ class Tactician:
         if tactic.guide.endswith("via"):
             via = self._via([state for states, rule in marked if not rule.monotone for state in states], hint, fastest)
             trip = guides.run(guides.corridor(via), style, departures) if via else None
-            return (
-                trip if tactic.guide == "via" else self.timed(request, guides, trip, style, departures, guides.traffic)
-            )
+            return trip if tactic.guide == "via" else self._timed(request, guides, trip, style, departures)
         passed = sorted(set(fastest.states[done or 1 : -1]).intersection(s for states, _ in marked for s in states))
         some = passed if self._rng.random() < 0.3 else self._rng.sample(passed, min(1, len(passed)))
         avoided = frozenset(state for one in some for state in network.states_at(network.cell(one)))
         return guides.run(guides.corridor(avoided=avoided), style, departures) if avoided else None
 
-    def timed(
-        self, request: Request, guides: Guides, trip: Run | None, style: Style, departures: range, seen: Traffic
-    ) -> Run | None:
-        """The trip at the time that suits the rules best, which look at the trains `seen`."""
+    def _timed(self, request: Request, guides: Guides, trip: Run | None, style: Style, departures: range) -> Run | None:
+        """The trip at the time that suits the rules best."""
         if trip is None or not self._model.can_time or guides.origin.past.states:
             return None
         route, index = guides.route_of(trip), request.train
         arrivals = guides.arrivals(route, style, departures) & span(0, trip.steps[-1] + _LONGEST_DELAY)
-        arrival = self._model.best_arrival(index, trip, arrivals, seen, request.violations)
+        arrival = self._model.best_arrival(index, trip, arrivals, guides.traffic, request.violations)
         return guides.run(route, style, range(trip.steps[0] + arrival - trip.steps[-1], FOREVER)) if arrival else None
 
     def plan(self, request: Request, traffic: Traffic) -> Outcome | None:
