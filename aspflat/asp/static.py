@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from clingo import ast
 
@@ -11,6 +13,7 @@ from aspflat.asp.terms import as_facts, terms_of
 from aspflat.asp.vocabulary import last_step
 from aspflat.formats.asp_control import true_atoms
 from aspflat.formats.asp_trees import NOWHERE, Signature, add_to
+from aspflat.rules.scopes import CELL_FILTER, TRAIN_FILTER, scopes_of
 from aspflat.rules.statement import Statement, needed
 
 
@@ -31,3 +34,14 @@ def static_rows(
             atoms = true_atoms(found, name[0].lstrip("-"), name[1], not name[0].startswith("-")) if found else ()
             rows[name] = as_facts([atom.symbol for atom in atoms]).split(".\n")[:-1]
     return rows
+
+
+@lru_cache(maxsize=2)
+def admitted(problem: Problem) -> Mapping[int, list[str]]:
+    """For each filter of rules/scopes.py, the terms of the trains or cells that it lets through."""
+    program, found = problem.law.program, defaultdict(list)
+    filters = [Statement(rule, "") for rule in scopes_of(program).filters]
+    for rows in static_rows(problem, program.static + filters, [(TRAIN_FILTER, 2), (CELL_FILTER, 2)]).values():
+        for number, _, value in (row[row.index("(") + 1 : -1].partition(",") for row in rows):
+            found[int(number)].append(value)
+    return found

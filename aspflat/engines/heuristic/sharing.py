@@ -50,8 +50,8 @@ class Sharing:
         bound = (state.lower_bound or ())[: None if level is None else level + 1]
         if bound != self._bound:
             self._bound, self._has_risen_at = bound, state.seconds
-        patience = self._parameters.bound_shares[self._is_at_last_level] * search.length
-        if search.cores <= self._parameters.cores_for_plans and state.seconds - self._has_risen_at > patience:
+        longest = self._parameters.bound_shares[self._is_at_last_level] * search.length
+        if search.cores <= self._parameters.cores_for_plans and state.seconds - self._has_risen_at > longest:
             self._in_vain.add(level)
         return level in self._in_vain
 

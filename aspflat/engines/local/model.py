@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from aspflat.asp.frozen import held_facts, in_shot, spare_facts
 from aspflat.asp.problem import Problem
+from aspflat.asp.static import admitted
 from aspflat.asp.terms import as_facts, terms_of
 from aspflat.asp.vocabulary import journey_facts, last_step, place_facts
 from aspflat.engines.local import programs
@@ -88,7 +89,7 @@ class LocalModel:
         self.instance = problem.as_learned
         self.programs = 0
         program, self._terms = problem.law.program, terms_of(problem.instance)
-        self.rules = scopes_of(program).rules
+        self.rules, self._filters = scopes_of(program).rules, admitted(replace(problem, learned=None))
         self.shared = [rule for rule in self.rules if not rule.one_train]
         """The rules between trains."""
         self.has_costs, self._needs_law = program.charge > Charge.NONE, program.depth >= Depth.LAW
@@ -99,11 +100,11 @@ class LocalModel:
 
     def trains_of(self, rule: Scope) -> set[int] | None:
         """The trains that a rule looks at; None if it may be any."""
-        names = None if rule.trains is None else set().union(*(self._tables.filters[one] for one in rule.trains))
+        names = None if rule.trains is None else set().union(*(self._filters[one] for one in rule.trains))
         return None if names is None else {index for index, name in enumerate(self._terms.trains) if name in names}
 
     def states_of(self, filters: Sequence[int]) -> list[int]:
-        cells = set().union(*(self._tables.filters[one] for one in filters))
+        cells = set().union(*(self._filters[one] for one in filters))
         return [state for state, cell in enumerate(self._terms.cells) if cell in cells] if cells else []
 
     def sought_states(self, index: int) -> set[int]:

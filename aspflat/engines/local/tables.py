@@ -12,7 +12,7 @@ from aspflat.asp.static import static_rows
 from aspflat.asp.terms import terms_of
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.terms import plain_atoms, term_text
-from aspflat.rules.scopes import CELL_FILTER, TRAIN_FILTER, scopes_of
+from aspflat.rules.scopes import scopes_of
 from aspflat.rules.statement import Statement
 
 _STATE = r"\(\(\d+,\d+\),\w+\)"
@@ -30,13 +30,7 @@ class Tables:
         scopes, varying = scopes_of(program), supplied | {name for s in statements for name in s.defines}
         wanted = {name for statement in statements for name in statement.mentions} - varying
         theirs = {name for s in program.own + program.redefined if s.mentions & program.dynamic for name in s.mentions}
-        filters = [Statement(rule, "") for rule in scopes.filters]
-        rows = static_rows(problem, program.static + filters, wanted | {(TRAIN_FILTER, 2), (CELL_FILTER, 2)})
-        self.filters: dict[int, set[str]] = defaultdict(set)
-        """The trains or cells, as terms, that each filter admits."""
-        for row in rows.pop((TRAIN_FILTER, 2)) + rows.pop((CELL_FILTER, 2)):
-            number, _, value = row[row.index("(") + 1 : -1].partition(",")
-            self.filters[int(number)].add(value)
+        rows = static_rows(problem, program.static, wanted)
         self.present = supplied | {name for name, some in rows.items() if some}
         """The predicates of which there may be facts."""
         self._tables: dict[Signature, dict[_Key, str]] = {}

@@ -93,11 +93,8 @@ class Guides:
     def best(self, style: Style, departures: range = range(FOREVER)) -> Run | None:
         """The run that arrives first on any route. It serves the train's stops, or if it cannot, none of them."""
         run = self.run(self.route_graph(), style, departures)
-        return run or (
-            self.run(self.route_graph(stops=False), style, departures)
-            if self.instance.trains[self.index].stops
-            else None
-        )
+        has_stops = self.instance.trains[self.index].stops
+        return run if run or not has_stops else self.run(self.route_graph(stops=False), style, departures)
 
     def mdd(self, guide: Run, slack: int, most: int, style: Style, graph: RouteGraph | None = None) -> Mdd:
         """The runs that depart and arrive within `slack` steps of the guide, as far as they have `most` positions.

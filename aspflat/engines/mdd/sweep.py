@@ -107,6 +107,10 @@ class Sweep:
         self._enters, self._leaves = [0] * len(self._nodes), [0] * len(self._nodes)
         from_depot = span(max(departures.start, origin.ready), departures.stop - 1) & ~self._taboo("depart")
         self._forward(1 << origin.past.steps[-1] if origin.past.steps else from_depot)
+        self._before: dict[int, list[int]] = defaultdict(list)
+        for v, node in enumerate(self._nodes):
+            for onto in node.onward if self._leaves[v] else ():
+                self._before[onto].append(v)
         self._arrivals = {v: self._may_end(v) for v, node in enumerate(self._nodes) if node.ends and self._enters[v]}
 
     @property
@@ -118,16 +122,12 @@ class Sweep:
         endings = [(first_of(steps), v) for v, steps in self._arrivals.items() if steps]
         if not endings:
             return None
-        before: dict[int, list[int]] = defaultdict(list)
-        for v, node in enumerate(self._nodes):
-            for onto in node.onward if self._leaves[v] else ():
-                before[onto].append(v)
         past, path = self._origin.past, [min(endings)]
         while path[-1][1] not in self._roots or not self._departures >> path[-1][0] & 1:
             step, onto = path[-1]
             options = [
                 (last_of(self._enters[v] & span(0, step - self._least[v])), rng.random(), v)
-                for v in before[onto]
+                for v in self._before[onto]
                 if (self._leaves[v] & ~self._opposed(self._nodes[v].state, self._nodes[onto].state)) >> step & 1
             ]
             entered, _, v = max(options)
@@ -142,16 +142,12 @@ class Sweep:
     def mdd(self) -> Mdd:
         nodes, mdd = self._nodes, Mdd(arrivals=self.arrivals)
         useful, leaves = [0] * len(nodes), [0] * len(nodes)
-        before: dict[int, list[int]] = defaultdict(list)
-        for v, node in enumerate(nodes):
-            for onto in node.onward if self._leaves[v] else ():
-                before[onto].append(v)
         for v, steps in self._arrivals.items():
             useful[v] = steps
         heap = sorted((nodes[v].togo, v) for v in self._arrivals)
         while heap:
             _, onto = heapq.heappop(heap)
-            for v in before[onto]:
+            for v in self._before[onto]:
                 node = nodes[v]
                 steps = useful[onto] & self._leaves[v] & ~self._opposed(node.state, nodes[onto].state)
                 if steps:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -11,7 +10,7 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.static import static_rows
+from aspflat.asp.static import admitted
 from aspflat.asp.terms import terms_of
 from aspflat.engines.timetable.events import TIMELESS, What
 from aspflat.formats.asp_trees import atoms, number_in, predicates, signature, variables
@@ -19,7 +18,7 @@ from aspflat.model.network import Cell
 from aspflat.model.objective import TIME
 from aspflat.rules.monotonicity import Monotonicity
 from aspflat.rules.names import STEPS_AFTER, WORDS
-from aspflat.rules.scopes import CELL_FILTER, CELL_PLACES, TRAIN_FILTER, Scope, Sight, scopes_of
+from aspflat.rules.scopes import CELL_PLACES, Scope, Sight, scopes_of
 from aspflat.rules.statement import Statement, needed
 
 Handling = Literal["taboos", "timetable", "local"]
@@ -49,11 +48,7 @@ class SortedRules:
         """The handlings that have turned out `too_large` to ground are left to the next one."""
         program, self._problem = problem.law.program, problem
         scopes, self.fixed = scopes_of(program), Monotonicity(program, frozenset(), choices_are_made=True)
-        filters = [Statement(rule, "") for rule in scopes.filters]
-        self._admitted: dict[int, list[str]] = defaultdict(list)
-        for rows in static_rows(problem, program.static + filters, [(TRAIN_FILTER, 2), (CELL_FILTER, 2)]).values():
-            for number, _, value in (row[row.index("(") + 1 : -1].partition(",") for row in rows):
-                self._admitted[int(number)].append(value)
+        self._admitted = admitted(problem)
         self.single = [rule for rule in scopes.rules if "taboos" not in too_large and self._is_single(rule)]
         self.timetabled = [rule for rule in scopes.rules if "timetable" not in too_large and self._fits_timetable(rule)]
         """The rules that the timetable model knows, single ones too."""
@@ -88,9 +83,9 @@ class SortedRules:
         found: list[dict[What, None]] = [{} for _ in names]
         for sight in dict.fromkeys(sight for rule in rules for sight in rule.sights):
             whats = dict.fromkeys(self._whats(sight))
-            admitted = set(names if sight.trains is None else self._admitted[sight.trains])
+            trains = set(names if sight.trains is None else self._admitted[sight.trains])
             for name, events in zip(names, found, strict=True):
-                events.update(whats if name in admitted else ())
+                events.update(whats if name in trains else ())
         return found
 
     def _is_single(self, rule: Scope) -> bool:
