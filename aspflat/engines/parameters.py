@@ -98,20 +98,33 @@ class LearningParameters(EngineParameters):
 
 @dataclass(frozen=True, kw_only=True)
 class TimetableParameters(EngineParameters):
-    OPERATORS = ("insert", "lower costs", "favour", "free", "elastic", "refutation")
+    OPERATORS = (
+        *("insert", "lower costs", "keep", "free", "breakout"),
+        *(
+            "alignment",
+            "time window",
+            "obstacles",
+            "platforms",
+            "list scheduling",
+            "detour",
+            "full speed",
+            "elastic",
+            "refutation",
+        ),
+    )
     walkers: int = 2
     """So many attempts run side by side."""
-    turns: tuple[float, ...] = (0.55, 0.88, 1)
-    """While trains are left out, the engine pauses at these shares, so that the local model can try them."""
+    pauses: tuple[float, ...] = (0.55, 0.88)
+    """If there is no lawful plan after these shares, the local model gets a `pause_share`."""
     pause_share: float = 0.12
-    attempts_before_a_pause: int = 3
-    """Without a lawful plan, it pauses only after so many attempts in a row without a gain."""
+    attempts_to_stall: int = 3
+    """A turn runs over its time until so many attempts in a row have not gained."""
     program_share: float = 0.02
     """The programs of a round are sized so that each takes about this long."""
     track_share: float = 0.025
     """The heuristic searches at least this long in each round."""
     opening_share: float = 0.15
-    """The first search without permits takes this long."""
+    """The first search without permits takes this long. Taboos alone get as long to bring about a lawful plan."""
     costless_share: float = 0.25
     """The heuristic searches alone for this long before weak constraints that relate events are looked at."""
     breakout_shares: tuple[float, float] = (0.55, 0.88)
@@ -140,17 +153,13 @@ class RepairParameters(EngineParameters):
     """The rounds leave the local model the first share for the best plan, or the second if trains are left out."""
     stalled_share: float = 1 / 4
     """The rounds end after so long without a gain."""
-    heavy_share: float = 0.08
-    """Under other rules, the heuristic gets this long for one good plan, and the local model the rest of the time."""
-    late_share: float = 1 / 3
-    """It gets none if the first repair has ended later than this, as the second would take as long."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class LocalParameters(EngineParameters):
     OPERATORS = (
         *("margin", "any route", "detour", "wide"),
-        *("neighbourhood", "through", "push", "step model", "exclusions"),
+        *("neighbourhood", "through", "push", "step model", "exclusions", "taboos", "dry run", "doubling"),
     )
     evaluation_share: float = 1 / 8
     """Of one worker's time, at most this much goes to evaluating a plan that is thought to be lawful."""

@@ -6,8 +6,6 @@ from aspflat.engines.engine import Search
 from aspflat.engines.local.engine import LocalEngine
 from aspflat.engines.timetable.engine import TimetableEngine
 
-_ROUND_OVER_EVALUATION, _SHORTEST_ROUND = 2, 0.15
-
 
 class FirstPlanEngine:
     """The heuristic plans under the taboos. Leaving out the trains that still break a rule gives a lawful plan."""
@@ -47,15 +45,13 @@ class RepairEngine:
         if timetable.rounds.handlings.needs_timetable:
             timetable.improve(self._from_now(parameters.share))
         seconds, is_light = self._repair("pp", parameters.share)
-        is_early = state.seconds < parameters.late_share * search.length
-        if not is_light and is_early and timetable.improve(self._from_now(parameters.heavy_share)):
-            seconds, is_light = self._repair("lns", 1)
         while is_light and not search.over() and not timetable.planner.settled:
             last_share = parameters.last_shares[bool(state.best and state.best.plan.left_out)]
             now, end = search.clock.now(), until - 1.2 * seconds - last_share * search.length
             if now + seconds / 4 >= end:
                 break
-            if timetable.improve(now + self._round(end - now, seconds), end):
+            length = max(parameters.light_round_share * search.length, parameters.rounds_over_repairs * seconds)
+            if timetable.improve(end if now + length + seconds > end else now + length, end):
                 seconds, is_light = self._repair("lns", parameters.share)
             elif search.clock.now() == now or self._has_stalled:
                 break
@@ -63,15 +59,6 @@ class RepairEngine:
     @property
     def _has_stalled(self) -> bool:
         return self._state.seconds - self._state.improved_at > self._parameters.stalled_share * self._search.length
-
-    def _round(self, left: float, repairing: float) -> float:
-        """Seconds for the heuristic, if its last plan took `repairing` seconds to become lawful."""
-        usual = self._parameters.light_round_share * self._search.length
-        if self._local.changed:
-            seconds = max(usual, self._parameters.rounds_over_repairs * repairing)
-            return left if seconds + repairing > left else seconds
-        # Nothing had to be repaired. Rounds are then short, and shrink towards the end, so that the last loses little.
-        return min(left, max(_SHORTEST_ROUND, min(usual, _ROUND_OVER_EVALUATION * repairing, left / 4)))
 
     def _repair(self, found_by: str, share: float) -> tuple[float, bool]:
         """Make the heuristic's plan lawful within a share of the time. Returns the seconds, and if rules are light."""

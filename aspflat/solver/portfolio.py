@@ -60,15 +60,24 @@ def _schedule_under_rules(search: Search, choice: str, share: float) -> None:
     if choice == "pp":
         _turn(search, RepairEngine(search, timetable, local, only_first=True))
         return
-    for pause in parameters.timetable.turns:
-        if not timetable.has_local_rules:
-            _turn(search, timetable, pause)
-        if not timetable.has_local_rules and timetable.lacks_trains:
-            _turn(search, local, pause + parameters.timetable.pause_share)
+    if not timetable.has_local_rules:
+        _turns_for_a_lawful_plan(search, timetable, local)
+    if not timetable.has_local_rules:  # It hands over the rules that turn out too large for it.
+        _turn(search, timetable)
     if timetable.has_local_rules:
         _turn(search, RepairEngine(search, timetable, local))
     if timetable.has_local_rules or search.state.best is None or search.state.best.plan.left_out:
         _turn(search, local)
+
+
+def _turns_for_a_lawful_plan(search: Search, timetable: TimetableEngine, local: LocalEngine) -> None:
+    """Where leaving trains out has given none, the local model steps in whenever the timetable model has stalled."""
+    shares = search.parameters.timetable
+    for pause in shares.pauses if timetable.rounds.handlings.needs_timetable else [shares.opening_share]:
+        if not (search.state.best or timetable.has_local_rules):
+            _turn(search, timetable, pause)
+        if not (search.state.best or timetable.has_local_rules):
+            local.search(search.after(shares.pause_share, since=search.clock.now()))
 
 
 def _turn(search: Search, engine: Engine, share: float = 1) -> None:

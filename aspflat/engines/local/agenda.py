@@ -17,8 +17,6 @@ from aspflat.model.objective import earliest_arrival, least_cost, runs_cost
 from aspflat.model.plan import Plan, Run
 from aspflat.rules.classification import Charge
 
-_FEW = 8
-"""If at most so many trains are left out, each is tried twice. If at most so many are charged, each is tried once."""
 _MOST_EFFORT, _FAILURES_AN_EFFORT = 2, 8
 _HALF_LIFE, _HALF_LIFE_WHEN_OUT = 4, 24
 """After so many failures in a row, a train is picked half as often."""
@@ -90,14 +88,12 @@ class Agenda:
         for index in trains:
             del self._failures[index]
 
-    def note_failure(self, job: Job, plan: Plan) -> None:
+    def note_failure(self, job: Job) -> None:
         if job.kind == "repair":
             self._attempts[job.rule, job.trains] = job.effort + 1
             self._add_repair(replace(job, hints={}, effort=job.effort + 1))
         elif job.kind == "improve":
             self._failures[job.trains[0]] += 1
-        elif len(job.trains) == 1 and not job.effort and job.trains[0] in plan.left_out and len(plan.left_out) <= _FEW:
-            self._queue.append(replace(job, effort=1))
 
     def try_again(self, job: Job, hints: Mapping[int, Run]) -> None:
         """The job comes next, and tries these runs first."""
@@ -105,9 +101,6 @@ class Agenda:
             self.repairs.appendleft(replace(job, hints=hints))
         else:
             self._queue.appendleft(Job("replan", tuple(hints), hints))
-
-    def add_penalized(self, trains: Collection[int]) -> None:
-        self._queue += [Job("improve", (train,)) for train in sorted(trains) if len(trains) <= _FEW]
 
     def add_taken_out(self, runs: Mapping[int, Run]) -> None:
         """The trains come back in the order of their arrivals, and are first offered the runs that they had."""

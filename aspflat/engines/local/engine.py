@@ -123,7 +123,7 @@ class LocalEngine:
         """Jobs end in time for a last evaluation before `until`. Only the end of the search cuts that short."""
         search, self._is_lost = self._search, False
         search.clock.count(1)
-        if self.knowledge.steering.taboos != search.taboos:
+        if self._parameters.uses("taboos") and self.knowledge.steering.taboos != search.taboos:
             self.knowledge.steering = self.knowledge.steering._replace(taboos=search.taboos)
         try:
             while not (search.over() or self._is_lost):
@@ -149,8 +149,6 @@ class LocalEngine:
             self._evaluate()
         elif self._to_generalize and left > 0 and not self._is_doubtful:
             self._start("generalizing", self._take_exclusions, exclusions_like, self._to_generalize.pop(), limit=until)
-        elif any(map(self._holds_others_back, self._tasks.values())):
-            return False
         elif not self._is_doubtful and left > 0 and (job := next_job()):
             self._start_job(job, left)
         elif not (self._tasks or self.is_evaluated):
@@ -165,12 +163,6 @@ class LocalEngine:
     @property
     def _jobs(self) -> list[Job]:
         return [purpose for purpose in self._tasks.values() if isinstance(purpose, Job)]
-
-    def _holds_others_back(self, purpose: _Purpose) -> bool:
-        """Moves wait for exclusions. They also wait for a repair, whose room they would take."""
-        is_repair = purpose == "evaluating" or (isinstance(purpose, Job) and purpose.kind == "repair")
-        is_last_repair = is_repair and bool(self.violations) and not (self._origins or self._agenda.repairs)
-        return purpose == "generalizing" or is_last_repair
 
     def _evaluation_is_due(self, is_ending: bool) -> bool:
         if self.is_evaluated or "evaluating" in self._tasks.values():
@@ -190,9 +182,8 @@ class LocalEngine:
 
         if self._problem.law.depth == Depth.NONE:
             self._evaluation_seconds = 0.01
-            self._take_evaluation(
-                plan, Evaluation([], [], plan_cost(self._instance, self._problem.objective, plan), [])
-            )
+            cost = plan_cost(self._instance, self._problem.objective, plan)
+            self._take_evaluation(plan, Evaluation([], [], cost, []))
         else:
             self._start("evaluating", take, evaluate_rules, plan, self.knowledge.chosen)
 
@@ -233,7 +224,7 @@ class LocalEngine:
         elif found:
             self._agenda.try_again(job, found)
         else:
-            self._agenda.note_failure(job, self.plan)
+            self._agenda.note_failure(job)
 
     def _take_move(self, job: Job, known: Plan, move: Move | None) -> None:
         """`known` is the plan as the worker knew it."""
@@ -254,7 +245,7 @@ class LocalEngine:
             self._has_repaired |= job.kind == "repair"
             agenda.note_gain(move.runs)
         else:
-            agenda.note_failure(job, self.plan)
+            agenda.note_failure(job)
 
     def _is_stale(self, known: Plan, runs: Mapping[int, Run]) -> bool:
         """Whether other moves have since changed these trains, or some that may matter to them."""
@@ -265,9 +256,8 @@ class LocalEngine:
         for index, run in enumerate(self.plan.runs if self._instance.sections else ()):
             self._sections.place(index, run)
         traffic.sections = self._sections  # Whether a section is full depends on all trains, not just on the recent.
-        if any(not rule.monotone or rule.is_about_journeys for rule in shared) or in_the_way(
-            self._instance, traffic, runs
-        ):
+        reaches_all = any(not rule.monotone or rule.is_about_journeys for rule in shared)
+        if reaches_all or in_the_way(self._instance, traffic, runs):
             return True
         area, places = Area.of_runs(self._instance, runs), {LAW, *(rule.place for rule in shared)}
         return any(
@@ -279,7 +269,6 @@ class LocalEngine:
         self.judged, self.knowledge.chosen = Judged(plan, evaluation), evaluation.chosen
         if is_first and not self._origins:
             self._search.draft = self.judged
-            self._agenda.add_penalized(self.penalized)
         self._next_evaluation = self._search.clock.now() + self._evaluation_seconds / self._parameters.evaluation_share
         self._state.report.note_evaluation(evaluation)
         self._learn(evaluation, is_surprise=not was_doubtful and not self._agenda.has_failed_to_repair)
@@ -295,7 +284,7 @@ class LocalEngine:
         violations = [with_culprits(one, plan) for one in violations] if self._is_empty_lawful else violations
         yielding = cover(plan, violations, self._may_stay_out)
         # Where many trains break a rule together, one at a time would take many evaluations.
-        self._doubts = self._doubts + 1 if was_doubtful else 0
+        self._doubts = self._doubts + 1 if was_doubtful and self._parameters.uses("doubling") else 0
         crowd = Counter(
             train for one in violations if len(one.culprits) > 2 for train in one.culprits if self._may_stay_out(train)
         )

@@ -12,7 +12,7 @@ from aspflat.asp.problem import Problem
 from aspflat.engines.local.costs import Costs, total
 from aspflat.engines.local.model import LocalModel, Outcome
 from aspflat.engines.local.neighbourhoods import Neighbourhoods
-from aspflat.engines.local.operators import FASTEST, Operator, Replanner, Request
+from aspflat.engines.local.operators import FASTEST, Replanner, Request
 from aspflat.engines.parameters import LocalParameters
 from aspflat.model.clock import Clock
 from aspflat.model.plan import Run
@@ -30,21 +30,14 @@ class Moves:
         self.model, self.rng = LocalModel(problem, clock), random.Random(seed)
         self.traffic, self.parameters = Traffic(self.model.instance, {}), parameters or LocalParameters()
         self.replanner = Replanner(self.model, self.rng, self.parameters)
-        self.tried, self.credited = Counter[str](), Counter[str]()
-        """The kinds of move that were tried, and the kinds and operators behind the runs that were returned."""
+        self.credited = Counter[str]()
+        """The operators behind the runs that were returned."""
         self.costs = Costs(self.model, self.replanner, self.traffic)
-        self.neighbourhoods = Neighbourhoods(self.model, self.replanner, self.traffic, self.rng)
+        self.neighbourhoods = Neighbourhoods(self.model.instance, self.replanner, self.traffic, self.rng)
         self._may_meet = problem.law.program.edits.have_dropped(("holds", 4), ("trades", 5), ("within", 4))
         self._passings = 0, 0
 
-    def replan(
-        self,
-        order: Sequence[int],
-        hints: Mapping[int, Run],
-        effort: int = 0,
-        repairs: bool = False,
-        style: Operator | None = None,
-    ) -> Runs:
+    def replan(self, order: Sequence[int], hints: Mapping[int, Run], effort: int = 0, repairs: bool = False) -> Runs:
         """Replan the trains in this order. If the move `repairs`, the first of them has to end a violation."""
         costs = self.costs
         with self.traffic.without(order) as before:
@@ -53,7 +46,7 @@ class Moves:
             for turn, index in enumerate(order):
                 allowed = max(0, old[index][0]) if repairs and turn else old[index][0] - (repairs or old[index][0] > 0)
                 hint, standard = hints.get(index, Run()), costs.standard(index)
-                request = Request(index, allowed, hint, 0 if turn else effort, standard, style)
+                request = Request(index, allowed, hint, 0 if turn else effort, standard)
                 with self.pending(order[turn + 1 :]):
                     outcome = self.replanner.plan(request, self.traffic)
                 if outcome is None or outcome.cost[1:] >= self.model.objective_cost({index: Run()})[1:]:
@@ -87,13 +80,14 @@ class Moves:
                 return runs
             is_alone = not self.parameters.uses("neighbourhood")
             others = [] if is_alone else self.neighbourhoods.obstacles(pivot, ideal.runs[pivot], run)
-        order, style = [pivot, *others], self.replanner.likely_style()
-        guides = self._dry_run(order, style)
-        runs = self.replan(order, guides, effort, style=style) if guides else {}
-        return self.counted("neighbourhood", runs) if guides and others else runs
+        order = [pivot, *others]
+        if self.parameters.uses("dry run") and not self._could_gain(order):
+            return {}
+        runs = self.replan(order, {}, effort)
+        return self.counted("neighbourhood", runs) if others else runs
 
     def counted(self, kind: str, runs: Runs) -> Runs:
-        self.tried[kind] += 1
+        self.replanner.tries[kind] += 1
         self.credited[kind] += bool(runs)
         return runs
 
@@ -133,8 +127,8 @@ class Moves:
             self.costs.note(index, outcome)
         return self.counted("through", outcome.runs if outcome else {})
 
-    def _dry_run(self, order: list[int], style: Operator) -> Runs:
-        """The guides for this order, if they could gain. Most neighbourhoods end here, without clingo."""
+    def _could_gain(self, order: list[int]) -> bool:
+        """A dry run of the move, with each train's fastest guide. Most neighbourhoods end here, without clingo."""
         model, replanner, costs, guides = self.model, self.replanner, self.costs, dict[int, Run]()
         with self.traffic.without(order) as before:
             budget = total(costs.in_turn(before, order[::-1]).values())
@@ -142,12 +136,11 @@ class Moves:
             for turn, index in enumerate(order):
                 alone = costs.standard(index)
                 with self.pending(order[turn + 1 :]):
-                    options = replanner.guides(index, self.traffic)
-                    guide = replanner.guide(style, Run(), options) or replanner.guide(FASTEST, Run(), options)
+                    guide = replanner.guide(FASTEST, Run(), replanner.guides(index, self.traffic))
                 guides[index] = guide or Run()
                 self.traffic.place(index, guides[index])
                 more = model.users_part(alone) if guide and alone else ()
                 least[index] = total([model.objective_cost({index: guides[index]}), more])
                 if not costs.is_makespan and total(least.values()) >= budget:
-                    return {}
-        return guides if costs.ranked(total(least.values()), guides) < costs.ranked(budget, before) else {}
+                    return False
+        return costs.ranked(total(least.values()), guides) < costs.ranked(budget, before)

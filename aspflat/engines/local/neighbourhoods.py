@@ -10,20 +10,19 @@ import random
 from collections.abc import Mapping
 from dataclasses import replace
 
-from aspflat.engines.local.model import LocalModel
 from aspflat.engines.local.operators import Replanner
 from aspflat.engines.mdd.guides import in_the_way
+from aspflat.model.instance import Instance
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import Run
-from aspflat.model.traffic import Area, Traffic
+from aspflat.model.traffic import Traffic
 
 MOST_IN_THE_WAY, _SHIFTS = 4, 6
 
 
 class Neighbourhoods:
-    def __init__(self, model: LocalModel, replanner: Replanner, traffic: Traffic, rng: random.Random) -> None:
-        self._model, self._replanner, self._traffic, self._rng = model, replanner, traffic, rng
-        self._instance = model.instance
+    def __init__(self, instance: Instance, replanner: Replanner, traffic: Traffic, rng: random.Random) -> None:
+        self._instance, self._replanner, self._traffic, self._rng = instance, replanner, traffic, rng
 
     def obstacles(self, pivot: int, ideal: Run, run: Run) -> list[int]:
         """Some trains that the pivot would meet if it made its `ideal` run, at a time before that of its `run`."""
@@ -32,14 +31,10 @@ class Neighbourhoods:
         latest = latest if run.steps or rng.random() < 0.5 else latest >> rng.randint(1, 5)
         delays = [rng.randint(0, latest) for _ in range(1 if run.steps else _SHIFTS)]
         delays = [0] if guides.origin.past.steps or (run.steps and rng.random() < 0.4) else delays
-        met, wanted = self._least_met(pivot, ideal, delays)
+        shifted = (replace(ideal, steps=tuple(step + delay for step in ideal.steps)) for delay in delays)
+        met = min((self.met({pivot: one}) for one in shifted), key=len)
         count = rng.randint(1, MOST_IN_THE_WAY) if run.steps or len(met) > 2 * MOST_IN_THE_WAY else len(met)
         chosen = met[:count] if rng.random() < 0.5 else rng.sample(met, min(count, len(met)))
-        if self._model.shared and (not chosen or rng.random() < (0.1 if self._replanner.exclusions.all else 0.5)):
-            visible = self._model.visible(Area.of_runs(self._instance, {pivot: wanted}), self._traffic)
-            near = list(visible) or self._akin(pivot)
-            chosen += rng.sample(near, min(len(near), rng.randint(0 if chosen else 1, 2)))
-        chosen = list(dict.fromkeys(chosen))
         rng.shuffle(chosen)
         return chosen
 
@@ -53,14 +48,3 @@ class Neighbourhoods:
                 too_many = min(len(others), self._rng.randint(1, 3)) if allowed else len(others)
                 met.update(dict.fromkeys(self._rng.sample(others, too_many)))
         return list(met)
-
-    def _least_met(self, index: int, run: Run, delays: list[int]) -> tuple[list[int], Run]:
-        shifted = (replace(run, steps=tuple(step + delay for step in run.steps)) for delay in delays)
-        return min(((self.met({index: one}), one) for one in shifted), key=lambda pair: len(pair[0]))
-
-    def _akin(self, pivot: int) -> list[int]:
-        """For rules about departures and arrivals: the trains with the same start or target, or else all."""
-        trains, others = self._instance.trains, list(self._traffic.runs)
-        start, target = trains[pivot].start, trains[pivot].target
-        akin = [index for index in others if trains[index].start == start or trains[index].target == target]
-        return akin if akin and self._rng.random() < 0.8 else others

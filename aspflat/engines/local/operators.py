@@ -36,10 +36,9 @@ class Operator(NamedTuple):
 
 
 WIDE = 512
-FASTEST, _HINT, _HINT_IN_AN_MDD = Operator("fastest"), Operator("hint"), Operator("hint", 1)
+FASTEST = Operator("fastest")
 OPERATORS = (
-    _HINT,
-    _HINT_IN_AN_MDD,
+    Operator("hint"),
     FASTEST,
     Operator("margin", margin=1),
     Operator("any route", 2, any_route=True),
@@ -64,8 +63,6 @@ class Request(NamedTuple):
     """Each level from 0 up allows more tries, longer detours and rarer operators."""
     alone: Outcome | None = None
     """The train's best run without the others. One that the user's weak constraints charge no more is taken at once."""
-    style: Operator | None = None
-    """The operator that the hint comes from."""
 
 
 class Replanner:
@@ -76,7 +73,7 @@ class Replanner:
         """In an episode, this says what has happened."""
         self.deadline = 0.0
         self._exclusions, self._taboos = Exclusions(model.instance, ()), TabooSteps(())
-        self._wins, self.tries = Counter[Operator](), Counter[Operator]()
+        self._wins, self.tries = Counter[Operator](), Counter[str]()
         self._seconds = {operator: 0.02 * (1 + operator.slack / 4) for operator in OPERATORS}
 
     @property
@@ -92,21 +89,12 @@ class Replanner:
             self._taboos = TabooSteps(taboos)
         return Guides(instance, index, origin, traffic, self._rng, least_end, roominess, self._taboos.of(index))
 
-    def likely_style(self) -> Operator:
-        """Of the operators that need neither a hint nor an MDD, the first whose guides clingo tends to accept."""
-        styles = (one for one in self._operators if not one.slack and one != _HINT)
-        rates = {
-            one: (self._wins[one] + 1) / (self.tries[one] + 1) for one in styles if self.tries[one] or one == FASTEST
-        }
-        best = max(rates.values())
-        return next(style for style, rate in rates.items() if (rate / best) ** 2 >= self._rng.random())
-
     def guide(self, operator: Operator, hint: Run, guides: Guides, departures: range = range(FOREVER)) -> Run | None:
         """None if the operator does not apply, or finds no run."""
         self._model.clock.count(_ROUNDS_A_GUIDE)
-        past, style = guides.origin.past.states, Style(operator.margin, self._exclusions_for(operator))
+        style = Style(operator.margin, self._exclusions_for(operator))
         if operator.name == "hint":
-            return hint if hint.states[: len(past)] == past and (operator.slack or guides.fits(hint)) else None
+            return hint if guides.fits(hint) else None
         if operator.name == "detour":
             sought = set(map(guides.instance.network.cell, self._model.sought_states(guides.index)))
             graph = guides.detour(sought, hint if hint.steps else guides.best(style) or hint) if sought else None
@@ -133,10 +121,8 @@ class Replanner:
         model, index = self._model, request.train
         if not operator.slack and model.instance.trains[index].length == 1:
             return model.check({index: guide}, guides.traffic, request.violations)
-        most, style = (
-            self._parameters.positions[operator.slack == WIDE],
-            Style(exclusions=self._exclusions_for(operator)),
-        )
+        most = self._parameters.positions[operator.slack == WIDE]
+        style = Style(exclusions=self._exclusions_for(operator))
         has_stops = any(halt != SKIPPED for halt in guide.halts)
         graph = guides.route_graph(stops=has_stops, slack=operator.slack) if operator.any_route else None
         mdd = guides.mdd(guide, operator.slack, most, style, graph)
@@ -154,10 +140,9 @@ class Replanner:
             if guide is not None and (guide, operator.slack) not in tried:
                 tried.add((guide, operator.slack))
                 outcome, tries = self._offer(operator, guide, request, guides), tries + 1
-                credited = request.style if request.style and operator.name == "hint" else operator
-                self.tries[credited] += 1
+                self.tries[operator.name] += 1
                 if outcome and (best is None or outcome.cost < best[0].cost):
-                    best = outcome, credited
+                    best = outcome, operator
             self._seconds[operator] += self._model.clock.now() - began
             if best and (self._is_good(best[0], request) or tries >= _TRIES_FOR_LESS + 4 * request.effort):
                 break
@@ -180,13 +165,12 @@ class Replanner:
         merits = {
             operator: (self._wins[operator] + 1) / self._seconds[operator]
             for operator in self._operators
-            if (operator.slack if is_plain else operator != _HINT_IN_AN_MDD)
+            if (operator.slack or not is_plain)
             and (operator.slack < WIDE or request.effort > 1)
             and (operator.name != "hint" or (request.hint.steps and is_first_lap))
         }
         bar = max(merits.values(), default=0) / 2 ** (1 + 2 * request.effort + (not is_first_lap))
-        is_fresh = {_HINT, _HINT_IN_AN_MDD} if request.style else set()
-        return (one for one, merit in merits.items() if one in is_fresh or merit >= bar * self._rng.random())
+        return (one for one, merit in merits.items() if merit >= bar * self._rng.random())
 
     def _exclusions_for(self, operator: Operator) -> Exclusions | None:
         """Exclusions are guesses, so the widest MDD does not keep to them."""

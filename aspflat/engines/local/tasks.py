@@ -86,7 +86,7 @@ def work(problem: Problem, replica: Replica, job: Job, update: Update) -> Move:
     model.knowledge = Knowledge(update.reach, update.chosen, update.steering or model.knowledge.steering)
     model.programs, moves.costs.suspects, moves.costs.excess = 0, update.suspects, {}
     replanner.origins, replanner.deadline = update.origins, began + update.seconds
-    moves.tried, moves.credited, before, trains = Counter(), Counter(), replanner.tries.copy(), job.trains
+    replanner.tries, moves.credited, trains = Counter(), Counter(), job.trains
     if job.kind == "replan":
         runs = moves.replan(trains, job.hints, job.effort)
     elif job.kind == "improve":
@@ -97,6 +97,5 @@ def work(problem: Problem, replica: Replica, job: Job, update: Update) -> Move:
         runs = repair(moves, trains, job.effort, job.hints) if trains else {}
     if problem.law.depth < Depth.EDIT and any(clashes(model.instance, runs)):
         runs = {}  # A train on the map is planned as if its place were its own until it may leave.
-    moves.tried.update(operator.name for operator in (replanner.tries - before).elements())
     seconds = model.clock.now() - began
-    return Move(runs, moves.costs.excess, model.programs, trains, seconds, moves.tried, moves.credited)
+    return Move(runs, moves.costs.excess, model.programs, trains, seconds, replanner.tries, moves.credited)

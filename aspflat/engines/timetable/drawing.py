@@ -27,6 +27,8 @@ _MANY, _FEW, _FOR_ONE_THAT_IS_OUT = 32, 14, 80
 """One train gets at most and at least so many options; one that is left out and is to be inserted gets more."""
 _MOST_DETOURS, _MOST_OUT = 12, 12
 """So many trains get other routes, and so many of those that the plan leaves out get options."""
+_AROUND_AN_ALIGNMENT = (1, 1), (2, 12), (13, 40), (-20, 0)
+"""One shift is drawn from each of these ranges around one that puts an event at the step of another train's."""
 _AN_OBSTACLE = 3
 """Steps that a train in the way is taken to cost."""
 
@@ -78,7 +80,7 @@ class Drawing:
         runs, rng = self._request.plan.runs, self._rng
         order, ends = rng.sample(range(len(runs)), len(runs)), [(*run.steps[:1], *run.steps[-1:]) for run in runs]
         steps = [step for index in sorted(self._request.suspects) for step in ends[index]]
-        if steps and rng.random() < 0.6:
+        if steps and self._request.parameters.uses("time window") and rng.random() < 0.6:
             moment = rng.choice(steps)
             order.sort(key=lambda index: min((abs(step - moment) for step in ends[index]), default=0))
         return order
@@ -89,8 +91,8 @@ class Drawing:
         way = run if run.arrival is not None else _alone(instance, index, origin, request.latest)
         if way is None or len(way.steps) <= len(origin.past.steps):
             return None
-        ways = [way, *_without_waits(instance, index, origin, way)]
-        ways += self._detours(index, origin, way) if may_detour else ()
+        ways = [way, *(_without_waits(instance, index, origin, way) if request.parameters.uses("full speed") else ())]
+        ways += self._detours(index, origin, way) if may_detour and request.parameters.uses("detour") else ()
         arrivals = self._allowed.steps(index, ARRIVES, origin.ready, request.latest)
         shares = [max(count // 2, count - 4 * (len(ways) - 1)), *[max(4, count // 4)] * (len(ways) - 1)]
         options = [
@@ -113,25 +115,19 @@ class Drawing:
         steps = np.arange(origin.ready, last + 1) if made else self._allowed.steps(index, DEPARTS, origin.ready, last)
         shifts = steps - way.steps[made]
         met = self._obstacles.at_shifts(index, way, shifts) * ((shifts != 0) | (way != run))
+        met *= self._request.parameters.uses("obstacles")
         is_near = shifts >= -self._request.reach
         places = np.arange(len(shifts))
         clear = places[met <= met[shifts != 0].min(initial=met.max(initial=0)) + (self._rng.random() < 0.3)]
         drawn = {
             *self._drawn(places[shifts >= 0], count * 5 // 8),
             *self._drawn(places[is_near & (shifts < 0)][::-1], count // 8),
-        }
-        drawn |= {
             *self._drawn(clear[shifts[clear] > 0], count // 4),
             *self._drawn(clear[shifts[clear] < 0][::-1], count // 8),
         }
-        hints = self._request.suspects.get(index) or ()
+        hints = self._request.suspects.get(index, ()) if self._request.parameters.uses("alignment") else ()
         for hint in self._rng.sample(hints, min(len(hints), 1 + count // 16)):
-            near = (
-                hint + 1,
-                hint + self._rng.randint(2, 12),
-                hint + self._rng.randint(13, 40),
-                hint - self._rng.randint(0, 20),
-            )
+            near = [hint + self._rng.randint(*steps) for steps in _AROUND_AN_ALIGNMENT]
             drawn |= {place for place in np.searchsorted(shifts, near).tolist() if place < len(shifts)}
         for place in sorted(drawn):
             shift = int(shifts[place])
@@ -153,18 +149,14 @@ class Drawing:
         guides, graphs = _guides(self._instance, index, origin, rng, self._request.latest), list[RouteGraph]()
         passed, ends = {network.cell(state) for state in run.states}, (run.states[0], run.states[-1])
         graphs += filter(None, [guides.detour(self._sought[index], run)])
-        if met := sorted(
-            passed.intersection(cell for what in watched for cell in what.cells) - {*map(network.cell, ends)}
-        ):
+        passed -= {*map(network.cell, ends)}
+        if met := sorted(passed.intersection(cell for what in watched for cell in what.cells)):
             avoided = met if rng.random() < 0.5 else [rng.choice(met)]
             graphs.append(guides.route_graph(avoided=frozenset(s for cell in avoided for s in network.states_at(cell))))
         for graph in graphs:
             if way := guides.run(graph, Style()):
-                delay = (
-                    0
-                    if origin.past.steps
-                    else max(0, min(run.steps[0] - way.steps[0], self._request.latest - way.steps[-1]))
-                )
+                wanted = min(run.steps[0] - way.steps[0], self._request.latest - way.steps[-1])
+                delay = 0 if origin.past.steps else max(0, wanted)
                 yield replace(way, steps=tuple(step + delay for step in way.steps))
 
 

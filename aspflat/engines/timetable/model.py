@@ -69,10 +69,10 @@ class TimetableModel:
         rng, began = random.Random(request.seed), time.monotonic()
         events = [self._events(index, run, request) for index, run in enumerate(request.plan.runs)]
         options = Drawing(self._instance, request, allowed, self._watched, self._sought, rng).options()
-        facts = list(self._turns(options, rng))
+        facts = list(self._turns(options, rng.randrange(4) * request.parameters.uses("list scheduling")))
         for index in rng.sample(range(len(events)), len(events)):
             facts += self._facts(index, options.get(index), events[index], request)
-            facts += self._platforms(index) if options else ()
+            facts += self._platforms(index) if options and request.parameters.uses("platforms") else ()
         answer = self._answer(self._module.grounded(facts, request.latest), request)
         return answer and self._decoded(answer, options, events, request, time.monotonic() - began)
 
@@ -108,9 +108,9 @@ class TimetableModel:
         yield f"_platform({name},departs,{self._terms.cells[train.start]},0,{steps})."
         yield f"_platform({name},arrives,{train.target},{-steps},0)."
 
-    def _turns(self, options: Mapping[int, Options], rng: random.Random) -> Iterator[str]:
+    def _turns(self, options: Mapping[int, Options], order: int) -> Iterator[str]:
         """One of four orders: all at once, by departure, by arrival, or by the last departure that is on time."""
-        order, steps = rng.randrange(4), {}
+        steps = {}
         for index, its in options.items():
             departure, arrival = its.ways[0].steps[0], its.ways[0].steps[-1]
             slack = max(0, (self._instance.trains[index].latest_arrival or 0) - arrival)

@@ -41,11 +41,6 @@ class Orders:
     seconds: tuple[float, float]
     """The times for the timetable, and for the permits."""
 
-    @property
-    def needed(self) -> set[int]:
-        """The trains that would break a rule, or lose a reward, by staying out."""
-        return {toll.train for toll in self.by_permits.tolls if toll.kind == "stay out"}
-
 
 def lasting_restrictions(problem: Problem, too_large: frozenset[Handling], latest: int) -> Restrictions:
     """The taboos and tolls of the rules about single events, as far as no choice changes them."""

@@ -15,7 +15,7 @@ from aspflat.asp.terms import as_facts, terms_of
 from aspflat.engines.timetable.events import ARRIVES, TIMELESS, WHAT, Event, What, taboos_on
 from aspflat.engines.timetable.handling import SortedRules
 from aspflat.engines.timetable.model import Timetable
-from aspflat.engines.timetable.offers import Offer, Sampling, gaps
+from aspflat.engines.timetable.offers import Offer, gaps
 from aspflat.engines.timetable.options import AllowedSteps, settled_facts
 from aspflat.engines.timetable.programs import Module, first_answer, judging, with_made_choices
 from aspflat.engines.timetable.refutation import refute
@@ -27,8 +27,6 @@ from aspflat.rules.degrees import degrees
 from aspflat.rules.scopes import Scope
 
 _FIRST_RANK, _TIES = 28_000, 4
-_FAVOUR, _LEAD = 5, 4000
-"""A favoured train gets so many times as many offers, with so much higher a rank."""
 _REFUSED = re.compile(rf"^_refused\({WHAT},(-?\d+),\((.*),\)\)\.$", re.MULTILINE)
 _REWARD = re.compile(r"^_budget\(.*,-\d+\)\.$", re.MULTILINE)
 
@@ -79,11 +77,6 @@ class Permits:
         """Only steps that the train can still make, and that no taboo forbids anyway, are counted and offered."""
         instance, watched = self._instance, self._watched[index]
         ready, sampling = request.origin(instance, index).ready, request.sampling
-        sampling = (
-            Sampling(_FAVOUR * sampling.offers, 2 * _FAVOUR * sampling.offers)
-            if index in request.favoured
-            else sampling
-        )
         yield from (Offer(Event(what, 0, 0), [], [0]) for what in watched if what.word in TIMELESS)
         for event in (one for one in timetable.events[index] if one.what in watched and one.what.word not in TIMELESS):
             soonest = earliest_arrival(instance, instance.trains[index]) if event.what == ARRIVES else None
@@ -96,7 +89,7 @@ class Permits:
         facts, series, rng = list(timetable.facts), dict[tuple[int, ...], int](), random.Random(request.seed)
         for index, name in enumerate(self._names):
             facts += settled_facts(name, timetable.events[index])
-            tie = rng.randrange(_TIES) + _LEAD * (index in request.favoured)
+            tie = rng.randrange(_TIES)
             for offer in offers.get(index, ()):
                 number = series.setdefault(tuple(offer.shifts), len(series))
                 facts.append("_offered({},{},{},{},{},{}).".format(name, *offer.event, number, tie))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from aspflat.engines.parameters import TimetableParameters
@@ -27,8 +27,6 @@ class Request:
     suspects: Mapping[int, Sequence[int]] = field(default_factory=dict)
     """The trains that break a rule, cost something or are to be fitted in. They are the first to get options. With
     each, the shifts that would bring one of its events to the step of another that it breaks a rule with."""
-    favoured: Collection[int] = ()
-    """The trains that get their permits first, and many more."""
     options: int = 0
     """About how many options all trains get together. With none, the timetable is the plan's."""
     reach: int = 5

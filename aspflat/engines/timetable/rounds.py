@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import permutations
 from typing import TYPE_CHECKING, Literal
@@ -17,7 +17,6 @@ from aspflat.checks.evaluation import Violation
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.coroutines import Ask, Improve, Steps
 from aspflat.engines.engine import Judged, Search
-from aspflat.engines.mdd.guides import in_the_way
 from aspflat.engines.timetable.effort import Effort
 from aspflat.engines.timetable.handling import Handling, Handlings, handlings_of
 from aspflat.engines.timetable.orders import Orders, lasting_restrictions, next_orders
@@ -25,7 +24,6 @@ from aspflat.engines.timetable.request import Request
 from aspflat.model.clock import ROUND_SECONDS
 from aspflat.model.origin import Origin
 from aspflat.model.taboo import Restrictions
-from aspflat.model.traffic import Traffic
 from aspflat.model.train import FOREVER
 from aspflat.rules.classification import Depth
 from aspflat.workers.worker import Abandoned
@@ -33,11 +31,13 @@ from aspflat.workers.worker import Abandoned
 if TYPE_CHECKING:
     from aspflat.engines.heuristic.planner import Planner
 
-Operator = Literal["repair", "insert", "lower costs", "favour", "free"]
+Operator = Literal["repair", "insert", "lower costs", "keep", "free"]
 """What a round starts with. The first three let the timetable model move trains: those that break a rule, those that
-are left out, and those that a weak constraint charges. `favour` searches within permits around the plan as it is, of
-which a few delayed trains get wide ones first. `free` searches without permits."""
-_FAVOURED, _MOST_ALIGNED = 4, 4
+are left out, and those that a weak constraint charges. `keep` searches within permits around the plan as it is, and
+`free` without permits."""
+_MOST_ALIGNED = 4
+_INSERTED, _EARLIER, _EARLIER_IF_WORSE = (1, 3, 12), 8, 64
+"""How many trains are inserted at once; and how much earlier a train may become in the best plan, and in another."""
 
 
 @dataclass
@@ -63,7 +63,7 @@ class Rounds:
         self.best: Judged | None = None
         self.origins: Mapping[int, Origin] = {}
         """In an episode, this says what has happened."""
-        self.until: Callable[[], float] = lambda: 0
+        self.until = 0.0
         self.overhead, self.evaluating = 0.05, 0.02
         """The seconds that clingo lately takes for a round, and for an evaluation."""
         self._has_given_up = False
@@ -80,7 +80,7 @@ class Rounds:
     @property
     def left(self) -> float:
         """Seconds for which a search can go on and still be evaluated in time."""
-        left = self.until() - self._clock.now() - 1.5 * self.evaluating
+        left = self.until - self._clock.now() - 1.5 * self.evaluating
         return 0 if self._has_given_up or left < ROUND_SECONDS else left
 
     def prepare(self, makespan: int) -> None:
@@ -116,9 +116,6 @@ class Rounds:
         planner.begin_anew()
         yield Improve(planner, pause := self._clock.now() + min(seconds, self.left), pause)
         judged = yield from self.evaluate(walker)
-        if orders and not (orders.violations or is_elastic or planner.offenders):
-            is_needed_out = not all(judged.plan.runs[train].steps for train in orders.needed)
-            self.effort.note_guess(not judged.violations or is_needed_out)
         if orders and judged is self.best:
             self._by_choices = orders.by_choices
         return judged
@@ -153,7 +150,7 @@ class Rounds:
         self.handlings, self._has_given_up = self._search.ask(handlings_of, self._too_large), False
         self._report.handlings = self.handlings.by_place
         seconds = math.inf if self._clock.counts else self._parameters.program_share * self._search.length
-        self.effort = Effort(self.handlings.degree, max(0.1, seconds), self._latest)
+        self.effort = Effort(self.handlings.degree, max(0.1, seconds))
 
     def _orders(self, request: Request) -> Steps[Orders | None]:
         began, effort = self._clock.now(), self.effort
@@ -162,50 +159,38 @@ class Rounds:
         if orders is None:
             self._has_given_up = not effort.note_failure()
         else:
-            effort.note_seconds(orders.seconds[0] if request.options == effort.options else None, orders.seconds[1])
+            effort.note_seconds(orders.seconds[0] if request.options else None, orders.seconds[1])
             self._report.rounds += 1
         return orders
 
     def _request(self, walker: Walker, last: Judged, operator: Operator, is_elastic: bool) -> Request:
-        effort, rng, evaluation, planner = self.effort, self._rng, last.evaluation, walker.planner
+        effort, rng, evaluation = self.effort, self._rng, last.evaluation
         blamed = evaluation.violations if operator == "repair" else evaluation.penalties * (operator == "lower costs")
-        suspects, favoured = _alignments(blamed), list[int]()
+        suspects = _alignments(blamed)
         if operator == "insert":
-            out = rng.sample(last.plan.left_out, min(len(last.plan.left_out), rng.choice((1, 3, 12))))
-            suspects, favoured = {train: [] for train in out}, out[:_FAVOURED] if rng.random() < 0.5 else []
-            if rng.random() < 0.5:  # The timetable then starts from runs that fit on the track.
-                planner.restrict(*self.lasting.joined(self.pins))
-                planner.replan(sorted(suspects), self.until())
-        if operator == "favour":
-            favoured = list(dict.fromkeys(train for _ in range(_FAVOURED) for train in planner.hard_neighbourhood(1)))
-        options = min(effort.options, rng.choice((effort.options, 200 + 50 * len(suspects))))
+            out = last.plan.left_out
+            suspects = {train: [] for train in rng.sample(out, min(len(out), rng.choice(_INSERTED)))}
         return Request(
-            planner.plan(),
+            walker.planner.plan(),
             evaluation.chosen,
             self._latest,
             rng.randrange(1 << 30),
             effort.sampling,
             self.origins,
             suspects,
-            favoured,
-            0 if operator == "favour" else options,
-            effort.reach if last is self.best else 8 * effort.reach,
+            0 if operator == "keep" else effort.options,
+            _EARLIER if last is self.best else _EARLIER_IF_WORSE,
             effort.seconds,
             is_elastic,
             self._parameters,
         )
 
     def _obey(self, walker: Walker, orders: Orders) -> None:
-        """The trains that a rule needs are replanned first, and those in the way of their runs after them."""
+        """The trains that the timetable has moved, or that are outside their permits, are replanned by departure."""
         planner, walker.chosen = walker.planner, orders.chosen
         planner.restrict(*self.lasting.joined(self.pins).joined(orders.by_choices).joined(orders.by_permits))
-        runs, needed = planner.plan().runs, orders.needed
-        wanted = {index: runs[index] for index in planner.offenders} | orders.runs
-        if first := {index: run for index, run in wanted.items() if index in needed and run.steps}:
-            others = Traffic(planner.instance, {index: run for index, run in enumerate(runs) if index not in wanted})
-            wanted |= {index: runs[index] for index in in_the_way(planner.instance, others, first)}
-        order = sorted(wanted, key=lambda index: (index not in first, wanted[index].steps[:1] or (math.inf,)))
-        planner.replan(order, self.until())
+        wanted = {index: planner.run(index) for index in planner.offenders} | orders.runs
+        planner.replan(sorted(wanted, key=lambda index: wanted[index].steps[:1] or (math.inf,)), self.until)
 
 
 def _alignments(violations: Iterable[Violation]) -> dict[int, list[int]]:

@@ -115,7 +115,8 @@ def test_any_combination_of_permits_is_lawful(text, rules):
     assert not orders.violations
     assert all(departures and arrivals for departures, arrivals in permits)
     assert sum(len(departures) > 1 for departures, _ in permits) >= 3
+    needed = {toll.train for toll in orders.by_permits.tolls if toll.kind == "stay out"}
     for _ in range(40):
-        running = (train for train in range(6) if train in orders.needed or rng.random() < 0.9)
+        running = (train for train in range(6) if train in needed or rng.random() < 0.9)
         journeys = {train: tuple(map(rng.choice, permits[train])) for train in running}
         assert plain_cost(text, journeys, orders.chosen) is not None, journeys
