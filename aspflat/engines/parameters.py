@@ -115,7 +115,7 @@ class TimetableParameters(EngineParameters):
     walkers: int = 2
     """So many attempts run side by side."""
     pauses: tuple[float, ...] = (0.55, 0.88)
-    """If there is no lawful plan after these shares, the local model gets a `pause_share`."""
+    """If trains are still left out after these shares, the local model gets a `pause_share`."""
     pause_share: float = 0.12
     attempts_to_stall: int = 3
     """A turn runs over its time until so many attempts in a row have not gained."""
@@ -153,6 +153,10 @@ class RepairParameters(EngineParameters):
     """The rounds leave the local model the first share for the best plan, or the second if trains are left out."""
     stalled_share: float = 1 / 4
     """The rounds end after so long without a gain."""
+    heavy_share: float = 0.08
+    """Under other rules, the heuristic gets this long for one good plan, and the local model the rest of the time."""
+    late_share: float = 1 / 3
+    """It gets none if the first repair has ended later than this, as the second would take as long."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -45,6 +45,9 @@ class RepairEngine:
         if timetable.rounds.handlings.needs_timetable:
             timetable.improve(self._from_now(parameters.share))
         seconds, is_light = self._repair("pp", parameters.share)
+        is_early = state.seconds < parameters.late_share * search.length
+        if not is_light and is_early and timetable.improve(self._from_now(parameters.heavy_share)):
+            seconds, is_light = self._repair("lns", 1)
         while is_light and not search.over() and not timetable.planner.settled:
             last_share = parameters.last_shares[bool(state.best and state.best.plan.left_out)]
             now, end = search.clock.now(), until - 1.2 * seconds - last_share * search.length

@@ -60,9 +60,13 @@ def _schedule_under_rules(search: Search, choice: str, share: float) -> None:
     if choice == "pp":
         _turn(search, RepairEngine(search, timetable, local, only_first=True))
         return
+    shares, has_rounds = parameters.timetable, timetable.rounds.handlings.needs_timetable
+    for pause in shares.pauses if has_rounds else [shares.opening_share]:
+        if _lacks_trains(search, timetable):
+            _turn(search, timetable, pause)
+        if _lacks_trains(search, timetable):
+            local.search(search.after(shares.pause_share, since=search.clock.now()))
     if not timetable.has_local_rules:
-        _turns_for_a_lawful_plan(search, timetable, local)
-    if not timetable.has_local_rules:  # It hands over the rules that turn out too large for it.
         _turn(search, timetable)
     if timetable.has_local_rules:
         _turn(search, RepairEngine(search, timetable, local))
@@ -70,14 +74,10 @@ def _schedule_under_rules(search: Search, choice: str, share: float) -> None:
         _turn(search, local)
 
 
-def _turns_for_a_lawful_plan(search: Search, timetable: TimetableEngine, local: LocalEngine) -> None:
-    """Where leaving trains out has given none, the local model steps in whenever the timetable model has stalled."""
-    shares = search.parameters.timetable
-    for pause in shares.pauses if timetable.rounds.handlings.needs_timetable else [shares.opening_share]:
-        if not (search.state.best or timetable.has_local_rules):
-            _turn(search, timetable, pause)
-        if not (search.state.best or timetable.has_local_rules):
-            local.search(search.after(shares.pause_share, since=search.clock.now()))
+def _lacks_trains(search: Search, timetable: TimetableEngine) -> bool:
+    """Whether rules about the timetable have left no lawful plan yet, or may have kept trains out of it."""
+    best, has_rounds = search.state.best, timetable.rounds.handlings.needs_timetable
+    return not timetable.has_local_rules and (best is None or bool(best.plan.left_out and has_rounds))
 
 
 def _turn(search: Search, engine: Engine, share: float = 1) -> None:

@@ -32,8 +32,9 @@ class TimetableEngine:
         self._tries = Counter[Operator]()
         self._walkers, self._born = [Walker(planner)], search.clock.now()
         self._track_share, self._fruitless, self._needs_rounds = self._parameters.track_share, 0, False
-        self._turn_ends, self._best_known = math.inf, search.state.best
-        """The second is the search's best plan as this engine has last seen it."""
+        self._turn_ends = math.inf
+        self._best_known = search.state.best
+        """The search's best plan as this engine has last seen it."""
 
     @property
     def has_local_rules(self) -> bool:
