@@ -7,6 +7,7 @@ is one of a non-monotone constraint, and is repaired.
 
 from __future__ import annotations
 
+import math
 import random
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -176,7 +177,7 @@ class LocalEngine:
         def take(evaluation: Evaluation | None) -> None:
             self._is_lost = evaluation is None
             if evaluation:
-                grounding = sum(evaluation.seconds.values())
+                grounding = math.inf if self._search.clock.counts else sum(evaluation.seconds.values())
                 self._evaluation_seconds = min(self._search.clock.now() - began, 2 * grounding + 0.02)
                 self._take_evaluation(plan, evaluation)
 

@@ -124,7 +124,9 @@ class Rounds:
         """Judge the walker's plan by all rules but those of the local model."""
         search, began, plan = self._search, self._clock.now(), walker.planner.plan()
         if search.draft and search.draft.plan == plan and self.best is None and not self.has_local_rules:
-            judged, self.evaluating = search.draft, self.evaluating + 2 * sum(search.draft.evaluation.seconds.values())
+            judged = search.draft
+            if not self._clock.counts:  # Real seconds must not steer a search that has to repeat.
+                self.evaluating += 2 * sum(judged.evaluation.seconds.values())
         else:
             local = frozenset(place for place, handling in self.handlings.by_place.items() if handling == "local")
             if (evaluation := (yield Ask(evaluate_rules, (plan, walker.chosen, local)))) is None:

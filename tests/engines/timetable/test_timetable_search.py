@@ -8,6 +8,8 @@ import pytest
 from sidings import LINE
 
 import aspflat
+from aspflat.checks.rule_check import evaluate_rules
+from aspflat.engines.local import engine as local_engine
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.folder import read_folder
 from aspflat.model.instance import Breakdowns
@@ -46,6 +48,20 @@ def test_all_trains_run_under_several_rules_with_choices(rules):
     )
     assert all(leaving[train + 6] >= coming[train] + 10 for train in range(6))
     assert sum((0, 5) in [visit[:2] for visit in visits] for visits in result.visits.values()) >= 8
+
+
+def test_slow_grounding_takes_no_rounds_from_a_search_that_repeats(rules, monkeypatch):
+    files = rules(":- arrives(T,A), departs(T+3,D), D < A+10.")
+    for seconds in (0, 100):
+
+        def evaluate_slowly(*arguments, seconds=seconds):
+            evaluation = evaluate_rules(*arguments)
+            evaluation.seconds.update(dict.fromkeys(evaluation.seconds, seconds))
+            return evaluation
+
+        monkeypatch.setattr(local_engine, "evaluate_rules", evaluate_slowly)
+        summary = solve(files, LINE.only(range(6)), rounds=4000).summary
+        assert summary["repairs"]["timetable: repair"]["tries"]
 
 
 def test_a_window_for_works_is_chosen_and_kept_free(rules):
