@@ -41,6 +41,8 @@ def admitted(problem: Problem) -> Mapping[int, list[str]]:
     """For each filter of rules/scopes.py, the terms of the trains or cells that it lets through."""
     program, found = problem.law.program, defaultdict(list)
     filters = [Statement(rule, "") for rule in scopes_of(program).filters]
+    if not filters:
+        return {}
     for rows in static_rows(problem, program.static + filters, [(TRAIN_FILTER, 2), (CELL_FILTER, 2)]).values():
         for number, _, value in (row[row.index("(") + 1 : -1].partition(",") for row in rows):
             found[int(number)].append(value)

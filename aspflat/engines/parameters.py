@@ -100,17 +100,8 @@ class LearningParameters(EngineParameters):
 class TimetableParameters(EngineParameters):
     OPERATORS = (
         *("insert", "lower costs", "keep", "free", "breakout"),
-        *(
-            "alignment",
-            "time window",
-            "obstacles",
-            "platforms",
-            "list scheduling",
-            "detour",
-            "full speed",
-            "elastic",
-            "refutation",
-        ),
+        *("alignment", "time window", "obstacles", "full speed", "detour"),
+        *("platforms", "list scheduling", "elastic", "refutation"),
     )
     walkers: int = 2
     """So many attempts run side by side."""

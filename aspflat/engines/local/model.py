@@ -89,11 +89,12 @@ class LocalModel:
         self.instance = problem.as_learned
         self.programs = 0
         program, self._terms = problem.law.program, terms_of(problem.instance)
-        self.rules, self._filters = scopes_of(program).rules, admitted(replace(problem, learned=None))
+        unlearned = replace(problem, learned=None)  # No lesson changes what is static, so it is grounded only once.
+        self.rules, self._filters = scopes_of(program).rules, admitted(unlearned)
         self.shared = [rule for rule in self.rules if not rule.one_train]
         """The rules between trains."""
         self.has_costs, self._needs_law = program.charge > Charge.NONE, program.depth >= Depth.LAW
-        self._tables, self._planning, self._rule_tables, self._checking = _grounded(replace(problem, learned=None))
+        self._tables, self._planning, self._rule_tables, self._checking = _grounded(unlearned)
         self._levels = (GRAVITY, *problem.law.levels(problem.instance, problem.objective))
         self._shared_words = frozenset(name for rule in self.shared for name in rule.words)
         self._admitted = {rule: (self.trains_of(rule), self._cell_mask(rule)) for rule in self.shared}

@@ -11,7 +11,7 @@ import random
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import pairwise
 from operator import or_
 from typing import NamedTuple
@@ -107,10 +107,6 @@ class Sweep:
         self._enters, self._leaves = [0] * len(self._nodes), [0] * len(self._nodes)
         from_depot = span(max(departures.start, origin.ready), departures.stop - 1) & ~self._taboo("depart")
         self._forward(1 << origin.past.steps[-1] if origin.past.steps else from_depot)
-        self._before: dict[int, list[int]] = defaultdict(list)
-        for v, node in enumerate(self._nodes):
-            for onto in node.onward if self._leaves[v] else ():
-                self._before[onto].append(v)
         self._arrivals = {v: self._may_end(v) for v, node in enumerate(self._nodes) if node.ends and self._enters[v]}
 
     @property
@@ -164,6 +160,15 @@ class Sweep:
             mdd.departures = 1 << past.steps[0]
             mdd.add_visits(self._instance, self._index, past)
         return mdd
+
+    @cached_property
+    def _before(self) -> dict[int, list[int]]:
+        """For each node, those from which the train can come."""
+        before = defaultdict(list)
+        for v, node in enumerate(self._nodes):
+            for onto in node.onward if self._leaves[v] else ():
+                before[onto].append(v)
+        return before
 
     def _forward(self, departures: int) -> None:
         nodes, enters, opposed = self._nodes, self._enters, self._opposed if self._banned else self._traffic.opposed

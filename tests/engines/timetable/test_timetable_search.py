@@ -50,18 +50,16 @@ def test_all_trains_run_under_several_rules_with_choices(rules):
     assert sum((0, 5) in [visit[:2] for visit in visits] for visits in result.visits.values()) >= 8
 
 
-def test_slow_grounding_takes_no_rounds_from_a_search_that_repeats(rules, monkeypatch):
-    files = rules(":- arrives(T,A), departs(T+3,D), D < A+10.")
-    for seconds in (0, 100):
+@pytest.mark.parametrize("seconds", [0, 100])
+def test_slow_grounding_takes_no_rounds_from_a_search_that_repeats(seconds, rules, monkeypatch):
+    def evaluate_slowly(*arguments):
+        evaluation = evaluate_rules(*arguments)
+        evaluation.seconds.update(dict.fromkeys(evaluation.seconds, seconds))
+        return evaluation
 
-        def evaluate_slowly(*arguments, seconds=seconds):
-            evaluation = evaluate_rules(*arguments)
-            evaluation.seconds.update(dict.fromkeys(evaluation.seconds, seconds))
-            return evaluation
-
-        monkeypatch.setattr(local_engine, "evaluate_rules", evaluate_slowly)
-        summary = solve(files, LINE.only(range(6)), rounds=4000).summary
-        assert summary["repairs"]["timetable: repair"]["tries"]
+    monkeypatch.setattr(local_engine, "evaluate_rules", evaluate_slowly)
+    summary = solve(rules(":- arrives(T,A), departs(T+3,D), D < A+10."), LINE.only(range(6)), rounds=4000).summary
+    assert summary["repairs"]["timetable: repair"]["tries"]
 
 
 def test_a_window_for_works_is_chosen_and_kept_free(rules):
