@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from aspflat.engines.state import Listener
-from aspflat.formats.folder import read_earlier
+from aspflat.formats.folder import read_folder
 from aspflat.formats.load import adjusted, load_for
 from aspflat.formats.reading import PathLike
 from aspflat.formats.system import words_of
@@ -76,7 +76,7 @@ def solve(
 
 def _earlier(start: Result | PathLike | None) -> Record | None:
     if not isinstance(start, Result):
-        return None if start is None else read_earlier(start)
+        return None if start is None else read_folder(start)
     if start.record is None:
         raise InputError("start_from: this result has no plan")
     return start.record

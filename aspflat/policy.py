@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterable
+from dataclasses import replace
 
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.settings import LONGEST_STEP, DispatchSettings, Mode
@@ -29,6 +30,7 @@ class AspflatPolicy(EpisodePolicy):
     No step after the first searches for more than `longest_step` seconds. With `rounds`, the first plan
     gets so many, and all other limits count work too, so that an episode repeats.
     `rules` are files of ASP rules. Deadlocks, and rules that could not be kept, are warnings of the logger "aspflat".
+    If no lawful first plan is found, the first step raises `InputError`.
     """
 
     def __init__(
@@ -49,8 +51,6 @@ class AspflatPolicy(EpisodePolicy):
         search = Settings(objective=objective, time_limit=time_limit, seed=seed, threads=threads, rounds=rounds)
         self._settings = DispatchSettings(dispatch, step_limit, search, Law.load(rules), episode_time, longest_step)
         self._dispatcher: Dispatcher | None = None
-        for warning in self._settings.law.warnings:
-            _log.warning(warning)
         compile_kernels(_log.warning, dispatching=True)
         super().__init__(self._dispatch)
 
@@ -60,7 +60,7 @@ class AspflatPolicy(EpisodePolicy):
         trains, (instance, law) = len(instance.trains), with_instance_part(instance, self._settings.law)
         if len(instance.trains) != trains:
             raise InputError(f"{law.files}: rules cannot add trains to a live environment")
-        for warning in law.warnings_for(instance, self._settings.search.objective)[len(self._settings.law.warnings) :]:
+        for warning in law.warnings_for(instance, self._settings.search.objective):
             _log.warning(warning)
-        self._dispatcher = Dispatcher(instance, self._settings, _log.warning)
+        self._dispatcher = Dispatcher(instance, replace(self._settings, law=law), _log.warning)
         return self._dispatcher.act

@@ -11,6 +11,3 @@ weighs(T,Times-1,Step,k)   :- weight(T,Times), horizon(T,Old,New,k), Step = Old+
 :~ weighs(T,More,Step,k), end(T,_,Latest), Step >= Latest, objective = punctuality. [More@2,T,Step,late,more]
 :~ weight(T,Times), overdue(T,Stop,Step,k), objective = punctuality.                [Times-1@2,T,Stop,Step,late,more]
 :~ weighs(T,More,Step,k), objective = (punctuality;flowtime).                       [More@1,T,Step,time,more]
-
-:~ weighs(T,More,Step,k), end(T,_,Latest), Step >= Latest, objective = reward. [10*More@1,T,Step,late,more]
-:~ weight(T,Times), overdue(T,Stop,Step,k), penalty(overdue,Tenths). [Tenths*(Times-1)@1,T,Stop,Step,late,more]

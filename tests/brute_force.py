@@ -6,6 +6,9 @@ from functools import cache
 from itertools import combinations, product
 from typing import NamedTuple
 
+from aspflat.model.reward import cancellation_penalty
+from aspflat.model.train import late_by
+
 
 class Now(NamedTuple):
     """One train after some step."""
@@ -107,6 +110,7 @@ def _head(instance, train, now):
 
 
 def _price(instance, objective, missing=0, skipped=0, late=0, stop_late=0, early=0, arrival=0, weight=1):
+    weight = 1 if objective == "reward" else weight
     late, stop_late, arrival = weight * late, weight * stop_late, arrival * (1 if objective == "makespan" else weight)
     if objective != "reward":
         return missing, skipped, (late + stop_late) * (objective == "punctuality"), arrival
@@ -198,3 +202,18 @@ def _running(instance, objective, train, now, step):
         if network.resource[there] not in network.resource[list(now.body[: max(2, train.length - 1)][: train.length])]:
             moved = Now("out", body, now.distance + train.speed - 1, 0, now.next_stop, 0, now.behind, 0, now.next_via)
             yield from _entering(instance, objective, train, moved, step, early)
+
+
+def charged(instance, objective, plan):
+    """What the encodings charge under `reward`: a stop counts as served where the plan says so, and only there."""
+    scoring, points = instance.scoring, 0
+    for train, run in zip(instance.trains, plan.runs, strict=True):
+        if run.arrival is None:
+            points += cancellation_penalty(instance, train)
+            continue
+        points += late_by(run.arrival, train.latest_arrival)
+        for stop, visit in zip(train.stops, run.halts, strict=True):
+            late = scoring.stop_late * late_by(run.steps[visit], stop.latest_arrival)
+            early = scoring.stop_early * max(0, stop.earliest_departure - run.steps[visit + 1])
+            points += scoring.stop_missed if visit < 0 else late + early
+    return (round(10 * points),)

@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -9,9 +8,9 @@ from pathlib import Path
 
 import forking
 import pytest
+from random_edits import copy_of_encodings
 
 from aspflat.engines.state import SearchState
-from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.system import collect_garbage_rarely
 from aspflat.solver import left_out
 from aspflat.workers import worker
@@ -56,8 +55,8 @@ def rules(tmp_path):
 
 @pytest.fixture
 def edited(tmp_path):
-    def edit(file, old, new, release=ENCODINGS):
-        folder = shutil.copytree(release, tmp_path / "copy")
+    def edit(file, old, new):
+        folder = copy_of_encodings(tmp_path / "copy")
         text = (folder / file).read_text()
         assert old in text
         (folder / file).write_text(text.replace(old, new))

@@ -209,5 +209,24 @@ class Grammar:
         return self.pick(*forms, f"|{left}|", f"(-({left}))", f"({self.pick(0, -1)}..two)", f"({left};{right})")
 
 
+class OddTerms(Grammar):
+    """Any term may be a pool, or hold an empty interval or an undefined operation."""
+
+    def value(self, sort, bound):
+        term = super().value(sort, bound)
+        return self.odd(term, super().value(sort, bound) if bound else term)
+
+    def odd(self, term, other=None):
+        void = self.pick("(1..0)", "(1..0)*10", "1/0", "a+1", "(2..two-1)")
+        forms = (
+            f"({term};{other or term})",
+            f"({term};{void})",
+            f"({void};{term})",
+            f"({term};{void};{other or term})",
+            f"({void})",
+        )
+        return self.pick(*forms) if self.chance(0.2) else term
+
+
 def drawn_rules(seed, instance):
     return "\n".join(text for text, _ in Grammar(seed, instance).program())

@@ -2,9 +2,9 @@
 
 import random
 import re
-import shutil
 
-from aspflat.formats.bundled import ENCODINGS
+from aspflat.formats.writing import write_files
+from aspflat.rules.encodings import files_to_copy
 
 ADDED = ""
 EDITS = {
@@ -94,13 +94,18 @@ NEEDS |= {"waiting.lp": "waits", "sections.lp": "sections", "via.lp": "via", "we
 """What an instance must have for an edit of the file to matter."""
 
 
+def copy_of_encodings(folder):
+    write_files(folder, files_to_copy())
+    return folder
+
+
 def edited_copy(folder, file, instance, rng):
     """A copy of the encodings with one edit of the file. Returns the edit."""
     cell, other_cell = ("({},{})".format(*instance.network.cell(rng.randrange(instance.network.size))) for _ in "ab")
     values = {"cell": cell, "other_cell": other_cell, "train": rng.randrange(len(instance.trains))}
     values |= {"few": rng.randint(1, 3), "step": rng.randint(3, 6)}
     old, new = (text.format(**values) for text in rng.choice(EDITS[file]))
-    text = (shutil.copytree(ENCODINGS, folder) / file).read_text()
+    text = (copy_of_encodings(folder) / file).read_text()
     assert old in text
     (folder / file).write_text(text.replace(old, new, 1) if old else f"{text}\n{new}\n")
     return new
@@ -108,7 +113,7 @@ def edited_copy(folder, file, instance, rng):
 
 def damaged_copy(folder, file, rng: random.Random):
     """A copy in which one statement of the file is gone, or one of its steps or comparisons is off. Returns it."""
-    text = re.sub(r"%.*", "", (shutil.copytree(ENCODINGS, folder) / file).read_text())
+    text = re.sub(r"%.*", "", (copy_of_encodings(folder) / file).read_text())
     statements = re.findall(r"^[^\s#].*?\.(?: +\[.*?\])?$", text, re.MULTILINE | re.DOTALL)
     old = rng.choice(statements)
     places = list(re.finditer(r"[+-]1\b| <= | < ", old))

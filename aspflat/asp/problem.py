@@ -26,6 +26,8 @@ class Problem:
     """What is proved about pairs of trains, for the models with horizons."""
     waives_costs: bool = False
     """Those models leave the user's weak constraints out, so that the bounds of groups add up."""
+    overcharge: str | None = None
+    """Why the encodings might charge a plan more than Flatland does, under the objective `reward`."""
 
     @property
     def as_edited(self) -> Instance:
@@ -39,8 +41,8 @@ class Problem:
 
     @property
     def bounds_hold(self) -> bool:
-        """Whether lower bounds and proofs are known to be sound under the user's rules and edits."""
-        return self.law.doubts == ()
+        """Whether lower bounds and proofs are known to be sound under the user's rules, edits and objective."""
+        return self.law.doubts == () and not self.overcharge
 
     @property
     def bundled_law_relaxes(self) -> bool:

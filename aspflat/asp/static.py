@@ -24,7 +24,7 @@ def static_rows(
     terms, rows = terms_of(problem.instance), {}
     control = problem.law.control(problem.objective)
     shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in wanted]
-    add_to(control, (statement.tree for statement in needed(static, shows)))
+    add_to(control, problem.law.program.trees(needed(static, shows)))
     control.add(terms.facts + terms.objective_facts(problem.objective))
     control.add(f"guided. last_step({last_step(problem, latest)}).")
     control.ground()
@@ -39,7 +39,7 @@ def static_rows(
 @lru_cache(maxsize=2)
 def admitted(problem: Problem) -> Mapping[int, list[str]]:
     """For each filter of rules/scopes.py, the terms of the trains or cells that it lets through."""
-    program, found = problem.law.program, defaultdict(list)
+    program, found = problem.law.program.normal, defaultdict(list)
     filters = [Statement(rule, "") for rule in scopes_of(program).filters]
     if not filters:
         return {}

@@ -96,7 +96,11 @@ def _finished(code: int, output: IO[bytes], errors: IO[bytes]) -> Outcome:
         return {"outcome": "error", "message": _last_line(errors.read()) or f"it ended with exit code {code}"}
     if code == 0:
         return {"outcome": "ok", "summary": summary}
-    return {"outcome": "failed", "summary": summary, "message": str(summary.get("failure") or "it found no plan")}
+    return {
+        "outcome": "failed",
+        "summary": summary,
+        "message": str(summary.get("failure") or "; ".join(summary.get("errors", ())) or "it found no plan"),
+    }
 
 
 def _last_line(data: bytes) -> str:

@@ -13,7 +13,7 @@ from aspflat.bench.capped import Outcome
 from aspflat.bench.jobs import Job
 from aspflat.formats.actions_csv import spreadsheet_text
 from aspflat.formats.reading import located, read_text
-from aspflat.formats.writing import write_file
+from aspflat.formats.writing import replace_file
 from aspflat.model.errors import InputError
 from aspflat.model.objective import Cost
 
@@ -53,7 +53,7 @@ class Results:
             "fingerprint": job.fingerprint,
         }
         self._rows[job.fingerprint] = {column: _cell(values.get(column)) for column in COLUMNS}
-        write_file(self.path, _csv(self._rows.values()))
+        replace_file(self.path, _csv(self._rows.values()))
 
 
 def number(row: Row, column: str) -> float | None:

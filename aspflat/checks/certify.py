@@ -62,7 +62,7 @@ def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Evaluation, 
 def evaluate_law(problem: Problem, plan: Plan, guess: Guess) -> Evaluation:
     """Judge the plan by the law and the user's rules together."""
     candidate = Candidate(problem, plan)
-    evaluator = Evaluator(problem, _judging(problem.law.program), candidate.facts, context=candidate)
+    evaluator = Evaluator(problem, _judging(problem.law.program.normal), candidate.facts, context=candidate)
     return evaluator.evaluate(plan, guess=guess)
 
 

@@ -83,7 +83,7 @@ class Evaluator:
         self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None
     ) -> None:
         """Statements of the law get the plan's decisions from the `context`."""
-        self._problem, self._program = problem, problem.law.program
+        self._problem, self._program = problem, problem.law.program.normal
         self._has_law = context is not None
         self._constraints, parts = _rewritten(self._program, statements)
         self.control, self._seconds = problem.law.control(problem.objective, *arguments), defaultdict[str, float](float)
@@ -106,7 +106,7 @@ class Evaluator:
             cost = cost_of(self._problem, plan, control, found, self._has_law)
             if found is None:
                 return Evaluation([unexplained(self._problem, plan)], [], cost, self._warnings())
-            gravity = dict(zip(found.priority, found.cost, strict=True)).get(GRAVITY, 0)
+            gravity = costs(control, found.priority).get(GRAVITY, 0)
             (violated, is_sample), (penalized, _) = (_sample(found, name, most) for name in (VIOLATED, PENALIZED))
             reports = violated + penalized
             chosen = {literal: text for text, literal in options(control, program.chosen) if found.is_true(literal)}
@@ -180,14 +180,14 @@ def cost_of(problem: Problem, plan: Plan, control: clingo.Control, found: clingo
     cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
     if found is None:
         return cost
-    paid = dict(zip(found.priority, costs(control) if found.priority else (), strict=True))
+    paid = costs(control, found.priority)
     base = (0,) * len(cost) if has_law and law.charge == Charge.EDITED else cost
     return tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
 
 
 def unexplained(problem: Problem, plan: Plan) -> Violation:
     """For a plan without an answer set, where no constraint is to blame: a choice cannot be made, or a loop is odd."""
-    program = problem.law.program
+    program = problem.law.program.normal
     doubtful = sorted((s for s in program.binding + program.redefined if not s.is_weak), key=lambda s: s.is_constraint)
     place, trains = doubtful[0].place if doubtful else problem.law.files, tuple(range(len(plan.runs)))
     return Violation(place, trains, culprits=frozenset(trains).difference(plan.left_out))

@@ -25,7 +25,7 @@ def evaluate_rules(
 
     With places to be `ignored`, even none, neither the rules at those places nor the edits of the law count.
     """
-    program = problem.law.program
+    program = problem.law.program.normal
     words = plan_predicates(_own(program, ignored), program.dynamic) if ignored else program.words
     if (program.depth if ignored is None else depth_of(words)) >= Depth.LAW:
         return evaluate_law(problem, plan, guess)

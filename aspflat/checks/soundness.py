@@ -10,7 +10,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.limits import GROUNDING_SECONDS
-from aspflat.model.reward import rounded_penalty
+from aspflat.model.reward import overcharges
 from aspflat.rules.classification import Depth
 from aspflat.rules.doubts import NO_PROOF, doubtful_edits, negative_weight
 from aspflat.rules.signs import conditions_for
@@ -24,8 +24,6 @@ def with_settled_bounds(problem: Problem) -> Problem:
     """The problem as the edits have it. Its law says whether bounds hold, and warns of each reason why not."""
     law, doubts = problem.law.under(problem.objective), list[str]()
     problem = replace(problem, law=law)
-    if problem.objective == "reward" and (rounded := rounded_penalty(problem.instance)):
-        doubts.append(f"{rounded} is no whole number of tenths, and the search rounds it, {NO_PROOF}")
     if law.depth == Depth.EDIT:
         program = law.program
         edits = program.edits.without_argument(program.dynamic, bool(problem.instance.wait_limits))
@@ -43,7 +41,9 @@ def with_settled_bounds(problem: Problem) -> Problem:
     if law.depth == Depth.EDIT:
         edited, learned = (without_dropped_limits(one, law.program) for one in (problem.as_edited, problem.as_learned))
         problem = replace(problem, edited=edited, learned=learned)
-    return replace(problem, law=replace(law.noting(doubts), doubts=(*(law.doubts or ()), *doubts)))
+    if problem.objective == "reward":
+        problem = replace(problem, overcharge=next(overcharges(problem.as_edited, law.depth > Depth.NONE), None))
+    return replace(problem, law=replace(law, doubts=(*(law.doubts or ()), *doubts)))
 
 
 def negative_weights(problem: Problem) -> list[str]:

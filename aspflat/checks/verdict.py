@@ -28,11 +28,12 @@ from aspflat.checks.evaluation import cost_of
 from aspflat.checks.rule_check import plan_facts, static_law
 from aspflat.formats.asp_control import Control, interrupted_after, last_model, true_atoms
 from aspflat.formats.asp_trees import NOWHERE, number
-from aspflat.formats.wraparound import watches
+from aspflat.formats.fact_schema import RENAME
+from aspflat.model.errors import InputError
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 from aspflat.rules.classification import Depth, depth_of, plan_predicates
-from aspflat.rules.names import PRIVATE, WORDS
+from aspflat.rules.names import PRIVATE, RESULTS
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import paying
 from aspflat.rules.statement import Statement, binding, in_layers, needed, open_predicates, without_shows
@@ -106,9 +107,19 @@ def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> V
                 if is_over
                 else None
             )
+        _check_shown_terms(problem, found)
         answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
         cost, paid = cost_of(problem, plan, control, found, has_law), _paid(problem.law.program, found)
         return Verdict(True, cost, is_over or not found.priority, answer, [], {}, paid)
+
+
+def _check_shown_terms(problem: Problem, found: clingo.Model) -> None:
+    """A `#show` of a variable may bring a term that would pass for one of the law's atoms."""
+    for term in found.symbols(terms=True) if problem.law.rules else ():
+        if any(term.match(*name) for name in RESULTS) and not found.contains(term):
+            raise InputError(
+                f"{problem.law.files}: rules cannot show {term}, as {term.name} is aspflat's word; {RENAME}"
+            )
 
 
 def _paid(program: Program, found: clingo.Model) -> dict[str, dict[int, int]]:
@@ -137,16 +148,10 @@ def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
     leaders += [(Layer(statement.place, True), [statement]) for statement in judging]
     leaders += [(Layer(one.place, False), [one]) for one in own if not (one.is_definition and not one.tree.body)]
     leaders.append((Layer("", False), statements))
-    bounded, theirs, weak = WORDS | program.facts, set(own), [statement for statement in own if statement.is_weak]
-
-    def beside(statement: Statement) -> Iterator[AST]:
-        """Rules that only watch the user's statement: for numbers that wrap around, and for what it costs."""
-        yield from watches(statement.tree, bounded) if statement in theirs else ()
-        if statement in weak:
-            yield paying(statement, _PAID, number(weak.index(statement)))
-
+    weak = [statement for statement in own if statement.is_weak]
+    payments = {statement: paying(statement, _PAID, number(place)) for place, statement in enumerate(weak)}
     return [
-        (layer, [tree for one in some for tree in (one.tree, *beside(one))])
+        (layer, [*program.trees(some), *(payments[one] for one in some if one in payments)])
         for (layer, _), some in zip(leaders, in_layers(statements, (group for _, group in leaders)), strict=True)
         if some
     ]

@@ -11,8 +11,9 @@ from aspflat.asp.problem import Problem
 from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
 from aspflat.checks.deadlock import named
-from aspflat.checks.evaluation import Violation
+from aspflat.checks.evaluation import PlanAtom, Violation
 from aspflat.checks.soundness import with_settled_bounds
+from aspflat.formats.facts_writer import cell_text
 from aspflat.model.instance import Instance
 from aspflat.model.occupancy import overstays
 from aspflat.model.plan import Plan
@@ -28,25 +29,18 @@ def as_played(instance: Instance, has_outages: bool = True) -> Instance:
     return replace(instance, scoring=scoring, wait_limits={} if has_outages else instance.wait_limits, section_gap=0)
 
 
-def excused_waits(record: Record) -> list[str]:
-    """A warning if breakdowns have made trains break a wait limit. A train that is broken down has to stay."""
-    instance, repaired = record.instance, defaultdict(list)
+def long_waits(record: Record) -> list[Violation]:
+    """The waits of an episode that go past their limit. A train has to stay for as long as it is broken down."""
+    instance, repaired, found = record.instance, defaultdict(list), []
     for train, first, last in record.outages:
         repaired[train].append((first, last + 1))
-    found = [
-        (due, index, instance.network.cell(run.states[visit]))
-        for index, run in enumerate(record.plan.runs if record.outages else ())
-        for visit, due in overstays(instance, instance.trains[index], run)
-        if run.steps[visit + 1] - due
-        > sum(max(0, min(end, run.steps[visit + 1]) - max(first, run.steps[visit])) for first, end in repaired[index])
-    ]
-    if not found:
-        return []
-    step, index, cell = min(found)
-    return [
-        f"after breakdowns, {len(found)} of the waits went past their limit; "
-        f"the first is that of {named(instance, [index])} on {cell} at step {step}"
-    ]
+    for index, run in enumerate(record.plan.runs if record.outages else ()):
+        for visit, due in overstays(instance, instance.trains[index], run):
+            entered, left, cell = run.steps[visit], run.steps[visit + 1], instance.network.cell(run.states[visit])
+            if left - due > sum(max(0, min(end, left) - max(first, entered)) for first, end in repaired[index]):
+                fact = f"wait_limit({cell_text(cell)},{instance.wait_limits[cell]})"
+                found.append(Violation(fact, (index,), (PlanAtom(index, "waits", (cell,), due),)))
+    return found
 
 
 def certified(
@@ -59,7 +53,8 @@ def certified(
 
 def rule_and_trains(instance: Instance, violation: Violation) -> str:
     trains = f" for {named(instance, violation.trains)}" if violation.trains else ""
-    return f"the rule at {violation.rule}{trains}"
+    is_place = violation.rule.rpartition(":")[2].isdigit()
+    return f"{'the rule at ' if is_place else ''}{violation.rule}{trains}"
 
 
 def rule_failure(instance: Instance, violations: Sequence[Violation]) -> Failure | None:

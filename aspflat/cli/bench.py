@@ -76,14 +76,14 @@ def command(
     """Run many configurations over many instances, each in a process of its own. Run it again to resume."""
     from aspflat.bench import jobs, runners
     from aspflat.bench.results import Results
-    from aspflat.formats.writing import check_writable
+    from aspflat.formats.writing import check_replaceable
 
     if name and not len(name) == len(set(name)) == len(args or ()):
         raise InputError("give each --args one --name of its own; --args '' is the variant without further arguments")
     for file in table or ():
         if file.suffix.lower() not in (".md", ".tex"):
             raise InputError(f"{file}: --table writes Markdown as .md, or LaTeX as .tex")
-        check_writable(file.parent)
+        check_replaceable(file)
     shared = _arguments(**vars(changes))
     ours = [*shared, *_arguments(time_limit=time_limit, objective=objective)]
     policies = ["baseline"] * baseline + ["tuned baseline"] * tuned_baseline
@@ -96,7 +96,7 @@ def command(
         *jobs.baselines(policies, args or [], shared),
     ]
     planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"))
-    check_writable(out)
+    check_replaceable(out / "plot.png")
     results = Results(out / "results.csv")
     todo = [job for job in planned if (row := results.row(job)) is None or (retry and row["outcome"] != "ok")]
     caps = jobs.Caps(timeout, memory)

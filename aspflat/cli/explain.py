@@ -37,9 +37,9 @@ def command(
     """Say why trains are late or left out, and whether it had to be so."""
     from aspflat.cli.progress import watching
     from aspflat.explain import report
-    from aspflat.explain.case import Case
     from aspflat.explain.explanation import explanation
-    from aspflat.formats.folder import check_folder, read_plan_of
+    from aspflat.formats.folder import check_folder, read_folder
+    from aspflat.solver.case import Case
     from aspflat.solver.settings import Settings
 
     settings = Settings(time_limit=time_limit, rounds=rounds)
@@ -49,7 +49,7 @@ def command(
         raise InputError("--out and --rounds are for the plan that --why-not finds")
     if out:
         check_folder(out)
-    case = Case.of(read_plan_of(folder), rules.load())
+    case = Case.of(read_folder(folder, is_whole=False), rules.load())
     with watching() as listener:
         account, result = explanation(case, train, asks_why_not, settings, listener)
     try:

@@ -1,7 +1,6 @@
 """`aspflat facts`: any instance as ASP facts."""
 
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,21 +16,18 @@ def command(
     ] = False,
     drawn: Annotated[bool, typer.Option("--drawn", help="Draw the track, for people instead of clingo.")] = False,
     changes: options.InstanceOptions,
-    rules: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Add the facts of its #program instance.; repeatable.")
-    ] = None,
-    constants: search_options.Constants = None,
+    rules: search_options.RuleOptions,
 ) -> None:
-    """Print an instance as ASP facts, which aspflat and plain clingo can read."""
+    """Print an instance as ASP facts, with those that your rules state, for aspflat and plain clingo."""
     from aspflat.formats.facts_writer import transition_facts
     from aspflat.formats.own_facts import all_facts
     from aspflat.formats.reading import printable
 
-    if rules or constants:
+    if rules != search_options.RuleOptions():
         from aspflat.rules.classification import Depth
         from aspflat.solver.given import fastest_facts
 
-        loaded, law = changes.load_under(instance, search_options.RuleOptions(rules, None, constants).load())
+        loaded, law = changes.load_under(instance, rules.load())
         left_out = ["only the facts are printed, not the rules about plans"] * (law.depth > Depth.NONE)
         sys.stderr.writelines(f"note: {printable(note, 2000)}\n" for note in (*law.warnings, *left_out))
         fastest = fastest_facts(loaded, law)

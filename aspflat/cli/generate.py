@@ -40,7 +40,7 @@ def flatland(
     from aspflat.formats.facts_writer import instance_facts
     from aspflat.formats.flatland_files import parse_environment
     from aspflat.formats.load import adjusted
-    from aspflat.formats.writing import check_writable, write_file
+    from aspflat.formats.writing import check_replaceable, write_file
 
     as_pickle = out is not None and out.suffix.lower() == ".pkl"
     if lengths and as_pickle:
@@ -48,7 +48,7 @@ def flatland(
     if stops + 2 > cities:
         raise InputError(f"--stops {stops} needs --cities {stops + 2} or more: a train passes each city once")
     if out:
-        check_writable(out.parent)
+        check_replaceable(out)
     cells = options.whole_numbers(lengths, "--lengths") if lengths else None
     breakdowns = checked_breakdowns(
         breakdown_rate, *options.step_range(breakdown_length, "--breakdown-length"), False, 0
@@ -80,15 +80,20 @@ def flatland3(
     from rich.progress import track
 
     from aspflat.formats.limits import whole
-    from aspflat.formats.writing import check_writable, write_file
+    from aspflat.formats.writing import check_replaceable, write_file
     from aspflat.simulator.generating import FLATLAND_3, flatland_3_settings, generate
 
     last = len(FLATLAND_3) - 1
     chosen = options.whole_numbers(tests, "--tests") if tests else range(last + 1)
-    wanted = [(whole(test, "each of --tests", 0, last), level) for test in chosen for level in range(levels)]
-    check_writable(out)
-    for test, level in track(wanted, "Generating", console=Console(stderr=True), transient=True):
-        write_file(out / f"Test_{test:02}" / f"Level_{level}.pkl", generate(flatland_3_settings(test, level))[0])
+    wanted = {
+        out / f"Test_{test:02}" / f"Level_{level}.pkl": (whole(test, "each of --tests", 0, last), level)
+        for test in chosen
+        for level in range(levels)
+    }
+    for path in wanted:
+        check_replaceable(path)
+    for path in track(wanted, "Generating", console=Console(stderr=True), transient=True):
+        write_file(path, generate(flatland_3_settings(*wanted[path]))[0])
     print(f"Wrote {len(wanted)} environments to {out}")
 
 
@@ -99,10 +104,13 @@ def stations(
     """Long trains that change platforms between three stations: 3 layouts x 5 seeds x 1 to 15 trains."""
     from aspflat.bench.stations import station_instances
     from aspflat.formats.facts_writer import instance_facts
-    from aspflat.formats.writing import write_files
+    from aspflat.formats.writing import check_replaceable, write_file
 
-    files = {f"{instance.name}.lp": instance_facts(instance) for instance in station_instances(seeds)}
-    write_files(out, files)
+    files = {out / f"{instance.name}.lp": instance_facts(instance) for instance in station_instances(seeds)}
+    for path in files:
+        check_replaceable(path)
+    for path, facts in files.items():
+        write_file(path, facts)
     print(f"Wrote {len(files)} instances to {out}")
 
 

@@ -76,23 +76,20 @@ class InstanceOptions:
         )
 
     def load(self, path: Path) -> Instance:
-        return self.apply(read(path, self.trains))
+        """For a command without a summary. The reader's notes are printed on stderr."""
+        from aspflat.formats.load import load_for, notes_on
+
+        instance = self.apply(load_for(path, self.trains))
+        for note in notes_on(instance):
+            print(f"note: {note}", file=sys.stderr)
+        return instance
 
     def load_under(self, path: Path, law: Law, earlier: Record | None = None) -> tuple[Instance, Law]:
         """The instance with the facts that the rules state, and the law."""
+        from aspflat.formats.load import load_for
         from aspflat.solver.instance_part import with_instance_part
 
-        return with_instance_part(read(path, self.trains), law, self.apply, earlier)
-
-
-def read(path: Path, trains: int | None) -> Instance:
-    """Read an instance, and print the reader's notes on stderr."""
-    from aspflat.formats.load import load_for
-
-    instance = load_for(path, trains)
-    for note in instance.notes:
-        print(f"note: {path}: {note}", file=sys.stderr)
-    return instance
+        return with_instance_part(load_for(path, self.trains), law, self.apply, earlier)
 
 
 def whole_numbers(text: str, option: str) -> list[int]:

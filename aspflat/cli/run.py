@@ -77,6 +77,7 @@ def command(
     from aspflat.dispatch.custom import run_custom
     from aspflat.dispatch.episode import run_episode
     from aspflat.dispatch.settings import DispatchSettings
+    from aspflat.formats.load import load_for
     from aspflat.solver.instance_part import with_instance_part
 
     def with_options(instance: Instance) -> Instance:
@@ -94,11 +95,11 @@ def command(
         dispatch.value, step_limit, search.settings(law, seed=seed), law, episode_time, longest_step
     )
     output.check()
-    instance, law = with_instance_part(options.read(path, changes.trains), settings.law, with_options)
+    instance, law = with_instance_part(load_for(path, changes.trains), settings.law, with_options)
+    if files and (step_limit, longest_step) != (DispatchSettings.step_limit, DispatchSettings.longest_step):
+        law = law.noting(["with --custom, --step-limit and --longest-step have no effect"])
     instance, settings = instance if episode_limit else replace(instance, horizon=None), replace(settings, law=law)
     with watching() as listener:
-        if files and (step_limit, longest_step) != (DispatchSettings.step_limit, DispatchSettings.longest_step):
-            listener.on_notice("warning: with --custom, --step-limit and --longest-step have no effect")
         if files:
             result = run_custom(instance, files, replan or (), settings, seed, listener, time.monotonic() - began)
         else:

@@ -77,21 +77,25 @@ class OutputOptions:
             check_folder(self.out, plans or 1)
 
     def hand_out(self, name: str, result: Result) -> None:
-        """Write the folder, print the summary, and exit with 1 if there is no plan or its check has failed."""
-        from aspflat.formats.folder import TIMETABLE, has_other_timetable
+        """Write the folder, print the summary, and exit with 1 if the result has failed."""
+        from aspflat.formats.folder import TIMETABLE, has_other_timetable, write_no_plan
         from aspflat.solver.interrupts import interruptible
         from aspflat.solver.report import in_words
 
         more: list[tuple[str, str]] = []
         try:
-            if self.out and result.record:
+            if self.out:
                 with interruptible():
-                    kept = _written(result, self.out)
-                more = [("written", str(self.out)), *[("kept", f"the earlier plan is now in {kept}")] * bool(kept)]
-                more += [("kept", f"your own {self.out / TIMETABLE} stays as it is")] * has_other_timetable(self.out)
+                    kept = _written(result, self.out) if result.record else write_no_plan(self.out, result.summary)
+                if result.record:
+                    more.append(("written", str(self.out)))
+                if kept:
+                    more.append(("kept", f"the earlier plan is now in {kept}"))
+                if has_other_timetable(self.out):
+                    more.append(("kept", f"your own {self.out / TIMETABLE} stays as it is"))
         finally:
             print(json.dumps(result.summary) if self.as_json else in_words(name, result.summary, more))
-        if any(one.record is None or one.record.failure for one in (result, *result.further)):
+        if result.has_failed:
             raise typer.Exit(1)
 
 

@@ -57,7 +57,7 @@ def command(
     """Plan the trains of an instance, certify the plan, and replay it."""
     began = time.monotonic()
     from aspflat.cli.progress import watching
-    from aspflat.formats.folder import read_earlier
+    from aspflat.formats.folder import read_folder
     from aspflat.formats.load import resolved
     from aspflat.rules.names import EARLIER_WORDS
     from aspflat.solver.custom import solve_custom
@@ -65,7 +65,7 @@ def command(
 
     files, importing = custom.files("solve"), time.monotonic() - began
     output.check(plans)
-    given = read_earlier(start) if start else None
+    given = read_folder(start) if start else None
 
     def solve(last: Record | None) -> Result:
         """The search starts from the `last` plan, unless the rules are about that of --from."""

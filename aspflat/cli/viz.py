@@ -59,8 +59,9 @@ def command(
 ) -> None:
     """Draw an instance, a result or an answer set: as pictures, and as a page that replays it."""
     from aspflat.formats.bundled import ENCODINGS
-    from aspflat.formats.folder import read_earlier, read_folder
+    from aspflat.formats.folder import read_folder
     from aspflat.formats.load import resolved
+    from aspflat.rules.encodings import check_copy
     from aspflat.viz import sources
     from aspflat.viz.program import Program
     from aspflat.viz.scene import Scene
@@ -79,13 +80,15 @@ def command(
         instance = changes.load(source)
         record = sources.with_answer(instance, answer) if answer else sources.without_plan(instance)
 
+    if encodings:
+        check_copy(encodings)
     program = Program((encodings or ENCODINGS) / "viz", viz or (), cache(_warn))
     if record.failure:
         _warn(f"the check failed: {record.failure.message}")
     scene = Scene(record, step, _focus(record.instance, focus or []), _window(record.instance, window))
     if against:
-        scene = replace(scene, against=read_earlier(against))
-        _check_comparison(scene, against, wanted, program)
+        scene = replace(scene, against=read_folder(against, is_whole=False))
+        _check_comparison(scene, against, wanted)
     _check_scene(scene, wanted, until)
     if views := [output.view for output in wanted if output.view != PAGE]:
         scene = replace(scene, record=sources.drawable(record, answer or source / "answer.lp", program, views))
@@ -98,16 +101,17 @@ def _warn(message: str) -> None:
 
 
 def _check_use(wanted: list[Output], viz: list[Path] | None, until: int | None) -> None:
-    from aspflat.formats.writing import check_writable
+    from aspflat.formats.writing import check_replaceable
 
     if viz and all(output.view == PAGE for output in wanted):
         raise InputError("--viz changes the pictures, not the page: ask for a picture too")
     if until is not None and all(output.format != "gif" for output in wanted):
         raise InputError("--until ends a gif: add --format gif")
-    check_writable(wanted[0].path.parent)
+    for output in wanted:
+        check_replaceable(output.path)
 
 
-def _check_comparison(scene: Scene, against: Path, wanted: list[Output], program: Program) -> None:
+def _check_comparison(scene: Scene, against: Path, wanted: list[Output]) -> None:
     sizes = [record.instance.network.tiles.shape for record in (scene.against, scene.record) if record]
     if sizes[0] != sizes[1]:
         raise InputError(
@@ -115,8 +119,6 @@ def _check_comparison(scene: Scene, against: Path, wanted: list[Output], program
         )
     if all(output.view not in (PAGE, "map") for output in wanted):
         raise InputError("--against shows on the map and the page: ask for one of them")
-    if any(output.view == "map" for output in wanted) and not (program.folder / "parts" / "changes.lp").is_file():
-        raise InputError(f"{program.folder}: this copy is older than --against; make your edits in a new one")
 
 
 def _check_scene(scene: Scene, wanted: list[Output], until: int | None) -> None:

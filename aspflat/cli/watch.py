@@ -89,7 +89,7 @@ def _files(path: Path) -> list[Path]:
         return sorted(path.rglob("*.lp"))
     if path.suffix == ".scen":
         return [path, *sorted(path.parent.glob("*.map"))]
-    reader = Reader(lambda note: None)
+    reader = Reader(like_clingo=True)
     with suppress(InputError):  # Even then, it has noted the files that it has come to.
         reader.read(path)
     return [path, *(Path(file) for file in sorted(reader.seen) if file != os.path.realpath(path))]

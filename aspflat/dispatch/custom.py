@@ -5,10 +5,11 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
-from aspflat.checks.violations import as_played
+from aspflat.checks.violations import as_played, long_waits, rule_failure, rules_broken
 from aspflat.dispatch.episode import incidents
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.custom.fixed_actions import Fixed
@@ -21,7 +22,7 @@ from aspflat.model.record import Failure, Record
 from aspflat.simulator.position import DEPOT
 from aspflat.simulator.replay import Replay
 from aspflat.solver.custom import CustomSolver, standstill
-from aspflat.solver.result import Result, summarize
+from aspflat.solver.result import Result, result_of
 
 
 class _Episode(Replay):
@@ -108,9 +109,7 @@ def run_custom(
         seconds = {"load": load_seconds, "first_plan": answer.first_seconds if answer else None}
         seconds["search"], began = time.monotonic() - began, time.monotonic()
         if answer is None:
-            return Result(
-                summarize(problem, None, None, seconds=seconds, warnings=[solver.why_not, *solver.notes]), None
-            )
+            return result_of(problem, None, None, seconds, warnings=[solver.why_not, *solver.notes])
         episode = _Episode(instance, answer.actions, seed)
         while episode.goes_on and not failure:
             if episode.play_a_step() and not episode.is_over:
@@ -130,20 +129,15 @@ def run_custom(
 
     began, happened = time.monotonic(), episode.plan(may_leave_early=problem.objective == "reward")
     fault = check_plan(as_played(instance, bool(episode.outages)), happened, problem.objective == "reward")
-    failure = episode.first_failure or failure or fault or standstill(instance, happened, answer.actions)
-    summary = summarize(
-        problem, happened, plan_cost(instance, problem.objective, happened), found_by="custom",
-        verified=failure is None, failure=failure, seconds=seconds | {"verify": time.monotonic() - began},
-        reasons={index: "it does not set out" for index, run in enumerate(happened.runs) if not run.states},
-        warnings=solver.notes,
-    )  # fmt: skip
-    summary |= {
-        "dispatch": "custom",
-        "seed": seed,
-        "broken_rules": [],
-        "solves": 1 + len(thinking),
-        **incidents(episode),
-    }
     actions = {key: action for key, action in episode.planned.items() if key[1] < episode.now}
-    record = Record(instance, happened, actions, answer.atoms, summary, outages=episode.outages, failure=failure)
-    return Result(summary, record)
+    record = Record(instance, happened, actions, answer.atoms, outages=episode.outages)
+    violations = long_waits(record)
+    failure = episode.first_failure or failure or fault or rule_failure(instance, violations)
+    result = result_of(
+        problem, replace(record, failure=failure or standstill(instance, happened, answer.actions)),
+        plan_cost(instance, problem.objective, happened), seconds | {"verify": time.monotonic() - began},
+        reasons={index: "it does not set out" for index, run in enumerate(happened.runs) if not run.states},
+        found_by="custom", warnings=solver.notes,
+    )  # fmt: skip
+    broken, solves = rules_broken(instance, violations), 1 + len(thinking)
+    return result.with_keys(dispatch="custom", seed=seed, broken_rules=broken, solves=solves, **incidents(episode))

@@ -18,6 +18,7 @@ from aspflat.dispatch.tracker import Tracker
 from aspflat.engines.heuristic.planner import Planner, compile_kernels
 from aspflat.engines.state import Listener
 from aspflat.model.clock import Clock
+from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.rules.classification import Depth
@@ -87,11 +88,12 @@ class Dispatcher:
             compile_kernels(self._warn, dispatching=True)
             plan, state = first_plan(self._instance, self._settings, Listener(on_notice=self._warn))
             self.budget.spend(state.seconds)
+            if plan is None:
+                causes = [state.obstacle or "", *(f"the rule at {one.rule} is broken" for one in state.broken[:1])]
+                causes += state.contradiction.rules if state.contradiction else ()
+                raise InputError("; ".join(filter(None, ["no lawful plan was found to start with", *causes])))
         planner = episode_planner(self._instance, self._settings, self._clock)
-        if plan:
-            planner.adopt(plan)
-        else:
-            planner.prioritize(self._deadline())
+        planner.adopt(plan)
         return self._follow(planner, 0, positions)
 
     def _recover(self, now: int, positions: Sequence[Position]) -> Tracker:

@@ -10,7 +10,7 @@ from typing import Any
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
 from aspflat.checks.deadlock import bodies_at, circular_waits
-from aspflat.checks.violations import as_played, certified, excused_waits, rule_failure, rules_broken
+from aspflat.checks.violations import as_played, certified, long_waits, rule_failure, rules_broken
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.first_plan import first_plan, with_safe_gaps
 from aspflat.dispatch.settings import DispatchSettings
@@ -19,8 +19,9 @@ from aspflat.engines.state import Listener
 from aspflat.model.instance import Instance
 from aspflat.model.record import Record
 from aspflat.simulator.simulation import Simulation
+from aspflat.solver.conclusion import without_plan
 from aspflat.solver.interrupts import interruptible
-from aspflat.solver.result import Result, summarize
+from aspflat.solver.result import Result, result_of
 from aspflat.solver.stopwatch import Stopwatch
 
 
@@ -46,12 +47,14 @@ def run_episode(
     """Plan, play through the breakdowns of this seed, then certify and check what happened."""
     watch, instance, objective = Stopwatch(listener, load_seconds), with_safe_gaps(instance), settings.search.objective
     law, simulation = settings.law, Simulation(instance, seed)
-    warnings = law.warnings_for(instance, objective)
+    warnings: list[str] = []
     watch.begin("compile", "loading the heuristic")
     compile_kernels(listener.on_notice, dispatching=True)
     watch.begin("search")
     plan, state = first_plan(instance, settings, listener)
     watch.note("first_plan", state.first_plan_seconds)
+    if plan is None:
+        return without_plan(state, watch.seconds())
 
     watch.begin("play")
     thinking: list[float] = []
@@ -71,20 +74,18 @@ def run_episode(
         certificate = certified(
             Problem(law, played, objective), happened, limits.cores, limits.time_limit, listener.on_stage
         )
-    fault = check_plan(played, happened, may_leave_early=objective == "reward")
-    failure = fault or rule_failure(instance, certificate.violations)
-    doubts = [certificate.doubt] if certificate.doubt else []
-    is_verified = not (failure or doubts)
-    summary = summarize(
-        Problem(law, instance, objective), happened, certificate.cost, lower_bound=state.lower_bound,
-        proof="complete" if certificate.cost == state.lower_bound and is_verified else None,
-        found_by=state.found_by or "pp", verified=is_verified, failure=failure, seconds=watch.seconds(),
-        warnings=[*warnings, *state.notes, *certificate.warnings, *doubts, *excused_waits(record)],
+    violations, errors = certificate.violations + long_waits(record), [certificate.doubt] if certificate.doubt else []
+    failure = check_plan(played, happened, objective == "reward") or rule_failure(instance, violations)
+    if not errors:
+        record = replace(record, actions=certificate.actions, answer=certificate.answer)
+    result = result_of(
+        replace(state.problem, instance=instance), replace(record, failure=failure), certificate.cost, watch.seconds(),
+        lower_bound=state.lower_bound, found_by=state.found_by, is_checked=not errors,
+        proof="complete" if certificate.cost == state.lower_bound and not (failure or errors) else None,
+        warnings=[*warnings, *state.notes, *certificate.warnings], errors=[*state.errors, *errors],
     )  # fmt: skip
-    summary |= {"dispatch": settings.mode, "seed": seed, "broken_rules": rules_broken(instance, certificate.violations)}
-    summary |= incidents(simulation)
-    record = replace(record, actions=certificate.actions, answer=certificate.answer, summary=summary, failure=failure)
-    return Result(summary, record).under(law)
+    broken = rules_broken(instance, violations)
+    return result.with_keys(dispatch=settings.mode, seed=seed, broken_rules=broken, **incidents(simulation))
 
 
 def incidents(simulation: Simulation) -> dict[str, Any]:

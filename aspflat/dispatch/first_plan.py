@@ -61,11 +61,10 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     solver, share = (replace(limits, engine="pp"), _SOLVER_SHARE) if cautious else (limits, 1)
     with Pool(problem) as pool:
         state = search(problem, solver, pool, listener, lambda: False, share=share)
-    state.notes += [warning for warning in problem.law.warnings if warning not in settings.law.warnings]
     if state.best and problem.law.depth == Depth.EDIT:
         failure = check_plan(problem.instance, state.best.plan, limits.objective == "reward")
         if failure:
-            state.notes.append(f"Flatland cannot play the edited law's plan, so another is played: {failure.message}")
+            state.obstacle = f"Flatland cannot play the edited law's plan: {failure.message}"
             return None, state
     if state.best is None or not cautious:
         return state.best.plan if state.best else None, state

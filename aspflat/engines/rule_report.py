@@ -79,7 +79,7 @@ class RuleReport:
     def _entries(self, paid: Mapping[str, Mapping[int, int]]) -> list[dict[str, Any]]:
         if self._law.depth == Depth.NONE:
             return []
-        program = self._law.program
+        program = self._law.program.normal
         handled = {rule.place: self._handled(rule) for rule in scopes_of(program).rules}
         fixed = (s.place for s in program.own if (s.is_constraint or s.is_weak) and s.place not in handled)
         handled |= dict.fromkeys(fixed, "it does not depend on the plan")

@@ -79,8 +79,8 @@ class SearchState:
     on_best: Callable[[], None] = lambda: None
     must_leave: dict[int, TrainId] = field(default_factory=dict)
     """The trains that stand on track that will be closed. A search may leave one there, but that is no plan."""
-    is_withdrawn: bool = False
-    """Some claim has turned out wrong, so no further one is made."""
+    errors: list[str] = field(default_factory=list)
+    """The crashes, and the claims that have turned out wrong. After any, no further claim is made."""
 
     def __post_init__(self) -> None:
         self.began, self._really_began = self.clock.now(), time.monotonic()
@@ -91,7 +91,8 @@ class SearchState:
         law, instance, least = problem.law, problem.as_edited, problem.free_running_bound()
         trains = enumerate(instance.trains if law.depth < Depth.EDIT else ())  # An edited law judges every plan itself.
         must_leave = {index: train.id for index, train in trains if has_to_run(instance, index)}
-        bound = Bound(least, least) if problem.bounds_hold else None
+        least = (0,) * len(least) if problem.overcharge else least
+        bound = Bound(least, least) if law.doubts == () else None
         return cls(problem, listener, bound, RuleReport(law), clock, must_leave=must_leave)
 
     @property
@@ -170,7 +171,7 @@ class SearchState:
 
     def settle(self, least: Cost | None) -> None:
         """Take in a proof over the whole episode, which holds even where other bounds do not. None is for no plan."""
-        if not self.is_withdrawn:
+        if not self.errors:
             self.bound = self.bound or Bound((), ())
             if least is not None:
                 self._raise_bound(Bound(least, least))
@@ -205,8 +206,6 @@ class SearchState:
 
     def note_crash(self, error: Exception) -> None:
         """An engine has failed, which must not cost the plan that is already found."""
-        if self.best is None:
-            raise error
         self._withdraw(f"the search ended with {''.join(traceback.format_exception_only(error)).splitlines()[-1]}")
 
     def _check_claims(self, lawful: Incumbent) -> None:
@@ -219,9 +218,10 @@ class SearchState:
                 self.refute(Refuted(claim, lawful.cost))
 
     def _withdraw(self, error: str) -> None:
-        self.bound, self.contradiction, self.is_withdrawn, self.pairs, self.groups = None, None, True, (), []
+        self.bound = self.contradiction = None
+        self.pairs, self.groups = (), []
         self.history = [progress._replace(lower_bound=None) for progress in self.history]
-        self.notes.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
+        self.errors.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
 
     def _record(self) -> None:
         seconds = round(time.monotonic() - self._really_began, 3)

@@ -11,7 +11,6 @@ import clingo
 
 from aspflat.engines.free_running import arrivals_alone
 from aspflat.explain.attribution import ALSO_ALONE, LOSS, Attribution
-from aspflat.explain.case import Case
 from aspflat.explain.sentences import loss_in_words
 from aspflat.formats.fact_schema import cell_of
 from aspflat.formats.reading import located
@@ -19,6 +18,7 @@ from aspflat.formats.terms import Atom, Function, Term, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.network import Cell, Network
 from aspflat.model.train import TrainId, late_by
+from aspflat.solver.case import Case
 
 Entry = dict[str, Any]
 _Key = tuple[Term, Term]

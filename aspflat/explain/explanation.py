@@ -8,9 +8,9 @@ from typing import Any
 from aspflat.engines.state import Listener
 from aspflat.explain.account import account_of
 from aspflat.explain.attribution import Attribution
-from aspflat.explain.case import Case
 from aspflat.explain.why_not import why_not
 from aspflat.formats.visits import TrainIndex
+from aspflat.solver.case import Case
 from aspflat.solver.result import Result
 from aspflat.solver.settings import Settings
 

@@ -13,7 +13,6 @@ from aspflat.checks.soundness import with_settled_bounds
 from aspflat.engines.exact.demands import Impossible, with_the_others
 from aspflat.engines.free_running import arrivals_alone
 from aspflat.engines.state import Listener
-from aspflat.explain.case import Case
 from aspflat.formats.plan_json import plan_json
 from aspflat.model.errors import InputError
 from aspflat.model.facts import clashes
@@ -23,6 +22,7 @@ from aspflat.model.record import Record
 from aspflat.model.train import FOREVER, late_by
 from aspflat.rules.classification import Depth
 from aspflat.rules.sources import Reader
+from aspflat.solver.case import Case
 from aspflat.solver.earlier import carried_over, restored
 from aspflat.solver.foreign_plans import check_record
 from aspflat.solver.interrupts import interruptible
@@ -45,7 +45,7 @@ class Verdict:
 
 def why_not(case: Case, index: int, settings: Settings, listener: Listener) -> Verdict:
     """A train that is left out is to arrive. Any other is to arrive when it is due, or else as it would alone."""
-    if case.lacks_rules and case.record.summary.get("found_by") != "custom":
+    if case.lacks_rules:
         raise InputError("the plan was made under rules that its folder does not hold; --why-not needs them as --rules")
     instance, arrival = case.record.instance, case.record.plan.runs[index].arrival
     due = instance.trains[index].latest_arrival

@@ -28,7 +28,7 @@ def answer_atoms(text: str) -> list[Atom]:
     try:
         return plain_atoms(text, dotted=False)
     except NotPlain:
-        return program_facts(text)[0]
+        return program_facts(text).atoms
 
 
 def witness_atoms(output: dict[str, Any]) -> list[Atom]:

@@ -14,12 +14,10 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_trees import NOWHERE, add_to
-from aspflat.formats.wraparound import alarm_in, sum_too_large
+from aspflat.formats.wraparound import overflow_in
 from aspflat.model.errors import InputError
 
 _UNNAMED = re.compile(r"<(?:string|block|cmd)>")
-_KEEP_ALARMS = "--warn=operation-undefined"
-"""A number that wraps around shows as such a warning, so no option of the user's may silence them."""
 
 
 class Messages:
@@ -32,9 +30,7 @@ class Messages:
 
     def __call__(self, code: clingo.MessageCode, message: str) -> None:
         message = re.sub(r"\[#inc_\w+(\(.*?\))?\];?", "", message).strip()
-        if alarm := alarm_in(message):
-            self.errors = self.errors or [alarm]
-        elif code == clingo.MessageCode.RuntimeError:
+        if code == clingo.MessageCode.RuntimeError:
             self.errors.append(message)
         elif not message.startswith("<aspflat>") and len(self.warnings) < 1000:
             self.warnings[message] = code
@@ -66,7 +62,7 @@ class Control(clingo.Control):
     def __init__(self, files: str, arguments: Sequence[str] = ()) -> None:
         self.messages = Messages(files)
         with self.messages.raising():
-            super().__init__([*arguments, _KEEP_ALARMS], logger=self.messages, message_limit=2**31 - 1)
+            super().__init__(list(arguments), logger=self.messages, message_limit=2**31 - 1)
 
     def ground(self, parts: Sequence[Any] = (("base", ()),), context: Any = None, rule: str = "") -> None:
         with self.messages.raising():
@@ -75,7 +71,7 @@ class Control(clingo.Control):
                 super().ground(parts, context)
             finally:
                 Control.under_way = None
-            self.messages.errors += filter(None, [sum_too_large(self)])
+            self.messages.errors += filter(None, [overflow_in(self)])
 
     def ground_layer(self, name: object, trees: Iterable[AST], context: Any = None, rule: str = "") -> None:
         """Ground these statements on top of all so far. The layer named 0 is `base`, with the facts that were added."""
@@ -111,9 +107,10 @@ def cause_of(error: RuntimeError) -> str:
     return re.sub(r"^In context '.*?': ", "", str(error).strip())
 
 
-def costs(control: clingo.Control) -> list[int]:
-    """Of the last answer set, once solving is over. `Model.cost` wraps at 32 bits."""
-    return [int(cost) for cost in control.statistics["summary"]["costs"]]
+def costs(control: clingo.Control, priorities: Sequence[int]) -> dict[int, int]:
+    """What the last answer set pays at each of its priorities, once solving is over. `Model.cost` wraps at 32 bits."""
+    paid = control.statistics["summary"]["costs"] if priorities else ()
+    return dict(zip(priorities, map(int, paid), strict=True))
 
 
 def true_atoms(model: clingo.Model, name: str, arity: int, positive: bool = True) -> Iterator[clingo.SymbolicAtom]:

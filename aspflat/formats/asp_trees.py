@@ -2,14 +2,31 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import clingo
 from clingo import ast
-from clingo.ast import AST, ASTType
+from clingo.ast import AST, ASTType, BinaryOperator, UnaryOperator
 
 Signature = tuple[str, int]
 NOWHERE = ast.Location(ast.Position("<aspflat>", 1, 1), ast.Position("<aspflat>", 1, 1))
+_BINARY: dict[int, Callable[..., int | None]] = {
+    BinaryOperator.Plus: operator.add,
+    BinaryOperator.Minus: operator.sub,
+    BinaryOperator.Multiplication: operator.mul,
+    BinaryOperator.Division: lambda a, b: int(a / b) if b else None,
+    BinaryOperator.Modulo: lambda a, b: a - b * int(a / b) if b else None,
+    BinaryOperator.Power: lambda a, b: None if b < 0 else a ** min(b, 32 + b % 2),
+    BinaryOperator.And: operator.and_,
+    BinaryOperator.Or: operator.or_,
+    BinaryOperator.XOr: operator.xor,
+}
+_UNARY: dict[int, Callable[..., int | None]] = {
+    UnaryOperator.Minus: operator.neg,
+    UnaryOperator.Negation: operator.invert,
+    UnaryOperator.Absolute: abs,
+}
 
 
 def children(tree: AST) -> Iterator[AST]:
@@ -50,11 +67,15 @@ def signature(atom: AST) -> Signature:
 
 
 def predicates(tree: AST) -> Iterator[Signature]:
-    """The predicates of the atoms in a tree. The name of a classically negated one begins with a minus."""
+    return (name for name, _ in signed_atoms(tree))
 
-    def signed(term: AST, is_negated: bool) -> Iterator[Signature]:
+
+def signed_atoms(tree: AST) -> Iterator[tuple[Signature, AST]]:
+    """The atoms in a tree, each with its predicate. The name of a classically negated one begins with a minus."""
+
+    def signed(term: AST, is_negated: bool) -> Iterator[tuple[Signature, AST]]:
         if term.ast_type == ASTType.Function:
-            yield "-" * is_negated + term.name, len(term.arguments)
+            yield ("-" * is_negated + term.name, len(term.arguments)), term
         else:
             for child in children(term):
                 yield from signed(child, is_negated != (term.ast_type == ASTType.UnaryOperation))
@@ -63,10 +84,34 @@ def predicates(tree: AST) -> Iterator[Signature]:
         yield from signed(atom.symbol, False)
 
 
+def certain_atoms(literals: Iterable[AST]) -> Iterator[AST]:
+    """The atoms that have to hold if the literals do: those without `not`, a classical negation or a pool."""
+    symbols = (literal.atom.symbol for literal in literals if is_plain(literal))
+    return (symbol for symbol in symbols if symbol.ast_type == ASTType.Function)
+
+
+def occurrences(tree: AST, wanted: ASTType, beside: Sequence[AST] = ()) -> Iterator[tuple[AST, Sequence[AST]]]:
+    """The outermost nodes of this type in a statement, each with the literals that must hold for it to matter."""
+    if tree.ast_type == wanted:
+        yield tree, beside
+        return
+    if "body" in tree.child_keys:
+        beside = list(tree.body)
+    elif tree.ast_type in (ASTType.ConditionalLiteral, ASTType.BodyAggregateElement):
+        beside = [*beside, *tree.condition]
+    for child in children(tree):
+        yield from occurrences(child, wanted, beside)
+
+
 def is_plain(literal: AST) -> bool:
     """Whether a body literal is an atom without `not`."""
     is_literal = literal.ast_type == ASTType.Literal and literal.sign == ast.Sign.NoSign
     return is_literal and literal.atom.ast_type == ASTType.SymbolicAtom
+
+
+def is_simple(literal: AST) -> bool:
+    """Whether a body literal is neither an aggregate nor conditional."""
+    return literal.ast_type == ASTType.Literal and "elements" not in literal.atom.child_keys
 
 
 def comparisons(literals: Iterable[AST]) -> Iterator[tuple[AST, ast.ComparisonOperator, AST]]:
@@ -94,15 +139,15 @@ def variables(trees: Iterable[AST]) -> list[str]:
 
 
 def number_in(term: AST) -> int | None:
-    is_number = term.ast_type == ASTType.SymbolicTerm and term.symbol.type == clingo.SymbolType.Number
-    return term.symbol.number if is_number else None
-
-
-def substituted(tree: AST, values: dict[str, AST]) -> AST:
-    """A copy with terms in place of these variables."""
-    if tree.ast_type == ASTType.Variable:
-        return values.get(tree.name, tree)
-    return with_children(tree, lambda child: substituted(child, values))
+    """The value of a term that consists of numbers alone. It does not wrap around."""
+    kind = term.ast_type
+    if kind == ASTType.SymbolicTerm:
+        return term.symbol.number if term.symbol.type == clingo.SymbolType.Number else None
+    if kind not in (ASTType.UnaryOperation, ASTType.BinaryOperation):
+        return None
+    operands = list(map(number_in, children(term)))
+    operations = _UNARY if kind == ASTType.UnaryOperation else _BINARY
+    return None if None in operands else operations[term.operator_type](*operands)
 
 
 def in_file(location: ast.Location, file: str) -> ast.Location:
@@ -129,8 +174,8 @@ def literal(atom: AST, sign: ast.Sign = ast.Sign.NoSign) -> AST:
     return ast.Literal(NOWHERE, sign, ast.SymbolicAtom(atom))
 
 
-def comparison(left: AST, operator: ast.ComparisonOperator, right: AST) -> AST:
-    return ast.Literal(NOWHERE, ast.Sign.NoSign, ast.Comparison(left, [ast.Guard(operator, right)]))
+def comparison(left: AST, relation: ast.ComparisonOperator, right: AST) -> AST:
+    return ast.Literal(NOWHERE, ast.Sign.NoSign, ast.Comparison(left, [ast.Guard(relation, right)]))
 
 
 def rule(head: AST | None, body: Sequence[AST]) -> AST:

@@ -9,14 +9,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from aspflat.formats.drawing import EMPTY, SIDES, Drawing, Piece, bits_of, both_ways, character_of, piece_of, rail_facts
-from aspflat.formats.fact_schema import cell_of, keyed, one_of, typed_facts
+from aspflat.formats.fact_schema import DRAWING, cell_of, keyed, one_of, typed_facts
 from aspflat.formats.limits import MAX_SIDE, check_size, whole
 from aspflat.formats.reading import located, printable
 from aspflat.formats.terms import Atom
 from aspflat.model.errors import InputError
 from aspflat.model.network import HEADINGS, Cell, Network
 
-DRAWING = frozenset({("row", 2), ("rail", 3), ("rail", 4)})
 _SIDES = {side: side for side in HEADINGS}
 _SHOWN = 30
 """An error shows so many characters on either side of the one that it is about."""

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import partial
-from itertools import repeat
 from typing import Any, NamedTuple, get_args
 
 from aspflat.formats.limits import (
@@ -31,6 +30,7 @@ from aspflat.model.scoring import SCORINGS, WEIGHTS
 from aspflat.model.train import AtGoal, TrainId
 
 HEADING_NAMES = {**{name: index for index, name in enumerate(HEADINGS)}, "any": NO_HEADING}
+RENAME = "if you mean something else, rename your predicate"
 
 # Each form lists the names of its arguments, which _ARGUMENTS gives a meaning.
 _FORMS = {
@@ -58,20 +58,16 @@ _FORMS = {
     "stop_arrival": ["ID,Stop,Latest"],
     "stop_departure": ["ID,Stop,Earliest"],
 }
-_RAILWAY_FORMS = {name: form for fact in railway.FACTS.values() for name, form in fact.forms.items()}
-"""Files that are older than these facts may use the same names for their own purposes."""
-_ARGUMENTS_OF = {
-    (name, form.count(",") + 1): form.split(",")
-    for name, forms in (*_FORMS.items(), *((name, [form]) for name, form in _RAILWAY_FORMS.items()))
-    for form in forms
-}
-FACTS = frozenset(_ARGUMENTS_OF)
-RAILWAY_FACTS = frozenset(signature for signature in FACTS if signature[0] in _RAILWAY_FORMS)
+_FORMS |= {name: [form] for fact in railway.FACTS.values() for name, form in fact.forms.items()}
+ARGUMENTS_OF = {(name, form.count(",") + 1): form.split(",") for name, forms in _FORMS.items() for form in forms}
+FACTS = frozenset(ARGUMENTS_OF)
 _OF_THE_TOOLKIT = ("global", "cell", "train", "start", "end", "speed")
 """The names that Potsdam's toolkit has. In another shape, these are mistakes."""
-ADDITIONS = frozenset(signature for signature in FACTS if signature[0] not in _OF_THE_TOOLKIT)
-_DERIVED = {("transition", 4), ("orientation", 2)}
-"""What `aspflat facts --transitions` adds follows from the other facts."""
+DRAWING = frozenset({("row", 2), ("rail", 3), ("rail", 4)})
+DERIVED = frozenset({("transition", 4), ("orientation", 2), ("fastest", 2)})
+"""What `aspflat facts` can add follows from the other facts."""
+_NEARLY = 0.8
+"""A name that is so much like that of a fact, by difflib's measure, is taken for a slip of the pen."""
 
 
 class Fact(NamedTuple):
@@ -84,65 +80,45 @@ Facts = Mapping[str, list[Fact]]
 """The facts of each predicate. One without facts gives an empty list."""
 
 
-def own_predicates(atoms: Sequence[Atom]) -> set[tuple[str, int]]:
-    """The predicates that are named like one of aspflat's additions, but none of whose atoms has its shape.
-
-    For a railway fact, that goes down to the kinds of the arguments.
-    """
-    trains = {atom.arguments[0] for atom in atoms if atom.name == "start" and atom.arguments}
-    stops = {atom.arguments for atom in atoms if atom.name == "stop"}
-
-    def fits(kind: str, term: Term, atom: Atom) -> bool:
-        if kind == "Cell":
-            return isinstance(term, tuple) and len(term) == 2
-        if atom.signature not in RAILWAY_FACTS:
-            return kind == "ID" or not isinstance(term, tuple | Function)
-        if kind == "Stop":
-            return atom.arguments[:2] in stops
-        return kind == "Name" or isinstance(term, int) or (kind == "ID" and term in trains)
-
-    named = (atom for atom in atoms if atom.signature in ADDITIONS)
-    return set(ADDITIONS) - {
-        a.signature for a in named if all(map(fits, _ARGUMENTS_OF[a.signature], a.arguments, repeat(a)))
-    }
-
-
-def typed_facts(atoms: Iterable[Atom], own: Container[tuple[str, int]] = ()) -> tuple[Facts, list[Atom]]:
-    """The facts of each known predicate; and the other atoms, which include those of the file's `own` predicates."""
+def typed_facts(atoms: Iterable[Atom]) -> tuple[Facts, list[Atom]]:
+    """The facts of each known predicate, and the other atoms."""
     facts: dict[str, list[Fact]] = defaultdict(list)
     unknown: list[Atom] = []
     for atom in atoms:
-        signature = atom.signature
-        if signature not in own and (names := _ARGUMENTS_OF.get(signature)):
+        if names := ARGUMENTS_OF.get(atom.signature):
             try:
                 values = {name: _ARGUMENTS[name](term, name) for name, term in zip(names, atom.arguments, strict=True)}
             except InputError as error:
-                raise InputError(f"{atom}: {error}") from None
+                remedy = "" if atom.name in _OF_THE_TOOLKIT else f". The fact is {forms_of(atom.name)}; {RENAME}"
+                raise InputError(f"{atom}: {error}{remedy}") from None
             facts[atom.name].append(Fact(values, atom))
         elif atom.name in _OF_THE_TOOLKIT:
-            expected = " or ".join(f"{atom.name}({form})" for form in _FORMS[atom.name])
-            raise InputError(f"{atom}: expected {expected}")
+            raise InputError(f"{atom}: expected {forms_of(atom.name)}")
         else:
             unknown.append(atom)
     return facts, unknown
 
 
-def notes_on(unknown: Sequence[Atom]) -> list[str]:
-    """A note for each of the file's further predicates, as it may be a slip of the pen."""
-    firsts = sorted({atom.signature: atom for atom in unknown[::-1]}.values(), key=lambda atom: atom.line or 0)
-    shown = [atom for atom in firsts if atom.signature not in _DERIVED][:10]
-    return [
-        f"{atom}: {without_effect(*atom.signature, ' except through your own rules or encodings')}" for atom in shown
-    ]
+def forms_of(name: str) -> str:
+    return " or ".join(f"{name}({form})" for form in _FORMS[name])
 
 
-def without_effect(name: str, arity: int, exception: str = "") -> str:
-    near = get_close_matches(name[:30], [*_FORMS, *_RAILWAY_FORMS], 1)
-    if near == [name]:
-        forms = " or ".join(f"{name}({form})" for form in _FORMS.get(name) or [_RAILWAY_FORMS[name]])
-        return f"this {name}/{arity} has no effect{exception}, as the fact of that name is {forms}"
-    hint = f"; did you mean {near[0]}?" if near else ""
-    return f"{printable(name)}/{arity} is not a fact of instances and has no effect{exception}{hint}"
+def nearest(name: str, known: Iterable[str]) -> str:
+    return get_close_matches(name[:100], list(known), 1, 0)[0]
+
+
+def without_effect(place: object, name: str, arity: int, is_strict: bool) -> str:
+    """A warning about facts that nothing reads. If `is_strict`, it is an error that they are nearly known ones."""
+    alike = [other for other, count in FACTS | DRAWING if count == arity or other == name]
+    near = get_close_matches(name[:100], alike, 1, _NEARLY)
+    message = f"{place}: nothing reads {printable(name)}/{arity}, and it is no fact of instances"
+    if (name, arity) in DRAWING:
+        message = f"{place}: {name}/{arity} draws track only in an instance that has no facts cell/2"
+    elif near:
+        message += f"; did you mean {forms_of(near[0]) if near[0] in _FORMS else near[0]}?"
+    if near and is_strict:
+        raise InputError(f"{message} If it is your own, add `#defined {name}/{arity}.`")
+    return message
 
 
 def keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:

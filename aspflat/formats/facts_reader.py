@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import PurePath
@@ -21,12 +21,13 @@ from aspflat.formats.building import (
     note_on_loose_ends,
 )
 from aspflat.formats.drawn_facts import with_cells
-from aspflat.formats.fact_schema import Fact, Facts, keyed, notes_on, own_predicates, typed_facts
+from aspflat.formats.fact_schema import DERIVED, Fact, Facts, keyed, nearest, typed_facts
 from aspflat.formats.grounding import program_facts
 from aspflat.formats.limits import check_size
 from aspflat.formats.own_facts import by_predicate, unwrapped
 from aspflat.formats.reading import located
 from aspflat.formats.restrictions import check_on_track, with_restrictions
+from aspflat.formats.terms import Atom
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
 from aspflat.model.network import NO_HEADING, Network
@@ -34,20 +35,25 @@ from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import TrainId
 
 
-def parse_facts(text: str, name: str = "facts", first: int | None = None) -> Instance:
+def parse_facts(
+    text: str, name: str = "facts", first: int | None = None, migrated: Callable[[list[Atom]], list[Atom]] = list
+) -> Instance:
     """`name` is the file's path: errors begin with it. With `first`, the trains after so many are not looked at."""
     with located(name):
-        atoms, warnings = program_facts(text)
-        atoms, wrappers = unwrapped(with_cells(atoms))
-        facts, own = typed_facts(atoms, own_predicates(atoms))
+        program = program_facts(text)
+        atoms, wrappers = unwrapped(with_cells(migrated(program.atoms)))
+        facts, own = typed_facts(atoms)
         lines = {fact.atom.key: fact.atom.line for some in facts.values() for fact in some}
-        notes = warnings + notes_on([atom for atom in own if atom.signature != (wrappers.train, 1)])
-        instance = instance_from(facts, PurePath(name).stem, notes, first)
-        return replace(instance, file=name, lines=lines, own_facts=by_predicate(own), wrappers=wrappers)
+        read = program.read | DERIVED | {(wrappers.train, 1)}
+        unread = {atom.signature: str(atom) for atom in reversed(own) if atom.signature not in read}
+        instance = instance_from(facts, PurePath(name).stem, program.warnings, first)
+    return replace(instance, file=name, lines=lines, own_facts=by_predicate(own), unread=unread, wrappers=wrappers)
 
 
 def instance_from(facts: Facts, name: str, notes: list[str], first: int | None = None) -> Instance:
-    drafts = [_train(train, own) for train, own in list(_by_train(facts).items())[:first]]
+    trains = _by_train(facts)
+    _check_complete(trains, first)
+    drafts = [_train(train, own) for train, own in list(trains.items())[:first]]
     instance = build_instance(
         name,
         _network(facts, notes),
@@ -57,7 +63,7 @@ def instance_from(facts: Facts, name: str, notes: list[str], first: int | None =
         breakdowns=dict.fromkeys(map(_breakdowns, facts["breakdowns"])),
         notes=notes,
     )
-    return with_restrictions(instance, facts)
+    return with_restrictions(replace(instance, cut_off=frozenset(list(trains)[len(drafts) :])), facts)
 
 
 def _single(facts: Iterable[Fact]) -> dict[str, Any]:
@@ -117,10 +123,16 @@ def _by_train(facts: Facts) -> dict[TrainId, Facts]:
     return {train: trains[train] for train in sorted(trains, key=lambda id: (0, id) if isinstance(id, int) else (1, 0))}
 
 
+def _check_complete(trains: dict[TrainId, Facts], first: int | None) -> None:
+    complete = [str(train) for train, facts in trains.items() if facts["start"] and facts["end"]]
+    for train, facts in list(trains.items())[:first]:
+        for needed in (name for name in ("start", "end") if not facts[name]):
+            is_misspelt = complete and not isinstance(train, int)
+            hint = f"; the nearest train is {nearest(str(train), complete)}" if is_misspelt else ""
+            raise InputError(f"{next(iter(facts.values()))[0].atom}: train {train} has no {needed} fact{hint}")
+
+
 def _train(train: TrainId, facts: Facts) -> TrainDraft:
-    for needed in ("start", "end"):
-        if not facts[needed]:
-            raise InputError(f"{next(iter(facts.values()))[0].atom}: train {train} has no {needed} fact")
     start, end, speed = (_single(facts[name]) for name in ("start", "end", "speed"))
     goals = [(fact.values["Cell"], fact.values["GoalHeading"]) for fact in facts["goal"]]
     return TrainDraft(

@@ -5,18 +5,22 @@ from __future__ import annotations
 import json
 import os
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from aspflat.formats.actions_csv import actions_csv
+from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, typed_facts
+from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.load import load
 from aspflat.formats.own_facts import all_facts
 from aspflat.formats.plan_files import read_actions
-from aspflat.formats.plan_json import parse_plan_json, plan_json
+from aspflat.formats.plan_json import FORMAT, parse_plan_json, plan_json
 from aspflat.formats.reading import PathLike, located, read_bytes, read_text
+from aspflat.formats.terms import Atom
 from aspflat.formats.timetable_csv import timetable_csv
 from aspflat.formats.writing import check_writable, exclusively, write_files
 from aspflat.model.errors import InputError
@@ -27,6 +31,7 @@ _FILES = PLAN, ACTIONS, ANSWER, INSTANCE = "plan.json", "actions.csv", "answer.l
 TIMETABLE = "timetable.csv"
 """Folders of earlier releases lack it, and users have had their own of that name. It is ours if it has a checksum."""
 _OURS = "% The instance of plan.json, with all options applied. aspflat replaces this file with each result.\n"
+_NO_PLAN = "% The last search found no plan.\n"
 _CHECKSUMS = "% Checksums, by which aspflat sees whether a file has been changed:"
 
 
@@ -60,11 +65,34 @@ def write_folder(
             for one, its in zip(inner, records, strict=True)
             for name, text in _contents(its, not has_other_timetable(folder / one)).items()
         }
-        old = [one for one in _plan_folders(max(len(records), _plans_listed(folder))) if _is_ours(folder / one)]
+        old = _old_plans(folder, len(records))
         is_needed = any(_is_changed(folder / one) or _is_read_from(earlier, folder / one) for one in old)
         kept = _set_aside(folder, old) if is_needed else None
-        write_files(folder, files, [f"{one}{name}" for one in old if one not in inner for name in _names(folder / one)])
+        write_files(folder, files, [f"{one}{name}" for one in old for name in _names(folder / one)])
     return kept
+
+
+def write_no_plan(path: PathLike, summary: Mapping[str, Any]) -> Path | None:
+    """An old result must not pass for that of a search which has found none. Returns where it is kept."""
+    folder = Path(path)
+    with exclusively(folder):
+        if not _is_ours(folder):
+            return None
+        old = _old_plans(folder, 1)
+        kept = _set_aside(folder, old) if _has_plan(folder) or _is_changed(folder) else None
+        document = json.dumps({"format": FORMAT, "summary": dict(summary), "trains": None})
+        files = _with_checksums({PLAN: document, ACTIONS: "", ANSWER: "", INSTANCE: _OURS + _NO_PLAN})
+        write_files(folder, files, [f"{one}{name}" for one in old for name in _names(folder / one)])
+    return kept
+
+
+def _old_plans(folder: Path, least: int) -> list[str]:
+    return [one for one in _plan_folders(max(least, _plans_listed(folder))) if _is_ours(folder / one)]
+
+
+def _has_plan(folder: Path) -> bool:
+    with located(folder / INSTANCE):
+        return _NO_PLAN.strip().encode() not in read_bytes(folder / INSTANCE)
 
 
 def _plan_folders(plans: int) -> list[str]:
@@ -85,17 +113,21 @@ def _names(folder: Path) -> tuple[str, ...]:
 
 
 def _contents(record: Record, with_timetable: bool) -> dict[str, str]:
-    """In the order in which they go, which ends with instance.lp."""
+    """A plan that could not be certified has neither actions nor an answer set."""
     files = {
         PLAN: plan_json(record),
-        ACTIONS: actions_csv(record.instance, record.actions),
-        ANSWER: record.answer or "% No answer set was recorded.\n",
+        ACTIONS: "" if record.actions is None else actions_csv(record.instance, record.actions),
+        ANSWER: record.answer,
         INSTANCE: _OURS + all_facts(record.instance),
-        **({TIMETABLE: timetable_csv(record)} if with_timetable else {}),
     }
+    return _with_checksums(files | {TIMETABLE: timetable_csv(record)} if with_timetable else files)
+
+
+def _with_checksums(files: Mapping[str, str]) -> dict[str, str]:
+    """The files that have any content, in the order in which they go, which ends with instance.lp."""
     checksums = _checksum_line([text.encode(errors="replace") for text in files.values()])
-    files[INSTANCE] = files.pop(INSTANCE) + checksums
-    return files
+    others = {name: text for name, text in files.items() if text and name != INSTANCE}
+    return others | {INSTANCE: files[INSTANCE] + checksums}
 
 
 def _checksum_line(contents: Iterable[bytes]) -> str:
@@ -141,35 +173,46 @@ def _plans_listed(folder: Path) -> int:
     return 1
 
 
-def read_instance(path: PathLike) -> Instance:
-    """Only plan.json and instance.lp are required."""
+def read_folder(path: PathLike, is_whole: bool = True) -> Record:
+    """Only plan.json and instance.lp are required. Unless it `is_whole`, the record has no actions and no answer set,
+    which take long to read. It remembers its folder, wherever the process goes."""
     folder = Path(path)
     for name in (PLAN, INSTANCE):
         if not os.path.isfile(folder / name):
             raise InputError(f"{folder}: this is not a complete output folder: it has no {name}")
-    return load(folder / INSTANCE)
-
-
-def read_plan_of(path: PathLike, instance: Instance | None = None) -> Record:
-    """The folder's result without its actions and its answer set, which take long to read."""
-    instance = instance or read_instance(path)
-    with located(Path(path, PLAN)):
-        return parse_plan_json(read_text(Path(path, PLAN)), instance)
-
-
-def read_folder(path: PathLike, instance: Instance | None = None) -> Record:
-    """The folder's result, as a record for its own instance or for one that is made from it."""
-    folder, instance = Path(path), instance or read_instance(path)
-    record = read_plan_of(folder, instance)
-    if (folder / ACTIONS).exists():
+    if not _has_plan(folder):
+        raise InputError(f"{folder}: there is no plan, as the last search found none; its earlier-N have older ones")
+    instance = replace(_stored_instance(folder / INSTANCE), file=str((folder / INSTANCE).absolute()), unread={})
+    with located(folder / PLAN):
+        record = parse_plan_json(read_text(folder / PLAN), instance)
+    if is_whole and (folder / ACTIONS).exists():
         record = replace(record, actions=read_actions(folder / ACTIONS, instance))
-    if (folder / ANSWER).exists():
+    if is_whole and (folder / ANSWER).exists():
         with located(folder / ANSWER):
             record = replace(record, answer=read_text(folder / ANSWER))
     return record
 
 
-def read_earlier(path: PathLike) -> Record:
-    """A plan to start from or to compare with. It remembers its folder, wherever the process goes."""
-    record = read_folder(path)
-    return replace(record, instance=replace(record.instance, file=str(Path(path, INSTANCE).absolute())))
+def _stored_instance(file: Path) -> Instance:
+    try:
+        return load(file)
+    except InputError:
+        if not _is_ours(file.parent):
+            raise
+        return parse_facts(read_text(file), str(file), migrated=_with_misfits_renamed)
+
+
+def _with_misfits_renamed(atoms: list[Atom]) -> list[Atom]:
+    """In a folder with a law of format 1, a file's own predicate may have the name and the arity of a fact."""
+    trains = {atom.arguments[0] for atom in atoms if atom.name == "start"}
+    stops = {atom.arguments for atom in atoms if atom.name == "stop"}
+    misfits = set()
+    for atom in (atom for atom in atoms if atom.signature in FACTS):
+        is_stray = ARGUMENTS_OF[atom.signature][0] == "ID" and atom.arguments[0] not in trains
+        try:
+            typed_facts([atom])
+        except InputError:
+            is_stray = True
+        if is_stray or (atom.name == "dwell" and atom.arguments[:2] not in stops):
+            misfits.add(atom.signature)
+    return [atom._replace(name=f"{atom.name}'own") if atom.signature in misfits else atom for atom in atoms]

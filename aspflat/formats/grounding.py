@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+from typing import NamedTuple
 
 from aspflat.formats.asp_text import check_tokens, refusal, without_comments
 from aspflat.formats.bundled import python_command
@@ -15,18 +16,25 @@ _DIRECTIVE = re.compile(r"#\s*(script|include)")
 _INTERVAL_OR_END = re.compile(r"\b([0-9]+)\s*\.\.\s*([0-9]+)|\.\.|([.;]|:-)")
 
 
-def program_facts(text: str) -> tuple[list[Atom], list[str]]:
-    """The facts that the program states or derives, and clingo's warnings about it."""
+class Grounded(NamedTuple):
+    """The facts that a program states or derives, the predicates that its rules read, and clingo's warnings."""
+
+    atoms: list[Atom]
+    read: set[tuple[str, int]]
+    warnings: list[str]
+
+
+def program_facts(text: str) -> Grounded:
     text = without_comments(text)
     try:
-        return plain_atoms(text), []
+        return Grounded(plain_atoms(text), set(), [])
     except NotPlain:
         _refuse_unsafe(text)
     reply = _ground(text)
     if "error" in reply:
         raise InputError(_in_words(reply["error"]))
     atoms = [atom._replace(line=None) for atom in plain_atoms(reply["facts"])]
-    return atoms, [_in_words(warning) for warning in reply["warnings"]]
+    return Grounded(atoms, set(map(tuple, reply["read"])), list(map(_in_words, reply["warnings"])))
 
 
 def _refuse_unsafe(text: str) -> None:

@@ -11,8 +11,8 @@ from contextlib import suppress
 from clingo import ast
 
 from aspflat.formats.asp_control import Control
-from aspflat.formats.asp_trees import add_to
-from aspflat.formats.wraparound import with_alarms
+from aspflat.formats.asp_trees import Signature, add_to, predicates
+from aspflat.formats.wraparound import watches
 from aspflat.model.errors import InputError
 
 
@@ -20,10 +20,8 @@ def main() -> None:
     _cap(*map(int, sys.argv[1:]))
     control = Control("<string>")
     try:
-        reply = {
-            "facts": _facts(sys.stdin.buffer.read().decode(), control),
-            "warnings": list(control.messages.warnings),
-        }
+        statements = _loaded(sys.stdin.buffer.read().decode(), control)
+        reply = {"facts": _facts(control), "read": _read(statements), "warnings": list(control.messages.warnings)}
     except InputError as error:
         reply = {"error": str(error)}
     json.dump(reply, sys.stdout)
@@ -38,13 +36,24 @@ def _cap(seconds: int, memory: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
 
-def _facts(program: str, control: Control) -> str:
+def _loaded(program: str, control: Control) -> list[ast.AST]:
     statements: list[ast.AST] = []
     with control.messages.raising():
         ast.parse_string(program, statements.append, logger=control.messages)
         for statement in statements:
             _refuse_rules_about_plans(statement)
         add_to(control, (tree for statement in statements for tree in _checked(statement)))
+    return statements
+
+
+def _read(statements: list[ast.AST]) -> list[Signature]:
+    """The predicates that the program's rules read, or that it declares."""
+    bodies = (literal for one in statements if one.ast_type == ast.ASTType.Rule for literal in one.body)
+    declared = [(one.name, one.arity) for one in statements if one.ast_type == ast.ASTType.Defined]
+    return [*declared, *{name for literal in bodies for name in predicates(literal)}]
+
+
+def _facts(control: Control) -> str:
     control.ground()
     for atom in control.symbolic_atoms:
         if not atom.is_fact:
@@ -54,7 +63,7 @@ def _facts(program: str, control: Control) -> str:
 
 def _checked(statement: ast.AST) -> list[ast.AST]:
     """Most statements are facts, which it would take long to walk through."""
-    return with_alarms(statement) if re.search(r"[-+*]|#sum", str(statement)) else [statement]
+    return [statement, *watches(statement)] if re.search(r"[-+*]|#sum", str(statement)) else [statement]
 
 
 def _refuse_rules_about_plans(statement: ast.AST) -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from aspflat.formats.fact_schema import notes_on, typed_facts
+from aspflat.formats.fact_schema import typed_facts
 from aspflat.formats.facts_reader import instance_from
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.reading import located
@@ -13,26 +13,33 @@ from aspflat.formats.terms import Atom, plain_atoms
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 
+_KEPT = ("file", "notes", "own_facts", "unread", "cut_off", "wrappers", "random_state")
+"""The fields of an instance that no fact states."""
 
-def joined(instance: Instance, more: Sequence[Atom]) -> Instance:
-    """The atoms name their files. The notes of the result are about them alone."""
-    lines, file, given = instance.lines, instance.file or instance.name or "the instance", {atom.key for atom in more}
+
+def atoms_of(instance: Instance) -> list[Atom]:
+    return plain_atoms(instance_facts(instance, empty_cells=False))
+
+
+def joined(instance: Instance, more: Sequence[Atom], without: Collection[str] = ()) -> Instance:
+    """The atoms name their files. The facts with the texts `without` are taken out first."""
+    lines = instance.lines or {}
+    file = instance.file or instance.name or "the instance"
     # These are written out even where no file has said them.
-    defaults = ("headway",) if lines is None else ("headway", "speed", "at_goal", "size")
+    defaults = ("headway",) if instance.lines is None else ("headway", "speed", "at_goal", "size")
+    replaced = {atom.key for atom in more if atom.name in defaults} - lines.keys()
     atoms = [
-        atom._replace(file=file, line=(lines or {}).get(atom.key))
-        for atom in plain_atoms(instance_facts(instance, empty_cells=False))
-        if not (atom.name in defaults and atom.key in given and atom.key not in (lines or ()))
+        atom._replace(file=file, line=lines.get(atom.key))
+        for atom in atoms_of(instance)
+        if atom.key not in replaced and not (without and atom.text in without)
     ]
-    facts, unknown = typed_facts([*atoms, *more])
+    facts, _ = typed_facts([*atoms, *more])
     try:
-        whole = instance_from(facts, instance.name, notes_on(unknown))
-        return replace(
-            whole, own_facts=instance.own_facts, wrappers=instance.wrappers, random_state=instance.random_state
-        )
+        whole = instance_from(facts, instance.name, [])
     except InputError as error:
-        files = list(dict.fromkeys(atom.file for atom in more))
+        files = list(dict.fromkeys(filter(None, (atom.file for atom in more))))
         if file in str(error) and any(other in str(error) for other in files):
             raise
         with located(" with ".join([file, *files])):
             raise
+    return replace(whole, **{name: getattr(instance, name) for name in _KEPT})

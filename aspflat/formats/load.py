@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 from typing import get_args
 
 from aspflat.formats.bundled import INSTANCES
+from aspflat.formats.fact_schema import without_effect
 from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.limits import MAX_DISTANCES, MAX_LENGTH, MAX_STAY, whole
@@ -26,6 +27,9 @@ _ARCHIVES = (b"PK\3\4", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 _NUMBERED = re.compile(r"(level|env|instance|scenario|seed)?[_-]?\d+", re.IGNORECASE)
 _FORMATS = "an instance is a Flatland file, ASP facts or a MovingAI scenario"
 _SETTING = re.compile(r"(?:\s*#[^\n]*\n)*\s*(?:---|%YAML|[\w-]+ ?(?:=|:(?![-~])))")
+_MOST_NOTES = 10
+_MOST_UNREAD = 10_000
+"""A file that numbers its trains, and could not be read to its end, is taken to have so many."""
 
 
 def load(path: PathLike, trains: int | None = None) -> Instance:
@@ -45,7 +49,8 @@ def load_for(path: PathLike, trains: int | None) -> Instance:
     except InputError:
         if not isinstance(trains, int) or trains < 1:
             raise
-    return _named(_read(path, trains), path)
+    first = _named(_read(path, trains), path)
+    return first if first.cut_off else replace(first, cut_off=range(trains, _MOST_UNREAD))
 
 
 def _named(instance: Instance, path: Path) -> Instance:
@@ -109,7 +114,10 @@ def adjusted(
         chosen = tuple(replace(train, headway=whole(headway, "--headway", 0, MAX_STAY)) for train in chosen)
     if rewards is not None:
         _check_choice("--rewards", rewards, list(SCORINGS))
-    instance = replace(instance, trains=chosen).scored_by(SCORINGS[rewards] if rewards else instance.scoring)
+    cut_off = {*instance.cut_off, *(train.id for train in instance.trains[len(chosen) :])}
+    instance = replace(instance, trains=chosen, cut_off=cut_off).scored_by(
+        SCORINGS[rewards] if rewards else instance.scoring
+    )
     _check_distances(instance)
     return instance
 
@@ -129,3 +137,10 @@ def _check_distances(instance: Instance) -> None:
             f"{instance.name}: {rows:,} targets times {instance.network.size:,} track states is past the limit "
             f"of {MAX_DISTANCES:,}; take fewer trains with --trains"
         )
+
+
+def notes_on(instance: Instance, read: Container[tuple[str, int]] = (), is_strict: bool = False) -> list[str]:
+    """What the reader has to say of a file, and a note on each of its further predicates that is not `read`."""
+    unread = [(name, atom) for name, atom in reversed(list(instance.unread.items())) if name not in read]
+    idle = [without_effect(f"{instance.file}: {atom}", *name, is_strict) for name, atom in unread]
+    return [*(f"{instance.file or instance.name}: {note}" for note in instance.notes), *idle[:_MOST_NOTES]]

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from itertools import starmap
 
-from aspflat.formats.fact_schema import ADDITIONS, FACTS, HEADING_NAMES
+from aspflat.formats.fact_schema import FACTS, HEADING_NAMES
 from aspflat.formats.facts_writer import drawn_facts, instance_facts
 from aspflat.formats.terms import Atom, Function, Term, plain_atoms, term_text
 from aspflat.model.errors import InputError
@@ -18,21 +18,18 @@ _NAME = re.compile(r"-?_*[a-z][\w']*")
 def by_predicate(atoms: Iterable[Atom]) -> dict[tuple[str, int], tuple[str, ...]]:
     found: dict[tuple[str, int], dict[str, None]] = {}
     for atom in (atom for atom in atoms if _NAME.fullmatch(atom.name)):
-        found.setdefault(atom.signature, {})[_text(atom)] = None
+        found.setdefault(atom.signature, {})[atom.text] = None
     return {predicate: tuple(texts) for predicate, texts in found.items()}
 
 
 def all_facts(instance: Instance, empty_cells: bool = True, drawn: bool = False) -> str:
-    """The instance and the file's own facts. Those that would be taken for some of its facts become comments."""
+    """The instance and the file's own facts."""
     if drawn and instance.network.is_grid:
         raise InputError(f"{instance.file}: only rails can be drawn, and this is a grid")
     for name in sorted({"row", "rail"}.intersection(name for name, _ in instance.own_facts)) * drawn:
         raise InputError(f"{instance.file}: its own facts named {name} would be taken for part of the drawing")
     facts = drawn_facts(instance) if drawn else instance_facts(instance, empty_cells)
-    shared = ADDITIONS & instance.own_facts.keys()
-    taken = {predicate for predicate in shared if re.search(rf"(^| ){predicate[0]}\(", facts, re.MULTILINE)}
-    own = instance.own_facts.items()
-    return facts + "".join(f"{'% ' * (predicate in taken)}{text}.\n" for predicate, texts in own for text in texts)
+    return facts + "".join(f"{text}.\n" for texts in instance.own_facts.values() for text in texts)
 
 
 def unwrapped(atoms: Sequence[Atom]) -> tuple[list[Atom], Wrappers]:
@@ -43,7 +40,7 @@ def unwrapped(atoms: Sequence[Atom]) -> tuple[list[Atom], Wrappers]:
     starts = [atom.arguments for atom in atoms if atom.name == "start" and atom.arguments]
     heading = _wrapper(start[-1] for start in starts)
     train = _wrapper(start[0] for start in starts)
-    declared = {_text(atom) for atom in atoms if atom.name == train}
+    declared = {atom.text for atom in atoms if atom.name == train}
     is_declared = all(term_text(start[0]) in declared for start in starts)
     wrappers = Wrappers(train if is_declared and (heading or train == "train") else "", heading)
 
@@ -74,14 +71,10 @@ def as_written(instance: Instance, empty_cells: bool = True) -> str:
 
     if not (train or heading):
         return facts
-    return "".join(f"{_text(wrapped(atom))}.\n" for atom in plain_atoms(re.sub(r"(?m)^% .*", "", facts)))
+    return "".join(f"{wrapped(atom).text}.\n" for atom in plain_atoms(facts))
 
 
 def _wrapper(terms: Iterable[Term]) -> str:
     """The name of the function of one argument that all these terms have; or nothing."""
     names = {term.name if isinstance(term, Function) and len(term.arguments) == 1 else "" for term in terms}
     return names.pop() if len(names) == 1 else ""
-
-
-def _text(atom: Atom) -> str:
-    return term_text(Function(atom.name, atom.arguments))

@@ -29,7 +29,7 @@ def contents(path: PathLike) -> set[Content]:
     """What the file holds: a "plan" for read_plan, "actions" for read_actions, or both, as an answer.lp does."""
     with located(path):
         text = read_text(path)
-        if _is_plan_json(text):
+        if is_plan_json(text):
             return {"plan"}
         if is_actions_csv(text):
             return {"actions"}
@@ -43,7 +43,7 @@ def contents(path: PathLike) -> set[Content]:
 def read_plan(path: PathLike, instance: Instance) -> Plan:
     with located(path):
         text = read_text(path)
-        if _is_plan_json(text):
+        if is_plan_json(text):
             return parse_plan_json(text, instance).plan
         return _plan_of(_named(parse_atoms(text), "enters", 4), instance)
 
@@ -101,7 +101,7 @@ def parse_atoms(text: str) -> list[Atom]:
         raise InputError(f"this is not JSON ({error})") from None
 
 
-def _is_plan_json(text: str) -> bool:
+def is_plan_json(text: str) -> bool:
     return text.lstrip().startswith(("{", "[")) and '"Solver"' not in text[:100]
 
 

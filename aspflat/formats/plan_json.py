@@ -32,6 +32,7 @@ def plan_json(record: Record) -> str:
         "history": [progress._asdict() for progress in record.history],
         "outages": [{**outage._asdict(), "train": ids[outage.train]} for outage in record.outages],
         "failure": failure and {**failure._asdict(), "train": ids[failure.train]},
+        "cut_off": sorted(instance.cut_off, key=str),
         "law": record.law,
     }
     runs = zip(instance.trains, record.plan.runs, strict=True)
@@ -51,8 +52,6 @@ def parse_plan_json(text: str, instance: Instance) -> Record:
             if train in runs:
                 raise InputError(f"train {instance.trains[train].id} is listed twice")
             runs[train] = _run(instance.network, instance.trains[train], entry)
-    with _entry("summary"):
-        summary = dict(document.get("summary", {}))
     with _entry("history"):
         history = [_progress(**progress) for progress in document.get("history", ())]
     with _entry("outages"):
@@ -62,11 +61,32 @@ def parse_plan_json(text: str, instance: Instance) -> Record:
         ]
     with _entry("failure"):
         failure = _failure(index, **document["failure"]) if document.get("failure") else None
-    with _entry("law"):
-        law = document.get("law") and dict(document["law"])
+    stored = _stored_keys(document)
     plan = Plan(tuple(runs.get(train, Run()) for train in range(len(instance.trains))))
-    named = replace(instance, name=str(document.get("instance", instance.name)))
-    return Record(named, plan, summary=summary, history=history, outages=outages, failure=failure, law=law or None)
+    cut_off = {*instance.cut_off, *stored["cut_off"]}
+    named = replace(instance, name=str(document.get("instance", instance.name)), cut_off=cut_off)
+    return Record(
+        named,
+        plan,
+        summary=stored["summary"],
+        history=history,
+        outages=outages,
+        failure=failure,
+        law=stored["law"] or None,
+    )
+
+
+def stored_keys(text: str) -> dict[str, Any]:
+    """The keys that are needed to make the instance on which the plan can be read."""
+    return _stored_keys(_document(text))
+
+
+def _stored_keys(document: dict[str, Any]) -> dict[str, Any]:
+    found = {}
+    for key, kind in (("summary", dict), ("law", dict), ("cut_off", set)):
+        with _entry(key):
+            found[key] = kind(document.get(key) or ())
+    return found
 
 
 def _json(value: Any) -> str:

@@ -5,20 +5,29 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from aspflat.formats.fact_schema import Fact, Facts, keyed
+from aspflat.formats.fact_schema import Fact, Facts, keyed, nearest
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.network import Cell, Network
+from aspflat.model.network import NO_HEADING, Cell, Network
 from aspflat.model.restrictions import Closure, Section
 from aspflat.model.train import Train
 
-_MOST_NOTES = 10
-
 
 def check_on_track(network: Network, facts: Facts) -> None:
-    for fact in (fact for name in ("limit", "closed", "wait_limit", "section", "via") for fact in facts[name]):
-        if not network.states_at(fact.values["Cell"]):
-            raise InputError(f"{fact.atom}: the cell {fact.values['Cell']} is off the track; cells are (row,column)")
+    """A fact about a place that the track does not have would be void."""
+    goals = [fact for fact in facts["goal"] if fact.values["GoalHeading"] is not None]
+    others = (fact for name in ("limit", "closed", "wait_limit", "section", "via", "platform") for fact in facts[name])
+    for values, atom in (*goals, *others):
+        if not network.states_at(values["Cell"]):
+            raise InputError(f"{atom}: the cell {values['Cell']} is off the track; cells are (row,column)")
+    usable = {
+        atom.arguments[:2]
+        for values, atom in facts["platform"]
+        if values["Heading"] == NO_HEADING or network.state(values["Cell"], values["Heading"]) is not None
+    }
+    for _, atom in facts["platform"]:
+        if atom.arguments[:2] not in usable:
+            raise InputError(f"{atom}: no train can be on this cell with that heading, so the stop has no platform")
 
 
 def with_restrictions(instance: Instance, facts: Facts) -> Instance:
@@ -31,13 +40,15 @@ def with_restrictions(instance: Instance, facts: Facts) -> Instance:
         members[fact.values["Name"]][fact.values["Cell"]] = fact
     capacities = {name: values["Trains"] for name, values in keyed(facts["capacity"], "Name").items()}
     sections = (Section(name, tuple(sorted(members[name])), capacities.get(name, 1)) for name in sorted(members))
-    empty = [fact.atom for fact in facts["capacity"] if fact.values["Name"] not in members]
+    for values, atom in facts["capacity"]:
+        if values["Name"] not in members:
+            hint = f"; the nearest is {nearest(values['Name'], members)}" if members else ""
+            raise InputError(f"{atom}: no section has that name{hint}")
     restricted = replace(
         instance,
         closures=tuple(sorted(set(map(_closure, facts["closed"])))),
         wait_limits=dict(sorted(wait_limits.items())),
         sections=tuple(sections),
-        notes=(*instance.notes, *(f"{atom} has no effect: no section has that name" for atom in empty[:_MOST_NOTES])),
     )
     _check_standing(restricted, facts, members)
     return restricted

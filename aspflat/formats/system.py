@@ -1,37 +1,33 @@
-"""What differs between machines: the cores that may be used, process groups, and the quoting of words."""
+"""What differs between machines: cores, memory, process groups, and the quoting of words."""
 
 from __future__ import annotations
 
 import gc
-import math
-import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+MEMORY_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
 
 
 def usable_cores() -> int:
     """The cores that the process may run on, as far as a container's quota pays for them."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min([cores, *(max(1, math.ceil(quota)) for quota in _quotas())])
+    import loky
+
+    return loky.cpu_count()
 
 
-def _quotas() -> Iterator[float]:
-    """In cores, for the process's control groups and those above them, of either version."""
-    groups = [Path("/")]
-    with suppress(OSError):
-        groups += [Path(line.split(":", 2)[-1]) for line in MEMBERSHIP.read_text().splitlines()]
-    for group in {str(above).lstrip("/") for own in groups for above in (own, *own.parents)}:
-        older = [CGROUPS / "cpu" / group / f"cpu.cfs_{name}_us" for name in ("quota", "period")]
-        for files in ([CGROUPS / group / "cpu.max"], older):
-            with suppress(OSError, ValueError):  # No limit reads "max" or -1.
-                quota, period = map(int, " ".join(file.read_text() for file in files).split())
-                yield from [quota / period] if min(quota, period) > 0 else []
+def usable_memory() -> int:
+    """The machine's memory in bytes, or a container's limit if that is lower."""
+    import psutil
+
+    limits = [psutil.virtual_memory().total]
+    for file in MEMORY_LIMITS:
+        with suppress(OSError, ValueError):  # Without a limit, the file is missing or reads "max".
+            limits.append(int(file.read_text()))
+    return min(limits)
 
 
 def collect_garbage_rarely() -> None:

@@ -42,9 +42,13 @@ class Atom(NamedTuple):
         """The predicate's name and what the atom is about."""
         return self.name, None if self.name in ("global", "size") else next(iter(self.arguments), None)
 
+    @property
+    def text(self) -> str:
+        return term_text(Function(self.name, self.arguments))
+
     def __str__(self) -> str:
         """The atom and its place, for a message."""
-        shown = printable(term_text(Function(self.name, self.arguments)))
+        shown = printable(self.text)
         if self.file:
             return f"{printable(self.file, 1000)}{f':{self.line}' if self.line else ''}: {shown}"
         return shown if self.line is None else f"line {self.line}: {shown}"

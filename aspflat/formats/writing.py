@@ -4,21 +4,46 @@ from __future__ import annotations
 
 import os
 import shutil
-import sys
-import time
+import tempfile
 import uuid
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 
 from aspflat.model.errors import InputError
 
-_STAGE, _LOCK = ".aspflat-writing-", ".aspflat-lock"
+_STAGE = ".aspflat-writing-"
+_COMMENTS = {".dot": "// {}\n", **dict.fromkeys((".svg", ".html", ".md"), "<!-- {} -->\n")}
+"""Other kinds of file take a comment that begins with a percent sign, or ignore what follows their end."""
+_SIGNATURE = "Written by aspflat, which replaces this file only while its checksum is "
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Write one file, with a last line by which aspflat knows it again. No other file is replaced."""
+    check_replaceable(path)
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    replace_file(path, data + _signature(path, data))
+
+
+def check_replaceable(path: Path) -> None:
+    """Fail now, rather than after the work, if `write_file` would refuse this path."""
+    check_writable(path.parent)
+    if os.path.lexists(path):
+        with _as_input_error(path):
+            data = path.read_bytes() if path.is_file() else b""
+        size = len(data) - len(_signature(path, b""))
+        if data[size:] != _signature(path, data[:size]):
+            raise InputError(f"{path}: aspflat did not write this file as it is; remove it or choose another name")
+
+
+def _signature(path: Path, data: bytes) -> bytes:
+    return _COMMENTS.get(path.suffix.lower(), "% {}\n").format(f"{_SIGNATURE}{zlib.crc32(data):08x}").encode()
+
+
+def replace_file(path: Path, content: str | bytes) -> None:
     """Replace one file in a single step."""
     with _staged(path, path.parent, {path.name: content}) as stage:
         os.replace(stage / path.name, path)
@@ -49,46 +74,12 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes], outdated: Ite
 
 @contextmanager
 def exclusively(folder: Path) -> Iterator[None]:
-    """Wait until no other thread or process writes to this folder. The folder need not exist yet.
+    """Wait until no other thread or process of this user writes to this folder. The folder need not exist yet."""
+    from filelock import FileLock
 
-    The lock is the operating system's, so it ends with its holder, even one that is killed.
-    """
-    with _as_input_error(folder):
-        parent = folder.resolve().parent
-        parent.mkdir(parents=True, exist_ok=True)
-    with _locked(parent):
+    name = zlib.crc32(os.fsencode(f"{Path.home()} {folder.resolve()}"))
+    with _as_input_error(folder), FileLock(Path(tempfile.gettempdir(), f"aspflat-{name:08x}.lock")):
         yield
-
-
-if sys.platform == "win32":
-
-    @contextmanager
-    def _locked(folder: Path) -> Iterator[None]:
-        """Windows locks no folder, but it lets only one process at a time create a file that goes when it is closed."""
-        while True:
-            try:
-                handle = os.open(folder / _LOCK, os.O_CREAT | os.O_EXCL | os.O_TEMPORARY)
-                break
-            except FileExistsError:
-                time.sleep(0.05)
-            except OSError:
-                yield
-                return
-        try:
-            yield
-        finally:
-            os.close(handle)
-
-else:
-    import fcntl
-
-    @contextmanager
-    def _locked(folder: Path) -> Iterator[None]:
-        with ExitStack() as stack:
-            with suppress(OSError):  # Some network file systems have no locks.
-                stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
-                fcntl.flock(handle, fcntl.LOCK_EX)
-            yield
 
 
 def check_writable(folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from aspflat.model.distances import Distances
 from aspflat.model.network import Cell, Ints, Network
 from aspflat.model.restrictions import Closure, Section
 from aspflat.model.scoring import SCORINGS, Scoring
-from aspflat.model.train import FOREVER, Train
+from aspflat.model.train import FOREVER, Train, TrainId
 from aspflat.model.via import Itinerary, itinerary_distances
 
 
@@ -61,6 +61,10 @@ class Instance:
     """Where the file states a fact, by its predicate and first argument. None if it leaves nothing to defaults."""
     own_facts: Mapping[tuple[str, int], tuple[str, ...]] = field(default_factory=dict)
     """The file's further atoms, by predicate. Only the user's rules and encodings read them."""
+    unread: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    """Those of their predicates that the file's own rules do not read, each with its first atom and line."""
+    cut_off: Collection[TrainId] = ()
+    """The ids of the file's further trains, which `--trains` has left aside."""
     wrappers: Wrappers = Wrappers()  # noqa: RUF009
     given: str = ""
     """Facts for the user's rules, under the private names by which those know them."""

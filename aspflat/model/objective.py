@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
-from aspflat.model.reward import cancellation_penalty, tenths
+from aspflat.model.reward import penalty, tenths
 from aspflat.model.train import Train, late_by
 
 Objective = str
@@ -76,12 +76,14 @@ def earliest_arrival(instance: Instance, train: Train) -> int | None:
 
 def least_cost(instance: Instance, objective: Objective, train: Train, not_before: int = 0) -> Cost:
     """A lower bound on what one train costs in any plan in which it does not arrive before this step."""
-    staying = _cost(instance, objective, train, None, len(train.stops), 0, 0)
+    staying = _run_cost(instance, objective, train, Run())
     arrival = earliest_arrival(instance, train)
     if arrival is None or (instance.horizon is not None and not_before > instance.horizon):
         return staying
-    arrival = max(arrival, not_before)
-    return min(staying, _cost(instance, objective, train, arrival, len(unreachable_stops(instance, train)), 0, 0))
+    arrival, skipped = max(arrival, not_before), len(unreachable_stops(instance, train))
+    if objective == "reward":
+        return min(staying, (tenths(late_by(arrival, train.latest_arrival) + instance.scoring.stop_missed * skipped),))
+    return min(staying, _cost(instance, objective, train, arrival, skipped, 0))
 
 
 def unreachable_stops(instance: Instance, train: Train) -> list[int]:
@@ -96,25 +98,16 @@ def unreachable_stops(instance: Instance, train: Train) -> list[int]:
 
 
 def _run_cost(instance: Instance, objective: Objective, train: Train, run: Run) -> Cost:
+    if objective == "reward":
+        return (tenths(penalty(instance, train, run)),)
     served = [(stop, visit) for stop, visit in zip(train.stops, run.halts, strict=False) if visit != SKIPPED]
     late = sum(late_by(run.steps[visit], stop.latest_arrival) for stop, visit in served)
-    left = [(stop, run.steps[visit + 1]) for stop, visit in served if visit + 1 < len(run.steps)]
-    early = sum(max(0, stop.earliest_departure - step) for stop, step in left)
-    return _cost(instance, objective, train, run.arrival, len(train.stops) - len(served), late, early)
+    return _cost(instance, objective, train, run.arrival, len(train.stops) - len(served), late)
 
 
-def _cost(
-    instance: Instance, objective: Objective, train: Train, arrival: int | None, skipped: int, late: int, early: int
-) -> Cost:
-    """`late` and `early` are the steps by which the train misses the windows of the stops that it serves."""
+def _cost(instance: Instance, objective: Objective, train: Train, arrival: int | None, skipped: int, late: int) -> Cost:
+    """`late` is the steps by which the train is late at the stops that it serves."""
     overdue = 0 if arrival is None else late_by(arrival, train.latest_arrival)
-    if objective == "reward":
-        if arrival is None:
-            return (tenths(cancellation_penalty(instance, train)),)
-        scoring = instance.scoring
-        weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)
-        counts = (train.weight * overdue, skipped, train.weight * late, early)
-        return (sum(tenths(weight) * n for weight, n in zip(weights, counts, strict=True)),)
     time = (arrival or 0) * (1 if objective == "makespan" else train.weight)
     value = {MISSING: int(arrival is None), STOPS: skipped, LATENESS: train.weight * (overdue + late), TIME: time}
     return tuple(value[level] for level in levels(instance, objective))

@@ -42,7 +42,8 @@ class Outage(NamedTuple):
 class Record:
     instance: Instance
     plan: Plan
-    actions: Actions = field(default_factory=dict)
+    actions: Actions | None = None
+    """None where there are none to carry the plan out: the encodings would have to derive them."""
     answer: str = ""
     """The answer set, as facts."""
     summary: Mapping[str, Any] = field(default_factory=dict)

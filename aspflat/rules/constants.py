@@ -1,4 +1,4 @@
-"""A user's statements with their constants written in and worked out, so that `who` reads like `0` everywhere."""
+"""A user's statements with their constants written in, so that `who` reads like `0` everywhere."""
 
 from __future__ import annotations
 
@@ -10,17 +10,16 @@ from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_control import Messages
 from aspflat.formats.asp_text import check_tokens, without_comments
-from aspflat.formats.asp_trees import in_file, with_children
-from aspflat.formats.limits import MAX_NESTING
+from aspflat.formats.asp_trees import in_file, number_in, with_children
+from aspflat.formats.limits import MAX_NESTING, MAX_NUMBER
 from aspflat.formats.reading import located, printable
-from aspflat.formats.wraparound import folded, with_alarms
+from aspflat.formats.wraparound import TOO_LARGE, watches
 from aspflat.model.errors import InputError
 from aspflat.rules.statement import Statement
 
 Constants = Mapping[str, Statement]
 """The definition that counts for each name."""
 
-_NUMERIC_FACT = re.compile(r"[a-z]\w*\([\d,()]*\)\.")
 _PLAIN_FACT = re.compile(r"(?:[a-z]\w*\b|\d+\b|[(),])+\.")
 """Nothing can go wrong with such a fact, and walking through thousands of them would take seconds."""
 
@@ -70,14 +69,20 @@ def evaluated(statement: Statement, constants: Constants) -> Statement:
                 values[name] = rebuilt(constants[name].tree.value, (*within, name), depth + 1, here)
             return values[name]
         fields = {"location": here} if here else {}
-        return folded(with_children(tree, lambda child: rebuilt(child, within, depth + 1, location), **fields))
+        tree = with_children(tree, lambda child: rebuilt(child, within, depth + 1, location), **fields)
+        if abs(number_in(tree) or 0) > MAX_NUMBER:
+            raise InputError(f"{statement.place}: {TOO_LARGE}")
+        return tree
 
-    if _NUMERIC_FACT.fullmatch(statement.text):
+    if statement.is_numeric_fact:
         return statement
     values: dict[str, AST] = {}
     return Statement(rebuilt(statement.tree, (), 0, None), statement.file)
 
 
 def checked_trees(statement: Statement) -> list[AST]:
-    """A statement of a program that clingo runs as it is, with its file's name in it and alarms against wraparound."""
-    return [statement.tree] if _PLAIN_FACT.fullmatch(statement.text) else with_alarms(evaluated(statement, {}).tree)
+    """A statement of a program that clingo runs as it is, with its file's name in it and watches against wraparound."""
+    if _PLAIN_FACT.fullmatch(statement.text):
+        return [statement.tree]
+    tree = evaluated(statement, {}).tree
+    return [tree, *watches(tree)]

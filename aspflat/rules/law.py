@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import Signature
@@ -13,21 +14,32 @@ from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import OBJECTIVES, Objective, level_name, levels
+from aspflat.rules.assembly import program_of
 from aspflat.rules.classification import Charge, Classification, Depth
 from aspflat.rules.constants import option_definition
 from aspflat.rules.doubts import doubts_about
 from aspflat.rules.encodings import Encodings
-from aspflat.rules.lint import priorities, unknown_names, unknown_places, unread_facts
+from aspflat.rules.lint import idle_weights, priorities
 from aspflat.rules.names import SUPPLIED
 from aspflat.rules.objectives import applies, level_label, objectives_in, stated_default
 from aspflat.rules.options import check_options, split_constants, with_defaults
-from aspflat.rules.program import Program, program_of
+from aspflat.rules.program import Program
 from aspflat.rules.signs import conditions_for
 from aspflat.rules.sources import Reader, Source
 from aspflat.rules.statement import Statement
 
 _SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain", "--sat-prepro=no")
 """With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
+
+
+class Stated(NamedTuple):
+    """What the rules have made of the instance. A folder keeps it, so that the facts can be derived again."""
+
+    added: tuple[str, ...] = ()
+    replaced: tuple[str, ...] = ()
+    """The facts that have given way to the added ones."""
+    overridden: tuple[str, ...] = ()
+    """The stated facts whose place an option has taken."""
 
 
 @dataclass(frozen=True)
@@ -46,9 +58,15 @@ class Law:
     """The predicates whose facts the rules get from the instance's file or from an earlier plan."""
     objective: Objective | None = None
     """The objective that the program is narrowed to."""
+    earlier: tuple[tuple[Signature, tuple[str, ...]], ...] = ()
+    """The facts about an earlier plan that the rules read."""
+    stated: Stated = Stated()  # noqa: RUF009
+    is_stored: bool = False
+    """The rules come from an output folder. They were looked through for mistakes when it was written."""
+    is_custom: bool = False
+    """The user's own complete encoding takes the place of the law, and may read any fact and constant."""
     notes: tuple[str, ...] = ()
-    """What reading the files and the instance has found. These are among the warnings too."""
-    warnings: tuple[str, ...] = ()
+    """What reading the files and the instance has found."""
 
     @classmethod
     def load(
@@ -69,11 +87,13 @@ class Law:
             option_definition(name, value)
         if options:
             check_options(options, is_custom)
-        notes: list[str] = []
         files = Encodings() if encodings is None else Encodings.copied(Path(encodings))
-        reader, rules = Reader(notes.append), [*rules, *[files.folder / "options/complete_reservation.lp"] * reserve]
+        reader, rules = (
+            Reader(like_clingo=True),
+            [*rules, *[files.folder / "options/complete_reservation.lp"] * reserve],
+        )
         sources = (*map(reader.read, rules), *([reader.of_text(rule_text, "<rule_text>")] if rule_text else []))
-        law = cls(files, sources, tuple(values.items()), tuple(options), notes=tuple(notes))
+        law = cls(files, sources, tuple(values.items()), tuple(options), is_custom=is_custom)
         return law._examined() if law.has_files or values else law
 
     def with_files(self, encodings: Encodings, rules: tuple[Source, ...], constants: Mapping[str, str]) -> Law:
@@ -94,13 +114,15 @@ class Law:
         """The law without the user's statements that are for other objectives."""
         if objective not in self.objectives:
             raise InputError(f"the objective is one of {', '.join(self.objectives)}, not {objective!r}")
-        return (
-            replace(self, objective=objective)._examined() if self.has_files and objective != self.objective else self
-        )
+        law = replace(self, objective=objective)
+        return law._examined() if self.has_files and objective != self.objective else law
 
     def noting(self, warnings: Iterable[str]) -> Law:
-        more = tuple(warnings)
-        return replace(self, notes=(*self.notes, *more), warnings=(*self.warnings, *more))
+        return replace(self, notes=(*self.notes, *warnings))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((*self.notes, *(self.doubts or ()))))
 
     @property
     def objectives(self) -> list[Objective]:
@@ -119,7 +141,9 @@ class Law:
 
     @property
     def program(self) -> Program:
-        return program_of(self.encodings, self.rules, self.constants, self.given, self.objective)
+        return program_of(
+            self.encodings, self.rules, self.constants, self.given, self.objective if self.has_files else None
+        )
 
     @property
     def depth(self) -> Depth:
@@ -157,10 +181,9 @@ class Law:
         return tuple(paid.get(level, 0) for level in self.levels(instance, objective))
 
     def warnings_for(self, instance: Instance, objective: Objective) -> list[str]:
-        if not self.has_files and all(train.weight == 1 for train in instance.trains):
-            return list(self.warnings)
-        program = self.program
-        return [*self.warnings, *unknown_places(program, instance), *unread_facts(program, instance, objective)]
+        """All that the user is to be told of the instance and the law."""
+        weights = idle_weights(instance, objective, self.program.own if self.has_files else ())
+        return [*self.warnings, *weights]
 
     def control(self, objective: Objective, *arguments: str) -> Control:
         """A Control for judging a plan."""
@@ -176,15 +199,11 @@ class Law:
         extra = priorities(weak)
         doubts = doubts_about(program)
         depends_on_instance = program.depth == Depth.EDIT or any(conditions_for(one, program) for one in weak)
-        warnings = [*self.notes, *program.instance_part.warnings, *unknown_names(program, dict(self.constants))]
-        unread = program.encodings.unread_edits
-        warnings += [f"{file}: the search no longer uses this file, so your edits of it do nothing" for file in unread]
         return replace(
             self,
             classification=program.classification,
             doubts=None if depends_on_instance and not doubts else tuple(doubts),
             extra_levels=frozenset(extra),
-            warnings=(*warnings, *doubts),
         )
 
 

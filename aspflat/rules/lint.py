@@ -1,24 +1,21 @@
-"""Mistakes in a user's rules that can be found before any search."""
+"""Mistakes in the names that a user's rules have. Each would void a rule or a fact, so it is an error."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
 
-from clingo.ast import ASTType
+import clingo
+from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, atoms, number_in, signature
-from aspflat.formats.fact_schema import RAILWAY_FACTS
-from aspflat.formats.facts_writer import instance_facts
+from aspflat.formats.asp_trees import Signature, children, number_in, walk
+from aspflat.formats.fact_schema import FACTS, nearest, without_effect
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import OBJECTIVES, Objective
-from aspflat.rules.classification import Depth
-from aspflat.rules.names import EARLIER_WORDS, PRIVATE, SUPPLIED, TRACK_WORDS, WORDS, private
-from aspflat.rules.objectives import stated_default
+from aspflat.rules.names import EARLIER_WORDS, PRIVATE, RESERVED, SUPPLIED, private, shown
 from aspflat.rules.program import Program
-from aspflat.rules.statement import Statement, needed
+from aspflat.rules.statement import Statement
 
 _PRIORITIES = range(-99, 1_000_000)
 """The priorities that rules may use. The others are aspflat's own: see arrival.lp and engine/report.lp."""
@@ -35,81 +32,68 @@ def priorities(weak: list[Statement]) -> set[int]:
     return levels
 
 
-def unknown_names(program: Program, constants: Iterable[str]) -> list[str]:
-    """Warnings about predicates that nothing defines, and about constants that nothing uses."""
-    mine = program.as_written + program.instance_part.statements
-    statements = program.core + mine
-    known = {name for s in statements for name in s.defines} | program.facts | SUPPLIED
-    known |= {("-" * (not s.tree.positive) + s.tree.name, s.tree.arity) for s in mine if s.kind == ASTType.Defined}
-    known |= {(sign + private(name), arity) for name, arity in program.given for sign in ("", "-")}
-    helpers = {name for statement in program.as_written for name in statement.defines}
-    public = WORDS | TRACK_WORDS | program.facts | helpers | {("step", 1)}
-    warnings = [
-        f"{statement.place}: nothing defines {_shown(name)}, so it is never true; "
-        + (
-            "it needs --from"
-            if name in EARLIER_WORDS
-            else f"the nearest known name is {_shown(_nearest(name, public))}"
-        )
-        for statement in (statements if program.depth == Depth.EDIT else mine)
-        for name in sorted(statement.mentions - statement.excludes - known)
-    ]
-    used = {name for statement in needed(program.as_written, ()) for name in statement.mentions}
-    for name, arity in sorted(RAILWAY_FACTS):
-        if (own := (private(name), arity)) in helpers - used:
-            place = next(statement.place for statement in program.as_written if own in statement.defines)
-            warnings.append(f"{place}: no rule uses this {name}/{arity}; it is a fact only under #program instance.")
-    for statement in (one for one in program.written_in_part if ("dwell", 3) in one.defines):
-        if any((private("dwell"), 3) in one.defines for one in mine):
-            warnings.append(
-                f"{statement.place}: your statements read dwell/3, so it is theirs and not the railway fact"
+def read_by(statements: Iterable[Statement]) -> set[Signature]:
+    """The predicates that the statements read, show or declare."""
+    found = set[Signature]()
+    for statement in statements:
+        found |= statement.mentions - statement.defines
+        if statement.kind == ASTType.Defined:
+            found.add(("-" * (not statement.tree.positive) + statement.tree.name, statement.tree.arity))
+    return found
+
+
+def check_predicates(program: Program) -> None:
+    """Each predicate that is read has to be defined or declared, and no fact may be a misspelt one."""
+    theirs = program.as_written + program.stating
+    statements = theirs + program.core + program.handover
+    defined = {name for statement in statements for name in statement.defines}
+    declared = read_by(statement for statement in statements if statement.kind == ASTType.Defined)
+    given = {(sign + private(name), arity) for name, arity in program.given for sign in ("", "-")}
+    known = defined | declared | given | FACTS | SUPPLIED
+    public = RESERVED | FACTS | given | {name for statement in theirs for name in statement.defines}
+    for statement in statements:
+        for name in sorted(statement.mentions - statement.excludes - known):
+            is_earlier = (name[0].removesuffix(PRIVATE), name[1]) in EARLIER_WORDS
+            hint = "it needs --from" if is_earlier else f"the nearest known name is {shown(_nearest(name, public))}"
+            raise InputError(
+                f"{statement.place}: nothing defines {shown(name)}; {hint}. "
+                f"If it may be empty, add `#defined {shown(name)}.`"
             )
-    for name in constants:
-        if not any(re.search(rf"\b{re.escape(name)}\b(?!\()", statement.text) for statement in program.written):
-            warnings.append(f"-c {name}: no rule uses this constant")
-    if (default := stated_default(program.written)) and program.objective not in (None, str(default.tree.value)):
-        warnings.append(f"{default.place}: --objective takes the place of this constant")
-    return list(dict.fromkeys(warnings))
+    read = read_by(statements)
+    for statement in (one for one in program.as_written if one.is_definition and not one.mentions & program.planned):
+        for unread, arity in sorted(statement.defines - read - RESERVED):
+            without_effect(statement.place, unread.removesuffix(PRIVATE), arity, is_strict=True)
 
 
-def unread_facts(program: Program, instance: Instance, objective: Objective) -> list[str]:
-    """Warnings about weights that count for nothing. Facts and words that the models would miss are an error."""
-    has_weights, folder = any(train.weight != 1 for train in instance.trains), program.encodings.folder
-    used = {name for statement in program.as_written for name in statement.mentions}
-    unknown = program.encodings.unknown_to_models
-    if used & unknown or (
-        unknown and any(f"{name}(" in instance_facts(instance, False) for name, _ in unknown & RAILWAY_FACTS)
-    ):
-        raise InputError(
-            f"{folder}: its engine/ or order/ is an edited one of an earlier release, which lacks facts "
-            "or words that are used here; make the same edits in a new copy"
-        )
-    if has_weights and objective == "makespan":
-        return ["the makespan is the last arrival of any train, so the trains' weights have no effect on it"]
-    if has_weights and objective not in OBJECTIVES and not any(s.mentions & _WEIGHTS for s in program.own):
-        return [f"the objective {objective} does not read weight/2, so the trains' weights have no effect on it"]
-    return []
+def check_constants(program: Program, options: Iterable[str]) -> None:
+    """Each constant of the `options` has to be used, and no name in a calculation may be a misspelt constant."""
+    for name in (name for name in options if name not in program.names):
+        others = [one.tree.name for one in program.written if one.kind == ASTType.Definition]
+        hint = f"; the nearest is {nearest(name, others)}" if others else ""
+        raise InputError(f"-c {name}: no rule uses this constant{hint}")
+    for statement in (one for one in program.theirs if program.constants and not one.is_numeric_fact):
+        for name in _names_in_calculations(statement.tree):
+            for near in get_close_matches(name, program.constants, 1):
+                raise InputError(f"{statement.place}: {name} is no number and no constant; did you mean {near}?")
 
 
-def unknown_places(program: Program, instance: Instance) -> list[str]:
-    """Warnings about trains and cells, written out in a word of the vocabulary, that the instance does not have."""
-    trains, warnings = {str(train.id) for train in instance.trains}, []
-    for statement in program.as_written:
-        for atom in (atom for atom in atoms(statement.tree) if signature(atom) in WORDS):
-            train, *others = map(str, atom.arguments)
-            if train.isdigit() and train not in trains:
-                warnings.append(f"{statement.place}: the instance has no train {train}")
-            for cell in filter(None, (re.fullmatch(r"\((\d+),(\d+)\)", other) for other in others)):
-                if not instance.network.states_at((int(cell[1]), int(cell[2]))):
-                    warnings.append(f"{statement.place}: there is no track on {cell[0]}; cells are (row,column)")
-    return warnings
+def _names_in_calculations(tree: AST) -> Iterator[str]:
+    for calculation in walk(tree, ASTType.BinaryOperation, ASTType.Interval):
+        for operand in children(calculation):
+            if operand.ast_type == ASTType.SymbolicTerm and operand.symbol.type == clingo.SymbolType.Function:
+                yield operand.symbol.name
+            yield from _names_in_calculations(operand)
+
+
+def idle_weights(instance: Instance, objective: Objective, own: Iterable[Statement]) -> list[str]:
+    """A warning if the trains have weights that the objective does not count."""
+    is_read = any(statement.mentions & _WEIGHTS for statement in own)
+    if is_read or objective in OBJECTIVES[:2] or all(train.weight == 1 for train in instance.trains):
+        return []
+    return [f"the objective {objective} does not read weight/2, so the trains' weights have no effect on it"]
 
 
 def _nearest(name: Signature, known: Iterable[Signature]) -> Signature:
     known = sorted(known, key=lambda other: (abs(other[1] - name[1]), other))
-    nearest = get_close_matches(name[0], [other for other, _ in known], n=1, cutoff=0)[0]
-    return next(other for other in known if other[0] == nearest)
-
-
-def _shown(name: Signature) -> str:
-    return f"{name[0].removesuffix(PRIVATE)}/{name[1]}"
+    best = nearest(name[0].removesuffix(PRIVATE), (other.removesuffix(PRIVATE) for other, _ in known))
+    return next(other for other in known if other[0].removesuffix(PRIVATE) == best)

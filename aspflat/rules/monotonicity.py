@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from clingo.ast import AST, AggregateFunction, ASTType, ComparisonOperator, Sign
 
-from aspflat.formats.asp_trees import Signature, atoms, comparisons, predicates, signature, variable, variables, walk
+from aspflat.formats.asp_trees import Signature, comparisons, predicates, signed_atoms, variable, variables, walk
 from aspflat.rules.names import DECISIONS, WORDS
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, dependents
@@ -54,9 +54,9 @@ class Monotonicity:
         seen = set[tuple[Statement, str]]()
         while queue:
             current, meant = queue.pop()
-            for atom in (atom for atom in atoms(current.tree) if signature(atom) in self.varying):
+            for name, atom in (pair for pair in signed_atoms(current.tree) if pair[0] in self.varying):
                 terms = [one if one.ast_type == ASTType.SymbolicTerm else meant.get(str(one)) for one in atom.arguments]
-                if (name := signature(atom)) in self._program.helpers:
+                if name in self._program.helpers:
                     for rule, passed in self._rules_for(name, terms):
                         if (key := (rule, str({one: str(term) for one, term in passed.items()}))) not in seen:
                             seen.add(key)
@@ -70,7 +70,7 @@ class Monotonicity:
     def _rules_for(self, helper: Signature, terms: list[AST | None]) -> Iterator[tuple[Statement, dict[str, AST]]]:
         """The rules for an atom with these arguments, each with the terms that its global variables then stand for."""
         for rule in (rule for rule in self._program.own if helper in rule.defines):
-            for head in (one for literal, _ in rule.heads for one in atoms(literal) if signature(one) == helper):
+            for head in (one for literal, _ in rule.heads for name, one in signed_atoms(literal) if name == helper):
                 pairs = zip(map(str, head.arguments), terms, strict=True)
                 yield rule, {name: term for name, term in pairs if term is not None and name in _globals(rule)}
 

@@ -8,17 +8,14 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_trees import Signature
-from aspflat.formats.fact_schema import RAILWAY_FACTS
 from aspflat.rules.statement import Statement
 
 DECISIONS = frozenset(
     {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
 )
 """What the law leaves to choose. A plan fixes these, and everything else follows."""
-RESERVED_WORDS = frozenset(
-    {("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2), ("runs", 1)}
-)
-WORDS = RESERVED_WORDS | {("waits", 3), ("enters", 3), ("late", 2), ("delayed", 2), ("serves", 4)}
+WORDS = frozenset({("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2)})
+WORDS |= {("runs", 1), ("waits", 3), ("enters", 3), ("late", 2), ("delayed", 2), ("serves", 4)}
 """The vocabulary's words about a plan."""
 ORDER_WORDS = frozenset({("runs", 1), ("visits", 2), ("departs", 2), ("arrives", 2), ("late", 2), ("delayed", 2)})
 """The words that the order model has too."""
@@ -27,10 +24,14 @@ FASTEST = ("fastest", 2)
 """aspflat works out its facts, for rules that use them."""
 STEPS_AFTER = {"late": ("end", 3), "delayed": FASTEST}
 """The words that count the steps by which an arrival comes after the last argument of one of the train's facts."""
-YIELDING = WORDS - RESERVED_WORDS | TRACK_WORDS | RAILWAY_FACTS | {FASTEST}
-"""Rules that are older than these words and facts may define them, and then mean their own."""
+STATIC_WORDS = TRACK_WORDS | {FASTEST, ("step", 1)}
+"""The words that no plan changes."""
 EARLIER_WORDS = frozenset({("planned_at", 3), ("planned_departs", 2), ("planned_arrives", 2)})
-"""The words about the plan that a search starts from. A user who defines them means their own."""
+"""The words about the plan that a search starts from."""
+RESULTS = frozenset({("action", 3), ("enters", 4), ("claims", 3), ("handover", 4)})
+"""The atoms by which answer.lp states the plan."""
+RESERVED = WORDS | STATIC_WORDS | EARLIER_WORDS | RESULTS
+"""With the facts of an instance, these are the documented predicates. Each means one thing everywhere."""
 HANDOVER = frozenset({("handover", 4), ("claims", 3), ("part_of", 2), ("junction", 1)})
 HANDOVER |= {("touches", 2), ("plain", 2), ("along", 2)}
 """The predicates of handover.lp, which is no part of aspflat.lp."""
@@ -53,8 +54,6 @@ OF_THE_SEARCH |= {
     ("overflows", 2),
 }
 """Predicates that depend on how a plan is looked for, and not on the plan alone."""
-INSTANCE_ONLY = frozenset({("size", 2)})
-"""Facts of an instance that the law does not read."""
 PRIVATE = "'own"
 """The ending that sets a user's name apart from the same name in the law."""
 NEGATED = "'not"
@@ -63,6 +62,11 @@ NEGATED = "'not"
 
 def private(name: str) -> str:
     return name + PRIVATE
+
+
+def shown(predicate: Signature) -> str:
+    """A predicate as its user wrote it."""
+    return f"{predicate[0].replace(PRIVATE, '')}/{predicate[1]}"
 
 
 def unsigned(predicates: Iterable[Signature]) -> set[Signature]:

@@ -1,12 +1,13 @@
-"""A user's statements in fewer forms, with the same answer sets, so that the analysis need not know all of clingo's.
+"""A user's statements in fewer forms, so that the search for plans need not know all of clingo's.
 
-Pools are spread out, classical negation becomes a predicate and a constraint, and a rule whose head can make no atom
-true becomes a constraint. Only the search reads this form. The verdict on a plan does not.
+Pools among plain literals are spread out, classical negation becomes a predicate and a constraint, and a rule whose
+head can make no atom true becomes a constraint. This form only steers. No fact, bound, proof or verdict rests on it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import product
 
 from clingo import ast
 from clingo.ast import AST, ASTType, Sign
@@ -27,10 +28,15 @@ def normal_form(statements: Sequence[Statement], defined_elsewhere: Collection[S
 
 
 def _unpooled(statement: Statement) -> list[Statement]:
-    """A fact keeps its pools: a table may be written as one."""
-    if ";" not in statement.text or (statement.is_definition and not statement.tree.body):
+    """A pool in an aggregate or a conditional literal stays, as it may mean something else once it is spread out."""
+    tree = statement.tree
+    if ";" not in statement.text or "body" not in tree.child_keys or not tree.body:
         return [statement]
-    return [Statement(tree, statement.file) for tree in statement.tree.unpool()]
+    bodies = product(*(literal.unpool() if trees.is_simple(literal) else [literal] for literal in tree.body))
+    rules = [tree.update(body=body) for body in bodies]
+    if statement.is_definition:
+        rules = [rule.update(head=head) for rule in rules for head in tree.head.unpool()]
+    return [Statement(rule, statement.file) for rule in rules]
 
 
 def _without_classical_negation(statement: Statement) -> Statement:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from clingo import ast
 from clingo.ast import AST, ASTType, ComparisonOperator
 
 from aspflat.formats import asp_trees as trees
@@ -128,7 +127,7 @@ class Scopes:
         for statement in self._own + self._program.redefined:
             for atom, beside in _occurrences(statement) if statement.mentions & self._program.dynamic else ():
                 if signature(atom) == table:
-                    bound = [(kind, str(term)) for word in _positive(beside) for kind, term in _roles(word)]
+                    bound = [(kind, str(term)) for word in trees.certain_atoms(beside) for kind, term in _roles(word)]
                     mine = {(k, at) for at, term in enumerate(atom.arguments) for k, name in bound if name == str(term)}
                     mine = {(kind, place) for kind, place in mine if str(atom.arguments[place]) != "_"}
                     keys = mine if keys is None else keys & mine
@@ -198,7 +197,7 @@ class Scopes:
             return None
         context = [
             trees.literal(atom)
-            for atom in _positive(beside)
+            for atom in trees.certain_atoms(beside)
             if signature(atom) not in self._program.dynamic
             and names.intersection(variables([atom]))
             and not any(variables([one]) for one in walk(atom, *_COMPUTED))
@@ -235,28 +234,12 @@ def _atom_of(literal: AST) -> ASTType | None:
     return literal.atom.ast_type if literal.ast_type == ASTType.Literal else None
 
 
-def _positive(literals: Iterable[AST]) -> Iterator[AST]:
-    for literal in literals:
-        is_plain = _atom_of(literal) == ASTType.SymbolicAtom and literal.sign == ast.Sign.NoSign
-        if is_plain and literal.atom.symbol.ast_type == ASTType.Function:
-            yield literal.atom.symbol
-
-
 def _roles(atom: AST) -> Iterator[tuple[str, AST]]:
     if signature(atom) in WORDS:
         yield "train", atom.arguments[0]
         yield from (("cell", atom.arguments[place]) for place in CELL_PLACES.get(signature(atom), ())[:1])
 
 
-def _occurrences(statement: Statement) -> Iterator[tuple[AST, list[AST]]]:
-    """Each atom, with the literals that must hold for it to matter."""
-
-    def within(tree: AST, beside: list[AST]) -> Iterator[tuple[AST, list[AST]]]:
-        if tree.ast_type == ASTType.SymbolicAtom:
-            yield from ((atom, beside) for atom in atoms(tree))
-            return
-        has_condition = tree.ast_type in (ASTType.ConditionalLiteral, ASTType.BodyAggregateElement)
-        for child in trees.children(tree):
-            yield from within(child, [*beside, *tree.condition] if has_condition else beside)
-
-    return within(statement.tree, list(statement.tree.body) if "body" in statement.tree.child_keys else [])
+def _occurrences(statement: Statement) -> Iterator[tuple[AST, Sequence[AST]]]:
+    found = trees.occurrences(statement.tree, ASTType.SymbolicAtom)
+    return ((atom, beside) for tree, beside in found for atom in atoms(tree))

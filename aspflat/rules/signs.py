@@ -14,7 +14,7 @@ import clingo
 from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import Signature, atoms, comparisons, is_plain, signature, variables, walk
+from aspflat.formats.asp_trees import Signature, atoms, comparisons, signature, variables, walk
 from aspflat.rules.monotonicity import orderings
 from aspflat.rules.names import WORDS, private
 from aspflat.rules.program import Program
@@ -68,6 +68,10 @@ class _Signs:
 
     def _by_form(self, goal: _Goal) -> Conditions:
         term, kind = goal.term, goal.term.ast_type
+        if (value := trees.number_in(term)) is not None:
+            return [] if value >= 0 else None
+        if kind == ASTType.Pool:
+            return self._all(map(goal.of, term.arguments))
         if kind == ASTType.SymbolicTerm:
             return (
                 [] if term.symbol >= clingo.Number(0) or (goal.may_be_inf and term.symbol == clingo.Infimum) else None
@@ -98,7 +102,7 @@ class _Signs:
         for literal in (one for one in goal.literals if one.ast_type == ASTType.Literal and one.sign == Sign.NoSign):
             if literal.atom.ast_type in (ASTType.Aggregate, ASTType.BodyAggregate):
                 yield from self._by_aggregate(goal, literal.atom)
-            for atom in atoms(literal) if is_plain(literal) else ():
+            for atom in trees.certain_atoms([literal]):
                 for place in (place for place, argument in enumerate(atom.arguments) if argument == variable):
                     yield from self._by_column(goal, signature(atom), place)
 
@@ -135,7 +139,8 @@ class _Signs:
 
     def _by_table(self, goal: _Goal) -> Conditions:
         """The term's variables all come from atoms that no plan changes."""
-        names, plain = set(variables([goal.term])), filter(is_plain, goal.literals)
+        names = set(variables([goal.term]))
+        plain = map(trees.literal, trees.certain_atoms(goal.literals))
         tables = [
             one for one in plain if self._varying.isdisjoint(trees.predicates(one)) and names & {*variables([one])}
         ]

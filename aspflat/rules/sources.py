@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import filecmp
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -38,11 +39,11 @@ class Source:
 
 
 class Reader:
-    """Reads each file once, as clingo does. Unlike clingo, it looks for an included file beside its includer first."""
+    """Reads each file once, as clingo does."""
 
-    def __init__(self, notify: Callable[[str], None] | None = None) -> None:
-        """With someone to `notify` of it, the working folder and CLINGOPATH are tried next."""
-        self._notify = notify
+    def __init__(self, like_clingo: bool = False) -> None:
+        """An included file has to lie beside its includer, unless it is looked for `like_clingo`."""
+        self._folders = [".", *os.environ.get("CLINGOPATH", "").split(os.pathsep)] if like_clingo else []
         self.seen: set[str] = set()
         """The real paths of the files that it has read."""
 
@@ -76,14 +77,15 @@ class Reader:
         return Source(name, code, tuple(self.read(one, depth + 1) for one in wanted))
 
     def _find(self, includer: Path, include: re.Match[str]) -> Path:
+        """clingo would take a file in the working folder for the one beside the includer, which is rarely meant."""
         name = clingo.parse_term(include[1]).string
-        if os.path.isfile(includer.parent / name):
-            return includer.parent / name
-        for folder in filter(None, [".", *os.environ.get("CLINGOPATH", "").split(os.pathsep)]):
-            if self._notify and os.path.isfile(path := Path(folder, name)):
-                self._notify(f"{includer}: {printable(name)} is not beside it, so {path.absolute()} is included")
-                return path
-        raise refusal(include, f"the included file {printable(name)} is not beside this one")
+        places = (Path(folder, name) for folder in (str(includer.parent), *filter(None, self._folders)))
+        found = list(filter(os.path.isfile, places))
+        if not found:
+            raise refusal(include, f"the included file {printable(name)} is not beside this one")
+        if Path(name) in found and not filecmp.cmp(name, found[0], shallow=False):
+            raise refusal(include, f"{printable(name)} is both beside this file and in the working folder; rename one")
+        return found[0]
 
 
 @lru_cache(maxsize=256)

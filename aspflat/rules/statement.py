@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
@@ -10,10 +11,11 @@ from typing import TypeVar
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, is_plain, predicates, signature, variables, walk
+from aspflat.formats.asp_trees import Signature, certain_atoms, is_plain, predicates, signature, variables, walk
 
 Value = TypeVar("Value")
 _MOST_REMEMBERED = 20_000
+_NUMERIC_FACT = re.compile(r"[a-z]\w*\([\d,()]*\)\.")
 
 
 def _by_text(compute: Callable[[Statement], Value]) -> cached_property[Value]:
@@ -54,6 +56,16 @@ class Statement:
             return False
         head = self.tree.head.atom
         return head.ast_type == ASTType.BooleanConstant and not head.value
+
+    @property
+    def is_numeric_fact(self) -> bool:
+        """Nothing can go wrong with such a fact, and walking through thousands of them would take seconds."""
+        return bool(_NUMERIC_FACT.fullmatch(self.text))
+
+    @property
+    def only_forbids(self) -> bool:
+        """Whether it is a constraint, or another rule whose head can make no atom true."""
+        return self.kind == ASTType.Rule and not self.defines
 
     @property
     def is_weak(self) -> bool:
@@ -105,8 +117,7 @@ class Statement:
     def requires(self) -> frozenset[Signature]:
         """The predicates of its body's plain atoms. Without some atom of each, it has no ground instance."""
         body = self.tree.body if "body" in self.tree.child_keys else ()
-        terms = (literal.atom.symbol for literal in body if is_plain(literal))
-        return frozenset(signature(term) for term in terms if term.ast_type == ASTType.Function)
+        return frozenset(map(signature, certain_atoms(body)))
 
     @_by_text
     def global_variables(self) -> tuple[str, ...]:
@@ -117,7 +128,9 @@ class Statement:
                 outer += [guard for guard in (literal.atom.left_guard, literal.atom.right_guard) if guard]
             elif literal.ast_type == ASTType.Literal:
                 outer.append(literal)
-        return tuple(variables(outer))
+        # A variable in one alternative of a pool has no value in the instances that take another.
+        found = (one for part in outer for one in walk(part, ASTType.Variable, ASTType.Pool))
+        return tuple(variables(one for one in found if one.ast_type == ASTType.Variable))
 
     @property
     def external_value(self) -> str | None:

@@ -86,11 +86,11 @@ def _rank(
     assert state.best is not None
     least, is_sound = state.best.cost, problem.bounds_hold
 
-    def take(entry: tuple[Plan, Cost] | None) -> None:
+    def take(entry: tuple[Incumbent, Cost] | None) -> None:
         nonlocal least
         alternatives.is_complete = entry is None and is_sound
         if entry:
-            alternatives.add(Incumbent(*entry), "asp")
+            alternatives.add(entry[0], "asp")
             least, alternatives.rest = min(least, entry[1]), entry[1] if is_sound else None
         state.raise_bound(Bound(least, least))
         state.clock.count(_ROUNDS_A_PLAN)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,10 +18,9 @@ from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.rules.classification import Depth
-from aspflat.rules.doubts import NO_PROOF
 from aspflat.solver.left_out import LeftOut
 from aspflat.solver.report import NOT_REPLAYABLE
-from aspflat.solver.result import Result, summarize
+from aspflat.solver.result import Result, result_of
 from aspflat.solver.settings import Settings
 from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
@@ -36,7 +35,6 @@ class Conclusion:
     settings: Settings
     pool: Pool
     watch: Stopwatch
-    warnings: list[str]
     interrupted: Callable[[], bool]
     _label: str = ""
 
@@ -49,17 +47,7 @@ class Conclusion:
                 if not certificate.violations:
                     return self._result(state, certificate, replayer)
             state.fall_back(certificate.violations)
-        obstacles = [state.obstacle] if state.obstacle and not state.contradiction else []
-        summary = summarize(
-            self.problem, None, None, lower_bound=state.lower_bound,
-            seconds=self.watch.seconds("certify", "verify"),
-            warnings=[*self._warnings(state), *state.notes, *obstacles],
-        )  # fmt: skip
-        return Result(summary | _no_plan(self.problem.instance, state) | state.report.summary(), None)
-
-    def _warnings(self, state: SearchState) -> list[str]:
-        """A proof over the whole episode makes up for the bounds that an edit has cost."""
-        return [warning for warning in self.warnings if not (state.bound and NO_PROOF in warning)]
+        return without_plan(state, self.watch.seconds("certify", "verify"))
 
     def _show(self, text: str) -> None:
         self.watch.listener.on_stage(self._label + text)
@@ -75,31 +63,32 @@ class Conclusion:
         if not certificate.doubt:
             state.confirm(certificate.cost, certificate.is_least)
         assert state.best is not None
-        plan, doubts = state.best.plan, [certificate.doubt] if certificate.doubt else []
+        plan, errors = state.best.plan, [certificate.doubt] if certificate.doubt else []
         reasons = self._why_left_out(state, plan)
-        is_replayed = self.settings.verify and bool(certificate.answer or not doubts)
-        failure = self._replay(certificate, replayer, doubts) if is_replayed else None
-        warnings = [*[NOT_REPLAYABLE] * bool(failure and self.problem.law.depth == Depth.EDIT), *self._warnings(state)]
-        summary = summarize(
-            self.problem, plan, state.best.cost,
+        record = Record(self.problem.instance, plan, history=state.history)
+        if not errors:
+            record = replace(record, actions=certificate.actions, answer=certificate.answer)
+        if not errors and self.settings.verify:
+            record = replace(record, failure=self._replay(certificate, replayer, errors))
+        caveats = [NOT_REPLAYABLE] if record.failure and self.problem.law.depth == Depth.EDIT else []
+        result = result_of(
+            self.problem, record, state.best.cost, self.watch.seconds("verify"),
             lower_bound=state.lower_bound, proof=None if certificate.doubt else state.proof, found_by=state.found_by,
-            verified=is_replayed and not (failure or doubts), failure=failure, seconds=self.watch.seconds("verify"),
-            reasons=reasons, warnings=[*warnings, *certificate.warnings, *state.notes, *doubts],
+            is_checked=self.settings.verify and not errors, reasons=reasons,
+            warnings=[*caveats, *certificate.warnings, *state.notes], errors=[*state.errors, *errors],
         )  # fmt: skip
-        summary |= _standing(state, summary["levels"])
-        summary |= {"repairs": state.repairs, **state.report.summary(certificate.paid)}
-        record = Record(self.problem.instance, plan, certificate.actions, certificate.answer, summary, state.history)
-        return Result(summary, replace(record, failure=failure))
+        standing = _standing(state, result.summary["levels"])
+        return result.with_keys(**standing, repairs=state.repairs, **state.report.summary(certificate.paid))
 
-    def _replay(self, certificate: Certificate, replayer: Replayer, doubts: list[str]) -> Failure | None:
-        """Whatever keeps it from ending is added to the `doubts`."""
+    def _replay(self, certificate: Certificate, replayer: Replayer, errors: list[str]) -> Failure | None:
+        """Whatever keeps it from ending is added to the `errors`."""
         self.watch.begin("verify", f"{self._label}replaying")
         try:
             return replayer.finish(certificate.actions, self.pool, lambda done: self._show(f"replaying, {done:.0%}"))
         except KeyboardInterrupt:
-            doubts.append("the replay was interrupted")
+            errors.append("the replay was interrupted")
         except Abandoned as reason:
-            doubts.append(f"the plan could not be replayed: {reason}")
+            errors.append(f"the plan could not be replayed: {reason}")
         return None
 
     def _why_left_out(self, state: SearchState, plan: Plan) -> dict[int, str]:
@@ -125,6 +114,15 @@ def _standing(state: SearchState, levels: list[str]) -> dict[str, Any]:
             {"trains": [names[index] for index in one.trains], "lower_bound": list(one.cost)} for one in state.groups
         ],
     }
+
+
+def without_plan(state: SearchState, seconds: Mapping[str, float | None]) -> Result:
+    obstacles = [state.obstacle] if state.obstacle and not state.contradiction else []
+    result = result_of(
+        state.problem, None, None, seconds,
+        lower_bound=state.lower_bound, warnings=[*state.notes, *obstacles], errors=state.errors,
+    )  # fmt: skip
+    return result.with_keys(**_no_plan(state.problem.instance, state), **state.report.summary())
 
 
 def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:

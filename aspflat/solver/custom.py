@@ -23,10 +23,11 @@ from aspflat.model.objective import free_running_bound, plan_cost
 from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.rules.law import Law
+from aspflat.rules.names import EARLIER_WORDS
 from aspflat.rules.sources import Reader, Source
-from aspflat.solver.given import planned_facts
+from aspflat.solver.given import planned
 from aspflat.solver.interrupts import interruptible
-from aspflat.solver.result import Result, summarize
+from aspflat.solver.result import Result, result_of
 from aspflat.solver.settings import Settings
 from aspflat.workers.worker import Abandoned, Worker
 
@@ -58,7 +59,7 @@ class CustomSolver:
         self._worker.stop()
 
     def read(self, files: Sequence[PathLike]) -> list[Source]:
-        return list(map(Reader(self.notes.append).read, files))
+        return list(map(Reader(like_clingo=True).read, files))
 
     def solve(self, sources: Sequence[Source], context: str = "", fixed: Fixed | None = None) -> Answer | None:
         worker, began, idle = self._worker, time.monotonic(), custom.Idle(())
@@ -121,18 +122,22 @@ def solve_custom(
     with closing(CustomSolver(problem, settings)) as solver:
         sources = solver.read(files)
         code = " ".join(source.code for file in sources for source in file)
-        answer = solver.solve(sources, planned_facts(earlier, code) if earlier else "")
+        facts = planned(earlier, [word for word in sorted(EARLIER_WORDS) if word[0] in code]) if earlier else {}
+        answer = solver.solve(sources, "".join(f"{text}." for texts in facts.values() for text in texts))
     seconds = {"load": load_seconds, "first_plan": answer.first_seconds if answer else None}
-    seconds["search"], bound = time.monotonic() - began, free_running_bound(instance, settings.objective)
+    seconds["search"] = time.monotonic() - began
+    bound = None if settings.objective == "reward" else free_running_bound(instance, settings.objective)
     if answer is None:
         seconds["verify"], notes = 0, [solver.why_not, *solver.notes]
-        return Result(summarize(problem, None, None, lower_bound=bound, seconds=seconds, warnings=notes), None)
+        return result_of(problem, None, None, seconds, lower_bound=bound, warnings=notes)
     listener.on_stage("replaying")
     began, record = time.monotonic(), judge_actions(instance, answer.actions)
     failure = record.failure or standstill(instance, record.plan, answer.actions)
     seconds["verify"] = time.monotonic() - began
-    summary = summarize(
-        problem, record.plan, plan_cost(instance, settings.objective, record.plan), lower_bound=bound,
-        found_by="custom", verified=failure is None, failure=failure, seconds=seconds, warnings=solver.notes,
-    )  # fmt: skip
-    return Result(summary, replace(record, answer=answer.atoms, summary=summary, failure=failure)).since(earlier)
+    record, cost = (
+        replace(record, answer=answer.atoms, failure=failure),
+        plan_cost(instance, settings.objective, record.plan),
+    )
+    return result_of(problem, record, cost, seconds, lower_bound=bound, found_by="custom", warnings=solver.notes).since(
+        earlier
+    )

@@ -1,28 +1,44 @@
-"""The instance with the facts that the rules state under `#program instance.`"""
+"""An instance meets its law: the facts that the rules state join it, and the rules are looked through for mistakes."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import permutations
+
+import clingo
+from clingo.ast import AST, ASTType, Sign
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts
+from aspflat.asp.vocabulary import last_step
 from aspflat.formats import asp_trees as trees
+from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_trees import Signature
+from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, RENAME
 from aspflat.formats.facts_writer import instance_facts
-from aspflat.formats.joining import joined
+from aspflat.formats.joining import atoms_of, joined
 from aspflat.formats.limits import GROUNDING_SECONDS
+from aspflat.formats.load import notes_on
 from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.record import Record
-from aspflat.rules.law import Law
-from aspflat.rules.parts import states_facts
-from aspflat.rules.statement import needed
-from aspflat.solver.given import given_facts, with_fastest
+from aspflat.rules.law import Law, Stated
+from aspflat.rules.lint import check_constants, check_predicates, read_by
+from aspflat.rules.names import FASTEST, STATIC_WORDS, private, shown
+from aspflat.rules.sorts import Sorts
+from aspflat.rules.statement import Statement, needed, open_predicates
+from aspflat.solver.given import fastest_facts, with_fastest, with_given_facts
 from aspflat.workers.worker import Abandoned, Worker
 
-_STATED = "_stated"
+_FOUND = "_found"
+_NOT_PLAIN = (ASTType.Pool, ASTType.Interval, ASTType.BinaryOperation, ASTType.UnaryOperation)
+_Check = tuple[AST, list[AST], Callable[[list[clingo.Symbol]], None]]
+"""A term, the literals that give it values, and the check of those."""
 
 
 def with_instance_part(
@@ -33,59 +49,151 @@ def with_instance_part(
 ) -> tuple[Instance, Law]:
     """The instance to plan, and the law with any further warnings.
 
-    The part sees the instance with the `options` applied, as all rules do. Its facts join the file's, so that the
-    options apply to them too.
+    The rules see the instance with the `options` applied. Their facts join the file's, so that the options apply to
+    them too.
     """
-    given, law = given_facts(instance, law, earlier)
-    adjusted = with_fastest(replace(options(instance), lines=None, given=given), law)
-    part = law.program.instance_part.statements if law.has_files else []
-    if not part:
-        return adjusted, law
-    deadline = time.monotonic() + GROUNDING_SECONDS
+    instance, law = with_given_facts(instance, law, earlier)
+    is_checked = (law.has_files or law.constants) and not (law.is_stored or law.is_custom)
+    if is_checked:
+        check_predicates(law.program)
+        check_constants(law.program, dict(law.constants))
+    read = read_by(law.program.written) if law.has_files else set()
+    law = law.noting(notes_on(instance, read, is_strict=not law.is_custom))
+    problem = Problem(law, with_fastest(options(instance), law), law.objective or "punctuality")
+    with Worker(problem) as worker:
+        if law.has_files and law.program.stating:
+            problem = _with_stated_facts(worker, problem, instance, options)
+            worker.restate(problem)
+        if is_checked and _probes(problem):
+            with suppress(Abandoned):  # The search will name the rule that cannot be grounded.
+                worker.call(_after(GROUNDING_SECONDS), _check_values)
+    return problem.instance, problem.law
+
+
+def _after(seconds: float) -> Callable[[], bool]:
+    deadline = time.monotonic() + seconds
+    return lambda: time.monotonic() > deadline
+
+
+def _with_stated_facts(
+    worker: Worker, problem: Problem, instance: Instance, options: Callable[[Instance], Instance]
+) -> Problem:
+    """The `instance` is the problem's before the options."""
+    law, program = problem.law, problem.law.program
     try:
-        with Worker(Problem(law, adjusted, "flowtime")) as worker:
-            atoms, warnings = worker.call(lambda: time.monotonic() > deadline, stated_facts)
+        atoms, warnings = worker.call(_after(GROUNDING_SECONDS), stated_facts)
     except Abandoned as reason:
-        raise InputError(f"{part[-1].file}: #program instance. could not be grounded: {reason}") from None
+        raise InputError(f"{program.stating[-1].file}: its facts could not be grounded: {reason}") from None
+    overridden = {atom.key for atom in plain_atoms(" ".join(law.stated.overridden), dotted=False)}
+    atoms = [atom for atom in atoms if atom.key not in overridden and not _is_cut_off(atom, instance)]
     whole = joined(instance, atoms)
-    final = with_fastest(replace(options(whole), given=given), law)
-    warnings += [*whole.notes, *_overridden(atoms, whole, final)]
-    return final, law.noting(warnings)
-
-
-def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
-    """The facts that the part states, each with the place of its rule; and warnings."""
-    program, control = problem.law.program, problem.law.control(problem.objective)
-    part = program.instance_part.statements
-    stating = list(filter(states_facts, part))
-    static = [statement for statement in program.static if statement not in part]
-    twins = (
-        trees.rule(trees.function(_STATED, trees.number(number), rule.tree.head.atom.symbol), rule.tree.body)
-        for number, rule in enumerate(stating)
+    final = replace(options(whole), given=instance.given)
+    sources = program.stating + needed(program.core, program.stating, only_users=True)
+    reader = next((statement for statement in sources if FASTEST in statement.mentions), None)
+    if reader and fastest_facts(final, law) != fastest_facts(problem.instance, law):
+        raise InputError(f"{reader.place}: this fact depends on fastest/2, which the facts of the rules then change")
+    lost = list(_overridden(atoms, whole, final))
+    before, after = ({atom.text for atom in atoms_of(one)} for one in (problem.instance, final))
+    stated = Stated(
+        added=tuple(sorted(after - before)),
+        replaced=tuple(sorted(before - after)),
+        overridden=(*law.stated.overridden, *(atom.text for atom in lost)),
     )
-    trees.add_to(control, [*(s.tree for s in needed(static, part) + part), *twins])
-    control.add(instance_facts(problem.instance, empty_cells=False) + problem.instance.given)
-    control.ground()
-    found = sorted(control.symbolic_atoms.by_signature(_STATED, 2), key=lambda atom: atom.symbol)
-    pairs = [atom.symbol.arguments for atom in found]
-    rules = [stating[number.number] for number, _ in pairs]
-    for atom, rule, (_, fact) in zip(found, rules, pairs, strict=True):
-        if not atom.is_fact:
-            raise InputError(f"{rule.place}: {fact} does not simply follow: it depends on a loop through `not`")
-    atoms = plain_atoms(as_facts([fact for _, fact in pairs]))
-    placed = [
-        atom._replace(file=rule.file, line=rule.tree.location.begin.line)
-        for atom, rule in zip(atoms, rules, strict=True)
-    ]
-    fruitful = {rule.place for rule in set(rules)}
-    barren = [rule.place for rule in stating if rule.place not in fruitful]
-    warnings = control.messages.undefined_operations(statement.file for statement in part)
-    return placed, warnings + [f"{place}: this rule states no fact for this instance" for place in barren]
+    warnings += {atom.name: f"{atom}: an option takes the place of this fact" for atom in lost}.values()
+    return replace(problem, law=replace(law.noting(warnings), stated=stated), instance=with_fastest(final, law))
 
 
-def _overridden(atoms: list[Atom], stated: Instance, final: Instance) -> Iterator[str]:
+def _is_cut_off(atom: Atom, instance: Instance) -> bool:
+    if ARGUMENTS_OF[atom.signature][0] != "ID":
+        return False
+    train = atom.arguments[0]
+    return (train if isinstance(train, int) else term_text(train)) in instance.cut_off
+
+
+def _overridden(atoms: list[Atom], stated: Instance, final: Instance) -> Iterator[Atom]:
     for name in ("length", "headway", "at_goal"):
         pairs = zip(stated.trains, final.trains, strict=False)
         changed = {str(before.id) for before, after in pairs if getattr(before, name) != getattr(after, name)}
-        if atom := next((a for a in atoms if a.name == name and term_text(a.arguments[0]) in changed), None):
-            yield f"{atom}: an option takes the place of this fact"
+        yield from (atom for atom in atoms if atom.name == name and term_text(atom.arguments[0]) in changed)
+
+
+def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
+    """The facts that the rules state, each with the place of its rule; and warnings."""
+    program = problem.law.program
+    rules = [statement for statement in program.stating if statement.defines & FACTS]
+    heads = [(rule.tree.head.atom.symbol, list(rule.tree.body)) for rule in rules]
+    control, found = _values(problem, heads, program.stating)
+    for atom in (atom for atom in control.symbolic_atoms.by_signature(_FOUND, 2) if not atom.is_fact):
+        number, fact = atom.symbol.arguments
+        raise InputError(f"{rules[number.number].place}: {fact} does not simply follow, for a loop through `not`")
+    atoms = [
+        atom._replace(file=rule.file, line=rule.tree.location.begin.line)
+        for rule, values in zip(rules, found, strict=True)
+        for atom in plain_atoms(as_facts(values))
+        if atom.signature in FACTS
+    ]
+    barren = [rule.place for rule, values in zip(rules, found, strict=True) if not values]
+    warnings = control.messages.undefined_operations(statement.file for statement in program.stating)
+    return atoms, warnings + [f"{place}: this rule states no fact for this instance" for place in barren]
+
+
+def _probes(problem: Problem) -> list[_Check]:
+    """The checks that need grounding. A term that is written out is checked at once."""
+    sorts, found = Sorts(problem.law.program, problem.instance), list[_Check]()
+    for probe in sorts.probes():
+        if not trees.is_safe(trees.rule(trees.function(_FOUND, probe.term), probe.context)):
+            continue
+        if probe.context or any(trees.walk(probe.term, *_NOT_PLAIN)):
+            found.append((probe.term, probe.context, partial(sorts.check, probe)))
+        else:
+            sorts.check(probe, [clingo.parse_term(str(probe.term))])
+    return found + list(_repeated_words(problem))
+
+
+def _repeated_words(problem: Problem) -> Iterator[_Check]:
+    """A user's definition of a static word has to give the atoms that aspflat's does."""
+    program = problem.law.program
+    for name, arity in sorted(STATIC_WORDS):
+        rules = [statement for statement in program.theirs if (private(name), arity) in statement.defines]
+        if rules or (name, arity) in program.given:
+            refuse = partial(_refuse_word, rules[0].place if rules else problem.instance.file, (name, arity))
+            if (private(name), arity) in program.planned | open_predicates(program.theirs):
+                refuse([clingo.Function(name)])
+            arguments = [trees.variable(f"X{place}") for place in range(arity)]
+            for having, lacking in permutations(trees.function(one, *arguments) for one in (name, private(name))):
+                atom = trees.function(name, *arguments)
+                yield atom, [trees.literal(having), trees.literal(lacking, Sign.Negation)], refuse
+
+
+def _refuse_word(place: str, word: Signature, differences: list[clingo.Symbol]) -> None:
+    if differences:
+        raise InputError(f"{place}: {shown(word)} is aspflat's word, and this defines it otherwise; {RENAME}")
+
+
+def _check_values(problem: Problem) -> None:
+    probes = _probes(problem)
+    _, found = _values(problem, [(term, context) for term, context, _ in probes])
+    for (_, _, check), values in zip(probes, found, strict=True):
+        check(values)
+
+
+def _values(
+    problem: Problem, terms: Sequence[tuple[AST, list[AST]]], beside: Sequence[Statement] = ()
+) -> tuple[Control, list[list[clingo.Symbol]]]:
+    """The values that each term can take under its literals, whatever the plan is."""
+    program, control = problem.law.program, problem.law.control(problem.objective)
+    rules = [
+        Statement(trees.rule(trees.function(_FOUND, trees.number(number), term), body), "")
+        for number, (term, body) in enumerate(terms)
+    ]
+    static = [one for one in program.core + program.theirs if one.defines and not one.mentions & program.planned]
+    wanted = dict.fromkeys([*beside, *needed(static, rules, only_users=True), *rules])
+    trees.add_to(control, program.trees(wanted))
+    control.add(instance_facts(problem.instance, empty_cells=False) + problem.instance.given)
+    control.add(f"guided. last_step({last_step(problem, 0)}).")
+    control.ground()
+    found: list[list[clingo.Symbol]] = [[] for _ in terms]
+    for symbol in sorted(atom.symbol for atom in control.symbolic_atoms.by_signature(_FOUND, 2)):
+        number, value = symbol.arguments
+        found[number.number].append(value)
+    return control, found

@@ -14,7 +14,6 @@ from aspflat.rules.law import Law
 from aspflat.solver.alternatives import Alternatives, find_alternatives
 from aspflat.solver.conclusion import Conclusion
 from aspflat.solver.earlier import carried_over, restored
-from aspflat.solver.given import earlier_facts
 from aspflat.solver.interrupts import interruptible
 from aspflat.solver.portfolio import search
 from aspflat.solver.result import Result
@@ -40,23 +39,19 @@ def solve_instance(
 ) -> Result:
     watch = Stopwatch(listener, load_seconds)
     problem = with_settled_bounds(Problem(law, instance, settings.objective, settings.rounds))
-    warnings = problem.law.warnings_for(instance, settings.objective)
-    for warning in warnings:
+    for warning in problem.law.warnings_for(instance, settings.objective):
         listener.on_notice(f"warning: {warning}")
     with Pool(problem) as pool:
         pool.warm_up()
         with interruptible() as interrupted:
             state, alternatives = _search(problem, settings, pool, watch, interrupted, earlier)
-            warnings += ["the search was interrupted"] * interrupted()
-            conclusion = Conclusion(problem, settings, pool, watch, warnings, interrupted)
+            if interrupted():
+                state.notes.append("the search was interrupted")
+            conclusion = Conclusion(problem, settings, pool, watch, interrupted)
             result = conclusion.of(state)
             if alternatives and result.record:
                 result = _with_further_plans(result, state, alternatives, conclusion, interrupted)
-    return (
-        result.under(law, earlier_facts(instance, law, earlier))
-        .since(earlier)
-        .with_keys(seconds=watch.seconds("certify", "verify"))
-    )
+    return result.since(earlier).with_keys(seconds=watch.seconds("certify", "verify"))
 
 
 def _search(

@@ -20,7 +20,7 @@ from aspflat.rules.classification import Depth
 from aspflat.solver.earlier import evaluation_of
 from aspflat.solver.settings import Settings
 from aspflat.workers.pool import Pool
-from aspflat.workers.worker import Abandoned
+from aspflat.workers.worker import Abandoned, Lost
 
 _SHARE_BEFORE_A_PROOF = 0.5
 """A search that has to repeat cannot prove beside the other engines. They get this share, and a proof the rest."""
@@ -108,6 +108,8 @@ def search(
             if not evaluation.violations:
                 shared.offer(shared.draft, "earlier")
         _schedule(shared, settings.engine)
+    except Lost as error:
+        state.note_crash(error)
     except Abandoned:
         pass
     except InputError:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,15 @@ from aspflat.formats.timetable_csv import timetable
 from aspflat.model.actions import Actions
 from aspflat.model.changes import changes
 from aspflat.model.distances import UNREACHABLE
-from aspflat.model.objective import Cost, unreachable_stops
+from aspflat.model.instance import Instance
+from aspflat.model.objective import Cost, plan_cost, unreachable_stops
 from aspflat.model.plan import SKIPPED, Plan, Run
-from aspflat.model.record import Failure, Record
-from aspflat.model.reward import predicted_reward
+from aspflat.model.record import Record
+from aspflat.model.reward import least_for_stranding, predicted_reward, tenths
 from aspflat.model.train import late_by
 from aspflat.rules.classification import Depth
-from aspflat.rules.law import Law
-from aspflat.rules.stored import OwnFacts, stored_law
+from aspflat.rules.doubts import NO_PROOF
+from aspflat.rules.stored import stored_law
 from aspflat.solver.shown import shown_by
 
 
@@ -50,6 +51,11 @@ class Result:
         return self.summary["status"]
 
     @property
+    def has_failed(self) -> bool:
+        """Whether there is no plan, one fails its check or is not certified, or something has crashed."""
+        return not self.plans or any(one.summary["failure"] or one.summary["errors"] for one in self.plans)
+
+    @property
     def plan(self) -> Plan | None:
         return self.record.plan if self.record else None
 
@@ -67,7 +73,7 @@ class Result:
     @property
     def actions(self) -> Actions:
         """The action's name for each (index of a train, step), as in actions.csv."""
-        return self.record.actions if self.record else {}
+        return (self.record and self.record.actions) or {}
 
     @property
     def timetable(self) -> list[dict[str, Any]]:
@@ -98,43 +104,49 @@ class Result:
         further = tuple(one.since(earlier) for one in self.further)
         return replace(self.with_keys(changes=listed, before=before), further=further, earlier=earlier)
 
-    def under(self, law: Law, facts: OwnFacts | None = None) -> Result:
-        """With what the law shows, and with the law in its records. The `facts` are about an earlier plan."""
-        if self.record is None:
-            return self
-        stored = replace(self, record=replace(self.record, law=stored_law(law, facts)))
-        further = tuple(one.under(law, facts) for one in self.further)
-        return replace(stored.with_keys(**shown_by(law, self.record.answer)), further=further)
-
     def with_keys(self, **more: Any) -> Result:
         summary = {**self.summary, **more}
         return replace(self, summary=summary, record=self.record and replace(self.record, summary=summary))
 
 
-def summarize(
+def result_of(
     problem: Problem,
-    plan: Plan | None,
+    record: Record | None,
     cost: Cost | None,
+    seconds: Mapping[str, float | None],
     *,
     lower_bound: Cost | None = None,
     proof: str | None = None,
     found_by: str | None = None,
-    verified: bool = False,
-    failure: Failure | None = None,
-    seconds: Mapping[str, float | None],
+    is_checked: bool = True,
     reasons: Mapping[int, str] | None = None,
     warnings: Iterable[str] = (),
-) -> dict[str, Any]:
-    """The keys that every command's summary has. `reasons` says why trains are left out, where the caller knows."""
-    instance, objective = problem.instance, problem.objective
+    errors: Sequence[str] = (),
+) -> Result:
+    """Every command's result is made here, with its law and all warnings about its input.
+
+    `reasons` says why trains are left out, where the caller knows. Any `errors` make the command fail.
+    """
+    instance, objective, law = problem.instance, problem.objective, problem.law
+    plan, failure = (record.plan, record.failure) if record else (None, None)
+    # A proof over the whole episode makes up for the bounds that an edit has cost.
+    warnings = [
+        *(one for one in law.warnings_for(instance, objective) if not (lower_bound and NO_PROOF in one)),
+        *warnings,
+    ]
+    if problem.overcharge and not proof:
+        warnings.append(f"{problem.overcharge}, so there is no proof, and no bound above 0")
     if cost is not None and lower_bound is not None and cost < lower_bound:
         lower_bound = proof = None  # Bounds are for lawful plans: not for episodes, or for actions that fail.
+    if proof and plan and objective == "reward" and _stranding_may_pay(instance, plan):
+        lower_bound = proof = None
+        warnings.append("Flatland may charge less for a train that stays on the track, so there is no proof")
     pairs = list(zip(instance.trains, plan.runs, strict=True)) if plan else []
     arrivals = [(train, run.arrival) for train, run in pairs if run.arrival is not None]
     left_out = plan.left_out if plan else []
     status = "unknown" if plan is None else "partial" if left_out else "optimal" if proof == "complete" else "feasible"
     reward = predicted_reward(instance, plan) if plan else None
-    return {
+    summary = {
         "status": status,
         "objective": objective,
         "cost": cost and list(cost),
@@ -156,11 +168,20 @@ def summarize(
         ],
         "skipped_stops": [entry for index, (_, run) in enumerate(pairs) for entry in _skipped(problem, index, run)],
         "found_by": found_by,
-        "verified": verified,
+        "verified": bool(record and is_checked and not failure),
         "failure": failure and failure.message,
-        "warnings": list(dict.fromkeys(warnings)),
+        "errors": list(errors),
+        "warnings": list(dict.fromkeys([*warnings, *errors])),
         "seconds": {name: value and round(value, 3) for name, value in seconds.items()},
     }
+    if record is None:
+        return Result(summary, None)
+    summary |= shown_by(law, record.answer)
+    return Result(summary, replace(record, summary=summary, law=stored_law(law)))
+
+
+def _stranding_may_pay(instance: Instance, plan: Plan) -> bool:
+    return plan_cost(instance, "reward", plan) > (tenths(least_for_stranding(instance)),)
 
 
 def gap(cost: Cost | None, lower_bound: Cost | None) -> float | None:

@@ -9,13 +9,13 @@ from typing import Any
 
 from aspflat.explain.account import account_of
 from aspflat.explain.attribution import Attribution
-from aspflat.explain.case import Case
 from aspflat.explain.words import ALL_WORDS, word_facts
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.terms import plain_atoms
 from aspflat.rules.encodings import EXPLAIN, Encodings
 from aspflat.rules.law import Law
 from aspflat.rules.sources import Reader
+from aspflat.solver.case import Case
 from aspflat.viz.program import Program
 from aspflat.viz.scene import Scene
 

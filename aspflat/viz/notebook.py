@@ -22,8 +22,8 @@ class Result(result.Result):
 
     def explain(self, train: int | str | None = None, why_not: bool = False, time_limit: float = 10) -> dict[str, Any]:
         """What `aspflat explain --json` prints for this result."""
-        from aspflat.explain.case import Case
         from aspflat.explain.explanation import explanation
+        from aspflat.solver.case import Case
 
         if self.record is None:
             raise ValueError("there is no plan to explain")

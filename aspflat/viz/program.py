@@ -15,13 +15,11 @@ from clingraph.clingo_utils import ClingraphContext
 from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import Signature, add_to
 from aspflat.formats.bundled import ENCODINGS
-from aspflat.formats.fact_schema import RAILWAY_FACTS
 from aspflat.model.errors import InputError
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.sources import Reader, Source, parse
 from aspflat.rules.statement import Statement
 
-_FIRST_VIEWS = ("map", "routes", "transitions", "order")
 _CLINGRAPH = (("graph", 1), ("graph", 2), ("node", 1), ("node", 2), ("edge", 1), ("edge", 2), ("attr", 4))
 
 
@@ -74,14 +72,14 @@ class Program:
 
     def undefined(self, name: str) -> set[Signature]:
         """The predicates that one encoding and the user's files read, and that none of them defines."""
-        reader = Reader(self.warn)
+        reader = Reader(like_clingo=True)
         statements = [statement for path in (self.file(name), *self.own) for statement in parse(reader.read(path))]
         return {name for s in statements for name in s.mentions} - {name for s in statements for name in s.defines}
 
     @contextmanager
     def solved(self, name: str, facts: str) -> Iterator[Answer]:
         """The first answer set of one encoding, the user's files and the facts."""
-        files, reader = [self.file(name), *self.own], Reader(self.warn)
+        files, reader = [self.file(name), *self.own], Reader(like_clingo=True)
         sources = [reader.read(path) for path in files]
         control = Control(_names(files))
         try:
@@ -104,12 +102,12 @@ class Program:
 
 
 def bundled_predicates(views: Collection[str]) -> set[Signature]:
-    """The predicates that the bundled picture encodings take for theirs. The newer views take theirs only if drawn."""
+    """The predicates that the bundled encodings of these views take for theirs."""
     control, reader = clingo.Control(["--warn=none"]), Reader()
-    files = (Program.folder / f"{view}.lp" for view in sorted({*_FIRST_VIEWS, *views}))
+    files = (Program.folder / f"{view}.lp" for view in sorted(views))
     add_to(control, (statement.tree for file in files for statement in parse(reader.read(file))))
     control.ground([("base", [])], ClingraphContext())
-    return {(name, arity) for name, arity, _ in control.symbolic_atoms.signatures} - RAILWAY_FACTS
+    return {(name, arity) for name, arity, _ in control.symbolic_atoms.signatures}
 
 
 @cache

@@ -14,7 +14,7 @@ from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.facts_writer import place_text
 from aspflat.formats.plan_files import contents, is_recorded, parse_atoms, read_actions, read_plan
 from aspflat.formats.reading import located, read_text
-from aspflat.formats.terms import Atom, Function, plain_atoms, term_text
+from aspflat.formats.terms import Atom, plain_atoms
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan, Run
@@ -86,7 +86,7 @@ def _handovers(answer: str) -> list[Atom]:
 def _facts(atoms: list[Atom]) -> str:
     """An answer set may also show numbers, strings and tuples, which cannot be facts."""
     named = (atom for atom in atoms if atom.name.lstrip("-_")[:1].isalpha())
-    return "".join(f"{term_text(Function(atom.name, atom.arguments))}.\n" for atom in named)
+    return "".join(f"{atom.text}.\n" for atom in named)
 
 
 def _enters(record: Record) -> Iterator[str]:

@@ -19,7 +19,7 @@ import psutil
 
 from aspflat.asp.problem import Problem
 from aspflat.formats.asp_control import Control, cause_of
-from aspflat.formats.system import collect_garbage_rarely
+from aspflat.formats.system import collect_garbage_rarely, usable_memory
 from aspflat.model.errors import InputError
 from aspflat.workers.worker import WORKER_MODULE, Abandoned, fed, news, owner
 
@@ -87,7 +87,7 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
 
 
 def _watch(reply: Callable[[str, object], None]) -> None:
-    cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * psutil.virtual_memory().total), psutil.Process()
+    cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * usable_memory()), psutil.Process()
     told: str | None = None
     while not _has_to_give_way(process, cap):
         time.sleep(0.1)

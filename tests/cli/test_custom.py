@@ -88,7 +88,7 @@ def test_run_solves_again_at_each_breakdown(named, command):
     summary, plan = json.loads(done.stdout), json.loads(Path("out/plan.json").read_text())
     assert (done.returncode, summary["arrived"], summary["verified"]) == (0, 1, True)
     assert summary["solves"] == 1 + summary["breakdowns"] > 2
-    assert ("--step-limit and --longest-step have no effect" in done.stderr) == (named == "growing.lp")
+    assert ("--step-limit and --longest-step have no effect" in str(summary["warnings"])) == (named == "growing.lp")
     broken = {step for outage in plan["outages"] for step in range(outage["first"], outage["last"] + 1)}
     steps = [step for *_, step in plan["trains"][0]["visits"]]
     assert steps == [step for step in range(2, 60) if step not in broken][:6]

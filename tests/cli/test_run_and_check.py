@@ -1,9 +1,12 @@
 import json
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
 
 from aspflat.cli import app
+from aspflat.dispatch import episode
+from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.formats.folder import read_folder
 from aspflat.model.errors import InputError
 from aspflat.model.reward import predicted_reward
@@ -138,10 +141,10 @@ def test_run_says_where_breakdowns_broke_a_wait_limit_or_a_closure(tmp_path):
     (tmp_path / "line.lp").write_text(LINE.splitlines()[1] + "start(0..5,(0,1),0,e). end(0..5,(0,7),30).")
     (tmp_path / "mine.lp").write_text("#program instance. wait_limit(C,0) :- adjacent(C,_).")
     arguments = ("run", "line.lp", "--rules", "mine.lp", *BREAKDOWNS, "--no-episode-limit", "--dispatch", "order")
-    summary = aspflat(*arguments, "--out", "out")
-    assert summary["verified"]
-    assert "went past their limit" in summary["warnings"][0]
-    assert aspflat("check", "out")["warnings"] == summary["warnings"]
+    summary = aspflat(*arguments, "--out", "out", code=1)
+    assert not summary["verified"]
+    assert summary["broken_rules"][0]["rule"].startswith("wait_limit((0,")
+    assert aspflat("check", "out", code=1)["broken_rules"] == summary["broken_rules"]
     (tmp_path / "line.lp").write_text(LINE + "on_map(0). closed((0,1),4,6).")
     failed = aspflat("run", "line.lp", "--breakdown-rate", "50", "--breakdown-length", "9", *LIMITS, code=1)
     assert failed["failure"] == "train 0 at step 4: it is still on (0, 1), which is now closed"
@@ -156,3 +159,13 @@ def test_a_train_that_ends_the_episode_on_its_platform_has_served_the_stop(tmp_p
     assert aspflat("check", "halt.lp", "told.lp", "--out", "out", code=1)["reward"] == 1
     record = read_folder("out")
     assert predicted_reward(record.instance, record.plan) == 1
+
+
+def test_an_episode_that_gives_up_a_via_point_has_broken_a_rule(tmp_path, monkeypatch):
+    def without_via_points(instance, settings, warn, plan):
+        return Dispatcher(replace(instance, trains=tuple(replace(t, via=()) for t in instance.trains)), settings, warn)
+
+    monkeypatch.setattr(episode, "Dispatcher", without_via_points)
+    (tmp_path / "mine.lp").write_text("via(0,1,(0,4)).")
+    (broken,) = aspflat("run", "passing_loop", "--trains", "1", "--rules", "mine.lp", *LIMITS, code=1)["broken_rules"]
+    assert "via.lp" in broken["rule"] and broken["trains"] == [0]

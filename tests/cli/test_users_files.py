@@ -69,7 +69,8 @@ def test_an_answer_may_take_several_lines_and_have_full_stops(atoms):
 @pytest.mark.parametrize(("fact", "read"), [("stop(0,1,(0,2))", "stop(T,_,C)"), ("stop(0,(0,2))", "stop(T,C)")])
 def test_a_name_that_the_toolkit_lacks_is_the_users_in_another_shape(fact, read):
     written(line=f"{LINE}{fact}.")
-    assert "has no effect except through your own rules" in aspflat.load("line.lp").notes[0]
+    with pytest.raises(aspflat.InputError, match=r"nothing reads stop/\d.*did you mean stop\(ID,Stop\)"):
+        aspflat.solve("line.lp")
     result = aspflat.solve("line.lp", rule_text=f":- {read}, runs(T), not waits(T,C,_).", **QUICKLY)
     assert (result.summary["cost"], result.summary["stops"]) == ([0, 0, 5], 0)
 

@@ -146,3 +146,8 @@ def test_a_train_that_it_takes_over_still_gets_home_if_it_can_no_longer_pass_its
     policy = quick(rules=rules("#program instance. via(0,1,(0,3)). via(0,2,(1,6)). via(0,3,(1,3))."))
     assert drive(env, policy)[0] == [7]
     assert "via points no longer count" in caplog.text
+
+
+def test_it_does_not_start_without_a_lawful_plan(rules):
+    with pytest.raises(InputError, match=r"no lawful plan.*mine\.lp:1"):
+        drive(build_env(MEETING), quick(rules=rules(":- not runs(0). :- departs(0,_).")))

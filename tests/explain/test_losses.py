@@ -12,13 +12,13 @@ from aspflat.checks.checker import check_plan
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.explain.account import account_of
 from aspflat.explain.attribution import Attribution
-from aspflat.explain.case import Case
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Outage, Record
 from aspflat.model.restrictions import Closure, Section
 from aspflat.model.taboo import Taboo
 from aspflat.model.train import Stop
 from aspflat.rules.law import Law
+from aspflat.solver.case import Case
 
 pytestmark = pytest.mark.usefixtures("inline_workers")
 

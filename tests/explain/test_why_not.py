@@ -14,12 +14,12 @@ import aspflat
 from aspflat.checks.checker import check_plan
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.state import Listener
-from aspflat.explain.case import Case
 from aspflat.explain.why_not import why_not
 from aspflat.formats.plan_json import parse_plan_json
 from aspflat.model.record import Record
 from aspflat.model.restrictions import Closure
 from aspflat.rules.law import Law
+from aspflat.solver.case import Case
 from aspflat.solver.settings import Settings
 
 pytestmark = pytest.mark.usefixtures("inline_workers")

@@ -8,7 +8,7 @@ from drawing import random_instance
 from aspflat.formats import grounding
 from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.facts_writer import instance_facts, transition_facts
-from aspflat.formats.load import adjusted, load
+from aspflat.formats.load import adjusted, load, notes_on
 from aspflat.model.errors import InputError
 
 TRACK = "cell((0,0),4). cell((0,1),1025). cell((0,2),1025). cell((0,3),256).\n"
@@ -120,9 +120,9 @@ def test_a_target_off_the_track_is_not_bad_input():
 
 
 def test_an_unknown_predicate_gets_a_note():
-    (note,) = parse_facts(TRACK + TRAIN + "lenght(0,3).").notes
+    (note,) = notes_on(parse_facts(TRACK + TRAIN + "lenght(0,3)."))
     assert "line 3" in note
-    assert "did you mean length?" in note
+    assert "did you mean length(ID,Cells)?" in note
 
 
 @pytest.mark.parametrize(

@@ -129,11 +129,11 @@ def test_wrapped_trains_and_headings():
 
 
 def test_the_files_own_facts_reach_rules_encodings_and_the_folder(command, tmp_path):
-    (tmp_path / "own.lp").write_text(LINE + "leaves(0,4). link(0,no). at(1,2,3).")
+    (tmp_path / "own.lp").write_text(LINE + "leaves(0,4). link(0,no).")
     (tmp_path / "rules.lp").write_text(":- leaves(T,S), link(T,no), departs(T,D), D <= S.\n:- at(0,(0,0),_).")
     summary = json.loads(command("solve", "own.lp", "--rules", "rules.lp", "--json", "--out", "out").stdout)
     assert (summary["status"], summary["sum_of_arrivals"], summary["verified"]) == ("optimal", 7, True)
-    assert ["at/3 is aspflat's word" in warning for warning in summary["warnings"]] == [True]
+    assert summary["warnings"] == []
     (tmp_path / "mine.lp").write_text("action(train(T),move_forward,S..S+2) :- leaves(T,S).")
     assert aspflat.solve("out/instance.lp", custom=["mine.lp"]).visits == {0: [(0, 1, 5), (0, 2, 6), (0, 3, 7)]}
 

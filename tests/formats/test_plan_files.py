@@ -194,7 +194,7 @@ def test_a_full_disk_leaves_all_old_plans(tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", fsync)
     with pytest.raises(InputError, match="No space left"):
-        write_folder(tmp_path, Record(INSTANCE, PLAN), [Record(INSTANCE, PLAN)])
+        write_folder(tmp_path, Record(INSTANCE, PLAN), [RECORD])
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
 
 

@@ -51,16 +51,17 @@ def test_the_strictest_wait_limit_holds():
 @pytest.mark.parametrize(
     "own",
     [
-        "closed((0,2)).",
         "weight(0,heavy).",
         "weight(coal,40).",
         "section(1,2).",
-        "via(0,hub).",
+        "via(0,1,hub).",
+        "stop(0,1). platform(0,1,(7,7),e).",
+        "stop(0,1). platform(0,1,(0,2),n).",
+        "goal(0,(7,7),e).",
         "capacity(yard,5).",
         "dwell(0,1,3).",
     ],
 )
-def test_an_older_files_own_predicate_of_the_same_name_still_only_gets_a_note(own):
-    read = parse_facts(LINE + own)
-    assert instance_facts(read) == instance_facts(parse_facts(LINE))
-    assert "no effect" in read.notes[0]
+def test_a_fact_that_would_be_void_is_refused_with_its_line(own):
+    with pytest.raises(InputError, match=rf"line {LINE.count(chr(10)) + 1}: "):
+        parse_facts(LINE + own)

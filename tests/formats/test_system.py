@@ -1,28 +1,17 @@
 import subprocess
 
+import psutil
 import pytest
 
 from aspflat.formats import system
 from aspflat.workers.worker import Worker
 
 
-@pytest.mark.parametrize(
-    ("files", "cores"),
-    [
-        ({"cpu.max": "150000 100000"}, 2),
-        ({"cpu.max": "max 100000", "pod/cpu.max": "300000 100000", "pod/mine/cpu.max": "max 100000"}, 3),
-        ({"cpu/cpu.cfs_quota_us": "50000\n", "cpu/cpu.cfs_period_us": "100000\n"}, 1),
-        ({"cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n"}, 64),
-    ],
-)
-def test_a_containers_quota_limits_the_cores(files, cores, tmp_path, monkeypatch):
-    for name, text in {**files, "membership": "0::/pod/mine\n"}.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    monkeypatch.setattr(system, "CGROUPS", tmp_path)
-    monkeypatch.setattr(system, "MEMBERSHIP", tmp_path / "membership")
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
-    assert system.usable_cores() == cores
+@pytest.mark.parametrize(("limit", "is_lower"), [("536870912\n", True), ("max\n", False), (str(2**63), False)])
+def test_a_containers_limit_caps_the_memory(limit, is_lower, tmp_path, monkeypatch):
+    (tmp_path / "memory.max").write_text(limit)
+    monkeypatch.setattr(system, "MEMORY_LIMITS", (tmp_path / "memory.max", tmp_path / "missing"))
+    assert system.usable_memory() == (512 << 20 if is_lower else psutil.virtual_memory().total)
 
 
 def test_on_windows_backslashes_stay(monkeypatch):

@@ -24,7 +24,7 @@ KNOWN = {
     "speed limit": ["network", "stays"],
 }
 BESIDE_THE_FACTS = """trains horizon scoring breakdowns name notes file lines own_facts wrappers given random_state
-    id start target goals latest_arrival speed length at_goal on_map body"""
+    unread cut_off id start target goals latest_arrival speed length at_goal on_map body"""
 
 
 def test_each_field_of_an_instance_is_in_the_table_or_known_to_need_no_entry():

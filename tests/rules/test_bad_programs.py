@@ -4,11 +4,11 @@ import contextlib
 import os
 import random
 import re
-import shutil
 
 import clingo
 import pytest
 from clingo import ast
+from random_edits import copy_of_encodings
 from random_rules import random_rules
 
 import aspflat
@@ -16,8 +16,7 @@ from aspflat.engines.state import Listener
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_text import without_comments
 from aspflat.formats.asp_trees import add_to
-from aspflat.formats.bundled import ENCODINGS
-from aspflat.formats.wraparound import with_alarms
+from aspflat.formats.wraparound import watches
 from aspflat.rules.law import Law
 from aspflat.solver.custom import solve_custom
 from aspflat.solver.pipeline import solve_instance
@@ -87,7 +86,7 @@ def test_damaged_rules(tmp_path):
 @pytest.mark.slow
 def test_damaged_encodings(tmp_path):
     def attempt(rng):
-        shutil.copytree(ENCODINGS, tmp_path / "copy", dirs_exist_ok=True)
+        copy_of_encodings(tmp_path / "copy")
         file = rng.choice(sorted(path for path in (tmp_path / "copy").rglob("*.lp") if "viz" not in path.parts))
         write(file, damaged(without_comments(file.read_text()), rng))
         solve(Law.load(encodings=tmp_path / "copy"))
@@ -107,7 +106,7 @@ def test_damaged_custom_encodings(tmp_path):
 
 def test_damaged_picture_encodings(tmp_path):
     def attempt(rng):
-        own = write(tmp_path / "mine.lp", damaged('tint((T,S+1),"red") :- train(T), S = 1..3, not focus(T).', rng))
+        own = write(tmp_path / "mine.lp", damaged('tint((T,S+1),"red") :- train(T), S = (1;2;3), not focus(T).', rng))
         with Program(own=[own], warn=lambda text: None).solved("parts/palette", "train(0..1).") as answer:
             answer.symbols()
 
@@ -159,10 +158,10 @@ def test_an_instances_numbers_do_not_wrap(text, tmp_path):
 
 
 @pytest.mark.parametrize("operator", ["+", "-", "*", "**"])
-def test_an_alarm_sounds_whenever_a_result_does_not_fit_and_hardly_sooner(operator):
+def test_a_watch_refuses_whenever_a_result_does_not_fit_and_hardly_sooner(operator):
     trees, rng, top = [], random.Random(1), 2**31 - 1
     ast.parse_string(f"result(A{operator}B) :- operands(A,B).", trees.append)
-    checked = with_alarms(trees[1])
+    checked = [trees[1], *watches(trees[1])]
     for _ in range(300):
         a, b = (rng.choice((-1, 1)) * rng.choice((0, 1, 2, 3, 46340, 46341, rng.randrange(2**31), top)) for _ in "ab")
         a, b = (a, rng.randrange(34)) if operator == "**" else (a, b)
@@ -182,10 +181,10 @@ def test_an_alarm_sounds_whenever_a_result_does_not_fit_and_hardly_sooner(operat
 @pytest.mark.parametrize("options", ["--configuration=jumpy -t 2", "--config=crafty", "--opt-strat=bb", "-c who=1"])
 @pytest.mark.slow
 def test_options_are_understood_as_clingo_does(options, rules, command):
-    files = rules("#const who = 9. :- runs(who), not visits(who,(0,4)).")
+    files = rules("#const who = 0. :- runs(who), not visits(who,(0,4)).")
     done = command("solve", "passing_loop", "--engine=asp", "--no-verify", "--rules", files[0], f"--clingo={options}")
     assert "passing_loop: optimal" in done.stdout
-    assert ("no train 9" in done.stderr) == ("who" not in options)
+    assert ("lateness 4" in done.stdout) == ("who" in options)
 
 
 @pytest.mark.parametrize(

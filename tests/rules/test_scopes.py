@@ -22,5 +22,5 @@ from aspflat.rules.scopes import scopes_of
     ],
 )
 def test_a_rule_is_about_one_train_only_if_others_cannot_matter(text, one_train, rules):
-    (scope,) = scopes_of(Law.load(rules(text)).program).rules
+    (scope,) = scopes_of(Law.load(rules(text)).program.normal).rules
     assert scope.one_train == one_train

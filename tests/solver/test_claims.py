@@ -2,18 +2,20 @@
 
 import os
 import random
+from dataclasses import replace
 from functools import cache
 from typing import get_args
 
 import pytest
 from drawing import RAILWAY, random_instance
-from grammar import drawn_rules
+from grammar import OddTerms, drawn_rules
 from random_rules import only, plain_optimum, random_rules
 
 from aspflat.checks.checker import check_plan
 from aspflat.engines.state import Listener
 from aspflat.model.plan import Plan, Run
 from aspflat.rules.law import Law
+from aspflat.solver.instance_part import with_instance_part
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import EngineName, Settings
 
@@ -53,6 +55,8 @@ def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
             assert summary["status"] == "infeasible" or not (engine == "asp" and has_bounds), case
             continue
         assert summary["status"] != "infeasible", case
+        if objective == "reward" and (instance.has_stops or instance.network.limits):
+            continue  # Flatland's charge is then not the encodings'. test_reward.py holds it to the simulator.
         assert all(list(one.lower_bound) <= best for one in reported if one.lower_bound), case
         assert all(list(one.cost) >= best for one in reported if one.cost), case
         assert summary["lower_bound"] is None or summary["lower_bound"] <= best, case
@@ -67,3 +71,27 @@ def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
             assert summary["cost"] == best, case
         if engine == "asp" and has_bounds:
             assert summary["proof"] == "complete", case
+
+
+@pytest.mark.usefixtures("inline_workers")
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ASPFLAT_POOLS", 30))))
+def test_pools_empty_intervals_and_undefined_terms_mean_what_they_do_to_plain_clingo(seed, rules):
+    """They stand in any position of drawn rules, and of rules that state a fact."""
+    rng = random.Random(seed)
+    instance = random_instance(seed, "rail", 2, 9)
+    grammar = OddTerms(seed, instance)
+    closure = f"closed({grammar.value('C', {})},{grammar.odd('1')},{grammar.odd('4')}; {grammar.value('C', {})},4,5)."
+    text = "\n".join([*(text for text, _ in grammar.program()), closure if rng.random() < 0.3 else ""])
+    law = Law.load(files := rules(text)).under("flowtime")
+    found = plain_optimum(instance, "flowtime", files)
+    best = None if found is None else [found.get(level, 0) for level in law.levels(instance, "flowtime")]
+    # As for stored rules, what would count as a mistake is let through.
+    instance, law = with_instance_part(instance, replace(law, is_stored=True))
+    settings = Settings(rng.choice(("asp", "order")), "flowtime", 600, verify=False)
+    summary = solve_instance(instance, law, settings, Listener()).summary
+    if any("depends on what is grounded" in warning for warning in summary["warnings"]):
+        assert summary["proof"] is None, text
+    elif any("no proof" in warning for warning in summary["warnings"]):
+        assert summary["proof"] is None and (summary["cost"] is None or summary["cost"] >= best), text
+    else:
+        assert (summary["cost"], summary["proof"], summary["errors"]) == (best, "complete", []), text

@@ -1,4 +1,4 @@
-"""The fact dwell/3 beyond the tests that draw it with the other railway facts: in episodes, files and older rules."""
+"""The fact dwell/3 beyond the tests that draw it with the other railway facts: in episodes and files."""
 
 import json
 from dataclasses import replace
@@ -38,11 +38,3 @@ def test_an_episode_keeps_it_through_breakdowns_and_check_refuses_a_shorter_halt
     assert all(stays_at_the_platform(train["visits"])[0] >= 1 + 4 for train in played)
     aspflat.solve(HALTING, engine="pp", verify=False).write("short")
     assert "halting there takes 5" in command("check", "short", "--rules", *rules(DWELL)).stdout
-
-
-@pytest.mark.usefixtures("inline_workers")
-def test_older_rules_that_read_their_own_dwell_keep_it():
-    text = f"{DWELL} dwell(9,(1,1),none). weight(T,W) :- dwell(T,1,W)."
-    result = aspflat.solve(HALTING, trains=1, rule_text=text, engine="pp", verify=False)
-    assert (stays_at_the_platform(result.visits[0]), result.summary["cost"][-1]) == ([2], 4 * 20)
-    assert "theirs and not the railway fact" in result.summary["warnings"][0]

@@ -52,15 +52,15 @@ def test_only_what_the_new_rule_concerns_changes(engine, inline_workers):
     assert second.visits[0] == first.visits[0]
 
 
-def test_rules_see_the_earlier_plan_unless_they_have_their_own_words(inline_workers):
+def test_rules_see_the_earlier_plan(inline_workers):
     late = aspflat.solve(two_lines(), rule_text=":- departs(0,S), S < 7.")
     assert aspflat.solve(two_lines(), start_from=late).visits != late.visits
     close = aspflat.solve(two_lines(), start_from=late, rule_text=CLOSE)
     assert (close.visits, close.summary["changes"], close.summary["warnings"]) == (late.visits, [], [])
     after = ":- planned_departs(T,P), departs(T,S), S <= P."
     assert aspflat.solve(two_lines(), start_from=late, rule_text=after).visits[0][0][2] == 8
-    assert aspflat.solve(two_lines(), start_from=late, rule_text=f"planned_departs(0,3). {after}").visits[0][0][2] == 4
-    assert "needs --from" in aspflat.solve(two_lines(), rule_text=after).summary["warnings"][0]
+    with pytest.raises(aspflat.InputError, match="needs --from"):
+        aspflat.solve(two_lines(), rule_text=after)
 
 
 def test_runs_that_the_instance_no_longer_allows_are_planned_anew():

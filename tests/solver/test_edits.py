@@ -167,7 +167,7 @@ def test_the_lines_of_another_objective_cost_nothing(edited):
 def test_an_edited_default_objective_holds_unless_the_option_is_given(edited):
     options = {"encodings": edited("objectives.lp", "= punctuality.\n", "= makespan.\n"), "verify": False}
     assert aspflat.solve("passing_loop", **options).summary["cost"] == [0, 10]
-    assert "takes the place" in aspflat.solve("passing_loop", objective="flowtime", **options).summary["warnings"][0]
+    assert aspflat.solve("passing_loop", objective="flowtime", **options).summary["cost"] == [0, 18]
 
 
 def test_an_edit_that_hides_the_plan_is_refused(edited):

@@ -47,7 +47,7 @@ def solve(problem=LOOP, **options):
         "S > 4 :- departs(0,S).",
         "odd(T) :- runs(T), not odd(1-T), not even. even :- odd(0), odd(1). :- odd(0).",
         "#external gale. [free] :- gale, runs(0). :- not gale, visits(1,(0,4)).",
-        ":- visits(0,(0,C;R,9)). :- takes(_,_).",
+        "#defined takes/2. :- visits(0,(0,C;R,9)). :- takes(_,_).",
         "toll(0,3; 1,5). :~ toll(T,W), visits(T,(0,4)). [W@1,T,toll]",
         "due(0,9; 1,12). base(8). :~ due(T,D), base(B), late(T,_). [D-B@2,T,more]",
         "worst(M) :- M = #max { D : late(_,D) }. :~ worst(M). [M@3]",
@@ -103,12 +103,12 @@ def test_one_violation_is_found_among_thousands_that_might_be(command):
 @pytest.mark.parametrize("weights", [{"stop_early": 0.04}, {"stop_late": 0.25}, {"cancellation_factor": 1.01}])
 def test_penalties_that_tenths_would_round_get_no_proof(weights):
     line = rails("<----->")
-    halting = train(line, (0, 1, "e"), (0, 5), stops=(Stop(line.states_at((0, 3)), 9, 9),))
+    halting = train(line, (0, 1, "e"), (0, 5), stops=(Stop(line.states_at((0, 3)), 1, 9),), latest_arrival=10)
     exact, rounded = (
         solve(instance(line, halting, horizon=20, scoring=Scoring(**some)), objective="reward", engine="asp").summary
         for some in ({}, weights)
     )
-    assert (exact["proof"], rounded["proof"], rounded["lower_bound"]) == ("complete", None, None)
+    assert (exact["proof"], rounded["proof"], rounded["lower_bound"]) == ("complete", None, [0])
     assert "no whole number of tenths" in rounded["warnings"][0]
 
 

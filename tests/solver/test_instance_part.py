@@ -1,4 +1,4 @@
-"""`#program instance.`, the words about the track, and older rules that use the same names."""
+"""Facts that rules state, and the words about the track."""
 
 import json
 from dataclasses import replace
@@ -10,7 +10,6 @@ import aspflat
 from aspflat.formats.load import adjusted, load
 from aspflat.model.errors import InputError
 from aspflat.rules.classification import Depth
-from aspflat.rules.encodings import RELEASED
 from aspflat.rules.law import Law
 from aspflat.solver.instance_part import with_instance_part
 
@@ -63,6 +62,10 @@ def test_facts_join_the_instance_and_leave_the_law_as_it_is(stated, line):
         ("{ weight(0,2) }.", r"mine.lp:1: .*constraints and choices are for plans"),
         ("weight(0,2) :- not a. a :- not weight(0,2).", r"mine.lp:1: weight\(0,2\) does not simply follow"),
         ("closed((0,2),0,S*S) :- length(0,L), S = 100000*L.", r"mine.lp:1.*past clingo's largest"),
+        ("waitlimit((0,2),1).", r"mine.lp:1: .*did you mean wait_limit\("),
+        ("wait_limit(C,0) :- swich(C).", r"mine.lp:1: .*the nearest known name is switch/1"),
+        ("section(yard,(0,2)). capacity(yrad,2).", r"mine.lp:1: .*no section has that name; the nearest is yard"),
+        ("closed((0,2),1,F) :- fastest(0,F).", r"mine.lp:1: this fact depends on fastest/2"),
         ("weight(T,2).", r"mine.lp:1.*unsafe"),
         ("#program instance(t).", r"mine.lp:1: this part would never be grounded"),
     ],
@@ -75,29 +78,17 @@ def test_mistakes_name_their_places(text, message, stated, line):
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
-        ("waitlimit((0,2),1).", "did you mean wait_limit?"),
-        ("wait_limit(C,0) :- swich(C).", "the nearest known name is switch/1"),
         ("wait_limit(C,0) :- switch(C).", "states no fact"),
-        ("capacity(yard,2).", "no section has that name"),
         ("headway(0,3).", "an option takes the place of this fact"),
-        ("#program base. closed((0,2),0,9).", "it is a fact only under #program instance."),
     ],
 )
 def test_nothing_goes_without_effect_in_silence(text, warning, stated, line):
     assert any(warning in said for said in stated(text, line, headway=1)[1].warnings)
 
 
-def test_weights_count_in_an_older_edited_objective_and_not_in_the_makespan(rules, edited):
+def test_weights_do_not_count_in_the_makespan(rules):
     options = {"rules": rules("#program instance. weight(0,5)."), "engine": "asp", "trains": 1, "verify": False}
     assert "no effect" in aspflat.solve("passing_loop", objective="makespan", **options).summary["warnings"][0]
-    older = edited("objectives.lp", "[Step@1,T,time]", "[2*Step@1,T,time]", RELEASED / "5d9f721")
-    assert aspflat.solve("passing_loop", encodings=older, **options).summary["cost"] == [0, 0, (2 + 4) * 8]
-
-
-def test_older_models_that_were_edited_are_not_given_facts_that_they_lack(rules, edited):
-    older = edited("engine/seed.lp", "[1,true]", "[2,true]", RELEASED / "5d9f721")
-    with pytest.raises(InputError, match="make the same edits in a new copy"):
-        aspflat.solve("passing_loop", encodings=older, rules=rules("#program instance. closed((0,4),0,9)."))
 
 
 @pytest.mark.parametrize(
@@ -115,28 +106,6 @@ def test_the_words_about_the_track(network, start, switches, stretches, stated):
     assert all(section.name == "({},{})".format(*min(section.cells)) for section in problem.sections)
     beside = {network.cell(state) for state in problem.trains[0].via[0].states}
     assert beside == ({(0, 1)} if network.is_grid else {(1, 0), (1, 2)})
-
-
-OWN = """
-switch((0,4)). adjacent(a,b). stretch(1,2). closed((1,4),0,50). section(x,(1,4)). capacity(x,0). weight(0,9).
-wait_limit((1,4),0). via(0,1,(9,9)).
-late(T,S) :- arrives(T,S). waits(T,C,0) :- visits(T,C). enters(T,T,T) :- train(T).
-:- switch(C), waits(_,C,_).
-:- not adjacent(a,b); stretch(1,2); closed(_,_,_); section(_,_); capacity(_,_); weight(_,_);
-   wait_limit(_,_); via(_,_,_).
-:- #count { X,Y : adjacent(X,Y); X,Y : stretch(X,Y); X,Y : enters(X,Y,_) } != 4.
-:~ late(0,S). [|S|@0]
-"""
-
-
-@pytest.mark.parametrize("where", ["rules", "an older copy"])
-def test_older_rules_keep_their_own_meaning_of_the_new_names(where, rules, edited):
-    options = {"rules": rules(OWN)}
-    if where != "rules":
-        options = {"encodings": edited("collisions.lp", "% The collision", f"{OWN}%", RELEASED / "5d9f721")}
-    result = aspflat.solve("passing_loop", objective="flowtime", engine="asp", time_limit=60, **options)
-    assert (result.status, result.summary["cost"], result.summary["warnings"]) == ("optimal", [0, 23, 8], [])
-    assert "section(x,(1,4))." in result.record.answer
 
 
 def test_rules_see_the_stated_facts_and_the_helpers_of_the_part(rules):

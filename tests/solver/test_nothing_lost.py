@@ -115,8 +115,9 @@ def test_a_verdict_that_cannot_end_leaves_the_plan_unverified(monkeypatch):
 
     monkeypatch.setattr(pipeline, "search", search)
     result = solve(f"{ENDLESS}\n:- odd(0).")
-    assert (result.plan, result.actions) == (free.plan, free.actions)
+    assert (result.plan, result.actions) == (free.plan, {})
     assert (result.status, result.summary["verified"], result.summary["proof"]) == ("feasible", False, None)
+    assert result.has_failed
     assert result.summary["warnings"] == ["the plan could not be certified: time ran out in the rule at <rule_text>:3"]
 
 

@@ -57,7 +57,7 @@ def test_a_constant_names_a_train_as_its_number_does(rules, command):
     summary = solve(loop, rules=files, objective="flowtime")
     assert (summary["status"], summary["cost"][-1]) == ("optimal", plain_optimum(loop, "flowtime", files)[1])
     command("solve", "passing_loop", "--out", "out", "--rules", files[0], "-c", "who=0", "--engine=asp")
-    assert "mine.lp:2 for train 1 is broken" in command("check", "out", "--rules", files[0]).stdout
+    assert "mine.lp:2 for train 1 is broken" in command("check", "out", "-c", "who=1").stdout
 
 
 def assert_withdrawn(summary):
@@ -98,7 +98,7 @@ def test_a_plan_refutes_a_contradiction_and_a_later_bound():
         state.offer(best, "pp")
         claim(state)
         assert (state.contradiction, state.proof, state.history[0].lower_bound) == (None, None, None)
-        assert "internal error" in state.notes[0]
+        assert "internal error" in state.errors[0]
 
 
 def test_a_group_whose_bound_passes_its_runs_in_the_best_plan_says_so():

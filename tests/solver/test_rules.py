@@ -17,7 +17,6 @@ from aspflat.engines.heuristic.planner import Planner
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.incumbent import Incumbent
 from aspflat.rules.classification import Depth
-from aspflat.rules.encodings import RELEASED
 from aspflat.rules.law import Law
 
 FAR = 1e12
@@ -112,7 +111,7 @@ def test_a_train_that_a_rule_stops_is_reported_with_it(engine, rules):
         ("a.\n:- at(T,C,S) b.", r"mine.lp:2:14.*syntax error"),
         ("\n\n:- not at(T,C,3).", r"(?s)mine.lp:3:1.*unsafe.*'T'"),
         ("#program step(t).\n:- a.", r"mine.lp:1: .*#program"),
-        ("length(0,3).", r"mine.lp:1: .*length/2.*instance"),
+        ("length(T,3) :- runs(T).", r"mine.lp:1: length/2 is a fact.*runs/1"),
         ("at(0,(1,1),2).", r"mine.lp:1: .*at/3"),
         (":~ arrives(T,S). [1@S]", r"mine.lp:1: a priority"),
     ],
@@ -121,16 +120,6 @@ def test_a_train_that_a_rule_stops_is_reported_with_it(engine, rules):
 def test_mistakes_come_with_their_place(text, message, encoding, rules):
     with pytest.raises(aspflat.InputError, match=message):
         Law.load(rules(text, encoding))
-
-
-def test_typos_are_warned_about(rules):
-    text = ":- ocupies(T,(1,4),3).\n:- at(T,(1,4)).\n:- visits(7,(4,1))."
-    warnings = "\n".join(solve(rules=rules(text), constants={"unused": 1}, engine="pp").summary["warnings"])
-    assert "mine.lp:1: nothing defines ocupies/3, so it is never true; the nearest known name is occupies/3" in warnings
-    assert "mine.lp:2: nothing defines at/2" in warnings
-    assert "no train 7" in warnings
-    assert "no track on (4,1)" in warnings
-    assert "-c unused" in warnings
 
 
 def test_a_weak_constraint_adds_its_own_level(rules):
@@ -193,13 +182,6 @@ def test_an_edited_track_binds_the_heuristic(edited):
 )
 def test_a_cost_takes_one_edit(old, new, cost, edited):
     assert solve(encodings=edited("objectives.lp", old, new), engine="asp").summary["cost"] == cost
-
-
-def test_an_edited_objective_is_what_counts(edited):
-    folder = edited("objectives.lp", "[1@1,T,Step,time]", "[3@1,T,Step,time]", RELEASED / "5d9f721")
-    summary = solve(encodings=folder, objective="flowtime", engine="asp").summary
-    assert summary["lower_bound"] is None
-    assert summary["cost"] == [0, 16 + 3 * 2]
 
 
 def test_complete_reservation_keeps_opposing_trains_in_the_depot():

@@ -65,16 +65,19 @@ def test_the_other_commands_in_a_cluttered_folder(cluttered, command, tmp_path):
     assert sorted((cluttered / "map.dot").read_text().split()) == sorted((tmp_path / "map.dot").read_text().split())
 
 
-def test_an_include_is_looked_for_beside_its_file_first(tmp_path, monkeypatch):
+def test_an_include_is_the_one_that_clingo_takes_or_an_error(tmp_path):
+    def included():
+        return [(one.text, one.place) for one in Law.load(["rules/top.lp"]).program.as_written]
+
     (tmp_path / "rules").mkdir()
     (tmp_path / "rules" / "top.lp").write_text('#include "shut.lp".')
     (tmp_path / "shut.lp").write_text("here.")
-    monkeypatch.chdir(tmp_path)
-    assert "shut.lp is not beside it" in Law.load(["rules/top.lp"]).warnings[0]
+    assert (included(), Law.load(["rules/top.lp"]).warnings) == ([("here.", "shut.lp:1")], ())
     (tmp_path / "rules" / "shut.lp").write_text("\nsecond.", encoding="utf-16")
-    assert [(one.text, one.place) for one in Law.load(["rules/top.lp"]).program.as_written] == [
-        ("second.", "rules/shut.lp:2")
-    ]
+    with pytest.raises(aspflat.InputError, match=r"top\.lp: line 1: shut\.lp is both beside"):
+        included()
+    (tmp_path / "shut.lp").unlink()
+    assert included() == [("second.", "rules/shut.lp:2")]
 
 
 def test_rules_are_read_once(rules):

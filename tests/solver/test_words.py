@@ -59,9 +59,3 @@ def test_serves_names_the_stop_the_cell_and_the_step_of_entering_it(engine):
     for train, row, step in ([int(number) for number in one] for one in served):
         assert (row, 5, step) in result.visits[train]
         assert step >= 12 if train == 0 else row == 1
-
-
-def test_rules_that_define_these_names_keep_their_own_meaning():
-    text = "fastest(0,1). delayed(T,0) :- runs(T). serves(a,b,c,d). :- not delayed(1,0). :- fastest(1,_)."
-    result = aspflat.solve("passing_loop", rule_text=text + ":- not serves(a,b,c,d).", time_limit=600, verify=False)
-    assert (result.status, result.summary["cost"], result.summary["warnings"]) == ("optimal", [0, 0, 18], [])

@@ -1,18 +1,18 @@
 """`aspflat viz`: its inputs, its files and its refusals."""
 
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
+from random_edits import copy_of_encodings
 from typer.testing import CliRunner
 from viz_records import passing
 
 from aspflat.cli import app
-from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.folder import write_folder
+from aspflat.formats.writing import write_file
 from aspflat.model.errors import InputError
 from aspflat.viz.pictures import _padded
 
@@ -90,7 +90,7 @@ def test_a_typo_in_a_users_file_gets_a_warning_with_its_line():
 
 
 def test_an_edited_copy_changes_the_pictures_and_the_page():
-    shutil.copytree(ENCODINGS / "viz", "copy/viz")
+    copy_of_encodings(Path("copy"))
     palette = Path("copy/viz/parts/palette.lp")
     palette.write_text(palette.read_text("utf-8").replace("#0072B2", "#123456"), "utf-8")
     viz("out --encodings copy")
@@ -120,10 +120,10 @@ def test_a_script_in_the_answer_is_not_run():
 )
 def test_a_faulty_file_is_named_and_the_old_picture_stays(text, message):
     Path("mine.lp").write_text(text, "utf-8")
-    Path("old.svg").write_text("old")
+    write_file(Path("old.svg"), "old")
     with pytest.raises(InputError, match=message):
         viz("out --viz mine.lp --out old.svg")
-    assert Path("old.svg").read_text() == "old"
+    assert Path("old.svg").read_text().startswith("old<!--")
 
 
 @pytest.mark.parametrize(
@@ -142,7 +142,7 @@ def test_a_faulty_file_is_named_and_the_old_picture_stays(text, message):
         ("out --until 4", "--format gif"),
         ("out --out a.html --viz out/answer.lp", "not the page"),
         ("out --out a.svg --viz absent.lp", r"absent\.lp: cannot be read"),
-        ("out --encodings out", "no such file"),
+        ("out --encodings out", "no aspflat.lp"),
         ("out --out out/plan.json/a.svg", "not a folder"),
         ("out/instance.lp --view routes", "no train runs"),
         ("out/instance.lp --view order", "no train runs"),

@@ -78,7 +78,7 @@ def runs_for(
                 return outcome
             tight = (index for index in outcome if model.horizons[index] < min(last[index], long_enough(model)))
             wider = {index: _wider(windows[index], model.horizons[index], last[index]) for index in tight}
-    if not problem.bounds_hold:
+    if problem.law.doubts != ():
         raise Abandoned("the rules or edits leave no argument for a proof")
     return None
 
@@ -170,7 +170,7 @@ def _places(law: Law, only_constraints: bool = False, only_edits: bool = False) 
     """The places of the user's statements that can make a plan unlawful."""
     if law.depth == Depth.NONE:
         return []
-    own = [s for s in law.program.binding if not only_edits and (s.is_constraint or not only_constraints)]
+    own = [s for s in law.program.binding if not only_edits and (s.only_forbids or not only_constraints)]
     return list(dict.fromkeys(s.place for s in own + law.program.redefined * (not only_constraints) if not s.is_weak))
 
 

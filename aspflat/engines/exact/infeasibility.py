@@ -23,7 +23,7 @@ def contradictions(
     """Ever smaller ones, from horizons without an answer set. Each train and rule is left out in turn."""
     program = problem.law.program
     places = list(dict.fromkeys(s.place for s in program.binding if not s.is_weak))
-    constraints = [s.place for s in program.own if s.is_constraint]
+    constraints = [s.place for s in program.own if s.only_forbids]
     trains, waived = dict(horizons), set[str]()
 
     def still_fails(kept: Mapping[int, int], left_out: set[str]) -> bool:

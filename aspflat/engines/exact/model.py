@@ -127,7 +127,7 @@ class Model(ABC):
                     yield bounds.popleft()
             if not handle.get().exhausted and self.problem.most_conflicts:
                 raise Abandoned("one shot took more than all rounds")
-        return Answer(by_level(costs(self.control)), *found[-1][1:]) if found else None
+        return Answer(by_level(list(costs(self.control, found[-1][0]).values())), *found[-1][1:]) if found else None
 
     def satisfiable(self) -> bool:
         self._prepare()

@@ -59,7 +59,11 @@ class OrderModel(Model):
         self._theory.register(control)
         with ast.ProgramBuilder(control) as builder:
             for tree in trees:
-                self._theory.rewrite_ast(tree, builder.add)
+                # clingo-dl spreads out the pools of whatever it rewrites, which can change a conditional literal.
+                if tree.ast_type == ast.ASTType.Rule and tree.head.ast_type == ast.ASTType.TheoryAtom:
+                    self._theory.rewrite_ast(tree, builder.add)
+                else:
+                    builder.add(tree)
 
     def estimate(self, horizons: Mapping[int, int]) -> int:
         """Any two trains may have to be ordered on each state that they share."""

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from aspflat.asp.problem import Problem
+from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.horizons import Shot, shots
 from aspflat.engines.exact.windows import window_of
 from aspflat.engines.exact.with_rules import step_model
+from aspflat.model.incumbent import Incumbent
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 
 
-def next_best(problem: Problem, known: Plan) -> Iterator[tuple[Plan, Cost] | None]:
-    """All plans by rising cost, each at its least; and at last None, if there are no more.
+def next_best(problem: Problem, known: Plan) -> Iterator[tuple[Incumbent, Cost] | None]:
+    """All plans, each with a cost that no later one is below; and at last None, if there are no more.
 
     The `known` plan is only where the search begins. It is not ruled out, as other choices may make it cheaper.
     """
@@ -27,6 +29,8 @@ def next_best(problem: Problem, known: Plan) -> Iterator[tuple[Plan, Cost] | Non
         if last.answer is None:
             yield None
             return
-        model.ruled_out.append(Plan(tuple(last.answer.runs[index] for index in trains)))
-        yield model.ruled_out[-1], last.answer.cost
+        plan = Plan(tuple(last.answer.runs[index] for index in trains))
+        model.ruled_out.append(plan)
+        cost = evaluate_rules(problem, plan, None).cost if problem.objective == "reward" else last.answer.cost
+        yield Incumbent(plan, cost), last.answer.cost
         wanted = {}

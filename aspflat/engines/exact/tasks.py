@@ -22,7 +22,6 @@ from aspflat.engines.parameters import ExactParameters
 from aspflat.model.incumbent import Bound, Incumbent, Pair
 from aspflat.model.objective import Cost, runs_cost
 from aspflat.model.plan import Plan, Run
-from aspflat.model.reward import rounded_penalty
 from aspflat.rules.classification import Charge
 from aspflat.workers.worker import Abandoned, latest_news
 
@@ -73,13 +72,12 @@ def prove(
 def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iterator[Event | Exhausted]:
     """An edit may allow answer sets that are no plans, so each is evaluated as the plan that is read from it."""
     model, known = WholeEpisode(problem, warm_start.plan if warm_start else None), None
-    is_rounded = problem.objective == "reward" and rounded_penalty(problem.instance)
     for event in model.search():
         if isinstance(event, Shot) and event.answer and event.answer.cost != known:
             plan, known = model.plan_of(event.answer), event.answer.cost
             evaluation = evaluate_rules(problem, plan, guess=None)
             yield from [Incumbent(plan, evaluation.cost)] * (not evaluation.violations)
-        if isinstance(event, Shot) or not is_rounded:
+        if isinstance(event, Shot) or not problem.overcharge:
             yield event
 
 

@@ -52,17 +52,16 @@ class WholeEpisode(StepModel):
         grounding, levels = time.monotonic() - began, self.problem.law.levels(self.instance, self.problem.objective)
         configuration: Any = self.control.configuration
         best: Answer | None = None
-        paid: list[int] = []
+        paid: dict[int, int] = {}
         for turn in count() if end else range(_TURNS_WITHOUT_AN_END):
             configuration.solver.opt_strategy = _STRATEGIES[turn % 2]
             configuration.solve.solve_limit = str(_FIRST_CONFLICTS << turn // 2)
-            configuration.solve.opt_mode, began = ",".join(["opt", *map(str, paid)]), time.monotonic()
+            configuration.solve.opt_mode, began = ",".join(["opt", *map(str, paid.values())]), time.monotonic()
             with last_model(self.control) as found:
                 is_over = self.control.statistics["summary"]["exhausted"] or (found and not found.priority)
                 if found:
-                    paid = costs(self.control) if found.priority else []
-                    by_level = dict(zip(found.priority, paid, strict=True))
-                    best = Answer(tuple(by_level.get(level, 0) for level in levels), [], self._decode(found))
+                    paid = costs(self.control, found.priority)
+                    best = Answer(tuple(paid.get(level, 0) for level in levels), [], self._decode(found))
             yield Shot(self.name, turn + 1, {}, self.size, grounding * (not turn), time.monotonic() - began, best)
             if is_over:
                 yield from [Exhausted(best.cost if best else None)] * bool(end)
@@ -77,7 +76,7 @@ class WholeEpisode(StepModel):
         law = without_shows(program.core + handover) + program.module("engine/ruled.lp")
         self.horizons = dict.fromkeys(range(len(self.instance.trains)), end)
         self.control = problem.law.search_control(problem.objective, self.options)
-        self._load(self.control, [statement.tree for statement in needed(law, program.own) + program.own])
+        self._load(self.control, program.trees(needed(law, program.own) + program.own))
         seeds = (fact for index in self.horizons for fact in self._seed_facts(index))
         self.control.add(
             "".join([self.terms.facts, self.terms.objective_facts(problem.objective), *seeds, f"global({end})."])

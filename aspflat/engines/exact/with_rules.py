@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import chain
 
 import clingo
 from clingo.ast import ASTType
@@ -38,7 +39,9 @@ class _WithRules(Model):
         facts = [self._base_facts(), f"guided. last_step({end}). _least_end({end},{steps_after_plan(problem)})."]
         self.control = law.search_control(problem.objective, self.options)
         statements = _statements(law.program, self.name, open_ended, problem.waives_costs)
-        self._load(self.control, [s.tree for s in statements if not (s.is_constraint and s.place in self.waived)])
+        kept = [one.tree for one in statements if not (one.only_forbids and one.place in self.waived)]
+        watches = (law.program.watches.get(one, ()) for one in law.program.own + law.program.redefined)
+        self._load(self.control, [*kept, *chain.from_iterable(watches)])
         self.control.add("".join([*facts, self._facts(horizons, {}, "k")]))
         self.control.ground([("base", [])])
         return clingo.Function("k")

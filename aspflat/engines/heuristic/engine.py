@@ -35,13 +35,12 @@ def first_planner(search: Search) -> Planner:
         planner.adopt(search.earlier)
     planner.prioritize(search.deadline)
     note_neighbourhoods(search, planner)
-    search.state.count("clingo", tries=0)
     return planner
 
 
 def note_neighbourhoods(search: Search, planner: Planner) -> None:
     """Put how often each kind of neighbourhood was tried, and gained, into the summary."""
-    search.state.repairs |= {kind: tally._asdict() for kind, tally in planner.stats.kinds.items()}
+    search.state.repairs |= {kind: tally._asdict() for kind, tally in planner.stats.kinds.items() if tally.tries}
 
 
 class PrioritizedEngine:
@@ -121,7 +120,9 @@ class HeuristicEngine:
             self._exact.start_next(self._runs_alone(until) if self._exact.needs_runs_alone else None)
             self._sharing.note_start()
         elif state.best and may_repair and (is_stuck or not self._exact.models):
-            allowance = parameters.repair_share * (state.seconds - 1) * (1 + state.repairs["clingo"]["gains"])
+            allowance = (
+                parameters.repair_share * (state.seconds - 1) * (1 + state.repairs.get("clingo", {}).get("gains", 0))
+            )
             if is_stuck or self._repair_seconds < allowance:
                 self._start_repair(state.best.plan, parameters.repair_positions[is_stuck])
 
@@ -156,5 +157,8 @@ class HeuristicEngine:
 
 
 def _offer(search: Search, planner: Planner, found_by: str) -> None:
-    if search.state.would_gain(planner.cost):
-        search.state.offer(Incumbent(planner.plan(), planner.cost), found_by)
+    """Only under `reward` may a plan cost something else than the planner reckons."""
+    if search.state.would_gain(planner.cost) or planner.objective == "reward":
+        plan = planner.plan()
+        cost = plan_cost(planner.instance, "reward", plan) if planner.objective == "reward" else planner.cost
+        search.state.offer(Incumbent(plan, cost), found_by)

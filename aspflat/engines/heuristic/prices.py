@@ -55,7 +55,7 @@ def set_prices(problem: Problem, instance: Instance, objective: Objective, prefe
     terms["due_buffer"], terms["near_due"] = preferences.due_buffer, late_step // 2 * bool(preferences.due_buffer)
     terms["soft_end"], terms["near_end"], terms["gradual"] = terms["horizon"], 0, SKIPPED_STOP // 2
     weights = _weights(instance, objective)
-    problem.trains["weight"] = 1 if objective == "reward" else weights
+    problem.trains["weight"] = weights
     problem.trains["late_weight"], problem.trains["stop_late"] = weights, weights * stop_late
     if preferences.end_buffer and instance.horizon is not None and objective not in ("makespan", "reward"):
         _price_the_risk(problem, preferences.end_buffer)
@@ -80,7 +80,7 @@ def _price_the_risk(problem: Problem, buffer: int) -> None:
 
 
 def _weights(instance: Instance, objective: Objective) -> np.ndarray:
-    return np.array([1 if objective == "makespan" else train.weight for train in instance.trains], np.int64)
+    return np.array([1 if objective in ("makespan", "reward") else train.weight for train in instance.trains], np.int64)
 
 
 def aim_below(problem: Problem, makespan: int) -> None:
@@ -97,7 +97,7 @@ def arrivals(runs: Runs) -> np.ndarray:
 
 
 def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Objective) -> Cost:
-    """What `plan_cost` says about these runs, from the tallies that `appraise` keeps."""
+    """What the encodings charge for these runs, from the tallies that `appraise` keeps."""
     trains, heads, steps = problem.trains, runs.heads, arrivals(runs)
     there = heads["arrives"] & (steps <= problem.terms["horizon"])
     times = _weights(instance, objective) * there

@@ -63,7 +63,7 @@ class Learner:
         offenders = {train for violation in violations for train in violation.trains}
         self._enough |= {index: run for index, run in enumerate(plan.runs) if index not in offenders}
         alone = [violation for violation in violations if len(violation.trains) == 1]
-        non_monotone = {rule.place for rule in scopes_of(self._problem.law.program).rules if not rule.monotone}
+        non_monotone = {rule.place for rule in scopes_of(self._problem.law.program.normal).rules if not rule.monotone}
         owing = {violation.trains[0] for violation in alone if violation.rule in non_monotone}
         return self.from_runs_alone(known, {violation.trains[0] for violation in alone}, owing)
 

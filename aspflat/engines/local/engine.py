@@ -48,7 +48,7 @@ class LocalEngine:
     def __init__(self, search: Search) -> None:
         self._search, self._state, self._parameters = search, search.state, search.parameters.local
         self._problem, self._instance = search.state.problem, search.state.problem.as_edited
-        self._rules, self._rng = scopes_of(self._problem.law.program).rules, random.Random(search.seed)
+        self._rules, self._rng = scopes_of(self._problem.law.program.normal).rules, random.Random(search.seed)
         self.knowledge = Knowledge({LAW: _EDIT_REACH} if self._problem.law.depth >= Depth.LAW else {})
         self._replicas, self._sections = Replicas(search), SectionLoad(self._instance)
         self._tasks: dict[Task, _Purpose] = {}
@@ -62,7 +62,6 @@ class LocalEngine:
         self._is_lost = False
         """An evaluation had to be given up, so there is no point in going on."""
         search.pool.warm_up(min(2, search.workers))
-        search.state.count("local", tries=0)
         self.start_from(Plan((Run(),) * len(self._instance.trains)), "local")
 
     def start_from(

@@ -22,7 +22,7 @@ def exclusions_like(problem: Problem, violation: Violation) -> list[Exclusion]:
 
     That takes the rule to be the same at all steps and for all trains, which is only a guess.
     """
-    terms, program, atoms = terms_of(problem.instance), problem.law.program, violation.atoms
+    terms, program, atoms = terms_of(problem.instance), problem.law.program.normal, violation.atoms
     steps = [atom.step for atom in atoms if atom.step is not None and atom.word in ("at", "occupies")]
     if program.depth >= Depth.LAW or len(steps) < len(atoms) or max(steps) - min(steps) > _MOST_STEPS_APART:
         return []

@@ -24,7 +24,7 @@ from aspflat.engines.local.facts import mdd_facts, retraced_facts, retraced_visi
 from aspflat.engines.local.tables import Tables
 from aspflat.engines.mdd.exclusions import Exclusion
 from aspflat.engines.mdd.sweep import Mdd
-from aspflat.formats.asp_control import last_model
+from aspflat.formats.asp_control import costs, last_model
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.clock import Clock
 from aspflat.model.objective import Cost, least_cost, runs_cost
@@ -76,7 +76,7 @@ class Outcome(NamedTuple):
 @lru_cache(maxsize=2)
 def _grounded(problem: Problem) -> tuple[Tables, list[AST], Tables, list[AST]]:
     """The static tables and the statements of the program that plans, and then of the one that checks."""
-    program = problem.law.program
+    program = problem.law.program.normal
     planning, checking = programs.planning(program), programs.checking(program) if program.depth < Depth.LAW else []
     tables = Tables(problem, planning, programs.supplied(program, planning))
     firing = [programs.able_to_fire(statements, tables.present) for statements in (planning, checking)]
@@ -88,7 +88,7 @@ class LocalModel:
         self.problem, self.knowledge, self.clock = problem, Knowledge(), clock or Clock()
         self.instance = problem.as_learned
         self.programs = 0
-        program, self._terms = problem.law.program, terms_of(problem.instance)
+        program, self._terms = problem.law.program.normal, terms_of(problem.instance)
         unlearned = replace(problem, learned=None)  # No lesson changes what is static, so it is grounded only once.
         self.rules, self._filters = scopes_of(program).rules, admitted(unlearned)
         self.shared = [rule for rule in self.rules if not rule.one_train]
@@ -165,7 +165,9 @@ class LocalModel:
         for index, run in runs.items():
             held = holdings(self.instance.trains[index], run)
             facts += journey_facts(self.problem, index, run)
-            facts += place_facts(self.problem, index, run, held, range(len(held)), end, self.problem.law.program.words)
+            facts += place_facts(
+                self.problem, index, run, held, range(len(held)), end, self.problem.law.program.normal.words
+            )
             states.update(holding.state for holding in held)
         frozen = self._frozen(Area.of_runs(self.instance, runs), traffic, end, facts, states) if self.shared else ()
         facts.append(self._rule_tables.facts(runs, frozen, states))
@@ -237,7 +239,7 @@ class LocalModel:
         with last_model(control, [(clingo.Function("_present"), present)]) as found:
             if found is None:
                 return None
-            paid = dict(zip(found.priority, found.cost, strict=True))
+            paid = costs(control, found.priority)
             return tuple(paid.get(level, 0) for level in self._levels), as_facts(found.symbols(shown=True))
 
     def _last_step(self, traffic: Traffic, arrivals: list[int]) -> int:

@@ -34,7 +34,7 @@ class Moves:
         """The operators behind the runs that were returned."""
         self.costs = Costs(self.model, self.replanner, self.traffic)
         self.neighbourhoods = Neighbourhoods(self.model.instance, self.replanner, self.traffic, self.rng)
-        self._may_meet = problem.law.program.edits.have_dropped(("holds", 4), ("trades", 5), ("within", 4))
+        self._may_meet = problem.law.program.normal.edits.have_dropped(("holds", 4), ("trades", 5), ("within", 4))
         self._passings = 0, 0
 
     def replan(self, order: Sequence[int], hints: Mapping[int, Run], effort: int = 0, repairs: bool = False) -> Runs:

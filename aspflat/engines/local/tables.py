@@ -26,7 +26,7 @@ _OF_FREE_TRAINS = frozenset({("stop", 2), ("platform", 4), ("stop_arrival", 3), 
 class Tables:
     def __init__(self, problem: Problem, statements: Sequence[Statement], supplied: set[Signature]) -> None:
         """For a program of these statements, which gets the facts of the `supplied` predicates from elsewhere."""
-        program, self._terms = problem.law.program, terms_of(problem.instance)
+        program, self._terms = problem.law.program.normal, terms_of(problem.instance)
         scopes, varying = scopes_of(program), supplied | {name for s in statements for name in s.defines}
         wanted = {name for statement in statements for name in statement.mentions} - varying
         theirs = {name for s in program.own + program.redefined if s.mentions & program.dynamic for name in s.mentions}

@@ -46,7 +46,7 @@ class Handlings(NamedTuple):
 class SortedRules:
     def __init__(self, problem: Problem, too_large: frozenset[Handling]) -> None:
         """The handlings that have turned out `too_large` to ground are left to the next one."""
-        program, self._problem = problem.law.program, problem
+        program, self._problem = problem.law.program.normal, problem
         scopes, self.fixed = scopes_of(program), Monotonicity(program, frozenset(), choices_are_made=True)
         self._admitted = admitted(problem)
         self.single = [rule for rule in scopes.rules if "taboos" not in too_large and self._is_single(rule)]
@@ -143,7 +143,7 @@ class SortedRules:
                         yield What(word, (network.cell(here), network.cell(there)))
 
     def choices_behind(self, rules: list[Scope]) -> set[tuple[str, int]]:
-        program, statements = self._problem.law.program, [rule.statement for rule in rules]
+        program, statements = self._problem.law.program.normal, [rule.statement for rule in rules]
         closure = [*statements, *needed(program.own, statements, only_users=True)]
         return {name for statement in closure for name in statement.mentions} & program.chosen
 

@@ -58,7 +58,7 @@ class Timetable:
 class TimetableModel:
     def __init__(self, problem: Problem, rules: SortedRules) -> None:
         self._problem, self._instance, self._terms = problem, problem.as_learned, terms_of(problem.instance)
-        trees = with_free_choices(problem.law.program, [rule.statement for rule in rules.timetabled])
+        trees = with_free_choices(problem.law.program.normal, [rule.statement for rule in rules.timetabled])
         self._module = Module(problem, trees, "engine/timetable.lp", choices_are_made=False)
         self._watched = rules.watched(rules.timetabled)
         non_monotone = [rule for rule in rules.joint if rule.statement.defines or not rules.fixed.holds(rule.statement)]
@@ -78,7 +78,7 @@ class TimetableModel:
 
     def _answer(self, control: clingo.Control, request: Request) -> _Answer | None:
         """The best answer that a short search finds, at the highest ambition that gives one."""
-        literals = dict(choices.options(control, self._problem.law.program.chosen))
+        literals = dict(choices.options(control, self._problem.law.program.normal.chosen))
         choices.prefer(control, literals.items(), request.chosen, _AS_BEFORE)
         configuration: Any = control.configuration
         configuration.solve.solve_limit, configuration.solve.opt_mode = str(_CONFLICTS), "opt"

@@ -33,7 +33,11 @@ _REWARD = re.compile(r"^_budget\(.*,-\d+\)\.$", re.MULTILINE)
 
 class Permits:
     def __init__(self, problem: Problem, sorting: SortedRules, rules: Sequence[Scope]) -> None:
-        self._instance, self._names, own = problem.as_edited, terms_of(problem.instance).trains, problem.law.program.own
+        self._instance, self._names, own = (
+            problem.as_edited,
+            terms_of(problem.instance).trains,
+            problem.law.program.normal.own,
+        )
         self._watched = sorting.watched(rules)
         made = ((own.index(rule.statement), with_made_choices(rule.statement)) for rule in rules)
         judges = [(number, statement) for number, statement in made if statement]
@@ -41,7 +45,9 @@ class Permits:
         self._has_costs, self._has_non_monotone = any(rule.is_weak for rule in rules), bool(non_monotone)
         self._granting = Module(problem, (judging(*judge) for judge in judges), "engine/permits.lp", True)
         refutable = judges if self._has_costs else non_monotone
-        trees = (tree for judge in refutable for tree in (judging(*judge), *degrees(*judge, problem.law.program)))
+        trees = (
+            tree for judge in refutable for tree in (judging(*judge), *degrees(*judge, problem.law.program.normal))
+        )
         self._refuting = Module(problem, trees, "engine/refutation.lp", True)
 
     def around(self, timetable: Timetable, request: Request, allowed: AllowedSteps) -> Restrictions:

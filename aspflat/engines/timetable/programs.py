@@ -29,7 +29,7 @@ class Module:
 
     def __init__(self, problem: Problem, rules: Iterable[AST], engine: str | None, choices_are_made: bool) -> None:
         """Where the `choices_are_made`, the chosen atoms have to be among the facts."""
-        self._problem, program = problem, problem.law.program
+        self._problem, program = problem, problem.law.program.normal
         own = [Statement(rule, "") for rule in rules]
         helpers = [s for s in program.own if s.defines & program.dynamic and s.kind != ASTType.Heuristic]
         helpers = [
@@ -54,7 +54,7 @@ class Module:
 
 @lru_cache(maxsize=8)
 def _static_facts(problem: Problem, wanted: frozenset[tuple[str, int]], latest: int) -> str:
-    rows = static_rows(problem, problem.law.program.static, sorted(wanted), latest)
+    rows = static_rows(problem, problem.law.program.normal.static, sorted(wanted), latest)
     return "".join(f"{row}." for some in rows.values() for row in some)
 
 

@@ -4,6 +4,7 @@ import math
 import random
 from dataclasses import replace
 
+from brute_force import charged
 from drawing import RAILWAY, grid, instance, random_instance, train, with_railway_facts
 
 from aspflat.checks.checker import check_plan
@@ -47,7 +48,8 @@ def planned(instance, objective="flowtime", rounds=50, **options):
 def assert_sound(planner):
     plan = planner.plan()
     assert check_plan(planner.instance, plan, may_leave_early=planner.objective == "reward") is None
-    assert planner.cost == plan_cost(planner.instance, planner.objective, plan)
+    is_as_labelled = planner.objective == "reward" and planner.instance.has_stops  # Flatland counts any halt.
+    assert planner.cost == (charged if is_as_labelled else plan_cost)(planner.instance, planner.objective, plan)
 
 
 def soon(planner):

@@ -191,7 +191,7 @@ def test_the_order_model_proves_under_rules_about_journeys(text, rules):
 
 def test_the_summary_says_how_each_rule_was_handled(rules, monkeypatch):
     monkeypatch.setattr(rule_report, "_SLOW_SECONDS", 0)
-    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- runs(T), not waits(T,(1,10),_).\n:- train(-1).")
+    (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- runs(T), not waits(T,(1,10),_).\n:- speed(0,9).")
     summary = solve(LINE.only(range(0, 12, 2)), rules=[file], headway=0).summary
     handled = {entry["rule"]: entry["handled"] for entry in summary["rules"]}
     assert handled[f"{file}:2"] == "by the local model, one train at a time"
@@ -251,6 +251,8 @@ def test_a_train_that_has_to_run_gives_way_last():
 
 @pytest.mark.usefixtures("inline_workers")
 def test_trains_stay_out_for_a_violation_that_cannot_be_traced_to_them(rules):
-    files = rules("s(3) :- not not departs(_,0).\n:- runs(T); T < 2; 2 >= #sum { (T+0;|T|) : s(T) }; #false : p(T).")
+    files = rules(
+        "#defined p/1. s(3) :- not not departs(_,0).\n:- runs(T); T < 2; 2 >= #sum { (T+0;|T|) : s(T) }; #false : p(T)."
+    )
     result = solve(LINE.only(range(3)), rules=files, engine="lns", rounds=3000)
     assert list(result.plan.left_out) == [0, 1]
