@@ -85,7 +85,10 @@ def random_rules(seed, instance):
 
 def plain_optimum(instance, objective, files, encodings=ENCODINGS, more=""):
     """The least cost at each priority, by clingo alone on the files as they are; None without an answer set."""
-    control, terms = clingo.Control(["--warn=none", "--opt-strategy=usc", f"-cobjective={objective}"]), Terms(instance)
+    # The search by cores never ends if an edge leads from a node to itself.
+    strategy = "bb" if any("#edge" in file.read_text() for file in files) else "usc"
+    control = clingo.Control(["--warn=none", f"--opt-strategy={strategy}", f"-cobjective={objective}"])
+    terms = Terms(instance)
     for file in (encodings / "aspflat.lp", *files):
         control.load(str(file))
     control.add(terms.facts + terms.objective_facts(objective) + more)

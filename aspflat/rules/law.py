@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from clingo.ast import ASTType
+
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.reading import PathLike
@@ -28,7 +30,7 @@ from aspflat.rules.signs import conditions_for
 from aspflat.rules.sources import Reader, Source
 from aspflat.rules.statement import Statement
 
-_SEARCH = ("--opt-strategy=usc,oll,disjoint,succinct", "--heuristic=Domain", "--sat-prepro=no")
+_SEARCH = ("--heuristic=Domain", "--sat-prepro=no")
 """With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
 
 
@@ -191,7 +193,14 @@ class Law:
 
     def search_control(self, objective: Objective, preferred: Iterable[str] = (), exact: bool = True) -> Control:
         """A Control for finding plans. The user's options take the place of those that a model prefers."""
-        return self.control(objective, *with_defaults(self.options, (*_SEARCH * exact, *preferred)))
+        defaults = (f"--opt-strategy={self.proving_strategy}", *_SEARCH) if exact else ()
+        return self.control(objective, *with_defaults(self.options, (*defaults, *preferred)))
+
+    @property
+    def proving_strategy(self) -> str:
+        """The search by cores proves soonest, but clasp never ends it if an #edge leads from a node to itself."""
+        has_edges = self.has_files and any(one.kind == ASTType.Edge for one in self.program.theirs)
+        return "bb,lin" if has_edges else "usc,oll,disjoint,succinct"
 
     def _examined(self) -> Law:
         program = self.program

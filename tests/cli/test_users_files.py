@@ -66,12 +66,14 @@ def test_an_answer_may_take_several_lines_and_have_full_stops(atoms):
 
 
 @pytest.mark.usefixtures("inline_workers")
-@pytest.mark.parametrize(("fact", "read"), [("stop(0,1,(0,2))", "stop(T,_,C)"), ("stop(0,(0,2))", "stop(T,C)")])
-def test_a_name_that_the_toolkit_lacks_is_the_users_in_another_shape(fact, read):
-    written(line=f"{LINE}{fact}.")
+def test_a_name_that_the_toolkit_lacks_is_the_users_with_another_number_of_arguments():
+    written(line=f"{LINE}stop(0,(0,2)).")
+    with pytest.raises(aspflat.InputError, match=r"line 2.*The fact is stop\(ID,Stop\).*rename"):
+        aspflat.solve("line.lp")
+    written(line=f"{LINE}stop(0,1,(0,2)).")
     with pytest.raises(aspflat.InputError, match=r"nothing reads stop/\d.*did you mean stop\(ID,Stop\)"):
         aspflat.solve("line.lp")
-    result = aspflat.solve("line.lp", rule_text=f":- {read}, runs(T), not waits(T,C,_).", **QUICKLY)
+    result = aspflat.solve("line.lp", rule_text=":- stop(T,_,C), runs(T), not waits(T,C,_).", **QUICKLY)
     assert (result.summary["cost"], result.summary["stops"]) == ([0, 0, 5], 0)
 
 

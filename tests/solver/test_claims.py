@@ -11,6 +11,7 @@ from drawing import RAILWAY, random_instance
 from grammar import OddTerms, drawn_rules
 from random_rules import only, plain_optimum, random_rules
 
+import aspflat
 from aspflat.checks.checker import check_plan
 from aspflat.engines.state import Listener
 from aspflat.model.plan import Plan, Run
@@ -95,3 +96,10 @@ def test_pools_empty_intervals_and_undefined_terms_mean_what_they_do_to_plain_cl
         assert summary["proof"] is None and (summary["cost"] is None or summary["cost"] >= best), text
     else:
         assert (summary["cost"], summary["proof"], summary["errors"]) == (best, "complete", []), text
+
+
+@pytest.mark.parametrize("engine", ["asp", "order"])
+def test_an_edge_from_a_node_to_itself_is_a_constraint(engine, rules):
+    files = rules("#edge (T,T) : visits(T,_).")
+    summary = aspflat.solve("passing_loop", rules=files, engine=engine, time_limit=600, verify=False).summary
+    assert (summary["arrived"], summary["proof"]) == (0, "complete")

@@ -24,8 +24,6 @@ from aspflat.rules.statement import needed, without_shows
 _OPEN_END = 40
 """The steps of an episode without an end, as in aspflat.lp."""
 _FIRST_CONFLICTS, _TURNS_WITHOUT_AN_END = 2000, 8
-_STRATEGIES = ("bb,lin", "usc,oll,disjoint,succinct,stratify")
-"""Branch and bound finds plans soon, and the search by cores proves them. They take turns of growing length."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,8 @@ class WholeEpisode(StepModel):
         best: Answer | None = None
         paid: dict[int, int] = {}
         for turn in count() if end else range(_TURNS_WITHOUT_AN_END):
-            configuration.solver.opt_strategy = _STRATEGIES[turn % 2]
+            # Branch and bound finds plans soon, and the search by cores proves them. They take turns of growing length.
+            configuration.solver.opt_strategy = self.problem.law.proving_strategy if turn % 2 else "bb,lin"
             configuration.solve.solve_limit = str(_FIRST_CONFLICTS << turn // 2)
             configuration.solve.opt_mode, began = ",".join(["opt", *map(str, paid.values())]), time.monotonic()
             with last_model(self.control) as found:
