@@ -7,7 +7,7 @@ from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
 from aspflat.model.objective import MISSING, Cost, Objective, combined, free_running_bound, runs_cost
 from aspflat.model.plan import Run
-from aspflat.rules.classification import Charge, Depth
+from aspflat.rules.classification import Charge
 from aspflat.rules.law import Law
 
 
@@ -47,7 +47,7 @@ class Problem:
     @property
     def bundled_law_relaxes(self) -> bool:
         """Whether the bundled law allows each lawful plan, at no higher cost."""
-        return self.law.depth < Depth.EDIT or (self.bounds_hold and self.law.program.edits.only_forbid_more)
+        return not self.law.is_edited or (self.bounds_hold and self.law.program.edits.only_forbid_more)
 
     @property
     def costs_add_up(self) -> bool:
@@ -64,7 +64,7 @@ class Problem:
         staying = runs_cost(instance, objective, dict.fromkeys(unable, Run()))
         least = combined(objective, [free_running_bound(instance, objective, able), staying])
         least = law.widened(least, instance, objective)
-        edited = law.program.edits.cost_levels if law.depth == Depth.EDIT else set()
+        edited = law.program.edits.cost_levels if law.is_edited else set()
         # The lower levels are bounded on the premise that every train runs that can.
         void = [level in edited or MISSING in edited for level in law.levels(instance, objective)]
         return tuple(0 if is_void else paid for is_void, paid in zip(void, least, strict=True))

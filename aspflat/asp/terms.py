@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
@@ -11,7 +13,13 @@ from aspflat.formats.facts_writer import facts_beside_cells, instance_facts
 from aspflat.model.instance import Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
 from aspflat.model.objective import Objective
+from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.reward import cancellation_penalty, tenths
+
+STATE = r"\(\(\d+,\d+\),\w+\)"
+"""A pattern for a state as clingo prints it."""
+_VISIT = re.compile(rf"^visit\((.*),({STATE}),[^,]+,(\d+),\w+\)\.$", re.MULTILINE)
+_SERVES = re.compile(rf"^serves\((.*),(\d+),{STATE},(\d+),\w+\)\.$", re.MULTILINE)
 
 
 class Terms:
@@ -62,9 +70,6 @@ class Terms:
         told.update(news)
         return "".join(news)
 
-    def state(self, symbol: clingo.Symbol) -> int:
-        return self.state_index[str(symbol)]
-
     def objective_facts(self, objective: Objective) -> str:
         """What objectives.lp needs to know beyond the instance."""
         if objective != "reward":
@@ -92,3 +97,22 @@ def as_facts(atoms: Sequence[clingo.Symbol]) -> str:
     mark = clingo.Function("_end_of_atom")
     text = str(clingo.Tuple_([part for atom in atoms for part in (atom, mark)]))
     return f"{text[1:-1]},".replace(f",{mark},", ".\n") if atoms else ""
+
+
+def runs_in(instance: Instance, shown: str, trains: Iterable[int]) -> dict[int, Run]:
+    """The runs of these trains, from the law's atoms visit/5 and serves/5 as facts."""
+    terms = terms_of(instance)
+    visits: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    served: dict[tuple[str, int], int] = {}
+    for name, state, step in _VISIT.findall(shown):
+        visits[name].append((int(step), terms.state_index[state]))
+    for name, stop, step in _SERVES.findall(shown):
+        served[name, int(stop)] = int(step)
+    runs = dict.fromkeys(trains, Run())
+    for index in runs:
+        name, stops = terms.trains[index], range(1, len(instance.trains[index].stops) + 1)
+        if visits[name]:
+            steps, states = zip(*sorted(visits[name]), strict=True)
+            halts = (steps.index(served[name, stop]) if (name, stop) in served else SKIPPED for stop in stops)
+            runs[index] = Run(states, steps, tuple(halts))
+    return runs

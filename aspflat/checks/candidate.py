@@ -14,7 +14,6 @@ from aspflat.model.facts import FACTS
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.train import FOREVER
-from aspflat.rules.classification import Depth
 from aspflat.rules.law import Law
 from aspflat.rules.names import HANDOVER, OF_THE_SEARCH
 
@@ -74,7 +73,7 @@ class Candidate:
     def _decisions(self, index: int, run: Run, first: int, last: int) -> Iterator[str]:
         train, name, states = self._problem.as_edited.trains[index], self._terms.trains[index], self._terms.states
         cells, steps = train.speed.as_integer_ratio()
-        altered, carry = self._problem.law.depth == Depth.EDIT, train.carry(first)
+        altered, carry = self._problem.law.is_edited, train.carry(first)
         yield f"runs({name})"
         if not first:
             yield f"sets_out({name},{run.steps[0]},k)"

@@ -16,11 +16,10 @@ from typing import Any
 from aspflat.asp.choices import Guess
 from aspflat.asp.problem import Problem
 from aspflat.checks.certify import Certificate, evaluate_law, with_answer
-from aspflat.checks.evaluation import Violation, unexplained
+from aspflat.checks.evaluation import Violation, cost_of, unexplained
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.slices import certify_slice, decisions, slices_for
 from aspflat.checks.verdict import Layer, Verdict, judge, needs_the_law
-from aspflat.model.objective import plan_cost
 from aspflat.model.plan import Plan
 from aspflat.workers.pool import WAIT, Pool, Task
 from aspflat.workers.worker import Abandoned, Lost
@@ -80,7 +79,7 @@ class Certifier:
         self, guess: Guess = None, on_slice: Callable[[range, str], None] = lambda steps, answer: None
     ) -> Certificate:
         """`on_slice` is given the law's atoms for one slice after the other."""
-        problem, plan, law = self._problem, self._plan, self._problem.law
+        problem, plan = self._problem, self._plan
         of_law = [_Part((certify_slice, plan, steps)) for steps in self._slices]
         of_rules = [_Part((judge, plan, guess, self.seconds_to_judge / 3))] * self._has_verdict
         passed_on = 0
@@ -90,7 +89,7 @@ class Certifier:
                 on_slice(self._slices[passed_on], of_law[passed_on].result[1])
                 passed_on += 1
                 self._on_stage(f"certifying, {passed_on / len(of_law):.0%}")
-        cost = law.widened(plan_cost(problem.instance, problem.objective, plan), problem.instance, problem.objective)
+        cost = cost_of(problem, plan, {}, has_law=False)
         results = [part.result for part in of_law] if passed_on == len(of_law) else []
         violations = [violation for evaluation, _ in results for violation in evaluation.violations]
         found, answer = Certificate(violations, cost, warnings=self._warnings), "".join(text for _, text in results)
@@ -104,10 +103,12 @@ class Certifier:
     def _explained(self, guess: Guess) -> list[Violation]:
         """The rules and trains to blame for a plan that has no answer set."""
         self._on_stage("looking for the rules that are broken")
-        task = (evaluate_law, self._plan, guess or ()) if self._is_joint else (evaluate_rules, self._plan, guess or ())
+        evaluate = evaluate_law if self._is_joint else evaluate_rules
         deadline, violations = time.monotonic() + self.seconds_to_judge, []
         with suppress(Abandoned):
-            violations = self._pool.call(lambda: time.monotonic() > deadline, *task).violations
+            violations = self._pool.call(
+                lambda: time.monotonic() > deadline, evaluate, self._plan, guess or ()
+            ).violations
         return violations or [unexplained(self._problem, self._plan)]
 
     def _run(self, parts: list[_Part]) -> Iterator[None]:

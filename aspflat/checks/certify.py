@@ -18,7 +18,7 @@ from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, Objective
 from aspflat.model.plan import Plan
-from aspflat.rules.classification import Charge, Depth
+from aspflat.rules.classification import Charge
 from aspflat.rules.law import Law
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import given
@@ -92,7 +92,7 @@ def law_of_one_plan(program: Program) -> list[Statement]:
     """The law with each choice taken from the candidate, and handover.lp."""
     # Unless they were edited, the objectives are model/objective.py's, and a plan has one decision at a time.
     core = [s for s in program.core if program.charge == Charge.EDITED or not s.is_weak]
-    core = [one for statement in core for one in given(statement, check_bounds=program.depth == Depth.EDIT)]
+    core = [one for statement in core for one in given(statement, check_bounds=program.is_edited)]
     return core + program.module("engine/given.lp") + program.handover
 
 

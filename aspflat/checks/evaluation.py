@@ -21,6 +21,7 @@ from aspflat.asp.choices import Guess, options, start_from
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts, cell_of, terms_of
 from aspflat.formats.asp_control import costs, last_model, true_atoms
+from aspflat.model.incumbent import Incumbent
 from aspflat.model.network import Cell
 from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
@@ -74,6 +75,12 @@ class Evaluation:
     """The violations as one number, in which a quota counts the more, the further it is missed."""
     is_sample: bool = False
     """There are more violations than are listed."""
+    has_choices: bool = False
+    """The user's rules make choices, and others than the `chosen` ones might cost less."""
+
+    def incumbent(self, plan: Plan) -> Incumbent:
+        """For a plan without violations."""
+        return Incumbent(plan, self.cost, self.chosen if self.has_choices else None)
 
 
 class Evaluator:
@@ -103,10 +110,10 @@ class Evaluator:
         if guess is not None and program.chosen:
             start_from(control, program.chosen, guess)
         with last_model(control) as found:
-            cost = cost_of(self._problem, plan, control, found, self._has_law)
+            paid = costs(control, found.priority) if found else {}
+            cost = cost_of(self._problem, plan, paid, self._has_law and found is not None)
             if found is None:
                 return Evaluation([unexplained(self._problem, plan)], [], cost, self._warnings())
-            gravity = costs(control, found.priority).get(GRAVITY, 0)
             (violated, is_sample), (penalized, _) = (_sample(found, name, most) for name in (VIOLATED, PENALIZED))
             reports = violated + penalized
             chosen = {literal: text for text, literal in options(control, program.chosen) if found.is_true(literal)}
@@ -115,7 +122,14 @@ class Evaluator:
         for report, culprits in self._culprits(reports, chosen).items():
             kinds[report.name].append(self._violation(report, culprits, plan))
         found_now = kinds[VIOLATED], kinds[PENALIZED], cost, self._warnings()
-        return Evaluation(*found_now, tuple(chosen.values()), dict(self._seconds), gravity, is_sample)
+        return Evaluation(
+            *found_now,
+            tuple(chosen.values()),
+            dict(self._seconds),
+            paid.get(GRAVITY, 0),
+            is_sample,
+            bool(program.chosen),
+        )
 
     def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
         return self.control.symbolic_atoms.by_signature(name, 2)
@@ -171,16 +185,13 @@ class Evaluator:
         return self.control.messages.undefined_operations(statement.file for statement in self._program.own)
 
 
-def cost_of(problem: Problem, plan: Plan, control: clingo.Control, found: clingo.Model | None, has_law: bool) -> Cost:
-    """The objective's cost plus that of the answer set's weak constraints.
+def cost_of(problem: Problem, plan: Plan, paid: Mapping[int, int], has_law: bool) -> Cost:
+    """The objective's cost plus what an answer set has `paid` at each priority.
 
-    If the program `has_law`, an edited objective is among those. Otherwise the bundled one stands in for it.
+    If its program `has_law`, an edited objective is among that. Otherwise the bundled one stands in for it.
     """
     law, instance, objective = problem.law, problem.instance, problem.objective
     cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
-    if found is None:
-        return cost
-    paid = costs(control, found.priority)
     base = (0,) * len(cost) if has_law and law.charge == Charge.EDITED else cost
     return tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
 

@@ -10,27 +10,22 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.terms import terms_of
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
 from aspflat.checks.certify import evaluate_law
-from aspflat.checks.evaluation import Evaluation, Evaluator
+from aspflat.checks.evaluation import Evaluation, Evaluator, cost_of
 from aspflat.formats.asp_trees import Signature
 from aspflat.model.plan import Plan, Run
-from aspflat.rules.classification import Depth, depth_of, plan_predicates
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, needed
 
 
-def evaluate_rules(
-    problem: Problem, plan: Plan, guess: Guess = (), ignored: frozenset[str] | None = None
-) -> Evaluation:
-    """The evaluation of a plan that obeys the bundled law, by the user's rules and edits.
-
-    With places to be `ignored`, even none, neither the rules at those places nor the edits of the law count.
-    """
+def evaluate_rules(problem: Problem, plan: Plan, guess: Guess = ()) -> Evaluation:
+    """The evaluation of a plan that obeys the bundled law, by the user's rules and edits."""
+    if not problem.law.has_rules:
+        return Evaluation([], [], cost_of(problem, plan, {}, has_law=False), [])
     program = problem.law.program.normal
-    words = plan_predicates(_own(program, ignored), program.dynamic) if ignored else program.words
-    if (program.depth if ignored is None else depth_of(words)) >= Depth.LAW:
+    if program.reads_the_law:
         return evaluate_law(problem, plan, guess)
-    facts = plan_facts(problem, dict(enumerate(plan.runs)), last_step(problem, plan.makespan), words)
-    return Evaluator(problem, rule_statements(program, ignored or frozenset()), facts).evaluate(plan, guess=guess)
+    facts = plan_facts(problem, dict(enumerate(plan.runs)), last_step(problem, plan.makespan), program.words)
+    return Evaluator(problem, rule_statements(program), facts).evaluate(plan, guess=guess)
 
 
 def plan_facts(
@@ -49,18 +44,8 @@ def plan_facts(
 
 
 @lru_cache(maxsize=4)
-def rule_statements(program: Program, ignored: frozenset[str] = frozenset()) -> tuple[Statement, ...]:
-    own = _own(program, ignored)
-    return (*needed(static_law(program) + program.module("engine/screen.lp"), own), *own)
-
-
-@lru_cache(maxsize=4)
-def _own(program: Program, ignored: frozenset[str]) -> list[Statement]:
-    if not ignored:
-        return program.own
-    judges = [statement for statement in program.binding if statement.place not in ignored]
-    wanted = {*judges, *needed(program.own, judges, only_users=True)}
-    return [statement for statement in program.own if statement in wanted]
+def rule_statements(program: Program) -> tuple[Statement, ...]:
+    return (*needed(static_law(program) + program.module("engine/screen.lp"), program.own), *program.own)
 
 
 def static_law(program: Program) -> list[Statement]:

@@ -11,7 +11,6 @@ from aspflat.asp.static import static_rows
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.limits import GROUNDING_SECONDS
 from aspflat.model.reward import overcharges
-from aspflat.rules.classification import Depth
 from aspflat.rules.doubts import NO_PROOF, doubtful_edits, negative_weight
 from aspflat.rules.signs import conditions_for
 from aspflat.rules.statement import Statement
@@ -24,25 +23,25 @@ def with_settled_bounds(problem: Problem) -> Problem:
     """The problem as the edits have it. Its law says whether bounds hold, and warns of each reason why not."""
     law, doubts = problem.law.under(problem.objective), list[str]()
     problem = replace(problem, law=law)
-    if law.depth == Depth.EDIT:
+    if law.is_edited:
         program = law.program
         edits = program.edits.without_argument(program.dynamic, bool(problem.instance.wait_limits))
         doubts += doubtful_edits(program, edits, "changes how trains move, or what the search sees of them")
     deadline = time.monotonic() + GROUNDING_SECONDS
     with Worker(problem) as worker:
         try:
-            if law.depth == Depth.EDIT and edits_tables(law.program):
+            if law.is_edited and edits_tables(law.program):
                 instance, edited, learned, faults = worker.call(lambda: time.monotonic() > deadline, read_tables)
                 problem, doubts = replace(problem, instance=instance, edited=edited, learned=learned), doubts or faults
             if law.doubts is None and any(conditions_for(one, law.program) for one in law.program.own if one.is_weak):
                 doubts += worker.call(lambda: time.monotonic() > deadline, negative_weights)
         except Abandoned as reason:
             doubts.append(f"{law.files}: the tables could not be grounded ({reason}), {NO_PROOF}")
-    if law.depth == Depth.EDIT:
+    if law.is_edited:
         edited, learned = (without_dropped_limits(one, law.program) for one in (problem.as_edited, problem.as_learned))
         problem = replace(problem, edited=edited, learned=learned)
     if problem.objective == "reward":
-        problem = replace(problem, overcharge=next(overcharges(problem.as_edited, law.depth > Depth.NONE), None))
+        problem = replace(problem, overcharge=next(overcharges(problem.as_edited, law.has_rules), None))
     return replace(problem, law=replace(law, doubts=(*(law.doubts or ()), *doubts)))
 
 

@@ -26,7 +26,7 @@ from aspflat.checks.candidate import Candidate
 from aspflat.checks.certify import law_of_one_plan
 from aspflat.checks.evaluation import cost_of
 from aspflat.checks.rule_check import plan_facts, static_law
-from aspflat.formats.asp_control import Control, interrupted_after, last_model, true_atoms
+from aspflat.formats.asp_control import Control, costs, interrupted_after, last_model, true_atoms
 from aspflat.formats.asp_trees import NOWHERE, number
 from aspflat.formats.fact_schema import RENAME
 from aspflat.model.errors import InputError
@@ -66,7 +66,7 @@ class Verdict(NamedTuple):
 
 def needs_the_law(program: Program) -> bool:
     """Whether the verdict has to ground the law too. Statements that only show count here as well."""
-    return program.depth == Depth.EDIT or depth_of(plan_predicates(program.as_written, program.dynamic)) == Depth.LAW
+    return program.is_edited or depth_of(plan_predicates(program.as_written, program.dynamic)) == Depth.LAW
 
 
 def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: bool = True) -> Iterator[Layer | Verdict]:
@@ -102,14 +102,10 @@ def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> V
     with interrupted_after(control, seconds), last_model(control) as found:
         is_over = bool(control.statistics["summary"]["exhausted"])
         if found is None:
-            return (
-                Verdict(False, cost_of(problem, plan, control, None, has_law), True, "", [], {}, {})
-                if is_over
-                else None
-            )
+            return Verdict(False, cost_of(problem, plan, {}, False), True, "", [], {}, {}) if is_over else None
         _check_shown_terms(problem, found)
         answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
-        cost, paid = cost_of(problem, plan, control, found, has_law), _paid(problem.law.program, found)
+        cost, paid = cost_of(problem, plan, costs(control, found.priority), has_law), _paid(problem.law.program, found)
         return Verdict(True, cost, is_over or not found.priority, answer, [], {}, paid)
 
 

@@ -19,7 +19,6 @@ from aspflat.model.occupancy import overstays
 from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.model.scoring import SCORINGS
-from aspflat.rules.classification import Depth
 from aspflat.workers.pool import Pool
 
 
@@ -46,7 +45,7 @@ def long_waits(record: Record) -> list[Violation]:
 def certified(
     problem: Problem, plan: Plan, cores: int, time_limit: float, on_stage: Callable[[str], None]
 ) -> Certificate:
-    problem = with_settled_bounds(problem) if problem.law.depth == Depth.EDIT else problem
+    problem = with_settled_bounds(problem) if problem.law.is_edited else problem
     with Pool(problem) as pool:
         return Certifier(problem, plan, pool, cores, time_limit, on_stage).certificate()
 

@@ -24,11 +24,10 @@ def command(
     from aspflat.formats.reading import printable
 
     if rules != search_options.RuleOptions():
-        from aspflat.rules.classification import Depth
         from aspflat.solver.given import fastest_facts
 
         loaded, law = changes.load_under(instance, rules.load())
-        left_out = ["only the facts are printed, not the rules about plans"] * (law.depth > Depth.NONE)
+        left_out = ["only the facts are printed, not the rules about plans"] * (law.has_rules)
         sys.stderr.writelines(f"note: {printable(note, 2000)}\n" for note in (*law.warnings, *left_out))
         fastest = fastest_facts(loaded, law)
     else:

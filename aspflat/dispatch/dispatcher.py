@@ -21,7 +21,6 @@ from aspflat.model.clock import Clock
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
-from aspflat.rules.classification import Depth
 from aspflat.simulator.position import DEPOT, Position
 
 _QUIET_STEPS, _QUIET_STEPS_WHILE_LATE = 8, 64
@@ -143,9 +142,7 @@ class Dispatcher:
             self._buffers.update(1 if now else _FIRST_SAMPLES)
         at_risk = planner.instance.breakdowns and not planner.instance.may_wait.all()
         self._guard = SwitchGuard(tracker) if at_risk else None
-        self._rules = (
-            None if self._settings.law.depth == Depth.NONE else RuleMonitor(tracker, self._settings, self._warn)
-        )
+        self._rules = None if not self._settings.law.has_rules else RuleMonitor(tracker, self._settings, self._warn)
         return tracker
 
     def _search_can_pay(self, tracker: Tracker) -> bool:

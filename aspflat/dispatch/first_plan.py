@@ -16,7 +16,6 @@ from aspflat.engines.state import Listener, SearchState
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
-from aspflat.rules.classification import Depth
 from aspflat.solver.portfolio import search
 from aspflat.solver.settings import Settings
 from aspflat.workers.pool import Pool
@@ -37,7 +36,7 @@ def with_safe_gaps(instance: Instance) -> Instance:
 
 
 def episode_planner(instance: Instance, settings: DispatchSettings, clock: Clock) -> Planner:
-    search, is_lenient = settings.search, settings.law.depth == Depth.NONE and not instance.scoring.not_reached
+    search, is_lenient = settings.search, not settings.law.has_rules and not instance.scoring.not_reached
     if search.objective == "reward" and instance.breakdowns and is_lenient:
         # A train that the episode's end catches under way pays only its delay, often less than a cancellation.
         instance = replace(instance, horizon=None)
@@ -55,13 +54,13 @@ def first_plan(instance: Instance, settings: DispatchSettings, listener: Listene
     limits = settings.search
     if settings.episode_time:
         limits = limits.share(min(1, FIRST_PLAN_SHARE * settings.episode_time / limits.length))
-    needs_clingo = settings.law.depth > Depth.NONE or any(train.on_map for train in instance.trains)
+    needs_clingo = settings.law.has_rules or any(train.on_map for train in instance.trains)
     cautious = bool(instance.breakdowns) and not needs_clingo and limits.engine in ("auto", "lns")
     problem = with_settled_bounds(Problem(settings.law, instance, limits.objective, limits.rounds))
     solver, share = (replace(limits, engine="pp"), _SOLVER_SHARE) if cautious else (limits, 1)
     with Pool(problem) as pool:
         state = search(problem, solver, pool, listener, lambda: False, share=share)
-    if state.best and problem.law.depth == Depth.EDIT:
+    if state.best and problem.law.is_edited:
         failure = check_plan(problem.instance, state.best.plan, limits.objective == "reward")
         if failure:
             state.obstacle = f"Flatland cannot play the edited law's plan: {failure.message}"

@@ -4,31 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
 from aspflat.checks.evaluation import Evaluation
-from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.soundness import with_settled_bounds
 from aspflat.checks.violations import as_played, rule_and_trains
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.tracker import Tracker
-from aspflat.engines.engine import Judged, Search
-from aspflat.engines.local.engine import LocalEngine
+from aspflat.engines.briefing import Briefing
+from aspflat.engines.engine import Draft, Judged, Search
+from aspflat.engines.operators import loop_for
 from aspflat.engines.rule_report import RuleReport
 from aspflat.engines.state import Listener, SearchState
-from aspflat.engines.timetable.engine import TimetableEngine
-from aspflat.model.facts import clashes
-from aspflat.model.origin import Origin
-from aspflat.model.plan import Plan, Run
-from aspflat.rules.classification import Depth
+from aspflat.model.plan import Run
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
 
-_EVALUATIONS, _LEAST_SECONDS = 30, 0.3
+_EVALUATIONS, _LEAST_SECONDS = 60, 0.6
 """A repair gets about as long as this many evaluations take."""
-_TRACK_SHARE = 0.003
-"""Of the time for a step: what the heuristic gets after each round of the timetable model."""
+_SLICE_SHARE = 0.01
+"""Of the time for a step: what each operator gets."""
 
 
 class RuleMonitor:
@@ -38,14 +36,14 @@ class RuleMonitor:
         self._tracker, self._seconds, self._warn = tracker, settings.search.length, warn
         self._clock, self._step_ends = tracker.planner.clock, math.inf
         problem, report = Problem(settings.law, tracker.instance, settings.search.objective), RuleReport(settings.law)
-        problem = with_settled_bounds(problem) if problem.law.depth == Depth.EDIT else problem
+        problem = with_settled_bounds(problem) if problem.law.is_edited else problem
         state, limits = SearchState(problem, Listener(), None, report, self._clock), settings.search
         length = min(self._seconds, settings.longest_step)
-        self._search = Search(state, Pool(problem), length, 1, limits.seed, limits.parameters)
-        self._timetable, self._local = TimetableEngine(self._search, tracker.planner), LocalEngine(self._search)
-        self._is_prepared = False
+        parameters = replace(limits.parameters, loop=replace(limits.parameters.loop, slice_share=_SLICE_SHARE))
+        self._search = Search(state, Pool(problem), length, 1, limits.seed, parameters)
+        self._briefing: Briefing | None = None
         self._is_first = True
-        """The local model has to ground its tables first."""
+        """The workers have to ground their tables first."""
         self._judged: list[Run] | None = None
         self._given_up: set[tuple[str, tuple[int, ...]]] = set()
 
@@ -73,59 +71,41 @@ class RuleMonitor:
 
     def _repair(self) -> Evaluation | None:
         """The evaluation of the plan as this leaves it, or None if there was no time for one."""
-        search, clock, began = self._search, self._clock, self._clock.now()
+        search, planner, began = self._search, self._tracker.planner, self._clock.now()
         seconds = min(self._seconds, (self._step_ends - began) / 2)
-        search.deadline = began + seconds
+        search.deadline, search.best = began + seconds, None
         try:
-            if not self._is_prepared:
-                self._timetable.prepare()
-                self._is_prepared = True
-            if not self._is_news(evaluation := self._evaluation()):
-                return evaluation
-            allowance = min(seconds / 3, max(_LEAST_SECONDS, _EVALUATIONS * (clock.now() - began)))
-            if self._is_news(evaluation := self._repair_by_timetable(evaluation, clock.now() + allowance)):
-                until = clock.now() + max(allowance, self._is_first * seconds / 3)
-                evaluation = self._repair_locally(evaluation, until)
-            return evaluation
+            if self._briefing is None:
+                self._briefing = Briefing.of(search, planner.instance, planner.plan().makespan)
+                planner.restrict(*self._briefing.restrictions)
+            judged = search.evaluate(Draft(planner.plan(), ""))
         except Abandoned as reason:
             self._warn(f"step {self._tracker.now}: the plan could not be judged against the rules: {reason}")
             return None
+        if any((one.rule, one.trains) not in self._given_up for one in judged.evaluation.violations):
+            allowance = seconds if self._is_first else max(_LEAST_SECONDS, _EVALUATIONS * search.evaluating)
+            search.deadline, self._is_first = min(search.deadline, self._clock.now() + allowance), False
+            judged = self._repaired(judged, self._briefing)
+        return judged.evaluation
 
-    def _evaluation(self) -> Evaluation:
-        evaluation = self._search.ask(evaluate_rules, plan := self._tracker.planner.plan())
-        self._search.draft = Judged(plan, evaluation)
-        return evaluation
-
-    def _is_news(self, evaluation: Evaluation) -> bool:
-        return any((one.rule, one.trains) not in self._given_up for one in evaluation.violations)
-
-    def _repair_by_timetable(self, evaluation: Evaluation, until: float) -> Evaluation:
-        """The trains that break a taboo are replanned, and the timetable model repairs what is left of its rules."""
-        timetable, planner, before = self._timetable, self._tracker.planner, self._tracker.planner.plan()
-        planner.replan(planner.offenders, until)
-        if timetable.rounds.handlings.needs_timetable:
-            timetable.start_from(planner.plan(), origins=self._origins(planner.plan()))
-            timetable.repair(until, _TRACK_SHARE)
-        return evaluation if planner.plan() == before else self._evaluation()
-
-    def _origins(self, plan: Plan) -> dict[int, Origin]:
-        return {train: self._tracker.origin(train, run) for train, run in enumerate(plan.runs)}
-
-    def _repair_locally(self, evaluation: Evaluation, until: float) -> Evaluation:
-        """The past stays as it is. The heuristic goes on from the outcome, so that must obey the bundled law too."""
-        tracker, local, plan = self._tracker, self._local, self._tracker.planner.plan()
-        self._search.draft, self._is_first = Judged(plan, evaluation), False
-        local.start_from(plan, "", origins=self._origins(plan))
-        local.repair(until)
-        if not (local.judged and local.is_evaluated) or any(
-            clashes(tracker.instance, dict(enumerate(local.plan.runs)))
-        ):
-            return evaluation
-        is_edited, played = self._search.state.problem.law.depth == Depth.EDIT, as_played(tracker.instance)
-        if is_edited and check_plan(played, local.plan) and not check_plan(played, plan):
-            return evaluation
-        tracker.planner.adopt(local.plan)
-        return local.judged.evaluation
+    def _repaired(self, broken: Judged, briefing: Briefing) -> Judged:
+        """The loop's repairs, with the past pinned. The heuristic goes on from the outcome, so Flatland must allow that."""
+        search, tracker, planner = self._search, self._tracker, self._tracker.planner
+        origins = {train: tracker.origin(train, run) for train, run in enumerate(broken.plan.runs)}
+        briefing = replace(briefing, origins=origins)
+        restrictions = briefing.restrictions
+        with suppress(Abandoned):
+            restrictions = briefing.under(search, broken.evaluation.chosen)
+            planner.restrict(*restrictions)
+            planner.replan(planner.offenders, search.deadline)
+            loop = loop_for(search, briefing, planner, search.seed + tracker.now)
+            loop.repaired(search.evaluate(broken.with_plan(planner.plan())))
+        best, played = search.best or broken, as_played(tracker.instance)
+        if search.state.problem.law.is_edited and check_plan(played, best.plan) and not check_plan(played, broken.plan):
+            best = broken
+        planner.restrict(*restrictions)
+        planner.adopt(best.plan)
+        return best
 
 
 def _is_no_worse(new: Evaluation | None, old: Evaluation) -> bool:

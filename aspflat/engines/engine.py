@@ -1,42 +1,42 @@
-"""The protocol that all engines follow, and what the engines of one search share."""
+"""What the engines of one search share: its state, its workers and its time."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, TypeVar
 
 from aspflat.checks.evaluation import Evaluation
+from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.parameters import Parameters
 from aspflat.engines.state import SearchState
 from aspflat.model.clock import Clock
-from aspflat.model.incumbent import Incumbent
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
-from aspflat.model.taboo import Taboo
 from aspflat.workers.pool import Pool, Task
-from aspflat.workers.worker import TimeUp, Worker
 
 Value = TypeVar("Value")
 _MOST_WORKERS, _TRAINS_A_WORKER = 8, 4
 """More workers than this would mostly find moves that another's move has made stale."""
-_ROUNDS_A_TASK = 200
-"""Where the search goes by rounds, a task counts as so many unless its engine knows better."""
 
 
-class Engine(Protocol):
-    def search(self, until: float) -> None:
-        """Offer plans or bounds to the shared search, up to this moment of its clock or until nothing is left to try.
+class Draft(NamedTuple):
+    """A plan that obeys the bundled law, or the edited one. No rule has judged it yet."""
 
-        An engine may get several turns. It goes on from the best plan, whoever has found that.
-        """
+    plan: Plan
+    found_by: str
+    chosen: tuple[str, ...] = ()
+    """The choices of the user's rules that are likely to go with it."""
 
 
 class Judged(NamedTuple):
-    """A plan that obeys the bundled law, and what the user's rules and edits say of it."""
+    """A plan, and what the user's rules and edits say of it."""
 
     plan: Plan
+    found_by: str
     evaluation: Evaluation
 
     @property
@@ -45,14 +45,15 @@ class Judged(NamedTuple):
         return max(len(self.evaluation.violations), self.evaluation.gravity)
 
     @property
-    def rank(self) -> tuple[int, Cost]:
-        return self.violations, self.evaluation.cost
+    def rank(self) -> Cost:
+        return self.violations, *self.evaluation.cost
+
+    def with_plan(self, plan: Plan) -> Draft:
+        return Draft(plan, self.found_by, self.evaluation.chosen)
 
 
 @dataclass
 class Search:
-    """`over`, `after` and the properties only answer questions. Results of tasks come in through `poll` and `ask`."""
-
     state: SearchState
     pool: Pool
     length: float
@@ -64,11 +65,12 @@ class Search:
     deadline: float = math.inf
     earlier: Plan | None = None
     """The plan that the user wants to start from."""
-    draft: Judged | None = None
-    """The latest plan of the heuristic that all rules have judged, whether it is lawful or not."""
-    taboos: tuple[Taboo, ...] = ()
-    """What the rules about single events are known to forbid."""
+    best: Judged | None = None
+    """Of the evaluated plans, the one with the fewest violations, and then the least cost."""
+    evaluating: float = 0
+    """The seconds that the last evaluation has taken."""
     proof: Task | None = None
+    _lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def clock(self) -> Clock:
@@ -88,48 +90,56 @@ class Search:
         """How many tasks an engine may have under way."""
         return min(self.free_cores, _MOST_WORKERS, 1 + len(self.pool.problem.instance.trains) // _TRAINS_A_WORKER)
 
+    @property
+    def last_moment(self) -> float:
+        """A plan that is found after this can no longer be evaluated in time."""
+        return self.deadline - 1.5 * self.evaluating
+
     def over(self) -> bool:
         """A proof that has found a contradiction may go on, as it then looks for the fewest rules to blame."""
         is_settled = self.state.proof == "complete" or (self.state.contradiction and not self.is_proving)
         return bool(is_settled) or self.clock.now() >= self.deadline or self.interrupted()
 
-    def after(self, share: float, since: float | None = None) -> float:
-        """The moment at which this share of the time limit has passed, by default since the search began."""
-        return min(self.deadline, (self.state.began if since is None else since) + share * self.length)
+    def has_time(self, until: float = math.inf) -> bool:
+        return self.clock.now() < min(until, self.last_moment) and not self.over()
 
-    def offer(self, judged: Judged, found_by: str) -> None:
-        """Offer a plan whose evaluation has found no violation."""
-        has_choices = self.pool.problem.law.has_files and self.pool.problem.law.program.chosen
-        evaluation = judged.evaluation
-        self.state.offer(Incumbent(judged.plan, evaluation.cost, evaluation.chosen if has_choices else None), found_by)
+    def ask(
+        self, function: Callable[..., Value], *arguments: object, limit: float = math.inf, rounds: int = 200
+    ) -> Value:
+        """Wait for a worker's result, which counts as so many `rounds` where the search goes by those.
 
-    def ask(self, function: Callable[..., Value], *arguments: object, limit: float = math.inf) -> Value:
-        """Wait for a worker's result. `Abandoned` is raised if the search is over first, or the `limit` has come."""
+        `Abandoned` is raised if the search is over first, or the `limit` has come.
+        """
         result = self.pool.call(lambda: self.over() or self.clock.now() > limit, function, *arguments)
-        self.clock.count(_ROUNDS_A_TASK)
+        self.clock.count(rounds)
         return result
 
-    def start(
-        self,
-        function: Callable[..., object],
-        *arguments: object,
-        then: Callable[[Any], object],
-        limit: float = math.inf,
-        worker: Worker | None = None,
-        rounds: int = _ROUNDS_A_TASK,
-    ) -> Task:
-        """Start a task. A later `poll` hands its result to `then`, or None if the task had to be given up."""
+    def evaluate(self, draft: Draft) -> Judged:
+        """Judge a plan by all rules and edits, and keep it if it is the best so far."""
+        began = self.clock.now()
+        judged = Judged(draft.plan, draft.found_by, self.ask(evaluate_rules, draft.plan, draft.chosen))
+        self.evaluating = self.clock.now() - began
+        self.take(judged)
+        return judged
 
-        def end(task: Task) -> None:
-            self.note_failure(task)
-            self.clock.count(rounds)
-            then(None if task.failure else task.result)
+    def take(self, judged: Judged) -> None:
+        with self._lock:
+            self.state.report.note_evaluation(judged.evaluation)
+            if self.best is None or judged.rank < self.best.rank:
+                self.best = judged
+                self.state.broken = judged.evaluation.violations
+            if not judged.violations:
+                self.state.offer(judged.evaluation.incumbent(judged.plan), judged.found_by)
 
-        return self.pool.start(function, *arguments, worker=worker, over=lambda: self.clock.now() > limit, on_end=end)
-
-    def note_failure(self, task: Task) -> None:
-        if task.failure and not isinstance(task.failure, TimeUp):
-            self.state.notes.append(f"clingo gave up: {task.failure}")
+    def side_by_side(self, jobs: Sequence[Callable[[], Value]]) -> list[Value]:
+        """Run the first job in this thread and each other in one of its own. If the first fails, the search ends."""
+        with ThreadPoolExecutor(len(jobs)) as threads:
+            others = [threads.submit(job) for job in jobs[1:]]
+            try:
+                return [jobs[0](), *(other.result() for other in others)]
+            except BaseException:
+                self.deadline = -math.inf
+                raise
 
     def poll(self, wait: float = 0) -> None:
         """A search that has to repeat takes one result at a time, as how many come at once depends on the machine."""

@@ -1,31 +1,67 @@
-"""How trains would run if each were alone."""
+"""How trains would run without the others."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 
 from aspflat.asp.problem import Problem
+from aspflat.engines.exact.windows import window_of
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
-from aspflat.model.objective import earliest_arrival
+from aspflat.model.network import Cell
+from aspflat.model.objective import Objective, earliest_arrival
 from aspflat.model.plan import Run
 from aspflat.model.restrictions import Closure
 from aspflat.model.routes import direct_run
-from aspflat.model.train import FOREVER
+from aspflat.model.taboo import Taboo
+from aspflat.model.train import FOREVER, Via
 
 
 def runs_alone(problem: Problem, trains: Iterable[int], clock: Clock, deadline: float) -> dict[int, Run]:
     """How each of these trains would run without the others, for as many as there is time for."""
-    from aspflat.engines.heuristic.planner import Planner
+    in_time = takewhile(lambda _: clock.now() < deadline, trains)
+    return {index: run_alone(problem.as_edited, problem.objective, index) for index in in_time}
 
-    runs = {}
-    for index in trains:
-        if clock.now() < deadline:
-            planner = Planner(problem.as_edited.only([index]), problem.objective, clock=clock)
-            planner.prioritize(deadline)
-            runs[index] = planner.run(0)
-    return runs
+
+@lru_cache(maxsize=1024)
+def run_alone(
+    instance: Instance, objective: Objective, index: int, via: tuple[Via, ...] = (), avoided: tuple[Cell, ...] = ()
+) -> Run:
+    """The train's best run by itself: by way of these points in place of its own, and round the `avoided` cells."""
+    alone = instance.only([index])
+    if via:
+        alone = replace(alone, trains=(replace(alone.trains[0], via=via),))
+    states = (state for cell in avoided for state in instance.network.states_at(cell))
+    return runs_beside(alone, objective, [0], {}, [Taboo(0, "enter", 0, FOREVER, state) for state in states])[0]
+
+
+def runs_beside(
+    instance: Instance, objective: Objective, group: Sequence[int], others: Mapping[int, Run], taboos: Sequence[Taboo]
+) -> dict[int, Run]:
+    """Runs for a group among just these others, under taboos for its trains."""
+    from aspflat.engines.heuristic.planner import Planner  # Importing numba takes time that some commands are spared.
+
+    planner = Planner(instance.only([*group, *others]), objective, clock=Clock(counts=True))
+    taboos = [taboo._replace(train=group.index(taboo.train)) for taboo in taboos]
+    planner.assign(dict(enumerate(others.values(), len(group))))
+    runs = planner.propose(range(len(group)), taboos)
+    return {index: runs.get(place, Run()) for place, index in enumerate(group)}
+
+
+def detours(instance: Instance, objective: Objective, index: int, run: Run, sought: set[Cell]) -> Iterator[Run]:
+    """Runs alone by way of one more of the `sought` cells, the nearest first. They keep those that the run passes."""
+    network, window = instance.network, window_of(instance, index)
+    own = {state for point in instance.trains[index].via for state in point.states}
+    kept = [state for state in run.states[1:-1] if state in own or network.cell(state) in sought]
+    missed = sought.difference(map(network.cell, run.states[:-1]))
+    states = [state for cell in sorted(missed) for state in network.states_at(cell)]
+    for state in sorted(states, key=lambda state: int(window.behind[state]) + int(window.togo[state])):
+        place = sum(window.behind[other] <= window.behind[state] for other in kept)
+        points = [*kept[:place], state, *kept[place:]]
+        via = tuple(Via(number, (point,)) for number, point in enumerate(points))
+        yield run_alone(instance, objective, index, via)
 
 
 @lru_cache(maxsize=2)

@@ -21,7 +21,6 @@ from aspflat.model.incumbent import Bound, GroupBound, Incumbent, Pair, Refuted
 from aspflat.model.objective import Cost, first_difference
 from aspflat.model.record import Progress
 from aspflat.model.train import TrainId
-from aspflat.rules.classification import Depth
 
 _SPARE_PLANS = 3
 
@@ -89,7 +88,7 @@ class SearchState:
     def at_first(cls, problem: Problem, listener: Listener, clock: Clock) -> SearchState:
         """Without a plan, and with the bound of free running."""
         law, instance, least = problem.law, problem.as_edited, problem.free_running_bound()
-        trains = enumerate(instance.trains if law.depth < Depth.EDIT else ())  # An edited law judges every plan itself.
+        trains = enumerate(instance.trains if not law.is_edited else ())  # An edited law judges every plan itself.
         must_leave = {index: train.id for index, train in trains if has_to_run(instance, index)}
         least = (0,) * len(least) if problem.overcharge else least
         bound = Bound(least, least) if law.doubts == () else None

@@ -1,48 +1,28 @@
-"""From the violations of a plan to the trains that have to give way, and to how far each rule reaches."""
+"""From the violations of a plan to the trains that have to give way."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Mapping
 
 from aspflat.checks.evaluation import Violation
 from aspflat.model.facts import clashes
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan, Run
-from aspflat.model.traffic import Reach
-from aspflat.model.train import FOREVER
 
 
-def cover(plan: Plan, violations: Iterable[Violation], may_yield: Callable[[int], bool]) -> list[int]:
-    """Few trains without which none of these violations would be left, as far as there are such trains."""
-    open_ones = Counter(
-        frozenset(train for train in violation.culprits if plan.runs[train].steps and may_yield(train))
-        for violation in violations
-    )
-    open_ones.pop(frozenset(), None)
+def cover(plan: Plan, violations: Iterable[Violation]) -> list[int]:
+    """Few running trains without which none of these violations would be left, as far as there are such trains."""
+    out = plan.left_out
+    open_ones = {violation.culprits.difference(out) for violation in violations} - {frozenset()}
     chosen: list[int] = []
     while open_ones:
         shares: Counter[int] = Counter()
         for trains in open_ones:
-            shares.update(dict.fromkeys(trains, 1 + len(plan.runs) * (len(trains) == 1)))
-        chosen.append(max(shares, key=lambda train: (shares[train], plan.runs[train].steps[0])))
-        open_ones = Counter({trains: count for trains, count in open_ones.items() if chosen[-1] not in trains})
+            shares.update(dict.fromkeys(trains, len(plan.runs) if len(trains) == 1 else 1))
+        chosen.append(max(sorted(shares), key=lambda train: (shares[train], plan.runs[train].steps[0])))
+        open_ones = {trains for trains in open_ones if chosen[-1] not in trains}
     return chosen
-
-
-def sparing(violation: Violation, required: Collection[int]) -> Violation:
-    """Trains that have to run give way last, and never for a non-monotone constraint that they share with others."""
-    others = violation.culprits.difference(required)
-    is_joint = len(violation.trains) > 1 and not violation.monotone
-    return replace(violation, culprits=others) if others or is_joint else violation
-
-
-def with_culprits(violation: Violation, plan: Plan) -> Violation:
-    """If no running train seems to be to blame, the blame goes to those that the rule names, or else to all."""
-    running = frozenset(range(len(plan.runs))).difference(plan.left_out)
-    culprits = violation.culprits & running or running.intersection(violation.trains) or running
-    return replace(violation, culprits=culprits)
 
 
 def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
@@ -56,17 +36,9 @@ def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
     return plan
 
 
-def reaches(instance: Instance, violations: Sequence[Violation]) -> dict[str, Reach]:
-    """For each rule, how far apart the atoms lie that have broken it together."""
-    found: dict[str, Reach] = {}
-    for violation in violations:
-        reach = Reach()
-        if len(violation.culprits) > 1 and violation.atoms:
-            ends = (instance.trains[atom.train] for atom in violation.atoms if not atom.cells)
-            cells = [cell for atom in violation.atoms for cell in atom.cells]
-            cells += [cell for train in ends for cell in (instance.network.cell(train.start), train.target)]
-            steps = [atom.step for atom in violation.atoms if atom.step is not None]
-            apart = max(max(values) - min(values) for values in zip(*cells, strict=True))
-            reach = Reach(apart, max(steps) - min(steps) if len(steps) == len(violation.atoms) else FOREVER)
-        found[violation.rule] = reach.joined(found.get(violation.rule, reach))
-    return found
+def making_way(instance: Instance, plan: Plan, runs: Mapping[int, Run]) -> Plan:
+    """The plan with these runs, and without the trains in their way. It stays as it is if those stand on the map."""
+    changed = plan.with_runs(runs)
+    in_the_way = {train for _, *pair in clashes(instance, dict(enumerate(changed.runs))) for train in pair}
+    changed = changed.with_runs(dict.fromkeys(in_the_way.difference(runs), Run()))
+    return plan if any(clashes(instance, dict(enumerate(changed.runs)))) else changed

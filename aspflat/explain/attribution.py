@@ -22,7 +22,6 @@ from aspflat.formats.facts_writer import cell_text, facts_beside_cells
 from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.record import Record
-from aspflat.rules.classification import Depth
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.encodings import EXPLAIN, Encodings
 from aspflat.rules.law import Law
@@ -78,7 +77,7 @@ class Attribution:
         self._facts += [facts_beside_cells(instance), word_facts(self.record, read)]
         self._facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
         control = self._grounded({})
-        found = self._rules_in_the_way(control) if self._law.depth > Depth.NONE else {}
+        found = self._rules_in_the_way(control) if self._law.has_rules else {}
         return self._grounded(found) if found else control
 
     def _journey_facts(self, journey: Journey, obstacles: Obstacles) -> Iterator[str]:
@@ -137,7 +136,7 @@ class Attribution:
         if spans or shortcuts:
             instance = as_played(record.instance) if record.outages else record.instance
             problem = Problem(self._law, instance, self._law.objective or "punctuality")
-            problem = with_settled_bounds(problem) if self._law.depth == Depth.EDIT else problem
+            problem = with_settled_bounds(problem) if self._law.is_edited else problem
             runs = {one.index: one.run for one in arriving.values()}
             with Pool(problem) as pool:
                 task = pool.start(

@@ -13,14 +13,13 @@ from aspflat.checks.soundness import with_settled_bounds
 from aspflat.engines.exact.demands import Impossible, with_the_others
 from aspflat.engines.free_running import arrivals_alone
 from aspflat.engines.state import Listener
+from aspflat.engines.violations import making_way
 from aspflat.formats.plan_json import plan_json
 from aspflat.model.errors import InputError
-from aspflat.model.facts import clashes
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Record
 from aspflat.model.train import FOREVER, late_by
-from aspflat.rules.classification import Depth
 from aspflat.rules.sources import Reader
 from aspflat.solver.case import Case
 from aspflat.solver.earlier import carried_over, restored
@@ -107,16 +106,10 @@ class _Question:
 
     def _take(self, found: Run | Plan | Impossible) -> None:
         if isinstance(found, Run):
-            self.is_possible_alone, self._start = True, self._making_way(found)
+            self.is_possible_alone = True
+            self._start = making_way(self.problem.as_edited, self._earlier, {self._index: found})
         else:
             self._outcome, self._start = found, found if isinstance(found, Plan) else self._start
-
-    def _making_way(self, run: Run) -> Plan:
-        """The earlier plan with this run of the train, and without the trains in its way; if those can stay out."""
-        plan, instance = self._earlier.with_runs({self._index: run}), self.problem.as_edited
-        in_the_way = {other for _, *pair in clashes(instance, dict(enumerate(plan.runs))) for other in pair}
-        plan = plan.with_runs(dict.fromkeys(in_the_way - {self._index}, Run()))
-        return self._earlier if any(clashes(instance, dict(enumerate(plan.runs)))) else plan
 
     def _search(self, clingo: Pool, seed: int) -> bool:
         """Solve under the demands as further rules. True if there is a plan now, or a proof that there is none."""
@@ -167,7 +160,7 @@ def _possible(case: Case, plan: Plan, entry: dict[str, Any]) -> Verdict:
     before, instance = case.record, case.record.instance
     result = check_record(Record(instance, plan), case.law, case.objective).with_keys(found_by="why-not").since(before)
     assert result.record is not None
-    if result.summary["broken_rules"] or (result.summary["failure"] and case.law.depth < Depth.EDIT):
+    if result.summary["broken_rules"] or (result.summary["failure"] and not case.law.is_edited):
         reason = f"internal error, please report it: in the plan that was found, {result.summary['failure']}"
         return Verdict(entry | {"answer": "unknown", "reason": reason, "possible_alone": None})
     later: list[dict[str, Any]] = [

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -43,6 +44,7 @@ class Stay(NamedTuple):
     until: int
 
 
+@lru_cache(maxsize=4096)
 def section_stays(instance: Instance, train: Train, run: Run) -> list[Stay]:
     """The stays of a run. No two in one section overlap."""
     stays, latest = list[Stay](), dict[int, int]()
@@ -55,17 +57,6 @@ def section_stays(instance: Instance, train: Train, run: Run) -> list[Stay]:
                 latest[section] = len(stays)
                 stays.append(Stay(section, since, until))
     return stays
-
-
-def spare_room(capacity: int, stays: Iterable[Stay], below: int) -> Iterator[tuple[int, int, int]]:
-    """(first step, last step, trains) wherever these stays leave room in their section for fewer than `below`."""
-    changes: Counter[int] = Counter()
-    for _, since, until in stays:
-        changes.update({since: 1, until: -1} if since < until else {})
-    for step, following in pairwise(sorted(step for step, change in changes.items() if change)):
-        capacity -= changes[step]
-        if capacity < below:
-            yield step, following - 1, max(0, capacity)
 
 
 def overstays(instance: Instance, train: Train, run: Run) -> Iterator[tuple[int, int]]:
@@ -105,3 +96,14 @@ def overlaps(intervals: list[tuple[int, int, int]], capacity: int) -> Iterator[t
         if len(present) >= capacity:
             yield from ((since, other, index) for _, other in present if other != index)
         present.append((until, index))
+
+
+def spare_room(capacity: int, stays: Iterable[Stay], below: int) -> Iterator[tuple[int, int, int]]:
+    """(first step, last step, trains) wherever these stays leave room in their section for fewer than `below`."""
+    changes: Counter[int] = Counter()
+    for _, since, until in stays:
+        changes.update({since: 1, until: -1} if since < until else {})
+    for step, following in pairwise(sorted(step for step, change in changes.items() if change)):
+        capacity -= changes[step]
+        if capacity < below:
+            yield step, following - 1, max(0, capacity)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 SKIPPED = -1
 
@@ -22,6 +22,10 @@ class Run:
     @property
     def arrival(self) -> int | None:
         return self.steps[-1] if self.steps and not self.stranded else None
+
+    def shifted(self, steps: int, made: int = 0) -> Run:
+        """The same run so many steps later, but for the visits that are `made` already."""
+        return replace(self, steps=(*self.steps[:made], *(step + steps for step in self.steps[made:])))
 
 
 @dataclass(frozen=True)

@@ -62,6 +62,9 @@ def pinning(network: Network, train: int, run: Run, timed: bool) -> Iterator[Tab
 
     A route with a loop is always timed: nothing else keeps the train from skipping the loop.
     """
+    if not run.steps:
+        yield Taboo(train, "arrive", 0, FOREVER)
+        return
     timed |= len(set(run.states)) < len(run.states)
     links, stays = set(pairwise(run.states)), defaultdict(list)
     for state, entered, left in zip(run.states, run.steps, (*run.steps[1:], FOREVER), strict=True):

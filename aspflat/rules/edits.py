@@ -63,6 +63,11 @@ class Edits:
         """If also none is `without_argument`, the bundled law allows each plan of the edited one, at no more cost."""
         return not self.removed and self.predicates <= CONSEQUENCES
 
+    @property
+    def let_trains_meet(self) -> bool:
+        """Whether the law may allow runs that collide under the bundled one."""
+        return self.have_dropped(("holds", 4), ("trades", 5), ("within", 4))
+
     def have_dropped(self, *predicates: Signature) -> bool:
         """Whether a statement that reads or defines one of these is removed or changed."""
         return any(not statement.mentions.isdisjoint(predicates) for statement in self.removed)

@@ -152,6 +152,16 @@ class Law:
         return self.classification.depth
 
     @property
+    def has_rules(self) -> bool:
+        """Whether some rule or edit decides about plans."""
+        return self.depth > Depth.NONE
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether a plan can be lawful that the bundled law forbids, or the other way round for no rule's sake."""
+        return self.depth == Depth.EDIT
+
+    @property
     def charge(self) -> Charge:
         return self.classification.charge
 
@@ -207,7 +217,7 @@ class Law:
         weak = [statement for statement in program.own if statement.is_weak]
         extra = priorities(weak)
         doubts = doubts_about(program)
-        depends_on_instance = program.depth == Depth.EDIT or any(conditions_for(one, program) for one in weak)
+        depends_on_instance = program.is_edited or any(conditions_for(one, program) for one in weak)
         return replace(
             self,
             classification=program.classification,

@@ -109,6 +109,15 @@ class Program:
         return self.classification.depth
 
     @property
+    def is_edited(self) -> bool:
+        return self.depth == Depth.EDIT
+
+    @property
+    def reads_the_law(self) -> bool:
+        """Whether judging a plan takes the law's own predicates, and not just the vocabulary."""
+        return self.depth >= Depth.LAW
+
+    @property
     def charge(self) -> Charge:
         return self.classification.charge
 

@@ -72,9 +72,7 @@ def find_alternatives(
         for plan in sorted(tried.values(), key=lambda plan: plan_cost(problem.instance, problem.objective, plan)):
             if len(alternatives.found) > wanted or interrupted():
                 break
-            if lawful := incumbent_of(
-                problem, plan, evaluation_of(problem, plan, pool, lambda: clock.now() > deadline)
-            ):
+            if lawful := incumbent_of(plan, evaluation_of(problem, plan, pool, lambda: clock.now() > deadline)):
                 alternatives.add(lawful, "lns")
     state.offer(*alternatives.ranked[0])
     return alternatives

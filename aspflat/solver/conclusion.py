@@ -17,7 +17,6 @@ from aspflat.model.incumbent import Bound
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
-from aspflat.rules.classification import Depth
 from aspflat.solver.left_out import LeftOut
 from aspflat.solver.report import NOT_REPLAYABLE
 from aspflat.solver.result import Result, result_of
@@ -70,7 +69,7 @@ class Conclusion:
             record = replace(record, actions=certificate.actions, answer=certificate.answer)
         if not errors and self.settings.verify:
             record = replace(record, failure=self._replay(certificate, replayer, errors))
-        caveats = [NOT_REPLAYABLE] if record.failure and self.problem.law.depth == Depth.EDIT else []
+        caveats = [NOT_REPLAYABLE] if record.failure and self.problem.law.is_edited else []
         result = result_of(
             self.problem, record, state.best.cost, self.watch.seconds("verify"),
             lower_bound=state.lower_bound, proof=None if certificate.doubt else state.proof, found_by=state.found_by,

@@ -13,15 +13,13 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.formats.visits import Visit, run_of
 from aspflat.model.changes import journeys
 from aspflat.model.errors import InputError
-from aspflat.model.facts import clashes
+from aspflat.model.facts import FACTS, clashes
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.instance import Instance
-from aspflat.model.objective import plan_cost, runs_cost
+from aspflat.model.objective import runs_cost
 from aspflat.model.occupancy import collisions
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Record
-from aspflat.model.section_load import SectionLoad
-from aspflat.rules.classification import Depth
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
 
@@ -49,19 +47,16 @@ def carried_over(problem: Problem, earlier: Record) -> Plan:
 
 def evaluation_of(problem: Problem, plan: Plan, pool: Pool, over: Callable[[], bool]) -> Evaluation | None:
     """The evaluation of a plan that obeys the bundled law; None if time ran out."""
-    if problem.law.depth == Depth.NONE:
-        return Evaluation([], [], plan_cost(problem.instance, problem.objective, plan), [])
+    if not problem.law.has_rules:
+        return evaluate_rules(problem, plan)
     with suppress(Abandoned):
         return pool.call(over, evaluate_rules, plan, None)
     return None
 
 
-def incumbent_of(problem: Problem, plan: Plan, evaluation: Evaluation | None) -> Incumbent | None:
+def incumbent_of(plan: Plan, evaluation: Evaluation | None) -> Incumbent | None:
     """None unless the plan is lawful."""
-    if evaluation is None or evaluation.violations:
-        return None
-    has_choices = problem.law.has_files and problem.law.program.chosen
-    return Incumbent(plan, evaluation.cost, evaluation.chosen if has_choices else None)
+    return evaluation.incumbent(plan) if evaluation and not evaluation.violations else None
 
 
 def restored(problem: Problem, best: Incumbent, start: Plan, pool: Pool) -> Incumbent:
@@ -72,7 +67,7 @@ def restored(problem: Problem, best: Incumbent, start: Plan, pool: Pool) -> Incu
             break
         plan = best.plan.with_runs(runs)
         evaluation = evaluation_of(problem, plan, pool, lambda: time.monotonic() > deadline)
-        if (found := incumbent_of(problem, plan, evaluation)) and found.cost <= best.cost:
+        if (found := incumbent_of(plan, evaluation)) and found.cost <= best.cost:
             return found
         blamed = (evaluation.violations or evaluation.penalties) if evaluation else []
         for index in {train for one in blamed for train in one.trains} & runs.keys() or runs.keys():
@@ -95,18 +90,19 @@ def _in_the_way(instance: Instance, plan: Plan, start: Plan) -> dict[int, set[in
 def _as_good(problem: Problem, plan: Plan, start: Plan, in_the_way: Mapping[int, set[int]]) -> dict[int, Run]:
     """Each train goes back together with those that are then in its way, if they cost no more as they were."""
     instance, objective = problem.instance, problem.objective
-    sections, back = SectionLoad(instance), dict[int, Run]()
-    for index, run in enumerate(plan.runs):
-        sections.place(index, run)
+    back: dict[int, Run] = {}
     for index in in_the_way:
         group, more = dict[int, Run](), {index} - back.keys()
-        while more and len(group) <= _LARGEST_GROUP and all(one in in_the_way and one not in back for one in more):
+        while (
+            more and len(group) <= _LARGEST_GROUP and all(one in in_the_way and one not in back | group for one in more)
+        ):
             group |= {one: start.runs[one] for one in more}
             more = set[int]().union(*(in_the_way[one] for one in more)) - group.keys() - back.keys()
-            more = more or set(sections.in_the_way(group))
+            if instance.sections and not more:
+                crowded = FACTS["section"].violations(instance, dict(enumerate(plan.with_runs(back | group).runs)))
+                met = {train for _, *pair in crowded for train in pair}
+                more = {train for train in met - group.keys() if plan.runs[train] != start.runs[train]} or met
         now = {one: plan.runs[one] for one in group}
         if not more and runs_cost(instance, objective, group) <= runs_cost(instance, objective, now):
             back |= group
-            for one, run in group.items():
-                sections.place(one, run)
     return back

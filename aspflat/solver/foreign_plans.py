@@ -23,7 +23,6 @@ from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective, plan_cost
 from aspflat.model.plan import Plan
 from aspflat.model.record import Record
-from aspflat.rules.classification import Depth
 from aspflat.rules.law import Law
 from aspflat.solver.case import Case, law_of
 from aspflat.solver.instance_part import with_instance_part
@@ -86,7 +85,7 @@ def check_actions(
     if record.outages and not record.failure:  # As for a played episode, the actions that are kept need no breakdowns.
         result = check_record(replace(record, actions=None), law, objective, watch)
     else:
-        is_judged = record.failure is None and problem.law.depth > Depth.NONE
+        is_judged = record.failure is None and problem.law.has_rules
         result = _result(problem, record, _certificate(problem, record, watch) if is_judged else None, watch)
     reward = record.summary["reward"]
     return result.with_keys(reward=reward and round(reward, 6))
@@ -100,7 +99,7 @@ def check_record(record: Record, law: Law, objective: Objective, watch: Stopwatc
     watch.begin("verify", "replaying")
     failure = check_plan(played, plan, early) if actions is None else verify(played, plan, actions, early)
     certificate = None
-    if failure is None and (actions is None or problem.law.depth > Depth.NONE):
+    if failure is None and (actions is None or problem.law.has_rules):
         certificate = _certificate(replace(problem, instance=played), record, watch)
         if actions is None and not (certificate.violations or certificate.doubt):
             watch.begin("verify", "replaying")

@@ -20,7 +20,6 @@ from aspflat.model.occupancy import holdings
 from aspflat.model.plan import Plan
 from aspflat.model.routes import direct_run
 from aspflat.model.train import FOREVER
-from aspflat.rules.classification import Depth
 from aspflat.solver.result import no_run_found, obstacle
 from aspflat.solver.settings import Settings
 from aspflat.workers.pool import WAIT, Pool
@@ -50,7 +49,7 @@ class LeftOut:
 
     def __post_init__(self) -> None:
         self._trains = [index for index in self.plan.left_out if obstacle(self.problem, index) is None]
-        if self.problem.law.depth == Depth.NONE:
+        if not self.problem.law.has_rules:
             self._alone = {index: None for index in self._trains if direct_run(self.problem.instance, index)}
 
     @property
@@ -64,7 +63,7 @@ class LeftOut:
 
     def ask(self, settings: Settings, on_notice: Callable[[str], None]) -> None:
         """The runs that are tried here are no part of the result, so nothing that goes wrong with them may cost it."""
-        if self.problem.law.depth > Depth.NONE or settings.needs_heuristic:
+        if self.problem.law.has_rules or settings.needs_heuristic:
             with suppress(Abandoned, InputError):
                 self._try_fastest_runs(on_notice)
         with suppress(InputError):
@@ -117,7 +116,7 @@ class LeftOut:
             reason += f", where its fastest run breaks the rule at {' and '.join(places)}"
         if index not in self._alone:
             return f"{reason}; whether it could run alone is open"
-        return reason + "; nothing stops it alone" * (self.problem.law.depth > Depth.NONE)
+        return reason + "; nothing stops it alone" * (self.problem.law.has_rules)
 
     def _try_fastest_runs(self, on_notice: Callable[[str], None]) -> None:
         """A train whose fastest run breaks rules only together with other trains needs no shot of clingo's."""
@@ -126,7 +125,7 @@ class LeftOut:
         compile_kernels(on_notice)
         deadline = time.monotonic() + _SECONDS_FOR_RULES
         runs = runs_alone(self.problem, self._trains, Clock(), deadline - _SECONDS_FOR_RULES / 2)
-        if self.problem.law.depth == Depth.NONE:
+        if not self.problem.law.has_rules:
             self._alone |= {index: None for index, run in runs.items() if run.steps}
             return
         tried = self.plan.with_runs(runs)

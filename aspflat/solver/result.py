@@ -22,7 +22,6 @@ from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Record
 from aspflat.model.reward import least_for_stranding, predicted_reward, tenths
 from aspflat.model.train import late_by
-from aspflat.rules.classification import Depth
 from aspflat.rules.doubts import NO_PROOF
 from aspflat.rules.stored import stored_law
 from aspflat.solver.shown import shown_by
@@ -194,7 +193,7 @@ def gap(cost: Cost | None, lower_bound: Cost | None) -> float | None:
 
 def _knows_routes(problem: Problem) -> bool:
     """Whether no train can do more under the law than it can in `as_edited`."""
-    return problem.bounds_hold or problem.law.depth < Depth.EDIT
+    return problem.bounds_hold or not problem.law.is_edited
 
 
 def obstacle(problem: Problem, index: int) -> str | None:

@@ -50,7 +50,7 @@ class Settings:
 
     @property
     def needs_heuristic(self) -> bool:
-        return self.engine in ("auto", "pp", "lns")
+        return self.engine in ("auto", "pp", "lns", "local")
 
     @property
     def length(self) -> float:

@@ -28,10 +28,13 @@ class Task:
 
 
 class Pool:
-    """It starts as many workers as there are tasks at a time. Callbacks run only within `poll` and `call`."""
+    """It starts as many workers as there are tasks at a time. Callbacks run only within `poll` and `call`.
+
+    Several threads may `call` at once.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._mail = problem, threading.Event()
+        self.problem, self._mail = problem, threading.Condition()
         self.workers: list[Worker] = []
         self.tasks: list[Task] = []
         """The tasks that are under way."""
@@ -82,21 +85,23 @@ class Pool:
 
     def call(self, over: Callable[[], bool], function: Callable[..., Value], *arguments: object) -> Value:
         """Run a task and wait for its result. If it has to be given up, the reason is raised."""
-        task = self.start(function, *arguments, over=over)
-        try:
-            while task in self.tasks:
-                self.poll(WAIT)
-        finally:
-            self.cancel([task])
+        with self._mail:
+            task = self.start(function, *arguments, over=over)
+            try:
+                while task in self.tasks:
+                    self.poll(WAIT)
+            finally:
+                self.cancel([task])
         if task.failure:
             raise task.failure
         return task.result
 
     def poll(self, wait: float = 0, most: int | None = None) -> None:
         """Hand on what the tasks have sent, at `most` so many results of each. If there is nothing yet, wait for it."""
-        self._mail.clear()
-        if not any([self._deliver(task, most) for task in list(self.tasks)]) and self.tasks and wait:  # noqa: C419
-            self._mail.wait(wait)
+        with self._mail:
+            news = [self._deliver(task, most) for task in list(self.tasks)]
+            if self.tasks and not any(news):
+                self._mail.wait(wait)
 
     def cancel(self, tasks: Iterable[Task]) -> None:
         """End those that are still under way, without their callbacks."""

@@ -68,16 +68,14 @@ def new_process(owner_id: int) -> subprocess.Popen[bytes]:
 class Worker:
     """Runs one task at a time: `function(problem, *arguments)`, whose results are what it returns or yields."""
 
-    def __init__(self, problem: Problem, mail: threading.Event | None = None) -> None:
-        """`mail` is set whenever the process has sent something."""
-        self._problem, self._mail = problem, mail or threading.Event()
+    def __init__(self, problem: Problem, mail: threading.Condition | None = None) -> None:
+        """`mail` is notified whenever the process has sent something."""
+        self._problem, self._mail = problem, mail or threading.Condition()
         self._process: subprocess.Popen[bytes] | None = None
         self.busy = False
         self._grounding: str | None = None
         self.cut_short: set[str] = set()
         """The rules in whose long grounding a task was ended, for lack of time or memory; "" for a whole program."""
-        self.generation = 0
-        """It rises whenever what earlier tasks have left in the process is gone, or is for another problem."""
 
     def __enter__(self) -> Worker:
         return self
@@ -104,7 +102,7 @@ class Worker:
 
     def restate(self, problem: Problem) -> None:
         """The tasks from now on get this problem."""
-        self._problem, self.generation = problem, self.generation + 1
+        self._problem = problem
         if self._process is not None:
             self._send("problem", problem)
 
@@ -155,7 +153,6 @@ class Worker:
             self._process.kill()
             self._outbox.put(b"")
             self._process.wait()
-            self.generation += 1
         self.cut_short |= set() if self._grounding is None else {self._grounding}
         self._process, self.busy, self._grounding = None, False, None
 
@@ -170,10 +167,15 @@ def _write(outbox: queue.SimpleQueue[bytes], pipe: IO[bytes]) -> None:
             pipe.flush()
 
 
-def _read(pipe: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]], mail: threading.Event) -> None:
+def _read(pipe: IO[bytes], inbox: queue.SimpleQueue[tuple[str, Any]], mail: threading.Condition) -> None:
     with contextlib.suppress(EOFError, pickle.UnpicklingError), pipe:
         while True:
             inbox.put(pickle.load(pipe))
-            mail.set()
+            _notify(mail)
     inbox.put(("lost", Lost("the process that runs clingo ended unexpectedly")))
-    mail.set()
+    _notify(mail)
+
+
+def _notify(mail: threading.Condition) -> None:
+    with mail:
+        mail.notify_all()

@@ -22,5 +22,4 @@
 #program shot(k). #include "pruning.lp".
 #program shot(k). #include "seed.lp".
 #program shot(k). #include "implied.lp".
-#program shot(k). #include "frozen.lp".
 #program shot(k). #include "rivals.lp".

@@ -18,7 +18,6 @@ from aspflat.model.facts import FACTS, Waiver, breaks_alone, clashes
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.plan import Plan, Run
 from aspflat.model.train import FOREVER
-from aspflat.rules.classification import Depth
 from aspflat.rules.law import Law
 from aspflat.workers.worker import Abandoned
 
@@ -63,7 +62,7 @@ def runs_for(
     instance, running = problem.as_edited, [index for index in group if index in demands]
     soonest = {index: earliest_arrival(instance, instance.trains[index]) for index in running}
     is_too_far = any(step is None or step > demands[index] for index, step in soonest.items())
-    if not is_too_far and not (problem.law.depth < Depth.EDIT and lacks_room(instance.only(running))):
+    if not is_too_far and not (not problem.law.is_edited and lacks_room(instance.only(running))):
         model = step_model(replace(problem, waives_costs=True, most_conflicts=None))
         model.waived, model.warm_start = waived, near
         windows = {index: window_of(instance, index) for index in group}
@@ -156,10 +155,10 @@ def _in_the_way(problem: Problem, plan: Plan, group: Sequence[int], demands: Dem
     instance, runs = problem.as_edited, dict(enumerate(plan.runs))
     outside = [index for index in runs if index not in group]
     suspects = [index for index in outside if index in demands and runs[index].arrival is None]
-    if problem.law.depth < Depth.EDIT:
+    if not problem.law.is_edited:
         suspects += [index for _, *pair in sorted(clashes(instance, runs)) for index in pair if index not in group]
         suspects += [index for index in outside if not runs[index].steps and breaks_alone(instance, index, Run())]
-    if suspects or problem.law.depth == Depth.NONE or not (broken := evaluate_rules(problem, plan, None).violations):
+    if suspects or not problem.law.has_rules or not (broken := evaluate_rules(problem, plan, None).violations):
         return suspects[:1]
     if not outside:
         raise Abandoned(f"clingo's runs for all trains break the rule at {broken[0].rule}")
@@ -168,7 +167,7 @@ def _in_the_way(problem: Problem, plan: Plan, group: Sequence[int], demands: Dem
 
 def _places(law: Law, only_constraints: bool = False, only_edits: bool = False) -> list[str]:
     """The places of the user's statements that can make a plan unlawful."""
-    if law.depth == Depth.NONE:
+    if not law.has_rules:
         return []
     own = [s for s in law.program.binding if not only_edits and (s.only_forbids or not only_constraints)]
     return list(dict.fromkeys(s.place for s in own + law.program.redefined * (not only_constraints) if not s.is_weak))

@@ -107,12 +107,12 @@ class ExactEngine:
         if choice == "asp" or not problem.bundled_law_relaxes or (choice == "auto" and is_grid):
             models = ["step"]
         else:
-            models = ["order"] if choice == "order" and law.depth == Depth.NONE else ["order", "step"]
+            models = ["order"] if choice == "order" and not law.has_rules else ["order", "step"]
         if problem.bundled_law_relaxes and problem.bounds_hold and sizes.uses("pairs"):
             models = [_PAIRS, *models]
         # Without bounds, growing horizons may miss what an edit allows. Without an episode's end, they may never stop.
         # Under edited costs they may yield no plan before their proof, and with `asp` no other engine finds one.
-        is_edited = law.depth > Depth.NONE and law.program.in_copy and law.encodings.searches_alike
+        is_edited = law.has_rules and law.program.in_copy and law.encodings.searches_alike
         lacks_plans = choice == "asp" and law.charge > Charge.NONE
         if not is_edited or (problem.bounds_hold and problem.instance.horizon is not None and not lacks_plans):
             return models
@@ -149,6 +149,7 @@ class ExactEngine:
             state.offer(event, "order" if self._model == "order" else "asp")
 
     def _end(self, task: Task) -> None:
-        self._search.note_failure(task)
+        if task.failure:
+            self._state.notes.append(f"clingo gave up: {task.failure}")
         if self._goes_on:
             self.start_in_background()

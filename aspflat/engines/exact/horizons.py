@@ -13,7 +13,7 @@ from aspflat.engines.exact.model import Answer, Model
 from aspflat.engines.exact.windows import window_of
 from aspflat.model.facts import FACTS
 from aspflat.model.objective import Cost, free_running_bound
-from aspflat.rules.classification import Charge, Depth
+from aspflat.rules.classification import Charge
 from aspflat.workers.worker import Abandoned
 
 MOST_POSITIONS = 1_500_000
@@ -101,7 +101,7 @@ def long_enough(model: Model) -> float:
     """
     instance, trains = model.instance, [model.instance.trains[index] for index in model.horizons]
     phases = [fact.phases(instance, train) for fact in FACTS.values() for train in trains]
-    if model.problem.law.depth > Depth.NONE or model.ruled_out or math.inf in phases:
+    if model.problem.law.has_rules or model.ruled_out or math.inf in phases:
         return math.inf
     positions = math.prod(
         (instance.network.size * 4 ** (train.length - 1) + (not train.on_map or train.at_goal == "vanish"))

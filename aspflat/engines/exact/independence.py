@@ -24,7 +24,6 @@ from aspflat.model.facts import breaks_alone, clashes
 from aspflat.model.incumbent import Bound, GroupBound, Incumbent
 from aspflat.model.objective import Cost, combined, runs_cost
 from aspflat.model.plan import Plan, Run
-from aspflat.rules.classification import Depth
 
 BY_CLINGO_ALONE = ExactParameters(without=frozenset({"bypass", "pairs"}))
 """No compiled code is loaded then."""
@@ -55,7 +54,7 @@ class Prover:
         self._workers = GroupWorkers(self._search, cores)
         self._told: dict[Group, Cost] = {}
         self._groups = [self._free_running([index]) for index in range(len(self._instance.trains))]
-        self._bypass = Bypass(problem) if parameters.uses("bypass") and problem.law.depth == Depth.NONE else None
+        self._bypass = Bypass(problem) if parameters.uses("bypass") and not problem.law.has_rules else None
         self._is_crowded = False
         """Too many trains conflict for a proof."""
 
@@ -84,7 +83,7 @@ class Prover:
     def _room_to_park(self) -> Iterator[Bound]:
         """Groups cannot show that goals lack room: a later horizon might always help."""
         law, best = self._problem.law, self._best()
-        is_worth_it = law.depth < Depth.EDIT and (best is None or best.plan.left_out)
+        is_worth_it = not law.is_edited and (best is None or best.plan.left_out)
         if is_worth_it and (least := parking_bound(self._instance, self._objective)):
             least = law.widened(least, self._instance, self._objective)
             yield Bound(least, least)
@@ -112,7 +111,7 @@ class Prover:
                     yield Incumbent(plan, cost)
                 if not conflicts or (len(self._groups) == 1 and not self._groups[0].is_hint):
                     return
-                if self._best() is None and self._problem.law.depth == Depth.NONE:
+                if self._best() is None and not self._problem.law.has_rules:
                     yield from self._without(plan, conflicts)
                 yield from self._resolve(solved, conflicts)
 
@@ -147,12 +146,12 @@ class Prover:
     def _conflicts(self, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
         """Sets of trains whose runs do not go together; without any, the plan's cost."""
         law, runs = self._problem.law, dict(enumerate(plan.runs))
-        if (found := self._clashes(runs)) or law.depth == Depth.NONE:
+        if (found := self._clashes(runs)) or not law.has_rules:
             return found, runs_cost(self._instance, self._objective, runs)
         return self._violations(self._problem, plan)
 
     def _clashes(self, runs: Mapping[int, Run]) -> list[tuple[int, ...]]:
-        found = [] if self._problem.law.depth == Depth.EDIT else sorted(clashes(self._instance, runs))
+        found = [] if self._problem.law.is_edited else sorted(clashes(self._instance, runs))
         return list(dict.fromkeys((one, other) for _, one, other in found))
 
     def _without(self, plan: Plan, conflicts: list[tuple[int, ...]]) -> Iterator[Incumbent]:

@@ -14,18 +14,17 @@ from aspflat.engines.exact.horizons import Shot, shots
 from aspflat.engines.exact.independence import BY_CLINGO_ALONE, Event, Prover
 from aspflat.engines.exact.infeasibility import Contradiction, contradictions
 from aspflat.engines.exact.model import Model
-from aspflat.engines.exact.step import StepModel
 from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode
 from aspflat.engines.exact.with_rules import order_model, step_model
 from aspflat.engines.pairs.cover import cover_bound
 from aspflat.engines.parameters import ExactParameters
 from aspflat.model.incumbent import Bound, Incumbent, Pair
-from aspflat.model.objective import Cost, runs_cost
+from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan, Run
 from aspflat.rules.classification import Charge
 from aspflat.workers.worker import Abandoned, latest_news
 
-_CONFLICTS_A_REPAIR = 2000
+_CONFLICTS_FOR_A_GROUP = 2000
 _MODELS: dict[str, Callable[[Problem], Model]] = {"order": order_model, "step": step_model}
 
 
@@ -96,25 +95,9 @@ def prover(
     return Prover(problem, model, best, violations, cores, parameters, patience)
 
 
-def improve(problem: Problem, plan: Plan, group: Sequence[int], most_positions: int) -> dict[int, Run]:
-    """The best runs for a group with all other trains frozen. Empty if that is too big, or if nothing is to gain."""
-    frozen = {index: run for index, run in enumerate(plan.runs) if index not in group}
-    conflicts = problem.most_conflicts and min(problem.most_conflicts, _CONFLICTS_A_REPAIR)
-    model = StepModel(replace(problem, most_conflicts=conflicts), plan, frozen)
-    ceiling = runs_cost(problem.instance, problem.objective, {index: plan.runs[index] for index in group})
-    runs: dict[int, Run] = {}
-    with suppress(Abandoned):
-        for event in shots(model, dict.fromkeys(group), lambda: ceiling, most_positions):
-            if isinstance(event, Shot):
-                if event.answer is None or event.answer.cost >= ceiling:
-                    return {}
-                runs = event.answer.runs
-    return runs
-
-
 def solve_alone(problem: Problem, group: Sequence[int], most_positions: int) -> dict[int, Run] | Contradiction:
     """Lawful runs for a group, ignoring all other trains. Empty if none are found with little effort."""
-    problem = replace(problem, most_conflicts=_CONFLICTS_A_REPAIR)
+    problem = replace(problem, most_conflicts=_CONFLICTS_FOR_A_GROUP)
     model = step_model(problem)
     with suppress(Abandoned):
         events = shots(model, dict.fromkeys(group), lambda: None, most_positions)

@@ -56,7 +56,7 @@ class OrderModelWithRules(_WithRules, OrderModel):
 
 
 def step_model(problem: Problem) -> StepModel:
-    return (StepModel if problem.law.depth == Depth.NONE else StepModelWithRules)(problem)
+    return (StepModel if not problem.law.has_rules else StepModelWithRules)(problem)
 
 
 def order_model(problem: Problem) -> Model:
@@ -78,7 +78,7 @@ def _statements(program: Program, model: str, open_ended: frozenset[Signature], 
         )
     # implied.lp adds atoms to the law's predicates, so a rule that reads those must not see it.
     engine = program.module("engine/ruled.lp") + program.module("engine/implied.lp") * (program.depth < Depth.LAW)
-    engine = [statement for statement in engine if not (program.depth == Depth.EDIT and statement.defines & _PRUNING)]
+    engine = [statement for statement in engine if not (program.is_edited and statement.defines & _PRUNING)]
     law = [
         guarded(s, monotonicity) if s in program.redefined and s.defines <= CONSEQUENCES else s for s in program.core
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +14,7 @@ from aspflat.engines.heuristic.breakout import Breakout
 from aspflat.engines.heuristic.containment import Containment
 from aspflat.engines.heuristic.delays import Moves, advance, next_moves
 from aspflat.engines.heuristic.group import ANY_PRICE
-from aspflat.engines.heuristic.neighbourhoods import DELAY, gather, pick_pivot
+from aspflat.engines.heuristic.neighbourhoods import DELAY, START, gather, pick_pivot
 from aspflat.engines.heuristic.pool import Stats, WorkerPool
 from aspflat.engines.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, arrivals, model_cost, set_prices
 from aspflat.engines.heuristic.prioritized import PriorityPass, plan_in_order
@@ -81,7 +81,7 @@ class Planner:
         self._makespan = NONE
         self._at_first = problem.trains.copy()
         load_entries(problem, *self._pool.main_thread(solution))
-        solution.load(Plan((Run(),) * len(instance.trains)))
+        solution.load(dict.fromkeys(range(len(instance.trains)), Run()))
         self._restarts = Restarts(solution)
         self._annealing = Annealing(solution, self._pool)
         self._breakout = Breakout(solution, self._pool) if parameters.uses("breakout") else None
@@ -115,17 +115,16 @@ class Planner:
         return pick_pivot(self._solution.problem, self._solution.schedule, self._solution.work) == NONE
 
     @property
-    def is_breaking_out(self) -> bool:
-        """The search is on a way out of a basin, which new restrictions would end."""
-        return bool(self._breakout and self._breakout.is_under_way)
-
-    @property
     def stats(self) -> Stats:
         return self._pool.stats
 
     def adopt(self, plan: Plan) -> None:
         """Go on from this valid plan. It must agree with whatever has happened."""
-        self._solution.load(plan)
+        self.assign(dict(enumerate(plan.runs)))
+
+    def assign(self, runs: Mapping[int, Run]) -> None:
+        """Give some trains these runs. Where two trains then run into each other, one is left out."""
+        self._solution.load(runs)
 
     def prioritize(self, deadline: float) -> None:
         """Plan the trains that have no run, in one priority order. It works on only while some on the map are stuck."""
@@ -177,19 +176,39 @@ class Planner:
                 self._pool.batch(self._solution, deadline, threads, -(-left // threads))
         return self._price() < before
 
-    def hard_neighbourhood(self, size: int) -> list[int]:
-        """At most `size` trains: one that the search keeps failing on, and some in its way. Empty when `settled`."""
+    def neighbours(self, pivot: int, count: int) -> list[int]:
+        """At most so many trains that are in the pivot's way, or in each other's."""
         solution = self._solution
-        pivots = [pick_pivot(solution.problem, solution.schedule, solution.work) for _ in range(8)]
-        if NONE in pivots:
-            return []
-        failures = solution.problem.trains["failures"]
-        stuck = self._solution.stuck
-        pivot = max(pivots, key=lambda train: (stuck[train], failures[train]))
-        failures[pivot] = 0
-        return solution.work.group[
-            : gather(solution.problem, solution.schedule, solution.work, DELAY, pivot, size)
-        ].tolist()
+        kind = DELAY if solution.random.random() < 0.7 else START
+        size = gather(solution.problem, solution.schedule, solution.work, kind, pivot, count + 1)
+        return solution.work.group[1:size].tolist()
+
+    def propose(
+        self, order: Sequence[int], taboos: Sequence[Taboo] = (), margins: Mapping[int, int] | None = None
+    ) -> dict[int, Run]:
+        """The runs that these trains would get in this order, under further taboos. The plan stays as it is.
+
+        They wait as early as they can. There are none if a train on the map would get stuck. A train in the depot may
+        have a margin, which is the steps to keep before and after any other train.
+        """
+        solution, lasting, margins = self._solution, self._taboos, margins or {}
+        before = {train: self.run(train) for train in order}
+        if taboos:
+            self.forbid(taboos)
+        # A run that begins one margin early, with two margins behind it, has one on either side once it is shifted.
+        trains, usual = solution.problem.trains, solution.problem.trains[["headway", "ready"]].copy()
+        for train, steps in margins.items():
+            trains["headway"][train] += 2 * steps
+            trains["ready"][train] = max(1, trains["ready"][train] - steps)
+        solution.work.frontier.query["waits_early"] = True
+        is_found = plan_in_order(solution, order, math.inf, tries=1)
+        solution.work.frontier.query["waits_early"] = False
+        trains[["headway", "ready"]] = usual
+        runs = {train: self.run(train).shifted(margins.get(train, 0)) for train in order if is_found}
+        self.assign(before)
+        if taboos:
+            self.restrict(lasting, self._tolls)
+        return runs
 
     def restrict(self, taboos: Sequence[Taboo], tolls: Sequence[Toll] = ()) -> None:
         """Bind every later search by these, in place of any earlier ones.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -21,7 +21,7 @@ from aspflat.engines.jit import Records, entry
 from aspflat.model.clock import Clock
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
-from aspflat.model.plan import Plan
+from aspflat.model.plan import Run
 
 
 class Solution:
@@ -67,10 +67,10 @@ class Solution:
         """For each train: it stands on the map without a way on."""
         return (self.problem.trains["pinned"] > 0) & ~self.schedule.runs.heads["arrives"]
 
-    def load(self, plan: Plan) -> None:
+    def load(self, runs: Mapping[int, Run]) -> None:
         trains = self.instance.trains
-        self._widen(max((len(t.body) + len(run.states) for t, run in zip(trains, plan.runs, strict=True)), default=0))
-        for index, run in enumerate(plan.runs):
+        self._widen(max((len(trains[index].body) + len(run.states) for index, run in runs.items()), default=0))
+        for index, run in runs.items():
             write_run(self.schedule.runs, index, trains[index], run)
         self.rebuild()
 

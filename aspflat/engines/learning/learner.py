@@ -1,158 +1,280 @@
-"""The three ways of learning from the violations of a plan.
+"""Learning from the violations of the heuristic's first plan. A lesson is kept if the next plan fares better for it.
 
 A train that breaks a rule by itself is solved alone by clingo, and its run shows the stays, halts and via points that
-it needs. Trains that break a rule in pairs show the headway. A few trains that a non-monotone constraint ties together
-are solved together, and keep those runs.
+it needs. Trains that break one together show a headway or a section. A few that a non-monotone constraint ties are
+solved together, and keep those runs. A lesson only steers the search: each plan is still evaluated.
 """
 
 from __future__ import annotations
 
-from collections import Counter, deque
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 from aspflat.checks.evaluation import Violation
-from aspflat.engines.coroutines import Ask, Coroutine, interleave
-from aspflat.engines.engine import Search
-from aspflat.engines.learning.alone import run_alone, run_together
-from aspflat.engines.learning.headways import with_headways_for
+from aspflat.engines.briefing import Briefing
+from aspflat.engines.engine import Draft, Judged, Search
+from aspflat.engines.free_running import detours, run_alone, runs_beside
+from aspflat.engines.heuristic.planner import Planner
+from aspflat.engines.learning.spacing import with_headways_for, with_sections_for, without_waits
 from aspflat.engines.learning.stays import places_of_waiting, waiting_in, with_stays_like, with_way_of
-from aspflat.engines.local.model import Knowledge
+from aspflat.engines.local.bands import Band
+from aspflat.engines.local.frozen import Reach
+from aspflat.engines.local.model import LAW, Question
+from aspflat.engines.local.moves import Runs, ask
+from aspflat.engines.violations import cover, making_way, without
 from aspflat.model.facts import clashes
 from aspflat.model.instance import Instance
-from aspflat.model.plan import Plan, Run
-from aspflat.model.taboo import Taboo, pinning
-from aspflat.rules.scopes import scopes_of
+from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.taboo import Restrictions, Taboo, TabooKind, pinning
 
-_Group = tuple[int, ...]
+Lesson = Callable[[Instance, Plan, list[Violation]], Instance]
+_WIDE = 20
+"""The slack of a band in which a train is to do what a non-monotone constraint asks of it."""
+_LEFT_OVER = 0.15
+"""A stricter instance is kept only if less than this share of some rule's violations is left."""
 
 
-@dataclass(frozen=True)
-class Lesson:
-    """All that the heuristic is told."""
+class Trial(NamedTuple):
+    """What the heuristic has been told, and its plan after that."""
 
-    instance: Instance
-    pinned: Mapping[int, Run] = field(default_factory=dict)
-    """The runs that some trains have to keep."""
-    taught: frozenset[int] = frozenset()
-    """The trains from whose lawful runs the latest part of the lesson comes. A headway comes from none."""
+    briefing: Briefing
+    planner: Planner
+    judged: Judged
 
     @property
-    def taboos(self) -> list[Taboo]:
-        return [one for index, run in self.pinned.items() for one in pinning(self.instance.network, index, run, True)]
+    def violations(self) -> list[Violation]:
+        """Those of the law, and of the rules about the track."""
+        return self.briefing.violations(self.judged, "local")
+
+    @property
+    def giving_way(self) -> list[int]:
+        """Few trains without which no violation would be left."""
+        return cover(self.judged.plan, self.violations)
+
+    def among(self, trains: Mapping[int, object]) -> int:
+        return sum(trains.keys() >= {*one.trains} for one in self.violations)
 
 
 class Learner:
-    """Each way returns the `known` lesson itself if it has learned nothing."""
-
-    def __init__(self, search: Search, knowledge: Knowledge, until: float) -> None:
-        self._search, self._parameters = search, search.parameters.learning
-        self._knowledge, self._until = knowledge, until
-        self._problem, self._base = search.state.problem, search.state.problem.as_learned
-        self._least: dict[int, Run] = {}
-        """Lawful runs that wait only where they have to."""
-        self._enough: dict[int, Run] = {}
+    def __init__(self, search: Search, first: Trial) -> None:
+        self._search, self._parameters, self._first = search, search.parameters.loop, first
+        self._until = search.state.began + self._parameters.learning_share * search.length
+        self._objective, self._base = first.planner.objective, first.briefing.instance
+        self._alone: Runs = {}
+        """The lawful runs of the trains that were solved alone. They wait only where they have to."""
+        self._enough: Runs = {}
         """Lawful runs that may wait for other trains too."""
-        self._ways: dict[int, tuple[Run, set[int]]] = {}
-        """Runs that say nothing about other trains, each with its states that a non-monotone constraint names."""
-        self._tried: set[_Group] = set()
-        self._slack = self._parameters.first_slack
+        self._owing: set[int] = set()
+        """The trains that have left something undone that a non-monotone constraint asks of them."""
+        self._pinned: Runs = {}
+        self._slack = 5
+        self._lost = len((search.best or first.judged).plan.left_out)
+        """So many trains are out if the first plan is made lawful. No lesson may cost more."""
 
-    def from_stays(self, known: Lesson, plan: Plan, violations: list[Violation]) -> Lesson:
-        offenders = {train for violation in violations for train in violation.trains}
-        self._enough |= {index: run for index, run in enumerate(plan.runs) if index not in offenders}
-        alone = [violation for violation in violations if len(violation.trains) == 1]
-        non_monotone = {rule.place for rule in scopes_of(self._problem.law.program.normal).rules if not rule.monotone}
-        owing = {violation.trains[0] for violation in alone if violation.rule in non_monotone}
-        return self.from_runs_alone(known, {violation.trains[0] for violation in alone}, owing)
+    def best_trial(self) -> Trial:
+        trial = self._improved("stays", self._first, self._from_stays, lambda one: one.among(self._alone))
+        if self._search.earlier is None:  # These would move trains that an earlier plan could keep.
+            trial = self._stricter("sections", trial, with_sections_for)
+            trial = self._stricter("headways", trial, with_headways_for, with_headways_for)
+            trial = self._stricter("no waits", trial, without_waits, with_headways_for, with_headways_for)
+        trial = self._improved("groups", trial, self._from_groups, lambda one: one.among(self._pinned))
+        pinned = len(self._pinned) if trial.briefing.restrictions != self._first.briefing.restrictions else 0
+        self._search.state.report.learned = list(_in_words(self._base, trial.briefing.instance, pinned))
+        return trial
 
-    def from_runs_alone(self, known: Lesson, trains: Iterable[int], owing: set[int]) -> Lesson:
-        """The `owing` trains have left something undone that a non-monotone constraint asks of them."""
-        instance = known.instance
+    def _improved(
+        self, name: str, trial: Trial, learn: Callable[[Trial], Briefing], faults: Callable[[Trial], int]
+    ) -> Trial:
+        """Learn in one way for as long as that lessens the `faults`."""
+        while self._parameters.uses(name) and trial.violations and self._search.has_time(self._until):
+            briefing = learn(trial)
+            if briefing == trial.briefing:
+                break
+            other = self._trial(briefing, trial)
+            has_gained = faults(other) < faults(trial)
+            self._search.state.count(f"loop: {name}", gains=has_gained)
+            if not has_gained:
+                break
+            trial = other
+        return trial
 
-        def take(group: _Group, result: tuple[Run, set[int]]) -> bool:
-            nonlocal instance
-            (index,), (run, named) = group, result
-            self._slack = max(self._slack, 5 * waiting_in(self._base, index, run) // 4)
-            # One wait, or one detour, is how this train pays its debt. Several waits show what the track asks of all.
-            is_own = index in owing and places_of_waiting(self._base, index, run) <= 1
-            is_news = bool(waiting_in(instance, index, run) or (is_own and named))
-            self._least |= {} if is_own else {index: run}
-            self._ways |= {index: (run, named)} if is_own and is_news else {}
-            if not is_news or (concluded := self._concluded(instance)).trains == instance.trains:
-                return False
-            instance = concluded
-            return True
+    def _stricter(self, name: str, trial: Trial, *lessons: Lesson) -> Trial:
+        """The lessons add up until they all but end a rule's violations. One that they only ease is the local model's."""
+        other = trial
+        for lesson in lessons:
+            if not (self._parameters.uses(name) and trial.violations and self._search.has_time(self._until)):
+                break
+            instance = lesson(other.briefing.instance, other.judged.plan, other.violations)
+            if instance is other.briefing.instance:
+                break
+            other = self._trial(replace(other.briefing, instance=instance), other)
+            before, after = (Counter(one.rule for one in some.violations) for some in (trial, other))
+            is_ended = any(after[rule] < _LEFT_OVER * count for rule, count in before.items())
+            has_gained = is_ended and len({*other.judged.plan.left_out, *other.giving_way}) <= self._lost
+            self._search.state.count(f"loop: {name}", gains=has_gained)
+            trial = other if has_gained else trial
+        return trial
 
-        def ask(group: _Group) -> Ask:
-            return Ask(run_alone, (*group, self._slack, group[0] in owing, self._knowledge), self._until)
+    def _trial(self, briefing: Briefing, before: Trial) -> Trial:
+        """The first plan of a new planner. Of an earlier plan, that keeps the runs that break no rule."""
+        search, instance, plan = self._search, briefing.instance, before.judged.plan
+        planner = before.planner.twin(search.seed, instance)
+        planner.restrict(*briefing.restrictions)
+        kept = without(instance, plan, cover(plan, before.violations) if search.earlier else range(len(plan.runs)))
+        planner.adopt(making_way(instance, kept, self._pinned))
+        planner.prioritize(search.deadline)
+        return Trial(briefing, planner, search.evaluate(Draft(planner.plan(), "pp", before.judged.evaluation.chosen)))
 
-        self._solve(deque((index,) for index in self._by_turns(trains)), ask, take)
-        taught = frozenset(self._least | self._ways)
-        return known if instance is known.instance else Lesson(instance, known.pinned, taught)
+    def _from_stays(self, trial: Trial) -> Briefing:
+        """Trains are solved alone, one of each speed in turn, until several in a row have shown nothing new."""
+        offenders = {train for one in trial.violations for train in one.trains}
+        self._enough |= {index: run for index, run in enumerate(trial.judged.plan.runs) if index not in offenders}
+        alone = {one.trains[0]: one.monotone for one in trial.violations if len(one.trains) == 1}
+        self._owing |= {index for index in alone if not alone[index] and not trial.briefing.handlings.is_monotone}
+        speeds = {
+            index: self._base.trains[index].speed
+            for index in sorted(alone.keys() - self._alone.keys() - trial.briefing.required)
+        }
+        waiting = sorted(
+            speeds, key=lambda index: sum(speeds[other] == speeds[index] for other in speeds if other < index)
+        )
+        instance, in_vain = trial.briefing.instance, 0
+        while waiting and in_vain < self._parameters.in_vain and self._search.has_time(self._until):
+            for runs in self._solved([(index,) for index in waiting[: self._search.workers]], {}):
+                index, in_vain = waiting.pop(0), in_vain + (1 if runs else 2)
+                self._alone |= runs
+                if runs and (index in self._owing or waiting_in(instance, index, runs[index])):
+                    self._slack = max(self._slack, 5 * waiting_in(self._base, index, runs[index]) // 4)
+                    instance, before = self._concluded(), instance
+                    in_vain *= instance.trains == before.trains
+        return (
+            trial.briefing
+            if instance.trains == trial.briefing.instance.trains
+            else replace(trial.briefing, instance=instance)
+        )
 
-    def from_headways(self, known: Lesson, plan: Plan, violations: list[Violation]) -> Lesson:
-        pairs = {one.culprits for one in violations if len(one.culprits) == 2 and one.monotone}
-        instance = with_headways_for(known.instance, plan, pairs)
-        return known if instance.trains == known.instance.trains else Lesson(instance, known.pinned)
+    def _concluded(self) -> Instance:
+        """One wait, or one detour, is how a train pays its debt. Several waits show what the track asks of all."""
+        base, landmarks = self._base, self._first.briefing.handlings.landmarks
+        own = {
+            index
+            for index in self._owing & self._alone.keys()
+            if places_of_waiting(base, index, self._alone[index]) <= 1
+        }
+        general = with_stays_like(base, {i: run for i, run in self._alone.items() if i not in own}, self._enough)
+        trains = list(general.trains)
+        for index in own:
+            trains[index] = with_way_of(general, index, self._alone[index], landmarks(index, are_sought=True))
+        return replace(general, trains=tuple(trains))
 
-    def from_groups(self, known: Lesson, plan: Plan, violations: list[Violation]) -> Lesson:
+    def _from_groups(self, trial: Trial) -> Briefing:
         """Each group is solved beside those that are pinned already, in the order of their departures."""
-        pinned, largest = dict(known.pinned), self._parameters.largest_group
-        tied = {one.trains for one in violations if not one.monotone and 1 < len(one.trains) <= largest}
-        waiting = deque(sorted(tied, key=lambda group: (max(plan.runs[index].steps[:1] for index in group), group)))
+        briefing, runs, pinned = trial.briefing, trial.judged.plan.runs, self._pinned
+        tied = {
+            one.trains
+            for one in trial.violations
+            if not one.monotone and len(one.trains) <= self._parameters.largest_group
+        }
+        tied = {group for group in tied if len(group) > 1 or briefing.required.intersection(group)}
+        waiting = sorted(tied, key=lambda group: (max(runs[index].steps[:1] for index in group), group))
+        until = self._until if self._search.state.best else math.inf
+        while (waiting := [group for group in waiting if pinned.keys().isdisjoint(group)]) and self._search.has_time(
+            until
+        ):
+            groups, waiting = waiting[: self._search.workers], waiting[self._search.workers :]
+            for group, found in zip(groups, self._solved(groups, dict(pinned), briefing.instance), strict=True):
+                if any(clashes(briefing.instance, pinned | found)) and group != groups[0]:
+                    waiting.insert(0, group)
+                elif pinned.keys().isdisjoint(group):
+                    pinned |= found
+        pins = [one for index, run in pinned.items() for one in pinning(self._base.network, index, run, timed=True)]
+        return replace(briefing, restrictions=self._first.briefing.restrictions.joined(Restrictions(pins, [])))
 
-        def take(group: _Group, found: dict[int, Run]) -> bool:
-            if any(clashes(known.instance, pinned | found)):  # Another group has come in the meantime.
-                self._tried.discard(group)
-                waiting.appendleft(group)
-            elif pinned.keys().isdisjoint(group):
-                pinned.update(found)
-            return True
+    def _solved(self, groups: Sequence[tuple[int, ...]], beside: Runs, instance: Instance | None = None) -> list[Runs]:
+        jobs = [partial(self._lawful_runs, instance or self._base, group, beside) for group in groups]
+        return self._search.side_by_side(jobs)
 
-        def ask(group: _Group) -> Ask | None:
-            is_free = pinned.keys().isdisjoint(group)
-            return Ask(run_together, (group, dict(pinned), self._knowledge), self._until) if is_free else None
+    def _lawful_runs(self, instance: Instance, group: tuple[int, ...], beside: Runs) -> Runs:
+        """The quickest runs of a group beside just these others, in narrow bands or else in wide ones; or none.
 
-        if waiting and known.instance is not self._base:
-            self._search.pool.restate(replace(self._problem, learned=known.instance))
-        self._solve(waiting, ask, take)
-        return known if pinned == known.pinned else Lesson(known.instance, pinned, frozenset(pinned))
+        Skipping a stop is lawful, so runs that do are taken only if no other band has better ones.
+        """
+        briefing, fallback, tried = self._first.briefing, Runs(), []
+        chosen = self._first.judged.evaluation.chosen
+        staying = {index: Band(Run(), 0, briefing.origin(index)) for index in group}
+        question = Question(staying, beside, {LAW: Reach(1, 4)}, chosen, 0, is_hurried=True)
+        owed = sum(set(group).issuperset(one.trains) for one in briefing.without_trains if one.trains)
+        if owed and (outcome := ask(self._search, question._replace(violations=None))):
+            question = question._replace(violations=outcome.cost[0] - owed)
+        # Longer stays add up along a route, but a non-monotone constraint tends to ask for one.
+        slacks = (
+            [self._slack, 8 * self._slack] if len(group) == 1 and group[0] not in self._owing else [_WIDE // len(group)]
+        )
+        for slack in slacks:
+            for runs in self._guides(instance, group, beside):
+                bands = {index: Band(run, slack, briefing.origin(index)) for index, run in runs.items()}
+                positions = slack * sum(len(run.steps) for run in runs.values())
+                if bands in tried or not all(run.steps for run in runs.values()):
+                    continue
+                if positions > self._parameters.most_positions or not self._search.has_time():
+                    return fallback
+                tried.append(bands)
+                if outcome := ask(self._search, question._replace(bands=bands)):
+                    if all(run.halts.count(SKIPPED) <= runs[i].halts.count(SKIPPED) for i, run in outcome.runs.items()):
+                        return outcome.runs
+                    fallback = fallback or outcome.runs
+        return fallback
 
-    def _solve(
-        self, waiting: deque[_Group], ask: Callable[[_Group], Ask | None], take: Callable[[_Group, Any], bool]
-    ) -> None:
-        """Each group that has not been tried goes to a worker. `take` says whether what that found was news."""
-        search, parameters, without_news, without_run = self._search, self._parameters, 0, 0
+    def _guides(self, instance: Instance, group: tuple[int, ...], beside: Runs) -> Iterator[Runs]:
+        """On the routes that the trains have alone: runs that depart together, and runs that arrive together.
 
-        def solving() -> Coroutine:
-            nonlocal without_news, without_run
-            while waiting and without_news < parameters.without_news and without_run < parameters.without_run:
-                if (began := search.clock.now()) >= self._until:
-                    break
-                if (group := waiting.popleft()) not in self._tried and (task := ask(group)):
-                    self._tried.add(group)
-                    found, programs = (yield task) or (None, 0)
-                    search.state.report.note_programs(programs, search.clock.now() - began)
-                    without_run = 0 if found else without_run + 1
-                    if found:
-                        without_news = 0 if take(group, found) else without_news + 1
+        A single train also gets a few detours, and one that has to run gets ever later runs.
+        """
+        alone = {index: run_alone(instance, self._objective, index) for index in group}
+        if not all(run.steps for run in alone.values()):
+            return
+        routes = [taboo for index, run in alone.items() for taboo in pinning(instance.network, index, run, timed=False)]
+        departure, arrival = (max(run.steps[visit] for run in alone.values()) for visit in (0, -1))
 
-        interleave([solving() for _ in range(search.workers)], search)
+        def not_before(event: TabooKind, step: int) -> Runs:
+            taboos = [*routes, *(Taboo(index, event, 0, step - 1) for index in group)]
+            return runs_beside(instance, self._objective, group, beside, taboos)
 
-    def _by_turns(self, trains: Iterable[int]) -> list[int]:
-        """One train of each speed after the other, as stays tend to depend on the speed."""
-        seen, turns = Counter[object](), {}
-        for index in sorted(trains):
-            seen[self._base.trains[index].speed] += 1
-            turns[index] = seen[self._base.trains[index].speed]
-        return sorted(turns, key=turns.__getitem__)
+        yield not_before("depart", departure)
+        yield not_before("arrive", arrival)
+        if len(group) == 1:
+            sought = self._first.briefing.handlings.landmarks(group[0], are_sought=True)
+            yield from (
+                {group[0]: way} for way in islice(detours(instance, self._objective, *alone.popitem(), sought), 6)
+            )
+        if self._first.briefing.required.intersection(group):
+            # What one rule asks of several trains tends to lie at one time.
+            likely = max((run.steps[0] for run in beside.values()), default=departure)
+            steps = range(departure + _WIDE, self._first.briefing.latest, _WIDE)
+            for step in sorted(steps, key=lambda step: (steps.index(step) % 2 == 0, abs(step - likely))):
+                yield not_before("depart", step)
 
-    def _concluded(self, known: Instance) -> Instance:
-        """The stays and via points that all runs so far suggest, with the headways that are known."""
-        general = with_stays_like(self._base, self._least, self._enough)
-        ways = {index: with_way_of(general, index, *way) for index, way in self._ways.items()}
-        trains = (ways.get(index, train) for index, train in enumerate(general.trains))
-        pairs = zip(trains, known.trains, strict=True)
-        return replace(general, trains=tuple(replace(train, headway=before.headway) for train, before in pairs))
+
+def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]:
+    pairs = list(zip(before.trains, learned.trains, strict=True))
+    lessons = {
+        "headways of up to {} steps": [new.headway for old, new in pairs if new.headway != old.headway],
+        "stays of up to {} steps": [max(new.stays.values()) for old, new in pairs if new.stays != old.stays],
+        "halts of up to {} steps": [
+            max(one.dwell for one in new.stops) for old, new in pairs if new.stops != old.stops
+        ],
+        "runs that clingo has found": [1] * pinned,
+        "up to {} further via points": [len(new.via) - len(old.via) for old, new in pairs if new.via != old.via],
+    }
+    yield from (
+        f"{what.format(max(values))} for {len(values)} of the trains" for what, values in lessons.items() if values
+    )
+    if learned.wait_limits != before.wait_limits:
+        yield "no waits on the track"
+    if sections := learned.sections[len(before.sections) :]:
+        yield f"{len(sections)} sections with room for up to {max(one.capacity for one in sections)}"

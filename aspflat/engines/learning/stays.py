@@ -6,13 +6,13 @@ cell, or else on the very train. What no run has shown is taken to be free, unti
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
-from aspflat.model.network import Network
+from aspflat.model.network import Cell, Network
 from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.train import Train, Via
 from aspflat.model.via import points_passed
@@ -94,11 +94,11 @@ def with_stays_like(instance: Instance, least: Mapping[int, Run], enough: Mappin
     return _with_halts(instance, [halt for one in runs for halt in _halts(instance, *one)])
 
 
-def with_way_of(instance: Instance, index: int, run: Run, singled_out: Iterable[int]) -> Train:
-    """The train with a via point and a stay wherever this run waits; if nowhere, with via points on those states."""
+def with_way_of(instance: Instance, index: int, run: Run, singled_out: Collection[Cell]) -> Train:
+    """The train with a via point and a stay wherever this run waits; if nowhere, with via points on those cells."""
     train, network = instance.trains[index], instance.network
     waits = {stay.here: stay.steps for stay in _stays(instance, index, run, True) if stay.steps > stay.known}
-    marked, via = set(waits or singled_out), list[Via]()
+    marked, via = set(waits) or {state for state in run.states if network.cell(state) in singled_out}, list[Via]()
     for visit, state in enumerate(run.states):
         passed = points_passed(train.via, run.states[:visit]) if train.via else 0
         if passed < len(train.via) and state in train.via[passed].states:

@@ -1,1 +1,1 @@
-"""The local model: clingo replans a few trains within their MDDs, among frozen ones, under the whole program."""
+"""The local model: clingo replans a few trains near runs of the heuristic, among frozen ones, under all rules."""

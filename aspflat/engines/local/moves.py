@@ -1,146 +1,217 @@
-"""Moves of the local search: a few trains are taken out, and replanned in turn if that lowers the true cost."""
+"""A move: a few trains are taken out, and get new runs in turn. The heuristic proposes each, and clingo disposes."""
 
 from __future__ import annotations
 
 import random
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from aspflat.asp.problem import Problem
-from aspflat.engines.local.costs import Costs, total
-from aspflat.engines.local.model import LocalModel, Outcome
-from aspflat.engines.local.neighbourhoods import Neighbourhoods
-from aspflat.engines.local.operators import FASTEST, Replanner, Request
-from aspflat.engines.parameters import LocalParameters
-from aspflat.model.clock import Clock
-from aspflat.model.plan import Run
-from aspflat.model.traffic import Traffic
+from aspflat.engines.briefing import Briefing
+from aspflat.engines.engine import Search
+from aspflat.engines.free_running import detours, run_alone
+from aspflat.engines.heuristic.planner import Planner
+from aspflat.engines.local.bands import Band
+from aspflat.engines.local.frozen import Reach
+from aspflat.engines.local.model import Outcome, Question, best_runs, objective_cost
+from aspflat.engines.loop import Scores
+from aspflat.model.objective import Cost, combined
+from aspflat.model.plan import Plan, Run
+from aspflat.model.taboo import Taboo, pinning
+from aspflat.model.train import FOREVER
+from aspflat.rules.classification import Charge
 
 Runs = dict[int, Run]
 
 
-class Moves:
-    """Each move returns the runs that change, in the order of their planning, and leaves the plan as it was."""
+class Style(NamedTuple):
+    """How a guide is made, and how much freedom clingo gets around it."""
 
-    def __init__(
-        self, problem: Problem, seed: int, clock: Clock | None = None, parameters: LocalParameters | None = None
-    ) -> None:
-        self.model, self.rng = LocalModel(problem, clock), random.Random(seed)
-        self.traffic, self.parameters = Traffic(self.model.instance, {}), parameters or LocalParameters()
-        self.replanner = Replanner(self.model, self.rng, self.parameters)
-        self.credited = Counter[str]()
-        """The operators behind the runs that were returned."""
-        self.costs = Costs(self.model, self.replanner, self.traffic)
-        self.neighbourhoods = Neighbourhoods(self.model.instance, self.replanner, self.traffic, self.rng)
-        self._may_meet = problem.law.program.normal.edits.have_dropped(("holds", 4), ("trades", 5), ("within", 4))
-        self._passings = 0, 0
+    route: str = "best"
+    """`best` among the others; the one that the train has `alone`; an `other` than the best; or a `detour` by a cell that
+    a rule asks for. With `through`, the guide is the run alone, which an edited law may let pass through other trains."""
+    margin: int = 0
+    slack: int = 0
 
-    def replan(self, order: Sequence[int], hints: Mapping[int, Run], effort: int = 0, repairs: bool = False) -> Runs:
-        """Replan the trains in this order. If the move `repairs`, the first of them has to end a violation."""
-        costs = self.costs
-        with self.traffic.without(order) as before:
-            old = costs.in_turn(before, order[::-1])
-            budget, new = total(old.values()), dict[int, Outcome]()
-            for turn, index in enumerate(order):
-                allowed = max(0, old[index][0]) if repairs and turn else old[index][0] - (repairs or old[index][0] > 0)
-                hint, standard = hints.get(index, Run()), costs.standard(index)
-                request = Request(index, allowed, hint, 0 if turn else effort, standard)
-                with self.pending(order[turn + 1 :]):
-                    outcome = self.replanner.plan(request, self.traffic)
-                if outcome is None or outcome.cost[1:] >= self.model.objective_cost({index: Run()})[1:]:
-                    options = filter(None, (outcome, None if repairs and not turn else costs.staying_out(index)))
-                    outcome = min(options, key=lambda option: option.cost, default=None)
-                if outcome is None:
-                    return {}
-                new[index] = outcome
-                self.traffic.place(index, outcome.runs[index])
-                rest = (total([costs.least(later), (min(0, old[later][0]),)]) for later in order[turn + 1 :])
-                if not costs.is_makespan and total([*(one.cost for one in new.values()), *rest]) >= budget:
-                    return {}
-            runs = {index: outcome.runs[index] for index, outcome in new.items()}
-            if costs.ranked(total(one.cost for one in new.values()), runs) >= costs.ranked(budget, before):
+
+STYLES = (
+    Style("through"),
+    Style(),
+    Style(margin=1),
+    Style(slack=3),
+    Style(margin=3),
+    Style("alone"),
+    Style("other"),
+    Style(margin=6),
+    Style(margin=10),
+    Style("detour", slack=8),
+    Style(slack=16),
+)
+"""Those that tend to give the better run come first."""
+
+
+def ask(search: Search, question: Question) -> Outcome | None:
+    """Have a worker solve one small program."""
+    began = search.clock.now()
+    outcome = search.ask(best_runs, question, rounds=sum(40 + 20 * band.slack for band in question.bands.values()))
+    search.state.report.note_program(search.clock.now() - began)
+    return outcome
+
+
+@dataclass
+class Move:
+    search: Search
+    briefing: Briefing
+    planner: Planner
+    """It holds the `plan`."""
+    plan: Plan
+    order: Sequence[int]
+    """The trains to replan. The first is the pivot, for whose sake the move is made."""
+    is_repair: bool
+    """The pivot has to end a violation."""
+    reach: Mapping[str, Reach]
+    chosen: tuple[str, ...]
+    scores: Scores
+    rng: random.Random
+    hint: Run
+    """A run that the pivot tries first."""
+
+    def __post_init__(self) -> None:
+        self._problem = self.search.state.problem
+        self._has_costs = self._problem.law.charge > Charge.NONE
+        self._placed: list[Outcome] = []
+        self.near_misses: list[Outcome] = []
+        """The runs of the pivot that have broken a rule together with certain trains."""
+
+    def runs(self) -> Runs:
+        """The new runs, if they are better than the old ones."""
+        if not (self.is_repair or self._has_costs):
+            dry_run = self.planner.propose(self.order)  # Most moves end here, without clingo.
+            if not dry_run or objective_cost(self._problem, dry_run) >= objective_cost(self._problem, self._old):
                 return {}
-        for index, outcome in new.items():
-            costs.note(index, outcome)
-        self.credited.update(outcome.operator for outcome in new.values() if outcome.operator)
-        return runs
-
-    def improve(self, pivot: int, effort: int = 0) -> Runs:
-        """Replan a train that costs more than it would alone, and a few that are in its way."""
-        costs = self.costs
-        ideal, run = costs.alone(pivot, effort), self.traffic.runs[pivot]
-        with self.traffic.without([pivot]):
-            costs.note_excess(pivot, costs.of(pivot, run, self.traffic))
-            if ideal is None or not costs.excess[pivot]:
-                costs.excess[pivot] = 0
+        old = self._old_costs()
+        self._budget = self._total(old)
+        allowed = [cost[0] for cost in old]
+        allowed[0] -= self.is_repair
+        self._fewest = sum(allowed)
+        for index, violations in zip(self.order, allowed, strict=True):
+            outcome = self._best_run(index, violations)
+            if outcome is None:
                 return {}
-            if runs := self._through_others(pivot, ideal.runs[pivot], run):
-                return runs
-            is_alone = not self.parameters.uses("neighbourhood")
-            others = [] if is_alone else self.neighbourhoods.obstacles(pivot, ideal.runs[pivot], run)
-        order = [pivot, *others]
-        if self.parameters.uses("dry run") and not self._could_gain(order):
-            return {}
-        runs = self.replan(order, {}, effort)
-        return self.counted("neighbourhood", runs) if others else runs
+            self._placed.append(outcome)
+        return self._new if self._total([one.cost for one in self._placed]) < self._budget else {}
 
-    def counted(self, kind: str, runs: Runs) -> Runs:
-        self.replanner.tries[kind] += 1
-        self.credited[kind] += bool(runs)
-        return runs
+    def still_gains(self, runs: Runs) -> bool:
+        """Whether runs that were found for an earlier plan are better than those of this one."""
+        outcome = self._ask({index: Band(run, 0, self.briefing.origin(index)) for index, run in runs.items()}, {})
+        return outcome is not None and outcome.cost < self._total(self._old_costs())
 
-    @contextmanager
-    def pending(self, trains: Sequence[int]) -> Iterator[None]:
-        """Trains on the map that wait for their turn keep their place for the time that it takes them to leave it."""
-        for index in trains:
-            train, (past, ready) = self.model.instance.trains[index], self.replanner.guides(index, self.traffic).origin
-            if past.steps:
-                body = (*past.states[::-1], *train.body)[: train.length]
-                self.traffic.reserve(body, ready + train.steps_for(train.length) - 1)
-        try:
-            yield
-        finally:
-            self.traffic.release()
+    @property
+    def _old(self) -> Runs:
+        return {index: self.plan.runs[index] for index in self.order}
 
-    def _through_others(self, index: int, ideal: Run, run: Run) -> Runs:
-        """Try the run that the train has alone, perhaps at a later time.
+    @property
+    def _new(self) -> Runs:
+        return {index: run for outcome in self._placed for index, run in outcome.runs.items()}
 
-        Guides keep clear of all other trains, which an edited law may not ask for.
-        This is tried as often as it has lately worked. The train must be out of the traffic.
-        """
-        guides, (wins, tries) = self.replanner.guides(index, self.traffic), self._passings
-        if (
-            not (self._may_meet and self.parameters.uses("through"))
-            or guides.origin.past.steps
-            or self.rng.random() > (wins + 1) / (tries + 1)
+    def _total(self, costs: Sequence[Cost]) -> Cost:
+        return combined(self._problem.objective, costs)
+
+    def _old_costs(self) -> list[Cost]:
+        """What each old run adds to those before it. clingo is asked only if a rule can make a difference."""
+        costs, before = [], Runs()
+        for index, run in self._old.items():
+            is_plain = self.briefing.handlings.is_monotone and not (self._has_costs or self.is_repair)
+            outcome = None if is_plain else self._ask({index: Band(run, 0, self.briefing.origin(index))}, before)
+            costs.append(outcome.cost if outcome else objective_cost(self._problem, {index: run}))
+            before[index] = run
+        return costs
+
+    def _ask(self, bands: Mapping[int, Band], before: Runs, violations: int | None = None) -> Outcome | None:
+        frozen = {index: run for index, run in enumerate(self.plan.runs) if index not in self.order} | before
+        return ask(self.search, Question(bands, frozen, self.reach, self.chosen, violations))
+
+    def _best_run(self, index: int, allowed: int) -> Outcome | None:
+        """The first lawful run that is found. If the user's weak constraints charge it, a few more are tried."""
+        best, tries = None, self.search.parameters.loop.tries
+        for style, guide in self._guides(index):
+            began = self.search.clock.now()
+            outcome = self._ask({index: Band(guide, style.slack, self.briefing.origin(index))}, self._new, allowed)
+            if outcome and outcome.against and not self._placed:
+                self.near_misses.append(outcome)
+            is_gain = outcome is not None and outcome.cost[0] <= allowed and (best is None or outcome.cost < best.cost)
+            self.scores.note(style, is_gain, self.search.clock.now() - began)
+            best = outcome if is_gain else best
+            tries -= 3 if best else 1
+            if tries <= 0 or (best and best.cost[1:] <= objective_cost(self._problem, best.runs)[1:]):
+                break
+        return best
+
+    def _guides(self, index: int) -> Iterator[tuple[Style, Run]]:
+        """Those with which the move could gain. After each lap of styles, the train departs later. Last, it stays out."""
+        network, origin = self.briefing.instance.network, self.briefing.origin(index)
+        taboos = [taboo for other, run in self._new.items() for taboo in pinning(network, other, run, timed=True)]
+        tried, is_ahead = set[tuple[Run, int]](), not origin.past.steps
+        if self.hint.steps and not self._placed:
+            yield Style(), self.hint
+        for lap in range(self.search.parameters.loop.tries if is_ahead else 1):
+            runs = self.planner.propose(self.order, taboos)
+            fastest = runs.get(index, Run())
+            for style in self._styles(is_ahead):
+                proposed = self._proposal(index, style, runs, taboos)
+                guide = proposed.get(index, Run())
+                if guide.steps and (guide, style.slack) not in tried and self._could_gain(proposed):
+                    tried.add((guide, style.slack))
+                    yield style, guide
+            if not (fastest.steps and self._could_gain(runs) and self.search.has_time()):
+                break
+            taboos.append(Taboo(index, "depart", 0, fastest.steps[0] + self.rng.randrange(4 << 2 * lap)))
+        may_stay = is_ahead or not self.briefing.origins
+        if may_stay and self._could_gain(runs | {index: Run()}):
+            yield Style(), Run()
+
+    def _styles(self, is_ahead: bool) -> list[Style]:
+        """Each is drawn the more often, the more it has lately gained. Without rules, clingo gets some slack or no say."""
+        law = self._problem.law
+        styles = [one for one in STYLES if (one.slack or law.has_rules) and (is_ahead or not one.margin)]
+        styles = [one for one in styles if one.route != "through" or law.is_edited]
+        rates = [self.scores.rate(style) for style in styles]
+        bar = sorted(rates)[-2]
+        return [style for style, rate in zip(styles, rates, strict=True) if rate >= bar * self.rng.random()]
+
+    def _proposal(self, index: int, style: Style, best: Runs, taboos: list[Taboo]) -> Runs:
+        """Runs for all trains of the move, with this train's in that style. `best` are those without any style."""
+        instance, objective, fastest = self.briefing.instance, self._problem.objective, best.get(index, Run())
+        if style.route == "best":
+            return self.planner.propose(self.order, taboos, {index: style.margin}) if style.margin else best
+        if style.route == "other" and fastest.steps:
+            avoided = Taboo(index, "enter", 0, FOREVER, self.rng.choice(fastest.states))
+            return self.planner.propose(self.order, [*taboos, avoided])
+        route = run_alone(instance, objective, index)
+        if style.route == "through":
+            return (
+                {}
+                if self.briefing.origins or not self._problem.law.program.edits.let_trains_meet
+                else best | {index: route}
+            )
+        if style.route == "detour":
+            sought = self.briefing.handlings.landmarks(index, are_sought=True)
+            ways = detours(instance, objective, index, old if (old := self.plan.runs[index]).steps else route, sought)
+            route = next((way for way in ways if self.rng.random() < 0.3), Run())
+        return (
+            self.planner.propose(self.order, [*taboos, *pinning(instance.network, index, route, timed=False)])
+            if route.steps
+            else {}
+        )
+
+    def _could_gain(self, proposed: Runs) -> bool:
+        """Whether the move would gain if clingo took these runs for the trains that have none yet."""
+        rest = {index: proposed.get(index, Run()) for index in self.order[len(self._placed) :]}
+        if any(
+            (run.arrival or 0) > (self.briefing.instance.horizon or FOREVER)
+            for run in rest.values()
+            if not self.briefing.origins
         ):
-            return {}
-        delay = self.rng.randint(0, max(0, (run.arrival or guides.end) - 1 - ideal.steps[-1])) * self.rng.randint(0, 1)
-        later = replace(ideal, steps=tuple(step + delay for step in ideal.steps))
-        outcome = self.model.check({index: later}, self.traffic, 0)
-        if outcome and outcome.cost >= self.costs.of(index, run, self.traffic):
-            outcome = None
-        self._passings = wins + bool(outcome), tries + 1
-        if outcome:
-            self.costs.note(index, outcome)
-        return self.counted("through", outcome.runs if outcome else {})
-
-    def _could_gain(self, order: list[int]) -> bool:
-        """A dry run of the move, with each train's fastest guide. Most neighbourhoods end here, without clingo."""
-        model, replanner, costs, guides = self.model, self.replanner, self.costs, dict[int, Run]()
-        with self.traffic.without(order) as before:
-            budget = total(costs.in_turn(before, order[::-1]).values())
-            least = {index: costs.least(index) for index in order}
-            for turn, index in enumerate(order):
-                alone = costs.standard(index)
-                with self.pending(order[turn + 1 :]):
-                    guide = replanner.guide(FASTEST, Run(), replanner.guides(index, self.traffic))
-                guides[index] = guide or Run()
-                self.traffic.place(index, guides[index])
-                more = model.users_part(alone) if guide and alone else ()
-                least[index] = total([model.objective_cost({index: guides[index]}), more])
-                if not costs.is_makespan and total(least.values()) >= budget:
-                    return False
-        return costs.ranked(total(least.values()), guides) < costs.ranked(budget, before)
+            return False
+        least = self._total([*(one.cost for one in self._placed), objective_cost(self._problem, rest)])
+        return (self._fewest, *least[1:]) < self._budget

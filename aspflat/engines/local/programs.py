@@ -1,4 +1,4 @@
-"""The statements of the two small programs: one plans within MDDs, and the other checks given runs."""
+"""The statements of the two small programs: one plans within bands, and the other checks given runs."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from clingo.ast import AST, ASTType
 
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import Signature
-from aspflat.rules.classification import Charge, Depth
+from aspflat.rules.classification import Charge
 from aspflat.rules.degrees import degrees, firmness
 from aspflat.rules.names import DECISIONS
 from aspflat.rules.program import Program
@@ -19,7 +19,7 @@ from aspflat.rules.scopes import scopes_of
 from aspflat.rules.statement import Statement, dependents, needed, without_shows
 
 _OF_SHOTS = frozenset({("joins", 2), ("horizon", 4), ("final", 2), ("may_depart", 4), ("last_step", 1), ("ready", 5)})
-_OF_FROZEN = frozenset({("held", 5), ("kept", 4), ("stepped", 5), ("spare", 5)})
+_OF_FROZEN = frozenset({("held", 5), ("kept", 4), ("stepped", 5)})
 
 
 @lru_cache(maxsize=2)
@@ -27,10 +27,10 @@ def planning(program: Program) -> list[Statement]:
     """All of the law and of the user's rules that depends on the plan."""
     varying = program.dynamic | dependents(program.core, _OF_SHOTS)
     law = [s for s in without_shows(program.core) if s.mentions & varying and not s.defines & {*_OF_SHOTS, ("runs", 1)}]
-    if program.depth < Depth.LAW or program.charge == Charge.NONE:
+    if not program.reads_the_law or program.charge == Charge.NONE:
         # The steps before a train's soonest arrival cost the same in every answer set, and there are many.
         law = [s for s in law if not (("under_way", 3) in s.defines and ("joins", 2) in s.mentions)]
-    engine = program.module("engine/local.lp") + program.module("engine/retraced.lp") * (program.depth >= Depth.LAW)
+    engine = program.module("engine/local.lp") + program.module("engine/retraced.lp") * (program.reads_the_law)
     return _with_rules(program, law, engine)
 
 
@@ -70,11 +70,11 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
         if (
             subject is not None
             and not scopes.shares_tuples(statement)
-            and (not statement.defines or (is_decision and program.depth >= Depth.LAW))
+            and (not statement.defines or (is_decision and program.reads_the_law))
         ):
             joins = trees.literal(trees.function("joins", subject, trees.function("k")))
             statement = Statement(statement.tree.update(body=[*statement.tree.body, joins]), statement.file)
-        if statement.is_constraint and (number >= len(law) or (program.depth == Depth.EDIT and subject is None)):
+        if statement.is_constraint and (number >= len(law) or (program.is_edited and subject is None)):
             report = reporting(number, statement)
             beside = [*_pair_rules(report.head, scopes.trains_named(statement))]
             if number >= len(law):

@@ -9,14 +9,13 @@ from copy import copy
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
-from aspflat.asp.terms import terms_of
+from aspflat.asp.terms import STATE, terms_of
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.terms import plain_atoms, term_text
 from aspflat.rules.scopes import scopes_of
 from aspflat.rules.statement import Statement
 
-_STATE = r"\(\(\d+,\d+\),\w+\)"
-_TRACK_KEY = re.compile(rf"\w+\(({_STATE}(?:,{_STATE})?|\(\d+,\d+\))[,)]")
+_TRACK_KEY = re.compile(rf"\w+\(({STATE}(?:,{STATE})?|\(\d+,\d+\))[,)]")
 _Key = tuple[str, str]
 _WHOLE = ("whole", 0)
 _OF_FREE_TRAINS = frozenset({("stop", 2), ("platform", 4), ("stop_arrival", 3), ("stop_departure", 3)})

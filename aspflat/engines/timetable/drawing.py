@@ -5,28 +5,21 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 
-from aspflat.engines.mdd.guides import Guides
-from aspflat.engines.mdd.route_graph import RouteGraph
-from aspflat.engines.mdd.sweep import Style
 from aspflat.engines.timetable.events import ARRIVES, DEPARTS, What, events_of
 from aspflat.engines.timetable.obstacles import Obstacles
 from aspflat.engines.timetable.options import AllowedSteps, Option, Options
 from aspflat.engines.timetable.request import Request
 from aspflat.model.instance import Instance
-from aspflat.model.network import Cell
 from aspflat.model.origin import Origin
 from aspflat.model.plan import SKIPPED, Run
-from aspflat.model.traffic import Traffic
 
 _MANY, _FEW, _FOR_ONE_THAT_IS_OUT = 32, 14, 80
 """One train gets at most and at least so many options; one that is left out and is to be inserted gets more."""
-_MOST_DETOURS, _MOST_OUT = 12, 12
-"""So many trains get other routes, and so many of those that the plan leaves out get options."""
 _AROUND_AN_ALIGNMENT = (1, 1), (2, 12), (13, 40), (-20, 0)
 """One shift is drawn from each of these ranges around one that puts an event at the step of another train's."""
 _AN_OBSTACLE = 3
@@ -40,20 +33,17 @@ class Drawing:
         request: Request,
         allowed: AllowedSteps,
         watched: list[dict[What, None]],
-        sought: list[set[Cell]],
         rng: random.Random,
     ) -> None:
-        """For each train, the rules look at the `watched` events, and may ask for some on the `sought` cells."""
+        """For each train, the rules look at the `watched` events."""
         self._instance, self._request, self._allowed, self._rng = instance, request, allowed, rng
-        self._watched, self._sought = watched, sought
+        self._watched = watched
 
     def options(self) -> dict[int, Options]:
         """For the suspects, and for as many other trains as there are options left. The rest stay as they are."""
         request, runs = self._request, self._request.plan.runs
         trains = [index for index in self._order() if self._watched[index] and not self._is_over(index)]
-        out = [index for index in trains if runs[index].arrival is None]
-        out = sorted(out, key=lambda index: index not in request.suspects)[:_MOST_OUT]
-        trains = [index for index in trains if runs[index].arrival is not None or index in out]
+        trains = [index for index in trains if runs[index].arrival is not None or index in request.ways]
         suspects, counts = [index for index in trains if index in request.suspects], dict[int, int]()
         for some in (suspects, [index for index in trains if index not in request.suspects]):
             left = request.options - sum(counts.values())
@@ -62,9 +52,9 @@ class Drawing:
         counts |= {
             index: min(_FOR_ONE_THAT_IS_OUT, 3 * counts[index])
             for index in suspects
-            if index in out and index in counts
+            if runs[index].arrival is None and index in counts
         }
-        found = ((index, self._of(index, count, index in suspects[:_MOST_DETOURS])) for index, count in counts.items())
+        found = ((index, self._of(index, count)) for index, count in counts.items())
         return {index: options for index, options in found if options}
 
     @cached_property
@@ -80,19 +70,18 @@ class Drawing:
         runs, rng = self._request.plan.runs, self._rng
         order, ends = rng.sample(range(len(runs)), len(runs)), [(*run.steps[:1], *run.steps[-1:]) for run in runs]
         steps = [step for index in sorted(self._request.suspects) for step in ends[index]]
-        if steps and self._request.parameters.uses("time window") and rng.random() < 0.6:
+        if steps and rng.random() < 0.6:
             moment = rng.choice(steps)
             order.sort(key=lambda index: min((abs(step - moment) for step in ends[index]), default=0))
         return order
 
-    def _of(self, index: int, count: int, may_detour: bool) -> Options | None:
+    def _of(self, index: int, count: int) -> Options | None:
         instance, request = self._instance, self._request
         origin, run = request.origin(instance, index), request.plan.runs[index]
-        way = run if run.arrival is not None else _alone(instance, index, origin, request.latest)
-        if way is None or len(way.steps) <= len(origin.past.steps):
-            return None
-        ways = [way, *(_without_waits(instance, index, origin, way) if request.parameters.uses("full speed") else ())]
-        ways += self._detours(index, origin, way) if may_detour and request.parameters.uses("detour") else ()
+        ways = [run] if run.arrival is not None else []
+        ways += request.ways.get(index, ())
+        way = ways[0]
+        ways += _without_waits(instance, index, origin, way)
         arrivals = self._allowed.steps(index, ARRIVES, origin.ready, request.latest)
         shares = [max(count // 2, count - 4 * (len(ways) - 1)), *[max(4, count // 4)] * (len(ways) - 1)]
         options = [
@@ -115,7 +104,6 @@ class Drawing:
         steps = np.arange(origin.ready, last + 1) if made else self._allowed.steps(index, DEPARTS, origin.ready, last)
         shifts = steps - way.steps[made]
         met = self._obstacles.at_shifts(index, way, shifts) * ((shifts != 0) | (way != run))
-        met *= self._request.parameters.uses("obstacles")
         is_near = shifts >= -self._request.reach
         places = np.arange(len(shifts))
         clear = places[met <= met[shifts != 0].min(initial=met.max(initial=0)) + (self._rng.random() < 0.3)]
@@ -125,7 +113,7 @@ class Drawing:
             *self._drawn(clear[shifts[clear] > 0], count // 4),
             *self._drawn(clear[shifts[clear] < 0][::-1], count // 8),
         }
-        hints = self._request.suspects.get(index, ()) if self._request.parameters.uses("alignment") else ()
+        hints = self._request.suspects.get(index, ())
         for hint in self._rng.sample(hints, min(len(hints), 1 + count // 16)):
             near = [hint + self._rng.randint(*steps) for steps in _AROUND_AN_ALIGNMENT]
             drawn |= {place for place in np.searchsorted(shifts, near).tolist() if place < len(shifts)}
@@ -143,22 +131,6 @@ class Drawing:
         places += [int((part + rng.random()) * len(values) / spread) for part in range(spread)]
         return values[[place for place in places if place < len(values)]].tolist()
 
-    def _detours(self, index: int, origin: Origin, run: Run) -> Iterator[Run]:
-        """Other routes: by way of one more sought cell, and round one or all of the watched cells on the run."""
-        network, rng, watched = self._instance.network, self._rng, self._watched[index]
-        guides, graphs = _guides(self._instance, index, origin, rng, self._request.latest), list[RouteGraph]()
-        passed, ends = {network.cell(state) for state in run.states}, (run.states[0], run.states[-1])
-        graphs += filter(None, [guides.detour(self._sought[index], run)])
-        passed -= {*map(network.cell, ends)}
-        if met := sorted(passed.intersection(cell for what in watched for cell in what.cells)):
-            avoided = met if rng.random() < 0.5 else [rng.choice(met)]
-            graphs.append(guides.route_graph(avoided=frozenset(s for cell in avoided for s in network.states_at(cell))))
-        for graph in graphs:
-            if way := guides.run(graph, Style()):
-                wanted = min(run.steps[0] - way.steps[0], self._request.latest - way.steps[-1])
-                delay = 0 if origin.past.steps else max(0, wanted)
-                yield replace(way, steps=tuple(step + delay for step in way.steps))
-
 
 def _without_waits(instance: Instance, index: int, origin: Origin, run: Run) -> Iterator[Run]:
     """The same route at full speed from its next visit on, if that is another run and it serves no stop."""
@@ -167,12 +139,3 @@ def _without_waits(instance: Instance, index: int, origin: Origin, run: Run) -> 
     steps = (*run.steps[:made], *accumulate(stays, initial=run.steps[made]))
     if steps != run.steps and all(halt == SKIPPED for halt in run.halts):
         yield replace(run, steps=steps)
-
-
-def _guides(instance: Instance, index: int, origin: Origin, rng: random.Random, latest: int) -> Guides:
-    return Guides(instance, index, origin, Traffic(instance, {}), rng, latest)
-
-
-@lru_cache(maxsize=256)
-def _alone(instance: Instance, index: int, origin: Origin, latest: int) -> Run | None:
-    return _guides(instance, index, origin, random.Random(index), latest).best(Style())

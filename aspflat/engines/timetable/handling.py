@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from ast import literal_eval
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+import numpy as np
 from clingo import ast
 from clingo.ast import AST, ASTType
+from numpy.typing import NDArray
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import admitted
@@ -31,42 +34,73 @@ _FEW_TRAINS = 4
 _SEEN = WORDS - {("waits", 3), ("serves", 4)}
 
 
+class Landmarks(NamedTuple):
+    """The cells that a rule singles out for some trains."""
+
+    trains: Collection[int]
+    cells: frozenset[Cell]
+    are_sought: bool
+    """The rule is not monotone, so it may ask for a visit. Otherwise it can only keep trains away."""
+
+
 class Handlings(NamedTuple):
     """What the search's own process needs to know of the sorted rules."""
 
     by_place: dict[str, Handling]
+    has_taboos: bool
+    """Rules about single events are handled by taboos, which have not turned out too large."""
+    taboos_depend_on_choices: bool
     needs_timetable: bool
     """Some rule relates events, or its taboos depend on choices."""
     has_joint_costs: bool
     """The timetable model looks after a weak constraint."""
     degree: int
     """The most events at some step that one rule joins. Grounding grows with this power of their options."""
+    is_monotone: bool
+    """No constraint can be broken by what a train leaves undone."""
+    all_landmarks: list[Landmarks]
+
+    def landmarks(self, index: int, are_sought: bool) -> set[Cell]:
+        """The cells that a rule may ask this train to visit; or else all that the rules single out for it."""
+        mine = (one for one in self.all_landmarks if index in one.trains and one.are_sought >= are_sought)
+        return {cell for one in mine for cell in one.cells}
 
 
 class SortedRules:
-    def __init__(self, problem: Problem, too_large: frozenset[Handling]) -> None:
-        """The handlings that have turned out `too_large` to ground are left to the next one."""
-        program, self._problem = problem.law.program.normal, problem
-        scopes, self.fixed = scopes_of(program), Monotonicity(program, frozenset(), choices_are_made=True)
+    def __init__(self, problem: Problem, has_taboos: bool) -> None:
+        program, self._problem, self._has_taboos = problem.law.program.normal, problem, has_taboos
+        self._rules, self.fixed = scopes_of(program).rules, Monotonicity(program, frozenset(), choices_are_made=True)
         self._admitted = admitted(problem)
-        self.single = [rule for rule in scopes.rules if "taboos" not in too_large and self._is_single(rule)]
-        self.timetabled = [rule for rule in scopes.rules if "timetable" not in too_large and self._fits_timetable(rule)]
+        self.single = [rule for rule in self._rules if has_taboos and self._is_single(rule)]
+        self.timetabled = [rule for rule in self._rules if self._fits_timetable(rule)]
         """The rules that the timetable model knows, single ones too."""
-        self.local = [rule for rule in scopes.rules if rule not in self.single and rule not in self.timetabled]
+        self.local = [rule for rule in self._rules if rule not in self.single and rule not in self.timetabled]
         theirs = self.choices_behind(self.local)
         self.joint = [rule for rule in self.timetabled if rule not in self.single and rule.words]
         self.joint = [rule for rule in self.joint if not rule.statement.defines & theirs]
 
     @property
     def handlings(self) -> Handlings:
-        choosing = [rule for rule in self.single if rule in self.timetabled and self.choices_behind([rule])]
-        needs_timetable = bool(self.joint or choosing)
+        choosing = [rule for rule in self.single if self.choices_behind([rule])]
+        needs_timetable = bool(self.joint) or any(rule in self.timetabled for rule in choosing)
         by_place: dict[str, Handling] = {rule.place: "taboos" for rule in self.single}
         others = [rule for rule in self.timetabled if rule not in self.single]
         by_place |= {rule.place: "timetable" if needs_timetable else "local" for rule in others}
         by_place |= {rule.place: "local" for rule in self.local}
-        degree = max((sum(one.word[0] not in TIMELESS for one in rule.sights) for rule in self.joint), default=0)
-        return Handlings(by_place, needs_timetable, any(rule.is_weak for rule in self.joint), degree)
+        return Handlings(
+            by_place,
+            self._has_taboos,
+            bool(choosing),
+            needs_timetable,
+            any(rule.is_weak for rule in self.joint),
+            max((sum(one.word[0] not in TIMELESS for one in rule.sights) for rule in self.joint), default=0),
+            all(rule.monotone or rule.is_weak for rule in self._rules),
+            [self._landmarks(rule) for rule in self._rules],
+        )
+
+    def _landmarks(self, rule: Scope) -> Landmarks:
+        cells = frozenset(cell for one in rule.landmarks for cell in _cells(self._admitted[one]))
+        return Landmarks(admitted_by(self._problem, rule)[0], cells, not rule.monotone)
 
     def event_of(self, statement: Statement) -> AST | None:
         """The only literal of the body that depends on the plan once the choices are made, if that is one word."""
@@ -114,14 +148,14 @@ class SortedRules:
 
     def _keeps_few_trains_apart(self, rule: Scope) -> bool:
         """If a rule only keeps a few named trains apart, the timetable model can follow them on all cells."""
-        trains = {name for one in rule.trains or () for name in self._admitted[one]}
+        trains, _ = admitted_by(self._problem, rule)
         is_few = 1 < len(trains) <= min(_FEW_TRAINS, len(self._problem.instance.trains) // 2)
         return is_few and rule.monotone and not rule.one_train
 
     def _cells(self, sight: Sight) -> list[Cell] | None:
         """The cells that a rule names there. Of the two ends of a move, it takes the one that has fewer."""
         named = min((self._admitted[one] for one in sight.cells if one is not None), key=len, default=None)
-        return None if named is None else [What.parse(f"at{cell}").cells[0] for cell in named]
+        return None if named is None else _cells(named)
 
     def _whats(self, sight: Sight) -> Iterator[What]:
         word, network = "arrives" if sight.word[0] in STEPS_AFTER else sight.word[0], self._problem.as_edited.network
@@ -148,10 +182,23 @@ class SortedRules:
         return {name for statement in closure for name in statement.mentions} & program.chosen
 
 
-@lru_cache(maxsize=2)
-def sorted_rules(problem: Problem, too_large: frozenset[Handling] = frozenset()) -> SortedRules:
-    return SortedRules(problem, too_large)
+sorted_rules = lru_cache(maxsize=2)(SortedRules)
 
 
-def handlings_of(problem: Problem, too_large: frozenset[Handling]) -> Handlings:
-    return sorted_rules(problem, too_large).handlings
+def handlings_of(problem: Problem, has_taboos: bool) -> Handlings:
+    return sorted_rules(problem, has_taboos).handlings
+
+
+@lru_cache(maxsize=256)
+def admitted_by(problem: Problem, rule: Scope) -> tuple[set[int], NDArray[np.bool_]]:
+    """The trains that a rule looks at, and for each cell of the map whether it looks there."""
+    filters, names = admitted(problem), terms_of(problem.instance).trains
+    named = {name for one in rule.trains or () for name in filters[one]}
+    mask = np.full(problem.instance.network.tiles.shape, rule.cells is None)
+    for cell in (cell for one in rule.cells or () for cell in _cells(filters[one])):
+        mask[cell] = True
+    return {index for index, name in enumerate(names) if rule.trains is None or name in named}, mask
+
+
+def _cells(terms: Iterable[str]) -> list[Cell]:
+    return list(map(literal_eval, terms))

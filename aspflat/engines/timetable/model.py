@@ -57,22 +57,20 @@ class Timetable:
 
 class TimetableModel:
     def __init__(self, problem: Problem, rules: SortedRules) -> None:
-        self._problem, self._instance, self._terms = problem, problem.as_learned, terms_of(problem.instance)
+        self._problem, self._instance, self._terms = problem, problem.as_edited, terms_of(problem.instance)
         trees = with_free_choices(problem.law.program.normal, [rule.statement for rule in rules.timetabled])
         self._module = Module(problem, trees, "engine/timetable.lp", choices_are_made=False)
         self._watched = rules.watched(rules.timetabled)
-        non_monotone = [rule for rule in rules.joint if rule.statement.defines or not rules.fixed.holds(rule.statement)]
-        self._sought = [{cell for what in some for cell in what.cells} for some in rules.watched(non_monotone)]
 
     def solve(self, request: Request, allowed: AllowedSteps) -> Timetable | None:
         """None if the rules' own choices cannot be made in time."""
         rng, began = random.Random(request.seed), time.monotonic()
         events = [self._events(index, run, request) for index, run in enumerate(request.plan.runs)]
-        options = Drawing(self._instance, request, allowed, self._watched, self._sought, rng).options()
-        facts = list(self._turns(options, rng.randrange(4) * request.parameters.uses("list scheduling")))
+        options = Drawing(self._instance, request, allowed, self._watched, rng).options()
+        facts = list(self._turns(options, rng.randrange(4)))
         for index in rng.sample(range(len(events)), len(events)):
             facts += self._facts(index, options.get(index), events[index], request)
-            facts += self._platforms(index) if options and request.parameters.uses("platforms") else ()
+            facts += self._platforms(index) if options else ()
         answer = self._answer(self._module.grounded(facts, request.latest), request)
         return answer and self._decoded(answer, options, events, request, time.monotonic() - began)
 

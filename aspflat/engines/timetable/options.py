@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +39,7 @@ class Options:
         return [*others, Event(ARRIVES, arrival, arrival)]
 
     def run_with(self, way: int, shift: int) -> Run:
-        run, made = self.ways[way], len(self.origin.past.steps)
-        return replace(run, steps=(*run.steps[:made], *(step + shift for step in run.steps[made:])))
+        return self.ways[way].shifted(shift, len(self.origin.past.steps))
 
     def facts(self, name: str, weight: int = 1) -> Iterator[str]:
         yield f"_planned({name},{self.ways[0].steps[-1]},{weight})."

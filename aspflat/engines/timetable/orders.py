@@ -4,68 +4,52 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from aspflat.asp.problem import Problem
-from aspflat.engines.timetable.handling import Handling, SortedRules, sorted_rules
-from aspflat.engines.timetable.model import TimetableModel
+from aspflat.engines.timetable.handling import SortedRules, sorted_rules
+from aspflat.engines.timetable.model import Timetable, TimetableModel
 from aspflat.engines.timetable.options import AllowedSteps
 from aspflat.engines.timetable.permits import Permits
 from aspflat.engines.timetable.request import Request
 from aspflat.engines.timetable.single_events import restrictions_of
 from aspflat.formats.asp_trees import number_in
 from aspflat.model.objective import MISSING, STOPS, TIME
-from aspflat.model.plan import Run
 from aspflat.model.taboo import Restrictions, Taboo, Toll
 from aspflat.model.train import FOREVER
-from aspflat.rules.statement import Statement
 
 _DEPTHS = (0, 1, 2, 4, 7, 11, 16, 24, 36, 54, 80, 120, 180, 270, 400)
 """How far from the nearest permit the toll for straying rises."""
 
 
-@dataclass(frozen=True)
-class Orders:
+class Orders(NamedTuple):
     """What a round of the timetable model tells the heuristic."""
 
-    chosen: tuple[str, ...]
-    by_choices: Restrictions
-    """What the rules about single events come to under these choices."""
-    by_permits: Restrictions
-    runs: dict[int, Run]
-    """The timetable's runs of the trains that it has moved."""
-    violations: int
-    """How many violations the timetable has itself."""
-    seconds: tuple[float, float]
-    """The times for the timetable, and for the permits."""
+    timetable: Timetable
+    permits: Restrictions
+    seconds: float
+    """The time that the permits have taken."""
 
 
-def lasting_restrictions(problem: Problem, too_large: frozenset[Handling], latest: int) -> Restrictions:
-    """The taboos and tolls of the rules about single events, as far as no choice changes them."""
-    rules = sorted_rules(problem, too_large)
-    return restrictions_of(problem, rules, _singles(rules, depend_on_choices=False), (), latest)
-
-
-def next_orders(problem: Problem, too_large: frozenset[Handling], request: Request) -> Orders | None:
+def next_orders(problem: Problem, request: Request) -> Orders | None:
     """None if the timetable model finds no answer in time."""
-    rules, lasting = sorted_rules(problem, too_large), lasting_restrictions(problem, too_large, request.latest)
+
+    def taboos(chosen: tuple[str, ...] | None) -> list[Taboo]:
+        return restrictions_of(problem, chosen, request.latest).taboos if request.has_taboos else []
+
+    rules = sorted_rules(problem, request.has_taboos)
     model, under_constraints, under_costs = _models(problem, rules)
-    if (timetable := model.solve(request, AllowedSteps(lasting.taboos, request.latest))) is None:
+    timetable = model.solve(request, AllowedSteps(taboos(None), request.latest))
+    if timetable is None:
         return None
-    by_choices = restrictions_of(problem, rules, _singles(rules, True), timetable.chosen, request.latest)
-    allowed, began = AllowedSteps(lasting.taboos + by_choices.taboos, request.latest), time.monotonic()
-    by_permits = under_constraints.around(timetable, request, allowed)
+    allowed, began = AllowedSteps(taboos(None) + taboos(timetable.chosen), request.latest), time.monotonic()
+    permits = under_constraints.around(timetable, request, allowed)
     if request.is_elastic:
-        by_permits = Restrictions([], by_permits.tolls).joined(_softened(by_permits.taboos, STOPS))
-    by_permits = by_permits.joined(_as_costs(under_costs.around(timetable, request, allowed), _level(rules)))
-    runs, seconds = {index: timetable.runs[index] for index in timetable.moved}, time.monotonic() - began
-    return Orders(timetable.chosen, by_choices, by_permits, runs, timetable.violations, (timetable.seconds, seconds))
-
-
-def _singles(rules: SortedRules, depend_on_choices: bool) -> tuple[Statement, ...]:
-    return tuple(rule.statement for rule in rules.single if bool(rules.choices_behind([rule])) == depend_on_choices)
+        permits = Restrictions([], permits.tolls).joined(_softened(permits.taboos, STOPS))
+    permits = permits.joined(_as_costs(under_costs.around(timetable, request, allowed), _level(rules)))
+    return Orders(timetable, permits, time.monotonic() - began)
 
 
 @lru_cache(maxsize=1)

@@ -62,7 +62,7 @@ class Permits:
             return found
         self._grant(offers, timetable, request)
         has_rewards = self._has_costs and _REWARD.search(timetable.allowance)
-        refutes = (self._has_non_monotone or has_rewards) and request.parameters.uses("refutation")
+        refutes = self._has_non_monotone or has_rewards
         needs = refute(self._refuting, instance, timetable, request, offers) if refutes else ()
         for index, need in needs:
             if need == "runs":

@@ -11,7 +11,6 @@ from clingo.ast import AST, ASTType
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
-from aspflat.asp.terms import terms_of
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_control import Control
 from aspflat.rules.degrees import degrees, firmness
@@ -83,10 +82,6 @@ def with_made_choices(statement: Statement) -> Statement | None:
 
 def judging(number: int, statement: Statement) -> AST:
     return paying(statement, "_pays") if statement.is_weak else reporting(number, statement)
-
-
-def train_indices(problem: Problem) -> dict[str, int]:
-    return {name: index for index, name in enumerate(terms_of(problem.instance).trains)}
 
 
 def first_answer(control: Control, assumptions: Sequence[int] = ()) -> list[clingo.Symbol] | None:

@@ -6,11 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from aspflat.engines.parameters import TimetableParameters
 from aspflat.engines.timetable.offers import Sampling
 from aspflat.model.instance import Instance
 from aspflat.model.origin import Origin
-from aspflat.model.plan import Plan
+from aspflat.model.plan import Plan, Run
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,9 @@ class Request:
     """About how long clingo should take for a timetable. It is stopped after twice as long."""
     is_elastic: bool = False
     """A train may stray from the permits for its departure and its arrival, at a high price."""
-    parameters: TimetableParameters = field(default_factory=TimetableParameters)
+    has_taboos: bool = True
+    ways: Mapping[int, Sequence[Run]] = field(default_factory=dict)
+    """Further runs that the heuristic has found for some trains alone. A train that is left out needs one."""
 
     def origin(self, instance: Instance, index: int) -> Origin:
         return self.origins.get(index) or Origin.at_first(instance, index)

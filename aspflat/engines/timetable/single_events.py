@@ -18,8 +18,8 @@ from clingo.ast import ComparisonOperator as Is
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts, terms_of
 from aspflat.engines.timetable.events import TIMELESS, WHAT, What, taboos_on
-from aspflat.engines.timetable.handling import SortedRules
-from aspflat.engines.timetable.programs import Module, train_indices
+from aspflat.engines.timetable.handling import SortedRules, sorted_rules
+from aspflat.engines.timetable.programs import Module
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import atoms, signature, walk
 from aspflat.model.taboo import EVERY_TRAIN, HARD, Restrictions, Toll
@@ -35,15 +35,21 @@ _TOLL = re.compile(r"^_costs\((\w+),(\d+|all),(-?\d+),(\d+),\((.*),\)\)\.$", re.
 
 
 @lru_cache(maxsize=4)
-def restrictions_of(
-    problem: Problem, rules: SortedRules, statements: tuple[Statement, ...], chosen: tuple[str, ...], latest: int
-) -> Restrictions:
-    """The taboos and tolls up to the step `latest`. What holds at that step is taken to hold from then on."""
+def restrictions_of(problem: Problem, chosen: tuple[str, ...] | None, latest: int) -> Restrictions:
+    """The taboos and tolls that follow from these choices; with None, those that no choice changes.
+
+    What holds at the step `latest` is taken to hold from then on.
+    """
+    rules = sorted_rules(problem, True)
+    statements = tuple(
+        one.statement for one in rules.single if bool(rules.choices_behind([one])) == (chosen is not None)
+    )
     if not statements:
         return Restrictions([], [])
-    instance, indices = problem.as_edited, train_indices(problem)
+    instance = problem.as_edited
+    indices = {name: index for index, name in enumerate(terms_of(problem.instance).trains)}
     stride = 1 + len(instance.trains) * latest // _MOST_TOLLS
-    facts = [f"{atom}." for atom in chosen] + [f"_latest({latest}). _stride({stride})."]
+    facts = [f"{atom}." for atom in chosen or ()] + [f"_latest({latest}). _stride({stride})."]
     module = _module(problem, rules, statements)
     control = module.grounded(facts + [_track(problem)] * any(map(_is_on_track, statements)), latest)
     shown: list[str] = []
