@@ -31,6 +31,8 @@ class Briefing:
     """The violations of the plan in which no train runs."""
     origins: Mapping[int, Origin] = field(default_factory=dict)
     """In an episode, this says what has happened."""
+    only_repairs: bool = False
+    """The first plan is to become lawful and whole, and to change no further."""
 
     @classmethod
     def of(cls, search: Search, instance: Instance, makespan: int) -> Briefing:
@@ -52,6 +54,11 @@ class Briefing:
     def required(self) -> set[int]:
         """The trains that break a rule by staying out."""
         return {one.trains[0] for one in self.without_trains if len(one.trains) == 1}
+
+    def lost_trains(self, search: Search, judged: Judged) -> int:
+        """How many more trains the plan leaves out than the best one does."""
+        tolerated = 0 if self.only_repairs else len((search.best or judged).plan.left_out)
+        return max(0, len(judged.plan.left_out) - tolerated)
 
     def origin(self, index: int) -> Origin:
         return self.origins.get(index) or Origin.at_first(self.instance, index)
@@ -76,8 +83,3 @@ class Briefing:
 def longest_program(search: Search) -> float:
     """The seconds after which a program counts as too large."""
     return max(2, search.length / 5)
-
-
-def lost_trains(search: Search, judged: Judged) -> int:
-    """How many more trains the plan leaves out than the best one does."""
-    return max(0, len(judged.plan.left_out) - len((search.best or judged).plan.left_out))

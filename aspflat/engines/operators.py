@@ -43,6 +43,7 @@ def loop_for(search: Search, briefing: Briefing, planner: Planner, seed: int, co
         Operator("insert", rounds.trains_to_insert, partial(rounds.insert, is_elastic=True)),
         Operator("lower costs", rounds.costs_to_lower, rounds.lower_costs),
         Operator("local", local.applies, local.improve),
+        Operator("retry", lambda current: current.violations, lambda current, _: current.with_plan(current.plan)),
     ]
     repairs = [
         Operator("elastic", rounds.violations, partial(rounds.repair, is_elastic=True)),

@@ -76,7 +76,7 @@ class LoopParameters(EngineParameters):
     """Of the search under rules."""
 
     OPERATORS = (
-        *("heuristic", "permits", "insert", "lower costs", "local"),
+        *("heuristic", "permits", "insert", "lower costs", "local", "retry"),
         *("elastic", "timetable", "step model", "leave out", "local repair"),
         *("stays", "headways", "sections", "no waits", "groups"),
     )

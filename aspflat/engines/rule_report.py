@@ -87,7 +87,9 @@ class RuleReport:
         handling, ways = self.handlings.get(place, "local"), []
         if handling == "taboos" or (handling == "timetable" and self.rounds):
             ways.append(_IN_WORDS[handling, is_weak])
-        if self._programs and (handling == "local" or (handling == "timetable" and place in self._broken)):
+        if (self._programs or self.learned) and (
+            handling == "local" or (handling == "timetable" and place in self._broken)
+        ):
             ways.append("by the local model")
         ways += [_BY_MODEL.get(model, f"by the {model} model") for model in self.models]
         is_idle = self._seconds[place] and place not in self._broken

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Draft, Search
 from aspflat.engines.heuristic.engine import first_planner
+from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.learning.learner import Learner, Trial
 from aspflat.engines.operators import loop_for
+from aspflat.model.objective import MISSING
 from aspflat.model.plan import Plan, Run
+from aspflat.model.taboo import EVERY_TRAIN, Restrictions, Taboo
+from aspflat.model.train import FOREVER
 
 
 def search_under_rules(search: Search, engine: str, share: float) -> None:
@@ -18,8 +23,9 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
     planner = first_planner(search)
     briefing = Briefing.of(search, planner.instance, planner.plan().makespan)
     planner.restrict(*briefing.restrictions)
-    if offenders := planner.offenders:
-        planner.leave_out(offenders)
+    if any(briefing.restrictions):
+        planner.leave_out(planner.offenders if search.earlier else range(len(planner.instance.trains)))
+        _plan_dearest_trains(search, planner, briefing.restrictions)
         planner.prioritize(search.deadline)
     if engine == "local":
         planner.adopt(search.earlier or Plan((Run(),) * len(planner.instance.trains)))
@@ -29,7 +35,8 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
 
     briefing, planner, first = Learner(search, Trial(briefing, planner, first)).best_trial()
     if engine == "pp":
-        loop_for(search, briefing, planner, search.seed).repaired(first)
+        loop = loop_for(search, replace(briefing, only_repairs=True), planner, search.seed)
+        loop.only("retry", *(repair.name for repair in loop.repairs)).run(first)
         return
     walkers = min(search.workers, search.parameters.loop.walkers if briefing.handlings.needs_timetable else 1)
     planners = [planner, *(planner.twin(search.seed + walker) for walker in range(1, walkers))]
@@ -41,3 +48,17 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
     if engine == "local":
         loops = [loops[0].only("local", "step model", "leave out", "local repair")]
     search.side_by_side([partial(loop.run, first) for loop in loops])
+
+
+def _plan_dearest_trains(search: Search, planner: Planner, restrictions: Restrictions) -> None:
+    """Trains whose absence costs more than that of any number of others have the track to themselves until all run."""
+    dearest = {toll.train for toll in restrictions.tolls if toll.kind == "stay out" and toll.level > MISSING}
+    if not dearest or EVERY_TRAIN in dearest or search.earlier:
+        return
+    others = set(range(len(planner.instance.trains))) - dearest
+    planner.forbid(Taboo(index, "arrive", 0, FOREVER) for index in others)
+    planner.prioritize(search.deadline)
+    until = search.clock.now() + search.parameters.loop.learning_share * search.length
+    while dearest.intersection(planner.plan().left_out) and not planner.settled and search.has_time(until):
+        planner.improve(search.clock.now() + 0.05, search.free_cores, end=until)
+    planner.restrict(*restrictions)

@@ -14,11 +14,8 @@ import aspflat
 from aspflat.asp.problem import Problem
 from aspflat.checks import certifier, slices
 from aspflat.checks.rule_check import evaluate_rules
-from aspflat.engines.engine import Search
 from aspflat.engines.heuristic.engine import HeuristicEngine
-from aspflat.engines.local.replicas import Replicas
-from aspflat.engines.state import Listener, SearchState
-from aspflat.model.clock import Clock
+from aspflat.engines.state import Listener
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.plan import Plan, Run
 from aspflat.model.restrictions import Closure
@@ -28,7 +25,6 @@ from aspflat.simulator.simulation import Simulation
 from aspflat.solver import pipeline, portfolio, stopwatch
 from aspflat.solver.settings import Settings
 from aspflat.workers import process as worker_process
-from aspflat.workers.pool import Pool
 from aspflat.workers.worker import WORKER_MODULE, Worker
 
 LOOP = aspflat.load("passing_loop")
@@ -153,18 +149,6 @@ def test_many_via_points_take_one_search():
     problem = instance(line, train(line, (0, 1, "e"), (0, 0), via=via))
     assert problem.route_cells(problem.trains[0]) == 200 + 201
     assert aspflat.solve(problem, engine="pp", rounds=100, time_limit=600).summary["verified"]
-
-
-def test_a_local_worker_that_was_restarted_by_another_task_is_told_the_whole_plan():
-    plan = Plan((Run(), Run()))
-    problem, steering = Problem(Law.load(rule_text=":- runs(0)."), LOOP, "flowtime"), ("some",)
-    with Pool(problem) as pool:
-        replicas = Replicas(Search(SearchState.at_first(problem, Listener(), Clock()), pool, 1))
-        worker, everything = replicas.idle_worker(), (dict(enumerate(plan.runs)), steering)
-        assert [replicas.news(worker, plan, steering)[1:] for _ in range(2)] == [everything, ({}, None)]
-        worker.stop()
-        pool.call(lambda: False, evaluate_rules, plan)
-        assert replicas.news(worker, plan, steering)[1:] == everything
 
 
 @pytest.mark.fresh

@@ -2,7 +2,8 @@
 
 Trains on the map go first. Those in the depot are admitted in waves: a clock moves on, and each train is planned as
 soon as it can arrive by the clock. So a train that fits into the traffic so far goes before one that would have to
-wait for it, and convoys form by themselves.
+wait for it, and convoys form by themselves. Trains whose absence the user's rules price above that of others all go
+before those.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aspflat.engines.heuristic.group import ANY_PRICE
+from aspflat.engines.heuristic.prices import MISSING_TRAIN
 from aspflat.engines.heuristic.problem import LAST_STEP, NONE
 from aspflat.engines.heuristic.solution import Solution
 from aspflat.model.train import FOREVER
@@ -104,9 +106,9 @@ class PriorityPass:
             rank = trip / max(1.0, trip.mean()) - 10 * self.ordering.boosts
             self._set_going(on_map[np.argsort(rank[on_map], kind="stable")].tolist())
             yield
-        in_depot = np.flatnonzero(unplanned & (trains["pinned"] == 0))
-        if len(in_depot):
-            yield from self._admit(in_depot, trip)
+        in_depot, ranks = unplanned & (trains["pinned"] == 0), trains["absence_toll"] // MISSING_TRAIN
+        for rank in np.unique(ranks[in_depot])[::-1]:
+            yield from self._admit(np.flatnonzero(in_depot & (ranks == rank)), trip)
 
     def _set_going(self, order: list[int]) -> None:
         """If no order lets all trains on the map get going, each is planned round those that still stand."""

@@ -15,7 +15,7 @@ from aspflat.model.taboo import EVERY_TRAIN, Taboo, Toll
 _DEAREST = MISSING_TRAIN // 8
 """No toll below the level of missing trains is dearer, so that none is worth a train."""
 _NEEDED = 8 * MISSING_TRAIN
-"""What leaving out a train costs more if a constraint asks for it, or a cost above the level of missing trains."""
+"""What leaving out a train costs more at least if a constraint asks for it, or a cost above the level of missing trains."""
 
 
 def restricted(
@@ -31,8 +31,11 @@ def restricted(
             price = max(-_DEAREST, min(_DEAREST, weight * units.get(min(level, STOPS), 0)))
             charges.append((train, kind, first, last, price + MISSING_TRAIN * (level >= MISSING and weight > 0)))
     problem = with_tolls(problem, charges, _NEEDED // 2)
-    for toll in (toll for toll in tolls if toll.kind not in on_journeys and toll.weight > 0):
-        price = min(_NEEDED, toll.weight * units.get(toll.level, _NEEDED * (toll.level > MISSING)))
+    absences = [toll for toll in tolls if toll.kind not in on_journeys and toll.weight > 0]
+    above = sorted({toll.level for toll in absences if toll.level > MISSING})
+    units |= {level: _NEEDED << 2 * rank for rank, level in enumerate(above)}
+    for toll in absences:
+        price = min(_NEEDED * (16 if toll.level > MISSING else 1), toll.weight * units.get(toll.level, 0))
         problem.trains["absence_toll"][slice(None) if toll.train == EVERY_TRAIN else toll.train] += price
     return with_taboos(problem, instance, (taboo for taboo in taboos if taboo.kind not in on_journeys))
 

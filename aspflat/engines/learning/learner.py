@@ -48,8 +48,11 @@ class Trial(NamedTuple):
 
     @property
     def violations(self) -> list[Violation]:
-        """Those of the law, and of the rules about the track."""
-        return self.briefing.violations(self.judged, "local")
+        """Those of the law and of the rules about the track, and the appointments that single trains have missed."""
+        briefing = self.briefing
+        appointments = briefing.violations(self.judged, "timetable")
+        appointments = [one for one in appointments if one in briefing.without_trains and len(one.trains) == 1]
+        return briefing.violations(self.judged, "local") + appointments
 
     @property
     def giving_way(self) -> list[int]:
@@ -233,31 +236,33 @@ class Learner:
     def _guides(self, instance: Instance, group: tuple[int, ...], beside: Runs) -> Iterator[Runs]:
         """On the routes that the trains have alone: runs that depart together, and runs that arrive together.
 
-        A single train also gets a few detours, and one that has to run gets ever later runs.
+        A single train also gets a few detours. Trains that have to run get ever later runs.
         """
-        alone = {index: run_alone(instance, self._objective, index) for index in group}
-        if not all(run.steps for run in alone.values()):
+        briefing, routes = (
+            self._first.briefing,
+            [{index: run_alone(instance, self._objective, index) for index in group}],
+        )
+        if not all(run.steps for run in routes[0].values()):
             return
-        routes = [taboo for index, run in alone.items() for taboo in pinning(instance.network, index, run, timed=False)]
-        departure, arrival = (max(run.steps[visit] for run in alone.values()) for visit in (0, -1))
+        departure, arrival = (max(run.steps[visit] for run in routes[0].values()) for visit in (0, -1))
 
-        def not_before(event: TabooKind, step: int) -> Runs:
-            taboos = [*routes, *(Taboo(index, event, 0, step - 1) for index in group)]
+        def along(runs: Runs, event: TabooKind, first: int) -> Runs:
+            taboos = [one for index, run in runs.items() for one in pinning(instance.network, index, run, timed=False)]
+            taboos += [Taboo(index, event, 0, first - 1) for index in group]
             return runs_beside(instance, self._objective, group, beside, taboos)
 
-        yield not_before("depart", departure)
-        yield not_before("arrive", arrival)
+        yield along(routes[0], "depart", departure)
+        yield along(routes[0], "arrive", arrival)
         if len(group) == 1:
-            sought = self._first.briefing.handlings.landmarks(group[0], are_sought=True)
-            yield from (
-                {group[0]: way} for way in islice(detours(instance, self._objective, *alone.popitem(), sought), 6)
-            )
-        if self._first.briefing.required.intersection(group):
-            # What one rule asks of several trains tends to lie at one time.
-            likely = max((run.steps[0] for run in beside.values()), default=departure)
-            steps = range(departure + _WIDE, self._first.briefing.latest, _WIDE)
-            for step in sorted(steps, key=lambda step: (steps.index(step) % 2 == 0, abs(step - likely))):
-                yield not_before("depart", step)
+            sought = briefing.handlings.landmarks(group[0], are_sought=True)
+            ways = islice(detours(instance, self._objective, group[0], routes[0][group[0]], sought), 6)
+            routes += [{group[0]: way} for way in ways if way.steps]
+            yield from routes[1:]
+        # What one rule asks of several trains tends to lie at one time. Bands that overlap come last.
+        likely = max((run.steps[0] for run in beside.values()), default=departure)
+        steps = range(departure + _WIDE, briefing.latest, _WIDE) if briefing.required.intersection(group) else range(0)
+        for step in sorted(steps, key=lambda step: (steps.index(step) % 2 == 0, abs(step - likely))):
+            yield from (along(runs, "depart", step) for runs in routes[:2])
 
 
 def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]:
@@ -277,4 +282,4 @@ def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]
     if learned.wait_limits != before.wait_limits:
         yield "no waits on the track"
     if sections := learned.sections[len(before.sections) :]:
-        yield f"{len(sections)} sections with room for up to {max(one.capacity for one in sections)}"
+        yield f"{len(sections)} section{'s' * (len(sections) > 1)} with room for up to {max(one.capacity for one in sections)}"

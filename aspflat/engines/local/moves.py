@@ -79,13 +79,15 @@ class Move:
     def __post_init__(self) -> None:
         self._problem = self.search.state.problem
         self._has_costs = self._problem.law.charge > Charge.NONE
+        self._may_meet = self._problem.law.is_edited and self._problem.law.program.edits.let_trains_meet
+        self._may_meet &= not self.briefing.origins
         self._placed: list[Outcome] = []
         self.near_misses: list[Outcome] = []
         """The runs of the pivot that have broken a rule together with certain trains."""
 
     def runs(self) -> Runs:
         """The new runs, if they are better than the old ones."""
-        if not (self.is_repair or self._has_costs):
+        if not (self.is_repair or self._has_costs or self._may_meet):
             dry_run = self.planner.propose(self.order)  # Most moves end here, without clingo.
             if not dry_run or objective_cost(self._problem, dry_run) >= objective_cost(self._problem, self._old):
                 return {}
@@ -174,7 +176,7 @@ class Move:
         """Each is drawn the more often, the more it has lately gained. Without rules, clingo gets some slack or no say."""
         law = self._problem.law
         styles = [one for one in STYLES if (one.slack or law.has_rules) and (is_ahead or not one.margin)]
-        styles = [one for one in styles if one.route != "through" or law.is_edited]
+        styles = [one for one in styles if one.route != "through" or self._may_meet]
         rates = [self.scores.rate(style) for style in styles]
         bar = sorted(rates)[-2]
         return [style for style, rate in zip(styles, rates, strict=True) if rate >= bar * self.rng.random()]
@@ -189,11 +191,7 @@ class Move:
             return self.planner.propose(self.order, [*taboos, avoided])
         route = run_alone(instance, objective, index)
         if style.route == "through":
-            return (
-                {}
-                if self.briefing.origins or not self._problem.law.program.edits.let_trains_meet
-                else best | {index: route}
-            )
+            return best | {index: route}
         if style.route == "detour":
             sought = self.briefing.handlings.landmarks(index, are_sought=True)
             ways = detours(instance, objective, index, old if (old := self.plan.runs[index]).steps else route, sought)

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from aspflat.engines.briefing import Briefing, lost_trains
+from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.local.frozen import Reach
@@ -42,7 +42,9 @@ class LocalSearch:
 
     def faults(self, current: Judged) -> int:
         """The violations that are left, and the trains that its own rules have cost."""
-        lost = lost_trains(self._search, current) if self._has_rules else 0
+        lost = (
+            self._briefing.lost_trains(self._search, current) if self._has_rules or self._briefing.only_repairs else 0
+        )
         return len(self._briefing.violations(current)) * len(current.plan.runs) + lost
 
     def improve(self, current: Judged, seconds: float) -> Draft:
@@ -112,12 +114,11 @@ class LocalSearch:
     def _pivot(self, is_repair: bool) -> int | None:
         """Trains that are out get a first try in the order of their arrivals. Otherwise the pivot is drawn."""
         instance, out = self._briefing.instance, [index for index in self._plan.left_out if self._urgency[index]]
-        if is_repair and not (out or self._suspects):
-            return None
         if fresh := [index for index in out if not self._failures[index]]:
             return min(fresh, key=lambda index: earliest_arrival(instance, instance.trains[index]) or 0)
-        weights = [urgency / (1 + self._failures[index] / 8) for index, urgency in enumerate(self._urgency)]
-        return self._rng.choices(range(len(weights)), weights)[0] if any(weights) else None
+        trains = sorted({*out, *self._suspects}) if is_repair else range(len(self._urgency))
+        weights = [self._urgency[index] / (1 + self._failures[index] / 8) for index in trains]
+        return self._rng.choices(trains, weights)[0] if any(weights) else None
 
     def _neighbours(self, planner: Planner, pivot: int) -> list[int]:
         """None at a first try. Later ones take some that the heuristic finds in the way."""

@@ -13,7 +13,7 @@ from contextlib import suppress
 from itertools import islice, permutations
 
 from aspflat.checks.evaluation import Violation
-from aspflat.engines.briefing import Briefing, longest_program, lost_trains
+from aspflat.engines.briefing import Briefing, longest_program
 from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.free_running import detours, run_alone
 from aspflat.engines.heuristic.planner import Planner
@@ -48,7 +48,7 @@ class Rounds:
         return current.violations if has_any else 0
 
     def faults(self, current: Judged) -> int:
-        lost = self.applies(current) and lost_trains(self._search, current)
+        lost = self.applies(current) and self._briefing.lost_trains(self._search, current)
         return self.violations(current) * len(current.plan.runs) + lost
 
     def trains_to_insert(self, current: Judged) -> int:
@@ -98,10 +98,12 @@ class Rounds:
             )
         now = search.clock.now()
         seconds = min(max(seconds / 2, now - began), 2 * seconds) / (5 if timetable.violations else 1)
+        if briefing.only_repairs:
+            return Draft(planner.plan(), "pp", timetable.chosen)
         pause = min(search.last_moment, now + seconds)
         planner.begin_anew()
         planner.improve(pause, min(self._cores, search.free_cores), end=pause)
-        return Draft(planner.plan(), "lns" if seconds else "pp", timetable.chosen)
+        return Draft(planner.plan(), "lns", timetable.chosen)
 
     def _orders(self, current: Judged, suspects: Suspects | None, is_elastic: bool) -> Orders | None:
         """The next programs are made smaller or larger, by the time that these take."""

@@ -1,8 +1,6 @@
 """Rules and edits for more trains than a proof reaches. Plans are judged here, from their visits."""
 
-import math
 from collections import Counter
-from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -12,18 +10,17 @@ from sidings import ENDS, LINE, SIDINGS
 
 import aspflat
 from aspflat.asp.problem import Problem
-from aspflat.checks.checker import check_plan
-from aspflat.checks.evaluation import Violation
 from aspflat.engines import rule_report
-from aspflat.engines.engine import Search
-from aspflat.engines.local.engine import LocalEngine
-from aspflat.engines.local.moves import Moves
+from aspflat.engines.briefing import Briefing
+from aspflat.engines.engine import Draft, Search
+from aspflat.engines.operators import LeavingOut
 from aspflat.engines.state import Listener, SearchState
-from aspflat.engines.violations import sparing
 from aspflat.model.clock import Clock
 from aspflat.model.plan import Plan, Run
 from aspflat.rules.law import Law
 from aspflat.workers.pool import Pool
+
+LOCALLY = {"engine": "local", "rounds": 30_000}
 
 
 def solve(problem=LINE, **options):
@@ -114,20 +111,6 @@ def test_all_trains_arrive_under_a_rule_that_the_first_plan_breaks(name, rules):
     assert not holds(free.visits)
 
 
-def improved(problem, law, objective="punctuality", rounds=10):
-    """The plan after so many moves from each train, from an empty one."""
-    moves = Moves(Problem(law, problem, objective), 0)
-    moves.replanner.deadline, trains = math.inf, range(len(problem.trains))
-    for index in trains:
-        moves.traffic.place(index, Run())
-    for seed in [*trains] * rounds:
-        for index, run in moves.improve(seed, effort=1).items():
-            moves.traffic.place(index, run)
-    plan = Plan(tuple(moves.traffic.runs[index] for index in trains))
-    assert check_plan(problem, plan) is None
-    return plan
-
-
 def test_trains_make_room_for_one_that_has_to_come_before_them(rules):
     files = rules(":- end(A,C,Sooner), end(B,C,Later), Sooner < Later, arrives(A,S), arrives(B,R), R < S.")
     plan = solve(LINE.only(range(0, 12, 2)), rules=files).plan
@@ -136,7 +119,7 @@ def test_trains_make_room_for_one_that_has_to_come_before_them(rules):
 
 
 def test_moves_lower_the_users_part_of_the_cost(rules):
-    plan = improved(LINE.only(range(6)), Law.load(rules(":~ departs(T,S). [S\\4@2,T]")), rounds=8)
+    plan = solve(LINE.only(range(6)), rules=rules(":~ enters(T,C,S), start(T,C,_,_). [S\\4@2,T]"), **LOCALLY).plan
     assert [run.steps[0] % 4 for run in plan.runs] == [0] * 6
 
 
@@ -149,8 +132,8 @@ def test_an_edit_of_the_law_holds_for_all_trains(edited):
 def test_an_edit_of_the_objective_is_what_the_search_lowers(edited):
     folder = edited("objectives.lp", "[1@1,T,Step,time]", "[1+99*T@1,T,Step,time]")
     pair = LINE.only(range(2))
-    assert improved(pair, Law.load(encodings=folder), "flowtime").runs[1].arrival == 4 + 17
-    assert improved(pair, Law(), "flowtime").runs[1].arrival > 4 + 17
+    assert solve(pair, encodings=folder, objective="flowtime", **LOCALLY).plan.runs[1].arrival == 4 + 17
+    assert solve(pair, objective="flowtime", **LOCALLY).plan.runs[1].arrival > 4 + 17
 
 
 def test_a_rule_holds_on_a_grid(rules):
@@ -194,7 +177,7 @@ def test_the_summary_says_how_each_rule_was_handled(rules, monkeypatch):
     (file,) = rules(":- at(A,C,S), at(B,C,S+(1..2)), A != B.\n:- runs(T), not waits(T,(1,10),_).\n:- speed(0,9).")
     summary = solve(LINE.only(range(0, 12, 2)), rules=[file], headway=0).summary
     handled = {entry["rule"]: entry["handled"] for entry in summary["rules"]}
-    assert handled[f"{file}:2"] == "by the local model, one train at a time"
+    assert handled[f"{file}:2"] == "by the local model"
     assert "stays of up to 2 steps for 6 of the trains" in summary["learned"]
     assert handled[f"{file}:3"] == "it does not depend on the plan"
     assert all(entry["evaluations"] for entry in summary["rules"])
@@ -229,24 +212,49 @@ def test_a_number_in_a_non_monotone_rule_is_not_taken_for_a_train(rules):
     assert 101 in (result.visits[10][-1][2], result.visits[11][-1][2])
 
 
+def left_out_for(problem, plan):
+    """The trains that stay out so that the plan breaks no rule."""
+    with Pool(problem) as pool:
+        search = Search(SearchState.at_first(problem, Listener(), Clock()), pool, 600)
+        operator = LeavingOut(Briefing.of(search, problem.instance, plan.makespan))
+        judged = search.evaluate(operator.leave_out(search.evaluate(Draft(plan, "pp")), 0))
+    assert not judged.violations
+    return judged.plan.left_out
+
+
+@pytest.mark.usefixtures("inline_workers")
 def test_trains_on_the_map_have_a_lawful_plan_before_any_is_replanned(rules):
     hall = grid("......\n......\n......\n......")
     rows = instance(hall, *(train(hall, (n, 0), (n, 5), on_map=True, at_goal="park") for n in range(4)))
     problem = Problem(Law.load(rules(":- moves(T,(Y,X),(Y,X+1),_), Y = 1..2.")), rows, "flowtime")
     straight = [[hall.states_at((row, column))[0] for column in range(6)] for row in range(4)]
-    with Pool(problem) as pool:
-        search = Search(SearchState.at_first(problem, Listener(), Clock()), pool, 600)
-        engine = LocalEngine(search)
-        engine.start_from(Plan(tuple(Run(tuple(states), tuple(range(6))) for states in straight)), "pp")
-        engine.leave_out_offenders()
-    assert (list(search.state.best.plan.left_out), search.state.before) == ([1, 2], [])
+    assert left_out_for(problem, Plan(tuple(Run(tuple(states), tuple(range(6))) for states in straight))) == [1, 2]
 
 
-def test_a_train_that_has_to_run_gives_way_last():
-    between = Violation("rule", (1, 2), monotone=True, culprits=frozenset({1, 2}))
-    assert sparing(between, {1}).culprits == {2}
-    assert sparing(between, {1, 2}).culprits == {1, 2}
-    assert not sparing(replace(between, monotone=False), {1, 2}).culprits
+@pytest.mark.usefixtures("inline_workers")
+@pytest.mark.parametrize("needed", [0, 1])
+def test_a_train_that_has_to_run_gives_way_last(needed, rules):
+    pair = LINE.only(range(2))
+    problem = Problem(Law.load(rules(f":- runs(0), runs(1).\n:- not runs({needed}).")), pair, "flowtime")
+    assert left_out_for(problem, solve(pair).plan) == [1 - needed]
+
+
+@pytest.mark.usefixtures("inline_workers")
+@pytest.mark.parametrize(
+    ("text", "lesson"),
+    [
+        (":- at(A,C,S), at(B,C,S+(1..6)), A != B.", "headways of up to 6 steps"),
+        (":- step(S), #count { T : at(T,_,S) } > 2.", "1 section with room for up to 2"),
+        (":- at(A,(Y,X),S), at(B,(Y,X+1),S), A != B.", "sections with room for up to 1"),
+        (":- waits(T,_,S), S > 0.", "no waits on the track"),
+        (":- runs(T), not waits(T,(1,10),_).", "stays of up to 2 steps"),
+        (":- not waits(4,_,150).", "runs that clingo has found for 1"),
+    ],
+)
+def test_the_heuristic_is_told_what_a_rule_amounts_to(text, lesson, rules):
+    summary = solve(rules=rules(text)).summary
+    assert lesson in "; ".join(summary["learned"])
+    assert summary["arrived"] == 12
 
 
 @pytest.mark.usefixtures("inline_workers")

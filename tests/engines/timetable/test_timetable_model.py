@@ -11,13 +11,14 @@ import aspflat
 from aspflat.asp.problem import Problem
 from aspflat.engines.timetable.handling import handlings_of
 from aspflat.engines.timetable.offers import Sampling
-from aspflat.engines.timetable.orders import lasting_restrictions, next_orders
+from aspflat.engines.timetable.orders import next_orders
 from aspflat.engines.timetable.request import Request
+from aspflat.engines.timetable.single_events import restrictions_of
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.model.taboo import EVERY_TRAIN
 from aspflat.rules.law import Law
 
-SIX, NONE, LATEST = LINE.only(range(6)), frozenset(), 200
+SIX, LATEST = LINE.only(range(6)), 200
 
 
 @cache
@@ -66,7 +67,7 @@ def allowed(taboos, train, kind):
     ],
 )
 def test_each_rule_goes_to_the_quickest_engine_that_can_read_it(text, handlings, rules):
-    by_place = handlings_of(Problem(Law.load(rules(text)), SIX, "punctuality"), NONE).by_place
+    by_place = handlings_of(Problem(Law.load(rules(text)), SIX, "punctuality"), True).by_place
     assert [by_place[place] for place in sorted(by_place)] == handlings
 
 
@@ -82,7 +83,7 @@ def test_each_rule_goes_to_the_quickest_engine_that_can_read_it(text, handlings,
     ],
 )
 def test_taboos_and_tolls_say_exactly_what_a_rule_about_one_event_does(text, rules):
-    taboos, tolls = lasting_restrictions(Problem(Law.load(rules(text)), SIX, "punctuality"), NONE, LATEST)
+    taboos, tolls = restrictions_of(Problem(Law.load(rules(text)), SIX, "punctuality"), None, LATEST)
     rng, outcomes = random.Random(0), set()
     for _ in range(80):
         train, steps = rng.randrange(6), (rng.randrange(40), rng.randrange(LATEST))
@@ -110,13 +111,13 @@ def test_any_combination_of_permits_is_lawful(text, rules):
     problem, rng = Problem(Law.load(rules(text)), SIX, "punctuality"), random.Random(0)
     assert plain_cost(text, {train: (run.steps[0], run.arrival) for train, run in enumerate(free_plan().runs)}) is None
     suspects = {train: [] for train in range(6)}
-    orders = next_orders(problem, NONE, Request(free_plan(), (), LATEST, 0, Sampling(8, 8), {}, suspects, options=400))
-    permits = [[allowed(orders.by_permits.taboos, train, kind) for kind in ("depart", "arrive")] for train in range(6)]
-    assert not orders.violations
+    orders = next_orders(problem, Request(free_plan(), (), LATEST, 0, Sampling(8, 8), {}, suspects, options=400))
+    permits = [[allowed(orders.permits.taboos, train, kind) for kind in ("depart", "arrive")] for train in range(6)]
+    assert not orders.timetable.violations
     assert all(departures and arrivals for departures, arrivals in permits)
     assert sum(len(departures) > 1 for departures, _ in permits) >= 3
-    needed = {toll.train for toll in orders.by_permits.tolls if toll.kind == "stay out"}
+    needed = {toll.train for toll in orders.permits.tolls if toll.kind == "stay out"}
     for _ in range(40):
         running = (train for train in range(6) if train in needed or rng.random() < 0.9)
         journeys = {train: tuple(map(rng.choice, permits[train])) for train in running}
-        assert plain_cost(text, journeys, orders.chosen) is not None, journeys
+        assert plain_cost(text, journeys, orders.timetable.chosen) is not None, journeys

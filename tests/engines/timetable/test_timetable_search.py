@@ -9,7 +9,7 @@ from sidings import LINE
 
 import aspflat
 from aspflat.checks.rule_check import evaluate_rules
-from aspflat.engines.local import engine as local_engine
+from aspflat.engines import engine
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.folder import read_folder
 from aspflat.model.instance import Breakdowns
@@ -57,9 +57,9 @@ def test_slow_grounding_takes_no_rounds_from_a_search_that_repeats(seconds, rule
         evaluation.seconds.update(dict.fromkeys(evaluation.seconds, seconds))
         return evaluation
 
-    monkeypatch.setattr(local_engine, "evaluate_rules", evaluate_slowly)
+    monkeypatch.setattr(engine, "evaluate_rules", evaluate_slowly)
     summary = solve(rules(":- arrives(T,A), departs(T+3,D), D < A+10."), LINE.only(range(6)), rounds=4000).summary
-    assert summary["repairs"]["timetable: repair"]["tries"]
+    assert summary["repairs"]["loop: elastic"]["tries"]
 
 
 def test_a_window_for_works_is_chosen_and_kept_free(rules):
@@ -145,3 +145,12 @@ def test_an_episode_keeps_timetable_rules_through_breakdowns(seed, command, tmp_
     assert summary["breakdowns"]
     assert all(run.steps[0] % 5 == 0 for run in played)
     assert all(played[train + 3].steps[0] >= played[train].arrival + 2 for train in range(3))
+
+
+@pytest.mark.parametrize("dear", [(1, 3), (5, 7)])
+def test_the_trains_whose_absence_costs_most_get_the_track_first(dear, rules):
+    trains = (replace(train, earliest_departure=0) for train in LINE.trains)
+    short = replace(LINE, trains=tuple(trains), horizon=22)
+    text = f":~ not runs(T), T = ({dear[0]};{dear[1]}). [1@5,T]"
+    assert set(dear) & set(solve([], short, engine="pp").plan.left_out)
+    assert not set(dear) & set(solve(rules(text), short, engine="pp").plan.left_out)
