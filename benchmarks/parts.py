@@ -19,7 +19,6 @@ from aspflat.engines.exact.model import Model
 from aspflat.engines.exact.order import OrderModel
 from aspflat.engines.exact.step import StepModel
 from aspflat.engines.exact.tasks import prover
-from aspflat.engines.free_running import runs_alone
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.formats.load import load
 from aspflat.model.incumbent import Incumbent
@@ -51,10 +50,10 @@ class Variant:
         return Changed(problem)
 
 
-def prove(problem: Problem, variant: Variant, best: Incumbent, alone: Mapping) -> Iterator[Event]:
+def prove(problem: Problem, variant: Variant, best: Incumbent) -> Iterator[Event]:
     if variant.name == "no warm start or bound":
-        return prover(problem, variant, lambda: None).events({})
-    return prover(problem, variant, lambda: best).events(alone, decompose=variant.name != "no decomposition")
+        return prover(problem, variant, lambda: None).events()
+    return prover(problem, variant, lambda: best).events(decompose=variant.name != "no decomposition")
 
 
 def main() -> None:
@@ -70,11 +69,10 @@ def main() -> None:
         planner = Planner(problem.instance, "flowtime")
         planner.prioritize(time.monotonic() + 10)
         planner.improve(time.monotonic() + 1)
-        alone = runs_alone(problem, range(len(problem.instance.trains)), planner.clock, time.monotonic() + 10)
         base = StepModel if arguments.model == "step" else OrderModel
         for variant in VARIANTS:
             worker, began, grounding = Worker(problem), time.monotonic(), 0.0
-            worker.start(parts.prove, parts.Variant(base, variant), Incumbent(planner.plan(), planner.cost), alone)
+            worker.start(parts.prove, parts.Variant(base, variant), Incumbent(planner.plan(), planner.cost))
             while worker.busy and time.monotonic() < began + arguments.time_limit:
                 grounding += sum(event.grounding_seconds for event in worker.results(0.02) if isinstance(event, Shot))
             seconds = "timeout" if worker.busy else f"{time.monotonic() - began:.1f} s"

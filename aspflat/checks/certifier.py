@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -66,6 +66,7 @@ class Certifier:
         self._seconds = max(_LEAST_SECONDS, time_limit) + float(load.sum()) / _DECISIONS_A_SECOND
         self._warnings: list[str] = []
         self._doubt: str | None = None
+        self._finished = 0
 
     @property
     def seconds_to_show(self) -> float:
@@ -75,22 +76,14 @@ class Certifier:
     def seconds_to_judge(self) -> float:
         return max(_LEAST_IF_BINDING, _FACTOR_IF_BINDING * self._seconds)
 
-    def certificate(
-        self, guess: Guess = None, on_slice: Callable[[range, str], None] = lambda steps, answer: None
-    ) -> Certificate:
-        """`on_slice` is given the law's atoms for one slice after the other."""
+    def certificate(self, guess: Guess = None) -> Certificate:
         problem, plan = self._problem, self._plan
         of_law = [_Part((certify_slice, plan, steps)) for steps in self._slices]
         of_rules = [_Part((judge, plan, guess, self.seconds_to_judge / 3))] * self._has_verdict
-        passed_on = 0
         self._on_stage("certifying")
-        for _ in self._run(of_law + of_rules):
-            while passed_on < len(of_law) and of_law[passed_on].result:
-                on_slice(self._slices[passed_on], of_law[passed_on].result[1])
-                passed_on += 1
-                self._on_stage(f"certifying, {passed_on / len(of_law):.0%}")
+        self._run(of_law + of_rules)
         cost = cost_of(problem, plan, {}, has_law=False)
-        results = [part.result for part in of_law] if passed_on == len(of_law) else []
+        results = [part.result for part in of_law] if all(part.result for part in of_law) else []
         violations = [violation for evaluation, _ in results for violation in evaluation.violations]
         found, answer = Certificate(violations, cost, warnings=self._warnings), "".join(text for _, text in results)
         if verdict := next((part.result for part in of_rules), None):
@@ -111,8 +104,8 @@ class Certifier:
             ).violations
         return violations or [unexplained(self._problem, self._plan)]
 
-    def _run(self, parts: list[_Part]) -> Iterator[None]:
-        """Give each part its result, or else note a doubt. It yields whenever there may be a new one."""
+    def _run(self, parts: list[_Part]) -> None:
+        """Give each part its result, or else note a doubt."""
         waiting, pool = list(parts), self._pool
         try:
             while waiting or pool.tasks:
@@ -121,7 +114,6 @@ class Certifier:
                     take, end = partial(self._take, part), partial(self._end, part, waiting)
                     pool.start(*part.call, over=part.is_overdue, on_result=take, on_end=end)
                 pool.poll(WAIT)
-                yield
         finally:
             pool.cancel(pool.tasks)
 
@@ -147,6 +139,8 @@ class Certifier:
     def _take(self, part: _Part, event: Layer | Verdict | tuple) -> None:
         if not isinstance(event, Layer):
             part.result, part.deadline = event, math.inf
+            self._finished += 1
+            self._on_stage(f"certifying, {self._finished / (len(self._slices) + self._has_verdict):.0%}")
             return
         if part.layer is None or part.layer.binds != event.binds:
             part.deadline = time.monotonic() + (self.seconds_to_judge if event.binds else self.seconds_to_show)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -15,14 +15,11 @@ from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Failure, Record
-from aspflat.model.train import FOREVER
 
 if TYPE_CHECKING:
     from aspflat.simulator.replay import Replay
 
 
-Parts = Iterable[tuple[int, Actions]]
-"""Actions in the order of their steps. With each part comes the step before which all are then known."""
 _STEPS_BETWEEN_NEWS = 20
 
 
@@ -31,14 +28,14 @@ def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bo
 
     `may_leave_early` lets a train leave a stop before its earliest departure, which the reward objective allows.
     """
-    events = verifying(instance, plan, [(FOREVER, actions)], may_leave_early)
+    events = verifying(instance, plan, actions, may_leave_early)
     return next((event for event in events if isinstance(event, Failure)), None)
 
 
-def verifying(instance: Instance, plan: Plan, parts: Parts, may_leave_early: bool) -> Iterator[float | Failure]:
+def verifying(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bool) -> Iterator[float | Failure]:
     """Like `verify`: now and then the share of the plan that has been replayed, and at last the failure, if any."""
     checked = check_plan(instance, plan, may_leave_early)
-    replayed = None if instance.network.is_grid else (yield from _compare(instance, plan, iter(parts)))
+    replayed = None if instance.network.is_grid else (yield from _compare(instance, plan, actions))
     yield from filter(None, [_first(replayed, checked)])
 
 
@@ -81,26 +78,21 @@ def _first(*failures: Failure | None) -> Failure | None:
     return min(filter(None, failures), key=lambda failure: failure.step, default=None)
 
 
-def _compare(
-    instance: Instance, plan: Plan, parts: Iterator[tuple[int, Actions]]
-) -> Generator[float, None, Failure | None]:
+def _compare(instance: Instance, plan: Plan, actions: Actions) -> Generator[float, None, Failure | None]:
     """Every head must be where the plan says after every step, and must really stand where it serves a stop."""
     entering: dict[int, dict[int, int]] = defaultdict(dict)
     for train, run in enumerate(plan.runs):
         for visit, step in enumerate(run.steps):
             entering[step][train] = visit
-    replay, known, last = _replay(instance, {}, scored=False), 0, max(entering, default=0)
+    replay = _replay(instance, actions, scored=False)
+    last = max(entering, default=0)
     expected = [at.state for at in replay.positions]
     eventful = sorted(entering)
     while replay.now < last:
-        replay.skip_idle_steps(min(known - 2, eventful[bisect_right(eventful, replay.now)] - 1))
+        replay.skip_idle_steps(eventful[bisect_right(eventful, replay.now)] - 1)
         step = replay.now + 1
         if instance.horizon is not None and step > instance.horizon:
             return None  # The checker names the train that runs past the episode's end.
-        if known <= step:
-            known, actions = next(parts)
-            replay.add(actions)
-            continue
         if step % _STEPS_BETWEEN_NEWS == 0:
             yield step / last
         replay.advance()

@@ -14,7 +14,8 @@ from aspflat.model.reward import overcharges
 from aspflat.rules.doubts import NO_PROOF, doubtful_edits, negative_weight
 from aspflat.rules.signs import conditions_for
 from aspflat.rules.statement import Statement
-from aspflat.workers.worker import Abandoned, Worker
+from aspflat.workers.pool import Pool
+from aspflat.workers.worker import Abandoned
 
 _NEGATIVE = "_negative"
 
@@ -28,13 +29,13 @@ def with_settled_bounds(problem: Problem) -> Problem:
         edits = program.edits.without_argument(program.dynamic, bool(problem.instance.wait_limits))
         doubts += doubtful_edits(program, edits, "changes how trains move, or what the search sees of them")
     deadline = time.monotonic() + GROUNDING_SECONDS
-    with Worker(problem) as worker:
+    with Pool(problem) as pool:
         try:
             if law.is_edited and edits_tables(law.program):
-                instance, edited, learned, faults = worker.call(lambda: time.monotonic() > deadline, read_tables)
+                instance, edited, learned, faults = pool.call(lambda: time.monotonic() > deadline, read_tables)
                 problem, doubts = replace(problem, instance=instance, edited=edited, learned=learned), doubts or faults
             if law.doubts is None and any(conditions_for(one, law.program) for one in law.program.own if one.is_weak):
-                doubts += worker.call(lambda: time.monotonic() > deadline, negative_weights)
+                doubts += pool.call(lambda: time.monotonic() > deadline, negative_weights)
         except Abandoned as reason:
             doubts.append(f"{law.files}: the tables could not be grounded ({reason}), {NO_PROOF}")
     if law.is_edited:

@@ -89,7 +89,7 @@ class RuleMonitor:
         return judged.evaluation
 
     def _repaired(self, broken: Judged, briefing: Briefing) -> Judged:
-        """The loop's repairs, with the past pinned. The heuristic goes on from the outcome, so Flatland must allow that."""
+        """The loop's repairs, with the past pinned. The heuristic goes on from the outcome, if Flatland allows it."""
         search, tracker, planner = self._search, self._tracker, self._tracker.planner
         origins = {train: tracker.origin(train, run) for train, run in enumerate(broken.plan.runs)}
         briefing = replace(briefing, origins=origins)

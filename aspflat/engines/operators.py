@@ -19,7 +19,8 @@ from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.local.search import LocalSearch
 from aspflat.engines.loop import Loop, Operator
 from aspflat.engines.timetable.rounds import Rounds
-from aspflat.engines.violations import cover, making_way, without
+from aspflat.engines.violations import cover
+from aspflat.model.giving_way import making_way, without
 from aspflat.model.plan import Plan, Run
 from aspflat.workers.worker import Abandoned
 
@@ -110,7 +111,7 @@ class LeavingOut:
 
     def __init__(self, briefing: Briefing) -> None:
         self._briefing = briefing
-        self._left = Draft(Plan(()), "")
+        self._left: Plan | None = None
         self._turns = 0
         """How often in a row this has not been enough."""
 
@@ -121,11 +122,11 @@ class LeavingOut:
     def leave_out(self, current: Judged, seconds: float) -> Draft:
         """Where many trains break a rule together, one at a time would take long, so ever more of them go at once."""
         violations = self._blamed(current)
-        self._turns = self._turns + 1 if current.plan is self._left.plan else 0
+        self._turns = self._turns + 1 if current.plan is self._left else 0
         crowd = Counter(train for one in violations if len(one.culprits) > 2 for train in one.culprits)
         trains = cover(current.plan, violations) + [train for train, _ in crowd.most_common(2**self._turns // 2)]
-        self._left = current.with_plan(without(self._briefing.instance, current.plan, trains))
-        return self._left
+        self._left = without(self._briefing.instance, current.plan, trains)
+        return current.with_plan(self._left)
 
     def _blamed(self, current: Judged) -> Sequence[Violation]:
         """The violations, with only those culprits that can stay out. A train that has to run is none."""

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from aspflat.checks.evaluation import Evaluation
-from aspflat.engines.exact.whole_episode import WholeEpisode
 from aspflat.rules.law import Law
 from aspflat.rules.scopes import scopes_of
 
@@ -18,7 +17,6 @@ _IN_WORDS = {
     ("timetable", False): "by the timetable model, within whose permits the heuristic searches",
     ("timetable", True): "by the timetable model, which lowers the cost and draws the heuristic after it",
 }
-_BY_MODEL = {WholeEpisode.name: "by the step model, over the whole episode at once"}
 
 
 class RuleReport:
@@ -33,7 +31,8 @@ class RuleReport:
         self._seconds: dict[str, list[float]] = defaultdict(list)
         self.learned: list[str] = []
         """What the heuristic was told beyond the instance, in words."""
-        self._programs: list[float] = []
+        self.programs: list[float] = []
+        """The seconds of each of the local model's programs."""
 
     def note_evaluation(self, evaluation: Evaluation) -> None:
         self._broken.update(violation.rule for violation in evaluation.violations + evaluation.penalties)
@@ -43,15 +42,12 @@ class RuleReport:
         for rule, seconds in grounding.items():
             self._seconds[rule].append(seconds)
 
-    def note_program(self, seconds: float) -> None:
-        self._programs.append(seconds)
-
     def summary(self, paid: Mapping[str, Mapping[int, int]] | None = None) -> dict[str, Any]:
         """`paid` is what each weak constraint costs in the plan, by its place and priority."""
-        local = {"programs": len(self._programs), "seconds": round(sum(self._programs), 3)}
+        local = {"programs": len(self.programs), "seconds": round(sum(self.programs), 3)}
         return {
             "rules": self._entries(paid or {}),
-            "local_model": local if self._programs else None,
+            "local_model": local if self.programs else None,
             "learned": self.learned,
         }
 
@@ -87,11 +83,11 @@ class RuleReport:
         handling, ways = self.handlings.get(place, "local"), []
         if handling == "taboos" or (handling == "timetable" and self.rounds):
             ways.append(_IN_WORDS[handling, is_weak])
-        if (self._programs or self.learned) and (
+        if (self.programs or self.learned) and (
             handling == "local" or (handling == "timetable" and place in self._broken)
         ):
             ways.append("by the local model")
-        ways += [_BY_MODEL.get(model, f"by the {model} model") for model in self.models]
+        ways += [f"by the {model} model" for model in self.models]
         is_idle = self._seconds[place] and place not in self._broken
         return "; ".join(ways) or ("by evaluation, as no plan went against it" if is_idle else "by evaluation")
 

@@ -7,14 +7,10 @@ from functools import partial
 
 from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Draft, Search
-from aspflat.engines.heuristic.engine import first_planner
-from aspflat.engines.heuristic.planner import Planner
+from aspflat.engines.heuristic.engine import first_planner, plan_dearest_trains
 from aspflat.engines.learning.learner import Learner, Trial
 from aspflat.engines.operators import loop_for
-from aspflat.model.objective import MISSING
 from aspflat.model.plan import Plan, Run
-from aspflat.model.taboo import EVERY_TRAIN, Restrictions, Taboo
-from aspflat.model.train import FOREVER
 
 
 def search_under_rules(search: Search, engine: str, share: float) -> None:
@@ -25,7 +21,7 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
     planner.restrict(*briefing.restrictions)
     if any(briefing.restrictions):
         planner.leave_out(planner.offenders if search.earlier else range(len(planner.instance.trains)))
-        _plan_dearest_trains(search, planner, briefing.restrictions)
+        plan_dearest_trains(search, planner, briefing.restrictions)
         planner.prioritize(search.deadline)
     if engine == "local":
         planner.adopt(search.earlier or Plan((Run(),) * len(planner.instance.trains)))
@@ -48,17 +44,3 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
     if engine == "local":
         loops = [loops[0].only("local", "step model", "leave out", "local repair")]
     search.side_by_side([partial(loop.run, first) for loop in loops])
-
-
-def _plan_dearest_trains(search: Search, planner: Planner, restrictions: Restrictions) -> None:
-    """Trains whose absence costs more than that of any number of others have the track to themselves until all run."""
-    dearest = {toll.train for toll in restrictions.tolls if toll.kind == "stay out" and toll.level > MISSING}
-    if not dearest or EVERY_TRAIN in dearest or search.earlier:
-        return
-    others = set(range(len(planner.instance.trains))) - dearest
-    planner.forbid(Taboo(index, "arrive", 0, FOREVER) for index in others)
-    planner.prioritize(search.deadline)
-    until = search.clock.now() + search.parameters.loop.learning_share * search.length
-    while dearest.intersection(planner.plan().left_out) and not planner.settled and search.has_time(until):
-        planner.improve(search.clock.now() + 0.05, search.free_cores, end=until)
-    planner.restrict(*restrictions)

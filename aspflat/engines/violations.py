@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable
 
 from aspflat.checks.evaluation import Violation
-from aspflat.model.facts import clashes
-from aspflat.model.instance import Instance
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan
 
 
 def cover(plan: Plan, violations: Iterable[Violation]) -> list[int]:
@@ -23,22 +21,3 @@ def cover(plan: Plan, violations: Iterable[Violation]) -> list[int]:
         chosen.append(max(sorted(shares), key=lambda train: (shares[train], plan.runs[train].steps[0])))
         open_ones = {trains for trains in open_ones if chosen[-1] not in trains}
     return chosen
-
-
-def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
-    """These trains stay out, and so do those that would run into one that then stands on the map."""
-    while trains:
-        plan = plan.with_runs(dict.fromkeys(trains, Run()))
-        standing = any(instance.trains[train].on_map for train in trains)
-        found = (pair for _, *pair in clashes(instance, dict(enumerate(plan.runs)))) if standing else ()
-        trains = {train for pair in found if not all(plan.runs[one].steps for one in pair) for train in pair}
-        trains = {train for train in trains if plan.runs[train].steps}
-    return plan
-
-
-def making_way(instance: Instance, plan: Plan, runs: Mapping[int, Run]) -> Plan:
-    """The plan with these runs, and without the trains in their way. It stays as it is if those stand on the map."""
-    changed = plan.with_runs(runs)
-    in_the_way = {train for _, *pair in clashes(instance, dict(enumerate(changed.runs))) for train in pair}
-    changed = changed.with_runs(dict.fromkeys(in_the_way.difference(runs), Run()))
-    return plan if any(clashes(instance, dict(enumerate(changed.runs)))) else changed

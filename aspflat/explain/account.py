@@ -9,7 +9,7 @@ from typing import Any
 
 import clingo
 
-from aspflat.engines.free_running import arrivals_alone
+from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.explain.attribution import ALSO_ALONE, LOSS, Attribution
 from aspflat.explain.sentences import loss_in_words
 from aspflat.formats.fact_schema import cell_of

@@ -11,11 +11,11 @@ from typing import Any
 from aspflat.asp.problem import Problem
 from aspflat.checks.soundness import with_settled_bounds
 from aspflat.engines.exact.demands import Impossible, with_the_others
-from aspflat.engines.free_running import arrivals_alone
+from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.engines.state import Listener
-from aspflat.engines.violations import making_way
 from aspflat.formats.plan_json import plan_json
 from aspflat.model.errors import InputError
+from aspflat.model.giving_way import making_way
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Record

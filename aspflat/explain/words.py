@@ -10,7 +10,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts, terms_of
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
 from aspflat.checks.rule_check import static_law
-from aspflat.engines.free_running import arrivals_alone
+from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.formats.asp_trees import NOWHERE, Signature, add_to
 from aspflat.model.record import Record
 from aspflat.rules.law import Law

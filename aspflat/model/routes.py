@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,14 +35,28 @@ def least_stays(network: Network, train: Train, states: Sequence[int], halts: Se
     return stays
 
 
+def at_full_speed(instance: Instance, index: int, run: Run, made: int = 0) -> Run:
+    """The same route without any wait after the visits that are `made`. A run that serves a stop stays as it is."""
+    if any(visit != SKIPPED for visit in run.halts):
+        return run
+    stays = least_stays(instance.network, instance.trains[index], run.states, ())[made:].tolist()
+    return replace(run, steps=(*run.steps[:made], *accumulate(stays, initial=run.steps[made])))
+
+
+def shortest_run(instance: Instance, index: int) -> Run:
+    """The run at full speed on the first shortest route, without any halt."""
+    train = instance.trains[index]
+    states = (train.start, *shortest_way(instance.network, instance.distances[train.goals], train.start))
+    return at_full_speed(instance, index, Run(states, (train.first_step,), (SKIPPED,) * len(train.stops)))
+
+
 def direct_run(instance: Instance, index: int) -> Run | None:
-    """A run at full speed on a shortest route, without any halt, if the first such run breaks no fact."""
+    """The `shortest_run`, if it breaks no fact."""
     network, train = instance.network, instance.trains[index]
     if earliest_arrival(instance, train) is None or (train.on_map and train.earliest_departure):
         return None
-    states = (train.start, *shortest_way(network, instance.distances[train.goals], train.start))
-    steps = tuple(train.first_step + train.steps_for(visit) for visit in range(len(states)))
-    run, under = Run(states, steps, (SKIPPED,) * len(train.stops)), network.resource[[*train.body, *states]]
+    run = shortest_run(instance, index)
+    under = network.resource[[*train.body, *run.states]]
     may_meet_itself = train.length > 1 and len(set(under.tolist())) < len(under)
     is_shut = any(not section.capacity for section in instance.sections)
     return None if may_meet_itself or is_shut or breaks_alone(instance, index, run) else run

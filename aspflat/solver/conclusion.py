@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from contextlib import closing
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,8 +12,9 @@ from aspflat.asp.problem import Problem
 from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
 from aspflat.checks.deadlock import named
-from aspflat.checks.replayer import Replayer
+from aspflat.checks.replay import verifying
 from aspflat.engines.state import SearchState
+from aspflat.model.actions import Actions
 from aspflat.model.incumbent import Bound
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
@@ -23,7 +25,7 @@ from aspflat.solver.result import Result, result_of
 from aspflat.solver.settings import Settings
 from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
-from aspflat.workers.worker import Abandoned
+from aspflat.workers.worker import Abandoned, Lost
 
 _MOST_NAMED = 20
 
@@ -41,23 +43,22 @@ class Conclusion:
         """If the best plan turns out unlawful, the one before it is taken. The label begins each line of progress."""
         self._label = label
         while state.best:
-            with closing(Replayer(self.problem, state.best.plan)) as replayer:
-                certificate = self._certificate(state.best.plan, state.best.chosen, replayer)
-                if not certificate.violations:
-                    return self._result(state, certificate, replayer)
+            certificate = self._certificate(state.best.plan, state.best.chosen)
+            if not certificate.violations:
+                return self._result(state, certificate)
             state.fall_back(certificate.violations)
         return without_plan(state, self.watch.seconds("certify", "verify"))
 
     def _show(self, text: str) -> None:
         self.watch.listener.on_stage(self._label + text)
 
-    def _certificate(self, plan: Plan, chosen: tuple[str, ...] | None, replayer: Replayer) -> Certificate:
+    def _certificate(self, plan: Plan, chosen: tuple[str, ...] | None) -> Certificate:
         self.watch.begin("certify")
         settings = self.settings
         certifier = Certifier(self.problem, plan, self.pool, settings.cores, settings.time_limit, self._show)
-        return certifier.certificate(chosen, replayer.take if settings.verify else lambda steps, answer: None)
+        return certifier.certificate(chosen)
 
-    def _result(self, state: SearchState, certificate: Certificate, replayer: Replayer) -> Result:
+    def _result(self, state: SearchState, certificate: Certificate) -> Result:
         state.report.note_seconds(certificate.seconds)
         if not certificate.doubt:
             state.confirm(certificate.cost, certificate.is_least)
@@ -68,7 +69,7 @@ class Conclusion:
         if not errors:
             record = replace(record, actions=certificate.actions, answer=certificate.answer)
         if not errors and self.settings.verify:
-            record = replace(record, failure=self._replay(certificate, replayer, errors))
+            record = replace(record, failure=self._replay(plan, certificate.actions, errors))
         caveats = [NOT_REPLAYABLE] if record.failure and self.problem.law.is_edited else []
         result = result_of(
             self.problem, record, state.best.cost, self.watch.seconds("verify"),
@@ -79,15 +80,29 @@ class Conclusion:
         standing = _standing(state, result.summary["levels"])
         return result.with_keys(**standing, repairs=state.repairs, **state.report.summary(certificate.paid))
 
-    def _replay(self, certificate: Certificate, replayer: Replayer, errors: list[str]) -> Failure | None:
-        """Whatever keeps it from ending is added to the `errors`."""
+    def _replay(self, plan: Plan, actions: Actions, errors: list[str]) -> Failure | None:
+        """Whatever keeps it from ending is added to the `errors`. A worker that is lost is replaced once."""
         self.watch.begin("verify", f"{self._label}replaying")
         try:
-            return replayer.finish(certificate.actions, self.pool, lambda done: self._show(f"replaying, {done:.0%}"))
+            with suppress(Lost):
+                return self._replayed(plan, actions)
+            return self._replayed(plan, actions)
         except KeyboardInterrupt:
             errors.append("the replay was interrupted")
         except Abandoned as reason:
             errors.append(f"the plan could not be replayed: {reason}")
+        return None
+
+    def _replayed(self, plan: Plan, actions: Actions) -> Failure | None:
+        """Importing Flatland patches msgpack for the whole process. So that is left to a worker, if nobody has yet."""
+        if "flatland.envs.persistence" in sys.modules:
+            events = _verifying(self.problem, plan, actions)
+        else:
+            events = self.pool.results(_verifying, plan, actions)
+        for event in events:
+            if isinstance(event, Failure):
+                return event
+            self._show(f"replaying, {event:.0%}")
         return None
 
     def _why_left_out(self, state: SearchState, plan: Plan) -> dict[int, str]:
@@ -101,6 +116,10 @@ class Conclusion:
             least = self.problem.free_running_bound(unable=unable)
             state.raise_bound(Bound(least, least))
         return left_out.reasons()
+
+
+def _verifying(problem: Problem, plan: Plan, actions: Actions) -> Iterator[float | Failure]:
+    return verifying(problem.instance, plan, actions, problem.objective == "reward")
 
 
 def _standing(state: SearchState, levels: list[str]) -> dict[str, Any]:

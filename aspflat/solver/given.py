@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from aspflat.engines.free_running import arrivals_alone
+from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.formats.asp_text import check_tokens
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.fact_schema import RENAME

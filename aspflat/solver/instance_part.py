@@ -33,7 +33,8 @@ from aspflat.rules.names import FASTEST, STATIC_WORDS, private, shown
 from aspflat.rules.sorts import Sorts
 from aspflat.rules.statement import Statement, needed, open_predicates
 from aspflat.solver.given import fastest_facts, with_fastest, with_given_facts
-from aspflat.workers.worker import Abandoned, Worker
+from aspflat.workers.pool import Pool
+from aspflat.workers.worker import Abandoned
 
 _FOUND = "_found"
 _NOT_PLAIN = (ASTType.Pool, ASTType.Interval, ASTType.BinaryOperation, ASTType.UnaryOperation)
@@ -60,13 +61,13 @@ def with_instance_part(
     read = read_by(law.program.written) if law.has_files else set()
     law = law.noting(notes_on(instance, read, is_strict=not law.is_custom))
     problem = Problem(law, with_fastest(options(instance), law), law.objective or "punctuality")
-    with Worker(problem) as worker:
+    with Pool(problem) as pool:
         if law.has_files and law.program.stating:
-            problem = _with_stated_facts(worker, problem, instance, options)
-            worker.restate(problem)
+            problem = _with_stated_facts(pool, problem, instance, options)
+            pool.restate(problem)
         if is_checked and _probes(problem):
             with suppress(Abandoned):  # The search will name the rule that cannot be grounded.
-                worker.call(_after(GROUNDING_SECONDS), _check_values)
+                pool.call(_after(GROUNDING_SECONDS), _check_values)
     return problem.instance, problem.law
 
 
@@ -76,12 +77,12 @@ def _after(seconds: float) -> Callable[[], bool]:
 
 
 def _with_stated_facts(
-    worker: Worker, problem: Problem, instance: Instance, options: Callable[[Instance], Instance]
+    pool: Pool, problem: Problem, instance: Instance, options: Callable[[Instance], Instance]
 ) -> Problem:
     """The `instance` is the problem's before the options."""
     law, program = problem.law, problem.law.program
     try:
-        atoms, warnings = worker.call(_after(GROUNDING_SECONDS), stated_facts)
+        atoms, warnings = pool.call(_after(GROUNDING_SECONDS), stated_facts)
     except Abandoned as reason:
         raise InputError(f"{program.stating[-1].file}: its facts could not be grounded: {reason}") from None
     overridden = {atom.key for atom in plain_atoms(" ".join(law.stated.overridden), dotted=False)}

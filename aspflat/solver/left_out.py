@@ -8,13 +8,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.demands import Impossible, alone, narrowed
-from aspflat.engines.free_running import runs_alone
-from aspflat.model.clock import Clock
+from aspflat.engines.heuristic.free_running import run_alone
 from aspflat.model.errors import InputError
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import Plan
@@ -124,7 +124,8 @@ class LeftOut:
 
         compile_kernels(on_notice)
         deadline = time.monotonic() + _SECONDS_FOR_RULES
-        runs = runs_alone(self.problem, self._trains, Clock(), deadline - _SECONDS_FOR_RULES / 2)
+        in_time = takewhile(lambda _: time.monotonic() < deadline - _SECONDS_FOR_RULES / 2, self._trains)
+        runs = {index: run_alone(self.problem.as_edited, self.problem.objective, index) for index in in_time}
         if not self.problem.law.has_rules:
             self._alone |= {index: None for index, run in runs.items() if run.steps}
             return

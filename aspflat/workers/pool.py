@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
@@ -95,6 +96,21 @@ class Pool:
         if task.failure:
             raise task.failure
         return task.result
+
+    def results(self, function: Callable[..., object], *arguments: object) -> Iterator[Any]:
+        """Run a task and yield its results as they come. If it has to be given up, the reason is raised."""
+        found = deque[Any]()
+        task = self.start(function, *arguments, on_result=found.append)
+        try:
+            while found or task in self.tasks:
+                if found:
+                    yield found.popleft()
+                else:
+                    self.poll(WAIT)
+        finally:
+            self.cancel([task])
+        if task.failure:
+            raise task.failure
 
     def poll(self, wait: float = 0, most: int | None = None) -> None:
         """Hand on what the tasks have sent, at `most` so many results of each. If there is nothing yet, wait for it."""

@@ -21,7 +21,7 @@ from aspflat.asp.problem import Problem
 from aspflat.formats.asp_control import Control, cause_of
 from aspflat.formats.system import collect_garbage_rarely, usable_memory
 from aspflat.model.errors import InputError
-from aspflat.workers.worker import WORKER_MODULE, Abandoned, fed, news, owner
+from aspflat.workers.worker import WORKER_MODULE, Abandoned, news, owner
 
 _MEMORY_SHARE, _MOST_MEMORY = 0.5, 6 << 30
 _MOST_WORKERS = 24
@@ -78,7 +78,7 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
             if kind == "news":
                 news[0] = value
             else:
-                (fed if kind == "item" else orders).put(value)
+                orders.put(value)
     except (EOFError, pickle.UnpicklingError):
         os._exit(0)
     except BaseException:

@@ -9,13 +9,12 @@ import queue
 import subprocess
 import threading
 from collections.abc import Callable, Iterator
-from typing import IO, Any, TypeVar
+from typing import IO, Any
 
 from aspflat.asp.problem import Problem
 from aspflat.formats.bundled import python_command
 from aspflat.formats.system import own_process_group
 
-Value = TypeVar("Value")
 WORKER_MODULE = "aspflat.workers.process"
 owner = [0]
 """In a worker's process: the id of the process for which it works, through other workers too. Elsewhere 0."""
@@ -38,15 +37,6 @@ class Lost(Abandoned):
 
 news: list[Any] = [None]
 """In the worker's process: what it was last told."""
-
-
-fed: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-
-def feed() -> Iterator[Any]:
-    """In the worker's process: all that it is fed, as it comes. This never ends."""
-    while True:
-        yield fed.get()
 
 
 def latest_news() -> Any:
@@ -77,12 +67,6 @@ class Worker:
         self.cut_short: set[str] = set()
         """The rules in whose long grounding a task was ended, for lack of time or memory; "" for a whole program."""
 
-    def __enter__(self) -> Worker:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stop()
-
     def warm_up(self) -> None:
         """Start the process now, so that it is ready when the first task comes."""
         if self._process is None:
@@ -111,13 +95,6 @@ class Worker:
         self.warm_up()
         self._send("news", news)
 
-    def feed(self, item: object) -> None:
-        self._send("item", item)
-
-    def all_results(self) -> Iterator[Any]:
-        while self.busy:
-            yield from self.results(wait=0.02)
-
     def results(self, wait: float = 0) -> Iterator[Any]:
         """What the task has produced since the last call, after waiting at most this long for the first of it."""
         while self.busy:
@@ -136,17 +113,6 @@ class Worker:
                 raise value
             elif kind == "error":
                 raise value
-
-    def call(self, over: Callable[[], bool], function: Callable[..., Value], *arguments: object) -> Value:
-        """Run a task to its end, or abandon it once `over` says so."""
-        self.start(function, *arguments)
-        results: list[Value] = []
-        while self.busy:
-            results += self.results(wait=0.02)
-            if self.busy and over():
-                self.stop()
-                raise TimeUp
-        return results[-1]
 
     def stop(self) -> None:
         if self._process is not None:

@@ -15,7 +15,7 @@ _worse :- _budget(Priority,Tuple,Weight), Weight < 0, not _earned(Priority,Tuple
 
 #heuristic _goes(T) : _flexible(T). [20000,true]
 #heuristic _strays(T) : _has_cells(T). [19000,false]
-#heuristic _takes(T,0,Shift) : _option(T,0,Shift,_Arrival,_Doubt). [18000-|Shift|,true]
+#heuristic _takes(T,0,Shift) : _option(T,0,Shift,_Arrival). [18000-|Shift|,true]
 #heuristic _ends(T,Step) : _may_end(T,Step,_Lower), _planned(T,Arrival,_Weight). [18000-|Step-Arrival|,true]
 
 #show _out(T,0) : _flexible(T), not _goes(T).

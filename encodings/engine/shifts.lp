@@ -1,8 +1,7 @@
 % Each train takes one of a few ways, shifted in time by one of a few amounts, or stays out. It may arrive later than
 % that way does. Nothing here keeps trains apart.
 %
-% _option(T,Way,Shift,Arrival,Doubt)   T may take Way, so many steps later; it then arrives at Arrival or after it.
-%                                      Doubt is 0 if the track is free for that, and else what it may cost, in steps.
+% _option(T,Way,Shift,Arrival)         T may take Way, so many steps later; it then arrives at Arrival or after it
 % _shifting(T,Way,What,First,Last)     on Way, T does this at these steps, if it is not shifted
 % _unshifting(T,Way,What,First,Last)   and this, however it is shifted
 % _may_end(T,Step,Lower)               T may arrive at Step; Lower is the next lower of these steps
@@ -11,19 +10,19 @@
 
 #include "events.lp".
 
-#defined _option/5. #defined _shifting/5. #defined _unshifting/5. #defined _may_end/3. #defined _planned/3.
+#defined _option/4. #defined _shifting/5. #defined _unshifting/5. #defined _may_end/3. #defined _planned/3.
 #defined _must_run/1. #defined _strays/1.
 
 _flexible(T) :- _planned(T,_Arrival,_Weight).
 
-{ _takes(T,Way,Shift) : _option(T,Way,Shift,_Arrival,_Doubt) } 1 :- _flexible(T).
+{ _takes(T,Way,Shift) : _option(T,Way,Shift,_Arrival) } 1 :- _flexible(T).
 _goes(T) :- _takes(T,_Way,_Shift).
 :- _must_run(T), not _goes(T).
 
 1 { _ends(T,Step) : _may_end(T,Step,_Lower) } 1 :- _goes(T).
 _ends_from(T,Step)  :- _ends(T,Step).
 _ends_from(T,Lower) :- _ends_from(T,Step), _may_end(T,Step,Lower).
-:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends_from(T,Arrival).
+:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival), not _ends_from(T,Arrival).
 
 % A train that _strays (see refutation.lp) does nothing on the cells of its way.
 _event(T,What,First..Last)             :- _unshifting(T,Way,What,First,Last), _takes(T,Way,_Shift), not _strays(T).

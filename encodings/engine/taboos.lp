@@ -5,13 +5,15 @@
 %
 % Where a rule does not look at the train, T is _every, and where it does not look at the step, Step is all.
 
-#defined _taboo/3. #defined _toll/6. #defined _cell/1. #defined _link/2.
+#defined _taboo/3. #defined _toll/6.
 
 _train(each,T) :- train(T).
 _train(all,_every).
 _step(each,0..Latest) :- _latest(Latest).
 _step(some,Stride*N)  :- _latest(Latest), _stride(Stride), N = 0..Latest/Stride.
 _step(all,all).
+_cell(Cell)       :- state((Cell,_)).
+_link(Here,There) :- link((Here,_),(There,_)).
 
 #show.
 #show _from(What,Step,(T,)) : _taboo(What,Step,T), Step != all, not _taboo(What,Step-1,T), not _taboo(What,all,T).

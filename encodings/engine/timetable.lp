@@ -7,20 +7,12 @@
 #defined cancelling/2.
 
 % It is not known where a train would wait that arrives later than its way, so one with events on the track does not.
-:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends(T,Arrival),
+:- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival), not _ends(T,Arrival),
    _shifting(T,Way,What,_,_), What != departs.
 
-% Of the track, only the platforms count here. _platform(T,What,Cell,From,To): to depart or to arrive, T needs Cell from
-% so many steps after that event to so many.
-#defined _platform/5.
-_needs(T,Cell,Step+From..Step+To) :- _platform(T,What,Cell,From,To), _event(T,What,Step).
-_crowded(Cell,Step) :- _needs(T,Cell,Step), _flexible(T), 2 #count { Other : _needs(Other,Cell,Step) }.
-#heuristic _crowded(Cell,Step) : _ambition(1..2). [19000,false]
-:~ _crowded(Cell,Step). [5@2,Cell,Step,crowded]
-
-% The objective, as far as it can be told without the track.
-_doubt(T,option,Doubt) :- _takes(T,Way,Shift), _option(T,Way,Shift,_Arrival,Doubt), Doubt > 0.
-_doubt(T,arrival,2)    :- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival,_Doubt), not _ends(T,Arrival).
+% The objective, as far as it can be told without the track. A train that is moved may find others in its way.
+_doubt(T,option,3)  :- _takes(T,Way,Shift), (Way,Shift) != (0,0).
+_doubt(T,arrival,2) :- _takes(T,Way,Shift), _option(T,Way,Shift,Arrival), not _ends(T,Arrival).
 _overdue(T,itself,Step-Latest) :- _ends(T,Step), end(T,_,Latest), Step > Latest.
 _overdue(T,Cause,Steps)        :- _doubt(T,Cause,Steps).
 
@@ -33,14 +25,11 @@ _overdue(T,Cause,Steps)        :- _doubt(T,Cause,Steps).
 :~ _overdue(T,Cause,Steps), _planned(T,_,Weight), objective = reward.      [10*Weight*Steps@1,T,Cause,late]
 
 % The search tries first to violate nothing and then to run every train, as far as its _ambition goes. It takes the
-% options that change least, for one train after the other, as list scheduling does: T comes _turn(T,Steps) steps after
-% the first. Last, it lets them arrive soon.
-#defined _turn/2.
+% options that change least. Last, it lets the trains arrive soon.
 #external _ambition(0..2).
 #heuristic _violated(Number,Values) : _ambition(1..2). [30000,false]
 #heuristic _goes(T) : _flexible(T), _ambition(2). [20000,true]
-#heuristic _takes(T,Way,Shift) : _option(T,Way,Shift,_Arrival,Doubt), _turn(T,Steps).
-           [18000-Steps-Doubt-|Shift|-Way,true]
+#heuristic _takes(T,Way,Shift) : _option(T,Way,Shift,_Arrival). [18000-|Shift|-Way,true]
 #heuristic _ends(T,Step) : _may_end(T,Step,_Lower), _planned(T,Arrival,_Weight). [3000+Arrival-Step,true]
 
 #show _takes/3. #show _ends/2.

@@ -9,7 +9,8 @@ from drawing import grid, instance, rails, train
 
 import aspflat
 from aspflat.asp.problem import Problem
-from aspflat.engines.parameters import ExactParameters, Parameters
+from aspflat.engines.exact.parameters import ExactParameters
+from aspflat.engines.parameters import Parameters
 from aspflat.engines.state import Listener
 from aspflat.model.incumbent import Incumbent
 from aspflat.rules.law import Law

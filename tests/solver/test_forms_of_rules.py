@@ -117,7 +117,7 @@ def test_a_group_that_took_its_runs_from_the_best_plan_is_not_merged_with_itself
     law = Law.load(rule_text="seen :- visits(_,(0,4)). :- runs(0), not seen.")
     known = solve(engine="asp", rule_text=":- not visits(1,(0,4)).")
     best = Incumbent(known.plan, tuple(known.summary["cost"]))
-    events = prover(Problem(law, LOOP, "punctuality"), step_model, lambda: best).events({})
+    events = prover(Problem(law, LOOP, "punctuality"), step_model, lambda: best).events()
     found = [event for event, _ in zip(events, range(500), strict=False)]
     assert found[-1].cost == (0, 0, 18)
 

@@ -25,6 +25,7 @@ from aspflat.simulator.simulation import Simulation
 from aspflat.solver import pipeline, portfolio, stopwatch
 from aspflat.solver.settings import Settings
 from aspflat.workers import process as worker_process
+from aspflat.workers.pool import Pool
 from aspflat.workers.worker import WORKER_MODULE, Worker
 
 LOOP = aspflat.load("passing_loop")
@@ -155,7 +156,7 @@ def test_many_via_points_take_one_search():
 def test_the_memory_cap_is_for_all_workers_together(monkeypatch):
     problem = Problem(Law.load(rule_text=":- runs(0)."), LOOP, "flowtime")
     monkeypatch.setattr(worker_process, "owner", [os.getpid()])
-    with Worker(problem) as first, Worker(problem) as second:
+    with Pool(problem) as first, Pool(problem) as second:
         for one in (first, second):
             one.call(lambda: False, evaluate_rules, Plan((Run(), Run())))
         processes = [one for one in psutil.Process().children() if WORKER_MODULE in one.cmdline()]

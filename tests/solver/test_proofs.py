@@ -29,7 +29,7 @@ def test_a_bound_is_never_given_to_a_level_that_cannot_cost(rules):
     network = rails(PASSING_LOOP)
     crowd = instance(network, *(train(network, (1, 1, "e"), (1, 5)) for _ in range(4)), horizon=7)
     files = rules(":~ visits(T,(9,9)). [1@5,T]")
-    events = list(prover(Problem(Law.load(files), crowd, "flowtime"), StepModelWithRules, lambda: None).events({}))
+    events = list(prover(Problem(Law.load(files), crowd, "flowtime"), StepModelWithRules, lambda: None).events())
     assert events[-1].cost == (0, 2, 13)
     assert max(event.over_all_plans for event in events if isinstance(event, Bound)) == (0, 2, 13)
 
@@ -108,6 +108,6 @@ def test_a_group_whose_bound_passes_its_runs_in_the_best_plan_says_so():
 
     loop, plan = aspflat.load("passing_loop"), aspflat.solve("passing_loop", verify=False).plan
     best = Incumbent(plan, plan_cost(loop, "flowtime", plan))
-    assert list(prover(Problem(Law(), loop, "flowtime"), Boastful, lambda: best).events({})) == [
+    assert list(prover(Problem(Law(), loop, "flowtime"), Boastful, lambda: best).events()) == [
         Refuted((0, 99), (0, 10))
     ]

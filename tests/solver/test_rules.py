@@ -49,7 +49,7 @@ def test_the_optimum_under_a_rule_equals_brute_force(seed, rules):
     )
     found = [
         e
-        for e in prover(Problem(law, problem, "flowtime"), StepModelWithRules, lambda: None).events({})
+        for e in prover(Problem(law, problem, "flowtime"), StepModelWithRules, lambda: None).events()
         if isinstance(e, Incumbent)
     ]
     assert (found[-1].cost if found else None) == best

@@ -10,7 +10,7 @@ from random_rules import plain_optimum
 from sidings import LINE, SIDINGS
 
 import aspflat
-from aspflat.engines.free_running import arrivals_alone
+from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.model.train import Stop
 
 pytestmark = pytest.mark.usefixtures("inline_workers")

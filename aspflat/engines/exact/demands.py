@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TypeVar
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.horizons import MOST_POSITIONS, long_enough
+from aspflat.engines.exact.infeasibility import ever_fewer
 from aspflat.engines.exact.parking import lacks_room
 from aspflat.engines.exact.windows import Window, window_of
 from aspflat.engines.exact.with_rules import step_model
@@ -23,7 +23,6 @@ from aspflat.workers.worker import Abandoned
 
 _NOT_MUCH_LARGER = 5
 _MOST_DELAY_WITHOUT_AN_END = 200
-Item = TypeVar("Item")
 Demands = Mapping[int, int]
 """For each train that has to arrive, the step by which it has to: FOREVER if any step of the episode will do."""
 
@@ -114,7 +113,7 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
     """For a group without runs: ever fewer of its trains but the first, then fewer rules, and then fewer facts."""
     found = Impossible.under(problem, group)
     with suppress(Abandoned):
-        for others in _ever_fewer(group[1:], lambda kept: runs_for(problem, [group[0], *kept], demands) is None):
+        for others in ever_fewer(group[1:], lambda kept: runs_for(problem, [group[0], *kept], demands) is None):
             yield (found := Impossible.under(problem, [group[0], *others]))
         yield (found := replace(found, is_minimal=True))
 
@@ -124,7 +123,7 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
             problem, found = bundled, replace(found, rules=())
         places = set(constraints := _places(problem.law, only_constraints=True))
         edits = [place for place in _places(problem.law, only_edits=True) if place not in places]
-        for kept in _ever_fewer(constraints, lambda kept: not runs_for(problem, trains, demands, places - {*kept})):
+        for kept in ever_fewer(constraints, lambda kept: not runs_for(problem, trains, demands, places - {*kept})):
             waived = places - {*kept}
             rules = [*kept, *edits] or [place for place in _places(problem.law) if place not in places]
             yield (found := replace(found, rules=tuple(rules)))
@@ -134,20 +133,9 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
                 runs_for(_waiving(problem, [one for one in facts if one not in kept]), trains, demands, waived) is None
             )
 
-        for some in _ever_fewer(facts := _waivers(problem, trains), fails_with):
+        for some in ever_fewer(facts := _waivers(problem, trains), fails_with):
             yield (found := replace(found, facts=tuple(one.fact for one in some)))
         yield replace(found, is_blamed=True)
-
-
-def _ever_fewer(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> Iterator[list[Item]]:
-    """Ever fewer of the items that still suffice, until none can be dropped. All go first, then halves, and so on."""
-    kept, parts = list(items), [list(items)] * bool(items)
-    while parts:
-        part = parts.pop()
-        if suffice(rest := [item for item in kept if item not in part]):
-            yield (kept := rest)
-        elif len(part) > 1:
-            parts += [part[len(part) // 2 :], part[: len(part) // 2]]
 
 
 def _in_the_way(problem: Problem, plan: Plan, group: Sequence[int], demands: Demands) -> list[int]:

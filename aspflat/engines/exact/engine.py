@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +16,6 @@ from aspflat.engines.exact.infeasibility import Contradiction
 from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode, positions
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.incumbent import Bound, GroupBound, Pair, Refuted
-from aspflat.model.plan import Run
 from aspflat.rules.classification import Charge, Depth
 from aspflat.workers.pool import WAIT, Task
 
@@ -46,11 +44,6 @@ class ExactEngine:
         return bool(self.models or self._model) and self._has_few_trains
 
     @property
-    def needs_runs_alone(self) -> bool:
-        """Whether the next model can use them, and will not find them itself."""
-        return self.models[0] != _PAIRS and not self._parameters.uses("bypass")
-
-    @property
     def _has_few_trains(self) -> bool:
         return len(self._problem.instance.trains) <= self._search.parameters.exact.few_trains
 
@@ -72,8 +65,7 @@ class ExactEngine:
         if self.models and not (self._search.is_proving or self._search.over() or is_content):
             self.start_next()
 
-    def start_next(self, alone: Mapping[int, Run] | None = None) -> None:
-        """Start the next model. `alone` has runs that some trains could make without the others."""
+    def start_next(self) -> None:
         search, self._model, self._cores_in_use = self._search, self.models.pop(0), 1
         parameters, worker = self._parameters, search.pool.warm_up()[0]
         task: tuple[Any, ...] = tasks.settle_pairs, parameters.pairs_share * search.length
@@ -81,7 +73,7 @@ class ExactEngine:
             if self._model != "order" or self._problem.law.depth <= Depth.ROUTES:
                 self._state.report.models.append(self._model)
             patience = math.inf if search.clock.counts else parameters.group_share * search.length
-            task = tasks.prove, self._model, alone or {}, self._state.pairs, parameters, patience
+            task = tasks.prove, self._model, self._state.pairs, parameters, patience
         worker.tell(tasks.News(self._state.best, self._cores))
         search.proof = search.pool.start(*task, worker=worker, on_result=self._take, on_end=self._end)
 

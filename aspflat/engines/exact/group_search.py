@@ -26,8 +26,6 @@ class Group:
     """Runs that meet the bound, once it is solved."""
     elsewhere: dict[int, int] = field(default_factory=dict)
     """For each train, the delay that is proved for those groups within this one that it was not part of."""
-    is_hint: bool = False
-    """Its runs came from the heuristic, which knows nothing of the user's rules."""
     timeouts: int = 0
     """How often it was put aside unsolved."""
 

@@ -17,10 +17,10 @@ from aspflat.engines.exact.group_workers import Busy, GroupWorkers
 from aspflat.engines.exact.horizons import delay_in
 from aspflat.engines.exact.merging import meetings_of, smallest, towards_a_bound, towards_a_proof, trains_in
 from aspflat.engines.exact.model import Model
+from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.parking import parking_bound
 from aspflat.engines.pairs.cover import cover_bound
-from aspflat.engines.parameters import ExactParameters
-from aspflat.model.facts import breaks_alone, clashes
+from aspflat.model.facts import clashes
 from aspflat.model.incumbent import Bound, GroupBound, Incumbent
 from aspflat.model.objective import Cost, combined, runs_cost
 from aspflat.model.plan import Plan, Run
@@ -58,13 +58,7 @@ class Prover:
         self._is_crowded = False
         """Too many trains conflict for a proof."""
 
-    def events(self, alone: Mapping[int, Run], decompose: bool = True) -> Iterator[Event]:
-        """`alone` has runs that some trains could make without the others. Where those are free, clingo is spared."""
-        for index, run in alone.items():
-            if breaks_alone(self._instance, index, run):
-                continue
-            if runs_cost(self._instance, self._objective, {index: run}) == self._groups[index].bound.over_all_plans:
-                self._groups[index].runs, self._groups[index].is_hint = {index: run}, True
+    def events(self, decompose: bool = True) -> Iterator[Event]:
         if self._groups and not (self._problem.costs_add_up and decompose):
             self._groups = [self._free_running(list(range(len(self._groups))))]
         yield from self._room_to_park()
@@ -109,7 +103,7 @@ class Prover:
                 conflicts, cost = self._conflicts(plan)
                 if not conflicts:
                     yield Incumbent(plan, cost)
-                if not conflicts or (len(self._groups) == 1 and not self._groups[0].is_hint):
+                if not conflicts or len(self._groups) == 1:
                     return
                 if self._best() is None and not self._problem.law.has_rules:
                     yield from self._without(plan, conflicts)

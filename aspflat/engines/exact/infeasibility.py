@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
 from aspflat.asp.problem import Problem
 from aspflat.engines.exact.model import Model
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -20,29 +24,34 @@ class Contradiction:
 def contradictions(
     problem: Problem, horizons: Mapping[int, int], new_model: Callable[[Problem], Model]
 ) -> Iterator[Contradiction]:
-    """Ever smaller ones, from horizons without an answer set. Each train and rule is left out in turn."""
+    """Ever smaller ones, from horizons without an answer set. First the rules are narrowed down, then the trains."""
     program = problem.law.program
     places = list(dict.fromkeys(s.place for s in program.binding if not s.is_weak))
-    constraints = [s.place for s in program.own if s.only_forbids]
-    trains, waived = dict(horizons), set[str]()
+    constraints = list(dict.fromkeys(s.place for s in program.own if s.only_forbids))
 
-    def still_fails(kept: Mapping[int, int], left_out: set[str]) -> bool:
+    def fails(trains: list[int], kept: list[str]) -> bool:
         model = new_model(problem)
-        model.waived = left_out
-        model.extend(kept)
+        model.waived = set(constraints).difference(kept)
+        model.extend({index: horizons[index] for index in trains})
         return model.covers_all_routes and not model.satisfiable()
 
-    def current() -> Contradiction:
-        named = [place for place in places if place not in waived]
-        return Contradiction(tuple(sorted(trains)), tuple([p for p in named if p in constraints] or named))
+    def blaming(trains: list[int], kept: list[str]) -> Contradiction:
+        return Contradiction(tuple(trains), tuple(kept or (place for place in places if place not in constraints)))
 
-    yield current()
-    for place in dict.fromkeys(constraints):
-        if still_fails(trains, waived | {place}):
-            waived.add(place)
-            yield current()
-    for index in horizons:
-        others = {other: horizon for other, horizon in trains.items() if other != index}
-        if still_fails(others, waived):
-            trains = others
-            yield current()
+    everyone, rules = sorted(horizons), constraints
+    yield blaming(everyone, rules)
+    for rules in ever_fewer(constraints, partial(fails, everyone)):
+        yield blaming(everyone, rules)
+    for some in ever_fewer(everyone, partial(fails, kept=rules)):
+        yield blaming(some, rules)
+
+
+def ever_fewer(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> Iterator[list[Item]]:
+    """Ever fewer of the items that still suffice, until none can be dropped. All go first, then halves, and so on."""
+    kept, parts = list(items), [list(items)] * bool(items)
+    while parts:
+        part = parts.pop()
+        if suffice(rest := [item for item in kept if item not in part]):
+            yield (kept := rest)
+        elif len(part) > 1:
+            parts += [part[len(part) // 2 :], part[: len(part) // 2]]

@@ -17,7 +17,7 @@ def meetings_of(groups: Sequence[Group], conflicts: Iterable[tuple[int, ...]]) -
     """For each conflict, the groups that have to be solved together to end it."""
     group_of = {index: group for group in groups for index in group.trains}
     meetings = (list(dict.fromkeys(group_of[index] for index in trains)) for trains in conflicts)
-    return [some for some in meetings if len(some) > 1 or (some and some[0].is_hint)]
+    return [some for some in meetings if len(some) > 1]
 
 
 def smallest(meetings: list[list[Group]]) -> list[Group]:

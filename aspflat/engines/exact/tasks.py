@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,10 +14,10 @@ from aspflat.engines.exact.horizons import Shot, shots
 from aspflat.engines.exact.independence import BY_CLINGO_ALONE, Event, Prover
 from aspflat.engines.exact.infeasibility import Contradiction, contradictions
 from aspflat.engines.exact.model import Model
+from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode
 from aspflat.engines.exact.with_rules import order_model, step_model
 from aspflat.engines.pairs.cover import cover_bound
-from aspflat.engines.parameters import ExactParameters
 from aspflat.model.incumbent import Bound, Incumbent, Pair
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan, Run
@@ -49,7 +49,6 @@ def settle_pairs(problem: Problem, seconds: float) -> Iterator[list[Pair] | Boun
 def prove(
     problem: Problem,
     model: str,
-    alone: Mapping[int, Run],
     pairs: tuple[Pair, ...],
     parameters: ExactParameters,
     patience: float,
@@ -65,7 +64,7 @@ def prove(
     is_large = len(problem.instance.trains) > parameters.few_trains and parameters.uses("small groups")
     for waives_costs in (True, False) if is_large and problem.law.charge == Charge.ADDED else (False,):
         told = replace(problem, pairs=pairs, waives_costs=waives_costs)
-        yield from prover(told, _MODELS[model], best, cores, parameters, patience).events(alone)
+        yield from prover(told, _MODELS[model], best, cores, parameters, patience).events()
 
 
 def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iterator[Event | Exhausted]:

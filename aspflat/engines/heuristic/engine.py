@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from aspflat.engines.engine import Search
 from aspflat.engines.exact.engine import ExactEngine
-from aspflat.engines.free_running import runs_alone
 from aspflat.engines.heuristic.sharing import Sharing
 from aspflat.model.incumbent import Incumbent
-from aspflat.model.objective import least_cost, plan_cost, runs_cost
-from aspflat.model.plan import Run
+from aspflat.model.objective import MISSING, plan_cost
+from aspflat.model.taboo import EVERY_TRAIN, Restrictions, Taboo
+from aspflat.model.train import FOREVER
 from aspflat.workers.pool import WAIT
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 _SEARCH_OVER_OFFER = 50
 """Reading the plan out of the planner takes time, so the heuristic searches so many times as long between offers."""
-_SECONDS_FOR_RUNS_ALONE = 0.5
 
 
 def first_planner(search: Search) -> Planner:
@@ -32,6 +31,20 @@ def first_planner(search: Search) -> Planner:
     planner.prioritize(search.deadline)
     note_neighbourhoods(search, planner)
     return planner
+
+
+def plan_dearest_trains(search: Search, planner: Planner, restrictions: Restrictions) -> None:
+    """Trains whose absence costs more than that of any number of others have the track to themselves until all run."""
+    dearest = {toll.train for toll in restrictions.tolls if toll.kind == "stay out" and toll.level > MISSING}
+    if not dearest or EVERY_TRAIN in dearest or search.earlier:
+        return
+    others = set(range(len(planner.instance.trains))) - dearest
+    planner.forbid(Taboo(index, "arrive", 0, FOREVER) for index in others)
+    planner.prioritize(search.deadline)
+    until = search.clock.now() + search.parameters.loop.learning_share * search.length
+    while dearest.intersection(planner.plan().left_out) and not planner.settled and search.has_time(until):
+        planner.improve(search.clock.now() + 0.05, search.free_cores, end=until)
+    planner.restrict(*restrictions)
 
 
 def note_neighbourhoods(search: Search, planner: Planner) -> None:
@@ -76,7 +89,7 @@ class HeuristicEngine:
             self._offer_when_due(at_once=threads <= 0)
             is_idle = self._exact.models and not (search.over() or search.is_proving)
             if is_idle and (self._proof_is_in_sight or self._sharing.has_a_spare_core):
-                self._exact.start_next(self._runs_alone(until) if self._exact.needs_runs_alone else None)
+                self._exact.start_next()
                 self._sharing.note_start()
             if planner.settled and not (self._exact.cores_in_use or self._has_news):
                 break
@@ -96,17 +109,6 @@ class HeuristicEngine:
             began, self._has_news = clock.now(), False
             _offer(self._search, self._planner, "lns")
             self._next_offer = clock.now() + _SEARCH_OVER_OFFER * (clock.now() - began)
-
-    def _runs_alone(self, until: float) -> dict[int, Run]:
-        """How the trains that the best plan delays would run alone. That spares a proof its smallest groups."""
-        problem, best, clock = self._state.problem, self._state.best, self._search.clock
-        instance, objective = problem.instance, problem.objective
-        delayed = [
-            index
-            for index, run in enumerate(best.plan.runs if best else ())
-            if runs_cost(instance, objective, {index: run}) != least_cost(instance, objective, instance.trains[index])
-        ]
-        return runs_alone(problem, delayed, clock, min(until, clock.now() + _SECONDS_FOR_RUNS_ALONE))
 
 
 def _offer(search: Search, planner: Planner, found_by: str) -> None:

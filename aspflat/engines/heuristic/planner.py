@@ -15,6 +15,7 @@ from aspflat.engines.heuristic.containment import Containment
 from aspflat.engines.heuristic.delays import Moves, advance, next_moves
 from aspflat.engines.heuristic.group import ANY_PRICE
 from aspflat.engines.heuristic.neighbourhoods import DELAY, START, gather, pick_pivot
+from aspflat.engines.heuristic.parameters import HeuristicParameters
 from aspflat.engines.heuristic.pool import Stats, WorkerPool
 from aspflat.engines.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, arrivals, model_cost, set_prices
 from aspflat.engines.heuristic.prioritized import PriorityPass, plan_in_order
@@ -27,7 +28,6 @@ from aspflat.engines.heuristic.sampling import Outlook, outlook
 from aspflat.engines.heuristic.solution import Solution
 from aspflat.engines.jit import load_entries, on_compilation
 from aspflat.engines.pairs.sweep import load_sweep
-from aspflat.engines.parameters import HeuristicParameters
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network

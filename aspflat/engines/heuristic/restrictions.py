@@ -15,7 +15,7 @@ from aspflat.model.taboo import EVERY_TRAIN, Taboo, Toll
 _DEAREST = MISSING_TRAIN // 8
 """No toll below the level of missing trains is dearer, so that none is worth a train."""
 _NEEDED = 8 * MISSING_TRAIN
-"""What leaving out a train costs more at least if a constraint asks for it, or a cost above the level of missing trains."""
+"""The least toll on the absence of a train that a constraint needs, or that costs more than any missing train."""
 
 
 def restricted(

@@ -1,1 +1,1 @@
-"""Learning from a user's law what the heuristic can be told of it: stays, via points, headways and sections."""
+"""Learning from a user's law what the heuristic can be told of it: stays, halts, headways and sections."""

@@ -1,6 +1,6 @@
 """Learning from the violations of the heuristic's first plan. A lesson is kept if the next plan fares better for it.
 
-A train that breaks a rule by itself is solved alone by clingo, and its run shows the stays, halts and via points that
+A train that breaks a rule by itself is solved alone by clingo, and its run shows the stays and halts that
 it needs. Trains that break one together show a headway or a section. A few that a non-monotone constraint ties are
 solved together, and keep those runs. A lesson only steers the search: each plan is still evaluated.
 """
@@ -9,8 +9,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
@@ -18,16 +19,17 @@ from typing import NamedTuple
 from aspflat.checks.evaluation import Violation
 from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Draft, Judged, Search
-from aspflat.engines.free_running import detours, run_alone, runs_beside
+from aspflat.engines.heuristic.free_running import detours, run_alone, runs_beside
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.learning.spacing import with_headways_for, with_sections_for, without_waits
-from aspflat.engines.learning.stays import places_of_waiting, waiting_in, with_stays_like, with_way_of
+from aspflat.engines.learning.stays import waiting_in, with_stays_like
 from aspflat.engines.local.bands import Band
 from aspflat.engines.local.frozen import Reach
 from aspflat.engines.local.model import LAW, Question
 from aspflat.engines.local.moves import Runs, ask
-from aspflat.engines.violations import cover, making_way, without
+from aspflat.engines.violations import cover
 from aspflat.model.facts import clashes
+from aspflat.model.giving_way import making_way, without
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.taboo import Restrictions, Taboo, TabooKind, pinning
@@ -54,11 +56,6 @@ class Trial(NamedTuple):
         appointments = [one for one in appointments if one in briefing.without_trains and len(one.trains) == 1]
         return briefing.violations(self.judged, "local") + appointments
 
-    @property
-    def giving_way(self) -> list[int]:
-        """Few trains without which no violation would be left."""
-        return cover(self.judged.plan, self.violations)
-
     def among(self, trains: Mapping[int, object]) -> int:
         return sum(trains.keys() >= {*one.trains} for one in self.violations)
 
@@ -72,8 +69,6 @@ class Learner:
         """The lawful runs of the trains that were solved alone. They wait only where they have to."""
         self._enough: Runs = {}
         """Lawful runs that may wait for other trains too."""
-        self._owing: set[int] = set()
-        """The trains that have left something undone that a non-monotone constraint asks of them."""
         self._pinned: Runs = {}
         self._slack = 5
         self._lost = len((search.best or first.judged).plan.left_out)
@@ -107,7 +102,7 @@ class Learner:
         return trial
 
     def _stricter(self, name: str, trial: Trial, *lessons: Lesson) -> Trial:
-        """The lessons add up until they all but end a rule's violations. One that they only ease is the local model's."""
+        """The lessons add up until they all but end a rule's violations. Otherwise none is kept."""
         other = trial
         for lesson in lessons:
             if not (self._parameters.uses(name) and trial.violations and self._search.has_time(self._until)):
@@ -118,7 +113,8 @@ class Learner:
             other = self._trial(replace(other.briefing, instance=instance), other)
             before, after = (Counter(one.rule for one in some.violations) for some in (trial, other))
             is_ended = any(after[rule] < _LEFT_OVER * count for rule, count in before.items())
-            has_gained = is_ended and len({*other.judged.plan.left_out, *other.giving_way}) <= self._lost
+            lost = other.judged.plan.left_out + cover(other.judged.plan, other.violations)
+            has_gained = is_ended and len(lost) <= self._lost
             self._search.state.count(f"loop: {name}", gains=has_gained)
             trial = other if has_gained else trial
         return trial
@@ -137,43 +133,20 @@ class Learner:
         """Trains are solved alone, one of each speed in turn, until several in a row have shown nothing new."""
         offenders = {train for one in trial.violations for train in one.trains}
         self._enough |= {index: run for index, run in enumerate(trial.judged.plan.runs) if index not in offenders}
-        alone = {one.trains[0]: one.monotone for one in trial.violations if len(one.trains) == 1}
-        self._owing |= {index for index in alone if not alone[index] and not trial.briefing.handlings.is_monotone}
-        speeds = {
-            index: self._base.trains[index].speed
-            for index in sorted(alone.keys() - self._alone.keys() - trial.briefing.required)
-        }
-        waiting = sorted(
-            speeds, key=lambda index: sum(speeds[other] == speeds[index] for other in speeds if other < index)
-        )
+        alone = {one.trains[0] for one in trial.violations if len(one.trains) == 1}
+        waiting = _by_turns_of_speed(self._base, alone - self._alone.keys() - trial.briefing.required)
         instance, in_vain = trial.briefing.instance, 0
         while waiting and in_vain < self._parameters.in_vain and self._search.has_time(self._until):
             for runs in self._solved([(index,) for index in waiting[: self._search.workers]], {}):
-                index, in_vain = waiting.pop(0), in_vain + (1 if runs else 2)
+                index = waiting.pop(0)
+                in_vain += 1 if runs else 2
                 self._alone |= runs
-                if runs and (index in self._owing or waiting_in(instance, index, runs[index])):
+                if runs and waiting_in(instance, index, runs[index]):
                     self._slack = max(self._slack, 5 * waiting_in(self._base, index, runs[index]) // 4)
-                    instance, before = self._concluded(), instance
-                    in_vain *= instance.trains == before.trains
-        return (
-            trial.briefing
-            if instance.trains == trial.briefing.instance.trains
-            else replace(trial.briefing, instance=instance)
-        )
-
-    def _concluded(self) -> Instance:
-        """One wait, or one detour, is how a train pays its debt. Several waits show what the track asks of all."""
-        base, landmarks = self._base, self._first.briefing.handlings.landmarks
-        own = {
-            index
-            for index in self._owing & self._alone.keys()
-            if places_of_waiting(base, index, self._alone[index]) <= 1
-        }
-        general = with_stays_like(base, {i: run for i, run in self._alone.items() if i not in own}, self._enough)
-        trains = list(general.trains)
-        for index in own:
-            trains[index] = with_way_of(general, index, self._alone[index], landmarks(index, are_sought=True))
-        return replace(general, trains=tuple(trains))
+                    learned = with_stays_like(self._base, self._alone, self._enough)
+                    if learned.trains != instance.trains:
+                        instance, in_vain = learned, 0
+        return replace(trial.briefing, instance=instance)
 
     def _from_groups(self, trial: Trial) -> Briefing:
         """Each group is solved beside those that are pinned already, in the order of their departures."""
@@ -215,9 +188,8 @@ class Learner:
         if owed and (outcome := ask(self._search, question._replace(violations=None))):
             question = question._replace(violations=outcome.cost[0] - owed)
         # Longer stays add up along a route, but a non-monotone constraint tends to ask for one.
-        slacks = (
-            [self._slack, 8 * self._slack] if len(group) == 1 and group[0] not in self._owing else [_WIDE // len(group)]
-        )
+        is_like_stays = len(group) == 1 and group[0] not in briefing.required
+        slacks = [self._slack, 8 * self._slack] if is_like_stays else [_WIDE // len(group)]
         for slack in slacks:
             for runs in self._guides(instance, group, beside):
                 bands = {index: Band(run, slack, briefing.origin(index)) for index, run in runs.items()}
@@ -238,10 +210,8 @@ class Learner:
 
         A single train also gets a few detours. Trains that have to run get ever later runs.
         """
-        briefing, routes = (
-            self._first.briefing,
-            [{index: run_alone(instance, self._objective, index) for index in group}],
-        )
+        briefing = self._first.briefing
+        routes = [{index: run_alone(instance, self._objective, index) for index in group}]
         if not all(run.steps for run in routes[0].values()):
             return
         departure, arrival = (max(run.steps[visit] for run in routes[0].values()) for visit in (0, -1))
@@ -265,6 +235,16 @@ class Learner:
             yield from (along(runs, "depart", step) for runs in routes[:2])
 
 
+def _by_turns_of_speed(instance: Instance, trains: Iterable[int]) -> list[int]:
+    """The first train of each speed, then the second of each, and so on."""
+    seen, turns = Counter[Fraction](), {}
+    for index in sorted(trains):
+        speed = instance.trains[index].speed
+        turns[index] = seen[speed]
+        seen[speed] += 1
+    return sorted(turns, key=turns.__getitem__)
+
+
 def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]:
     pairs = list(zip(before.trains, learned.trains, strict=True))
     lessons = {
@@ -274,7 +254,6 @@ def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]
             max(one.dwell for one in new.stops) for old, new in pairs if new.stops != old.stops
         ],
         "runs that clingo has found": [1] * pinned,
-        "up to {} further via points": [len(new.via) - len(old.via) for old, new in pairs if new.via != old.via],
     }
     yield from (
         f"{what.format(max(values))} for {len(values)} of the trains" for what, values in lessons.items() if values
@@ -282,4 +261,5 @@ def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]
     if learned.wait_limits != before.wait_limits:
         yield "no waits on the track"
     if sections := learned.sections[len(before.sections) :]:
-        yield f"{len(sections)} section{'s' * (len(sections) > 1)} with room for up to {max(one.capacity for one in sections)}"
+        room = max(one.capacity for one in sections)
+        yield f"{len(sections)} section{'s' * (len(sections) > 1)} with room for up to {room}"

@@ -6,16 +6,15 @@ cell, or else on the very train. What no run has shown is taken to be free, unti
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
-from aspflat.model.network import Cell, Network
+from aspflat.model.network import Network
 from aspflat.model.plan import SKIPPED, Run
-from aspflat.model.train import Train, Via
-from aspflat.model.via import points_passed
+from aspflat.model.train import Train
 
 
 class _Stay(NamedTuple):
@@ -92,25 +91,6 @@ def with_stays_like(instance: Instance, least: Mapping[int, Run], enough: Mappin
 
     instance = replace(instance, trains=tuple(map(with_stays, instance.trains))) if table else instance
     return _with_halts(instance, [halt for one in runs for halt in _halts(instance, *one)])
-
-
-def with_way_of(instance: Instance, index: int, run: Run, singled_out: Collection[Cell]) -> Train:
-    """The train with a via point and a stay wherever this run waits; if nowhere, with via points on those cells."""
-    train, network = instance.trains[index], instance.network
-    waits = {stay.here: stay.steps for stay in _stays(instance, index, run, True) if stay.steps > stay.known}
-    marked, via = set(waits) or {state for state in run.states if network.cell(state) in singled_out}, list[Via]()
-    for visit, state in enumerate(run.states):
-        passed = points_passed(train.via, run.states[:visit]) if train.via else 0
-        if passed < len(train.via) and state in train.via[passed].states:
-            via.append(Via(len(via), train.via[passed].states))
-        elif state in marked and 0 < visit < len(run.states) - 1:
-            via.append(Via(len(via), network.states_at(network.cell(state))))
-    stays = {state: steps for here, steps in waits.items() for state in network.states_at(network.cell(here))}
-    return replace(train, via=tuple(via), stays={**train.stays, **stays})
-
-
-def places_of_waiting(instance: Instance, index: int, run: Run) -> int:
-    return sum(stay.steps > stay.known for stay in _stays(instance, index, run, True))
 
 
 def waiting_in(instance: Instance, index: int, run: Run) -> int:

@@ -29,7 +29,7 @@ from aspflat.engines.local.frozen import (
 )
 from aspflat.engines.local.tables import Tables
 from aspflat.engines.timetable.handling import admitted_by
-from aspflat.formats.asp_control import last_model
+from aspflat.formats.asp_control import costs, last_model
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.facts import breaks_alone, clashes
 from aspflat.model.objective import Cost, runs_cost
@@ -215,7 +215,7 @@ class LocalModel:
         with last_model(control, [(clingo.Function("_present"), present)]) as found:
             if found is None:
                 return None
-            paid = dict(zip(found.priority, found.cost, strict=True))
+            paid = costs(control, found.priority)
             return tuple(paid.get(level, 0) for level in self._levels), as_facts(found.symbols(shown=True))
 
     def _last_step(self, question: Question) -> int:

@@ -5,18 +5,19 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Search
-from aspflat.engines.free_running import detours, run_alone
+from aspflat.engines.heuristic.free_running import detours, run_alone
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.local.bands import Band
 from aspflat.engines.local.frozen import Reach
 from aspflat.engines.local.model import Outcome, Question, best_runs, objective_cost
 from aspflat.engines.loop import Scores
 from aspflat.model.objective import Cost, combined
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.taboo import Taboo, pinning
 from aspflat.model.train import FOREVER
 from aspflat.rules.classification import Charge
@@ -28,8 +29,8 @@ class Style(NamedTuple):
     """How a guide is made, and how much freedom clingo gets around it."""
 
     route: str = "best"
-    """`best` among the others; the one that the train has `alone`; an `other` than the best; or a `detour` by a cell that
-    a rule asks for. With `through`, the guide is the run alone, which an edited law may let pass through other trains."""
+    """`best` among the others; the one that the train has `alone`; an `other` than the best; or a `detour` by a cell
+    that a rule asks for. With `through`, the guide is the run alone, which an edited law may let pass other trains."""
     margin: int = 0
     slack: int = 0
 
@@ -54,7 +55,7 @@ def ask(search: Search, question: Question) -> Outcome | None:
     """Have a worker solve one small program."""
     began = search.clock.now()
     outcome = search.ask(best_runs, question, rounds=sum(40 + 20 * band.slack for band in question.bands.values()))
-    search.state.report.note_program(search.clock.now() - began)
+    search.state.report.programs.append(search.clock.now() - began)
     return outcome
 
 
@@ -134,9 +135,9 @@ class Move:
         return ask(self.search, Question(bands, frozen, self.reach, self.chosen, violations))
 
     def _best_run(self, index: int, allowed: int) -> Outcome | None:
-        """The first lawful run that is found. If the user's weak constraints charge it, a few more are tried."""
-        best, tries = None, self.search.parameters.loop.tries
-        for style, guide in self._guides(index):
+        """The first lawful run that is found. If it skips a stop, or the user's rules charge it, more are tried."""
+        best = None
+        for style, guide in islice(self._guides(index), self.search.parameters.loop.tries):
             began = self.search.clock.now()
             outcome = self._ask({index: Band(guide, style.slack, self.briefing.origin(index))}, self._new, allowed)
             if outcome and outcome.against and not self._placed:
@@ -144,13 +145,13 @@ class Move:
             is_gain = outcome is not None and outcome.cost[0] <= allowed and (best is None or outcome.cost < best.cost)
             self.scores.note(style, is_gain, self.search.clock.now() - began)
             best = outcome if is_gain else best
-            tries -= 3 if best else 1
-            if tries <= 0 or (best and best.cost[1:] <= objective_cost(self._problem, best.runs)[1:]):
+            is_free = best and best.cost[1:] <= objective_cost(self._problem, best.runs)[1:]
+            if best and is_free and best.runs[index].halts.count(SKIPPED) <= guide.halts.count(SKIPPED):
                 break
         return best
 
     def _guides(self, index: int) -> Iterator[tuple[Style, Run]]:
-        """Those with which the move could gain. After each lap of styles, the train departs later. Last, it stays out."""
+        """Those with which the move could gain. With each lap of styles the train departs later; last, it stays out."""
         network, origin = self.briefing.instance.network, self.briefing.origin(index)
         taboos = [taboo for other, run in self._new.items() for taboo in pinning(network, other, run, timed=True)]
         tried, is_ahead = set[tuple[Run, int]](), not origin.past.steps
@@ -173,7 +174,7 @@ class Move:
             yield Style(), Run()
 
     def _styles(self, is_ahead: bool) -> list[Style]:
-        """Each is drawn the more often, the more it has lately gained. Without rules, clingo gets some slack or no say."""
+        """Each is drawn the more often, the more it has lately gained. Without rules, only those with slack are."""
         law = self._problem.law
         styles = [one for one in STYLES if (one.slack or law.has_rules) and (is_ahead or not one.margin)]
         styles = [one for one in styles if one.route != "through" or self._may_meet]
@@ -196,20 +197,15 @@ class Move:
             sought = self.briefing.handlings.landmarks(index, are_sought=True)
             ways = detours(instance, objective, index, old if (old := self.plan.runs[index]).steps else route, sought)
             route = next((way for way in ways if self.rng.random() < 0.3), Run())
-        return (
-            self.planner.propose(self.order, [*taboos, *pinning(instance.network, index, route, timed=False)])
-            if route.steps
-            else {}
-        )
+        if not route.steps:
+            return {}
+        return self.planner.propose(self.order, [*taboos, *pinning(instance.network, index, route, timed=False)])
 
     def _could_gain(self, proposed: Runs) -> bool:
         """Whether the move would gain if clingo took these runs for the trains that have none yet."""
         rest = {index: proposed.get(index, Run()) for index in self.order[len(self._placed) :]}
-        if any(
-            (run.arrival or 0) > (self.briefing.instance.horizon or FOREVER)
-            for run in rest.values()
-            if not self.briefing.origins
-        ):
+        end = self.briefing.instance.horizon or FOREVER
+        if not self.briefing.origins and any((run.arrival or 0) > end for run in rest.values()):
             return False
         least = self._total([*(one.cost for one in self._placed), objective_cost(self._problem, rest)])
         return (self._fewest, *least[1:]) < self._budget

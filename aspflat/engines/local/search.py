@@ -48,11 +48,11 @@ class LocalSearch:
         return len(self._briefing.violations(current)) * len(current.plan.runs) + lost
 
     def improve(self, current: Judged, seconds: float) -> Draft:
-        return self._after_moves(current, 2 * max(seconds, 2 * self._search.evaluating), is_repair=False)
+        return self._after_moves(current, seconds, is_repair=False)
 
     def repair(self, current: Judged, seconds: float) -> Draft:
         """It ends as soon as no violation is left and no train is out."""
-        return self._after_moves(current, 2 * max(seconds, 2 * self._search.evaluating), is_repair=True)
+        return self._after_moves(current, seconds, is_repair=True)
 
     def note(self, judged: Judged) -> None:
         """Learn how far each rule reaches. If moves have broken one within its known reach, that was too short."""
@@ -77,7 +77,7 @@ class LocalSearch:
         restrictions = self._briefing.under(search, self._chosen)
         for planner in self._planners:
             planner.restrict(*restrictions)
-        until = search.clock.now() + seconds
+        until = search.clock.now() + 2 * max(seconds, 2 * search.evaluating)
         search.side_by_side([partial(self._moving, one, until, is_repair) for one in self._planners[: search.workers]])
         return Draft(self._plan, "local", self._chosen)
 

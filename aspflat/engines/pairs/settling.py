@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.occupancy import collisions
-from aspflat.model.plan import Run
+from aspflat.model.routes import shortest_run
 from aspflat.model.train import FOREVER
 
 _SLACKS = (0, 2, 6, 16, 40, 100, 250)
@@ -32,10 +31,13 @@ class Settling:
         self._runs = cache(lambda index, slack: runs_within(instance, index, slack))
 
     def pairs(self) -> Iterator[Pair]:
-        """Those that delay each other. Each train's first conflict has its turn before any train's second."""
+        """Those that delay each other. Each train's first conflict has its turn before any train's second.
+
+        Where the shortest runs of two trains do not collide, they are taken not to be rivals.
+        """
         instance, seen, turns = self._instance, Counter[int](), dict[tuple[int, int], int]()
         able = (index for index, train in enumerate(instance.trains) if earliest_arrival(instance, train) is not None)
-        for _, *two in sorted(collisions(instance, {index: _direct_run(instance, index) for index in able})):
+        for _, *two in sorted(collisions(instance, {index: shortest_run(instance, index) for index in able})):
             if (trains := (min(two), max(two))) not in turns:
                 turns[trains] = min(seen[index] for index in trains)
                 seen.update(trains)
@@ -72,13 +74,3 @@ class Settling:
             return None
         self._work -= work + _WORK_A_CALL
         return least_delays(ours.diagram, theirs.diagram, max(widths) - 62, ours.resources, first, last)
-
-
-def _direct_run(instance: Instance, index: int) -> Run:
-    """A run on some shortest route. Where two of these do not collide, their trains are taken not to be rivals."""
-    train, successors = instance.trains[index], instance.network.successors
-    togo, states = instance.distances[train.goals], [train.start]
-    while togo[states[-1]]:
-        states.append(min((state for state in successors[states[-1]].tolist() if state >= 0), key=togo.__getitem__))
-    stays = (instance.least_stay(train, visit, state) for visit, state in enumerate(states[:-1]))
-    return Run(tuple(states), tuple(accumulate(stays, initial=train.first_step)))

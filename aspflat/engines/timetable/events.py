@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ast import literal_eval
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -31,8 +32,7 @@ class What(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> What:
         word, _, rest = text.partition("(")
-        numbers = [int(number.strip("()")) for number in rest.split(",")] if rest else []
-        return cls(word, tuple(zip(numbers[::2], numbers[1::2], strict=True)))
+        return cls(word, literal_eval(f"({rest[:-1]},)") if rest else ())
 
 
 RUNS, DEPARTS, ARRIVES = What("runs"), What("departs"), What("arrives")

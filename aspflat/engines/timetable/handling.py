@@ -30,7 +30,6 @@ Handling = Literal["taboos", "timetable", "local"]
 
 _FEW_CELLS, _FEW_TO_VISIT = 40, 200
 """The most cells on which the timetable model follows trains step by step, and of which it knows who visits them."""
-_FEW_TRAINS = 4
 _SEEN = WORDS - {("waits", 3), ("serves", 4)}
 
 
@@ -140,17 +139,11 @@ class SortedRules:
             return False
         named = [(sight, self._cells(sight)) for sight in rule.sights if sight.cells]
         if any(cells is None for _, cells in named):
-            return self._keeps_few_trains_apart(rule)
+            return False
         timed = [cells or () for sight, cells in named if sight.word != ("visits", 2)]
         visited = {cell for _, cells in named for cell in cells or ()}
         is_few = len(set().union(*timed)) <= _FEW_CELLS and len(visited) <= _FEW_TO_VISIT
         return is_few and not (rule.one_train and len(timed) > 1)
-
-    def _keeps_few_trains_apart(self, rule: Scope) -> bool:
-        """If a rule only keeps a few named trains apart, the timetable model can follow them on all cells."""
-        trains, _ = admitted_by(self._problem, rule)
-        is_few = 1 < len(trains) <= min(_FEW_TRAINS, len(self._problem.instance.trains) // 2)
-        return is_few and rule.monotone and not rule.one_train
 
     def _cells(self, sight: Sight) -> list[Cell] | None:
         """The cells that a rule names there. Of the two ends of a move, it takes the one that has fewer."""
@@ -160,8 +153,6 @@ class SortedRules:
     def _whats(self, sight: Sight) -> Iterator[What]:
         word, network = "arrives" if sight.word[0] in STEPS_AFTER else sight.word[0], self._problem.as_edited.network
         cells = self._cells(sight)
-        if cells is None and sight.cells:
-            cells = list(dict.fromkeys(map(network.cell, range(network.size))))
         if not sight.cells:
             yield What(word)
         elif word != "moves":

@@ -23,8 +23,6 @@ from aspflat.formats.asp_control import interrupted_after, last_model
 from aspflat.model.facts import has_to_run
 from aspflat.model.plan import Run
 
-_LAST_TURN = 10_000
-"""Turns are scaled down to this, as a level of clingo's #heuristic has 16 bits."""
 _AS_BEFORE = 19_500
 """The level, among the heuristics of engine/timetable.lp, at which the user's choices for the plan are tried again."""
 _AMBITIONS, _CONFLICTS = (2, 1, 0), 500
@@ -67,10 +65,9 @@ class TimetableModel:
         rng, began = random.Random(request.seed), time.monotonic()
         events = [self._events(index, run, request) for index, run in enumerate(request.plan.runs)]
         options = Drawing(self._instance, request, allowed, self._watched, rng).options()
-        facts = list(self._turns(options, rng.randrange(4)))
+        facts = list[str]()
         for index in rng.sample(range(len(events)), len(events)):
             facts += self._facts(index, options.get(index), events[index], request)
-            facts += self._platforms(index) if options else ()
         answer = self._answer(self._module.grounded(facts, request.latest), request)
         return answer and self._decoded(answer, options, events, request, time.monotonic() - began)
 
@@ -99,23 +96,6 @@ class TimetableModel:
         has_set_out = index in request.origins and request.origins[index].past.steps
         if options and request.plan.runs[index].arrival and (has_set_out or has_to_run(self._instance, index)):
             yield f"_must_run({name})."
-
-    def _platforms(self, index: int) -> Iterator[str]:
-        name, train = self._terms.trains[index], self._instance.trains[index]
-        steps = train.steps_for(train.length) + train.headway - 1
-        yield f"_platform({name},departs,{self._terms.cells[train.start]},0,{steps})."
-        yield f"_platform({name},arrives,{train.target},{-steps},0)."
-
-    def _turns(self, options: Mapping[int, Options], order: int) -> Iterator[str]:
-        """One of four orders: all at once, by departure, by arrival, or by the last departure that is on time."""
-        steps = {}
-        for index, its in options.items():
-            departure, arrival = its.ways[0].steps[0], its.ways[0].steps[-1]
-            slack = max(0, (self._instance.trains[index].latest_arrival or 0) - arrival)
-            steps[self._terms.trains[index]] = (0, departure, arrival, departure + slack)[order]
-        first, last = min(steps.values(), default=0), max(steps.values(), default=0)
-        for name, step in steps.items():
-            yield f"_turn({name},{(step - first) // (1 + (last - first) // _LAST_TURN)})."
 
     def _decoded(
         self,

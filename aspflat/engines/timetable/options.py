@@ -19,7 +19,6 @@ class Option(NamedTuple):
     shift: int
     arrival: int
     """The soonest arrival that goes with this shift."""
-    doubt: int = 0
 
 
 @dataclass
@@ -47,7 +46,7 @@ class Options:
             for event in (event for event in events if event.what not in (RUNS, ARRIVES)):
                 kind = "_shifting" if self._shifts(event) else "_unshifting"
                 yield f"{kind}({name},{way},{event.what},{event.first},{event.last})."
-        yield from ("_option({},{},{},{},{}).".format(name, *option) for option in self.options)
+        yield from ("_option({},{},{},{}).".format(name, *option) for option in self.options)
         for lower, step in zip((*self.arrivals[:1], *self.arrivals), self.arrivals, strict=False):
             yield f"_may_end({name},{step},{lower})."
 

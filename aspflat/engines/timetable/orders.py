@@ -15,10 +15,10 @@ from aspflat.engines.timetable.options import AllowedSteps
 from aspflat.engines.timetable.permits import Permits
 from aspflat.engines.timetable.request import Request
 from aspflat.engines.timetable.single_events import restrictions_of
-from aspflat.formats.asp_trees import number_in
 from aspflat.model.objective import MISSING, STOPS, TIME
 from aspflat.model.taboo import Restrictions, Taboo, Toll
 from aspflat.model.train import FOREVER
+from aspflat.rules.lint import priorities
 
 _DEPTHS = (0, 1, 2, 4, 7, 11, 16, 24, 36, 54, 80, 120, 180, 270, 400)
 """How far from the nearest permit the toll for straying rises."""
@@ -60,8 +60,7 @@ def _models(problem: Problem, rules: SortedRules) -> tuple[TimetableModel, Permi
 
 def _level(rules: SortedRules) -> int:
     """The highest priority of the weak constraints that relate events."""
-    priorities = (number_in(rule.statement.tree.priority) for rule in rules.joint if rule.is_weak)
-    return max((TIME if priority is None else priority for priority in priorities), default=TIME)
+    return max(priorities([rule.statement for rule in rules.joint if rule.is_weak]), default=TIME)
 
 
 def _as_costs(permits: Restrictions, level: int) -> Restrictions:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from aspflat.engines.timetable.offers import Sampling
@@ -23,13 +23,10 @@ class Request:
     sampling: Sampling
     origins: Mapping[int, Origin] = field(default_factory=dict)
     """In an episode, this says what has happened."""
-    suspects: Mapping[int, Sequence[int]] = field(default_factory=dict)
-    """The trains that break a rule, cost something or are to be fitted in. They are the first to get options. With
-    each, the shifts that would bring one of its events to the step of another that it breaks a rule with."""
+    suspects: Collection[int] = ()
+    """The trains that break a rule, cost something or are to be fitted in. They are the first to get options."""
     options: int = 0
     """About how many options all trains get together. With none, the timetable is the plan's."""
-    reach: int = 5
-    """The most steps by which a train may become earlier although others are in its way."""
     seconds: float = math.inf
     """About how long clingo should take for a timetable. It is stopped after twice as long."""
     is_elastic: bool = False

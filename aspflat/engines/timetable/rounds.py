@@ -8,24 +8,23 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice, permutations
+from itertools import islice
 
-from aspflat.checks.evaluation import Violation
 from aspflat.engines.briefing import Briefing, longest_program
 from aspflat.engines.engine import Draft, Judged, Search
-from aspflat.engines.free_running import detours, run_alone
+from aspflat.engines.heuristic.free_running import detours, run_alone
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.timetable.offers import Sampling
 from aspflat.engines.timetable.orders import Orders, next_orders
 from aspflat.engines.timetable.request import Request
-from aspflat.engines.violations import making_way
+from aspflat.model.giving_way import making_way
 from aspflat.model.plan import Run
 from aspflat.model.taboo import HARD
 from aspflat.workers.worker import Abandoned
 
-Suspects = dict[int, list[int]]
+Suspects = set[int]
 _MOST_WAYS = 12
 """In one round, so many trains that are out get a way, and so many suspects get further ones."""
 
@@ -63,16 +62,16 @@ class Rounds:
     def repair(self, current: Judged, seconds: float, is_elastic: bool = False) -> Draft:
         """clingo moves the trains that break a rule; without any, those that are out."""
         violations = self._briefing.violations(current, "timetable", "taboos")
-        suspects = _alignments(violations) or {train: [] for train in current.plan.left_out}
+        suspects = {train for one in violations for train in one.trains} or set(current.plan.left_out)
         return self._round(current, seconds, suspects, is_elastic)
 
     def insert(self, current: Judged, seconds: float, is_elastic: bool = False) -> Draft:
         out = current.plan.left_out
         trains = self._rng.sample(out, min(len(out), self._rng.choice((1, 3, _MOST_WAYS))))
-        return self._round(current, seconds, {train: [] for train in trains}, is_elastic)
+        return self._round(current, seconds, set(trains), is_elastic)
 
     def lower_costs(self, current: Judged, seconds: float) -> Draft:
-        return self._round(current, seconds, _alignments(current.evaluation.penalties))
+        return self._round(current, seconds, {train for one in current.evaluation.penalties for train in one.trains})
 
     def _round(self, current: Judged, seconds: float, suspects: Suspects | None, is_elastic: bool = False) -> Draft:
         """Without `suspects`, the timetable is the plan's. The heuristic gets half the time, or as much as clingo."""
@@ -86,16 +85,9 @@ class Rounds:
         wanted = {index: planner.run(index) for index in planner.offenders}
         wanted |= {index: timetable.runs[index] for index in timetable.moved}
         planner.replan(sorted(wanted, key=lambda index: wanted[index].steps[:1] or (math.inf,)), search.last_moment)
-        # A train that a rule needs on a certain run goes first, and those in its way find others.
-        needed = {toll.train for toll in orders.permits.tolls if toll.level == HARD}.intersection(
-            planner.plan().left_out
-        )
-        for index in () if briefing.origins else sorted(needed):
-            before = planner.plan()
-            planner.adopt(after := making_way(briefing.instance, before, {index: timetable.runs[index]}))
-            planner.replan(
-                [*planner.offenders, *sorted(set(after.left_out) - set(before.left_out))], search.last_moment
-            )
+        needed = {toll.train for toll in orders.permits.tolls if toll.level == HARD}
+        for index in () if briefing.origins else sorted(needed.intersection(planner.plan().left_out)):
+            self._put_first(index, timetable.runs[index])
         now = search.clock.now()
         seconds = min(max(seconds / 2, now - began), 2 * seconds) / (5 if timetable.violations else 1)
         if briefing.only_repairs:
@@ -104,6 +96,13 @@ class Rounds:
         planner.begin_anew()
         planner.improve(pause, min(self._cores, search.free_cores), end=pause)
         return Draft(planner.plan(), "lns", timetable.chosen)
+
+    def _put_first(self, index: int, run: Run) -> None:
+        """A train that a rule needs on this run gets it, and those in its way find others."""
+        planner, before = self._planner, self._planner.plan()
+        planner.adopt(making_way(self._briefing.instance, before, {index: run}))
+        ousted = sorted(set(planner.plan().left_out) - set(before.left_out))
+        planner.replan([*planner.offenders, *ousted], self._search.last_moment)
 
     def _orders(self, current: Judged, suspects: Suspects | None, is_elastic: bool) -> Orders | None:
         """The next programs are made smaller or larger, by the time that these take."""
@@ -115,9 +114,8 @@ class Rounds:
             self._rng.getrandbits(30),
             Sampling(math.ceil(self._offers), 60),
             briefing.origins,
-            suspects or {},
+            suspects or set(),
             0 if suspects is None else max(30, round(self._options)),
-            8 if current is search.best else 64,
             self._seconds,
             is_elastic,
             briefing.handlings.has_taboos,
@@ -145,13 +143,13 @@ class Rounds:
         self._rng.shuffle(waiting)
         waiting.sort(key=lambda index: index not in suspects)
         out = [index for index in waiting if not runs[index].steps][:_MOST_WAYS]
-        ways = {index: [run_alone(briefing.instance, self._planner.objective, index)] for index in out}
+        alone = {index: run_alone(briefing.instance, self._planner.objective, index) for index in out}
+        ways = {index: [run] for index, run in alone.items() if run.steps}
         for index in islice((index for index in waiting if index in suspects), _MOST_WAYS):
-            run = ways.get(index, [runs[index]])[0]
+            run = alone.get(index, runs[index])
             if run.steps:
                 ways.setdefault(index, []).extend(self._other_routes(index, run))
-        ways = {index: [way for way in some if way.steps] for index, some in ways.items()}
-        return {index: some for index, some in ways.items() if some}
+        return ways
 
     def _other_routes(self, index: int, run: Run) -> Iterator[Run]:
         """One by way of a further cell that a rule may ask for, and one round some cells that a rule names."""
@@ -167,15 +165,3 @@ class Rounds:
             if way.steps:
                 delay = min(run.steps[0] - way.steps[0], briefing.latest - way.steps[-1])
                 yield way.shifted(max(0, delay))
-
-
-def _alignments(violations: Iterable[Violation]) -> Suspects:
-    """The trains of the violations, each with the shifts that take one of its events to the step of another train's."""
-    found: Suspects = {}
-    for violation in violations:
-        found |= {train: [] for train in violation.trains if train not in found}
-        timed = [(atom.train, atom.step) for atom in violation.atoms[:4] if atom.step is not None]
-        for (train, step), (other, its_step) in permutations(timed, 2):
-            if train != other:
-                found[train].append(its_step - step)
-    return found

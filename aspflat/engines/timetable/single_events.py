@@ -51,7 +51,7 @@ def restrictions_of(problem: Problem, chosen: tuple[str, ...] | None, latest: in
     stride = 1 + len(instance.trains) * latest // _MOST_TOLLS
     facts = [f"{atom}." for atom in chosen or ()] + [f"_latest({latest}). _stride({stride})."]
     module = _module(problem, rules, statements)
-    control = module.grounded(facts + [_track(problem)] * any(map(_is_on_track, statements)), latest)
+    control = module.grounded(facts, latest)
     shown: list[str] = []
     control.solve(on_model=lambda found: shown.append(as_facts(found.symbols(shown=True))))
     text = "".join(shown[:1])
@@ -77,17 +77,6 @@ def restrictions_of(problem: Problem, chosen: tuple[str, ...] | None, latest: in
         kind = {"arrives": "arrive", "out": "stay out"}.get(what, "depart")
         found.tolls.append(Toll(train(name), kind, *span, int(weight), int(level)))  # type: ignore[arg-type]
     return found
-
-
-def _track(problem: Problem) -> str:
-    cells, successors = terms_of(problem.instance).cells, problem.as_edited.network.successors.tolist()
-    facts = [f"_cell({cell})." for cell in dict.fromkeys(cells)]
-    links = ((cells[here], cells[there]) for here, onward in enumerate(successors) for there in onward if there >= 0)
-    return "".join(facts + [f"_link({here},{there})." for here, there in dict.fromkeys(links)])
-
-
-def _is_on_track(statement: Statement) -> bool:
-    return not statement.mentions.isdisjoint(CELL_PLACES)
 
 
 @lru_cache(maxsize=4)

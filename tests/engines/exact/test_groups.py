@@ -15,10 +15,10 @@ from aspflat.engines.exact.group_workers import Busy, GroupWorkers
 from aspflat.engines.exact.horizons import Shot, shots
 from aspflat.engines.exact.independence import BY_CLINGO_ALONE
 from aspflat.engines.exact.merging import towards_a_bound
+from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.step import StepModel
 from aspflat.engines.exact.tasks import prover
 from aspflat.engines.pairs.settling import Settling
-from aspflat.engines.parameters import ExactParameters
 from aspflat.model.incumbent import Bound, GroupBound, Incumbent, Pair
 from aspflat.rules.law import Law
 from aspflat.workers import worker
@@ -48,7 +48,7 @@ def test_independent_groups_are_solved_side_by_side_if_there_are_cores(cores, mo
     monkeypatch.setattr(group_workers, "FEW_POSITIONS", 3)
     alone = optimum(crossing_pairs(1), "flowtime")
     events = list(
-        prover(Problem(Law(), crossing_pairs(3), "flowtime"), StepModel, lambda: None, lambda: cores).events({})
+        prover(Problem(Law(), crossing_pairs(3), "flowtime"), StepModel, lambda: None, lambda: cores).events()
     )
     assert isinstance(events[-1], Incumbent)
     assert events[-1].cost == (0, 3 * alone[1])
@@ -57,7 +57,7 @@ def test_independent_groups_are_solved_side_by_side_if_there_are_cores(cores, mo
 
 def merges(problem, **options):
     """The optimum, and the groups that clingo has grounded on the way."""
-    events = list(prover(problem, StepModel, lambda: None, **options).events({}))
+    events = list(prover(problem, StepModel, lambda: None, **options).events())
     return events[-1].cost, {tuple(sorted(event.delays)) for event in events if isinstance(event, Shot)}
 
 
@@ -120,7 +120,7 @@ def test_under_a_weak_constraint_many_trains_are_bounded_in_groups_first():
 @pytest.mark.parametrize("seed", range(3))
 def test_two_workers_prove_what_one_process_does(seed, monkeypatch):
     problem = Problem(Law(), random_instance(seed, "grid", trains=5, horizon=8), "flowtime")
-    *_, one = prover(problem, StepModel, lambda: None).events({})
+    *_, one = prover(problem, StepModel, lambda: None).events()
     monkeypatch.setattr(group_workers, "FEW_POSITIONS", 3)
-    *_, two = prover(problem, StepModel, lambda: None, lambda: 2).events({})
+    *_, two = prover(problem, StepModel, lambda: None, lambda: 2).events()
     assert one.cost == two.cost

@@ -11,12 +11,12 @@ from aspflat.asp.problem import Problem
 from aspflat.checks.certify import certify
 from aspflat.checks.replay import verify
 from aspflat.engines.exact.order import OrderModel
+from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.step import StepModel
 from aspflat.engines.exact.tasks import prover
 from aspflat.engines.exact.with_rules import StepModelWithRules
 from aspflat.engines.pairs.cover import cover_bound
 from aspflat.engines.pairs.settling import Settling
-from aspflat.engines.parameters import ExactParameters
 from aspflat.model.incumbent import Bound, Incumbent
 from aspflat.model.objective import free_running_bound, plan_cost
 from aspflat.model.scoring import SCORINGS
@@ -38,7 +38,7 @@ KINDS = {
 
 def prove(instance, objective, model, decompose=True, pairs=(), **options):
     problem = Problem(Law(), instance, objective, pairs=pairs)
-    events = list(prover(problem, model, lambda: None, **options).events({}, decompose))
+    events = list(prover(problem, model, lambda: None, **options).events(decompose))
     return next((e for e in events[::-1] if isinstance(e, Incumbent)), None), [
         e for e in events if isinstance(e, Bound)
     ]

@@ -6,8 +6,8 @@ from drawing import grid, instance, train
 from planning import NEVER, assert_sound, planned
 from sidings import LINE
 
+from aspflat.engines.heuristic.parameters import HeuristicParameters
 from aspflat.engines.heuristic.planner import Planner
-from aspflat.engines.parameters import HeuristicParameters
 from aspflat.model.clock import Clock
 
 
@@ -19,7 +19,7 @@ def test_weighting_the_latest_trains_never_makes_the_plan_worse_at_the_true_pric
         planner.improve(tenth / 10, end=3.5)
         assert_sound(planner)
         costs.append(planner.cost)
-        phases += planner.is_breaking_out
+        phases += planner._breakout.is_under_way
     assert phases > 10
     assert costs == sorted(costs, reverse=True)
 
@@ -32,7 +32,7 @@ def test_nor_does_weighting_the_trains_that_are_left_out():
         planner.improve(tenth / 10, end=1)
         assert_sound(planner)
         costs.append(planner.cost)
-        phases += planner.is_breaking_out and 2 <= tenth <= 6
+        phases += planner._breakout.is_under_way and 2 <= tenth <= 6
     assert phases == 5
     assert costs == sorted(costs, reverse=True)
     assert costs[-1][0] > 0

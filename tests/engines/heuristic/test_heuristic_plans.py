@@ -87,14 +87,15 @@ def test_the_search_stops_when_no_train_is_held_up():
     planner.prioritize(NEVER)
     assert planner.settled
     assert not planner.improve(NEVER)
-    assert planner.hard_neighbourhood(3) == []
+    assert planner.neighbours(0, 3) == []
 
 
-def test_stubborn_names_trains_that_are_in_each_others_way():
+def test_neighbours_are_the_trains_in_the_way():
     network = rails("<---->\n<---->")
     trains = [((0, 1, "e"), (0, 4)), ((1, 1, "e"), (1, 4)), ((0, 4, "w"), (0, 1))]
     planner = planned(instance(network, *(train(network, *places) for places in trains)))
-    assert sorted(planner.hard_neighbourhood(3)) == [0, 2]
+    late = max((0, 2), key=lambda index: planner.run(index).arrival)
+    assert {other for _ in range(20) for other in planner.neighbours(late, 2)} == {2 - late}
 
 
 def test_a_train_that_cannot_arrive_stands_in_the_way():

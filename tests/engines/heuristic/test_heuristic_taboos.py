@@ -8,8 +8,8 @@ from drawing import grid, instance, rails, state, train
 from planning import NEVER, assert_sound, broken_taboos, mixed_instance, planned
 
 import aspflat
+from aspflat.engines.heuristic.parameters import HeuristicParameters
 from aspflat.engines.heuristic.planner import Planner
-from aspflat.engines.parameters import HeuristicParameters
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import EVERY_TRAIN, Taboo, Toll, pinning
 from aspflat.model.train import FOREVER

@@ -10,9 +10,10 @@ from sidings import LINE
 
 import aspflat
 from aspflat.asp.problem import Problem
+from aspflat.engines.heuristic.parameters import HeuristicParameters
 from aspflat.engines.pairs.cover import cover_bound
 from aspflat.engines.pairs.settling import Settling
-from aspflat.engines.parameters import HeuristicParameters, Parameters
+from aspflat.engines.parameters import Parameters
 from aspflat.engines.state import Listener
 from aspflat.model.incumbent import Pair
 from aspflat.model.objective import free_running_bound

@@ -61,7 +61,7 @@ def allowed(taboos, train, kind):
         (":- arrives(0,A), departs(1,D), D < A.", ["timetable"]),
         (":- #count { T : visits(T,(0,5)) } > 2.", ["timetable"]),
         (":- at(A,(0,5),S), at(B,(0,14),S).", ["timetable"]),
-        (":- at(0,C,S), at(3,C,R), R < S.", ["timetable"]),
+        (":- at(0,C,S), at(3,C,R), R < S.", ["local"]),
         (":- at(A,C,S), at(B,C,S+1), A != B.", ["local"]),
         (":- waits(T,_,_).\n:- departs(A,S), departs(B,S), A < B.", ["local", "timetable"]),
     ],
@@ -110,7 +110,7 @@ def test_any_combination_of_permits_is_lawful(text, rules):
     """Where every step within reach is offered, permits are no guess."""
     problem, rng = Problem(Law.load(rules(text)), SIX, "punctuality"), random.Random(0)
     assert plain_cost(text, {train: (run.steps[0], run.arrival) for train, run in enumerate(free_plan().runs)}) is None
-    suspects = {train: [] for train in range(6)}
+    suspects = set(range(6))
     orders = next_orders(problem, Request(free_plan(), (), LATEST, 0, Sampling(8, 8), {}, suspects, options=400))
     permits = [[allowed(orders.permits.taboos, train, kind) for kind in ("depart", "arrive")] for train in range(6)]
     assert not orders.timetable.violations

@@ -1,12 +1,10 @@
 """How trains would run without the others."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import takewhile
 
-from aspflat.asp.problem import Problem
 from aspflat.engines.exact.windows import window_of
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
@@ -17,12 +15,6 @@ from aspflat.model.restrictions import Closure
 from aspflat.model.routes import direct_run
 from aspflat.model.taboo import Taboo
 from aspflat.model.train import FOREVER, Via
-
-
-def runs_alone(problem: Problem, trains: Iterable[int], clock: Clock, deadline: float) -> dict[int, Run]:
-    """How each of these trains would run without the others, for as many as there is time for."""
-    in_time = takewhile(lambda _: clock.now() < deadline, trains)
-    return {index: run_alone(problem.as_edited, problem.objective, index) for index in in_time}
 
 
 @lru_cache(maxsize=1024)

@@ -1,0 +1,25 @@
+"""What can be set in the search for proofs. Shares are of the time limit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from aspflat.model.parameters import EngineParameters
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactParameters(EngineParameters):
+    OPERATORS = ("bypass", "pairs", "small groups")
+    few_trains: int = 30
+    """Up to this many trains, a proof often comes within seconds, so it is tried from the start."""
+    few_cells: int = 400
+    """If the shortest routes have at most so many cells together, clingo is done before compiled code is loaded."""
+    pairs_share: float = 0.1
+    group_share: float = 0.1
+    """Where more than `few_trains` conflict, a group is at first put aside after this long."""
+    small_episode: int = 60_000
+    """An edited law is first solved over the whole episode at once, if that has at most so many positions."""
+    largest_episode: int = 600_000
+    """Up to so many, that is tried after the other models."""
+    least_seconds: float = 0.5
+    """If the search under rules has nothing left to try, a proof is begun only with this much time left."""
