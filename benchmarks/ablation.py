@@ -1,7 +1,7 @@
 """What each operator of the search is worth.
 
     python benchmarks/ablation.py INSTANCE                    # where each operator gains, under all rules and edits
-    python benchmarks/ablation.py INSTANCE --only wake block.lp --without "learning: headways" --seeds 3
+    python benchmarks/ablation.py INSTANCE --only wake block.lp --without "loop: headways" --seeds 3
 
 A row is the name of a file in benchmarks/rules/ or benchmarks/edits/, the path of such a file, or `none`. With
 --without, each row is solved with all operators, and then without each of those. This reaches into aspflat's
@@ -64,7 +64,7 @@ def main() -> None:
             )
             print(f"{Path(row).stem}, without {without[0] if without else 'none'}: {', '.join(figures)}", flush=True)
             if not without:
-                print("   ", {name: count for name, count in gains.most_common() if count and name != "local"})
+                print("   ", {name: count for name, count in gains.most_common() if count})
 
 
 if __name__ == "__main__":
