@@ -33,6 +33,8 @@ class Briefing:
     """In an episode, this says what has happened."""
     only_repairs: bool = False
     """The first plan is to become lawful and whole, and to change no further."""
+    unspaced: Instance | None = None
+    """The instance before any lesson about the room between trains."""
 
     @classmethod
     def of(cls, search: Search, instance: Instance, makespan: int) -> Briefing:

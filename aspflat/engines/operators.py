@@ -28,11 +28,9 @@ from aspflat.workers.worker import Abandoned
 def loop_for(search: Search, briefing: Briefing, planner: Planner, seed: int, cores: int = 1) -> Loop:
     """The heuristic goes on from the plan of the `planner`. In an episode, all operators have to work on that one."""
     rng = random.Random(seed)
-    scratch = (
-        [planner]
-        if briefing.origins
-        else [planner.twin(rng.getrandbits(30)) for _ in range(min(cores, search.workers))]
-    )
+    # Headways and sections may be stricter than the rule, so the local model's further cores plan without them.
+    further = (planner.twin(seed + core, briefing.unspaced) for core in range(1, min(cores, search.workers)))
+    scratch = [planner] if briefing.origins else [planner.twin(rng.getrandbits(30)), *further]
     heuristic = FreeSearch(search, planner, cores)
     rounds = Rounds(search, briefing, scratch[0], rng, cores)
     local = LocalSearch(search, briefing, scratch, rng)

@@ -42,11 +42,11 @@ class RuleReport:
         for rule, seconds in grounding.items():
             self._seconds[rule].append(seconds)
 
-    def summary(self, paid: Mapping[str, Mapping[int, int]] | None = None) -> dict[str, Any]:
+    def summary(self, paid: Mapping[str, Mapping[int, int]]) -> dict[str, Any]:
         """`paid` is what each weak constraint costs in the plan, by its place and priority."""
         local = {"programs": len(self.programs), "seconds": round(sum(self.programs), 3)}
         return {
-            "rules": self._entries(paid or {}),
+            "rules": self._entries(paid),
             "local_model": local if self.programs else None,
             "learned": self.learned,
         }

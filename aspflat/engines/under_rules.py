@@ -39,7 +39,7 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
     for twin in planners[1:]:
         twin.adopt(first.plan)
         twin.restrict(*briefing.restrictions)
-    cores = max(1, search.free_cores // walkers)
+    cores = search.free_cores // walkers
     loops = [loop_for(search, briefing, one, 8 * search.seed + walker, cores) for walker, one in enumerate(planners)]
     if engine == "local":
         loops = [loops[0].only("local", "step model", "leave out", "local repair")]

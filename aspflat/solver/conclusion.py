@@ -140,7 +140,7 @@ def without_plan(state: SearchState, seconds: Mapping[str, float | None]) -> Res
         state.problem, None, None, seconds,
         lower_bound=state.lower_bound, warnings=[*state.notes, *obstacles], errors=state.errors,
     )  # fmt: skip
-    return result.with_keys(**_no_plan(state.problem.instance, state), **state.report.summary())
+    return result.with_keys(**_no_plan(state.problem.instance, state), **state.report.summary({}))
 
 
 def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:

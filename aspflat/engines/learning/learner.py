@@ -104,13 +104,14 @@ class Learner:
     def _stricter(self, name: str, trial: Trial, *lessons: Lesson) -> Trial:
         """The lessons add up until they all but end a rule's violations. Otherwise none is kept."""
         other = trial
+        unspaced = trial.briefing.unspaced or trial.briefing.instance
         for lesson in lessons:
             if not (self._parameters.uses(name) and trial.violations and self._search.has_time(self._until)):
                 break
             instance = lesson(other.briefing.instance, other.judged.plan, other.violations)
             if instance is other.briefing.instance:
                 break
-            other = self._trial(replace(other.briefing, instance=instance), other)
+            other = self._trial(replace(other.briefing, instance=instance, unspaced=unspaced), other)
             before, after = (Counter(one.rule for one in some.violations) for some in (trial, other))
             is_ended = any(after[rule] < _LEFT_OVER * count for rule, count in before.items())
             lost = other.judged.plan.left_out + cover(other.judged.plan, other.violations)

@@ -140,10 +140,8 @@ class LocalModel:
         """By the rules alone, for guides that are known to obey the law."""
         problem, end = self._problem, self._last_step(question)
         runs = {index: band.guide for index, band in question.bands.items()}
-        facts, states = (
-            list(vocabulary_facts(problem, runs, end, problem.law.program.words)),
-            self._states(question.bands),
-        )
+        facts = list(vocabulary_facts(problem, runs, end, problem.law.program.words))
+        states = self._states(question.bands)
         frozen = self._frozen(Area(self._instance, question.bands), question, end, facts, states)
         facts.append(self._rule_tables.facts(runs, frozen, states))
         found = self._solve(self._checking, question._replace(violations=None), end, facts)

@@ -26,7 +26,8 @@ from aspflat.model.plan import Plan, Run
 class LocalSearch:
     def __init__(self, search: Search, briefing: Briefing, planners: Sequence[Planner], rng: random.Random) -> None:
         self._search, self._briefing, self._planners, self._rng = search, briefing, planners, rng
-        self._problem, self._parameters = search.state.problem, search.parameters.loop
+        self._problem = search.state.problem
+        self._parameters = search.parameters.loop
         self._has_rules = self._problem.law.is_edited or "local" in briefing.handlings.by_place.values()
         self._scores = Scores(self._parameters.memory_share * search.length, self._parameters.curiosity / len(STYLES))
         self._reach = {LAW: Reach(1, 4)}
@@ -90,9 +91,18 @@ class LocalSearch:
             miss = self._near_misses.pop(pivot, None)
             order = [pivot, *(miss.against if miss else self._neighbours(planner, pivot))]
             move = Move(
-                self._search, self._briefing, planner, plan, order, pivot in self._suspects,
-                self._reach, self._chosen, self._scores, self._rng, miss.runs[pivot] if miss else Run(),
-            )  # fmt: skip
+                self._search,
+                self._briefing,
+                planner,
+                plan,
+                order,
+                pivot in self._suspects,
+                self._reach,
+                self._chosen,
+                self._scores,
+                self._rng,
+                hint=miss.runs[pivot] if miss else Run(),
+            )
             self._failures[pivot] += 1
             self._search.clock.count(10)
             runs = move.runs()
@@ -133,5 +143,4 @@ class LocalSearch:
         least = least_cost(instance, objective, instance.trains[index])
         place = first_difference(cost, least)
         excess = 0 if place is None else abs(cost[place] - least[place]) ** 0.5 * 8 ** (len(cost) - 1 - place)
-        is_edited = self._problem.law.is_edited
-        return excess + is_edited + 30 * (index in self._charged) + 1000 * (index in self._suspects)
+        return excess + self._problem.law.is_edited + 30 * (index in self._charged) + 1000 * (index in self._suspects)

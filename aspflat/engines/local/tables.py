@@ -57,7 +57,9 @@ class Tables:
         contested: Iterable[int] = (),
     ) -> str:
         """The rows about these trains and states. Only of the `contested` states is it said what they use."""
-        names, terms, cells = self._terms.trains, self._terms.states, {self._terms.cells[state] for state in states}
+        names = self._terms.trains
+        terms = self._terms.states
+        cells = {self._terms.cells[state] for state in states}
         keys = [("whole", ""), *((kind, names[index]) for index in free for kind in ("free", "train"))]
         keys += [("train", names[index]) for index in frozen] + [("resource", terms[state]) for state in contested]
         keys += [("track", terms[state]) for state in states] + [("track", f"{terms[a]},{terms[b]}") for a, b in links]

@@ -33,21 +33,17 @@ _REWARD = re.compile(r"^_budget\(.*,-\d+\)\.$", re.MULTILINE)
 
 class Permits:
     def __init__(self, problem: Problem, sorting: SortedRules, rules: Sequence[Scope]) -> None:
-        self._instance, self._names, own = (
-            problem.as_edited,
-            terms_of(problem.instance).trains,
-            problem.law.program.normal.own,
-        )
+        program = problem.law.program.normal
+        self._instance = problem.as_edited
+        self._names = terms_of(problem.instance).trains
         self._watched = sorting.watched(rules)
-        made = ((own.index(rule.statement), with_made_choices(rule.statement)) for rule in rules)
+        made = ((program.own.index(rule.statement), with_made_choices(rule.statement)) for rule in rules)
         judges = [(number, statement) for number, statement in made if statement]
         non_monotone = [judge for judge in judges if not sorting.fixed.holds(judge[1])]
         self._has_costs, self._has_non_monotone = any(rule.is_weak for rule in rules), bool(non_monotone)
         self._granting = Module(problem, (judging(*judge) for judge in judges), "engine/permits.lp", True)
         refutable = judges if self._has_costs else non_monotone
-        trees = (
-            tree for judge in refutable for tree in (judging(*judge), *degrees(*judge, problem.law.program.normal))
-        )
+        trees = (tree for judge in refutable for tree in (judging(*judge), *degrees(*judge, program)))
         self._refuting = Module(problem, trees, "engine/refutation.lp", True)
 
     def around(self, timetable: Timetable, request: Request, allowed: AllowedSteps) -> Restrictions:
@@ -61,8 +57,7 @@ class Permits:
         if not offers:
             return found
         self._grant(offers, timetable, request)
-        has_rewards = self._has_costs and _REWARD.search(timetable.allowance)
-        refutes = self._has_non_monotone or has_rewards
+        refutes = self._has_non_monotone or (self._has_costs and _REWARD.search(timetable.allowance))
         needs = refute(self._refuting, instance, timetable, request, offers) if refutes else ()
         for index, need in needs:
             if need == "runs":
