@@ -93,6 +93,7 @@ class Loop:
         """The operator gets this share of the time limit, but little at first, as small instances are soon solved."""
         search = self.search
         search.clock.count(1)
+        search.poll()  # A proof may have ended.
         draft = operator.apply(current, min(share * search.length, 0.05 + search.state.seconds / 2))
         is_new = (draft.plan, draft.chosen) != (current.plan, current.evaluation.chosen)
         judged = search.evaluate(draft) if is_new else current

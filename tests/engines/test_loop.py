@@ -20,6 +20,9 @@ class Toy:
         self.tried = []
         self.state = SimpleNamespace(seconds=0, count=lambda name, gains: self.tried.append(name[len("loop: ") :]))
 
+    def poll(self):
+        pass
+
     def has_time(self):
         return self.clock.now() < self.length
 

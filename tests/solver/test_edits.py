@@ -98,9 +98,10 @@ def test_a_stay_on_switches_is_learned_for_each_speed(where, edited):
     assert min(on_switches) == 2
 
 
-def test_a_train_that_has_to_rest_somewhere_starts_from_its_run_alone():
+def test_a_train_that_has_to_rest_somewhere_does():
     text = "yard((0,5;0,14)). rested(T) :- yard(C), waits(T,C,S), waits(T,C,S+2). :- runs(T), not rested(T), T < 3."
-    result = by_the_heuristic(LINE.only(range(6)), rule_text=text)
+    result = aspflat.solve(LINE.only(range(6)), rule_text=text, engine="pp", time_limit=600, rounds=10**6, verify=False)
+    assert result.summary["arrived"] == 6
     assert {t for t, cell, steps in stays(result) if cell in ((0, 5), (0, 14)) and steps > 1} >= {0, 1, 2}
 
 

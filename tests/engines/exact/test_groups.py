@@ -111,7 +111,7 @@ def test_under_a_weak_constraint_many_trains_are_bounded_in_groups_first():
     law = Law.load(rule_text=":~ departs(T,S). [1@1,T]")
     parameters, problem = replace(BY_CLINGO_ALONE, few_trains=3), Problem(law, crossing_pairs(2), "flowtime")
     worker.news[0] = tasks.News(None, 1)
-    events = list(tasks.prove(problem, "step", {}, (), parameters, math.inf))
+    events = list(tasks.prove(problem, "step", (), parameters, math.inf))
     groups = [event for event in events if isinstance(event, GroupBound)]
     assert set(groups[:2]) == {GroupBound((0, 1), (0, 5)), GroupBound((2, 3), (0, 5))}
     assert events[-1].cost == max(event.over_all_plans for event in events if isinstance(event, Bound)) == (0, 14)
