@@ -57,7 +57,8 @@ def solve(
     files = [custom] if isinstance(custom, str | os.PathLike) else list(custom)
     law = Law.load(rules, encodings, constants, options, rule_text, reserve, is_custom=bool(files))
     settings = Settings(engine, law.objective_or_default(objective), time_limit, seed, threads, verify, plans, rounds)
-    law, earlier = law.under(settings.objective), _earlier(start_from)
+    law = law.under(settings.objective)
+    earlier = _earlier(start_from)
     if isinstance(instance, str | os.PathLike):
         instance = load_for(instance, trains)
     elif not isinstance(instance, Instance):

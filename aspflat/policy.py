@@ -57,7 +57,8 @@ class AspflatPolicy(EpisodePolicy):
     def _dispatch(self, instance: Instance) -> Driver:
         if self._dispatcher:
             self._dispatcher.close()
-        trains, (instance, law) = len(instance.trains), with_instance_part(instance, self._settings.law)
+        trains = len(instance.trains)
+        (instance, law) = with_instance_part(instance, self._settings.law)
         if len(instance.trains) != trains:
             raise InputError(f"{law.files}: rules cannot add trains to a live environment")
         for warning in law.warnings_for(instance, self._settings.search.objective):

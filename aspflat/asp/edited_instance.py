@@ -46,7 +46,8 @@ def read_tables(problem: Problem) -> tuple[Instance, Instance, Instance, list[st
     tables = [name for name in (*_OF_TRACK, *_OF_TRAINS) if name not in program.dynamic]
     rows = _parsed(static_rows(problem, program.static, tables))
     instance = _with_new_states(problem, [term_text(state) for (state,) in rows.get("state", ())])
-    terms, said = terms_of(instance), defaultdict[str, _Rows](lambda: defaultdict(list))
+    terms = terms_of(instance)
+    said = defaultdict[str, _Rows](lambda: defaultdict(list))
     for name in (name for name, _ in _OF_TRAINS if name in rows):
         for train, *values in rows[name]:
             said[term_text(train)][name].append(tuple(values))
@@ -103,7 +104,8 @@ def _parsed(rows: dict[Signature, list[str]]) -> _Rows:
 def _with_new_states(problem: Problem, states: list[str]) -> Instance:
     instance, known, more = problem.instance, terms_of(problem.instance).state_index, []
     for state in (state for state in states if state not in known):
-        found, (rows, columns) = _STATE.fullmatch(state), instance.network.tiles.shape
+        found = _STATE.fullmatch(state)
+        (rows, columns) = instance.network.tiles.shape
         if not found or int(found[1]) >= rows or int(found[2]) >= columns:
             raise InputError(f"{problem.law.files}: a state is ((Row,Column),Heading) within the map, not {state}")
         more.append(((int(found[1]), int(found[2])), NO_HEADING if found[3] == "any" else HEADINGS.index(found[3])))
@@ -112,7 +114,8 @@ def _with_new_states(problem: Problem, states: list[str]) -> Instance:
 
 def _with_track(instance: Instance, rows: _Rows) -> Instance:
     """The instance with the edited links and resources. One that several cells use is a section for one train."""
-    network, index = instance.network, terms_of(instance).state_index
+    network = instance.network
+    index = terms_of(instance).state_index
     if "link" in rows:
         links = ((index.get(term_text(here)), index.get(term_text(there))) for here, there in rows["link"])
         network = network.with_links((here, there) for here, there in links if here is not None and there is not None)
@@ -166,7 +169,8 @@ def _train(instance: Instance, train: Train, said: _Rows) -> Train:
 
 def _irregular(instance: Instance, train: Train, said: _Rows) -> Iterator[Signature]:
     """The tables by which the train might arrive sooner than `train` can, or that no Train could stand for."""
-    states, (cells, steps) = terms_of(instance).states, train.speed.as_integer_ratio()
+    states = terms_of(instance).states
+    (cells, steps) = train.speed.as_integer_ratio()
     least = {carry: -((carry - steps) // cells) for carry in range(cells)}
     stays = _numbers(said["stay"])
     is_regular = {
@@ -183,7 +187,8 @@ def _irregular(instance: Instance, train: Train, said: _Rows) -> Iterator[Signat
 
 def _with_crossing_times(problem: Problem, edited: Instance) -> Instance:
     """Each train gets the speed of its quickest crossing of a state, and a stay for each state that takes it longer."""
-    program, terms = problem.law.program, terms_of(problem.instance)
+    program = problem.law.program
+    terms = terms_of(problem.instance)
     samples = {train.speed: name for name, train in zip(terms.trains, edited.trains, strict=True)}
     definitions = [s for s in program.core + program.own if s.is_definition and not s.defines & DECISIONS]
     facts = [trees.rule(trees.function("_sample", trees.term(name)), []) for name in samples.values()]

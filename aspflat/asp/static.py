@@ -21,7 +21,8 @@ def static_rows(
     problem: Problem, static: Sequence[Statement], wanted: Iterable[Signature], latest: int = 0
 ) -> dict[Signature, list[str]]:
     """The facts of these predicates, which the static definitions and the instance give, for a plan to `latest`."""
-    terms, rows = terms_of(problem.instance), {}
+    terms = terms_of(problem.instance)
+    rows = {}
     control = problem.law.control(problem.objective)
     shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in wanted]
     add_to(control, problem.law.program.trees(needed(static, shows)))
@@ -39,7 +40,8 @@ def static_rows(
 @lru_cache(maxsize=2)
 def admitted(problem: Problem) -> Mapping[int, list[str]]:
     """For each filter of rules/scopes.py, the terms of the trains or cells that it lets through."""
-    program, found = problem.law.program.normal, defaultdict(list)
+    program = problem.law.program.normal
+    found = defaultdict(list)
     filters = [Statement(rule, "") for rule in scopes_of(program).filters]
     if not filters:
         return {}

@@ -44,7 +44,8 @@ class Terms:
     @cached_property
     def facts_without_map(self) -> str:
         """The instance's facts, but of the track only what trains.lp reads. A program adds what it can reach."""
-        network, trains = self.instance.network, self.instance.trains
+        network = self.instance.network
+        trains = self.instance.trains
         targets = {state for train in trains for state in network.states_at(train.target)}
         facts = [facts_beside_cells(self.instance), *(f"state({self.states[state]})." for state in sorted(targets))]
         return "".join([*facts, self._gap, self.instance.given, self.free_cells(train.start for train in trains)])
@@ -110,7 +111,8 @@ def runs_in(instance: Instance, shown: str, trains: Iterable[int]) -> dict[int, 
         served[name, int(stop)] = int(step)
     runs = dict.fromkeys(trains, Run())
     for index in runs:
-        name, stops = terms.trains[index], range(1, len(instance.trains[index].stops) + 1)
+        name = terms.trains[index]
+        stops = range(1, len(instance.trains[index].stops) + 1)
         if visits[name]:
             steps, states = zip(*sorted(visits[name]), strict=True)
             halts = (steps.index(served[name, stop]) if (name, stop) in served else SKIPPED for stop in stops)

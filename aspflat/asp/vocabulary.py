@@ -67,7 +67,8 @@ def place_facts(
     words: Collection[Signature],
 ) -> Iterator[str]:
     """The facts about where the train is, for those of its holdings that are at these places of the list."""
-    terms, train = terms_of(problem.instance), problem.instance.trains[index]
+    terms = terms_of(problem.instance)
+    train = problem.instance.trains[index]
     name, cells, start = terms.trains[index], terms.cells, len(train.body)
     if not {("at", 3), ("visits", 2), ("enters", 3)}.isdisjoint(words):
         gone = run.arrival + 1 if run.arrival is not None and train.at_goal == "vanish" else end + 1
@@ -82,7 +83,8 @@ def place_facts(
             yield f"_moved({name},{cells[held[place - 1].state]},{cells[held[place].state]},{held[place].since})."
     if ("waits", 3) in words:
         for visit in (place - start for place in places if 0 <= place - start < len(run.steps)):
-            state, is_last = run.states[visit], visit + 1 == len(run.steps)
+            state = run.states[visit]
+            is_last = visit + 1 == len(run.steps)
             free = run.steps[visit] + problem.instance.least_stay(train, visit, state)
             left = run.steps[visit + 1] if not is_last else end + 1 if run.stranded else free
             if left > free:

@@ -27,7 +27,8 @@ def summary_table(rows: Sequence[Row]) -> Table:
         table.add_column(heading, justify="right", no_wrap=True)
     for label, runs in _by_contestant(rows).items():
         good = _ok(runs)
-        rewards, seconds = _numbers(good, "reward"), _numbers(runs, "wall_seconds")
+        rewards = _numbers(good, "reward")
+        seconds = _numbers(runs, "wall_seconds")
         table.add_row(
             Text(label),
             str(len(runs)),
@@ -49,7 +50,8 @@ def cost_table(rows: Sequence[Row]) -> Table | None:
     if not any(runs.values()):
         return None
     instances = list(dict.fromkeys(instance for instance, _ in runs))
-    names, is_ranged = dict(zip(instances, _short(instances), strict=True)), max(map(len, runs.values())) > 1
+    names = dict(zip(instances, _short(instances), strict=True))
+    is_ranged = max(map(len, runs.values())) > 1
     headings = ("instance", "contestant", *["seeds", ""] * is_ranged, "cost", "bound")
     columns = (Column(heading, overflow="fold") for heading in headings)
     table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)

@@ -82,7 +82,8 @@ def _watching_for_workers(client: Any, address: str, notify: Callable[[str], Non
 
 def _shipment(job: Job, facts: bytes) -> tuple[list[str], dict[str, bytes]]:
     """The job's command with paths of its own, and the contents for them. As facts, any instance is one file."""
-    files, arguments = {"instance.lp": facts}, list(job.contestant.arguments)
+    files = {"instance.lp": facts}
+    arguments = list(job.contestant.arguments)
     for position, path in named_paths(job.contestant.arguments):
         there = Path(f"argument{position}", path.name)
         arguments[position] = there.as_posix()

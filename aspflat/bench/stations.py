@@ -48,7 +48,8 @@ def station_instances(seeds: int = 5) -> Iterator[Instance]:
 def _free_cells(layout: Layout) -> np.ndarray:
     lines = list(layout.lines)
     for top, left in layout.stations:
-        bottom, right = top + 2 * PLATFORMS, left + PLATFORM_CELLS + 1
+        bottom = top + 2 * PLATFORMS
+        right = left + PLATFORM_CELLS + 1
         lines += [[(row, left), (row, right)] for row in range(top, bottom + 1, 2)]
         lines += [[(top, column), (bottom, column)] for column in (left, right)]
     free = np.zeros(np.max([corner for line in lines for corner in line], axis=0) + 1, bool)

@@ -73,7 +73,8 @@ class Candidate:
     def _decisions(self, index: int, run: Run, first: int, last: int) -> Iterator[str]:
         train, name, states = self._problem.as_edited.trains[index], self._terms.trains[index], self._terms.states
         cells, steps = train.speed.as_integer_ratio()
-        altered, carry = self._problem.law.is_edited, train.carry(first)
+        altered = self._problem.law.is_edited
+        carry = train.carry(first)
         yield f"runs({name})"
         if not first:
             yield f"sets_out({name},{run.steps[0]},k)"
@@ -84,7 +85,8 @@ class Candidate:
                 break
             if run.states[visit] in train.goals:
                 yield f"passes({name},{entered},k)"
-            left, stay = FOREVER if is_last else run.steps[visit + 1], -((carry - steps) // cells)
+            left = FOREVER if is_last else run.steps[visit + 1]
+            stay = -((carry - steps) // cells)
             carry += stay * cells - steps
             # An edited law may have other speeds, so it is offered a wait at every step and takes those it needs.
             for step in range(entered + (1 if altered else stay), min(left, last + 1)):

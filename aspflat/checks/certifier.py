@@ -77,7 +77,8 @@ class Certifier:
         return max(_LEAST_IF_BINDING, _FACTOR_IF_BINDING * self._seconds)
 
     def certificate(self, guess: Guess = None) -> Certificate:
-        problem, plan = self._problem, self._plan
+        problem = self._problem
+        plan = self._plan
         of_law = [_Part((certify_slice, plan, steps)) for steps in self._slices]
         of_rules = [_Part((judge, plan, guess, self.seconds_to_judge / 3))] * self._has_verdict
         self._on_stage("certifying")
@@ -85,7 +86,8 @@ class Certifier:
         cost = cost_of(problem, plan, {}, has_law=False)
         results = [part.result for part in of_law] if all(part.result for part in of_law) else []
         violations = [violation for evaluation, _ in results for violation in evaluation.violations]
-        found, answer = Certificate(violations, cost, warnings=self._warnings), "".join(text for _, text in results)
+        found = Certificate(violations, cost, warnings=self._warnings)
+        answer = "".join(text for _, text in results)
         if verdict := next((part.result for part in of_rules), None):
             violations += [] if verdict.is_lawful else self._explained(guess)
             warnings, answer = [*self._warnings, *verdict.warnings], answer + verdict.answer
@@ -97,7 +99,8 @@ class Certifier:
         """The rules and trains to blame for a plan that has no answer set."""
         self._on_stage("looking for the rules that are broken")
         evaluate = evaluate_law if self._is_joint else evaluate_rules
-        deadline, violations = time.monotonic() + self.seconds_to_judge, []
+        deadline = time.monotonic() + self.seconds_to_judge
+        violations = []
         with suppress(Abandoned):
             violations = self._pool.call(
                 lambda: time.monotonic() > deadline, evaluate, self._plan, guess or ()
@@ -106,12 +109,14 @@ class Certifier:
 
     def _run(self, parts: list[_Part]) -> None:
         """Give each part its result, or else note a doubt."""
-        waiting, pool = list(parts), self._pool
+        waiting = list(parts)
+        pool = self._pool
         try:
             while waiting or pool.tasks:
                 while waiting and len(pool.tasks) < self._workers:
                     part = waiting.pop(0)
-                    take, end = partial(self._take, part), partial(self._end, part, waiting)
+                    take = partial(self._take, part)
+                    end = partial(self._end, part, waiting)
                     pool.start(*part.call, over=part.is_overdue, on_result=take, on_end=end)
                 pool.poll(WAIT)
         finally:

@@ -43,7 +43,8 @@ class _Journey:
 
     def __init__(self, instance: Instance, index: int, run: Run, may_leave_early: bool) -> None:
         self.instance, self.network, self.index, self.train = instance, instance.network, index, instance.trains[index]
-        self.run, self.may_leave_early = run, may_leave_early
+        self.run = run
+        self.may_leave_early = may_leave_early
 
     def failures(self) -> Iterator[Failure]:
         for check in (self._start, self._route, self._stays, self._halts, self._via, self._end):
@@ -75,21 +76,27 @@ class _Journey:
                 yield visit, f"it moves on from its goal {self.network.cell(here)}, where its journey ended"
 
     def _stays(self) -> Iterator[_Fault]:
-        train, run = self.train, self.run
-        cells, steps = train.speed.numerator, train.speed.denominator
+        train = self.train
+        run = self.run
+        cells = train.speed.numerator
+        steps = train.speed.denominator
         limits = self.network.least_stay[list(run.states)].tolist()
         may_wait = self.instance.may_wait[list(run.states)].tolist()
         covered = 0  # How far the head is into its cell, in parts of which a cell has `steps`.
         for visit, (entered, left) in enumerate(pairwise(run.steps)):
             by_speed = -((covered - steps) // cells)
             covered += by_speed * cells - steps
-            least, cause = by_speed, f"at speed {train.speed} it needs"
+            least = by_speed
+            cause = f"at speed {train.speed} it needs"
             if limits[visit] > least:
-                least, cause = limits[visit], "the speed limit there asks for"
+                least = limits[visit]
+                cause = "the speed limit there asks for"
             if visit in run.halts[: len(train.stops)]:
-                least, cause = least + train.stops[run.halts.index(visit)].dwell, "halting there takes"
+                least = least + train.stops[run.halts.index(visit)].dwell
+                cause = "halting there takes"
             if visit == 0 and train.on_map and train.earliest_departure >= least:
-                least, cause = train.earliest_departure + 1, "its earliest departure asks for"
+                least = train.earliest_departure + 1
+                cause = "its earliest departure asks for"
             if left - entered < least:
                 cell = self.network.cell(run.states[visit])
                 yield visit + 1, f"it leaves {cell} after {left - entered} steps, but {cause} {least}"
@@ -100,7 +107,8 @@ class _Journey:
 
     def _waiting(self, visit: int, free: int) -> Iterator[_Fault]:
         """Check one wait. The speed, the speed limit and the halt would let the head go on at the step `free`."""
-        cell, stops = self.network.cell(self.run.states[visit]), zip(self.train.stops, self.run.halts, strict=False)
+        cell = self.network.cell(self.run.states[visit])
+        stops = zip(self.train.stops, self.run.halts, strict=False)
         if (most := self.instance.wait_limits.get(cell)) is not None:
             free = max([free, *(stop.earliest_departure for stop, served in stops if served == visit)])
             if (waited := self.run.steps[visit + 1] - free) > most:
@@ -114,10 +122,12 @@ class _Journey:
                 return
 
     def _halts(self) -> Iterator[_Fault]:
-        run, stops = self.run, self.train.stops
+        run = self.run
+        stops = self.train.stops
         if len(run.halts) != len(stops):
             yield 0, f"the plan says where it halts for {len(run.halts)} stops, but it has {len(stops)}"
-        previous, last = -1, len(run.states) - 1
+        previous = -1
+        last = len(run.states) - 1
         for number, (stop, visit) in enumerate(zip(stops, run.halts, strict=False), 1):
             if visit == SKIPPED:
                 continue
@@ -133,7 +143,8 @@ class _Journey:
             previous = visit
 
     def _end(self) -> Iterator[_Fault]:
-        run, horizon = self.run, self.instance.horizon
+        run = self.run
+        horizon = self.instance.horizon
         if horizon is not None and run.steps[-1] > horizon:
             late = next(visit for visit, step in enumerate(run.steps) if step > horizon)
             yield late, f"it is still under way after the episode's end at step {horizon}"
@@ -213,7 +224,8 @@ class _Traffic:
     def _reversal_or_swap(self, step: int) -> Failure | None:
         moves: dict[tuple[int, int], int] = {}
         for index, state in self.entries[step]:
-            body, there = self.bodies[index], self.resource[state]
+            body = self.bodies[index]
+            there = self.resource[state]
             if len(body) > 1 and body[1] == there:
                 return self._entering(index, state, step, "turning back through its own body")
             if body:

@@ -26,7 +26,8 @@ def named(instance: Instance, trains: Collection[int]) -> str:
     """For a message: "train 1", "trains 1, 2 and 3", and of many only the first few."""
     *most, last = (str(instance.trains[train].id) for train in sorted(trains))
     if len(most) > _MOST_NAMED:
-        most, last = most[:_MOST_NAMED], f"{len(trains) - _MOST_NAMED} more"
+        most = most[:_MOST_NAMED]
+        last = f"{len(trains) - _MOST_NAMED} more"
     return f"trains {', '.join(most)} and {last}" if most else f"train {last}"
 
 
@@ -42,7 +43,8 @@ def bodies_at(instance: Instance, plan: Plan, step: int) -> Bodies:
 
 def circular_waits(instance: Instance, bodies: Bodies) -> list[list[int]]:
     """The groups of trains that can never move again because each waits for the others. Queues behind are left out."""
-    resource, successors = instance.network.resource, instance.network.successors
+    resource = instance.network.resource
+    successors = instance.network.successors
     holder = {resource[state]: train for train, body in bodies.items() for state in body}
     ahead = {train: [resource[state] for state in successors[body[0]] if state >= 0] for train, body in bodies.items()}
     waits_for = {train: {holder.get(wanted, -1) for wanted in ahead[train]} for train in bodies}
@@ -109,11 +111,13 @@ def unavoidable_since(instance: Instance, plan: Plan, trains: Collection[int], s
 
 
 def _facts(instance: Instance, index: int, body: tuple[int, ...]) -> Iterator[str]:
-    network, train = instance.network, instance.trains[index]
+    network = instance.network
+    train = instance.trains[index]
     to_go = instance.distances[train.goals]
     yield f"length({index},{train.length})."
     yield from (f"stands({index},{car},{state})." for car, state in enumerate(body))
-    seen, frontier = {body[0]}, {body[0]}
+    seen = {body[0]}
+    frontier = {body[0]}
     for _ in range(_REACH):
         links = [
             (here, there)

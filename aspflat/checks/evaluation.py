@@ -90,7 +90,8 @@ class Evaluator:
         self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None
     ) -> None:
         """Statements of the law get the plan's decisions from the `context`."""
-        self._problem, self._program = problem, problem.law.program.normal
+        self._problem = problem
+        self._program = problem.law.program.normal
         self._has_law = context is not None
         self._constraints, parts = _rewritten(self._program, statements)
         self.control, self._seconds = problem.law.control(problem.objective, *arguments), defaultdict[str, float](float)
@@ -106,7 +107,8 @@ class Evaluator:
         self, plan: Plan, most: int | None = _MOST_REPORTS, guess: Guess = None, show: bool = False
     ) -> Evaluation:
         """Judge the plan that the facts describe. Each rule that fails is reported, in about its `most` instances."""
-        program, control = self._program, self.control
+        program = self._program
+        control = self.control
         if guess is not None and program.chosen:
             start_from(control, program.chosen, guess)
         with last_model(control) as found:
@@ -155,8 +157,10 @@ class Evaluator:
 
     def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol], plan: Plan) -> Violation:
         number, values = report.arguments
-        constraint, index_of = self._constraints[number.number], terms_of(self._problem.instance).train_index
-        trains, atoms = set(), []
+        constraint = self._constraints[number.number]
+        index_of = terms_of(self._problem.instance).train_index
+        trains = set()
+        atoms = []
         for culprit in culprits:
             arguments = culprit.arguments
             name = culprit.name, len(arguments)
@@ -200,7 +204,8 @@ def unexplained(problem: Problem, plan: Plan) -> Violation:
     """For a plan without an answer set, where no constraint is to blame: a choice cannot be made, or a loop is odd."""
     program = problem.law.program.normal
     doubtful = sorted((s for s in program.binding + program.redefined if not s.is_weak), key=lambda s: s.is_constraint)
-    place, trains = doubtful[0].place if doubtful else problem.law.files, tuple(range(len(plan.runs)))
+    place = doubtful[0].place if doubtful else problem.law.files
+    trains = tuple(range(len(plan.runs)))
     return Violation(place, trains, culprits=frozenset(trains).difference(plan.left_out))
 
 

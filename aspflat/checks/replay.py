@@ -121,7 +121,8 @@ def _trouble(replay: Replay, train: int) -> str | None:
     obstacle = replay.obstacle(train)
     if obstacle is None:
         return None
-    instance, plan = replay.instance, replay.plan()
+    instance = replay.instance
+    plan = replay.plan()
     for circle in circular_waits(instance, bodies_at(instance, plan, replay.now)):
         if train in circle and len(circle) > 1:
             since = unavoidable_since(instance, plan, circle, replay.now)
@@ -132,7 +133,8 @@ def _trouble(replay: Replay, train: int) -> str | None:
 
 
 def _not_arrived(replay: Replay, index: int, run: Run) -> Failure:
-    instance, train = replay.instance, replay.instance.trains[index]
+    instance = replay.instance
+    train = replay.instance.trains[index]
     state = run.states[-1] if run.states else train.start
     step = min(replay.now, run.steps[-1] + 1) if run.steps and not replay.positions[index].moving else replay.now
     if not run.states and not train.on_map:
@@ -147,7 +149,8 @@ def _not_arrived(replay: Replay, index: int, run: Run) -> Failure:
 
 
 def _earlier_causes(replay: Replay, index: int) -> str:
-    train, first = replay.instance.trains[index], replay.first_move(index)
+    train = replay.instance.trains[index]
+    first = replay.first_move(index)
     too_soon = ""
     if first is not None and first + 1 < train.first_step:
         too_soon = f". Its moves before action step {train.first_step - 1} had no effect, as it could not yet set out"
@@ -156,7 +159,8 @@ def _earlier_causes(replay: Replay, index: int) -> str:
 
 def _wrong_turn(replay: Replay, index: int) -> str:
     """A sentence on the switch at which the train lost most distance to its target, if it lost any."""
-    instance, run = replay.instance, replay.plan().runs[index]
+    instance = replay.instance
+    run = replay.plan().runs[index]
     to_go = instance.distances[instance.trains[index].goals][list(run.states)].tolist()
     losses = {visit: to_go[visit] - to_go[visit - 1] + 1 for visit in range(1, len(to_go))}
     visit = max((visit for visit in losses if to_go[visit - 1] < UNREACHABLE), key=losses.__getitem__, default=None)

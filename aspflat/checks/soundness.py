@@ -22,7 +22,8 @@ _NEGATIVE = "_negative"
 
 def with_settled_bounds(problem: Problem) -> Problem:
     """The problem as the edits have it. Its law says whether bounds hold, and warns of each reason why not."""
-    law, doubts = problem.law.under(problem.objective), list[str]()
+    law = problem.law.under(problem.objective)
+    doubts = list[str]()
     problem = replace(problem, law=law)
     if law.is_edited:
         program = law.program
@@ -33,7 +34,8 @@ def with_settled_bounds(problem: Problem) -> Problem:
         try:
             if law.is_edited and edits_tables(law.program):
                 instance, edited, learned, faults = pool.call(lambda: time.monotonic() > deadline, read_tables)
-                problem, doubts = replace(problem, instance=instance, edited=edited, learned=learned), doubts or faults
+                problem = replace(problem, instance=instance, edited=edited, learned=learned)
+                doubts = doubts or faults
             if law.doubts is None and any(conditions_for(one, law.program) for one in law.program.own if one.is_weak):
                 doubts += pool.call(lambda: time.monotonic() > deadline, negative_weights)
         except Abandoned as reason:

@@ -71,10 +71,13 @@ def needs_the_law(program: Program) -> bool:
 
 def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: bool = True) -> Iterator[Layer | Verdict]:
     """The rules' own choices are searched for so many seconds. Without `shows`, only what binds is grounded."""
-    program, control = problem.law.program, problem.law.control(problem.objective)
-    words, taken = plan_predicates(program.as_written, program.dynamic), defaultdict[str, float](float)
+    program = problem.law.program
+    control = problem.law.control(problem.objective)
+    words = plan_predicates(program.as_written, program.dynamic)
+    taken = defaultdict[str, float](float)
     candidate = Candidate(problem, plan) if needs_the_law(program) else None
-    runs, end = dict(enumerate(plan.runs)), last_step(problem, plan.makespan)
+    runs = dict(enumerate(plan.runs))
+    end = last_step(problem, plan.makespan)
     control.add(candidate.facts if candidate else plan_facts(problem, runs, end, words))
     for place, (layer, trees) in enumerate(_layers(program)):
         if layer.binds or shows:
@@ -105,7 +108,8 @@ def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> V
             return Verdict(False, cost_of(problem, plan, {}, False), True, "", [], {}, {}) if is_over else None
         _check_shown_terms(problem, found)
         answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
-        cost, paid = cost_of(problem, plan, costs(control, found.priority), has_law), _paid(problem.law.program, found)
+        cost = cost_of(problem, plan, costs(control, found.priority), has_law)
+        paid = _paid(problem.law.program, found)
         return Verdict(True, cost, is_over or not found.priority, answer, [], {}, paid)
 
 
@@ -134,12 +138,14 @@ def _paid(program: Program, found: clingo.Model) -> dict[str, dict[int, int]]:
 @lru_cache(maxsize=4)
 def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
     """The law, then the statements that bind, then the others: a statement that never ends can so be named."""
-    own, hiding = program.as_written, [Statement(ast.ShowSignature(NOWHERE, "", 0, 1), "")]
+    own = program.as_written
+    hiding = [Statement(ast.ShowSignature(NOWHERE, "", 0, 1), "")]
     law = (
         law_of_one_plan(program) if needs_the_law(program) else static_law(program) + program.module("engine/screen.lp")
     )
     law = needed(law + hiding, own)
-    statements, judging = law + own + _default_shows(own), binding(own)
+    statements = law + own + _default_shows(own)
+    judging = binding(own)
     leaders = [(Layer("", True), [statement for statement in law if not statement.is_definition])]
     leaders += [(Layer(statement.place, True), [statement]) for statement in judging]
     leaders += [(Layer(one.place, False), [one]) for one in own if not (one.is_definition and not one.tree.body)]

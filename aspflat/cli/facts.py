@@ -31,6 +31,7 @@ def command(
         sys.stderr.writelines(f"note: {printable(note, 2000)}\n" for note in (*law.warnings, *left_out))
         fastest = fastest_facts(loaded, law)
     else:
-        loaded, fastest = changes.load(instance), ""
+        loaded = changes.load(instance)
+        fastest = ""
     facts = all_facts(loaded, drawn=drawn) + fastest + (transition_facts(loaded.network) if transitions else "")
     sys.stdout.buffer.write(facts.encode())

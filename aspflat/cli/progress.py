@@ -26,7 +26,8 @@ def watching(verbose: Instance | None = None) -> Iterator[Listener]:
     display = Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not sys.stderr.isatty()
     )
-    task, latest = display.add_task("starting", score=""), ["no plan yet"]
+    task = display.add_task("starting", score="")
+    latest = ["no plan yet"]
 
     def on_progress(improvement: Improvement) -> None:
         cost, bound = (list(levels) if levels else "none" for levels in improvement[1:])

@@ -98,7 +98,8 @@ def command(
     instance, law = with_instance_part(load_for(path, changes.trains), settings.law, with_options)
     if files and (step_limit, longest_step) != (DispatchSettings.step_limit, DispatchSettings.longest_step):
         law = law.noting(["with --custom, --step-limit and --longest-step have no effect"])
-    instance, settings = instance if episode_limit else replace(instance, horizon=None), replace(settings, law=law)
+    instance = instance if episode_limit else replace(instance, horizon=None)
+    settings = replace(settings, law=law)
     with watching() as listener:
         if files:
             result = run_custom(instance, files, replan or (), settings, seed, listener, time.monotonic() - began)

@@ -63,7 +63,8 @@ def command(
     from aspflat.solver.custom import solve_custom
     from aspflat.solver.pipeline import solve_instance
 
-    files, importing = custom.files("solve"), time.monotonic() - began
+    files = custom.files("solve")
+    importing = time.monotonic() - began
     output.check(plans)
     given = read_folder(start) if start else None
 

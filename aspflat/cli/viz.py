@@ -165,7 +165,8 @@ def _write(output: Output, program: Program, scene: Scene, until: int | None) ->
     from aspflat.viz import page, pictures
 
     if output.view == PAGE:
-        content, what = page.page(program, scene), "the replay page: open it in a browser"
+        content = page.page(program, scene)
+        what = "the replay page: open it in a browser"
     elif output.format == "gif":
         steps = pictures.frame_steps(scene.step or 0, scene.last_step if until is None else until)
         console = Console(stderr=True)

@@ -57,7 +57,8 @@ def _write_page(result: Result, page: Path) -> None:
     from aspflat.viz.scene import Scene
 
     if record := result.record:
-        shape, earlier = record.instance.network.tiles.shape, result.earlier
+        shape = record.instance.network.tiles.shape
+        earlier = result.earlier
         against = earlier if earlier and earlier.instance.network.tiles.shape == shape else None
         write_file(
             page, page_of(Program(warn=lambda text: print(text, file=sys.stderr)), Scene(record, against=against))

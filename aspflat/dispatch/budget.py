@@ -17,7 +17,8 @@ class Budget:
     def __init__(self, seconds: float | None, step_limit: float, is_calm: bool) -> None:
         """Without `seconds`, each step gets the limit."""
         self.left = math.inf if seconds is None else seconds
-        self._step_limit, self._opening = step_limit, _CALM_OPENING_SHARE if is_calm else _OPENING_SHARE
+        self._step_limit = step_limit
+        self._opening = _CALM_OPENING_SHARE if is_calm else _OPENING_SHARE
         self._saved = self._usual_delay = 0.0
         self._quiet = 0
 

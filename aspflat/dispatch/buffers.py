@@ -16,13 +16,15 @@ _MEMORY, _WORTH_A_CHANGE = 0.6, 0.15
 
 class Buffers:
     def __init__(self, planner: Planner) -> None:
-        self._planner, self._samples = planner, 0
+        self._planner = planner
+        self._samples = 0
         self._estimate: np.ndarray = np.zeros(2)
         self._applied = self._estimate
 
     def update(self, samples: int = 1) -> None:
         """Draw further samples, and tell the planner if the buffers have moved."""
-        planner, seeds = self._planner, range(self._samples, self._samples + samples)
+        planner = self._planner
+        seeds = range(self._samples, self._samples + samples)
         if not planner.instance.breakdowns or not len(delays := planner.outlook(seeds).delays):
             return
         latest = np.array([np.quantile(delays, _SELDOM), _NOT_WON_BACK * delays.mean()])

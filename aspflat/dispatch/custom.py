@@ -76,7 +76,8 @@ class _Episode(Replay):
 
     def fixed(self) -> Fixed:
         """The actions so far, and the waits of the broken trains. In its depot, a train need not be told to wait."""
-        until, past = [self.now] * len(self.positions), (one for one in self.planned.items() if one[0][1] < self.now)
+        until = [self.now] * len(self.positions)
+        past = (one for one in self.planned.items() if one[0][1] < self.now)
         actions = {key: action for key, action in past if action not in STILL or self._was_on_map(*key)}
         for train, first, last in (outage for outage in self.outages if outage.last >= self.now):
             until[train] = last
@@ -100,10 +101,13 @@ def run_custom(
     load_seconds: float,
 ) -> Result:
     """`replanning` is the encoding for all solves but the first."""
-    problem, began = Problem(settings.law, instance, settings.search.objective), time.monotonic()
-    thinking, failure = list[float](), None
+    problem = Problem(settings.law, instance, settings.search.objective)
+    began = time.monotonic()
+    thinking = list[float]()
+    failure = None
     with closing(CustomSolver(problem, settings.search)) as solver:
-        first, later = solver.read(files), solver.read(replanning or files)
+        first = solver.read(files)
+        later = solver.read(replanning or files)
         listener.on_stage("searching")
         answer = solver.solve(first)
         seconds = {"load": load_seconds, "first_plan": answer.first_seconds if answer else None}
@@ -114,7 +118,8 @@ def run_custom(
         while episode.goes_on and not failure:
             if episode.play_a_step() and not episode.is_over:
                 listener.on_stage(f"step {episode.now}: solving again")
-                asked, again = time.monotonic(), solver.solve(later, "\n".join(episode.context()), episode.fixed())
+                asked = time.monotonic()
+                again = solver.solve(later, "\n".join(episode.context()), episode.fixed())
                 thinking.append(time.monotonic() - asked)
                 if again:
                     answer = again
@@ -127,7 +132,8 @@ def run_custom(
                     )
     seconds |= {"play": time.monotonic() - began, "slowest_step": max(thinking, default=0)}
 
-    began, happened = time.monotonic(), episode.plan(may_leave_early=problem.objective == "reward")
+    began = time.monotonic()
+    happened = episode.plan(may_leave_early=problem.objective == "reward")
     fault = check_plan(as_played(instance, bool(episode.outages)), happened, problem.objective == "reward")
     actions = {key: action for key, action in episode.planned.items() if key[1] < episode.now}
     record = Record(instance, happened, actions, answer.atoms, outages=episode.outages)
@@ -139,5 +145,6 @@ def run_custom(
         reasons={index: "it does not set out" for index, run in enumerate(happened.runs) if not run.states},
         found_by="custom", warnings=solver.notes,
     )  # fmt: skip
-    broken, solves = rules_broken(instance, violations), 1 + len(thinking)
+    broken = rules_broken(instance, violations)
+    solves = 1 + len(thinking)
     return result.with_keys(dispatch="custom", seed=seed, broken_rules=broken, solves=solves, **incidents(episode))

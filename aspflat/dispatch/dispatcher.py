@@ -44,7 +44,8 @@ class Dispatcher:
         self._rules: RuleMonitor | None = None
         self._buffers: Buffers | None = None
         self._fruitless = self._delay = self._last_turn = 0
-        self._clock, self._step_ends = Clock(counts=bool(settings.search.rounds)), math.inf
+        self._clock = Clock(counts=bool(settings.search.rounds))
+        self._step_ends = math.inf
         self.budget = Budget(settings.episode_time, settings.step_limit, is_calm=not instance.breakdowns)
 
     def close(self) -> None:
@@ -58,7 +59,8 @@ class Dispatcher:
 
     def act(self, now: int, positions: Sequence[Position]) -> dict[int, str]:
         """The actions for the step after `now`, for the trains that need one."""
-        tracker, self._step_ends = self._tracker, self._clock.now() + self._settings.longest_step if now else math.inf
+        tracker = self._tracker
+        self._step_ends = self._clock.now() + self._settings.longest_step if now else math.inf
         if tracker is None and now == 0 and _at_their_starts(self._instance, positions):
             tracker = self._begin(positions)
         elif tracker is None or not tracker.observe(now, positions):
@@ -97,7 +99,8 @@ class Dispatcher:
 
     def _recover(self, now: int, positions: Sequence[Position]) -> Tracker:
         """Keep the runs that still hold, and plan the other trains from where they are."""
-        deadline, old = self._deadline(share_of_step=0.5), self._tracker
+        deadline = self._deadline(share_of_step=0.5)
+        old = self._tracker
         stuck_before = set(old.stuck()) if old else set()
         instance, rest = as_they_stand(old.instance if old else self._instance, positions, old)
         tracker = self._plan_on(instance, rest, now, positions, stuck_before if old else None, deadline)
@@ -153,11 +156,13 @@ class Dispatcher:
 
     def _search(self, tracker: Tracker, can_pay: bool) -> bool:
         """True if the plan has changed."""
-        planner, began = tracker.planner, self._clock.now()
+        planner = tracker.planner
+        began = self._clock.now()
         to_go = (arrivals := planner.arrivals())[arrivals > tracker.now] - tracker.now
         turns = to_go.mean() / max(1, tracker.now - self._last_turn) if len(to_go) else 0  # Rules skip quiet steps.
         seconds = self.budget.allowance(self._delay, turns, can_pay)
-        self._delay, self._last_turn = 0, tracker.now
+        self._delay = 0
+        self._last_turn = tracker.now
         if not seconds:
             return False
         if self._buffers and tracker.now % (_SAMPLING_STEPS * (1 + len(arrivals) // 100)) == 0:

@@ -46,7 +46,8 @@ def run_episode(
 ) -> Result:
     """Plan, play through the breakdowns of this seed, then certify and check what happened."""
     watch, instance, objective = Stopwatch(listener, load_seconds), with_safe_gaps(instance), settings.search.objective
-    law, simulation = settings.law, Simulation(instance, seed)
+    law = settings.law
+    simulation = Simulation(instance, seed)
     warnings: list[str] = []
     watch.begin("compile", "loading the heuristic")
     compile_kernels(listener.on_notice, dispatching=True)
@@ -68,13 +69,15 @@ def run_episode(
 
     watch.begin("verify")
     happened = simulation.plan(may_leave_early=objective == "reward")
-    played, limits = as_played(instance, bool(simulation.outages)), settings.search
+    played = as_played(instance, bool(simulation.outages))
+    limits = settings.search
     record = Record(instance, happened, history=state.history, outages=simulation.outages)
     with interruptible():
         certificate = certified(
             Problem(law, played, objective), happened, limits.cores, limits.time_limit, listener.on_stage
         )
-    violations, errors = certificate.violations + long_waits(record), [certificate.doubt] if certificate.doubt else []
+    violations = certificate.violations + long_waits(record)
+    errors = [certificate.doubt] if certificate.doubt else []
     failure = check_plan(played, happened, objective == "reward") or rule_failure(instance, violations)
     if not errors:
         record = replace(record, actions=certificate.actions, answer=certificate.answer)
@@ -89,7 +92,8 @@ def run_episode(
 
 
 def incidents(simulation: Simulation) -> dict[str, Any]:
-    instance, reward = simulation.instance, simulation.reward()
+    instance = simulation.instance
+    reward = simulation.reward()
     circles = circular_waits(instance, bodies_at(instance, simulation.plan(), simulation.now))
     return {
         "reward": None if reward is None else round(reward, 6),

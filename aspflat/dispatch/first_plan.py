@@ -36,7 +36,8 @@ def with_safe_gaps(instance: Instance) -> Instance:
 
 
 def episode_planner(instance: Instance, settings: DispatchSettings, clock: Clock) -> Planner:
-    search, is_lenient = settings.search, not settings.law.has_rules and not instance.scoring.not_reached
+    search = settings.search
+    is_lenient = not settings.law.has_rules and not instance.scoring.not_reached
     if search.objective == "reward" and instance.breakdowns and is_lenient:
         # A train that the episode's end catches under way pays only its delay, often less than a cancellation.
         instance = replace(instance, horizon=None)
@@ -78,13 +79,15 @@ def _robust_plan(planner: Planner, limits: Settings, state: SearchState) -> Plan
     plan = planner.plan()
     visits = sum(len(run.steps) for run in plan.runs)
     seeds = range(min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, int(_VISITS_TO_SAMPLE * limits.length) // (visits + 1))))
-    began, best = planner.clock.now(), (math.inf, plan)
+    began = planner.clock.now()
+    best = (math.inf, plan)
     Buffers(planner).update(len(seeds))
     deadline = state.began + limits.length - (planner.clock.now() - began)
     while planner.clock.now() < deadline and not planner.settled:
         if planner.improve(min(deadline, planner.clock.now() + limits.length / _SLICES), limits.cores, end=deadline):
             if (price := planner.outlook(seeds).price) <= best[0] * _TOLERANCE:
-                best, state.found_by = (min(price, best[0]), planner.plan()), "lns"
+                best = (min(price, best[0]), planner.plan())
+                state.found_by = "lns"
         elif _is_on_time(planner, state):
             break
     return best[1]

@@ -24,13 +24,16 @@ def as_they_stand(instance: Instance, positions: Sequence[Position], tracker: Tr
     Trains keep their indices: one that has left the map becomes one with nowhere to go. The trains of a live
     environment are one cell long, so no bodies are carried over.
     """
-    trains, runs = [], []
+    trains = []
+    runs = []
     for index, (train, at) in enumerate(zip(instance.trains, positions, strict=True)):
         run = tracker.runs[index] if tracker else Run()
         if at.arrived and train.at_goal == "vanish":
-            train, run = replace(train, on_map=False, body=(), goals=(), stops=(), via=()), Run()
+            train = replace(train, on_map=False, body=(), goals=(), stops=(), via=())
+            run = Run()
         elif at.arrived:
-            train, run = replace(train, start=at.state, on_map=True, body=(), stops=(), via=()), Run((at.state,), (0,))
+            train = replace(train, start=at.state, on_map=True, body=(), stops=(), via=())
+            run = Run((at.state,), (0,))
         elif at.state == DEPOT:
             run = Run() if tracker and tracker.made[index] else run
         else:
@@ -90,7 +93,8 @@ def _leg(instance: Instance, train: Train, waypoints: Sequence[tuple[int, ...]],
 
 def reasons_for_standing(tracker: Tracker) -> Iterator[str]:
     """A sentence on each group of trains on the map that the plan does not bring home."""
-    instance, unexplained = tracker.instance, set(tracker.stuck())
+    instance = tracker.instance
+    unexplained = set(tracker.stuck())
     bodies = {train: (tracker.positions[train].state,) for train in sorted(unexplained)}
 
     def names(trains: Sequence[int]) -> str:

@@ -19,7 +19,8 @@ def refused_departures(tracker: Tracker) -> list[Taboo]:
     held: dict[tuple[int, int], int] = {}
 
     def reserve(train: int) -> None:
-        run, length = tracker.runs[train], tracker.instance.trains[train].length
+        run = tracker.runs[train]
+        length = tracker.instance.trains[train].length
         tail = max(0, tracker.made[train] - length)
         for visit, link in enumerate(pairwise(resource[list(run.states[tail:])].tolist()), tail):
             held[link] = max(held.get(link, 0), run.steps[min(visit + length, len(run.steps) - 1)])

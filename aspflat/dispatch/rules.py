@@ -34,10 +34,13 @@ class RuleMonitor:
 
     def __init__(self, tracker: Tracker, settings: DispatchSettings, warn: Callable[[str], None]) -> None:
         self._tracker, self._seconds, self._warn = tracker, settings.search.length, warn
-        self._clock, self._step_ends = tracker.planner.clock, math.inf
-        problem, report = Problem(settings.law, tracker.instance, settings.search.objective), RuleReport(settings.law)
+        self._clock = tracker.planner.clock
+        self._step_ends = math.inf
+        problem = Problem(settings.law, tracker.instance, settings.search.objective)
+        report = RuleReport(settings.law)
         problem = with_settled_bounds(problem) if problem.law.is_edited else problem
-        state, limits = SearchState(problem, Listener(), None, report, self._clock), settings.search
+        state = SearchState(problem, Listener(), None, report, self._clock)
+        limits = settings.search
         length = min(self._seconds, settings.longest_step)
         parameters = replace(limits.parameters, loop=replace(limits.parameters.loop, slice_share=_SLICE_SHARE))
         self._search = Search(state, Pool(problem), length, 1, limits.seed, parameters)
@@ -52,7 +55,8 @@ class RuleMonitor:
 
     def keep(self, search: Callable[[], bool] | None, step_ends: float) -> None:
         """If the plan has changed: repair it, and try `search` once. That plan stands if the rules like it no less."""
-        tracker, self._step_ends = self._tracker, step_ends
+        tracker = self._tracker
+        self._step_ends = step_ends
         if tracker.runs == self._judged:
             return
         evaluation = self._repair()
@@ -100,7 +104,8 @@ class RuleMonitor:
             planner.replan(planner.offenders, search.deadline)
             loop = loop_for(search, briefing, planner, search.seed + tracker.now)
             loop.repaired(search.evaluate(broken.with_plan(planner.plan())))
-        best, played = search.best or broken, as_played(tracker.instance)
+        best = search.best or broken
+        played = as_played(tracker.instance)
         if search.state.problem.law.is_edited and check_plan(played, best.plan) and not check_plan(played, broken.plan):
             best = broken
         planner.restrict(*restrictions)

@@ -41,12 +41,14 @@ class SwitchGuard:
     def _clear_at(self, train: int) -> int:
         """When the last train that comes first has left the track up to this one's next chance to stop."""
         tracker = self._tracker
-        run, entering = tracker.runs[train], {}
+        run = tracker.runs[train]
+        entering = {}
         for state, step in list(zip(run.states, run.steps, strict=True))[tracker.made[train] :]:
             entering[self._resource[state]] = step
             if self._may_wait[state]:
                 break
-        clear, last = 0, max(entering.values(), default=0)
+        clear = 0
+        last = max(entering.values(), default=0)
         for other, theirs in enumerate(tracker.runs):
             length = tracker.instance.trains[other].length
             for visit in range(max(0, tracker.made[other] - length), len(theirs.states) if other != train else 0):

@@ -19,8 +19,10 @@ class Tracker:
     """Keeps a planner in step with the trains. It starts from positions that are the starts of the planner's trains."""
 
     def __init__(self, planner: Planner, now: int, positions: Sequence[Position]) -> None:
-        self.planner, self.instance = planner, planner.instance
-        self.now, self.positions = now, list(positions)
+        self.planner = planner
+        self.instance = planner.instance
+        self.now = now
+        self.positions = list(positions)
         self.made = [int(train.on_map) for train in self.instance.trains]
         """For each train, the number of its visits that have happened."""
         self.runs = list(planner.plan().runs)
@@ -41,7 +43,8 @@ class Tracker:
                 self._halted[train] = at.halted
             else:
                 expected = False
-        self.now, self.positions = now, list(positions)
+        self.now = now
+        self.positions = list(positions)
         return expected
 
     def catch_up(self) -> bool:
@@ -69,7 +72,8 @@ class Tracker:
 
     def next_visit(self, train: int) -> tuple[int, int] | None:
         """The state that the train is to enter next, and the step."""
-        run, visit = self.runs[train], self.made[train]
+        run = self.runs[train]
+        visit = self.made[train]
         return (run.states[visit], run.steps[visit]) if visit < len(run.states) else None
 
     def origin(self, train: int, run: Run) -> Origin:
@@ -108,14 +112,16 @@ class Tracker:
 
     def _action(self, train: int) -> str:
         """A train runs up to the end of its cell and waits there, so that it can leave at any step."""
-        at, visit = self.positions[train], self.next_visit(train)
+        at = self.positions[train]
+        visit = self.next_visit(train)
         if visit is None or self._must_halt(train) or (at.steps_left == 1 and visit[1] > self.now + 1):
             return "wait"
         return self._steering(at.state, visit[0])
 
     def _must_halt(self, train: int) -> bool:
         """Whether the train has to halt: for a stop, or because that is the only way up to full speed on a bend."""
-        at, visit = self.positions[train], self.next_visit(train)
+        at = self.positions[train]
+        visit = self.next_visit(train)
         if visit is None:
             return False
         if at.crawling and self._steering(at.state, visit[0]) != "move_forward":

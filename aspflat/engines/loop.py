@@ -26,7 +26,8 @@ class Scores:
     """What each of some alternatives has lately gained, and how long it has taken for that."""
 
     def __init__(self, half_life: float, curiosity: float) -> None:
-        self._half_life, self._curiosity = half_life, curiosity
+        self._half_life = half_life
+        self._curiosity = curiosity
         self._gained = defaultdict[Hashable, float](float)
         self._spent = defaultdict[Hashable, float](float)
 
@@ -58,12 +59,15 @@ class Loop:
         return Loop(self.search, searches, repairs, self.observe)
 
     def run(self, first: Judged) -> None:
-        search, parameters = self.search, self.search.parameters.loop
+        search = self.search
+        parameters = self.search.parameters.loop
         scores = Scores(parameters.memory_share * search.length, parameters.curiosity)
-        fruitless, patience = 0, parameters.patience * (2 + len(first.plan.runs))
+        fruitless = 0
+        patience = parameters.patience * (2 + len(first.plan.runs))
 
         # The opening would gain much whoever played it, so it earns no credit.
-        began, opening = search.clock.now(), self.searches[0]
+        began = search.clock.now()
+        opening = self.searches[0]
         self.repaired(self.applied(opening, first, parameters.opening_share))
         scores.note(opening.name, 0, search.clock.now() - began)
 

@@ -65,7 +65,8 @@ class FreeSearch:
         return not self._planner.settled
 
     def search(self, current: Judged, seconds: float) -> Draft:
-        search, planner = self._search, self._planner
+        search = self._search
+        planner = self._planner
         pause = min(search.last_moment, search.clock.now() + max(seconds, 3 * search.evaluating))
         planner.improve(pause, min(self._cores, search.free_cores), end=search.last_moment)
         note_neighbourhoods(search, planner)
@@ -76,7 +77,8 @@ class SolvingAlone:
     """The step model solves a few trains that a rule needs. That gives them runs, or proves that there are none."""
 
     def __init__(self, search: Search, briefing: Briefing) -> None:
-        self._search, self._briefing = search, briefing
+        self._search = search
+        self._briefing = briefing
         self._tried: set[tuple[int, ...]] = set()
 
     def work(self, current: Judged) -> int:
@@ -84,7 +86,8 @@ class SolvingAlone:
 
     def solve(self, current: Judged, seconds: float) -> Draft:
         """The trains in the way of its runs are left out."""
-        search, group = self._search, self._groups(current)[0]
+        search = self._search
+        group = self._groups(current)[0]
         self._tried.add(group)
         found: dict[int, Run] | Contradiction = {}
         limit = search.clock.now() + longest_program(search) / 2
@@ -96,7 +99,8 @@ class SolvingAlone:
         return current.with_plan(making_way(search.state.problem.as_edited, current.plan, found))
 
     def _groups(self, current: Judged) -> list[tuple[int, ...]]:
-        briefing, largest = self._briefing, self._search.parameters.loop.largest_group
+        briefing = self._briefing
+        largest = self._search.parameters.loop.largest_group
         if briefing.origins or not briefing.without_trains:
             return []
         needed = {train for one in briefing.without_trains for train in one.trains}
@@ -128,7 +132,8 @@ class LeavingOut:
 
     def _blamed(self, current: Judged) -> Sequence[Violation]:
         """The violations, with only those culprits that can stay out. A train that has to run is none."""
-        briefing, found = self._briefing, []
+        briefing = self._briefing
+        found = []
         under_way = {index for index, origin in briefing.origins.items() if origin.past.steps}
         free = {index for index, run in enumerate(current.plan.runs) if run.steps} - under_way
         spare = free - briefing.required

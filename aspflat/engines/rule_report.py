@@ -80,7 +80,8 @@ class RuleReport:
         ]
 
     def _handled(self, place: str, is_weak: bool) -> str:
-        handling, ways = self.handlings.get(place, "local"), []
+        handling = self.handlings.get(place, "local")
+        ways = []
         if handling == "taboos" or (handling == "timetable" and self.rounds):
             ways.append(_IN_WORDS[handling, is_weak])
         if (self.programs or self.learned) and (

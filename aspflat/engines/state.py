@@ -82,7 +82,8 @@ class SearchState:
     """The crashes, and the claims that have turned out wrong. After any, no further claim is made."""
 
     def __post_init__(self) -> None:
-        self.began, self._really_began = self.clock.now(), time.monotonic()
+        self.began = self.clock.now()
+        self._really_began = time.monotonic()
 
     @classmethod
     def at_first(cls, problem: Problem, listener: Listener, clock: Clock) -> SearchState:
@@ -175,7 +176,8 @@ class SearchState:
             if least is not None:
                 self._raise_bound(Bound(least, least))
             else:
-                program, trains = self.problem.law.program, range(len(self.problem.instance.trains))
+                program = self.problem.law.program
+                trains = range(len(self.problem.instance.trains))
                 rules = (statement.place for statement in program.binding + program.redefined if not statement.is_weak)
                 self.contradict(Contradiction(tuple(trains), tuple(dict.fromkeys(rules))))
 
@@ -218,7 +220,8 @@ class SearchState:
 
     def _withdraw(self, error: str) -> None:
         self.bound = self.contradiction = None
-        self.pairs, self.groups = (), []
+        self.pairs = ()
+        self.groups = []
         self.history = [progress._replace(lower_bound=None) for progress in self.history]
         self.errors.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
 

@@ -46,7 +46,8 @@ def account_of(case: Case, attribution: Attribution) -> Entry:
 
 class _Account:
     def __init__(self, case: Case, attribution: Attribution) -> None:
-        self._record, self._attribution = case.record, attribution
+        self._record = case.record
+        self._attribution = attribution
         self._meets = {atom.arguments[:2]: atom.arguments[2] for atom in attribution.atoms(("meets", 3))}
         self._behind = {atom.arguments[:2]: atom.arguments[2:] for atom in attribution.atoms(("behind", 4))}
         self._began = {atom.arguments[:2]: atom.arguments[2] for atom in attribution.atoms(("began", 3))}
@@ -54,13 +55,15 @@ class _Account:
         self._cause_of = {atom.arguments[:2]: atom.arguments[5] for some in self._spells.values() for atom in some}
 
     def trains(self) -> Iterator[Entry]:
-        record, instance = self._record, self._record.instance
+        record = self._record
+        instance = self._record.instance
         left_out = {entry["train"]: entry["reason"] for entry in record.listed("left_out", train=int | str, reason=str)}
         rivals = defaultdict(list)
         for pair in record.listed("pairs", trains=list, delay=int):
             for name, other in zip(pair["trains"], reversed(pair["trains"]), strict=True):
                 rivals[str(name)].append({"train": other, "delay": pair["delay"]})
-        losses, excused = self._entries[LOSS], self._entries[ALSO_ALONE]
+        losses = self._entries[LOSS]
+        excused = self._entries[ALSO_ALONE]
         for train, run, fastest in zip(instance.trains, record.plan.runs, arrivals_alone(instance), strict=True):
             yield {
                 "id": train.id,
@@ -88,7 +91,8 @@ class _Account:
         return sorted(found, key=lambda one: -one["steps"])
 
     def stretches(self) -> list[Entry]:
-        cells, network = defaultdict(list), self._record.instance.network
+        cells = defaultdict(list)
+        network = self._record.instance.network
         for name, cell in (atom.arguments for atom in self._attribution.atoms(("stretch", 2))):
             cells[name].append(cell)
         found = (

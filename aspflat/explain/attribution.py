@@ -73,7 +73,8 @@ class Attribution:
     @cached_property
     def _control(self) -> Control:
         read = {name for statement in self._statements for name in statement.mentions} - _defined(self._statements)
-        obstacles, instance = Obstacles(self.record, self._end), self.record.instance
+        obstacles = Obstacles(self.record, self._end)
+        instance = self.record.instance
         self._facts += [facts_beside_cells(instance), word_facts(self.record, read)]
         self._facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
         control = self._grounded({})
@@ -89,7 +90,8 @@ class Attribution:
         for pause, first, last, meeting in obstacles.of_pauses(journey):
             yield f"obstacle({name},{pause + 1},{first},{last},{meeting.terms()})."
         for detour in journey.detours():
-            step, turn = run.steps[detour.visit + 1], cell_text(cell(run.states[detour.visit]))
+            step = run.steps[detour.visit + 1]
+            turn = cell_text(cell(run.states[detour.visit]))
             if found := obstacles.of_detour(journey, detour):
                 yield f"detour({name},{step},{detour.steps},{turn},{found.terms()})."
             else:
@@ -122,7 +124,8 @@ class Attribution:
 
     def _rules_in_the_way(self, control: Control) -> dict[Span | Shortcut, str]:
         """Ask the user's rules about the steps that have no cause so far."""
-        record, deadline = self.record, time.monotonic() + self._time_limit
+        record = self.record
+        deadline = time.monotonic() + self._time_limit
         arriving = {str(one.train.id): one for n, one in self._journeys.items() if not record.plan.runs[n].stranded}
         spans = []
         for atom in plain_atoms(self._shown(control, [LOSS, ALSO_ALONE])):

@@ -68,7 +68,8 @@ class Journey:
 
     @cached_property
     def pauses(self) -> list[Pause]:
-        found, before = [], 0
+        found = []
+        before = 0
         for visit, steps in enumerate([self.run.steps[0] - self.train.first_step, *self.waits], DEPOT):
             if steps > 0:
                 found.append(Pause(visit, self.run.steps[visit + 1] - steps, self.run.steps[visit + 1] - 1, before))
@@ -83,12 +84,14 @@ class Journey:
 
     def going_on(self, pause: Pause, step: int) -> Run:
         """The run that ends this pause at that step, and keeps its other pauses."""
-        made, sooner = pause.visit + 1, pause.last + 1 - step
+        made = pause.visit + 1
+        sooner = pause.last + 1 - step
         return replace(self.run, steps=(*self.run.steps[:made], *(later - sooner for later in self.run.steps[made:])))
 
     def detours(self) -> Iterator[Detour]:
         """Each lies between two points that the train has to pass: its start, a stop, a via point or its goal."""
-        states, visit = self.run.states, 0
+        states = self.run.states
+        visit = 0
         for end, distances in self._legs():
             togo = distances[list(states[: end + 1])]
             for turn in np.flatnonzero(np.diff(togo) >= 0).tolist():
@@ -123,7 +126,8 @@ class Journey:
 
     def _by_way_of(self, turn: int, way: Sequence[int], rejoined: int) -> tuple[Run, int]:
         """The run with this shortcut and with the pauses before and after it; and the steps that the shortcut saves."""
-        run, shift = self.run, turn + len(way) - rejoined
+        run = self.run
+        shift = turn + len(way) - rejoined
         states = (*run.states[: turn + 1], *way, *run.states[rejoined + 1 :])
         halts = tuple(visit if visit <= turn else visit + shift for visit in run.halts)
         least = least_stays(self.instance.network, self.train, states, halts)

@@ -51,7 +51,8 @@ class Obstacles:
     def __init__(self, record: Record, end: int) -> None:
         """All holds count as over after the step `end`, at which a train that got stuck is taken to go on."""
         self._instance = instance = record.instance
-        self._resource, self._cell = instance.network.resource.astype(np.int64), instance.network.cell
+        self._resource = instance.network.resource.astype(np.int64)
+        self._cell = instance.network.cell
         self._causes = [f"train({train.id})" for train in instance.trains]
         self._stays: dict[int, list[tuple[int, Stay]]] = defaultdict(list)
         self._outages: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -80,7 +81,8 @@ class Obstacles:
             yield from self._breakdowns(journey)
             for low, high, meeting in (*self._full_sections(journey), *self._timetable(journey)):
                 for number, (_, first, last, before) in enumerate(journey.pauses):
-                    since, until = max(first, first + low - before), min(last, first + high - before)
+                    since = max(first, first + low - before)
+                    until = min(last, first + high - before)
                     yield from [Obstacle(number, since, until, meeting)] * (since <= until)
 
     def of_detour(self, journey: Journey, detour: Detour) -> Meeting | None:
@@ -116,19 +118,22 @@ class Obstacles:
 
         In dense traffic most trains rule out only what some other one does too, and those are left out.
         """
-        train, run = journey.train, journey.run
+        train = journey.train
+        run = journey.run
         resource, since, until = self._held(train, journey.unhindered)[:, len(train.body) :]
         ends = (np.searchsorted(self._keys, resource * _FAR + steps, "right") for steps in (since, np.array(run.steps)))
         visit, row = _ranges(*ends)
         _, began, ended, behind, cause = self._holds[row].T
         gap = self._gap(train, cause, behind == np.append(resource[1:], -2)[visit])
-        low, high = np.maximum(began - until[visit] - gap + 1, 0), ended - since[visit] - 1
+        low = np.maximum(began - until[visit] - gap + 1, 0)
+        high = ended - since[visit] - 1
 
         firsts, lasts, before = np.array(journey.pauses, np.int64).T[1:]
         hold, pause = _ranges(np.searchsorted(before, low, "right") - 1, np.searchsorted(before, high, "right"))
         hold, pause = (column[((cause != journey.index) & (low <= high))[hold]] for column in (hold, pause))
         offset = firsts[pause] - before[pause]
-        first, last = np.maximum(low[hold] + offset, firsts[pause]), np.minimum(high[hold] + offset, lasts[pause])
+        first = np.maximum(low[hold] + offset, firsts[pause])
+        last = np.minimum(high[hold] + offset, lasts[pause])
         whose = np.unique(pause * len(self._causes) + cause[hold], return_inverse=True)[1] * _FAR
         opening, ending, telling = _overlapping(whose + first, whose + last, (ended - began)[hold], visit[hold])
         pause, first, last, hold = pause[opening], first[opening], last[ending], hold[telling]
@@ -143,7 +148,8 @@ class Obstacles:
         """One that strikes while the train crosses a cell makes its pause begin with as many steps."""
         run = journey.run
         for number, (visit, first, last, _) in enumerate(journey.pauses if journey.index in self._outages else ()):
-            entered, free = first if visit == DEPOT else run.steps[visit] + 1, first
+            entered = first if visit == DEPOT else run.steps[visit] + 1
+            free = first
             for since, until in sorted(self._outages[journey.index]):
                 if (steps := min(until, last) - max(since, entered) + 1) > 0 and free <= last:
                     meeting = Meeting("breakdown", self._cell(run.states[max(visit, 0)]), since, until)
@@ -152,7 +158,8 @@ class Obstacles:
 
     def _full_sections(self, journey: Journey) -> Iterator[tuple[int, int, Meeting]]:
         """Each with the range of delays that it rules out."""
-        run, ahead = journey.run, journey.unhindered
+        run = journey.run
+        ahead = journey.unhindered
         for section, entered, left in section_stays(self._instance, journey.train, ahead):
             really = run.steps[ahead.steps.index(entered)] if entered in ahead.steps else entered
             for first, last, meeting in self._full(section, journey.index, ahead, entered):
@@ -168,7 +175,8 @@ class Obstacles:
 
     def _timetable(self, journey: Journey) -> Iterator[tuple[int, int, Meeting]]:
         """The earliest departures from the start, which is stop 0, and from the stops that the train serves."""
-        train, run = journey.train, journey.unhindered
+        train = journey.train
+        run = journey.unhindered
         due = [(0, 0, train.earliest_departure + 1)] * train.on_map
         stops = enumerate(zip(train.stops, run.halts, strict=False), 1)
         for stop, visit, step in (*due, *((n, visit, one.earliest_departure) for n, (one, visit) in stops)):
@@ -193,7 +201,8 @@ def _overlapping(first: Table, last: Table, length: Table, visit: Table) -> tupl
         return first, first, first
     order = np.argsort(first, kind="stable")
     begins = np.append(True, first[order][1:] > np.maximum.accumulate(last[order])[:-1] + 1)
-    run, starts = np.cumsum(begins) - 1, np.flatnonzero(begins)
+    run = np.cumsum(begins) - 1
+    starts = np.flatnonzero(begins)
     ending = order[np.lexsort((-last[order], run))][starts]
     longest = order[np.lexsort((visit[order], -length[order], run))]
     ties = np.add.reduceat((length[longest] == length[longest[starts]][run]).astype(np.int64), starts)
@@ -202,6 +211,7 @@ def _overlapping(first: Table, last: Table, length: Table, visit: Table) -> tupl
 
 def _outermost(first: Table, last: Table, visit: Table) -> NDArray[np.bool_]:
     """For each range, whether it lies within no other. Of equal ones, that holds for the nearest on the route."""
-    order, found = np.lexsort((visit, -last, first)), np.ones(len(first), bool)
+    order = np.lexsort((visit, -last, first))
+    found = np.ones(len(first), bool)
     found[order[1:]] = last[order][1:] > np.maximum.accumulate(last[order])[:-1]
     return found

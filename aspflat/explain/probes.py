@@ -72,14 +72,17 @@ def joined(found: Mapping[Span | Shortcut, str]) -> dict[Span | Shortcut, str]:
 
 class _Judge:
     def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._plan = problem, plan
+        self._problem = problem
+        self._plan = plan
         as_it_is = evaluate_rules(problem, plan, None)
-        self._cost, self._guess = as_it_is.cost, as_it_is.chosen
+        self._cost = as_it_is.cost
+        self._guess = as_it_is.chosen
         self._broken_anyway = {(one.rule, one.trains) for one in as_it_is.violations}
 
     def rules(self, tried: Sequence[tuple[int, Run]]) -> list[str | None]:
         """For each run of a train, a rule that the plan would break with it, or pay more for than it gains."""
-        by_train, found = defaultdict(list), dict[int, str | None]()
+        by_train = defaultdict(list)
+        found = dict[int, str | None]()
         for number, (train, _) in enumerate(tried):
             by_train[train].append(number)
         for batch in zip_longest(*by_train.values()):

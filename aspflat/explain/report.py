@@ -14,7 +14,8 @@ _HEADINGS = ("train", "alone", "arrives", "due", "late", "lost", "mostly")
 
 def overview(name: str, account: Entry) -> str:
     trains = account["trains"]
-    absent, late = [one for one in trains if one["arrival"] is None], [one for one in trains if one["late"]]
+    absent = [one for one in trains if one["arrival"] is None]
+    late = [one for one in trains if one["late"]]
     delayed = [one for one in trains if one["arrival"] is None or one["late"] or one["lost"]]
     shown = delayed[: max(_FEWEST_ROWS, len(absent) + len(late))]
     lost = counted(sum(one["lost"] for one in trains), "step")

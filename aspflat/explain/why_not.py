@@ -46,7 +46,8 @@ def why_not(case: Case, index: int, settings: Settings, listener: Listener) -> V
     """A train that is left out is to arrive. Any other is to arrive when it is due, or else as it would alone."""
     if case.lacks_rules:
         raise InputError("the plan was made under rules that its folder does not hold; --why-not needs them as --rules")
-    instance, arrival = case.record.instance, case.record.plan.runs[index].arrival
+    instance = case.record.instance
+    arrival = case.record.plan.runs[index].arrival
     due = instance.trains[index].latest_arrival
     step = None if arrival is None else arrivals_alone(instance)[index] if due is None else due
     entry = {"train": instance.trains[index].id, "by": step}
@@ -69,7 +70,8 @@ class _Question:
     def __init__(
         self, case: Case, index: int, step: int, settings: Settings, listener: Listener, interrupted: Callable[[], bool]
     ) -> None:
-        record, self._began = case.record, time.monotonic()
+        record = case.record
+        self._began = time.monotonic()
         self._index, self._settings, self._listener, self._interrupted = index, settings, listener, interrupted
         self.problem = with_settled_bounds(Problem(case.law, record.instance, case.objective, settings.rounds))
         self._demands = {n: FOREVER for n, run in enumerate(record.plan.runs) if run.arrival is not None} | {
@@ -84,9 +86,11 @@ class _Question:
             pool.start(with_the_others, self._earlier, self._index, self._demands, on_result=self._take)
             self._listener.on_stage("asking clingo")
             self._wait(pool, lambda: self._spent > (_SHARE_FOR_CLINGO if self.is_possible_alone else _SHARE_ALONE))
-            seed, is_found = self._settings.seed, False
+            seed = self._settings.seed
+            is_found = False
             while not (is_found or self._spent > 0.9 or self._interrupted() or self._is_impossible(pool)):
-                is_found, seed = self._search(pool, seed), seed + 1
+                is_found = self._search(pool, seed)
+                seed = seed + 1
                 if self._settings.rounds:
                     break
             self._wait(pool, lambda: isinstance(self._outcome, Plan))
@@ -116,7 +120,8 @@ class _Question:
         from aspflat.engines.heuristic.planner import compile_kernels
 
         compile_kernels(self._listener.on_notice)
-        problem, settings = self._demanding(), self._settings
+        problem = self._demanding()
+        settings = self._settings
         seconds = settings.time_limit * max(0.05, min(_SHARE_OF_A_SEARCH, 0.95 - self._spent))
         settings = replace(settings, time_limit=seconds, seed=seed)
         with Pool(problem) as pool:
@@ -142,7 +147,8 @@ class _Question:
 
 def _impossible(problem: Problem, proof: Impossible, step: int | None) -> dict[str, Any]:
     instance, (index, *others) = problem.as_edited, proof.trains
-    reason, soonest = obstacle(problem, index), earliest_arrival(instance, instance.trains[index])
+    reason = obstacle(problem, index)
+    soonest = earliest_arrival(instance, instance.trains[index])
     if problem.bounds_hold and soonest is not None and step is not None and soonest > step:
         reason = f"at its speed and from its earliest departure, it cannot arrive before step {soonest}"
     return {
@@ -157,7 +163,8 @@ def _impossible(problem: Problem, proof: Impossible, step: int | None) -> dict[s
 
 def _possible(case: Case, plan: Plan, entry: dict[str, Any]) -> Verdict:
     """The plan is certified and replayed under the law alone, as any plan from elsewhere is."""
-    before, instance = case.record, case.record.instance
+    before = case.record
+    instance = case.record.instance
     result = check_record(Record(instance, plan), case.law, case.objective).with_keys(found_by="why-not").since(before)
     assert result.record is not None
     if result.summary["broken_rules"] or (result.summary["failure"] and not case.law.is_edited):

@@ -24,9 +24,12 @@ def word_facts(record: Record, wanted: Collection[Signature]) -> str:
     """The atoms of those of the predicates that are words, with their meaning under the bundled law."""
     if not (words := ALL_WORDS.intersection(wanted)):
         return ""
-    instance, plan = record.instance, record.plan
-    problem, terms = Problem(Law(), instance, "flowtime"), terms_of(instance)
-    program, end = problem.law.program, last_step(problem, plan.makespan)
+    instance = record.instance
+    plan = record.plan
+    problem = Problem(Law(), instance, "flowtime")
+    terms = terms_of(instance)
+    program = problem.law.program
+    end = last_step(problem, plan.makespan)
     shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in sorted(words)]
     statements = needed(static_law(program) + program.module("engine/screen.lp"), shows) + shows
     facts = [terms.facts if words & TRACK_WORDS else terms.facts_without_map, f"guided. last_step({end})."]

@@ -66,7 +66,8 @@ def action_rows(text: str) -> Iterator[ActionRow]:
     above, delimiter, names = header
     if missing := [name for name in COLUMNS if name not in names]:
         raise InputError(f"line {above + 1}: the header has no column {' and no column '.join(missing)}")
-    columns, episodes = [names.index(name) for name in COLUMNS], set[str]()
+    columns = [names.index(name) for name in COLUMNS]
+    episodes = set[str]()
     for number, line in enumerate(text.split("\n")[above + 1 :], above + 2):
         with located(f"line {number}"):
             cells = [] if _COMMENT.match(line) else _cells(line, delimiter)

@@ -37,7 +37,8 @@ class Messages:
 
     def undefined_operations(self, files: Iterable[str]) -> list[str]:
         """clingo's warnings about undefined operations in these files."""
-        starts, undefined = tuple(files), clingo.MessageCode.OperationUndefined
+        starts = tuple(files)
+        undefined = clingo.MessageCode.OperationUndefined
         said = self.warnings.items()
         return [" ".join(text.split()) for text, code in said if code == undefined and text.startswith(starts)]
 

@@ -20,7 +20,8 @@ _TOKEN = re.compile(
 
 def without_comments(text: str) -> str:
     """The program with the same line and column numbers, but no comments. Block comments nest."""
-    pieces, done = [], 0
+    pieces = []
+    done = 0
     while found := _COMMENT.search(text, done):
         pieces.append(text[done : found.start()])
         done = found.end()

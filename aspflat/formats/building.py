@@ -127,7 +127,8 @@ def loose_ends(network: Network) -> dict[Cell, Cell]:
     for way, (down, right) in enumerate(OFFSETS):
         unlinked = (exits >> (3 - way) & 1).astype(bool) & (network.successors[:, way] < 0)
         for row, column in map(network.cell, np.flatnonzero(unlinked).tolist()):
-            y, x = row + down, column + right
+            y = row + down
+            x = column + right
             if 0 <= y < height and 0 <= x < width and network.state((y, x), way) is None:
                 ends[row, column] = y, x
     return dict(sorted(ends.items()))

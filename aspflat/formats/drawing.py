@@ -84,7 +84,8 @@ class Drawing:
         self._face([cell for cell in drawn if cell not in self.pieces and cell not in self.faults])
 
     def _most_arms(self, cell: Cell) -> frozenset[str]:
-        character, stated = self._characters.get(cell, " "), self._stated.get(cell)
+        character = self._characters.get(cell, " ")
+        stated = self._stated.get(cell)
         arms = SIDES.get(character, frozenset())
         if stated:
             is_partial = (

@@ -28,7 +28,8 @@ def with_cells(atoms: Sequence[Atom]) -> list[Atom]:
         return list(atoms)
     for atom in (atom for atom in drawn if atom.signature not in DRAWING):
         raise InputError(f'{atom}: expected row(Y,"Text"), rail(Cell,Side,Side) or rail(Cell,From,To,one_way)')
-    rows, stated = _rows([atom for atom in drawn if atom.name == "row"]), _rails(drawn)
+    rows = _rows([atom for atom in drawn if atom.name == "row"])
+    stated = _rails(drawn)
     facts = typed_facts(atom for atom in atoms if atom.name in ("size", "loose_end", "crossing"))[0]
     corners = [*stated, *((row, len(text) - 1) for row, (text, _) in rows.items())]
     extent = max(row for row, _ in corners) + 1, max(1, max(column for _, column in corners) + 1)

@@ -88,7 +88,8 @@ def _network(facts: Facts, notes: list[str]) -> Network:
         )
     rows, columns = np.array(list(cells)).T
     size = _single(facts["size"])
-    height, width = size.get("Height", int(rows.max()) + 1), size.get("Width", int(columns.max()) + 1)
+    height = size.get("Height", int(rows.max()) + 1)
+    width = size.get("Width", int(columns.max()) + 1)
     check_size(height, width)
     if outside := next((cell for cell in cells if cell[0] >= height or cell[1] >= width), None):
         raise InputError(f"the cell {outside} lies outside {facts['size'][0].atom}")

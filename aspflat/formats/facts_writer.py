@@ -25,7 +25,8 @@ def instance_facts(instance: Instance, empty_cells: bool = True) -> str:
 
 def drawn_facts(instance: Instance) -> str:
     """The same instance, with a drawing in place of cell/2."""
-    network, loose = instance.network, list(loose_ends(instance.network))
+    network = instance.network
+    loose = list(loose_ends(instance.network))
     lines = [*drawn_track(network, loose), *(f"loose_end({cell_text(cell)})." for cell in loose), *_marks(network), ""]
     lines += [*_episode(instance), *(" ".join(_train(network, train)) for train in instance.trains)]
     return "\n".join([*lines, *_restrictions(instance), ""])
@@ -105,7 +106,8 @@ def _restrictions(instance: Instance) -> Iterator[str]:
 
 def _train(network: Network, train: Train) -> Iterator[str]:
     name, target, speed = train.id, cell_text(train.target), train.speed
-    start, heading = cell_text(network.cell(train.start)), heading_name(network, train.start)
+    start = cell_text(network.cell(train.start))
+    heading = heading_name(network, train.start)
     yield f"train({name}). start({name},{start},{train.earliest_departure},{heading})."
     yield f"end({name},{target})." if train.latest_arrival is None else f"end({name},{target},{train.latest_arrival})."
     cells = "" if speed.numerator == 1 else f"{speed.numerator},"

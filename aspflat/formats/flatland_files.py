@@ -118,7 +118,8 @@ def _from_saved(saved: Mapping[str, Any], name: str, first: int | None) -> Insta
     static = "agents_static" in saved
     agents = saved["agents_static" if static else "agents"][:first]
     scoring = SCORINGS["ecml2026" if type(saved.get("rewards")).__name__.endswith("ECML2026Rewards") else "default"]
-    horizon, crossings = saved.get("max_episode_steps"), saved.get("level_free_positions") or ()
+    horizon = saved.get("max_episode_steps")
+    crossings = saved.get("level_free_positions") or ()
     instance = instance_from_state(saved["grid"], agents, horizon, crossings, breakdowns, scoring, name, static)
     notes = _notes(saved, instance, [agent_fields(agent, static) for agent in agents])
     return replace(instance, notes=(*instance.notes, *notes), random_state=_random_state(saved.get("np_random_state")))

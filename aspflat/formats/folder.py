@@ -148,7 +148,8 @@ def _is_ours(folder: Path) -> bool:
 
 def _is_changed(folder: Path) -> bool:
     """Folders of releases that wrote no checksums count as unchanged."""
-    files, names = _stored(folder), _names(folder)
+    files = _stored(folder)
+    names = _names(folder)
     facts, mark, rest = files[INSTANCE].partition(_CHECKSUMS.encode())
     now = _checksum_line(facts if name == INSTANCE else files.get(name, b"") for name in names).split()[-len(names) :]
     then = rest.decode(errors="replace").split()

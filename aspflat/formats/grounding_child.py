@@ -68,7 +68,8 @@ def _checked(statement: ast.AST) -> list[ast.AST]:
 
 def _refuse_rules_about_plans(statement: ast.AST) -> None:
     """Grounding would drop these without a word."""
-    kind, line = statement.ast_type, statement.location.begin.line
+    kind = statement.ast_type
+    line = statement.location.begin.line
     is_constraint = kind == ast.ASTType.Rule and str(statement.head) == "#false"
     if is_constraint or kind == ast.ASTType.Minimize:
         raise InputError(f"line {line}: a constraint does not belong in an instance; pass it in a file with --rules")

@@ -113,7 +113,8 @@ def _find_map(scenario: Path, name: str) -> Path:
 
 
 def _parse_map(text: str) -> np.ndarray:
-    lines, size = _lines(text), {}
+    lines = _lines(text)
+    size = {}
     while lines and (header := _MAP_HEADER.fullmatch(lines[0][1])):
         lines.pop(0)
         if header[1]:
@@ -122,7 +123,8 @@ def _parse_map(text: str) -> np.ndarray:
             size = {"height": int(header[3]), "width": int(header[4])}
     if len(size) < 2 or not all(size.values()):
         raise InputError("expected the lines `height H` and `width W`, or `H,W`, before the rows")
-    height, width = size["height"], size["width"]
+    height = size["height"]
+    width = size["width"]
     check_size(height, width)
     for number, row in lines:
         if unknown := set(row) - set(_FREE + _BLOCKED):

@@ -59,7 +59,8 @@ def unwrapped(atoms: Sequence[Atom]) -> tuple[list[Atom], Wrappers]:
 
 def as_written(instance: Instance, empty_cells: bool = True) -> str:
     """All facts, with the trains and headings of start/4, end/3 and speed/2 wrapped as the file had them."""
-    facts, (train, heading) = all_facts(instance, empty_cells), instance.wrappers
+    facts = all_facts(instance, empty_cells)
+    (train, heading) = instance.wrappers
 
     def wrapped(atom: Atom) -> Atom:
         terms = list(atom.arguments)

@@ -23,7 +23,8 @@ FORMAT = 1
 
 def plan_json(record: Record) -> str:
     """One line for each key, and one for each train."""
-    instance, failure = record.instance, record.failure
+    instance = record.instance
+    failure = record.failure
     ids = [train.id for train in instance.trains]
     about = {
         "format": FORMAT,

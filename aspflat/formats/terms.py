@@ -77,7 +77,8 @@ def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:
         number, name, opening, string, mark = token.groups()
         if term is None and not open_terms:
             began = token.start()
-            line, counted = line + text.count("\n", counted, began), began
+            line = line + text.count("\n", counted, began)
+            counted = began
         if term is None and (opening or mark == "(") and len(open_terms) < _DEEPEST:
             open_terms.append((name or "", []))
         elif term is None and not mark and not opening:

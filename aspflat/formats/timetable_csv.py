@@ -46,7 +46,8 @@ def _stop(network: Network, stop: Stop, run: Run, visit: int) -> dict[str, Any]:
 
 
 def timetable_csv(record: Record) -> str:
-    entries, text = timetable(record), io.StringIO()
+    entries = timetable(record)
+    text = io.StringIO()
     numbers = range(1, 1 + max((len(entry["stops"]) for entry in entries), default=0))
     stops = [f"stop_{number}_{key}" for number in numbers for key in _OF_A_STOP]
     columns = ["train", "departure", *stops, "arrival", "due", "lateness"]

@@ -76,7 +76,8 @@ def _halts(network: Network, train: Train, states: Sequence[int], steps: Sequenc
         left - entered - max(train.steps_for(visit + 1) - train.steps_for(visit), network.least_stay[states[visit]])
         for visit, (entered, left) in enumerate(pairwise(steps))
     ]
-    halts, previous = [], -1
+    halts = []
+    previous = -1
     for stop in train.stops:
         halted = (visit for visit in range(previous + 1, len(beyond)) if beyond[visit] >= stop.dwell)
         on_platform = (visit for visit in halted if states[visit] in stop.platforms)

@@ -99,7 +99,8 @@ def _magnitude(term: AST, small: set[str]) -> int:
         return _magnitude(term.argument, small) + 1
     if term.ast_type != ASTType.BinaryOperation or term.operator_type == BinaryOperator.Power:
         return 4 * MAX_STEP if term.ast_type == ASTType.Variable and term.name in small else MAX_NUMBER + 1
-    left, right = _magnitude(term.left, small), _magnitude(term.right, small)
+    left = _magnitude(term.left, small)
+    right = _magnitude(term.right, small)
     return max(left * right, left + right) if term.operator_type == BinaryOperator.Multiplication else left + right
 
 

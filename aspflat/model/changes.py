@@ -26,7 +26,8 @@ class Change(NamedTuple):
 
 
 def journeys(record: Record) -> dict[TrainId, Journey]:
-    cell, pairs = record.instance.network.cell, zip(record.instance.trains, record.plan.runs, strict=True)
+    cell = record.instance.network.cell
+    pairs = zip(record.instance.trains, record.plan.runs, strict=True)
     return {train.id: Journey(tuple(map(cell, run.states)), run.steps, run.arrival) for train, run in pairs}
 
 
@@ -34,7 +35,8 @@ def changes(earlier: Record, record: Record) -> list[Change]:
     before, now, idle = journeys(earlier), journeys(record), Journey((), (), None)
     found = []
     for train in (train for train in {**now, **before} if before.get(train) != now.get(train)):
-        old, new = before.get(train, idle), now.get(train, idle)
+        old = before.get(train, idle)
+        new = now.get(train, idle)
         kinds: dict[Kind, bool] = {
             "added": train not in before,
             "removed": train not in now,

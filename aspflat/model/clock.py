@@ -15,7 +15,8 @@ class Clock:
 
     def __init__(self, counts: bool = False, most_seconds: float = math.inf) -> None:
         """A clock that `counts` moves only when it is told to, but every deadline has passed after `most_seconds`."""
-        self.counts, self._counted = counts, 0.0
+        self.counts = counts
+        self._counted = 0.0
         self._end = time.monotonic() + most_seconds
 
     def now(self) -> float:

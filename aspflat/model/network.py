@@ -142,7 +142,8 @@ class Network:
         here, way = np.nonzero(self.successors >= 0)
         there = self.successors[here, way]
         order = np.argsort(there, kind="stable")
-        here, there = here[order], there[order]
+        here = here[order]
+        there = there[order]
         table = np.full((self.size, np.bincount(there).max(initial=len(OFFSETS))), -1, np.int32)
         table[there, np.arange(len(there)) - np.searchsorted(there, there)] = here
         return table

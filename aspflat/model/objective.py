@@ -80,7 +80,8 @@ def least_cost(instance: Instance, objective: Objective, train: Train, not_befor
     arrival = earliest_arrival(instance, train)
     if arrival is None or (instance.horizon is not None and not_before > instance.horizon):
         return staying
-    arrival, skipped = max(arrival, not_before), len(unreachable_stops(instance, train))
+    arrival = max(arrival, not_before)
+    skipped = len(unreachable_stops(instance, train))
     if objective == "reward":
         return min(staying, (tenths(late_by(arrival, train.latest_arrival) + instance.scoring.stop_missed * skipped),))
     return min(staying, _cost(instance, objective, train, arrival, skipped, 0))

@@ -47,7 +47,8 @@ class Stay(NamedTuple):
 @lru_cache(maxsize=4096)
 def section_stays(instance: Instance, train: Train, run: Run) -> list[Stay]:
     """The stays of a run. No two in one section overlap."""
-    stays, latest = list[Stay](), dict[int, int]()
+    stays = list[Stay]()
+    latest = dict[int, int]()
     for state, since, until in holdings(train, run) if instance.sections else ():
         until = min(FOREVER, until + instance.section_gap)
         for section in instance.sections_on.get(state, ()):

@@ -66,7 +66,8 @@ def _halted_on(instance: Instance, train: Train, run: Run) -> list[int]:
 
 def _stop_penalty(instance: Instance, train: Train, run: Run, stop: Stop, halted: list[int]) -> float:
     """Flatland counts any halt on a platform, in whatever order, and takes the best visit to such a platform."""
-    scoring, options = instance.scoring, list[float]()
+    scoring = instance.scoring
+    options = list[float]()
     for platform in set(halted).intersection(stop.platforms):
         visits = [visit for visit, state in enumerate(run.states) if state == platform]
         arrivals = (run.steps[visit] for visit in visits if run.steps[visit] > 0)  # Standing there at first is none.
@@ -88,7 +89,8 @@ def least_for_stranding(instance: Instance) -> float:
 
 def overcharges(instance: Instance, has_rules: bool) -> Iterator[str]:
     """Why the encodings might charge some plan more than Flatland does. Their bounds would then be too high."""
-    scoring, network = instance.scoring, instance.network
+    scoring = instance.scoring
+    network = instance.network
     names = ("stop_missed", "stop_late", "stop_early") if instance.has_stops else ()
     penalties = {f"the weight {name}": getattr(scoring, name) for name in names}
     for train in instance.trains:
@@ -111,7 +113,8 @@ def overcharges(instance: Instance, has_rules: bool) -> Iterator[str]:
 def _leads_to(instance: Instance, train: Train, state: int, wanted: set[int]) -> bool:
     """Whether the train can go on from this state to one of those, before its journey ends."""
     ends = set() if instance.may_pass_goal(train) else set(train.goals)
-    seen, frontier = set[int](), {state} - ends
+    seen = set[int]()
+    frontier = {state} - ends
     while frontier and seen.isdisjoint(wanted):
         frontier = set(instance.network.successors[list(frontier)].ravel().tolist()) - seen - ends - {-1}
         seen |= frontier
@@ -120,7 +123,8 @@ def _leads_to(instance: Instance, train: Train, state: int, wanted: set[int]) ->
 
 def _most(instance: Instance, train: Train) -> float:
     """What the encodings may charge a train that arrives."""
-    scoring, end = instance.scoring, instance.horizon or 0
+    scoring = instance.scoring
+    end = instance.horizon or 0
     windows = (
         scoring.stop_late * late_by(end, stop.latest_arrival) + scoring.stop_early * stop.earliest_departure
         for stop in train.stops

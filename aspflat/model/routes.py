@@ -52,7 +52,8 @@ def shortest_run(instance: Instance, index: int) -> Run:
 
 def direct_run(instance: Instance, index: int) -> Run | None:
     """The `shortest_run`, if it breaks no fact and no speed limit holds it up."""
-    network, train = instance.network, instance.trains[index]
+    network = instance.network
+    train = instance.trains[index]
     run = shortest_run(instance, index)
     if run.arrival != earliest_arrival(instance, train) or (train.on_map and train.earliest_departure):
         return None

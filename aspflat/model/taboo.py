@@ -66,7 +66,8 @@ def pinning(network: Network, train: int, run: Run, timed: bool) -> Iterator[Tab
         yield Taboo(train, "arrive", 0, FOREVER)
         return
     timed |= len(set(run.states)) < len(run.states)
-    links, stays = set(pairwise(run.states)), defaultdict(list)
+    links = set(pairwise(run.states))
+    stays = defaultdict(list)
     for state, entered, left in zip(run.states, run.steps, (*run.steps[1:], FOREVER), strict=True):
         stays[state].append((entered, left))
     for here, times in stays.items():

@@ -35,14 +35,17 @@ def itinerary_distances(network: Network, wanted: Iterable[Itinerary]) -> dict[I
     each other, and the search goes up a row where it comes to the point that the row above still has to pass.
     """
     rows = [one._replace(via=one.via[done:]) for one in dict.fromkeys(wanted) for done in range(len(one.via) + 1)]
-    table, size = np.full((len(rows), network.size), UNREACHABLE, np.int32), network.size
-    goes_up, has_ended = np.zeros(table.shape, bool), np.zeros(table.shape, bool)
+    table = np.full((len(rows), network.size), UNREACHABLE, np.int32)
+    size = network.size
+    goes_up = np.zeros(table.shape, bool)
+    has_ended = np.zeros(table.shape, bool)
     for row, one in enumerate(rows):
         if one.via:
             goes_up[row + 1, list(one.via[0].states)], has_ended[row, list(one.goals)] = True, not one.may_pass_goal
         else:
             table[row, list(one.goals)] = 0
-    flat, cells = table.reshape(-1), 0
+    flat = table.reshape(-1)
+    cells = 0
     frontier = np.flatnonzero(flat == 0)
     while len(frontier):
         frontier = np.append(frontier, frontier[goes_up.reshape(-1)[frontier]] - size)

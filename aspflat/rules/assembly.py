@@ -48,7 +48,8 @@ def program_of(
     given: frozenset[Signature],
     objective: str | None,
 ) -> Program:
-    law, known = _without_parts(encodings.statements(TOP)), encodings.unedited(TOP)
+    law = _without_parts(encodings.statements(TOP))
+    known = encodings.unedited(TOP)
     added = [statement for statement in law if statement.text not in known]
     rules = [statement for source in sources for statement in _without_parts(parse(source))]
     written = added + rules
@@ -93,7 +94,8 @@ def program_of(
 
 def _without_parts(statements: Iterable[Statement]) -> list[Statement]:
     """The part `instance` is for facts, which mean the same in `base`."""
-    found, part = [], "base"
+    found = []
+    part = "base"
     for statement in statements:
         if statement.kind == ASTType.Program:
             part = statement.tree.name
@@ -180,7 +182,8 @@ def _stating_facts(law: list[Statement], edits: list[Statement], rules: list[Sta
     others = [statement for statement in law + theirs if statement not in found]
     varying = dependents(others, DECISIONS | OF_GROUPS | HANDOVER | chosen)
     for rule in (rule for rule in found if rule.mentions & varying and rule in rules):
-        fact, cause = min(rule.defines & FACTS), min(rule.mentions & varying - rule.defines, default=None)
+        fact = min(rule.defines & FACTS)
+        cause = min(rule.mentions & varying - rule.defines, default=None)
         raise InputError(
             f"{rule.place}: {shown(fact)} is a fact of the instance, which comes before any plan, "
             f"so it cannot depend on {shown(cause) if cause else 'a choice'}; {RENAME}"
@@ -199,7 +202,8 @@ def _check_describes_runs(law: list[Statement], folder: Path) -> None:
 def _edits(law: list[Statement], unedited: list[Statement], redefined: list[Statement], objective: str | None) -> Edits:
     """The `unedited` statements include those that the copy has kept of the release that it was made from."""
     bundled = [statement for statement in _without_parts(Encodings().statements(TOP)) if applies(statement, objective)]
-    kept, today = {statement.text for statement in law}, {statement.text for statement in bundled}
+    kept = {statement.text for statement in law}
+    today = {statement.text for statement in bundled}
     removed = [statement for statement in bundled if statement.text not in kept and _matters(statement)]
     older = [statement for statement in unedited if statement.text not in today and _matters(statement)]
     return Edits(bundled, removed, redefined + older)

@@ -26,7 +26,8 @@ _PLAIN_FACT = re.compile(r"(?:[a-z]\w*\b|\d+\b|[(),])+\.")
 
 def option_definition(name: str, value: str) -> Statement:
     """`-c name=value` as a #const."""
-    place, trees = f"-c {printable(name)}={printable(value)}", list[AST]()
+    place = f"-c {printable(name)}={printable(value)}"
+    trees = list[AST]()
     text = f"#const {name}={value}."
     with located(place):
         check_tokens(without_comments(text))

@@ -45,7 +45,8 @@ def degrees(number: int, constraint: Statement, program: Program) -> Iterator[AS
     """Rules for _graver(Number,Values,Weight,Tuple), whose weights add up to how far a quota is missed."""
     if not constraint.is_constraint or scopes_of(program).subject(constraint) is not None:
         return
-    violated, body = reporting(number, constraint).head, constraint.tree.body
+    violated = reporting(number, constraint).head
+    body = constraint.tree.body
     totals = {name for literal in body for name in _totals_bound_by(literal, program)}
     for place, literal in enumerate(body):
         for side, (operator, bound) in enumerate(_misses(literal, totals, program)):
@@ -60,7 +61,8 @@ def degrees(number: int, constraint: Statement, program: Program) -> Iterator[AS
 
 def _by_elements(violated: AST, aggregate: AST, operator: Is, bound: AST, key: Sequence[AST]) -> Iterator[AST]:
     """One weight for the bound and one for each element: that grounds no more than the aggregate does."""
-    is_short, zero = operator in _SHORT, trees.number(0)
+    is_short = operator in _SHORT
+    zero = trees.number(0)
     missed = trees.function(_MISSED, violated.atom.symbol, *key)
     one_sided = aggregate.update(left_guard=None, right_guard=ast.Guard(operator, bound))
     yield trees.rule(missed, [violated, ast.Literal(NOWHERE, ast.Sign.NoSign, one_sided)])
@@ -89,13 +91,16 @@ def _misses(literal: AST, totals: set[str], program: Program) -> list[_Miss]:
     """The ways in which the literal holds of a total over the plan, if one of them is to fall short."""
     if literal.ast_type != ASTType.Literal:
         return []
-    atom, guards = literal.atom, list[_Miss]()
+    atom = literal.atom
+    guards = list[_Miss]()
     if _is_total(literal, program):
-        left, right = atom.left_guard, atom.right_guard
+        left = atom.left_guard
+        right = atom.right_guard
         guards += [(_MIRRORED.get(Is(left.comparison), Is(left.comparison)), left.term)] if left else []
         guards += [(Is(right.comparison), right.term)] if right else []
     elif atom.ast_type == ASTType.Comparison and len(atom.guards) == 1:
-        operator, right = Is(atom.guards[0].comparison), atom.guards[0].term
+        operator = Is(atom.guards[0].comparison)
+        right = atom.guards[0].term
         guards += [(operator, right)] * (str(atom.term) in totals)
         guards += [(_MIRRORED.get(operator, operator), atom.term)] * (not guards and str(right) in totals)
     if literal.sign == ast.Sign.Negation:

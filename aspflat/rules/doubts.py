@@ -27,7 +27,8 @@ def doubtful_edits(program: Program, statements: Iterable[Statement], cause: str
     """A warning for the first of them in each file. Of a changed statement, that names the line of the new one."""
     found: dict[str, str] = {}
     for statement in statements:
-        name, place = Path(statement.file).name, f"{statement.place}: this edit"
+        name = Path(statement.file).name
+        place = f"{statement.place}: this edit"
         if statement in program.edits.removed:
             place = f"{program.encodings.folder / name}: `{printable(statement.text)}` is changed or gone, which"
         found.setdefault(

@@ -30,7 +30,8 @@ class Monotonicity:
 
     def __init__(self, program: Program, open_ended: frozenset[Signature], choices_are_made: bool = False) -> None:
         """The `open_ended` words reach to the last step of the plan, which any train may move."""
-        self._program, self._open_ended = program, open_ended
+        self._program = program
+        self._open_ended = open_ended
         self.varying = dependents(program.own, program.dynamic | open_ended)
         """The predicates that may differ between a part of a plan and the whole."""
         if choices_are_made:
@@ -117,7 +118,8 @@ def orderings(literals: Iterable[AST]) -> Iterator[tuple[AST, AST]]:
 
 def _is_bounded_from_below(aggregate: AST, statement: AST) -> bool:
     """True for `3 < #count{...}`, and for `N = #count{...}, N > 3` where N stands nowhere else in the statement."""
-    left, right = aggregate.left_guard, aggregate.right_guard
+    left = aggregate.left_guard
+    right = aggregate.right_guard
     if left and not right and left.comparison == ComparisonOperator.Equal and left.term.ast_type == ASTType.Variable:
         name = left.term.name
         bounds = sum(str(larger) == name for _, larger in orderings(statement.body))

@@ -58,7 +58,8 @@ def _without_classical_negation(statement: Statement) -> Statement:
 
 def _consistency(predicate: Signature, statement: Statement) -> Statement:
     """No atom holds together with its negation. A violation is laid at the statement's line."""
-    name, arguments = predicate[0], [trees.variable(f"X{place}") for place in range(predicate[1])]
+    name = predicate[0]
+    arguments = [trees.variable(f"X{place}") for place in range(predicate[1])]
     body = [trees.literal(trees.function(one, *arguments)) for one in (name, name + NEGATED)]
     return Statement(trees.rule(None, body).update(location=statement.tree.location), statement.file)
 

@@ -36,7 +36,8 @@ def check_options(options: Sequence[str], is_custom: bool = False) -> None:
     place = f"--clingo={printable(' '.join(options))}"
     if not all(option.isascii() and option.isprintable() for option in options):
         raise InputError(f"{place}: clingo's options are plain ASCII")
-    control, usual = Control(place, options), clingo.Control()
+    control = Control(place, options)
+    usual = clingo.Control()
     if is_custom:
         return
     for group, keys in _FIXED.items():

@@ -78,7 +78,8 @@ class Program:
         statements = self.encodings.statements(name)
         if not self.encodings.copies:
             return list(statements)
-        known, written = self.encodings.unedited(name), {s.text for s in self.written}
+        known = self.encodings.unedited(name)
+        written = {s.text for s in self.written}
         return [
             s if s.text in known else evaluated(s, {}) for s in statements if s.text in known or s.text not in written
         ]

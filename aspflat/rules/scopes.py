@@ -166,11 +166,13 @@ class Scopes:
         landmarks: list[int | None] = []
         sights: list[Sight] = []
         for atom, beside in (pair for one in closure for pair in _occurrences(one)):
-            name, terms = signature(atom), atom.arguments
+            name = signature(atom)
+            terms = atom.arguments
             if name in WORDS:
                 trains.append(self._filter(TRAIN_FILTER, terms[0], beside))
                 found = [self._filter(CELL_FILTER, terms[place], beside) for place in CELL_PLACES.get(name, ())]
-                cells, landmarks = cells + found[:1], landmarks + found
+                cells = cells + found[:1]
+                landmarks = landmarks + found
                 sights.append(Sight(name, trains[-1], tuple(found)))
             elif name in program.helpers & self.planned:
                 landmarks += [self._filter(CELL_FILTER, term, beside) for term in terms]
@@ -206,7 +208,8 @@ class Scopes:
         context += [one for one in comparisons if set() < set(variables([one])) <= names]
         if names and not context:
             return None
-        value, number = trees.variable("_Value"), len(self.filters)
+        value = trees.variable("_Value")
+        number = len(self.filters)
         state = trees.function("", value, trees.variable("_"))
         domain = trees.function("train", value) if kind == TRAIN_FILTER else trees.function("state", state)
         body = [trees.literal(domain), trees.comparison(value, ComparisonOperator.Equal, term), *context]

@@ -49,7 +49,8 @@ def conditions_for(weak: Statement, program: Program) -> Conditions:
 
 class _Signs:
     def __init__(self, program: Program) -> None:
-        self._program, self._terms_seen = program, 0
+        self._program = program
+        self._terms_seen = 0
         self._varying = dependents(program.core + program.own, program.dynamic | {_STEP, ("last_step", 1)})
         self._given = {(private(name), arity) for name, arity in program.given}
 
@@ -67,7 +68,8 @@ class _Signs:
         return bodies
 
     def _by_form(self, goal: _Goal) -> Conditions:
-        term, kind = goal.term, goal.term.ast_type
+        term = goal.term
+        kind = goal.term.ast_type
         if (value := trees.number_in(term)) is not None:
             return [] if value >= 0 else None
         if kind == ASTType.Pool:
@@ -148,7 +150,8 @@ class _Signs:
         if not names or not names <= bound:
             return None
         tests = [trees.comparison(*one) for one in comparisons(goal.literals) if {*variables(one[::2])} <= bound]
-        value, zero = trees.variable("__Weight"), trees.number(0)
+        value = trees.variable("__Weight")
+        zero = trees.number(0)
         body = [*tables, *tests, trees.comparison(value, ComparisonOperator.Equal, goal.term)]
         body.append(trees.comparison(value, ComparisonOperator.LessThan, zero))
         return [body] if trees.is_safe(trees.rule(None, body)) else None

@@ -46,7 +46,8 @@ class Probe(NamedTuple):
 
 class Sorts:
     def __init__(self, program: Program, instance: Instance) -> None:
-        self._program, self._instance = program, instance
+        self._program = program
+        self._instance = instance
         self._statements = [one for one in program.theirs if "body" in one.tree.child_keys and not one.is_numeric_fact]
         self._trains = {str(name) for name in (*(train.id for train in instance.trains), *instance.cut_off)}
         self._kinds = {"number": {"number"}, "cell": {"cell"}, "heading": {"name"}}
@@ -163,7 +164,8 @@ class Sorts:
             return f"{value} is no number{hint}"
         if _kind(value) != "cell":
             return f"{value} is no cell; cells are (row,column)"
-        network, (row, column) = self._instance.network, (float(part.number) for part in value.arguments)
+        network = self._instance.network
+        (row, column) = (float(part.number) for part in value.arguments)
         cell = network.cell(int((abs(network.row - row) + abs(network.col - column)).argmin()))
         return f"there is no track on {value}; cells are (row,column), and the nearest is {cell_text(cell)}"
 

@@ -102,7 +102,8 @@ def parse(source: Source) -> tuple[Statement, ...]:
     messages = Messages(source.file)
     with messages.raising():
         ast.parse_string(source.code, trees.append, logger=messages)
-    statements, included = list[Statement](), iter(source.included)
+    statements = list[Statement]()
+    included = iter(source.included)
     for tree in trees[1:]:
         if tree.ast_type == ASTType.Program and tree.name == _MARK and (inner := next(included, None)):
             # As in clingo, a file that has been included before is passed over, and the part goes on.

@@ -156,7 +156,8 @@ def _leaves_open(statement: Statement, statements: Sequence[Statement]) -> bool:
 
 def binding(statements: Sequence[Statement]) -> list[Statement]:
     """The statements that can change which plans are lawful, or what they cost. The others only show atoms."""
-    chosen, kinds = open_predicates(statements), (ASTType.Rule, ASTType.Minimize, ASTType.Edge)
+    chosen = open_predicates(statements)
+    kinds = (ASTType.Rule, ASTType.Minimize, ASTType.Edge)
     return [s for s in statements if s.excludes or s.defines & chosen or (s.kind in kinds and not s.is_definition)]
 
 
@@ -177,7 +178,8 @@ def needed(statements: Iterable[Statement], users: Iterable[Statement], only_use
 
 def dependents(statements: Iterable[Statement], roots: Iterable[Signature]) -> set[Signature]:
     """The roots, and the predicates that are defined by way of them."""
-    statements, found = list(statements), set(roots)
+    statements = list(statements)
+    found = set(roots)
     while more := {name for s in statements if s.mentions & found for name in s.defines} - found:
         found |= more
     return found

@@ -45,11 +45,14 @@ class EpisodePolicy(RailEnvPolicy):
                 gc.enable()
 
     def _decide(self, env: RailEnv) -> Mapping[int, str]:
-        now, timetable = int(env._elapsed_steps), _timetable(env)
+        now = int(env._elapsed_steps)
+        timetable = _timetable(env)
         if timetable != self._timetable or now < self._seen[0]:
             instance = instance_of(env, any_initial_speed=True)
-            self._driver, self._observer = self._driver_for(instance), Observer(instance.network)
-            self._timetable, self._seen = timetable, (-1, [])
+            self._driver = self._driver_for(instance)
+            self._observer = Observer(instance.network)
+            self._timetable = timetable
+            self._seen = (-1, [])
         seen = now, [self._observer.position(agent) for agent in env.agents]
         if seen != self._seen:
             self._seen, self._actions = seen, self._driver(*seen)

@@ -42,7 +42,8 @@ class Observer:
         broken = int(agent.malfunction_handler.malfunction_down_counter)
         if agent.current_configuration is None:
             return Position(DEPOT, broken=broken)
-        counter, moving = agent.speed_counter, condition == TrainState.MOVING
+        counter = agent.speed_counter
+        moving = condition == TrainState.MOVING
         done, cell = counter.distance.as_integer_ratio()
         cells, steps = counter.max_speed.as_integer_ratio()
         return Position(

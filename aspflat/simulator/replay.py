@@ -108,8 +108,10 @@ class Replay(Simulation):
 
     def outcome(self, train: int) -> str:
         """What became of the train's action in the last step, where there was no obstacle."""
-        before, after = self._before.get(train, self.positions[train]), self.positions[train]
-        details, action = self.instance.trains[train], self.told(train)
+        before = self._before.get(train, self.positions[train])
+        after = self.positions[train]
+        details = self.instance.trains[train]
+        action = self.told(train)
         if before.arrived:
             return "it had already arrived"
         if after.state != before.state:
@@ -123,7 +125,8 @@ class Replay(Simulation):
 
     def failure(self, train: int, why: str) -> Failure:
         """The failure of a train in the last step: where it was, what it was told, and then `why`."""
-        details, state = self.instance.trains[train], self._before.get(train, self.positions[train]).state
+        details = self.instance.trains[train]
+        state = self._before.get(train, self.positions[train]).state
         cell = self.instance.network.cell(details.start if state == DEPOT else state)
         place = f"in its depot at {cell}" if state == DEPOT else f"on {cell}"
         told = f"was told {self.told(train)} (action step {self.now - 1})"

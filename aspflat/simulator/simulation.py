@@ -96,7 +96,8 @@ class Simulation:
         self.now = step
 
     def _log(self, train: int, at: Position) -> None:
-        before, self.positions[train] = self.positions[train], at
+        before = self.positions[train]
+        self.positions[train] = at
         signals = self._env.temp_transition_data[train].state_transition_signal
         if at.state != before.state:
             self._visits[train].append((at.state, self.now))
@@ -108,7 +109,8 @@ class Simulation:
 
     def refusal(self, train: int, action: str) -> Refusal | None:
         """What kept the train from doing in the last step what `action` told it, if anything did."""
-        env, agent = self._env, self._agents[train]
+        env = self._env
+        agent = self._agents[train]
         data = env.temp_transition_data[train]
         if data.state_transition_signal.movement_allowed:
             return None
@@ -158,7 +160,8 @@ class Simulation:
 
     def reward(self) -> float | None:
         """Flatland's normalized reward if the episode ended now. It needs an episode's end to be normalized by."""
-        env, horizon = self._env, self.instance.horizon
+        env = self._env
+        horizon = self.instance.horizon
         if not horizon:
             return None
         totals = [
@@ -183,10 +186,8 @@ def _served(
         grown = {last: (skipped + 1, off, (*visits, SKIPPED)) for last, (skipped, off, visits) in best.items()}
         for visit in (visit for visit in halts if states[visit] in stop.platforms):
             left = steps[visit + 1] if visit + 1 < len(steps) else FOREVER
-            early, beyond = (
-                max(0, stop.earliest_departure - left),
-                left - steps[visit] - instance.least_stay(train, visit, states[visit]),
-            )
+            early = max(0, stop.earliest_departure - left)
+            beyond = left - steps[visit] - instance.least_stay(train, visit, states[visit])
             if (early and not may_leave_early) or (stop.dwell > 1 and beyond < stop.dwell):
                 continue
             skipped, off, visits = min(option for last, option in best.items() if last < visit)

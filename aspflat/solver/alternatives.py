@@ -82,14 +82,16 @@ def _rank(
     problem: Problem, state: SearchState, alternatives: Alternatives, pool: Pool, over: Callable[[], bool]
 ) -> None:
     assert state.best is not None
-    least, is_sound = state.best.cost, problem.bounds_hold
+    least = state.best.cost
+    is_sound = problem.bounds_hold
 
     def take(entry: tuple[Incumbent, Cost] | None) -> None:
         nonlocal least
         alternatives.is_complete = entry is None and is_sound
         if entry:
             alternatives.add(entry[0], "asp")
-            least, alternatives.rest = min(least, entry[1]), entry[1] if is_sound else None
+            least = min(least, entry[1])
+            alternatives.rest = entry[1] if is_sound else None
         state.raise_bound(Bound(least, least))
         state.clock.count(_ROUNDS_A_PLAN)
 
@@ -108,7 +110,8 @@ def _variations(problem: Problem, plan: Plan, wanted: int, clock: Clock, deadlin
     for attempt in range(max(len(running), _VARIATIONS_A_PLAN * wanted) if running else 0):
         if clock.now() > deadline and attempt > wanted:
             return
-        turn, index = attempt // len(running), running[attempt % len(running)]
+        turn = attempt // len(running)
+        index = running[attempt % len(running)]
         run = plan.runs[index]
         visit = (len(run.steps) // 2 + turn) % len(run.steps)
         last = run.steps[visit] + turn // len(run.steps)

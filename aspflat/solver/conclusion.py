@@ -63,7 +63,8 @@ class Conclusion:
         if not certificate.doubt:
             state.confirm(certificate.cost, certificate.is_least)
         assert state.best is not None
-        plan, errors = state.best.plan, [certificate.doubt] if certificate.doubt else []
+        plan = state.best.plan
+        errors = [certificate.doubt] if certificate.doubt else []
         reasons = self._why_left_out(state, plan)
         record = Record(self.problem.instance, plan, history=state.history)
         if not errors:
@@ -124,7 +125,8 @@ def _verifying(problem: Problem, plan: Plan, actions: Actions) -> Iterator[float
 
 def _standing(state: SearchState, levels: list[str]) -> dict[str, Any]:
     """Whether more time promises a better plan, and what the bound rests on."""
-    names, gain = [train.id for train in state.problem.instance.trains], state.gaining
+    names = [train.id for train in state.problem.instance.trains]
+    gain = state.gaining
     return {
         "still_gaining": {"level": levels[gain.place], "by": gain.amount} if gain and not state.proof else None,
         "pairs": [{"trains": [names[index] for index in one.trains], "delay": one.delay} for one in state.pairs],

@@ -74,7 +74,8 @@ class CustomSolver:
                         elif isinstance(found, custom.Infos):
                             infos = found
                         else:
-                            atoms, first_seconds = found, first_seconds or time.monotonic() - began
+                            atoms = found
+                            first_seconds = first_seconds or time.monotonic() - began
                         if time.monotonic() > began + self._limit:
                             break
             self.why_not = "your encoding " + ("gave no answer set in time" if worker.busy else "has no answer set")
@@ -117,7 +118,8 @@ def solve_custom(
         raise InputError(
             "--custom takes none of --rules, --encodings, --reserve, --engine, --plans, --rounds and --no-verify"
         )
-    problem, began = Problem(law, instance, settings.objective), time.monotonic()
+    problem = Problem(law, instance, settings.objective)
+    began = time.monotonic()
     listener.on_stage("searching")
     with closing(CustomSolver(problem, settings)) as solver:
         sources = solver.read(files)
@@ -131,7 +133,8 @@ def solve_custom(
         seconds["verify"], notes = 0, [solver.why_not, *solver.notes]
         return result_of(problem, None, None, seconds, lower_bound=bound, warnings=notes)
     listener.on_stage("replaying")
-    began, record = time.monotonic(), judge_actions(instance, answer.actions)
+    began = time.monotonic()
+    record = judge_actions(instance, answer.actions)
     failure = record.failure or standstill(instance, record.plan, answer.actions)
     seconds["verify"] = time.monotonic() - began
     record, cost = (

@@ -61,7 +61,8 @@ def incumbent_of(plan: Plan, evaluation: Evaluation | None) -> Incumbent | None:
 
 def restored(problem: Problem, best: Incumbent, start: Plan, pool: Pool) -> Incumbent:
     """The best plan, with as many runs of the `start` put back as cost nothing."""
-    deadline, in_the_way = time.monotonic() + _SECONDS_TO_RESTORE, _in_the_way(problem.instance, best.plan, start)
+    deadline = time.monotonic() + _SECONDS_TO_RESTORE
+    in_the_way = _in_the_way(problem.instance, best.plan, start)
     for _ in range(_ATTEMPTS):
         if not (runs := _as_good(problem, best.plan, start, in_the_way)):
             break
@@ -89,10 +90,12 @@ def _in_the_way(instance: Instance, plan: Plan, start: Plan) -> dict[int, set[in
 
 def _as_good(problem: Problem, plan: Plan, start: Plan, in_the_way: Mapping[int, set[int]]) -> dict[int, Run]:
     """Each train goes back together with those that are then in its way, if they cost no more as they were."""
-    instance, objective = problem.instance, problem.objective
+    instance = problem.instance
+    objective = problem.objective
     back: dict[int, Run] = {}
     for index in in_the_way:
-        group, more = dict[int, Run](), {index} - back.keys()
+        group = dict[int, Run]()
+        more = {index} - back.keys()
         while (
             more and len(group) <= _LARGEST_GROUP and all(one in in_the_way and one not in back | group for one in more)
         ):

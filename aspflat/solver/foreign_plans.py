@@ -36,7 +36,8 @@ def check_folder(path: Path, given: Law, objective: Objective | None, watch: Sto
     if not path.is_dir():
         raise InputError(f"{path}: this is no output folder; to check a file, name the instance and then the plan")
     case = Case.of(read_folder(path), given, objective)
-    record, law = case.record, case.law.noting(case.warnings)
+    record = case.record
+    law = case.law.noting(case.warnings)
     result = check_record(record, law, case.objective, watch)
     # The plan of actions that failed is what the simulator made of them, and that may be flawless.
     if record.failure and record.actions and not (record.outages or result.summary["failure"]):
@@ -79,7 +80,8 @@ def check_actions(
     watch: Stopwatch | None = None,
     has_breakdowns: bool = False,
 ) -> Result:
-    watch, problem = watch or Stopwatch(Listener()), Problem(law.under(objective), instance, objective)
+    watch = watch or Stopwatch(Listener())
+    problem = Problem(law.under(objective), instance, objective)
     watch.begin("verify", "replaying")
     record = judge_actions(instance, actions, has_breakdowns)
     if record.outages and not record.failure:  # As for a played episode, the actions that are kept need no breakdowns.
@@ -94,7 +96,8 @@ def check_actions(
 def check_record(record: Record, law: Law, objective: Objective, watch: Stopwatch | None = None) -> Result:
     """A plan, with the actions that are to carry it out. Where it has none, the encodings derive them."""
     watch, plan, early = watch or Stopwatch(Listener()), record.plan, objective == "reward"
-    problem, actions = Problem(law.under(objective), record.instance, objective), record.actions
+    problem = Problem(law.under(objective), record.instance, objective)
+    actions = record.actions
     played = as_played(record.instance) if record.outages else record.instance
     watch.begin("verify", "replaying")
     failure = check_plan(played, plan, early) if actions is None else verify(played, plan, actions, early)
@@ -115,11 +118,13 @@ def _certificate(problem: Problem, record: Record, watch: Stopwatch) -> Certific
 
 def _result(problem: Problem, record: Record, certificate: Certificate | None, watch: Stopwatch) -> Result:
     """Without a certificate, the plan is judged by the checker and the simulator alone."""
-    instance, objective = problem.instance, problem.objective
+    instance = problem.instance
+    objective = problem.objective
     if certificate is None:
         cost = problem.law.widened(plan_cost(instance, objective, record.plan), instance, objective)
         certificate = Certificate([], cost, record.answer)
-    violations, errors = certificate.violations + long_waits(record), [certificate.doubt] if certificate.doubt else []
+    violations = certificate.violations + long_waits(record)
+    errors = [certificate.doubt] if certificate.doubt else []
     failure = record.failure or rule_failure(instance, violations)
     result = result_of(
         problem, replace(record, answer="" if errors else certificate.answer, failure=failure), certificate.cost,

@@ -80,7 +80,8 @@ def _with_stated_facts(
     pool: Pool, problem: Problem, instance: Instance, options: Callable[[Instance], Instance]
 ) -> Problem:
     """The `instance` is the problem's before the options."""
-    law, program = problem.law, problem.law.program
+    law = problem.law
+    program = problem.law.program
     try:
         atoms, warnings = pool.call(_after(GROUNDING_SECONDS), stated_facts)
     except Abandoned as reason:
@@ -140,7 +141,8 @@ def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
 
 def _probes(problem: Problem) -> list[_Check]:
     """The checks that need grounding. A term that is written out is checked at once."""
-    sorts, found = Sorts(problem.law.program, problem.instance), list[_Check]()
+    sorts = Sorts(problem.law.program, problem.instance)
+    found = list[_Check]()
     for probe in sorts.probes():
         if not trees.is_safe(trees.rule(trees.function(_FOUND, probe.term), probe.context)):
             continue
@@ -182,7 +184,8 @@ def _values(
     problem: Problem, terms: Sequence[tuple[AST, list[AST]]], beside: Sequence[Statement] = ()
 ) -> tuple[Control, list[list[clingo.Symbol]]]:
     """The values that each term can take under its literals, whatever the plan is."""
-    program, control = problem.law.program, problem.law.control(problem.objective)
+    program = problem.law.program
+    control = problem.law.control(problem.objective)
     rules = [
         Statement(trees.rule(trees.function(_FOUND, trees.number(number), term), body), "")
         for number, (term, body) in enumerate(terms)

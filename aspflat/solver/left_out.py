@@ -72,7 +72,8 @@ class LeftOut:
 
     def _prove(self, trains: list[int], cores: int) -> None:
         """What is to blame is narrowed down only once all trains have had their turn."""
-        deadline, pool = time.monotonic() + _SECONDS_FOR_PROOFS, self.pool
+        deadline = time.monotonic() + _SECONDS_FOR_PROOFS
+        pool = self.pool
         waiting: deque[tuple[Any, ...]] = deque((index, alone, index) for index in trains)
 
         def take(index: int, verdict: Impossible | None) -> None:
@@ -102,7 +103,8 @@ class LeftOut:
 
     def _reason(self, index: int, kept: dict[int, int]) -> str:
         """`kept` has the train that stays on each resource for ever."""
-        instance, train = self.problem.as_edited, self.problem.as_edited.trains[index]
+        instance = self.problem.as_edited
+        train = self.problem.as_edited.trains[index]
         if impossible := self._alone.get(index):
             return f"it is proved that it cannot arrive even alone{blame(impossible)}"
         keepers = [kept.get(int(instance.network.resource[state]), index) for state in train.goals]

@@ -75,7 +75,8 @@ def _renamed(source: Source, names: Collection[Signature]) -> Source:
 
 def _completed(copy: Encodings) -> Encodings:
     """The law's files of a copy, with today's statements for the documented predicates that it does not know."""
-    files, bundled = dict(copy.copies), Encodings().statements(TOP)
+    files = dict(copy.copies)
+    bundled = Encodings().statements(TOP)
     known = {name for statement in parse(files[TOP]) for name in statement.mentions}
     newer = [statement for statement in bundled if statement.defines and statement.defines.isdisjoint(known)]
     lacking = dependents(newer, (RESERVED | FACTS) - known)

@@ -25,7 +25,8 @@ _LAST_SHARE = 0.2
 
 def _schedule(search: Search, choice: str) -> None:
     """`choice` is the value of `--engine`."""
-    exact, parameters = ExactEngine(search, choice), search.parameters
+    exact = ExactEngine(search, choice)
+    parameters = search.parameters
     if choice in ("asp", "order"):
         exact.search(search.deadline)
     elif choice != "local" and not search.state.problem.law.has_rules:
@@ -35,7 +36,8 @@ def _schedule(search: Search, choice: str) -> None:
     else:
         from aspflat.engines.under_rules import search_under_rules  # Importing numba takes time that proofs are spared.
 
-        deadline, is_proof_last = search.deadline, exact.is_promising and search.clock.counts
+        deadline = search.deadline
+        is_proof_last = exact.is_promising and search.clock.counts
         if (exact.is_promising or search.cores > parameters.heuristic.cores_for_plans) and not is_proof_last:
             exact.start_in_background()
         with suppress(TimeUp):
@@ -59,7 +61,8 @@ def search(
     A plan to `start` from must obey the bundled law. The search takes this `share` of the time or the rounds.
     """
     listener.on_stage("searching")
-    state, length = SearchState.at_first(problem, listener, settings.new_clock()), settings.share(share).length
+    state = SearchState.at_first(problem, listener, settings.new_clock())
+    length = settings.share(share).length
     limits = length, settings.cores, settings.seed, settings.parameters, interrupted, state.began + length
     shared = Search(state, pool, *limits, earlier=start)
     try:
@@ -87,6 +90,7 @@ def _note_shortfalls(state: SearchState, pool: Pool) -> None:
     if state.clock.was_cut_short:
         state.notes.append("the time limit came before the last round, so this search does not repeat")
     if pool.cut_short:
-        what, rules = "rules" if pool.problem.law.has_files else "encodings", sorted(pool.cut_short - {""})
+        what = "rules" if pool.problem.law.has_files else "encodings"
+        rules = sorted(pool.cut_short - {""})
         state.obstacle = f"the {what} were still being grounded when time or memory ran out"
         state.obstacle += f", at {' and '.join(rules)}" if rules else ""

@@ -121,7 +121,8 @@ def _standing(summary: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _no_plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    conflict, proved = summary.get("conflict"), summary["status"] == "infeasible"
+    conflict = summary.get("conflict")
+    proved = summary["status"] == "infeasible"
     if not conflict:
         yield "no plan", summary.get("reason") or ("the encodings have no answer set" if proved else "none was found")
         return

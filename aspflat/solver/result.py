@@ -63,7 +63,8 @@ class Result:
         """For each train's id, the (row, column, step) at which its head enters each cell, as in plan.json."""
         if self.record is None:
             return {}
-        cell, trains = self.record.instance.network.cell, self.record.instance.trains
+        cell = self.record.instance.network.cell
+        trains = self.record.instance.trains
         return {
             train.id: [(*cell(state), step) for state, step in zip(run.states, run.steps, strict=True)]
             for train, run in zip(trains, self.record.plan.runs, strict=True)
@@ -200,7 +201,8 @@ def obstacle(problem: Problem, index: int) -> str | None:
     """Why a train could not arrive even if it were alone."""
     if not _knows_routes(problem):
         return None
-    instance, train = problem.as_edited, problem.as_edited.trains[index]
+    instance = problem.as_edited
+    train = problem.as_edited.trains[index]
     cells = int(instance.distances[train.goals][train.start])
     if not train.goals:
         return f"its target {train.target} is not on the track"

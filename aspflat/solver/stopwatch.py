@@ -20,7 +20,8 @@ class Stopwatch:
         """The stage is a key of the summary's `seconds`. The words are shown as progress."""
         now = time.monotonic()
         self._seconds[self._stage] = (self._seconds[self._stage] or 0) + now - self._since
-        self._stage, self._since = stage, now
+        self._stage = stage
+        self._since = now
         if in_words:
             self.listener.on_stage(in_words)
 

@@ -27,12 +27,15 @@ class Difference(NamedTuple):
 
 def differences(earlier: Record, record: Record) -> list[Difference]:
     before, now, idle = journeys(earlier), journeys(record), Journey((), (), None)
-    indices, found = {train: index for index, train in enumerate(now)}, []
+    indices = {train: index for index, train in enumerate(now)}
+    found = []
     for change in changes(earlier, record):
         was = before.get(change.train, idle)
-        old, new = _pieces(was), _pieces(now.get(change.train, idle))
+        old = _pieces(was)
+        new = _pieces(now.get(change.train, idle))
         text = f"Train {str(change.train).strip(chr(34))} {in_words(change)}"
-        given_up, taken_up = [piece for piece in old if piece not in new], [piece for piece in new if piece not in old]
+        given_up = [piece for piece in old if piece not in new]
+        taken_up = [piece for piece in new if piece not in old]
         found.append(Difference(change.train, indices.get(change.train), text, was, given_up, taken_up))
     return found
 

@@ -44,7 +44,8 @@ def page(program: Program, scene: Scene) -> bytes:
 def _data(program: Program, scene: Scene) -> dict[str, Any]:
     """A cell is one number, row * width + column."""
     record = scene.record
-    instance, network = record.instance, record.instance.network
+    instance = record.instance
+    network = record.instance.network
     height, width = network.tiles.shape
     cells = np.flatnonzero(network.tiles)
     looks = _looks(program, instance)
@@ -82,7 +83,8 @@ def _data(program: Program, scene: Scene) -> dict[str, Any]:
 
 
 def _change(earlier: Record, difference: Difference) -> dict[str, Any]:
-    width, ids = earlier.instance.network.tiles.shape[1], [train.id for train in earlier.instance.trains]
+    width = earlier.instance.network.tiles.shape[1]
+    ids = [train.id for train in earlier.instance.trains]
     nowhere: dict[str, Any] = {"path": [], "since": [], "until": []}
     return {
         "train": difference.train,

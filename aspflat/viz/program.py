@@ -103,7 +103,8 @@ class Program:
 
 def bundled_predicates(views: Collection[str]) -> set[Signature]:
     """The predicates that the bundled encodings of these views take for theirs."""
-    control, reader = clingo.Control(["--warn=none"]), Reader()
+    control = clingo.Control(["--warn=none"])
+    reader = Reader()
     files = (Program.folder / f"{view}.lp" for view in sorted(views))
     add_to(control, (statement.tree for file in files for statement in parse(reader.read(file))))
     control.ground([("base", [])], ClingraphContext())

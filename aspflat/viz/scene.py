@@ -75,7 +75,8 @@ class Scene:
         return "\n".join([instance_facts(self.record.instance, empty_cells=False), self.record.answer, *self._extras()])
 
     def _extras(self) -> Iterator[str]:
-        record, trains = self.record, self.record.instance.trains
+        record = self.record
+        trains = self.record.instance.trains
         yield f"name({_string(record.instance.name)})."
         yield from (f"focus({trains[index].id})." for index in self.focus)
         yield from (f"outage({trains[index].id},{first},{last})." for index, first, last in record.outages)
@@ -93,7 +94,8 @@ class Scene:
 
 
 def _difference(difference: Difference) -> Iterator[str]:
-    name, before = difference.id, difference.before
+    name = difference.id
+    before = difference.before
     yield f"_changed({name},{_string(difference.text)})."
     for predicate, pieces in (("_given_up", difference.given_up), ("_taken_up", difference.taken_up)):
         for cell, *sides in pieces:

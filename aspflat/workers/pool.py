@@ -35,7 +35,8 @@ class Pool:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._mail = problem, threading.Condition()
+        self.problem = problem
+        self._mail = threading.Condition()
         self.workers: list[Worker] = []
         self.tasks: list[Task] = []
         """The tasks that are under way."""

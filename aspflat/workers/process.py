@@ -32,7 +32,8 @@ _LONG_GROUNDING = 0.2
 def serve() -> None:
     collect_garbage_rarely()
     owner[0] = int(sys.argv[1])
-    replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    replies = os.fdopen(os.dup(1), "wb")
+    lock = threading.Lock()
     os.dup2(2, 1)
 
     def reply(kind: str, value: object) -> None:
@@ -87,7 +88,8 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
 
 
 def _watch(reply: Callable[[str, object], None]) -> None:
-    cap, process = min(_MOST_MEMORY, _MEMORY_SHARE * usable_memory()), psutil.Process()
+    cap = min(_MOST_MEMORY, _MEMORY_SHARE * usable_memory())
+    process = psutil.Process()
     told: str | None = None
     while not _has_to_give_way(process, cap):
         time.sleep(0.1)

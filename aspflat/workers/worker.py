@@ -60,7 +60,8 @@ class Worker:
 
     def __init__(self, problem: Problem, mail: threading.Condition | None = None) -> None:
         """`mail` is notified whenever the process has sent something."""
-        self._problem, self._mail = problem, mail or threading.Condition()
+        self._problem = problem
+        self._mail = mail or threading.Condition()
         self._process: subprocess.Popen[bytes] | None = None
         self.busy = False
         self._grounding: str | None = None
@@ -105,7 +106,8 @@ class Worker:
             self._grounding = value if kind == "grounding" else self._grounding if kind == "lost" else None
             if kind == "grounding":
                 continue
-            wait, self.busy = 0, kind == "result"
+            wait = 0
+            self.busy = kind == "result"
             if kind == "result":
                 yield value
             elif kind == "lost":

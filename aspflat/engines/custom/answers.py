@@ -116,7 +116,8 @@ class _Watched(Control):
     ) -> None:
         super().__init__(file, arguments)
         self.scripts, self._fixing, self._report = Scripts(), fixing, report
-        self._reader, self._loaded = Reader(), list[Statement]()
+        self._reader = Reader()
+        self._loaded = list[Statement]()
         if fixing:
             self.register_observer(fixing)
         self._idle = {("base", 0): f"base, which has the instance ({file})"} | dict(_parts(programs))

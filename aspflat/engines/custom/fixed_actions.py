@@ -37,7 +37,8 @@ class Fixing(clingo.Observer):
         """The assumptions for one call of `solve`. They fail while some fixed action has not been grounded."""
         atoms = [(one.symbol, [one.literal]) for one in control.symbolic_atoms.by_signature("action", 3) if one.literal]
         with control.backend() as backend:
-            kept, strays = defaultdict[tuple[int, int], int](backend.add_atom), backend.add_atom()
+            kept = defaultdict[tuple[int, int], int](backend.add_atom)
+            strays = backend.add_atom()
             for symbol, body in (*atoms, *self._shown):
                 who, what, step = symbol.arguments
                 for (train, _), action in self._meaning(who, what).items():

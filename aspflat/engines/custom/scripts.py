@@ -58,7 +58,8 @@ class Functions:
     """A context for grounding. It has the functions of another, and says which rule has called one in vain."""
 
     def __init__(self, context: object, statements: Sequence[Statement]) -> None:
-        self._context, self._statements = context, statements
+        self._context = context
+        self._statements = statements
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         def call(*arguments: clingo.Symbol) -> Any:

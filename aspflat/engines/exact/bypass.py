@@ -30,7 +30,8 @@ class Bypass:
     """Finds runs for groups by the heuristic, and so only under the bundled law."""
 
     def __init__(self, problem: Problem) -> None:
-        self._instance, self._objective = problem.instance, problem.objective
+        self._instance = problem.instance
+        self._objective = problem.objective
         self._clusters: dict[int, frozenset[int]] = {}
         """For each train, those whose runs were found together with its own."""
 

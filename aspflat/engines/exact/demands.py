@@ -58,7 +58,8 @@ def runs_for(
 
     The user's constraints at the `waived` places do not count. `Abandoned` is raised where neither can be had.
     """
-    instance, running = problem.as_edited, [index for index in group if index in demands]
+    instance = problem.as_edited
+    running = [index for index in group if index in demands]
     soonest = {index: earliest_arrival(instance, instance.trains[index]) for index in running}
     is_too_far = any(step is None or step > demands[index] for index, step in soonest.items())
     if not is_too_far and not (not problem.law.is_edited and lacks_room(instance.only(running))):
@@ -117,10 +118,12 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
             yield (found := Impossible.under(problem, [group[0], *others]))
         yield (found := replace(found, is_minimal=True))
 
-        trains, waived = found.trains, set[str]()
+        trains = found.trains
+        waived = set[str]()
         bundled = Problem(Law(), problem.instance, problem.objective)
         if found.rules and problem.bundled_law_relaxes and runs_for(bundled, trains, demands) is None:
-            problem, found = bundled, replace(found, rules=())
+            problem = bundled
+            found = replace(found, rules=())
         places = set(constraints := _places(problem.law, only_constraints=True))
         edits = [place for place in _places(problem.law, only_edits=True) if place not in places]
         for kept in ever_fewer(constraints, lambda kept: not runs_for(problem, trains, demands, places - {*kept})):
@@ -140,7 +143,8 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
 
 def _in_the_way(problem: Problem, plan: Plan, group: Sequence[int], demands: Demands) -> list[int]:
     """The next trains to join the group; none if the plan is lawful and meets the demands."""
-    instance, runs = problem.as_edited, dict(enumerate(plan.runs))
+    instance = problem.as_edited
+    runs = dict(enumerate(plan.runs))
     outside = [index for index in runs if index not in group]
     suspects = [index for index in outside if index in demands and runs[index].arrival is None]
     if not problem.law.is_edited:

@@ -67,7 +67,8 @@ class ExactEngine:
 
     def start_next(self) -> None:
         search, self._model, self._cores_in_use = self._search, self.models.pop(0), 1
-        parameters, worker = self._parameters, search.pool.warm_up()[0]
+        parameters = self._parameters
+        worker = search.pool.warm_up()[0]
         task: tuple[Any, ...] = tasks.settle_pairs, parameters.pairs_share * search.length
         if self._model != _PAIRS:
             if self._model != "order" or self._problem.law.depth <= Depth.ROUTES:
@@ -108,7 +109,8 @@ class ExactEngine:
         lacks_plans = choice == "asp" and law.charge > Charge.NONE
         if not is_edited or (problem.bounds_hold and problem.instance.horizon is not None and not lacks_plans):
             return models
-        size, whole = positions(problem), [WholeEpisode.name]
+        size = positions(problem)
+        whole = [WholeEpisode.name]
         return whole + models if size <= sizes.small_episode else models + whole * (size <= sizes.largest_episode)
 
     def _tell(self) -> None:

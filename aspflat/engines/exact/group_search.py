@@ -45,7 +45,8 @@ class GroupSearch:
         """Raise the group's bound until it has runs, or is shown to have none."""
         if self.take_best(group):
             return
-        model, best = self._model_for(group), self.best()
+        model = self._model_for(group)
+        best = self.best()
         model.warm_start = best.plan if best else None
         wanted = {index: group.horizons.get(index) for index in group.trains}
         joining = {index: horizon for index, horizon in wanted.items() if model.horizons.get(index, -1) != horizon}
@@ -58,9 +59,11 @@ class GroupSearch:
                         if self.problem.bounds_hold and model.covers_all_routes:
                             yield from contradictions(self.problem, model.horizons, self.new_model)
                         return
-                    cost, runs = event.answer.cost, event.answer.runs
+                    cost = event.answer.cost
+                    runs = event.answer.runs
                 else:
-                    cost, runs = event, {}
+                    cost = event
+                    runs = {}
                 known = max(group.bound.over_all_plans, cost if model.covers_all_routes else ())
                 group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
                 if (ceiling := self._ceiling(group)) is not None and ceiling < known:
@@ -95,7 +98,8 @@ class GroupSearch:
 
     def _ceiling(self, group: Group) -> Cost | None:
         """What the group costs in the best known plan. A user's weak constraints need not add up over groups."""
-        best, problem = self.best(), self.problem
+        best = self.best()
+        problem = self.problem
         if best is None or not problem.bounds_hold:
             return None
         if not problem.costs_add_up:

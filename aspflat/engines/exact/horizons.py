@@ -48,7 +48,8 @@ def shots(
     `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons. So does, for
     each train, the delay that is proved `elsewhere`: for groups of the model's trains that it is not part of.
     """
-    spare, taken = _spare_delay(model, joining, ceiling()), Counter(elsewhere)
+    spare = _spare_delay(model, joining, ceiling())
+    taken = Counter(elsewhere)
     horizons = {index: horizon or _next(model, index, spare - taken[index]) for index, horizon in joining.items()}
     while True:
         grounded = model.grounding_seconds
@@ -56,7 +57,8 @@ def shots(
             raise Abandoned(f"the {model.name} model for {len({*model.horizons, *horizons})} trains would be too big")
         if horizons:
             model.extend(horizons)
-        began, enough = time.monotonic(), long_enough(model)
+        began = time.monotonic()
+        enough = long_enough(model)
         answer = yield from model.solve([index for index, horizon in model.horizons.items() if horizon >= enough])
         delays = {index: _delay(model, index) for index in model.horizons}
         times = model.grounding_seconds - grounded, time.monotonic() - began
@@ -99,7 +101,8 @@ def long_enough(model: Model) -> float:
     After the last fixed step of the instance, an optimal plan need not be in the same position twice. A user's rules
     look at more than the position, so nothing is known with those. Nor is it of the next best plans.
     """
-    instance, trains = model.instance, [model.instance.trains[index] for index in model.horizons]
+    instance = model.instance
+    trains = [model.instance.trains[index] for index in model.horizons]
     phases = [fact.phases(instance, train) for fact in FACTS.values() for train in trains]
     if model.problem.law.has_rules or model.ruled_out or math.inf in phases:
         return math.inf

@@ -76,7 +76,8 @@ class Prover:
 
     def _room_to_park(self) -> Iterator[Bound]:
         """Groups cannot show that goals lack room: a later horizon might always help."""
-        law, best = self._problem.law, self._best()
+        law = self._problem.law
+        best = self._best()
         is_worth_it = not law.is_edited and (best is None or best.plan.left_out)
         if is_worth_it and (least := parking_bound(self._instance, self._objective)):
             least = law.widened(least, self._instance, self._objective)
@@ -84,7 +85,8 @@ class Prover:
 
     def _solve_and_merge(self) -> Iterator[Event]:
         """While some groups are being solved, a core that is free takes on a conflict among the others."""
-        workers, checked = self._workers, None
+        workers = self._workers
+        checked = None
         while not workers.has_failed:
             solved = [group for group in self._groups if group.runs and group not in workers.groups]
             unsolved = [group for group in self._groups if not group.runs and group not in workers.groups]
@@ -119,7 +121,8 @@ class Prover:
 
     def _resolve(self, solved: list[Group], conflicts: list[tuple[int, ...]]) -> Iterator[Bypassed | Bound]:
         """Bypass one of the conflicts, or else merge its groups."""
-        meetings, parameters = meetings_of(solved, conflicts) or [solved], self._parameters
+        meetings = meetings_of(solved, conflicts) or [solved]
+        parameters = self._parameters
         is_crowded = trains_in(meetings) > parameters.few_trains and parameters.uses("small groups")
         self._is_crowded = is_crowded or (self._is_crowded and any(group.timeouts for group in self._groups))
         if self._is_crowded:
@@ -139,7 +142,8 @@ class Prover:
 
     def _conflicts(self, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
         """Sets of trains whose runs do not go together; without any, the plan's cost."""
-        law, runs = self._problem.law, dict(enumerate(plan.runs))
+        law = self._problem.law
+        runs = dict(enumerate(plan.runs))
         if (found := self._clashes(runs)) or not law.has_rules:
             return found, runs_cost(self._instance, self._objective, runs)
         return self._violations(self._problem, plan)
@@ -160,7 +164,8 @@ class Prover:
 
     def _merged(self, groups: list[Group]) -> Bound:
         """Merge the groups, and return their bound. Their pairs may raise it before clingo has seen them."""
-        trains, apart = [index for group in groups for index in group.trains], self._sum(groups)
+        trains = [index for group in groups for index in group.trains]
+        apart = self._sum(groups)
         least = cover_bound(self._problem, trains)
         merged = Group(trains, Bound(max(least, apart.over_all_plans), max(least, apart.over_loop_free_routes)))
         self._told[merged] = apart.over_all_plans

@@ -38,7 +38,8 @@ def contradictions(
     def blaming(trains: list[int], kept: list[str]) -> Contradiction:
         return Contradiction(tuple(trains), tuple(kept or (place for place in places if place not in constraints)))
 
-    everyone, rules = sorted(horizons), constraints
+    everyone = sorted(horizons)
+    rules = constraints
     yield blaming(everyone, rules)
     for rules in ever_fewer(constraints, partial(fails, everyone)):
         yield blaming(everyone, rules)
@@ -48,7 +49,8 @@ def contradictions(
 
 def ever_fewer(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> Iterator[list[Item]]:
     """Ever fewer of the items that still suffice, until none can be dropped. All go first, then halves, and so on."""
-    kept, parts = list(items), [list(items)] * bool(items)
+    kept = list(items)
+    parts = [list(items)] * bool(items)
     while parts:
         part = parts.pop()
         if suffice(rest := [item for item in kept if item not in part]):

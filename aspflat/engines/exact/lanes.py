@@ -36,7 +36,8 @@ class Lanes:
     """Lanes are found as horizons ask for them. Lane 0 is the start; the others are keyed by first state and carry."""
 
     def __init__(self, instance: Instance, index: int) -> None:
-        self._instance, self._train = instance, instance.trains[index]
+        self._instance = instance
+        self._train = instance.trains[index]
         self.togo: list[int] = window_of(instance, index).togo.tolist()
         self.all: list[Lane] = []
         self._loop_fits: dict[int, bool] = {}
@@ -76,7 +77,8 @@ class Lanes:
         return self._loop_fits[horizon]
 
     def _returns(self, number: int, slack: int) -> bool:
-        queue, seen = [(0, number)], set()
+        queue = [(0, number)]
+        seen = set()
         while queue:
             steps, here = heapq.heappop(queue)
             steps += sum(node.stay for node in self.all[here].nodes)

@@ -41,7 +41,8 @@ class Model(ABC):
     options: ClassVar[tuple[str, ...]]
 
     def __init__(self, problem: Problem, warm_start: Plan | None = None) -> None:
-        self.problem, self.instance = problem, problem.as_edited
+        self.problem = problem
+        self.instance = problem.as_edited
         self.warm_start = warm_start
         """The best known plan. The search looks there first for the trains that join from now on."""
         self.terms = terms_of(problem.instance)
@@ -172,7 +173,8 @@ class Model(ABC):
 
     def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
         """Returns the term that stands for `k`."""
-        tag, part = clingo.Number(self.shot), f"facts{self.shot}"
+        tag = clingo.Number(self.shot)
+        part = f"facts{self.shot}"
         self.control.add(part, [], self._facts(horizons, self.horizons, str(tag)))
         self.control.ground([(part, []), ("shot", [tag])])
         return tag
@@ -180,7 +182,8 @@ class Model(ABC):
     def _facts(self, horizons: Mapping[int, int], before: Mapping[int, int], tag: str) -> str:
         facts = []
         for index, new in horizons.items():
-            name, window = self.terms.trains[index], window_of(self.instance, index)
+            name = self.terms.trains[index]
+            window = window_of(self.instance, index)
             soonest = window.soonest
             old = before.get(index, new if soonest is None else window.train.first_step + window.travel - 1)
             facts.append(f"horizon({name},{old},{new},{tag}).")
@@ -203,7 +206,8 @@ class Model(ABC):
                     yield f"_rivals({','.join(terms)},{tag})."
 
     def _seed_facts(self, index: int) -> list[str]:
-        name, run = self.terms.trains[index], self.warm_start.runs[index] if self.warm_start else Run()
+        name = self.terms.trains[index]
+        run = self.warm_start.runs[index] if self.warm_start else Run()
         stays = zip(run.states, run.steps, (*run.steps[1:], 0), strict=False)
         return [f"seed({name},{self.terms.states[state]},{enter},{leave})." for state, enter, leave in stays]
 

@@ -33,7 +33,8 @@ class OrderModel(Model):
         But as long as no loop fits into the delay, its bounds hold for all plans, so it pauses at that point.
         """
         wanted = _FIRST_ROOM if delay is None else 2 * delay + _FIRST_ROOM
-        soonest, lanes = window_of(self.instance, index).soonest or 0, lanes_of(self.instance, index)
+        soonest = window_of(self.instance, index).soonest or 0
+        lanes = lanes_of(self.instance, index)
         loopless = bisect_left(range(1, wanted + 1), True, key=lambda room: lanes.loop_fits(soonest + room))
         return loopless if delay is None or loopless > delay else wanted
 
@@ -42,7 +43,8 @@ class OrderModel(Model):
         loopless = {index: new for index, new in horizons.items() if not self._loop_fits({index: new})}
         if loopless and horizons.keys() <= self.horizons.keys() and self.covers_all_routes:
             horizons = loopless
-        everyone, wider = {**self.horizons, **horizons}, dict(horizons)
+        everyone = {**self.horizons, **horizons}
+        wider = dict(horizons)
         if self._loop_fits(everyone):
             roomy = {index: window_of(self.instance, index).horizon(_FIRST_ROOM) for index in everyone}
             wider |= {index: roomy[index] for index, new in everyone.items() if roomy[index] > new}
@@ -82,7 +84,8 @@ class OrderModel(Model):
         return "".join(facts)
 
     def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]:
-        name, lanes = self.terms.trains[index], lanes_of(self.instance, index)
+        name = self.terms.trains[index]
+        lanes = lanes_of(self.instance, index)
         facts = [f"bend({name},{a},{b},{tag})." for a, b in sorted(lanes.bends(new) - lanes.bends(old))]
         for number in sorted(set(lanes.within(new)) - set(lanes.within(old))):
             lane = lanes.all[number]
@@ -100,7 +103,8 @@ class OrderModel(Model):
 
     def _points(self, index: int, lane: Lane) -> Iterator[tuple[int, int]]:
         """(earliest step, least steps to the arrival) of the lane's time points, up to its tail's leaving."""
-        train, last = self.instance.trains[index], lane.nodes[-1]
+        train = self.instance.trains[index]
+        last = lane.nodes[-1]
         yield from ((node.earliest, node.rest) for node in lane.nodes)
         togo = lanes_of(self.instance, index).togo[last.state]
         for beyond in range(1, train.length + 1):
@@ -124,7 +128,8 @@ class OrderModel(Model):
                 served[index, second.number] = more[0].arguments[0].number, more[0].arguments[1].number
         runs = dict.fromkeys(self.horizons, Run())
         for index in running:
-            train, lanes = self.instance.trains[index], lanes_of(self.instance, index).all
+            train = self.instance.trains[index]
+            lanes = lanes_of(self.instance, index).all
             route = [(0, len(train.body))]
             while (index, route[-1][0]) in turns:
                 number = turns[index, route[-1][0]]

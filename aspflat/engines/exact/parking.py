@@ -42,7 +42,8 @@ def _without_room(instance: Instance, staying: list[int]) -> int:
 
 
 def _facts(instance: Instance, index: int) -> Iterator[str]:
-    network, train = instance.network, instance.trains[index]
+    network = instance.network
+    train = instance.trains[index]
     cars = min(train.length, len(train.body) + 1 + instance.route_cells(train)) if train.at_goal == "park" else 1
     yield f"body({index},{cars})."
     yield from (f"goal({index},{state})." for state in train.goals)

@@ -19,7 +19,8 @@ def next_best(problem: Problem, known: Plan) -> Iterator[tuple[Incumbent, Cost] 
 
     The `known` plan is only where the search begins. It is not ruled out, as other choices may make it cheaper.
     """
-    model, trains = step_model(problem), range(len(known.runs))
+    model = step_model(problem)
+    trains = range(len(known.runs))
     model.warm_start = known
     wanted = {
         index: max(known.runs[index].arrival or 0, window_of(problem.as_edited, index).horizon()) for index in trains

@@ -60,7 +60,13 @@ def prove(
     if model == WholeEpisode.name:
         yield from _solve_whole_episode(problem, latest_news().best)
         return
-    best, cores = (lambda: latest_news().best), (lambda: latest_news().cores)
+
+    def best() -> Incumbent | None:
+        return latest_news().best
+
+    def cores() -> int:
+        return latest_news().cores
+
     is_large = len(problem.instance.trains) > parameters.few_trains and parameters.uses("small groups")
     for waives_costs in (True, False) if is_large and problem.law.charge == Charge.ADDED else (False,):
         told = replace(problem, pairs=pairs, waives_costs=waives_costs)
@@ -69,10 +75,12 @@ def prove(
 
 def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iterator[Event | Exhausted]:
     """An edit may allow answer sets that are no plans, so each is evaluated as the plan that is read from it."""
-    model, known = WholeEpisode(problem, warm_start.plan if warm_start else None), None
+    model = WholeEpisode(problem, warm_start.plan if warm_start else None)
+    known = None
     for event in model.search():
         if isinstance(event, Shot) and event.answer and event.answer.cost != known:
-            plan, known = model.plan_of(event.answer), event.answer.cost
+            plan = model.plan_of(event.answer)
+            known = event.answer.cost
             evaluation = evaluate_rules(problem, plan, guess=None)
             yield from [Incumbent(plan, evaluation.cost)] * (not evaluation.violations)
         if isinstance(event, Shot) or not problem.overcharge:

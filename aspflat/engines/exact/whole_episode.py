@@ -45,9 +45,11 @@ class WholeEpisode(StepModel):
 
     def search(self) -> Iterator[Shot | Exhausted]:
         """Ever better answers. Without an episode's end nothing is proved, as a later plan might be better."""
-        began, end = time.monotonic(), self.instance.horizon
+        began = time.monotonic()
+        end = self.instance.horizon
         self._ground_all(end or max(_OPEN_END, self.warm_start.makespan if self.warm_start else 0))
-        grounding, levels = time.monotonic() - began, self.problem.law.levels(self.instance, self.problem.objective)
+        grounding = time.monotonic() - began
+        levels = self.problem.law.levels(self.instance, self.problem.objective)
         configuration: Any = self.control.configuration
         best: Answer | None = None
         paid: dict[int, int] = {}
@@ -70,7 +72,8 @@ class WholeEpisode(StepModel):
         return Plan(tuple(answer.runs[index] for index in self.horizons))
 
     def _ground_all(self, end: int) -> None:
-        problem, program = self.problem, self.problem.law.program
+        problem = self.problem
+        program = self.problem.law.program
         handover = program.handover if any(statement.mentions & HANDOVER for statement in program.own) else []
         law = without_shows(program.core + handover) + program.module("engine/ruled.lp")
         self.horizons = dict.fromkeys(range(len(self.instance.trains)), end)

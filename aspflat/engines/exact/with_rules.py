@@ -34,8 +34,10 @@ class _WithRules(Model):
         super().extend(everyone)
 
     def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
-        problem, law = self.problem, self.problem.law
-        end, open_ended = last_step(problem, 0), open_ended_words(problem.instance)
+        problem = self.problem
+        law = self.problem.law
+        end = last_step(problem, 0)
+        open_ended = open_ended_words(problem.instance)
         facts = [self._base_facts(), f"guided. last_step({end}). _least_end({end},{steps_after_plan(problem)})."]
         self.control = law.search_control(problem.objective, self.options)
         statements = _statements(law.program, self.name, open_ended, problem.waives_costs)

@@ -30,7 +30,8 @@ class Annealing:
 
     def run(self, deadline: float, threads: int, end: float) -> None:
         """One batch of rounds. The last cycle is stretched or cut to be over at `end`."""
-        solution, began = self._solution, self._solution.clock.now()
+        solution = self._solution
+        began = self._solution.clock.now()
         if self._left <= 0:
             self._begin_cycle(end - began)
         if self._premises != solution.premises:
@@ -42,7 +43,8 @@ class Annealing:
         self._pool.batch(self._current, deadline, threads, sys.maxsize, int(temperature))
         if self._current.price < solution.price:
             solution.follow(self._current)
-        self._premises, self._runs = solution.premises, solution.fingerprints.tobytes()
+        self._premises = solution.premises
+        self._runs = solution.fingerprints.tobytes()
         self._left -= solution.clock.now() - began
 
     def _begin_cycle(self, remaining: float) -> None:

@@ -40,7 +40,8 @@ STEP_PRICE = 4
 
 class Breakout:
     def __init__(self, solution: Solution, pool: WorkerPool) -> None:
-        self._solution, self._pool = solution, pool
+        self._solution = solution
+        self._pool = pool
         self._wanderer: Solution | None = None
         self._weights = np.zeros(len(solution.cells))
         """For each train, how much more than at first its lateness or its absence counts."""
@@ -55,7 +56,8 @@ class Breakout:
 
     def is_due(self, born: float, end: float) -> bool:
         """Whether to `run` now, in a search between these two moments."""
-        solution, now = self._solution, self._solution.clock.now()
+        solution = self._solution
+        now = self._solution.clock.now()
         a_round_each = len(self._weights) / max(1, self._pool.rounds_a_second)
         since, until, last = (born + share * (end - born) for share in (*SHARES_FOR_ABSENCE, LAST_SHARE))
         has_time = self._fits_trains_in or until - now >= FEWEST_PHASES * ROUNDS_FOR_ABSENCE * a_round_each
@@ -72,7 +74,8 @@ class Breakout:
 
     def run(self, deadline: float, threads: int) -> None:
         """One batch of rounds. After a phase that has lowered the lateness, the plain search gets a turn."""
-        solution, began = self._solution, self._solution.clock.now()
+        solution = self._solution
+        began = self._solution.clock.now()
         if self._left <= 0 or self._wanderer is None:
             reweighted = self._against_absence if self._fits_trains_in else self._against_lateness
             self._wanderer, self._left = reweighted(self._wanderer or solution), self._phase
@@ -103,7 +106,8 @@ class Breakout:
         return standing[2] >= (1 - SLIGHT_GAIN) * before
 
     def _against_lateness(self, last: Solution) -> Solution:
-        late, trains = _lateness(last), self._solution.problem.trains.copy()
+        late = _lateness(last)
+        trains = self._solution.problem.trains.copy()
         self._weights = MEMORY * self._weights + LATEST_WEIGHT * late / max(1, late.max())
         trains["late_weight"] *= 1 + self._weights.astype(np.int64)
         other = _priced(last.without([], trains))
@@ -113,13 +117,15 @@ class Breakout:
     def _against_absence(self, last: Solution) -> Solution:
         """Lateness is left aside. A train that is left out costs so little that annealing can exchange it."""
         solution = self._solution
-        trains, is_optional = solution.problem.trains.copy(), _is_optional(solution)
+        trains = solution.problem.trains.copy()
+        is_optional = _is_optional(solution)
         trip = STEP_PRICE * float(np.mean(solution.cells * trains["steps"] / trains["cells"]) + 1)
         self._weights = MEMORY * self._weights + ~last.schedule.runs.heads["arrives"]
         absence = STEP_PRICE * int(solution.problem.terms["horizon"][0]) + trip * (ABSENCE + self._weights)
         trains["absent"][is_optional], trains["weight"], trains["stop_late"] = absence[is_optional], STEP_PRICE, 0
         trains["floor"] = 0
-        other, self._temperature = last.without([], trains), HEAT_FOR_ABSENCE * trip
+        other = last.without([], trains)
+        self._temperature = HEAT_FOR_ABSENCE * trip
         terms = other.problem.terms
         terms["late"], terms["near_due"], terms["near_end"], terms["skip"] = 0, 0, 0, trip
         return _priced(other)
@@ -145,6 +151,7 @@ def _lacks_room(solution: Solution) -> bool:
 
 def _lateness(solution: Solution) -> np.ndarray:
     """By how many steps each train is later than it has to be, if that costs anything."""
-    problem, trains = solution.problem, solution.problem.trains
+    problem = solution.problem
+    trains = solution.problem.trains
     due = np.maximum(problem.waypoints["due"][trains["waypoints"] + trains["stops"]], trains["soonest"])
     return np.maximum(0, arrivals(solution.schedule.runs) - due) * bool(problem.terms["late"][0])

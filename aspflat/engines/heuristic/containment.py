@@ -18,7 +18,8 @@ _SHARES = (1 / 8, 1 / 32, 1 / 128, 0)
 
 class Containment:
     def __init__(self, solution: Solution) -> None:
-        self._solution, self._before = solution, solution.schedule
+        self._solution = solution
+        self._before = solution.schedule
         self._version = self._step = NONE
         self._threads: list[tuple[Schedule, Workspace, Chain]] = []
 
@@ -33,9 +34,11 @@ class Containment:
 
     def run(self, deadline: float, threads: int) -> None:
         """Once, in the step of a delay: follow a chain for each share, and keep the best plan."""
-        solution, before = self._solution, self._before.runs.heads
+        solution = self._solution
+        before = self._before.runs.heads
         is_due = (self._version, self._step) == (solution.version, solution.problem.terms["now"][0])
-        self._step, at_stake = NONE, solution.price - int(before["price"].sum())
+        self._step = NONE
+        at_stake = solution.price - int(before["price"].sum())
         if not is_due or at_stake <= 0 or (before["fingerprint"] != solution.fingerprints).sum() < 2:
             return
         for first in range(0, len(_SHARES), threads):
@@ -44,7 +47,8 @@ class Containment:
         refocus(solution.problem, solution.schedule)
 
     def _try(self, leeways: list[int], deadline: float) -> None:
-        solution, jobs = self._solution, []
+        solution = self._solution
+        jobs = []
         while len(self._threads) < len(leeways):
             copy = copy_schedule(self._before)
             self._threads.append((copy, new_workspace(copy, solution.random), empty_chain(len(copy.runs.heads))))

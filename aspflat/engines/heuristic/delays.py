@@ -32,7 +32,8 @@ class Moves(NamedTuple):
 
 
 def next_moves(solution: Solution) -> Moves:
-    runs, pinned = solution.schedule.runs, solution.problem.trains["pinned"]
+    runs = solution.schedule.runs
+    pinned = solution.problem.trains["pinned"]
     visits = runs.visits[np.arange(len(pinned)), np.minimum(pinned, solution.capacity - 1)]
     return Moves(*(np.where(pinned < runs.heads["size"], visits[field], NONE) for field in ("state", "step")))
 
@@ -41,7 +42,8 @@ def advance(
     solution: Solution, containment: Containment, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike
 ) -> None:
     """See `Planner.advance`. `at_first` are the trains' records as they were at step 0."""
-    trains, terms = solution.problem.trains, solution.problem.terms
+    trains = solution.problem.trains
+    terms = solution.problem.terms
     pinned = np.maximum(trains["pinned"], trains["origin"] + np.asarray(made))
     if (pinned > solution.schedule.runs.heads["size"]).any():
         raise ValueError("a train cannot have made more visits than its run has")

@@ -48,8 +48,10 @@ def follow_chain(problem: Problem, old: Schedule, work: Workspace, chain: Chain,
         if train.pinned < old.runs.heads[index].size and old.runs.visits[index, train.pinned].step < train.ready:
             _eject(problem, old, chain, index, first_open(train))
     while not is_empty(chain.heap):
-        index, last = pop(chain.heap).value, NONE
-        train, chain.marks[index] = problem.trains[index], _IN_PLACE
+        index = pop(chain.heap).value
+        last = NONE
+        train = problem.trains[index]
+        chain.marks[index] = _IN_PLACE
         release(problem, old, index, NONE)
         if problem.terms[0].signal == RUN:
             bound = min(present.heads[index].price + leeway, train.absent - 1)

@@ -24,7 +24,8 @@ def first_planner(search: Search) -> Planner:
     """A planner that has planned in one priority order, around the earlier plan if there is one."""
     from aspflat.engines.heuristic.planner import Planner  # Importing numba takes time that other engines are spared.
 
-    problem, parameters = search.state.problem, search.parameters.heuristic
+    problem = search.state.problem
+    parameters = search.parameters.heuristic
     planner = Planner(problem.as_learned, problem.objective, search.seed, clock=search.clock, parameters=parameters)
     if search.earlier:
         planner.adopt(search.earlier)
@@ -56,7 +57,8 @@ class PrioritizedEngine:
     """Prioritized planning alone, in one priority order after the other."""
 
     def __init__(self, search: Search, planner: Planner) -> None:
-        self._search, self._planner = search, planner
+        self._search = search
+        self._planner = planner
 
     def search(self, until: float) -> None:
         search, planner, parameters = self._search, self._planner, self._search.parameters.heuristic
@@ -72,7 +74,8 @@ class HeuristicEngine:
     def __init__(self, search: Search, planner: Planner, exact: ExactEngine) -> None:
         self._search, self._state, self._parameters = search, search.state, search.parameters.heuristic
         self._planner, self._exact, self._sharing = planner, exact, Sharing(search)
-        self._has_news, self._next_offer = False, 0.0
+        self._has_news = False
+        self._next_offer = 0.0
 
     def search(self, until: float) -> None:
         search, state, planner = self._search, self._state, self._planner
@@ -106,7 +109,8 @@ class HeuristicEngine:
     def _offer_when_due(self, at_once: bool) -> None:
         clock = self._search.clock
         if self._has_news and (at_once or clock.now() >= self._next_offer):
-            began, self._has_news = clock.now(), False
+            began = clock.now()
+            self._has_news = False
             _offer(self._search, self._planner, "lns")
             self._next_offer = clock.now() + _SEARCH_OVER_OFFER * (clock.now() - began)
 

@@ -44,7 +44,8 @@ def runs_beside(
 
 def detours(instance: Instance, objective: Objective, index: int, run: Run, sought: set[Cell]) -> Iterator[Run]:
     """Runs alone by way of one more of the `sought` cells, the nearest first. They keep those that the run passes."""
-    network, window = instance.network, window_of(instance, index)
+    network = instance.network
+    window = window_of(instance, index)
     own = {state for point in instance.trains[index].via for state in point.states}
     kept = [state for state in run.states[1:-1] if state in own or network.cell(state) in sought]
     missed = sought.difference(map(network.cell, run.states[:-1]))

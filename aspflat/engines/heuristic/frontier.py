@@ -85,7 +85,8 @@ class Frontier(NamedTuple):
 
 def empty_frontier(capacity: int, timelines: int) -> Frontier:
     buckets = np.zeros(1 << min(16, (4 * timelines + 1024).bit_length()), np.int32)  # Few fit the processor's cache.
-    claims, query = np.zeros(timelines, np.int32), np.zeros(1, QUERY)
+    claims = np.zeros(timelines, np.int32)
+    query = np.zeros(1, QUERY)
     query["claimant"] = NONE
     openings = np.zeros(timelines // 2, OPENING)
     return Frontier(
@@ -180,7 +181,8 @@ def _through_stops(
 
     Each later stop is served if that looks better than going straight to the goal without it.
     """
-    here, due = train.waypoints + stage, waypoints[train.waypoints + train.stops].due
+    here = train.waypoints + stage
+    due = waypoints[train.waypoints + train.stops].due
     price, step = _halt(terms, train, waypoints[here], step)
     arrival = step + legs[here, train.stops] * train.steps // train.cells
     for later in range(stage + 1, train.stops):

@@ -71,7 +71,8 @@ def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: in
         floor = problem.trains[index].floor
         fits = _place(problem, schedule, work, index, floor + budget, grace == FOREVER)
         budget -= schedule.runs.heads[index].price - floor
-        train, was_running = problem.trains[index], work.backup.heads[slot].arrives
+        train = problem.trains[index]
+        was_running = work.backup.heads[slot].arrives
         must_run = (grace != FOREVER and not train.unroutable) or (was_running and train.absent == STRANDED)
         must_run &= train.stands_until == FOREVER
         if not fits or budget < 0 or (must_run and train.pinned > 0 and not schedule.runs.heads[index].arrives):
@@ -83,7 +84,8 @@ def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: in
 @merged
 def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bound: int, may_stand: bool) -> bool:
     """Give the train its best run, or leave it where it is. False if it is then in another's way."""
-    train, target = problem.trains[index], work.targets[index]
+    train = problem.trains[index]
+    target = work.targets[index]
     release(problem, schedule, index, NONE)
     if train.pinned == 0 or may_stand:
         bound = min(bound, train.absent - 1)
@@ -104,12 +106,14 @@ def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bo
 
 @inlined
 def _nearest_reached(problem: Problem, work: Workspace, train: Record) -> int:
-    nearest, least = NONE, UNREACHABLE
+    nearest = NONE
+    least = UNREACHABLE
     for place in range(work.frontier.query[0].nodes):
         state = work.frontier.nodes[place].state
         cells = cells_to(problem, train, train.stops, state) + below(work.rng, 8)
         if cells < least:
-            nearest, least = state, cells
+            nearest = state
+            least = cells
     return nearest
 
 

@@ -28,7 +28,8 @@ def halt(problem: Problem, frontier: Frontier, train: Record, place: int) -> Non
 
     Early means at once, or at the last step from which the goal is reached in time.
     """
-    passing, terms = frontier.nodes[place], problem.terms[0]
+    passing = frontier.nodes[place]
+    terms = problem.terms[0]
     stop = problem.waypoints[train.waypoints + passing.stage]
     soonest = passing.ready + stop.dwell
     if passing.step == 0 and terms.now == 0:  # The wait for the earliest departure counts as the halt.
@@ -53,7 +54,8 @@ def head_on(
     problem: Problem, frontier: Frontier, train: Record, place: int, stop: int, ready: int, leave: int, price: int
 ) -> None:
     """Offer a copy of a node for each waypoint that could be next, paying for the stops in between."""
-    original, query = frontier.nodes[place], frontier.query[0]
+    original = frontier.nodes[place]
+    query = frontier.query[0]
     first = max(original.stage, stop + 1)
     for stage in range(first, train.stops + 1):
         frontier.nodes[query.nodes], frontier.rooms[query.nodes] = original, frontier.rooms[place]

@@ -38,9 +38,11 @@ def is_empty(heap: Heap) -> bool:
 
 @inlined
 def push(heap: Heap, key: int, tie: int, value: int) -> None:
-    items, fill = heap.items, heap.fill[0]
+    items = heap.items
+    fill = heap.fill[0]
     if fill.vacant:
-        place, fill.vacant = _sink(items, fill.size, key, tie), False
+        place = _sink(items, fill.size, key, tie)
+        fill.vacant = False
     else:
         place = fill.size
         fill.size += 1
@@ -53,7 +55,8 @@ def push(heap: Heap, key: int, tie: int, value: int) -> None:
 @inlined
 def pop(heap: Heap) -> Record:
     """The least item, which is good until the next push."""
-    items, fill = heap.items, heap.fill[0]
+    items = heap.items
+    fill = heap.fill[0]
     if fill.vacant:
         fill.size -= 1
         last = items[fill.size]
@@ -65,14 +68,16 @@ def pop(heap: Heap) -> Record:
 @inlined
 def _sink(items: Records, size: int, key: int, tie: int) -> int:
     """Move the vacancy down from the top to where an item with this key belongs."""
-    place, below = 0, 1
+    place = 0
+    below = 1
     while below < size:
         if below + 1 < size:
             below += _before(items[below + 1].key, items[below + 1].tie, items[below])
         if _before(key, tie, items[below]):
             break
         items[place] = items[below]
-        place, below = below, 2 * below + 1
+        place = below
+        below = 2 * below + 1
     return place
 
 

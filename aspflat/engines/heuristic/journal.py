@@ -53,7 +53,8 @@ def note_move(journal: Journal, runs: Runs, backup: Runs, size: int, gain: int) 
 def replay_moves(problem: Problem, schedule: Schedule, work: Workspace, journal: Journal) -> None:
     """Make each move that fits the schedule and costs no more than it did where it was found. Empty the journal."""
     for move in journal.moves[: journal.used[0].moves]:
-        gain, size = 0, move.end - move.first
+        gain = 0
+        size = move.end - move.first
         for slot in range(size):
             run = journal.runs.heads[move.first + slot]
             gain += schedule.runs.heads[run.train].price - run.price
@@ -68,7 +69,8 @@ def catch_up(problem: Problem, schedule: Schedule, work: Workspace, leader: Sche
     """Make the schedule equal to the leader, whose past it shares."""
     size = 0
     for index in range(len(problem.trains)):
-        mine, theirs = schedule.runs.heads[index], leader.runs.heads[index]
+        mine = schedule.runs.heads[index]
+        theirs = leader.runs.heads[index]
         if mine.fingerprint != theirs.fingerprint or mine.price != theirs.price:
             copy_run(leader.runs, index, work.backup, size)
             size += 1

@@ -53,7 +53,8 @@ def run_rounds(
             update_floor(problem, schedule, work.frontier, pivot)
             if train.unroutable or schedule.runs.heads[pivot].price <= train.floor:
                 continue
-        arm, began = arms.all[_pick_arm(arms, work, in_episode)], query.work
+        arm = arms.all[_pick_arm(arms, work, in_episode)]
+        began = query.work
         size = gather(problem, schedule, work, arm.kind, pivot, arm.size)
         query.waits_early = problem.terms[0].varies_waits and not in_episode and uniform(work.rng) < _EARLY_WAITS
         gain = _round(problem, schedule, work, journal, size, int(-temperature * math.log(1 - uniform(work.rng))))
@@ -77,7 +78,8 @@ def _merit(gain: int, late_step: int, in_episode: bool) -> float:
 def _pick_arm(arms: Arms, work: Workspace, in_episode: bool) -> int:
     """Draw an arm by its merit for its effort, and now and then any. In an episode, the best is drawn more often."""
     first = 0 if in_episode else 1
-    chosen, total = first + below(work.rng, len(arms.all) - first), 0.0
+    chosen = first + below(work.rng, len(arms.all) - first)
+    total = 0.0
     for place in range(first, len(arms.all) if uniform(work.rng) > (0.02 if in_episode else 0.1) else 0):
         weight = (arms.all[place].merit / arms.all[place].effort) ** (2 if in_episode else 1)
         total += weight

@@ -23,7 +23,8 @@ _TRIES = 6
 
 @inlined
 def _is_movable(problem: Problem, schedule: Schedule, index: int) -> bool:
-    train, run = problem.trains[index], schedule.runs.heads[index]
+    train = problem.trains[index]
+    run = schedule.runs.heads[index]
     arrived = run.arrives and train.pinned == run.size and problem.terms[0].now > 0
     given_up = train.unroutable and train.floor_epoch == problem.terms[0].epoch
     return not given_up and not arrived
@@ -34,12 +35,14 @@ def pick_pivot(problem: Problem, schedule: Schedule, work: Workspace) -> int:
     """A random train that may cost less than it does, or NONE if there is none."""
     pivot, total, draw = NONE, 0.0, 0.0
     for index in range(len(problem.trains)):
-        run, train = schedule.runs.heads[index], problem.trains[index]
+        run = schedule.runs.heads[index]
+        train = problem.trains[index]
         is_wanted = run.price > train.floor and not (run.arrives and train.stands_until < FOREVER)
         if is_wanted and _is_movable(problem, schedule, index):
             total += _urgency(problem.terms[0], train, run)
             if total > draw:  # Weighted reservoir sampling, with one random number for each change of mind.
-                pivot, draw = index, total / (uniform(work.rng) + 1e-12)
+                pivot = index
+                draw = total / (uniform(work.rng) + 1e-12)
     return pivot
 
 
@@ -82,7 +85,8 @@ def _join(problem: Problem, schedule: Schedule, work: Workspace, index: int, siz
 @kernel
 def _same_start(problem: Problem, schedule: Schedule, work: Workspace, wanted: int) -> int:
     """Trains that leave the pivot's start at about its time, and one there that is left out."""
-    pivot, trains = work.group[0], problem.trains
+    pivot = work.group[0]
+    trains = problem.trains
     resource, size, offset = problem.states[trains[pivot].start].resource, 1, below(work.rng, len(trains))
     for turn in range(len(trains) if wanted > 2 else 0):
         index = (turn + offset) % len(trains)
@@ -113,7 +117,8 @@ def _around(
     problem: Problem, schedule: Schedule, work: Workspace, resource: int, step: int, size: int, wanted: int
 ) -> int:
     """Add the trains whose turn on a resource is nearest to `step`."""
-    timeline, holds = schedule.table.timelines[resource], schedule.table.holds
+    timeline = schedule.table.timelines[resource]
+    holds = schedule.table.holds
     middle = first_after(holds, timeline, step)
     for turn in range(1, 3 * wanted):
         place = middle + (turn // 2 - 1 if turn % 2 == 0 else -1 - turn // 2)
@@ -125,14 +130,17 @@ def _around(
 @kernel
 def _in_the_way(problem: Problem, schedule: Schedule, work: Workspace, walker: int, size: int, wanted: int) -> int:
     """Add trains that the walker meets if it hurries on from a random point of its run."""
-    train, holds = problem.trains[walker], schedule.table.holds
+    train = problem.trains[walker]
+    holds = schedule.table.holds
     state, step, visit, stage = _walk_start(problem, schedule, work, walker)
-    passed, minds_sections = 0, len(problem.memberships) > 0 and uniform(work.rng) < 0.7
+    passed = 0
+    minds_sections = len(problem.memberships) > 0 and uniform(work.rng) < 0.7
     for earlier in range(train.origin, visit if train.points else 0):
         passed = passed_with(problem, train, passed, schedule.runs.visits[walker, earlier].state)
     while state != NONE and size < wanted:
         track = problem.states[state]
-        timeline, stay = schedule.table.timelines[track.resource], least_stay(problem, train, visit, state)
+        timeline = schedule.table.timelines[track.resource]
+        stay = least_stay(problem, train, visit, state)
         while stage < train.stops and not 0 < cells_to(problem, train, stage, state) < UNREACHABLE:
             stage += 1
         cells = cells_to(problem, train, stage, state)
@@ -154,7 +162,8 @@ def _filling(
     problem: Problem, schedule: Schedule, work: Workspace, state: int, step: int, size: int, wanted: int
 ) -> int:
     """For each of the state's sections that is full at the step, add the train that came last or leaves first."""
-    table, track = schedule.table, problem.states[state]
+    table = schedule.table
+    track = problem.states[state]
     for membership in range(track.sections, track.sections_end):
         member = problem.memberships[membership]
         if size < wanted and member.capacity > 0 and room_from(table, member, step) > step:
@@ -167,7 +176,8 @@ def _filling(
 @kernel
 def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index: int) -> None:
     """Keep other trains from parking on the last cells of one of this train's shortest routes."""
-    train, query = problem.trains[index], work.frontier.query[0]
+    train = problem.trains[index]
+    query = work.frontier.query[0]
     state = schedule.runs.visits[index, train.pinned - 1].state if train.pinned else train.start
     reach = train.length + below(work.rng, 2 * train.length)
     query.claimant, query.claim = index, query.claim + 1
@@ -181,14 +191,17 @@ def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index:
 def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: int) -> tuple[int, int, int, int]:
     """(state, step, visit, stage): somewhere on the walker's run, or its start at some earlier step."""
     train, run, visits = problem.trains[walker], schedule.runs.heads[walker], schedule.runs.visits[walker]
-    visit, stage = max(train.pinned - 1, 0), 0
+    visit = max(train.pinned - 1, 0)
+    stage = 0
     if run.arrives and uniform(work.rng) < (0.25 if is_focused(train) else 0.5):
         visit += below(work.rng, run.size - visit)
-        state, step = visits[visit].state, max(visits[visit].step, problem.terms[0].now)
+        state = visits[visit].state
+        step = max(visits[visit].step, problem.terms[0].now)
     elif not run.arrives and train.got_to != NONE and uniform(work.rng) < 0.7:
         state, step = train.got_to, LAST_STEP  # So late, only parked trains are in the way.
     elif train.pinned > 0:
-        state, step = visits[visit].state, train.ready - 1
+        state = visits[visit].state
+        step = train.ready - 1
     else:
         state = train.start
         trip = cells_to(problem, train, train.stops, state) * train.steps // train.cells

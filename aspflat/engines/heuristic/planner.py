@@ -70,7 +70,8 @@ class Planner:
         parameters: HeuristicParameters = HeuristicParameters(),  # noqa: B008
     ) -> None:
         self.instance, self.objective, self.clock = instance, objective, clock or Clock()
-        self._preferences, self._parameters = preferences or Preferences(), parameters
+        self._preferences = preferences or Preferences()
+        self._parameters = parameters
         problem = restricted(build_problem(instance), instance, objective, (), ())
         problem.terms["varies_routes"], problem.terms["varies_waits"] = map(parameters.uses, ("any route", "any wait"))
         set_prices(problem, instance, objective, self._preferences)
@@ -87,7 +88,8 @@ class Planner:
         self._breakout = Breakout(solution, self._pool) if parameters.uses("breakout") else None
         self._containment = Containment(solution)
         self._repair = CollisionRepair(solution)
-        self._born, self._owed_to_annealing = self.clock.now(), 0.0
+        self._born = self.clock.now()
+        self._owed_to_annealing = 0.0
 
     def twin(self, seed: int, instance: Instance | None = None) -> Planner:
         """A second planner, before the episode, by default for the same instance. It has no plan yet."""
@@ -162,7 +164,8 @@ class Planner:
         and takes no step back; but given seconds, it anneals the whole plan for most of them. For a number of `rounds`,
         it neither anneals nor tries other orders.
         """
-        before, is_under_way = self._price(), self._solution.problem.terms["now"][0] > 0
+        before = self._price()
+        is_under_way = self._solution.problem.terms["now"][0] > 0
         if is_under_way:
             self._containment.run(deadline, threads)
         if is_under_way and rounds is None and _LONG_SEARCH < deadline - self.clock.now() < math.inf:
@@ -196,7 +199,8 @@ class Planner:
         if taboos:
             self.forbid(taboos)
         # A run that begins one margin early, with two margins behind it, has one on either side once it is shifted.
-        trains, usual = solution.problem.trains, solution.problem.trains[["headway", "ready"]].copy()
+        trains = solution.problem.trains
+        usual = solution.problem.trains[["headway", "ready"]].copy()
         for train, steps in margins.items():
             trains["headway"][train] += 2 * steps
             trains["ready"][train] = max(1, trains["ready"][train] - steps)
@@ -215,7 +219,8 @@ class Planner:
 
         No run changes until a search replaces it. One that breaks a taboo ranks as worse than none.
         """
-        self._taboos, self._tolls = taboos, tolls
+        self._taboos = taboos
+        self._tolls = tolls
         self._solution.problem = restricted(self._solution.problem, self.instance, self.objective, taboos, tolls)
         # Under taboos, a wait at random mostly makes a train miss what is permitted to it.
         self._solution.problem.terms["varies_waits"] = self._parameters.uses("any wait") and not taboos
@@ -244,7 +249,8 @@ class Planner:
         A train that is under way keeps its run instead. No other train changes, unless one that is left out stands on
         the map in its way.
         """
-        solution, unfinished = self._solution, self._solution.unfinished
+        solution = self._solution
+        unfinished = self._solution.unfinished
         group = [train for train in dict.fromkeys(trains) if unfinished[train]]
         if plan_in_order(solution, group, deadline):
             return
@@ -267,7 +273,8 @@ class Planner:
 
     def prefer(self, preferences: Preferences) -> None:
         set_prices(self._solution.problem, self.instance, self.objective, preferences)
-        self._preferences, self._makespan = preferences, NONE
+        self._preferences = preferences
+        self._makespan = NONE
         self._solution.reprice()
 
     def outlook(self, seeds: range) -> Outlook:
@@ -294,7 +301,8 @@ class Planner:
 
     def _anneal_until(self, deadline: float, threads: int) -> None:
         trains = self._solution.problem.trains
-        focus, trains["focus"] = trains["focus"].copy(), 0
+        focus = trains["focus"].copy()
+        trains["focus"] = 0
         while self.clock.now() < deadline and not self.settled:
             self._aim()
             self._annealing.run(deadline, threads, deadline)

@@ -88,7 +88,8 @@ class WorkerPool:
     def catch_up(self, solution: Solution) -> None:
         """Bring the copies up to date, or drop them. It must be done before more visits are pinned."""
         if self._copied != (solution, solution.version):
-            self._copies, self._copied = [], (solution, solution.version)
+            self._copies = []
+            self._copied = (solution, solution.version)
         for copy in self._copies:
             differing = copy.schedule.runs.heads["fingerprint"] != solution.schedule.runs.heads["fingerprint"]
             if differing.sum() > MANY_CHANGES * len(differing):
@@ -102,9 +103,7 @@ class WorkerPool:
         self.catch_up(solution)
         self._arms += [new_arms() for _ in range(count + 1 - len(self._arms))]
         for arms in self._arms[len(self._copies) + 1 : count + 1]:
-            work, journal = (
-                new_workspace(solution.schedule, solution.random),
-                empty_journal(JOURNAL_SLOTS, solution.capacity),
-            )
+            work = new_workspace(solution.schedule, solution.random)
+            journal = empty_journal(JOURNAL_SLOTS, solution.capacity)
             self._copies.append(ThreadState(copy_schedule(solution.schedule), work, arms, journal))
         return self._copies[:count]

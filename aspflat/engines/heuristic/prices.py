@@ -39,11 +39,13 @@ class Preferences:
 
 def set_prices(problem: Problem, instance: Instance, objective: Objective, preferences: Preferences) -> None:
     """An objective that the user has defined is priced as punctuality. Only clingo knows what it really costs."""
-    terms, scoring = problem.terms[0], instance.scoring
+    terms = problem.terms[0]
+    scoring = instance.scoring
     if objective == "reward":
         late_step = terms["late"] = tenths(1) * TENTH
         terms["skip"], terms["overrun"] = tenths(scoring.stop_missed) * TENTH, tenths(scoring.not_reached) * TENTH
-        stop_late, terms["stop_early"] = tenths(scoring.stop_late) * TENTH, tenths(scoring.stop_early) * TENTH
+        stop_late = tenths(scoring.stop_late) * TENTH
+        terms["stop_early"] = tenths(scoring.stop_early) * TENTH
         terms["may_leave_early"] = True
         cancelled = [tenths(cancellation_penalty(instance, train)) for train in instance.trains]
         problem.trains["absent"] = np.array(cancelled, np.int64) * TENTH + TENTH // 32
@@ -71,7 +73,8 @@ def price_stranding(problem: Problem) -> None:
 
 def _price_the_risk(problem: Problem, buffer: int) -> None:
     """Price arrivals near the episode's end. Otherwise one more train on paper would be worth risking any number."""
-    terms, trains = problem.terms[0], problem.trains
+    terms = problem.terms[0]
+    trains = problem.trains
     terms["soft_end"], terms["near_end"] = terms["horizon"] - buffer, TRAIN_AT_RISK // buffer
     terms["overrun"], terms["gradual"] = TRAIN_AT_RISK // 5, 2 * TRAIN_AT_RISK
     a_step = trains["weight"] + trains["late_weight"] * terms["late"] + trains["stops"] * trains["stop_late"]
@@ -126,7 +129,8 @@ def arrival_price(terms: Record, train: Record, due: int, step: int) -> int:
 @inlined
 def best_arrival_price(problem: Problem, train: Record, step: int) -> int:
     """A lower bound on the price of arriving at this step or later, with the toll."""
-    terms, due = problem.terms[0], problem.waypoints[train.waypoints + train.stops].due
+    terms = problem.terms[0]
+    due = problem.waypoints[train.waypoints + train.stops].due
     price = arrival_price(terms, train, due, step)
     if train.arrivals > 0:
         place = arrival_stretch(problem, train, step)
@@ -186,7 +190,8 @@ def appraise(problem: Problem, runs: Runs, slot: int) -> None:
 @kernel
 def _breaks_taboo(problem: Problem, runs: Runs, slot: int) -> bool:
     """Whether the part of the run that is still to come breaks a taboo."""
-    run, visits = runs.heads[slot], runs.visits[slot]
+    run = runs.heads[slot]
+    visits = runs.visits[slot]
     train = problem.trains[run.train]
     for index in range(first_open(train), run.size):
         is_bound = problem.states[visits[index].state].is_restricted or train.taboos < train.taboos_end

@@ -84,7 +84,8 @@ class PriorityPass:
     """One pass of prioritized planning over the trains without a run. It can be left and taken up again."""
 
     def __init__(self, solution: Solution, ordering: Ordering) -> None:
-        self.solution, self.ordering = solution, ordering
+        self.solution = solution
+        self.ordering = ordering
         self._deadline = 0.0
         self._steps = self._plan()
 
@@ -106,7 +107,8 @@ class PriorityPass:
             rank = trip / max(1.0, trip.mean()) - 10 * self.ordering.boosts
             self._set_going(on_map[np.argsort(rank[on_map], kind="stable")].tolist())
             yield
-        in_depot, ranks = unplanned & (trains["pinned"] == 0), trains["absence_toll"] // MISSING_TRAIN
+        in_depot = unplanned & (trains["pinned"] == 0)
+        ranks = trains["absence_toll"] // MISSING_TRAIN
         for rank in np.unique(ranks[in_depot])[::-1]:
             yield from self._admit(np.flatnonzero(in_depot & (ranks == rank)), trip)
 
@@ -117,14 +119,18 @@ class PriorityPass:
             self.solution.replan(order, ANY_PRICE, FOREVER, self._deadline)
 
     def _admit(self, waiting: np.ndarray, trip: np.ndarray) -> Iterator[None]:
-        solution, ordering = self.solution, self.ordering
-        trains, horizon = solution.problem.trains, int(solution.problem.terms["horizon"][0])
-        soonest, typical = trains["ready"] + trip, max(1.0, trip[waiting].mean())
+        solution = self.solution
+        ordering = self.ordering
+        trains = solution.problem.trains
+        horizon = int(solution.problem.terms["horizon"][0])
+        soonest = trains["ready"] + trip
+        typical = max(1.0, trip[waiting].mean())
         due = np.minimum(solution.problem.waypoints["due"][trains["waypoints"] + trains["stops"]], horizon)
         slack = np.clip(due - soonest, 0, 10 * typical)
         lead = ordering.favour * trip - ordering.urgency * slack + ordering.boosts * typical
         waiting = waiting[np.argsort((-trip if ordering.longest_first else soonest - lead)[waiting], kind="stable")]
-        clock, haste = -np.inf, 1.0
+        clock = -np.inf
+        haste = 1.0
         while len(waiting):
             clock = max(clock, (soonest - lead)[waiting].min()) + ordering.stride * typical * haste
             arrive_by = np.where(clock + lead < horizon, np.ceil(clock + lead), LAST_STEP)

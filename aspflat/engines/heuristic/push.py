@@ -67,7 +67,8 @@ def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave
 def try_outages(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> int:
     """By how much the wave's outages would raise the price. The schedule stays as it is."""
     for index in range(len(problem.trains)):
-        train, visits = problem.trains[index], schedule.runs.visits[index]
+        train = problem.trains[index]
+        visits = schedule.runs.visits[index]
         for visit in range(train.pinned, schedule.runs.heads[index].size):
             if wave.outages[index, visit] > 0:
                 _delay(problem, schedule, wave, index, visit, visits[visit].step + wave.outages[index, visit])
@@ -82,7 +83,8 @@ def try_outages(problem: Problem, schedule: Schedule, work: Workspace, wave: Wav
 @inlined
 def _forgive_if_held_up(problem: Problem, schedule: Schedule, wave: Wave, index: int) -> None:
     """Forget the failures of a train that is held up. They say nothing of the trouble that it is in now."""
-    train, visits = problem.trains[index], schedule.runs.visits[index]
+    train = problem.trains[index]
+    visits = schedule.runs.visits[index]
     for visit in range(train.pinned, schedule.runs.heads[index].size):
         if visits[visit].step > problem.terms[0].now + NEAR:
             return
@@ -100,7 +102,8 @@ def _drop_pointless(problem: Problem, schedule: Schedule, work: Workspace, wave:
     for only_late in (True, False):
         for slot in range(0 if dropped else size):
             run = work.backup.heads[slot]
-            train, arrival = problem.trains[run.train], work.backup.visits[slot, run.size - 1].step
+            train = problem.trains[run.train]
+            arrival = work.backup.visits[slot, run.size - 1].step
             pointless = train.pinned == 0 and (arrival > problem.terms[0].horizon or run.price > train.absent)
             if pointless and (not only_late or schedule.runs.visits[run.train, 0].step < train.ready):
                 release(problem, schedule, run.train, NONE)
@@ -118,7 +121,8 @@ def _delayed_runs(problem: Problem, schedule: Schedule, work: Workspace, wave: W
     """Stash the runs that the wave has reached, with their new steps, and count them."""
     size = 0
     for index in range(len(problem.trains)):
-        upcoming, delayed = range(problem.trains[index].pinned, schedule.runs.heads[index].size), False
+        upcoming = range(problem.trains[index].pinned, schedule.runs.heads[index].size)
+        delayed = False
         for visit in upcoming:
             delayed |= wave.delays[index, visit] > 0
         if delayed:
@@ -137,7 +141,8 @@ def _spread(problem: Problem, schedule: Schedule, wave: Wave) -> None:
             _delay(problem, schedule, wave, index, problem.trains[index].pinned, problem.trains[index].ready)
     while not is_empty(wave.heap):
         earliest = pop(wave.heap)
-        index, visit = earliest.tie, earliest.value
+        index = earliest.tie
+        visit = earliest.value
         wave.queued[index, visit] = False
         _pass_on(problem, schedule, wave, index, visit)
 
@@ -178,7 +183,8 @@ def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit
         timeline = schedule.table.timelines[problem.states[visits[freed].state].resource]
         place = find_hold(schedule.table.holds, timeline, visits[freed].step, index)
         if place + 1 < timeline.end and schedule.table.holds[place + 1].train != index:
-            until, behind = schedule.table.holds[place].until, schedule.table.holds[place + 1]
+            until = schedule.table.holds[place].until
+            behind = schedule.table.holds[place + 1]
             _delay(problem, schedule, wave, behind.train, behind.visit, until + wave.delays[index, visit])
         if len(problem.memberships):
             _hold_sections(problem, schedule, wave, index, freed, wave.delays[index, visit])
@@ -199,7 +205,8 @@ def _wait_sooner(problem: Problem, schedule: Schedule, wave: Wave, index: int, v
 def _hold_sections(problem: Problem, schedule: Schedule, wave: Wave, index: int, freed: int, delay: int) -> None:
     """The tail leaves this visit so much later. Where that ends a stay, delay the train that waits for the room."""
     train, run, visits = problem.trains[index], schedule.runs.heads[index], schedule.runs.visits[index]
-    track, last = problem.states[visits[freed].state], min(run.size - 1, freed + train.length)
+    track = problem.states[visits[freed].state]
+    last = min(run.size - 1, freed + train.length)
     until = left_at(train, run, visits, freed, train.length) + problem.terms[0].section_gap
     for membership in range(track.sections, track.sections_end):
         member = problem.memberships[membership]
@@ -216,10 +223,8 @@ def _avoid_taboos(problem: Problem, schedule: Schedule, wave: Wave, index: int, 
     train, visits, size = problem.trains[index], schedule.runs.visits[index], schedule.runs.heads[index].size
     step = visits[visit].step + wave.delays[index, visit]
     for earlier in range(max(visit - train.length, 0), visit + 1):
-        source, entered = (
-            visits[earlier - 1].state if earlier else NONE,
-            visits[earlier].step + wave.delays[index, earlier],
-        )
+        source = visits[earlier - 1].state if earlier else NONE
+        entered = visits[earlier].step + wave.delays[index, earlier]
         access, last, head_by, tail_by = window(problem, train, source, visits[earlier].state, entered)
         tail_gone = step + earlier + train.length - visit
         if access >= (NO_ARRIVAL if earlier == size - 1 else CLOSED):

@@ -28,13 +28,15 @@ FRUITLESS, FRUITLESS_FOR_LONG_TRAINS, HASTE = 5000, 150, 5
 
 class CollisionRepair:
     def __init__(self, solution: Solution) -> None:
-        self._solution, self._pool = solution, WorkerPool()
+        self._solution = solution
+        self._pool = WorkerPool()
         self._relaxed: Solution | None = None
         self._epoch, self._fewest, self._fewest_stuck = 0, sys.maxsize, sys.maxsize
         self._seconds = self._seconds_at_gain = 0.0
         trains = solution.problem.trains
         may_lack_room = ((trains["at_goal"] == PARK) & (trains["length"] > 1)).any()
-        self._rounds_at_gain, self._most_fruitless = 0, FRUITLESS_FOR_LONG_TRAINS if may_lack_room else FRUITLESS
+        self._rounds_at_gain = 0
+        self._most_fruitless = FRUITLESS_FOR_LONG_TRAINS if may_lack_room else FRUITLESS
 
     @property
     def is_needed(self) -> bool:
@@ -55,9 +57,11 @@ class CollisionRepair:
 
     def run(self, deadline: float, threads: int, rounds: int = sys.maxsize) -> bool:
         """One batch of rounds; True if there is more to do. The planner's solution takes any better outcome."""
-        solution, began = self._solution, self._solution.clock.now()
+        solution = self._solution
+        began = self._solution.clock.now()
         if self._epoch != solution.premises[1]:
-            self._relaxed, self._epoch = None, solution.premises[1]
+            self._relaxed = None
+            self._epoch = solution.premises[1]
         relaxed = self._relaxed = self._relaxed or self._relax(deadline)
         self._pool.batch(relaxed, deadline, threads, rounds, TEMPERATURE)
         colliding = relaxed.stuck & ~relaxed.problem.trains["unroutable"]
@@ -78,7 +82,8 @@ class CollisionRepair:
     def _relax(self, deadline: float) -> Solution:
         """Long trips go first, so that trains park in narrow places only after those have passed."""
         solution = self._solution
-        trains, self._fewest = solution.problem.trains.copy(), sys.maxsize
+        trains = solution.problem.trains.copy()
+        self._fewest = sys.maxsize
         on_map = np.flatnonzero((trains["pinned"] > 0) & ~trains["unroutable"])
         trains["stands_until"][on_map], trains["absent"][on_map] = trains["ready"][on_map], MISSING_TRAIN
         relaxed = solution.without(np.arange(len(trains)), trains)

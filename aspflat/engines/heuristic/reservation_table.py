@@ -29,7 +29,8 @@ def empty_table(resources: int, capacity: int) -> ReservationTable:
 @inlined
 def first_after(holds: Records, timeline: Record, step: int) -> int:
     """The place of the timeline's first hold that begins after `step`, or the timeline's end."""
-    place, size = timeline.first, timeline.end - timeline.first
+    place = timeline.first
+    size = timeline.end - timeline.first
     if size == 0:
         return place
     while size > 1:
@@ -71,7 +72,8 @@ def remove_hold(holds: Records, timeline: Record, place: int) -> None:
 
 @kernel
 def _enlarge(table: ReservationTable, timeline: Record) -> bool:
-    arena, size = table.arena[0], timeline.end - timeline.first
+    arena = table.arena[0]
+    size = timeline.end - timeline.first
     room = 2 * size + 4
     if arena.used + room > len(table.holds):
         arena.is_full = True

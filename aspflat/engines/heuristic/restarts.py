@@ -19,7 +19,8 @@ class Restarts:
         self.failures = 0
         """Passes since the last one that gained."""
         self.ordering = first_ordering(solution)
-        self._solution, self._premises = solution, solution.premises
+        self._solution = solution
+        self._premises = solution.premises
         self._passes: list[PriorityPass] = []
 
     def run(self, deadline: float, threads: int) -> None:
@@ -30,7 +31,8 @@ class Restarts:
             self._premises = solution.premises
         while len(self._passes) < threads and (not self._passes or solution.clock.now() < deadline):
             self._passes.append(self._new_pass())
-        pause, running = min(deadline, solution.clock.now() + SLICE_SECONDS), self._passes[:threads]
+        pause = min(deadline, solution.clock.now() + SLICE_SECONDS)
+        running = self._passes[:threads]
         with ThreadPoolExecutor(threads) as pool:
             ended = list(pool.map(lambda attempt: attempt.run(pause, deadline), running))
         for attempt in [attempt for attempt, is_over in zip(running, ended, strict=True) if is_over]:
@@ -48,8 +50,10 @@ class Restarts:
         self._passes = []
 
     def _new_pass(self) -> PriorityPass:
-        solution, runs = self._solution, self._solution.schedule.runs
-        left_out, departures = ~runs.heads["arrives"], runs.visits["step"][:, 0]
+        solution = self._solution
+        runs = self._solution.schedule.runs
+        left_out = ~runs.heads["arrives"]
+        departures = runs.visits["step"][:, 0]
         replanned = solution.unfinished & (
             (solution.problem.trains["pinned"] == 0) | (solution.problem.terms["now"] == 0)
         )

@@ -22,7 +22,8 @@ def restricted(
     problem: Problem, instance: Instance, objective: Objective, taboos: Collection[Taboo], tolls: Collection[Toll]
 ) -> Problem:
     """The problem with just these taboos and tolls. Its prices have to be set anew."""
-    on_journeys, units = ("depart", "arrive"), _units(objective, tolls)
+    on_journeys = ("depart", "arrive")
+    units = _units(objective, tolls)
     charges: list[Charge] = [
         (one.train, one.kind, one.first, one.last, BANNED) for one in taboos if one.kind in on_journeys
     ]

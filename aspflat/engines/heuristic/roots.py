@@ -60,7 +60,8 @@ def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
 @kernel
 def _resume(problem: Problem, train: Record, visits: Records, root: Record, head_by: int) -> tuple[int, int, int]:
     """The stop that a train on the map is serving, and the first and last step to go on. A halt, once begun, stays."""
-    terms, track = problem.terms[0], problem.states[root.state]
+    terms = problem.terms[0]
+    track = problem.states[root.state]
     stop = visits[root.visit].stop if terms.now > 0 else NONE
     ready = max(
         train.ready, root.step + least_stay(problem, train, root.visit, root.state) + dwell(problem, train, stop)

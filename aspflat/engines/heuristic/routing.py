@@ -22,7 +22,8 @@ def find_route(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
     The quick search keeps one way into each safe interval, which can miss the only one that suits a long train's
     body. Rather than leave such a train out, a thorough search gets a limited try.
     """
-    train, query = problem.trains[index], frontier.query[0]
+    train = problem.trains[index]
+    query = frontier.query[0]
     query.bound, query.alone, last = bound, alone, NONE
     for attempt in range(2 if train.length > 1 and bound >= train.absent // 2 else 1):
         query.thorough = attempt > 0
@@ -37,7 +38,8 @@ def find_route(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
 @kernel
 def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> None:
     """Find what the train would cost if it were alone, unless that is known."""
-    train, terms = problem.trains[index], problem.terms[0]
+    train = problem.trains[index]
+    terms = problem.terms[0]
     if train.floor_epoch == terms.epoch:
         return
     last = find_route(problem, schedule, frontier, index, UNROUTABLE - 1, True)
@@ -55,7 +57,8 @@ def update_floor(problem: Problem, schedule: Schedule, frontier: Frontier, index
 def write_route(problem: Problem, runs: Runs, frontier: Frontier, index: int, last: int) -> bool:
     """Make the nodes that lead to `last` the train's run. False if it has too many visits for its slot."""
     train, visits, node = problem.trains[index], runs.visits[index], frontier.nodes[last]
-    size, step = node.visit + 1, node.step
+    size = node.visit + 1
+    step = node.step
     frontier.query[0].longest = max(frontier.query[0].longest, size)
     if size > len(visits):
         return False
@@ -81,7 +84,8 @@ def _waits_for_toll(problem: Problem, train: Record, arrival: int) -> bool:
 @kernel
 def _entry_step(problem: Problem, train: Record, node: Record, left: int, longest_wait: int) -> int:
     """When to enter a node that is left at the step `left`: as soon as its wait limit allows."""
-    track, stay = problem.states[node.state], least_stay(problem, train, node.visit, node.state)
+    track = problem.states[node.state]
+    stay = least_stay(problem, train, node.visit, node.state)
     if node.stop == NONE and left - node.step > longest_wait:
         return max(node.step, min(node.latest, left - stay))
     if left <= free_to_leave(problem, train, node.visit, node.state, node.step, node.stop) + track.longest_wait:

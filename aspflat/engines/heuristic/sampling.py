@@ -22,7 +22,8 @@ class Outlook(NamedTuple):
 
 def outlook(solution: Solution, seeds: range) -> Outlook:
     """The same seeds give each train the same luck on its n-th visit, so that two plans can be compared."""
-    runs, pinned = solution.schedule.runs, solution.problem.trains["pinned"]
+    runs = solution.schedule.runs
+    pinned = solution.problem.trains["pinned"]
     running = np.flatnonzero(runs.heads["arrives"] & (pinned < runs.heads["size"]))
     chances, prices, delays = [_chances(solution, kind) for kind in solution.instance.breakdowns], [], []
     for seed in seeds:
@@ -39,8 +40,10 @@ def outlook(solution: Solution, seeds: range) -> Outlook:
 
 def _chances(solution: Solution, kind: Breakdowns) -> NDArray[np.float32]:
     """For each train and visit that is still to come: how likely a breakdown holds that visit up."""
-    runs, trains = solution.schedule.runs, solution.problem.trains
-    steps, visit = runs.visits["step"], np.arange(solution.capacity)
+    runs = solution.schedule.runs
+    trains = solution.problem.trains
+    steps = runs.visits["step"]
+    visit = np.arange(solution.capacity)
     length = (kind.min_duration + kind.max_duration) / 2 + 1
     # Of a long wait, and of the time in the depot, only the end counts: an earlier breakdown is over by then.
     running = (trains["steps"] / trains["cells"])[:, None]

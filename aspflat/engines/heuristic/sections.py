@@ -43,7 +43,8 @@ def next_inside(states: Records, memberships: Records, visits: Records, section:
 @kernel
 def room_from(table: ReservationTable, member: Record, step: int) -> int:
     """The first step from this one on at which the section is not full."""
-    entries, exits = table.timelines[member.entries], table.timelines[member.entries + 1]
+    entries = table.timelines[member.entries]
+    exits = table.timelines[member.entries + 1]
     if member.capacity == 0:
         return FOREVER
     for gone in range(first_after(table.holds, exits, step) - exits.first, exits.end - exits.first):
@@ -57,7 +58,8 @@ def room_from(table: ReservationTable, member: Record, step: int) -> int:
 @kernel
 def next_filling(table: ReservationTable, member: Record, trains: int, after: int, before: int) -> int:
     """The first step between these at which a train enters and makes it so many; or `before`."""
-    entries, exits = table.timelines[member.entries], table.timelines[member.entries + 1]
+    entries = table.timelines[member.entries]
+    exits = table.timelines[member.entries + 1]
     for place in range(max(first_after(table.holds, entries, after), entries.first + trains - 1), entries.end):
         entered = table.holds[place].since
         if entered >= before:
@@ -107,9 +109,11 @@ def reserve_stays(
     """
     fits = True
     for visit in range(run.size):
-        track, since = states[visits[visit].state], visits[visit].step
+        track = states[visits[visit].state]
+        since = visits[visit].step
         for place in range(track.sections, track.sections_end):
-            member, later = memberships[place], visit
+            member = memberships[place]
+            later = visit
             if (
                 next_inside(states, memberships, visits, member.section, max(0, visit - train.length) - 1, visit)
                 < visit
@@ -146,7 +150,8 @@ def release_stays(
             member = memberships[place]
             if visit > 0 and lies_in(states, memberships, visits[visit - 1].state, member.section):
                 continue
-            entries, exits = table.timelines[member.entries], table.timelines[member.entries + 1]
+            entries = table.timelines[member.entries]
+            exits = table.timelines[member.entries + 1]
             found = find_hold(table.holds, entries, visits[visit].step, train.number)
             if found != NONE and table.holds[found].visit == visit:
                 stay = table.holds[found]
@@ -171,7 +176,8 @@ def _file(table: ReservationTable, timeline: int, step: int, until: int, train: 
 @kernel
 def follower(table: ReservationTable, member: Record, train: int, until: int) -> int:
     """The place of the entry that takes the room which this exit leaves, or NONE."""
-    entries, exits = table.timelines[member.entries], table.timelines[member.entries + 1]
+    entries = table.timelines[member.entries]
+    exits = table.timelines[member.entries + 1]
     place = find_hold(table.holds, exits, until, train)
     waiting = entries.first + place - exits.first + member.capacity
     return waiting if place != NONE and waiting < entries.end and until <= LAST_STEP else NONE

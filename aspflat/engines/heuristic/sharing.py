@@ -49,7 +49,8 @@ class Sharing:
         search, state, level = self._search, self._state, self._level
         bound = (state.lower_bound or ())[: None if level is None else level + 1]
         if bound != self._bound:
-            self._bound, self._has_risen_at = bound, state.seconds
+            self._bound = bound
+            self._has_risen_at = state.seconds
         longest = self._parameters.bound_shares[self._is_at_last_level] * search.length
         if search.cores <= self._parameters.cores_for_plans and state.seconds - self._has_risen_at > longest:
             self._in_vain.add(level)
@@ -58,7 +59,8 @@ class Sharing:
     @property
     def _level(self) -> int | None:
         """The first place at which the cost lies above the bound."""
-        best, bound = self._state.best, self._state.lower_bound
+        best = self._state.best
+        bound = self._state.lower_bound
         return first_difference(best.cost, bound) if best and bound else None
 
     @property
@@ -67,5 +69,6 @@ class Sharing:
 
     @property
     def _gap(self) -> int:
-        best, bound = self._state.best, self._state.lower_bound
+        best = self._state.best
+        bound = self._state.lower_bound
         return best.cost[-1] - bound[-1] if best and bound else 0

@@ -33,7 +33,8 @@ _NODES_A_TURN = 16
 @merged
 def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> int:
     """The last node of the cheapest run within the query's bound, or NONE. The train must hold nothing."""
-    train, query = problem.trains[index], frontier.query[0]
+    train = problem.trains[index]
+    query = frontier.query[0]
     query.nodes, query.search, query.known = 0, query.search + 1, NONE
     clear(frontier.heap)
     query.goal_free = _goal_free(schedule, train) if not query.alone else 0
@@ -79,10 +80,12 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
     track = problem.states[state]
     at_goal = cells_to(problem, train, train.stops, state) == 0
     body_by, lasting, shape = _body(problem, frontier, train, source, state)
-    step, latest = parent.ready, min(parent.leave, body_by - 1, LAST_STEP)
+    step = parent.ready
+    latest = min(parent.leave, body_by - 1, LAST_STEP)
     if parent.successor != NONE and holds[parent.successor].since == latest:
         latest -= comes_from(problem, schedule.runs, holds[parent.successor], state)
-    timeline, stay = schedule.table.timelines[track.resource], least_stay(problem, train, parent.visit + 1, state)
+    timeline = schedule.table.timelines[track.resource]
+    stay = least_stay(problem, train, parent.visit + 1, state)
     first, end = (0, 0) if query.alone else (timeline.first, timeline.end)
     place = 0 if query.alone else _near_place(problem, schedule, parent, timeline, step)
     is_tolled = (at_goal and train.arrivals > 0) or (parent.state == NONE and train.departures > 0)
@@ -133,7 +136,8 @@ def _pay_toll(problem: Problem, train: Record, parent: Record, node: Record) -> 
         stretch = problem.tolls[departure_stretch(problem, train, node.step)]
         node.price, gets_cheaper = node.price + stretch.price, stretch.least < stretch.price
     if node.arrives:
-        due, toll = problem.waypoints[train.waypoints + train.stops].due, arrival_stretch(problem, train, node.step)
+        due = problem.waypoints[train.waypoints + train.stops].due
+        toll = arrival_stretch(problem, train, node.step)
         price = arrival_price(problem.terms[0], train, due, node.step) + problem.tolls[toll].price
         excess = price - best_arrival_price(problem, train, node.step)
         node.price, gets_cheaper = node.price + excess, gets_cheaper or excess > 0
@@ -151,7 +155,8 @@ def _restrictions(
         room, filled = opening(problem, schedule.table, frontier.openings, query.search, parent, state, step)
         if room > step or filled <= step:
             return CLOSED, room - 1 if room > step else FOREVER, head_by, tail_by
-        last, tail_by = min(last, filled - 1), min(tail_by, earlier(filled, problem.terms[0].section_gap))
+        last = min(last, filled - 1)
+        tail_by = min(tail_by, earlier(filled, problem.terms[0].section_gap))
     return access, last, head_by, tail_by
 
 

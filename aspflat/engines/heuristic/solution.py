@@ -59,7 +59,8 @@ class Solution:
     @property
     def unfinished(self) -> NDArray[np.bool_]:
         """For each train: it has not arrived yet."""
-        heads, pinned = self.schedule.runs.heads, self.problem.trains["pinned"]
+        heads = self.schedule.runs.heads
+        pinned = self.problem.trains["pinned"]
         return ~(heads["arrives"] & (pinned == heads["size"]) & (self.problem.terms["now"] > 0))
 
     @property
@@ -115,7 +116,8 @@ class Solution:
 
     def admit(self, group: np.ndarray, arrive_by: np.ndarray, longest_wait: int, deadline: float) -> None:
         """Plan those of these left-out trains that can arrive by their step, with at most this wait on the way."""
-        trains, targets = self.problem.trains[group], self.work.targets
+        trains = self.problem.trains[group]
+        targets = self.work.targets
         targets["arrive_by"][group] = arrive_by
         trips = np.where(trains["floor_epoch"] > 0, trains["soonest"] - trains["ready"], LAST_STEP)
         targets["depart_from"][group] = np.where(arrive_by < LAST_STEP, arrive_by - trips - longest_wait, 0)
@@ -144,7 +146,8 @@ class Solution:
 
     def take_over(self, other: Solution) -> None:
         """Take the schedule of a second solution, which must not be used again."""
-        self.schedule, self.work = other.schedule, other.work
+        self.schedule = other.schedule
+        self.work = other.work
         self.version += 1
 
     def follow(self, other: Solution) -> None:

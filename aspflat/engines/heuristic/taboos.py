@@ -57,11 +57,13 @@ def window(problem: Problem, train: Record, source: int, state: int, step: int) 
     Returns OPEN, NO_ARRIVAL or CLOSED; the last step for which that answer and the toll hold; and the steps by which
     the head and the tail must have left the state again.
     """
-    shared, tolls = problem.terms[0].shared_taboos, problem.tolls
+    shared = problem.terms[0].shared_taboos
+    tolls = problem.tolls
     access, last, head_by, tail_by = _window(problem.taboos, shared, train, source, state, step)
     if train.departures > 0 and source == NONE:
         place = departure_stretch(problem, train, step)
-        access, last = CLOSED if tolls[place].price >= BANNED else access, min(last, tolls[place + 1].first - 1)
+        access = CLOSED if tolls[place].price >= BANNED else access
+        last = min(last, tolls[place + 1].first - 1)
     if train.arrivals > 0 and cells_to(problem, train, train.stops, state) == 0:
         place = arrival_stretch(problem, train, step)
         access = max(access, NO_ARRIVAL if tolls[place].price >= BANNED else OPEN)
@@ -83,7 +85,8 @@ def _window(
             if taboo.last < step or (taboo.kind == MOVE and taboo.source != source):
                 continue
             if taboo.first <= step:
-                access, last = CLOSED, min(last, taboo.last)
+                access = CLOSED
+                last = min(last, taboo.last)
                 continue
             last = min(last, taboo.first - 1)
             if taboo.kind == HEAD:

@@ -30,11 +30,14 @@ def with_tolls(problem: Problem, charges: Iterable[Charge], dearest: int) -> Pro
     rows: dict[tuple[int, str], list[tuple[int, int, int]]] = defaultdict(list)
     for train, kind, first, last, price in charges:
         rows[train, kind].append((first, last, price))
-    trains, tables = problem.trains, [free_table()]
-    size, trains["absence_toll"] = len(tables[0]), 0
+    trains = problem.trains
+    tables = [free_table()]
+    size = len(tables[0])
+    trains["absence_toll"] = 0
     for kind, field in _FIELDS.items():
         trains[field], trains[f"{field}_end"] = 0, len(tables[0])
-        shared, rewards = np.array(rows[EVERY_TRAIN, kind], np.int64).reshape(-1, 3), np.zeros(len(trains), np.int64)
+        shared = np.array(rows[EVERY_TRAIN, kind], np.int64).reshape(-1, 3)
+        rewards = np.zeros(len(trains), np.int64)
         for train in sorted(train for train, its_kind in rows if its_kind == kind and rows[train, kind]):
             payers = slice(None) if train == EVERY_TRAIN else train
             table, rewards[payers] = _table(np.vstack([shared, *rows[train, kind] * (train != EVERY_TRAIN)]), dearest)
@@ -66,7 +69,8 @@ def _table(rows: np.ndarray, dearest: int) -> tuple[Records, int]:
 @kernel
 def stretch_at(tolls: Records, first: int, end: int, step: int) -> int:
     """The place of the stretch in which the step lies, in the table from `first` up to `end`."""
-    low, high = first, end - 2
+    low = first
+    high = end - 2
     while low < high:
         middle = (low + high + 1) >> 1
         if tolls[middle].first <= step:

@@ -64,7 +64,8 @@ class Learner:
     def __init__(self, search: Search, first: Trial) -> None:
         self._search, self._parameters, self._first = search, search.parameters.loop, first
         self._until = search.state.began + self._parameters.learning_share * search.length
-        self._objective, self._base = first.planner.objective, first.briefing.instance
+        self._objective = first.planner.objective
+        self._base = first.briefing.instance
         self._alone: Runs = {}
         """The lawful runs of the trains that were solved alone. They wait only where they have to."""
         self._enough: Runs = {}
@@ -136,7 +137,8 @@ class Learner:
         self._enough |= {index: run for index, run in enumerate(trial.judged.plan.runs) if index not in offenders}
         alone = {one.trains[0] for one in trial.violations if len(one.trains) == 1}
         waiting = _by_turns_of_speed(self._base, alone - self._alone.keys() - trial.briefing.required)
-        instance, in_vain = trial.briefing.instance, 0
+        instance = trial.briefing.instance
+        in_vain = 0
         while waiting and in_vain < self._parameters.in_vain and self._search.has_time(self._until):
             for runs in self._solved([(index,) for index in waiting[: self._search.workers]], {}):
                 index = waiting.pop(0)
@@ -146,7 +148,8 @@ class Learner:
                     self._slack = max(self._slack, 5 * waiting_in(self._base, index, runs[index]) // 4)
                     learned = with_stays_like(self._base, self._alone, self._enough)
                     if learned.trains != instance.trains:
-                        instance, in_vain = learned, 0
+                        instance = learned
+                        in_vain = 0
         return replace(trial.briefing, instance=instance)
 
     def _from_groups(self, trial: Trial) -> Briefing:
@@ -163,7 +166,8 @@ class Learner:
         while (waiting := [group for group in waiting if pinned.keys().isdisjoint(group)]) and self._search.has_time(
             until
         ):
-            groups, waiting = waiting[: self._search.workers], waiting[self._search.workers :]
+            groups = waiting[: self._search.workers]
+            waiting = waiting[self._search.workers :]
             for group, found in zip(groups, self._solved(groups, dict(pinned), briefing.instance), strict=True):
                 if any(clashes(briefing.instance, pinned | found)) and group != groups[0]:
                     waiting.insert(0, group)
@@ -238,7 +242,8 @@ class Learner:
 
 def _by_turns_of_speed(instance: Instance, trains: Iterable[int]) -> list[int]:
     """The first train of each speed, then the second of each, and so on."""
-    seen, turns = Counter[Fraction](), {}
+    seen = Counter[Fraction]()
+    turns = {}
     for index in sorted(trains):
         speed = instance.trains[index].speed
         turns[index] = seen[speed]

@@ -46,7 +46,8 @@ def with_sections_for(instance: Instance, plan: Plan, violations: Iterable[Viola
 
     Two such trains are taken to do so on any cells that lie as theirs do. More of them are taken to crowd one area.
     """
-    offsets, crowds = set[Cell](), defaultdict[tuple[str, int], set[Cell]](set)
+    offsets = set[Cell]()
+    crowds = defaultdict[tuple[str, int], set[Cell]](set)
     for one in violations:
         cells = [cell for atom in one.atoms for cell in atom.cells[-1:]]
         if one.monotone and len(cells) == len(one.culprits) > 1 and len({atom.step for atom in one.atoms}) == 1:
@@ -75,7 +76,8 @@ def without_waits(instance: Instance, plan: Plan, violations: Iterable[Violation
 
 def _closest(instance: Instance, plan: Plan, pair: Collection[int]) -> tuple[int, int]:
     """The fewest steps for which some resource is free between the two trains, and the train that has it first."""
-    resource, holds = instance.network.resource, defaultdict(list)
+    resource = instance.network.resource
+    holds = defaultdict(list)
     for index in pair:
         for state, since, until in holdings(instance.trains[index], plan.runs[index]):
             holds[resource[state]].append((since, until, index))

@@ -21,8 +21,10 @@ class Band(NamedTuple):
 
     def facts(self, problem: Problem, index: int, from_soonest: bool) -> Iterator[str]:
         """The facts of engine/local.lp. An edited objective may need the horizon to begin at the soonest arrival."""
-        terms, instance = terms_of(problem.instance), problem.as_edited
-        name, entries = terms.trains[index], self._entries(instance.horizon or FOREVER)
+        terms = terms_of(problem.instance)
+        instance = problem.as_edited
+        name = terms.trains[index]
+        entries = self._entries(instance.horizon or FOREVER)
         if not entries:
             yield f"horizon({name},-1,0,k). final({name},k)."
             return
@@ -36,6 +38,7 @@ class Band(NamedTuple):
 
     def _entries(self, end: int) -> list[tuple[int, int]]:
         """For each visit, the first and the last step at which it can be made. What has happened stays as it is."""
-        made, steps = len(self.origin.past.steps), self.guide.steps
+        made = len(self.origin.past.steps)
+        steps = self.guide.steps
         ahead = [(max(self.origin.ready, step - self.slack), min(end, step + self.slack)) for step in steps[made:]]
         return [(step, step) for step in steps[:made]] + ahead

@@ -56,7 +56,8 @@ class Footprint(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def footprint(instance: Instance, index: int, run: Run) -> Footprint:
-    train, network = instance.trains[index], instance.network
+    train = instance.trains[index]
+    network = instance.network
     held = holdings(train, run)
     states, since, until = np.array(held, np.int64).reshape(-1, 3).T
     return Footprint(held, (network.row[states], network.col[states]), since, until + train.headway)
@@ -114,7 +115,8 @@ def in_sections(instance: Instance, frozen: Mapping[int, Run], bands: Mapping[in
 
 def held_facts(terms: Terms, index: int, train: Train, held: list[Holding], places: Iterable[int]) -> Iterator[str]:
     """The facts of engine/frozen.lp about the train's holdings at these `places` of the list."""
-    name, states = terms.trains[index], terms.states
+    name = terms.trains[index]
+    states = terms.states
     for place in places:
         state, since, until = held[place]
         yield f"held({name},{states[state]},{since},{since if until == FOREVER else until + train.headway - 1},k)."
@@ -134,9 +136,11 @@ def retraced_visits(train: Train, run: Run, places: list[int]) -> set[int]:
 
 def retraced_facts(terms: Terms, index: int, train: Train, run: Run, visits: set[int]) -> Iterator[str]:
     """The facts by which engine/retraced.lp leads a frozen train through these visits."""
-    name, states = terms.trains[index], terms.states
+    name = terms.trains[index]
+    states = terms.states
     for visit in visits:
-        here, entered = states[run.states[visit]], run.steps[visit]
+        here = states[run.states[visit]]
+        entered = run.steps[visit]
         if visit - 1 in visits:
             yield f"_goes({name},{states[run.states[visit - 1]]},{here},{entered})."
         else:

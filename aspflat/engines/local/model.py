@@ -73,7 +73,8 @@ def best_runs(problem: Problem, question: Question) -> Outcome | None:
 
 def objective_cost(problem: Problem, runs: Mapping[int, Run]) -> Cost:
     """What the runs cost by the bundled objective alone, in the form of an Outcome's cost."""
-    instance, objective = problem.instance, problem.objective
+    instance = problem.instance
+    objective = problem.objective
     return 0, *problem.law.widened(runs_cost(instance, objective, runs), instance, objective)
 
 
@@ -81,12 +82,14 @@ class LocalModel:
     def __init__(self, problem: Problem) -> None:
         program = problem.law.program.normal
         self._problem, self._instance, self._terms = problem, problem.as_edited, terms_of(problem.instance)
-        self._has_costs, self._has_law = program.charge > Charge.NONE, program.reads_the_law
+        self._has_costs = program.charge > Charge.NONE
+        self._has_law = program.reads_the_law
         self._levels = (GRAVITY, *problem.law.levels(problem.instance, problem.objective))
         self._shared = [rule for rule in scopes_of(program).rules if not rule.one_train]
         """The rules between trains."""
         self._words = frozenset(name for rule in self._shared for name in rule.words)
-        planning, checking = programs.planning(program), [] if self._has_law else programs.checking(program)
+        planning = programs.planning(program)
+        checking = [] if self._has_law else programs.checking(program)
         self._tables = Tables(problem, planning, programs.supplied(program, planning))
         self._rule_tables = self._tables.for_statements(checking)
         self._planning = programs.able_to_fire(planning, self._tables.present)
@@ -113,7 +116,8 @@ class LocalModel:
     def _planned(self, question: Question) -> Outcome | None:
         """By the law and the rules."""
         problem, terms, bands = self._problem, self._terms, question.bands
-        area, end = Area(self._instance, bands), self._last_step(question)
+        area = Area(self._instance, bands)
+        end = self._last_step(question)
         from_soonest = self._has_law and self._has_costs
         facts = [fact for index, band in bands.items() for fact in band.facts(problem, index, from_soonest)]
         if question.is_hurried:
@@ -121,7 +125,8 @@ class LocalModel:
         for index, section, since, until in in_sections(problem.instance, question.frozen, bands):
             last = "ever" if until == FOREVER else until - 1
             facts.append(f"_inside({terms.trains[index]},{terms.sections[section]},{since},{last}).")
-        states, contested = self._states(bands), set[int]()
+        states = self._states(bands)
+        contested = set[int]()
         for index, close in () if self._has_law else area.near(question.frozen, Reach()).items():
             facts += self._held(index, question.frozen[index], np.flatnonzero(close).tolist(), contested)
         frozen = self._frozen(area, question, end, facts, states)
@@ -138,7 +143,8 @@ class LocalModel:
 
     def _checked(self, question: Question) -> Outcome | None:
         """By the rules alone, for guides that are known to obey the law."""
-        problem, end = self._problem, self._last_step(question)
+        problem = self._problem
+        end = self._last_step(question)
         runs = {index: band.guide for index, band in question.bands.items()}
         facts = list(vocabulary_facts(problem, runs, end, problem.law.program.words))
         states = self._states(question.bands)
@@ -188,7 +194,8 @@ class LocalModel:
 
     def _held(self, index: int, run: Run, places: list[int], states: set[int]) -> list[str]:
         """The facts about these holdings. The `states` get all that lie on their cells, or on those before them."""
-        held, network = footprint(self._instance, index, run).held, self._instance.network
+        held = footprint(self._instance, index, run).held
+        network = self._instance.network
         cells = {network.cell(held[max(0, place - back)].state) for place in places for back in (0, 1)}
         states.update(state for cell in cells for state in network.states_at(cell))
         return list(held_facts(self._terms, index, self._instance.trains[index], held, places))

@@ -122,7 +122,8 @@ class Move:
 
     def _old_costs(self) -> list[Cost]:
         """What each old run adds to those before it. clingo is asked only if a rule can make a difference."""
-        costs, before = [], Runs()
+        costs = []
+        before = Runs()
         for index, run in self._old.items():
             is_plain = self.briefing.handlings.is_monotone and not (self._has_costs or self.is_repair)
             outcome = None if is_plain else self._ask({index: Band(run, 0, self.briefing.origin(index))}, before)
@@ -152,9 +153,11 @@ class Move:
 
     def _guides(self, index: int) -> Iterator[tuple[Style, Run]]:
         """Those with which the move could gain. With each lap of styles the train departs later; last, it stays out."""
-        network, origin = self.briefing.instance.network, self.briefing.origin(index)
+        network = self.briefing.instance.network
+        origin = self.briefing.origin(index)
         taboos = [taboo for other, run in self._new.items() for taboo in pinning(network, other, run, timed=True)]
-        tried, is_ahead = set[tuple[Run, int]](), not origin.past.steps
+        tried = set[tuple[Run, int]]()
+        is_ahead = not origin.past.steps
         if self.hint.steps and not self._placed:
             yield Style(), self.hint
         for lap in range(self.search.parameters.loop.tries if is_ahead else 1):

@@ -62,7 +62,8 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
 
     What is about one train is kept to the free ones.
     """
-    scopes, rewritten = scopes_of(program), []
+    scopes = scopes_of(program)
+    rewritten = []
     own = [statement for statement in program.own if statement.mentions & program.dynamic]
     for number, statement in enumerate(law + own):
         subject = scopes.subject(statement)

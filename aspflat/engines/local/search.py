@@ -57,7 +57,8 @@ class LocalSearch:
 
     def note(self, judged: Judged) -> None:
         """Learn how far each rule reaches. If moves have broken one within its known reach, that was too short."""
-        evaluation, known = judged.evaluation, dict(self._reach)
+        evaluation = judged.evaluation
+        known = dict(self._reach)
         for one in evaluation.violations + evaluation.penalties:
             self._reach[one.rule] = Reach.of(self._briefing.instance, one).joined(self._reach.get(one.rule, Reach()))
         if judged.plan is self._plan:
@@ -66,11 +67,13 @@ class LocalSearch:
                     self._reach |= {name: self._reach[name].doubled() for name in (rule, LAW)}
 
     def _after_moves(self, current: Judged, seconds: float, is_repair: bool) -> Draft:
-        search, violations = self._search, self._briefing.violations(current)
+        search = self._search
+        violations = self._briefing.violations(current)
         for index, run in enumerate(current.plan.runs):
             if self._plan.runs[index : index + 1] != (run,):
                 del self._failures[index]
-        self._plan, self._chosen = current.plan, current.evaluation.chosen
+        self._plan = current.plan
+        self._chosen = current.evaluation.chosen
         self._broken = {one.rule for one in current.evaluation.violations}
         self._suspects = {train for one in violations for train in one.trains}
         self._charged = {train for one in current.evaluation.penalties for train in one.trains}
@@ -123,7 +126,8 @@ class LocalSearch:
 
     def _pivot(self, is_repair: bool) -> int | None:
         """Trains that are out get a first try in the order of their arrivals. Otherwise the pivot is drawn."""
-        instance, out = self._briefing.instance, [index for index in self._plan.left_out if self._urgency[index]]
+        instance = self._briefing.instance
+        out = [index for index in self._plan.left_out if self._urgency[index]]
         if fresh := [index for index in out if not self._failures[index]]:
             return min(fresh, key=lambda index: earliest_arrival(instance, instance.trains[index]) or 0)
         trains = sorted({*out, *self._suspects}) if is_repair else range(len(self._urgency))
@@ -138,7 +142,8 @@ class LocalSearch:
 
     def _urgency_of(self, index: int) -> float:
         """It grows slowly with what the train costs more than it might, and fast with the level at which it does."""
-        instance, objective = self._problem.as_edited, self._problem.objective
+        instance = self._problem.as_edited
+        objective = self._problem.objective
         cost = runs_cost(instance, objective, {index: self._plan.runs[index]})
         least = least_cost(instance, objective, instance.trains[index])
         place = first_difference(cost, least)

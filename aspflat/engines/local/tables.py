@@ -25,8 +25,10 @@ _OF_FREE_TRAINS = frozenset({("stop", 2), ("platform", 4), ("stop_arrival", 3), 
 class Tables:
     def __init__(self, problem: Problem, statements: Sequence[Statement], supplied: set[Signature]) -> None:
         """For a program of these statements, which gets the facts of the `supplied` predicates from elsewhere."""
-        program, self._terms = problem.law.program.normal, terms_of(problem.instance)
-        scopes, varying = scopes_of(program), supplied | {name for s in statements for name in s.defines}
+        program = problem.law.program.normal
+        self._terms = terms_of(problem.instance)
+        scopes = scopes_of(program)
+        varying = supplied | {name for s in statements for name in s.defines}
         wanted = {name for statement in statements for name in statement.mentions} - varying
         theirs = {name for s in program.own + program.redefined if s.mentions & program.dynamic for name in s.mentions}
         rows = static_rows(problem, program.static, wanted)
@@ -44,7 +46,8 @@ class Tables:
 
     def for_statements(self, statements: Iterable[Statement]) -> Tables:
         """The same tables, without those that only other statements read."""
-        fewer, read = copy(self), {name for statement in statements for name in statement.mentions}
+        fewer = copy(self)
+        read = {name for statement in statements for name in statement.mentions}
         fewer._rows = _joined(table for name, table in self._tables.items() if name in read)
         return fewer
 

@@ -52,8 +52,10 @@ class Runs:
     @cached_property
     def spans(self) -> tuple[np.ndarray, np.ndarray]:
         """For each resource, the first and the last step at which the train may hold it."""
-        nodes, (trip,) = self.diagram.nodes, self.diagram.trip
-        since, until = np.full(self.resources + 1, FOREVER), np.full(self.resources + 1, NONE)
+        nodes = self.diagram.nodes
+        (trip,) = self.diagram.trip
+        since = np.full(self.resources + 1, FOREVER)
+        until = np.full(self.resources + 1, NONE)
         for held in self.diagram.cars.T:
             np.minimum.at(since, held, nodes["first"].astype(since.dtype))
             np.maximum.at(until, held, (trip["latest"] - nodes["togo"]).astype(until.dtype))
@@ -63,7 +65,8 @@ class Runs:
     @cached_property
     def widths(self) -> np.ndarray:
         """For each step from `start` on, how many nodes are open."""
-        nodes, latest = self.diagram.nodes, self.diagram.trip["latest"][0]
+        nodes = self.diagram.nodes
+        latest = self.diagram.trip["latest"][0]
         opening, closing = (
             np.bincount(steps - self.start, minlength=latest - self.start + 2)
             for steps in (nodes["first"], latest - nodes["togo"] + 1)
@@ -81,7 +84,8 @@ class Runs:
 
 def runs_within(instance: Instance, index: int, slack: int) -> Runs | None:
     """The runs with at most `slack` steps of delay; None if they are too many. The train must be able to arrive."""
-    train, window = instance.trains[index], window_of(instance, index)
+    train = instance.trains[index]
+    window = window_of(instance, index)
     states = np.array(window.states(NONE, latest := window.horizon(slack)))
     states = states[np.maximum(window.behind[states], window.togo[states]) < UNREACHABLE]  # Its body may lie on others.
     stays = np.maximum(instance.network.least_stay[states], train.steps_for(1))
@@ -102,7 +106,8 @@ def _of_the_head(instance: Instance, index: int, states: np.ndarray) -> _Visits:
     """At the speed p/q, the stays repeat after p cells, so each state has p visits."""
     train, network, window = instance.trains[index], instance.network, window_of(instance, index)
     p, q = train.speed.as_integer_ratio()
-    state, phase = np.repeat(states, p), np.tile(np.arange(p), len(states))
+    state = np.repeat(states, p)
+    phase = np.tile(np.arange(p), len(states))
 
     def steps_for(cells: np.ndarray) -> np.ndarray:
         return -(-cells.astype(np.int64) * q // p)
@@ -135,7 +140,8 @@ def _with_another_car(visits: _Visits, latest: int, unturned: int) -> _Visits:
     turns = ((visits.cars[source, :unturned] == head) & (head != NONE)).any(axis=1)
     kept = (first + visits.togo[target] <= latest) & ~turns
     source, target, first = source[kept], target[kept], first[kept]
-    begins, ends = np.searchsorted(source, target, "left"), np.searchsorted(source, target, "right")
+    begins = np.searchsorted(source, target, "left")
+    ends = np.searchsorted(source, target, "right")
     counts = ends - begins
     onward = np.repeat(ends - counts.cumsum(), counts) + np.arange(counts.sum())
     cars = np.hstack([visits.cars[target, :1], visits.cars[source]])
@@ -146,7 +152,8 @@ def _with_another_car(visits: _Visits, latest: int, unturned: int) -> _Visits:
 def _step_by_step(visits: _Visits, trip: np.ndarray, has_depot: bool) -> Diagram:
     """One node for each step of a visit's least stay. On the last of them, the train may wait."""
     last = visits.stay.cumsum() - 1
-    entered, visit = last - visits.stay + 1, np.repeat(np.arange(len(last)), visits.stay)
+    entered = last - visits.stay + 1
+    visit = np.repeat(np.arange(len(last)), visits.stay)
     phase = np.arange(len(visit)) - entered[visit]
     nodes = np.zeros(len(visit), NODE)
     nodes["first"], nodes["ends"] = visits.first[visit] + phase, visits.ends[visit] & (phase == 0)
@@ -156,7 +163,8 @@ def _step_by_step(visits: _Visits, trip: np.ndarray, has_depot: bool) -> Diagram
     within = np.flatnonzero(phase)
     source = np.concatenate([last[visits.source], last, within - 1])
     target = np.concatenate([entered[visits.target], last, within])
-    number, kept = is_open.cumsum() - 1, is_open[source] & is_open[target]
+    number = is_open.cumsum() - 1
+    kept = is_open[source] & is_open[target]
     source, target, nodes = number[source[kept]], number[target[kept]], nodes[is_open]
     counts = np.bincount(target, minlength=len(nodes))
     nodes["before"], nodes["before_end"] = counts.cumsum() - counts, counts.cumsum()

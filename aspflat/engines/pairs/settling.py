@@ -27,7 +27,8 @@ _WORK_A_SECOND, _WORK_A_CALL, _MOST_WORK_A_SWEEP = 500_000_000, 100_000, 50_000_
 class Settling:
     def __init__(self, instance: Instance, seconds: float) -> None:
         """All sweeps together take about so many `seconds` at most."""
-        self._instance, self._work = instance, seconds * _WORK_A_SECOND
+        self._instance = instance
+        self._work = seconds * _WORK_A_SECOND
         self._runs = cache(lambda index, slack: runs_within(instance, index, slack))
 
     def pairs(self) -> Iterator[Pair]:
@@ -49,7 +50,8 @@ class Settling:
         """The slack grows until either train could go first. None if nothing is proved."""
         found = None
         for slack in _SLACKS:
-            ours, theirs = self._runs(one, slack), self._runs(other, slack)
+            ours = self._runs(one, slack)
+            theirs = self._runs(other, slack)
             if ours is None or theirs is None or (least := self._swept(ours, theirs)) is None or least[0] == 0:
                 break
             (soonest, _, _), (its_soonest, its_latest, _) = (runs.diagram.trip[0].tolist() for runs in (ours, theirs))
@@ -63,7 +65,8 @@ class Settling:
 
     def _swept(self, ours: Runs, theirs: Runs) -> np.ndarray | None:
         """The result of `least_delays`. None if the trains cannot meet, or if the sweep would take too long."""
-        since, until = np.maximum(ours.spans[0], theirs.spans[0]), np.minimum(ours.spans[1], theirs.spans[1])
+        since = np.maximum(ours.spans[0], theirs.spans[0])
+        until = np.minimum(ours.spans[1], theirs.spans[1])
         if not (shared := since <= until + 1).any():
             return None
         first = max(0, int(np.minimum(since, until)[shared].min()) - 1)

@@ -64,7 +64,8 @@ def least_delays(one: Diagram, other: Diagram, width: int, resources: int, first
 
     The two cannot meet before the step `first` or after `last`, and neither has more than `width` open nodes between.
     """
-    words, (trip,) = -(-width // 64), one.trip
+    words = -(-width // 64)
+    (trip,) = one.trip
     layers = [
         Layers(*(np.zeros(shape, np.int32) for shape in (2, (2, width), (2, len(diagram.nodes)), (2, width))))
         for diagram in (one, other)
@@ -130,9 +131,11 @@ def _begin(diagram: Diagram, layers: Layers, other: Diagram, step: int) -> None:
 def _advance(diagram: Diagram, layers: Layers, other: Diagram, step: int) -> None:
     """Open the step's nodes, and move the train on where it is the only one left, clear of the other's berth."""
     _open(diagram, layers, step)
-    now, berth = step & 1, other.trip[0].berth
+    now = step & 1
+    berth = other.trip[0].berth
     for place in range(layers.size[now]):
-        number, home = layers.nodes[now, place], FOREVER
+        number = layers.nodes[now, place]
+        home = FOREVER
         for link in range(diagram.nodes[number].before, diagram.nodes[number].before_end):
             earlier = layers.places[1 - now, diagram.before[link]]
             home = home if earlier == NONE else min(home, layers.other_home[1 - now, earlier])
@@ -141,7 +144,8 @@ def _advance(diagram: Diagram, layers: Layers, other: Diagram, step: int) -> Non
 
 @inlined
 def _move_both(one: Diagram, other: Diagram, ours: Layers, theirs: Layers, bits: Matrices, now: int) -> None:
-    moved, turned = bits.scratch[0], bits.scratch[1]
+    moved = bits.scratch[0]
+    turned = bits.scratch[1]
     _move(one, ours, now, bits.together[1 - now], moved, theirs.size[1 - now])
     _transpose(moved, turned, ours.size[now], theirs.size[1 - now], bits.block)
     _move(other, theirs, now, turned, moved, ours.size[now])
@@ -169,7 +173,8 @@ def _transpose(source: np.ndarray, target: np.ndarray, rows: int, columns: int, 
         for across in range((columns + 63) >> 6):
             for row in range(64):
                 block[row] = source[64 * down + row, across]
-            half, mask = 32, 0xFFFFFFFF
+            half = 32
+            mask = 0xFFFFFFFF
             while half:
                 row = 0
                 while row < 64:
@@ -186,7 +191,8 @@ def _transpose(source: np.ndarray, target: np.ndarray, rows: int, columns: int, 
 @kernel
 def _drop_collisions(one: Diagram, other: Diagram, ours: Layers, theirs: Layers, bits: Matrices, now: int) -> None:
     """Clear the pairs that share a resource, and those that the trains could reach only by swapping places."""
-    words, together = (theirs.size[now] + 63) >> 6, bits.together[now]
+    words = (theirs.size[now] + 63) >> 6
+    together = bits.together[now]
     _list_holders(other, theirs, bits, now)
     for place in range(ours.size[now]):
         number = ours.nodes[now, place]
@@ -228,8 +234,10 @@ def _must_swap(
     """Whether every way to these two nodes has each head come from where the other goes."""
     for link in range(one.nodes[mine].before, one.nodes[mine].before_end):
         for its_link in range(other.nodes[its].before, other.nodes[its].before_end):
-            behind, behind_it = one.before[link], other.before[its_link]
-            row, column = ours.places[then, behind], theirs.places[then, behind_it]
+            behind = one.before[link]
+            behind_it = other.before[its_link]
+            row = ours.places[then, behind]
+            column = theirs.places[then, behind_it]
             is_swap = one.cars[behind, 0] == other.cars[its, 0] and other.cars[behind_it, 0] == one.cars[mine, 0]
             if row != NONE and column != NONE and not is_swap and _has(bits.together[then], row, column):
                 return False

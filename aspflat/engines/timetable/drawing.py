@@ -36,7 +36,8 @@ class Drawing:
 
     def options(self) -> dict[int, Options]:
         """For the suspects, and for as many other trains as there are options left. The rest stay as they are."""
-        request, runs = self._request, self._request.plan.runs
+        request = self._request
+        runs = self._request.plan.runs
         trains = [index for index in range(len(runs)) if self._watched[index] and self._is_movable(index)]
         self._rng.shuffle(trains)
         trains.sort(key=lambda index: index not in request.suspects)
@@ -45,12 +46,15 @@ class Drawing:
         return {index: self._of(index, each if runs[index].steps else 3 * each) for index in drawn}
 
     def _is_movable(self, index: int) -> bool:
-        run, past = self._request.plan.runs[index], self._request.origin(self._instance, index).past
+        run = self._request.plan.runs[index]
+        past = self._request.origin(self._instance, index).past
         return index in self._request.ways if run.arrival is None else len(run.steps) > len(past.steps)
 
     def _of(self, index: int, count: int) -> Options:
-        instance, request = self._instance, self._request
-        origin, run = request.origin(instance, index), request.plan.runs[index]
+        instance = self._instance
+        request = self._request
+        origin = request.origin(instance, index)
+        run = request.plan.runs[index]
         ways = [run] if run.arrival is not None else []
         ways += request.ways.get(index, ())
         way = ways[0]
@@ -83,8 +87,10 @@ class Drawing:
 
     def _drawn(self, values: np.ndarray, count: int) -> list[int]:
         """About `count` of the values: the first ones, some that are near them, and some from anywhere."""
-        rng, count = self._rng, max(1, count) if len(values) else 0
-        first, near = min(10, (count + 1) // 2), min(7, (count + 1) // 3)
+        rng = self._rng
+        count = max(1, count) if len(values) else 0
+        first = min(10, (count + 1) // 2)
+        near = min(7, (count + 1) // 3)
         places, spread = [*range(first), *(int(len(values) ** rng.random()) for _ in range(near))], count - first - near
         places += [int((part + rng.random()) * len(values) / spread) for part in range(spread)]
         return values[[place for place in places if place < len(values)]].tolist()

@@ -49,7 +49,8 @@ class Event(NamedTuple):
 
 def events_of(instance: Instance, index: int, run: Run, watched: Mapping[What, object], end: int) -> list[Event]:
     """The events of a run, up to the step `end`. On the track, only those that are `watched`."""
-    train, cell = instance.trains[index], instance.network.cell
+    train = instance.trains[index]
+    cell = instance.network.cell
     found = [Event(RUNS, 0, 0), Event(DEPARTS, run.steps[0], run.steps[0])] if run.steps else []
     found += [Event(ARRIVES, run.arrival, run.arrival)] if run.arrival is not None else []
     if not any(what.cells for what in watched):
@@ -68,7 +69,8 @@ def events_of(instance: Instance, index: int, run: Run, watched: Mapping[What, o
 
 def taboos_on(instance: Instance, train: int, what: What, first: int, last: int) -> Iterator[Taboo]:
     """The taboos that keep a train, or EVERY_TRAIN, from doing this at these steps."""
-    network, kind = instance.network, _TABOOS[what.word]
+    network = instance.network
+    kind = _TABOOS[what.word]
     if not what.cells:
         yield Taboo(train, kind, first, last)
         return

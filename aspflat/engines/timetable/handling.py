@@ -68,7 +68,8 @@ class Handlings(NamedTuple):
 class SortedRules:
     def __init__(self, problem: Problem, has_taboos: bool) -> None:
         program, self._problem, self._has_taboos = problem.law.program.normal, problem, has_taboos
-        self._rules, self.fixed = scopes_of(program).rules, Monotonicity(program, frozenset(), choices_are_made=True)
+        self._rules = scopes_of(program).rules
+        self.fixed = Monotonicity(program, frozenset(), choices_are_made=True)
         self._admitted = admitted(problem)
         self.single = [rule for rule in self._rules if has_taboos and self._is_single(rule)]
         self.timetabled = [rule for rule in self._rules if self._fits_timetable(rule)]
@@ -151,7 +152,8 @@ class SortedRules:
         return None if named is None else _cells(named)
 
     def _whats(self, sight: Sight) -> Iterator[What]:
-        word, network = "arrives" if sight.word[0] in STEPS_AFTER else sight.word[0], self._problem.as_edited.network
+        word = "arrives" if sight.word[0] in STEPS_AFTER else sight.word[0]
+        network = self._problem.as_edited.network
         cells = self._cells(sight)
         if not sight.cells:
             yield What(word)
@@ -168,7 +170,8 @@ class SortedRules:
                         yield What(word, (network.cell(here), network.cell(there)))
 
     def choices_behind(self, rules: list[Scope]) -> set[tuple[str, int]]:
-        program, statements = self._problem.law.program.normal, [rule.statement for rule in rules]
+        program = self._problem.law.program.normal
+        statements = [rule.statement for rule in rules]
         closure = [*statements, *needed(program.own, statements, only_users=True)]
         return {name for statement in closure for name in statement.mentions} & program.chosen
 
@@ -183,7 +186,8 @@ def handlings_of(problem: Problem, has_taboos: bool) -> Handlings:
 @lru_cache(maxsize=256)
 def admitted_by(problem: Problem, rule: Scope) -> tuple[set[int], NDArray[np.bool_]]:
     """The trains that a rule looks at, and for each cell of the map whether it looks there."""
-    filters, names = admitted(problem), terms_of(problem.instance).trains
+    filters = admitted(problem)
+    names = terms_of(problem.instance).trains
     named = {name for one in rule.trains or () for name in filters[one]}
     mask = np.full(problem.instance.network.tiles.shape, rule.cells is None)
     for cell in (cell for one in rule.cells or () for cell in _cells(filters[one])):

@@ -62,7 +62,8 @@ class TimetableModel:
 
     def solve(self, request: Request, allowed: AllowedSteps) -> Timetable | None:
         """None if the rules' own choices cannot be made in time."""
-        rng, began = random.Random(request.seed), time.monotonic()
+        rng = random.Random(request.seed)
+        began = time.monotonic()
         events = [self._events(index, run, request) for index, run in enumerate(request.plan.runs)]
         options = Drawing(self._instance, request, allowed, self._watched, rng).options()
         facts = list[str]()
@@ -91,7 +92,8 @@ class TimetableModel:
         return events_of(self._instance, index, run, self._watched[index], request.latest)
 
     def _facts(self, index: int, options: Options | None, events: list[Event], request: Request) -> Iterator[str]:
-        name, train = self._terms.trains[index], self._instance.trains[index]
+        name = self._terms.trains[index]
+        train = self._instance.trains[index]
         yield from options.facts(name, train.weight) if options else settled_facts(name, events)
         has_set_out = index in request.origins and request.origins[index].past.steps
         if options and request.plan.runs[index].arrival and (has_set_out or has_to_run(self._instance, index)):
@@ -105,7 +107,8 @@ class TimetableModel:
         request: Request,
         seconds: float,
     ) -> Timetable:
-        runs, events = list(request.plan.runs), list(before)
+        runs = list(request.plan.runs)
+        events = list(before)
         taken: dict[int, list[int]] = {index: [] for index in options}
         for name in ("_takes", "_ends"):
             for train, *numbers in (atom.arguments for atom in answer.shown if atom.name == name):

@@ -21,7 +21,8 @@ class Sampling(NamedTuple):
 
     def of(self, steps: np.ndarray) -> list[int]:
         """Some of these steps, which are listed from the nearest on."""
-        spare, numbers = max(1, self.reach - self.offers + 1), np.arange(1, self.offers + 1)
+        spare = max(1, self.reach - self.offers + 1)
+        numbers = np.arange(1, self.offers + 1)
         places = numbers - 2 + np.round(spare ** (numbers / self.offers)).astype(int)
         return steps[np.unique(places.clip(max=len(steps) - 1))].tolist() if len(steps) else []
 

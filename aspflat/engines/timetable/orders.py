@@ -44,7 +44,8 @@ def next_orders(problem: Problem, request: Request) -> Orders | None:
     timetable = model.solve(request, AllowedSteps(taboos(None), request.latest))
     if timetable is None:
         return None
-    allowed, began = AllowedSteps(taboos(None) + taboos(timetable.chosen), request.latest), time.monotonic()
+    allowed = AllowedSteps(taboos(None) + taboos(timetable.chosen), request.latest)
+    began = time.monotonic()
     permits = under_constraints.around(timetable, request, allowed)
     if request.is_elastic:
         permits = Restrictions([], permits.tolls).joined(_softened(permits.taboos, STOPS))
@@ -87,7 +88,8 @@ def _keeps_out(taboo: Taboo) -> bool:
 def _slope(taboo: Taboo, level: int) -> Iterator[Toll]:
     """Tolls in place of a taboo. They add up to about one for each step from its nearer end."""
     for depth, deeper in pairwise(_DEPTHS):
-        first, last = taboo.first + depth * (taboo.first > 0), taboo.last - depth * (taboo.last < FOREVER)
+        first = taboo.first + depth * (taboo.first > 0)
+        last = taboo.last - depth * (taboo.last < FOREVER)
         if first <= last:
             yield Toll(
                 taboo.train, "depart" if taboo.kind == "depart" else "arrive", first, last, deeper - depth, level

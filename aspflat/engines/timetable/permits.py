@@ -40,7 +40,8 @@ class Permits:
         made = ((program.own.index(rule.statement), with_made_choices(rule.statement)) for rule in rules)
         judges = [(number, statement) for number, statement in made if statement]
         non_monotone = [judge for judge in judges if not sorting.fixed.holds(judge[1])]
-        self._has_costs, self._has_non_monotone = any(rule.is_weak for rule in rules), bool(non_monotone)
+        self._has_costs = any(rule.is_weak for rule in rules)
+        self._has_non_monotone = bool(non_monotone)
         self._granting = Module(problem, (judging(*judge) for judge in judges), "engine/permits.lp", True)
         refutable = judges if self._has_costs else non_monotone
         trees = (tree for judge in refutable for tree in (judging(*judge), *degrees(*judge, program)))
@@ -48,7 +49,8 @@ class Permits:
 
     def around(self, timetable: Timetable, request: Request, allowed: AllowedSteps) -> Restrictions:
         """Taboos on all that the rules look at and that is not permitted, and tolls for the trains that they need."""
-        found, instance = Restrictions([], []), self._instance
+        found = Restrictions([], [])
+        instance = self._instance
         offers = {
             index: list(self._offers(index, timetable, request, allowed))
             for index, watched in enumerate(self._watched)
@@ -76,8 +78,10 @@ class Permits:
 
     def _offers(self, index: int, timetable: Timetable, request: Request, allowed: AllowedSteps) -> Iterator[Offer]:
         """Only steps that the train can still make, and that no taboo forbids anyway, are counted and offered."""
-        instance, watched = self._instance, self._watched[index]
-        ready, sampling = request.origin(instance, index).ready, request.sampling
+        instance = self._instance
+        watched = self._watched[index]
+        ready = request.origin(instance, index).ready
+        sampling = request.sampling
         yield from (Offer(Event(what, 0, 0), [], [0]) for what in watched if what.word in TIMELESS)
         for event in (one for one in timetable.events[index] if one.what in watched and one.what.word not in TIMELESS):
             soonest = earliest_arrival(instance, instance.trains[index]) if event.what == ARRIVES else None

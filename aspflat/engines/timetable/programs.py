@@ -28,7 +28,8 @@ class Module:
 
     def __init__(self, problem: Problem, rules: Iterable[AST], engine: str | None, choices_are_made: bool) -> None:
         """Where the `choices_are_made`, the chosen atoms have to be among the facts."""
-        self._problem, program = problem, problem.law.program.normal
+        self._problem = problem
+        program = problem.law.program.normal
         own = [Statement(rule, "") for rule in rules]
         helpers = [s for s in program.own if s.defines & program.dynamic and s.kind != ASTType.Heuristic]
         helpers = [

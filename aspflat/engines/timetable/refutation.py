@@ -26,14 +26,16 @@ def refute(
     module: Module, instance: Instance, timetable: Timetable, request: Request, offers: Mapping[int, list[Offer]]
 ) -> Iterator[tuple[int, Literal["runs", "keeps to its way"]]]:
     """Refuse those of the offers that could break a rule. Yields what else the rules need of these trains."""
-    terms, by_event = terms_of(instance), {index: {one.event.what: one for one in its} for index, its in offers.items()}
+    terms = terms_of(instance)
+    by_event = {index: {one.event.what: one for one in its} for index, its in offers.items()}
     facts = list(timetable.facts)
     for index, name in enumerate(terms.trains):
         if index in offers and timetable.runs[index].arrival is not None:
             facts += _options(instance, index, timetable, request, by_event[index]).facts(name)
         else:
             facts += settled_facts(name, timetable.events[index])
-    control, assumed = module.grounded(facts, request.latest), list[int]()
+    control = module.grounded(facts, request.latest)
+    assumed = list[int]()
     turns = random.Random(request.seed).sample(range(len(terms.trains)), len(terms.trains))
     for _ in range(_MOST_REFUTATIONS):
         if not (differences := first_answer(control, assumed)):
@@ -59,7 +61,8 @@ def _options(
     instance: Instance, index: int, timetable: Timetable, request: Request, offers: Mapping[What, Offer]
 ) -> Options:
     """The permits as options. Any permitted departure goes with any permitted arrival."""
-    run, events = timetable.runs[index], timetable.events[index]
+    run = timetable.runs[index]
+    events = timetable.events[index]
     arrival = next(event.first for event in events if event.what == ARRIVES)
     shifts, delays = ([0, *(offers[what].shifts if what in offers else ())] for what in (DEPARTS, ARRIVES))
     options, way = [Option(0, shift, arrival + min(delays)) for shift in shifts], (*run.steps[:-1], arrival)

@@ -99,7 +99,8 @@ class Rounds:
 
     def _put_first(self, index: int, run: Run) -> None:
         """A train that a rule needs on this run gets it, and those in its way find others."""
-        planner, before = self._planner, self._planner.plan()
+        planner = self._planner
+        before = self._planner.plan()
         planner.adopt(making_way(self._briefing.instance, before, {index: run}))
         ousted = sorted(set(planner.plan().left_out) - set(before.left_out))
         planner.replan([*planner.offenders, *ousted], self._search.last_moment)
@@ -138,7 +139,8 @@ class Rounds:
 
     def _ways(self, current: Judged, suspects: Suspects) -> dict[int, list[Run]]:
         """Runs alone for some of the trains that are out, the suspects first, and other routes for some suspects."""
-        briefing, runs = self._briefing, current.plan.runs
+        briefing = self._briefing
+        runs = current.plan.runs
         waiting = [index for index in range(len(runs)) if not briefing.origin(index).past.steps or not briefing.origins]
         self._rng.shuffle(waiting)
         waiting.sort(key=lambda index: index not in suspects)
@@ -154,7 +156,8 @@ class Rounds:
     def _other_routes(self, index: int, run: Run) -> Iterator[Run]:
         """One by way of a further cell that a rule may ask for, and one round some cells that a rule names."""
         briefing, objective, rng = self._briefing, self._planner.objective, self._rng
-        instance, sought = briefing.instance, briefing.handlings.landmarks(index, are_sought=True)
+        instance = briefing.instance
+        sought = briefing.handlings.landmarks(index, are_sought=True)
         ways = list(
             islice(detours(instance, objective, index, run, set(rng.sample(sorted(sought), min(len(sought), 8)))), 1)
         )

@@ -88,11 +88,13 @@ def _module(problem: Problem, rules: SortedRules, statements: tuple[Statement, .
 def _for_all_events(statement: Statement, literal: AST | None) -> AST:
     """A rule for _taboo(What,Step,Train), or _toll(What,Step,Train,Priority,Weight,Tuple)."""
     assert literal is not None
-    tree, (atom,) = statement.tree, atoms(literal)
+    tree = statement.tree
+    (atom,) = atoms(literal)
     rest = [other for other in tree.body if other != literal]
     readers = [*tree.body, *([tree.weight] if statement.is_weak else [])]
     uses = [variable.name for reader in readers for variable in walk(reader, ASTType.Variable)]
-    train, step = trees.variable("__Train"), trees.variable("__Step")
+    train = trees.variable("__Train")
+    step = trees.variable("__Step")
     cells = [trees.variable(f"__Cell{place}") for place in range(len(CELL_PLACES.get(signature(atom), ())))]
 
     def matters(term: AST) -> bool:
@@ -112,10 +114,8 @@ def _for_all_events(statement: Statement, literal: AST | None) -> AST:
     values, word = [train, *cells, step], atom.name
     if word in STEPS_AFTER:
         rest.append(trees.comparison(step, Is.GreaterThan, trees.variable("__Due")))
-        word, values[-1] = (
-            "arrives",
-            ast.BinaryOperation(trees.NOWHERE, ast.BinaryOperator.Minus, step, trees.variable("__Due")),
-        )
+        word = "arrives"
+        values[-1] = ast.BinaryOperation(trees.NOWHERE, ast.BinaryOperator.Minus, step, trees.variable("__Due"))
     equal = [
         trees.comparison(old, Is.Equal, new)
         for old, new in zip(atom.arguments, values, strict=False)
