@@ -72,15 +72,21 @@ class Program:
 
     def undefined(self, name: str) -> set[Signature]:
         """The predicates that one encoding and the user's files read, and that none of them defines."""
-        reader = Reader(like_clingo=True)
-        statements = [statement for path in (self.file(name), *self.own) for statement in parse(reader.read(path))]
+        statements = [statement for source in self._sources(name) for statement in parse(source)]
         return {name for s in statements for name in s.mentions} - {name for s in statements for name in s.defines}
+
+    def _sources(self, name: str) -> list[Source]:
+        """What the encoding includes lies beside it, whatever the working folder holds."""
+        ours = Reader()
+        theirs = Reader(like_clingo=True)
+        theirs.seen = ours.seen
+        return [ours.read(self.file(name)), *map(theirs.read, self.own)]
 
     @contextmanager
     def solved(self, name: str, facts: str) -> Iterator[Answer]:
         """The first answer set of one encoding, the user's files and the facts."""
-        files, reader = [self.file(name), *self.own], Reader(like_clingo=True)
-        sources = [reader.read(path) for path in files]
+        files = [self.file(name), *self.own]
+        sources = self._sources(name)
         control = Control(_names(files))
         try:
             control.add("base", [], f"#show. {facts}")

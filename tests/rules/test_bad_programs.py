@@ -184,7 +184,7 @@ def test_options_are_understood_as_clingo_does(options, rules, command):
     files = rules("#const who = 0. :- runs(who), not visits(who,(0,4)).")
     done = command("solve", "passing_loop", "--engine=asp", "--no-verify", "--rules", files[0], f"--clingo={options}")
     assert "passing_loop: optimal" in done.stdout
-    assert ("lateness 4" in done.stdout) == ("who" in options)
+    assert ("lateness 2" in done.stdout) == ("who" in options)
 
 
 @pytest.mark.parametrize(

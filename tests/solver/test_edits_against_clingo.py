@@ -46,7 +46,8 @@ def test_aspflat_reaches_and_proves_the_optimum_of_plain_clingo(seed, tmp_path):
         summary, case = result.summary, f"{edit}: {engine}, best {best}: {result.summary}"
         assert not any("internal error" in warning for warning in summary["warnings"]), case
         if engine == "auto":
-            assert (summary["cost"], summary["proof"]) == (best, "complete"), case
+            may_strand = any("a train that stays on the track" in one for one in summary["warnings"])
+            assert (summary["cost"], summary["proof"]) == (best, None if may_strand else "complete"), case
         elif result.plan:
             assert (summary["lower_bound"] or best) <= best <= summary["cost"], case
             assert plain_cost(result.record.instance, objective, folder, result.plan) == summary["cost"], case

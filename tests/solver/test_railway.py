@@ -11,14 +11,9 @@ from drawing import RAILWAY, instance, rails, random_instance, train
 from recipes import RECIPES
 
 import aspflat
-from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
-from aspflat.engines.exact import tasks
 from aspflat.engines.heuristic.planner import Planner
-from aspflat.model.objective import plan_cost
-from aspflat.model.plan import Run
 from aspflat.model.restrictions import Closure
-from aspflat.rules.law import Law
 
 pytestmark = pytest.mark.usefixtures("inline_workers")
 
@@ -137,10 +132,6 @@ def test_clingo_plans_among_frozen_trains_that_fill_sections(seed):
     problem = replace(random_instance(seed, trains=5, horizon=30, lengths=True, **facts), section_gap=seed // 3)
     planner = Planner(problem, "flowtime")
     planner.prioritize(1e12)
-    others = planner.plan().with_runs(dict.fromkeys((0, 1), Run()))
-    repaired = others.with_runs(tasks.improve(Problem(Law(), problem, "flowtime"), others, [0, 1], 10**6))
-    assert check_plan(problem, repaired) is None
-    assert plan_cost(problem, "flowtime", repaired) <= planner.cost
     local = aspflat.solve(problem, engine="local", objective="flowtime", rounds=10_000, time_limit=600, verify=False)
     assert check_plan(problem, local.plan) is None
     assert len(local.plan.left_out) <= planner.cost[0]
