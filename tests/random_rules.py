@@ -83,10 +83,10 @@ def random_rules(seed, instance):
     return "\n".join(rules)
 
 
-def plain_optimum(instance, objective, files, encodings=ENCODINGS, more=""):
+def plain_optimum(instance, objective, files, encodings=ENCODINGS, more="", strategy="usc"):
     """The least cost at each priority, by clingo alone on the files as they are; None without an answer set."""
     # The search by cores never ends if an edge leads from a node to itself.
-    strategy = "bb" if any("#edge" in file.read_text() for file in files) else "usc"
+    strategy = "bb" if any("#edge" in file.read_text() for file in files) else strategy
     control = clingo.Control(["--warn=none", f"--opt-strategy={strategy}", f"-cobjective={objective}"])
     terms = Terms(instance)
     for file in (encodings / "aspflat.lp", *files):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import product
 
 from clingo import ast
 from clingo.ast import AST, ASTType
@@ -38,8 +39,7 @@ def paying(statement: Statement, name: str, *first: AST) -> AST:
 def blaming(number: int, statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
     """Rules for _blamed(Report,Atom): the atoms of the plan that made a report true, if it is _sampled."""
     report = _report(number, statement)
-    for tree in statement.tree.unpool():
-        yield from _blame_rules(report, [trees.literal(trees.function(SAMPLED, report))], tree.body, dynamic)
+    return _blame_rules(report, [trees.literal(trees.function(SAMPLED, report))], statement.tree.body, dynamic)
 
 
 def tracing(statement: Statement, dynamic: Collection[Signature]) -> Iterator[AST]:
@@ -118,7 +118,9 @@ def _positive_literals(body: Sequence[AST]) -> Iterator[tuple[AST, Sequence[AST]
             groups = [list(element.condition) for element in literal.atom.elements]
         else:
             continue
-        yield from ((inner, group) for group in groups for inner, _ in _positive_literals(group))
+        # Spreading out the pools of a whole conditional literal would give exponentially many rules.
+        spread = (plain for group in groups for plain in product(*(one.unpool() for one in group)))
+        yield from ((inner, group) for group in spread for inner, _ in _positive_literals(group))
 
 
 def over_fresh_variables(atom: AST, prefix: str) -> tuple[AST, list[AST]]:

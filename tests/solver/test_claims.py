@@ -75,16 +75,16 @@ def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
 
 
 @pytest.mark.usefixtures("inline_workers")
-@pytest.mark.parametrize("seed", range(int(os.environ.get("ASPFLAT_POOLS", 30))))
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("ASPFLAT_POOLS", 30))), 1773}))
 def test_pools_empty_intervals_and_undefined_terms_mean_what_they_do_to_plain_clingo(seed, rules):
-    """They stand in any position of drawn rules, and of rules that state a fact."""
+    """They stand in any position of drawn rules, and of rules that state a fact. Seed 1773 has a dozen in one literal."""
     rng = random.Random(seed)
     instance = random_instance(seed, "rail", 2, 9)
     grammar = OddTerms(seed, instance)
     closure = f"closed({grammar.value('C', {})},{grammar.odd('1')},{grammar.odd('4')}; {grammar.value('C', {})},4,5)."
     text = "\n".join([*(text for text, _ in grammar.program()), closure if rng.random() < 0.3 else ""])
     law = Law.load(files := rules(text)).under("flowtime")
-    found = plain_optimum(instance, "flowtime", files)
+    found = plain_optimum(instance, "flowtime", files, strategy="bb")  # The search by cores hangs on a few of these.
     best = None if found is None else [found.get(level, 0) for level in law.levels(instance, "flowtime")]
     # As for stored rules, what would count as a mistake is let through.
     instance, law = with_instance_part(instance, replace(law, is_stored=True))

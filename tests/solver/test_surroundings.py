@@ -62,7 +62,9 @@ def test_the_other_commands_in_a_cluttered_folder(cluttered, command, tmp_path):
     assert command("bench", "passing_loop", "--engine=asp", "--out", tmp_path / "bench", cwd=cluttered).returncode == 0
     for place in (cluttered, tmp_path):
         command("viz", tmp_path / "out", "--out", "map.dot", cwd=place)
-    assert sorted((cluttered / "map.dot").read_text().split()) == sorted((tmp_path / "map.dot").read_text().split())
+    here, there = ((place / "map.dot").read_text().rpartition("// Written")[0] for place in (cluttered, tmp_path))
+    assert here
+    assert sorted(here.split()) == sorted(there.split())
 
 
 def test_an_include_is_the_one_that_clingo_takes_or_an_error(tmp_path):
