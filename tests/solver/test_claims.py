@@ -77,7 +77,7 @@ def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
 @pytest.mark.usefixtures("inline_workers")
 @pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("ASPFLAT_POOLS", 30))), 1773}))
 def test_pools_empty_intervals_and_undefined_terms_mean_what_they_do_to_plain_clingo(seed, rules):
-    """They stand in any position of drawn rules, and of rules that state a fact. Seed 1773 has a dozen in one literal."""
+    """They stand in any position of drawn rules, and of rules that state a fact. Seed 1773 has many in one literal."""
     rng = random.Random(seed)
     instance = random_instance(seed, "rail", 2, 9)
     grammar = OddTerms(seed, instance)
