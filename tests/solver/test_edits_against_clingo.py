@@ -46,8 +46,9 @@ def test_aspflat_reaches_and_proves_the_optimum_of_plain_clingo(seed, tmp_path):
         summary, case = result.summary, f"{edit}: {engine}, best {best}: {result.summary}"
         assert not any("internal error" in warning for warning in summary["warnings"]), case
         if engine == "auto":
-            may_strand = any("a train that stays on the track" in one for one in summary["warnings"])
-            assert (summary["cost"], summary["proof"]) == (best, None if may_strand else "complete"), case
+            # Under `reward`, the encodings' optimum is not claimed where Flatland might charge less.
+            is_open = any(one.startswith("Flatland") and "there is no proof" in one for one in summary["warnings"])
+            assert (summary["cost"], summary["proof"]) == (best, None if is_open else "complete"), case
         elif result.plan:
             assert (summary["lower_bound"] or best) <= best <= summary["cost"], case
             assert plain_cost(result.record.instance, objective, folder, result.plan) == summary["cost"], case
