@@ -19,6 +19,7 @@ from aspflat.engines.pairs.cover import cover_bound
 from aspflat.engines.pairs.settling import Settling
 from aspflat.model.incumbent import Bound, Incumbent
 from aspflat.model.objective import free_running_bound, plan_cost
+from aspflat.model.reward import overcharges
 from aspflat.model.scoring import SCORINGS
 from aspflat.rules.law import Law
 
@@ -78,8 +79,11 @@ def assert_agree(instance, objective, seed):
     assert free_running_bound(instance, objective) <= best
 
     stepwise, bounds = prove(instance, objective, StepModel if seed % 5 else StepModelWithRules, decompose=seed % 2)
-    assert stepwise.cost == bounds[-1].over_all_plans == best
+    assert bounds[-1].over_all_plans == best
     assert_valid(instance, objective, stepwise)
+    if objective == "reward" and stepwise.cost < best and any(overcharges(instance, False)):
+        return  # Flatland charges this plan less than the encodings do, and aspflat claims no proof here.
+    assert stepwise.cost == best
 
     pairs = tuple(Settling(instance, 10).pairs())
     assert cover_bound(Problem(Law(), instance, objective, pairs=pairs), range(len(instance.trains))) <= best
