@@ -39,7 +39,7 @@ def loop_for(search: Search, briefing: Briefing, planner: Planner, seed: int, co
     searches = [
         Operator("heuristic", heuristic.work, heuristic.search),
         Operator("permits", rounds.applies, rounds.search_within_permits),
-        Operator("insert", rounds.trains_to_insert, partial(rounds.insert, is_elastic=True)),
+        Operator("insert", rounds.trains_to_insert, rounds.insert),
         Operator("lower costs", rounds.costs_to_lower, rounds.lower_costs),
         Operator("local", local.applies, local.improve),
         Operator("retry", lambda current: current.violations, lambda current, _: current.with_plan(current.plan)),

@@ -57,10 +57,6 @@ class Scope:
     def is_weak(self) -> bool:
         return self.statement.is_weak
 
-    @property
-    def is_about_journeys(self) -> bool:
-        return bool(self.words & JOURNEY_WORDS)
-
 
 class Scopes:
     def __init__(self, program: Program) -> None:

@@ -124,8 +124,8 @@ class Move:
         """What each old run adds to those before it. clingo is asked only if a rule can make a difference."""
         costs = []
         before = Runs()
+        is_plain = self.briefing.handlings.is_monotone and not (self._has_costs or self.is_repair)
         for index, run in self._old.items():
-            is_plain = self.briefing.handlings.is_monotone and not (self._has_costs or self.is_repair)
             outcome = None if is_plain else self._ask({index: Band(run, 0, self.briefing.origin(index))}, before)
             costs.append(outcome.cost if outcome else objective_cost(self._problem, {index: run}))
             before[index] = run

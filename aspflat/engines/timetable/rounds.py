@@ -65,10 +65,10 @@ class Rounds:
         suspects = {train for one in violations for train in one.trains} or set(current.plan.left_out)
         return self._round(current, seconds, suspects, is_elastic)
 
-    def insert(self, current: Judged, seconds: float, is_elastic: bool = False) -> Draft:
+    def insert(self, current: Judged, seconds: float) -> Draft:
         out = current.plan.left_out
         trains = self._rng.sample(out, min(len(out), self._rng.choice((1, 3, _MOST_WAYS))))
-        return self._round(current, seconds, set(trains), is_elastic)
+        return self._round(current, seconds, set(trains), is_elastic=True)
 
     def lower_costs(self, current: Judged, seconds: float) -> Draft:
         return self._round(current, seconds, {train for one in current.evaluation.penalties for train in one.trains})
@@ -88,10 +88,10 @@ class Rounds:
         needed = {toll.train for toll in orders.permits.tolls if toll.level == HARD}
         for index in () if briefing.origins else sorted(needed.intersection(planner.plan().left_out)):
             self._put_first(index, timetable.runs[index])
-        now = search.clock.now()
-        seconds = min(max(seconds / 2, now - began), 2 * seconds) / (5 if timetable.violations else 1)
         if briefing.only_repairs:
             return Draft(planner.plan(), "pp", timetable.chosen)
+        now = search.clock.now()
+        seconds = min(max(seconds / 2, now - began), 2 * seconds) / (5 if timetable.violations else 1)
         pause = min(search.last_moment, now + seconds)
         planner.begin_anew()
         planner.improve(pause, min(self._cores, search.free_cores), end=pause)
