@@ -13,12 +13,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from aspflat.asp.problem import Problem
+from aspflat.engines.exact import independence
+from aspflat.engines.exact.group_search import GroupSearch
 from aspflat.engines.exact.horizons import Shot
 from aspflat.engines.exact.independence import Event
 from aspflat.engines.exact.model import Model
 from aspflat.engines.exact.order import OrderModel
 from aspflat.engines.exact.step import StepModel
-from aspflat.engines.exact.tasks import prover
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.formats.load import load
 from aspflat.model.incumbent import Incumbent
@@ -30,7 +31,7 @@ VARIANTS = ("everything", "no warm start", "no warm start or bound", "no multi-s
 
 @dataclass(frozen=True)
 class Variant:
-    """Makes the models, in whichever worker solves a group."""
+    """Makes the models, in the worker."""
 
     base: type[Model]
     name: str
@@ -52,8 +53,8 @@ class Variant:
 
 def prove(problem: Problem, variant: Variant, best: Incumbent) -> Iterator[Event]:
     if variant.name == "no warm start or bound":
-        return prover(problem, variant, lambda: None).events()
-    return prover(problem, variant, lambda: best).events(decompose=variant.name != "no decomposition")
+        return independence.prove(GroupSearch(problem, variant, lambda: None))
+    return independence.prove(GroupSearch(problem, variant, lambda: best), decompose=variant.name != "no decomposition")
 
 
 def main() -> None:

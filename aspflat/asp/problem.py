@@ -1,11 +1,11 @@
 """What every task of clingo's starts from."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
 from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
-from aspflat.model.objective import MISSING, Cost, Objective, combined, free_running_bound, runs_cost
+from aspflat.model.objective import MISSING, Cost, Objective, combined, free_running_bound, levels, runs_cost
 from aspflat.model.plan import Run
 from aspflat.rules.classification import Charge
 from aspflat.rules.law import Law
@@ -54,6 +54,20 @@ class Problem:
         """Whether a model's cost is that of the bundled objective, to which each train adds its own part."""
         return self.law.charge == Charge.NONE or self.waives_costs
 
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """The priorities that a cost lists, most important first."""
+        return self.law.levels(self.instance, self.objective)
+
+    def widened(self, cost: Cost) -> Cost:
+        """The objective's cost, with zeros at the levels that only the user's weak constraints have."""
+        paid = dict(zip(levels(self.instance, self.objective), cost, strict=True))
+        return tuple(paid.get(level, 0) for level in self.levels)
+
+    def cost(self, runs: Mapping[int, Run]) -> Cost:
+        """What these runs cost by the bundled objective."""
+        return self.widened(runs_cost(self.instance, self.objective, runs))
+
     def free_running_bound(self, trains: Iterable[int] | None = None, unable: Collection[int] = ()) -> Cost:
         """A lower bound, if the law's bounds hold. At a level whose cost is edited, it is 0.
 
@@ -63,8 +77,8 @@ class Problem:
         able = (index for index in (range(len(instance.trains)) if trains is None else trains) if index not in unable)
         staying = runs_cost(instance, objective, dict.fromkeys(unable, Run()))
         least = combined(objective, [free_running_bound(instance, objective, able), staying])
-        least = law.widened(least, instance, objective)
+        least = self.widened(least)
         edited = law.program.edits.cost_levels if law.is_edited else set()
         # The lower levels are bounded on the premise that every train runs that can.
-        void = [level in edited or MISSING in edited for level in law.levels(instance, objective)]
+        void = [level in edited or MISSING in edited for level in self.levels]
         return tuple(0 if is_void else paid for is_void, paid in zip(void, least, strict=True))

@@ -23,7 +23,7 @@ from aspflat.asp.terms import as_facts, cell_of, terms_of
 from aspflat.formats.asp_control import costs, last_model, true_atoms
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.network import Cell
-from aspflat.model.objective import Cost, plan_cost
+from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 from aspflat.rules.classification import Charge
 from aspflat.rules.degrees import GRAVITY, degrees, firmness, is_quota
@@ -194,10 +194,9 @@ def cost_of(problem: Problem, plan: Plan, paid: Mapping[int, int], has_law: bool
 
     If its program `has_law`, an edited objective is among that. Otherwise the bundled one stands in for it.
     """
-    law, instance, objective = problem.law, problem.instance, problem.objective
-    cost = law.widened(plan_cost(instance, objective, plan), instance, objective)
-    base = (0,) * len(cost) if has_law and law.charge == Charge.EDITED else cost
-    return tuple(own + paid.get(level, 0) for own, level in zip(base, law.levels(instance, objective), strict=True))
+    cost = problem.cost(plan.by_index)
+    base = (0,) * len(cost) if has_law and problem.law.charge == Charge.EDITED else cost
+    return tuple(own + paid.get(level, 0) for own, level in zip(base, problem.levels, strict=True))
 
 
 def unexplained(problem: Problem, plan: Plan) -> Violation:

@@ -24,7 +24,7 @@ def evaluate_rules(problem: Problem, plan: Plan, guess: Guess = ()) -> Evaluatio
     program = problem.law.program.normal
     if program.reads_the_law:
         return evaluate_law(problem, plan, guess)
-    facts = plan_facts(problem, dict(enumerate(plan.runs)), last_step(problem, plan.makespan), program.words)
+    facts = plan_facts(problem, plan.by_index, last_step(problem, plan.makespan), program.words)
     return Evaluator(problem, rule_statements(program), facts).evaluate(plan, guess=guess)
 
 

@@ -76,7 +76,7 @@ def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: boo
     words = plan_predicates(program.as_written, program.dynamic)
     taken = defaultdict[str, float](float)
     candidate = Candidate(problem, plan) if needs_the_law(program) else None
-    runs = dict(enumerate(plan.runs))
+    runs = plan.by_index
     end = last_step(problem, plan.makespan)
     control.add(candidate.facts if candidate else plan_facts(problem, runs, end, words))
     for place, (layer, trees) in enumerate(_layers(program)):

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 from aspflat.checks.deadlock import named
 from aspflat.dispatch.budget import Budget
-from aspflat.dispatch.buffers import Buffers
 from aspflat.dispatch.first_plan import episode_planner, first_plan, with_safe_gaps
 from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing, without_hindrances
 from aspflat.dispatch.reservation import refused_departures
@@ -23,10 +22,8 @@ from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 from aspflat.simulator.position import DEPOT, Position
 
-_QUIET_STEPS, _QUIET_STEPS_WHILE_LATE = 8, 64
-"""After this many steps without a delay or a gain, the search runs only at every eighth step."""
-_SAMPLING_STEPS, _FIRST_SAMPLES = 10, 4
-"""A sample is drawn at every so many steps, and so many more for each hundred trains."""
+_PATIENCE, _QUIET_STEPS = 16, 8
+"""After so many steps without a delay or a gain, the search runs only once in so many steps."""
 
 
 class Dispatcher:
@@ -42,7 +39,6 @@ class Dispatcher:
         self._tracker: Tracker | None = None
         self._guard: SwitchGuard | None = None
         self._rules: RuleMonitor | None = None
-        self._buffers: Buffers | None = None
         self._fruitless = self._delay = self._last_turn = 0
         self._clock = Clock(counts=bool(settings.search.rounds))
         self._step_ends = math.inf
@@ -73,7 +69,7 @@ class Dispatcher:
         if self._rules:
             self._rules.keep((lambda: self._search(tracker, True)) if may_search else None, self._step_ends)
         elif may_search:
-            self._search(tracker, self._search_can_pay(tracker))
+            self._search(tracker, self._fruitless < _PATIENCE or now % _QUIET_STEPS == 0 or self.is_idle)
         if self._settings.mode == "reserve":
             self._reserve(tracker)
         if self._guard:
@@ -87,12 +83,13 @@ class Dispatcher:
     def _begin(self, positions: Sequence[Position]) -> Tracker:
         if (plan := self._plan) is None:
             compile_kernels(self._warn, dispatching=True)
-            plan, state = first_plan(self._instance, self._settings, Listener(on_notice=self._warn))
+            state = first_plan(self._instance, self._settings, Listener(on_notice=self._warn))
             self.budget.spend(state.seconds)
-            if plan is None:
+            if state.best is None:
                 causes = [state.obstacle or "", *(f"the rule at {one.rule} is broken" for one in state.broken[:1])]
                 causes += state.contradiction.rules if state.contradiction else ()
                 raise InputError("; ".join(filter(None, ["no lawful plan was found to start with", *causes])))
+            plan = state.best.plan
         planner = episode_planner(self._instance, self._settings, self._clock)
         planner.adopt(plan)
         return self._follow(planner, 0, positions)
@@ -140,19 +137,10 @@ class Dispatcher:
     def _follow(self, planner: Planner, now: int, positions: Sequence[Position]) -> Tracker:
         self.close()
         self._tracker = tracker = Tracker(planner, now, positions)
-        if self._settings.mode == "replan":
-            self._buffers = Buffers(planner)
-            self._buffers.update(1 if now else _FIRST_SAMPLES)
         at_risk = planner.instance.breakdowns and not planner.instance.may_wait.all()
         self._guard = SwitchGuard(tracker) if at_risk else None
         self._rules = None if not self._settings.law.has_rules else RuleMonitor(tracker, self._settings, self._warn)
         return tracker
-
-    def _search_can_pay(self, tracker: Tracker) -> bool:
-        if self._fruitless < _QUIET_STEPS or tracker.now % _QUIET_STEPS == 0 or self.is_idle:
-            return True
-        cost = tracker.planner.cost
-        return self._fruitless < _QUIET_STEPS_WHILE_LATE and any(cost[:-1] or cost)
 
     def _search(self, tracker: Tracker, can_pay: bool) -> bool:
         """True if the plan has changed."""
@@ -165,12 +153,9 @@ class Dispatcher:
         self._last_turn = tracker.now
         if not seconds:
             return False
-        if self._buffers and tracker.now % (_SAMPLING_STEPS * (1 + len(arrivals) // 100)) == 0:
-            self._buffers.update()
-        cost = planner.cost
         deadline = min(began + seconds, self._step_ends)
-        planner.improve(deadline, self._settings.search.cores, end=deadline)
-        self._fruitless = 0 if planner.cost < cost else self._fruitless + 1
+        has_gained = planner.improve(deadline, self._settings.search.cores, end=deadline)
+        self._fruitless = 0 if has_gained else self._fruitless + 1
         self.budget.spend(self._clock.now() - began)
         return tracker.refresh()
 
@@ -180,7 +165,7 @@ class Dispatcher:
             tracker.planner.forbid(refused)
             tracker.planner.replan([taboo.train for taboo in refused], self._deadline())
             if not self._rules:  # The taboos have done their work, and only the rules' own must stay.
-                tracker.planner.allow_all()
+                tracker.planner.restrict(())
             tracker.refresh()
 
 

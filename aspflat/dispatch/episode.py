@@ -52,14 +52,14 @@ def run_episode(
     watch.begin("compile", "loading the heuristic")
     compile_kernels(listener.on_notice, dispatching=True)
     watch.begin("search")
-    plan, state = first_plan(instance, settings, listener)
+    state = first_plan(instance, settings, listener)
     watch.note("first_plan", state.first_plan_seconds)
-    if plan is None:
+    if state.best is None:
         return without_plan(state, watch.seconds())
 
     watch.begin("play")
     thinking: list[float] = []
-    dispatcher = Dispatcher(instance, settings, warnings.append, plan)
+    dispatcher = Dispatcher(instance, settings, warnings.append, state.best.plan)
     dispatcher.budget.spend(state.seconds)
     try:
         thinking = play(simulation, dispatcher, listener)

@@ -12,7 +12,7 @@ from aspflat.engines.timetable.handling import Handling, Handlings, handlings_of
 from aspflat.engines.timetable.single_events import restrictions_of
 from aspflat.model.instance import Instance
 from aspflat.model.origin import Origin
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan
 from aspflat.model.taboo import Restrictions
 from aspflat.model.train import FOREVER
 from aspflat.workers.worker import Abandoned
@@ -48,7 +48,7 @@ class Briefing:
             restrictions = Restrictions([], [])
             handlings = search.ask(handlings_of, False)
         search.state.report.handlings = handlings.by_place
-        empty = Plan((Run(),) * len(instance.trains))
+        empty = Plan.empty(instance.trains)
         violations = [] if handlings.is_monotone else search.ask(evaluate_rules, empty).violations
         return cls(instance, handlings, latest, restrictions, violations)
 

@@ -92,7 +92,7 @@ class SearchState:
         trains = enumerate(instance.trains if not law.is_edited else ())  # An edited law judges every plan itself.
         must_leave = {index: train.id for index, train in trains if has_to_run(instance, index)}
         least = (0,) * len(least) if problem.overcharge else least
-        bound = Bound(least, least) if law.doubts == () else None
+        bound = Bound.of(least) if law.doubts == () else None
         return cls(problem, listener, bound, RuleReport(law), clock, must_leave=must_leave)
 
     @property
@@ -125,15 +125,12 @@ class SearchState:
             return None
         return Gain(place, before[place] - self.best.cost[place])
 
-    def would_gain(self, cost: Cost) -> bool:
-        return self.best is None or cost < self.best.cost
-
     def offer(self, candidate: Incumbent, found_by: str) -> bool:
         """Keep a lawful plan if it is the best so far."""
         if stuck := [name for index, name in self.must_leave.items() if not candidate.plan.runs[index].steps]:
             self.obstacle = f"train {stuck[0]} stands on track that will be closed, and no way off it was found"
             return False
-        if not self.would_gain(candidate.cost):
+        if self.best and self.best.cost <= candidate.cost:
             return False
         if self.best is None:
             self.first_plan_seconds = time.monotonic() - self._really_began
@@ -154,10 +151,7 @@ class SearchState:
     def _raise_bound(self, bound: Bound) -> None:
         if self.bound is not None:
             before = self.bound
-            self.bound = Bound(
-                max(before.over_all_plans, bound.over_all_plans),
-                max(before.over_loop_free_routes, bound.over_loop_free_routes),
-            )
+            self.bound = before.raised_to(bound)
             if self.best:
                 self._check_claims(self.best)
             if self.bound and self.bound.over_all_plans > before.over_all_plans:
@@ -174,7 +168,7 @@ class SearchState:
         if not self.errors:
             self.bound = self.bound or Bound((), ())
             if least is not None:
-                self._raise_bound(Bound(least, least))
+                self._raise_bound(Bound.of(least))
             else:
                 program = self.problem.law.program
                 trains = range(len(self.problem.instance.trains))

@@ -10,7 +10,7 @@ from aspflat.engines.engine import Draft, Search
 from aspflat.engines.heuristic.engine import first_planner, plan_dearest_trains
 from aspflat.engines.learning.learner import Learner, Trial
 from aspflat.engines.operators import loop_for
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan
 
 
 def search_under_rules(search: Search, engine: str, share: float) -> None:
@@ -24,7 +24,7 @@ def search_under_rules(search: Search, engine: str, share: float) -> None:
         plan_dearest_trains(search, planner, briefing.restrictions)
         planner.prioritize(search.deadline)
     if engine == "local":
-        planner.adopt(search.earlier or Plan((Run(),) * len(planner.instance.trains)))
+        planner.adopt(search.earlier or Plan.empty(planner.instance.trains))
     first = search.evaluate(Draft(planner.plan(), "local" if engine == "local" else "pp"))
     loop_for(search, briefing, planner, search.seed).only("leave out").repaired(first)
     search.deadline = search.state.began + share * search.length

@@ -33,7 +33,7 @@ def word_facts(record: Record, wanted: Collection[Signature]) -> str:
     shows = [Statement(ast.ShowSignature(NOWHERE, *name, 1), "") for name in sorted(words)]
     statements = needed(static_law(program) + program.module("engine/screen.lp"), shows) + shows
     facts = [terms.facts if words & TRACK_WORDS else terms.facts_without_map, f"guided. last_step({end})."]
-    facts += vocabulary_facts(problem, dict(enumerate(plan.runs)), end, words)
+    facts += vocabulary_facts(problem, plan.by_index, end, words)
     if any(FASTEST in statement.mentions for statement in statements):
         steps = zip(terms.trains, arrivals_alone(instance), strict=True)
         facts += [f"fastest({name},{step})." for name, step in steps if step is not None]

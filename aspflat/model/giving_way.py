@@ -14,7 +14,7 @@ def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
     while trains:
         plan = plan.with_runs(dict.fromkeys(trains, Run()))
         standing = any(instance.trains[train].on_map for train in trains)
-        found = (pair for _, *pair in clashes(instance, dict(enumerate(plan.runs)))) if standing else ()
+        found = (pair for _, *pair in clashes(instance, plan.by_index)) if standing else ()
         trains = {train for pair in found if not all(plan.runs[one].steps for one in pair) for train in pair}
         trains = {train for train in trains if plan.runs[train].steps}
     return plan
@@ -23,6 +23,6 @@ def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
 def making_way(instance: Instance, plan: Plan, runs: Mapping[int, Run]) -> Plan:
     """The plan with these runs, and without the trains in their way. It stays as it is if those stand on the map."""
     changed = plan.with_runs(runs)
-    in_the_way = {train for _, *pair in clashes(instance, dict(enumerate(changed.runs))) for train in pair}
+    in_the_way = {train for _, *pair in clashes(instance, changed.by_index) for train in pair}
     changed = changed.with_runs(dict.fromkeys(in_the_way.difference(runs), Run()))
-    return plan if any(clashes(instance, dict(enumerate(changed.runs)))) else changed
+    return plan if any(clashes(instance, changed.by_index)) else changed

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
@@ -18,12 +19,18 @@ class Incumbent:
     """The atoms that the user's rules chose, if other choices might make the same plan cost less."""
 
 
-@dataclass(frozen=True)
-class Bound:
+class Bound(NamedTuple):
     """No plan costs less than the first, and none whose trains pass each state only once less than the second."""
 
     over_all_plans: Cost
     over_loop_free_routes: Cost
+
+    @classmethod
+    def of(cls, cost: Cost) -> Bound:
+        return cls(cost, cost)
+
+    def raised_to(self, other: Bound) -> Bound:
+        return Bound(*map(max, self, other))
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def level_name(objective: str, level: int) -> str:
 
 
 def plan_cost(instance: Instance, objective: Objective, plan: Plan) -> Cost:
-    return runs_cost(instance, objective, dict(enumerate(plan.runs)))
+    return runs_cost(instance, objective, plan.by_index)
 
 
 def runs_cost(instance: Instance, objective: Objective, runs: Mapping[int, Run]) -> Cost:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass, replace
 
 SKIPPED = -1
@@ -35,6 +35,15 @@ class Plan:
 
     def with_runs(self, changed: Mapping[int, Run]) -> Plan:
         return Plan(tuple(changed.get(index, run) for index, run in enumerate(self.runs)))
+
+    @classmethod
+    def empty(cls, trains: Sized) -> Plan:
+        """The plan in which none of the trains runs."""
+        return cls((Run(),) * len(trains))
+
+    @property
+    def by_index(self) -> dict[int, Run]:
+        return dict(enumerate(self.runs))
 
     @property
     def makespan(self) -> int:

@@ -187,11 +187,6 @@ class Law:
             " and ".join(n[level] for n in (own, yours) if level in n) for level in self.levels(instance, objective)
         ]
 
-    def widened(self, cost: tuple[int, ...], instance: Instance, objective: Objective) -> tuple[int, ...]:
-        """An objective's cost, with zeros at the levels that only the user's weak constraints have."""
-        paid = dict(zip(levels(instance, objective), cost, strict=True))
-        return tuple(paid.get(level, 0) for level in self.levels(instance, objective))
-
     def warnings_for(self, instance: Instance, objective: Objective) -> list[str]:
         """All that the user is to be told of the instance and the law."""
         weights = idle_weights(instance, objective, self.program.own if self.has_files else ())

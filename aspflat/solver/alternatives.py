@@ -92,7 +92,7 @@ def _rank(
             alternatives.add(entry[0], "asp")
             least = min(least, entry[1])
             alternatives.rest = entry[1] if is_sound else None
-        state.raise_bound(Bound(least, least))
+        state.raise_bound(Bound.of(least))
         state.clock.count(_ROUNDS_A_PLAN)
 
     task = pool.start(next_best, state.best.plan, on_result=take)
@@ -115,7 +115,7 @@ def _variations(problem: Problem, plan: Plan, wanted: int, clock: Clock, deadlin
         run = plan.runs[index]
         visit = (len(run.steps) // 2 + turn) % len(run.steps)
         last = run.steps[visit] + turn // len(run.steps)
-        planner.allow_all()
+        planner.restrict(())
         planner.adopt(plan)
         planner.forbid([Taboo(index, "at", run.steps[visit], last, run.states[visit])])
         planner.replan([index], clock.now() + 1)

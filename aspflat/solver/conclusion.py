@@ -115,7 +115,7 @@ class Conclusion:
             left_out.ask(self.settings, self.watch.listener.on_notice)
         if unable := left_out.unable:
             least = self.problem.free_running_bound(unable=unable)
-            state.raise_bound(Bound(least, least))
+            state.raise_bound(Bound.of(least))
         return left_out.reasons()
 
 

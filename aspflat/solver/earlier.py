@@ -102,7 +102,7 @@ def _as_good(problem: Problem, plan: Plan, start: Plan, in_the_way: Mapping[int,
             group |= {one: start.runs[one] for one in more}
             more = set[int]().union(*(in_the_way[one] for one in more)) - group.keys() - back.keys()
             if instance.sections and not more:
-                crowded = FACTS["section"].violations(instance, dict(enumerate(plan.with_runs(back | group).runs)))
+                crowded = FACTS["section"].violations(instance, plan.with_runs(back | group).by_index)
                 met = {train for _, *pair in crowded for train in pair}
                 more = {train for train in met - group.keys() if plan.runs[train] != start.runs[train]} or met
         now = {one: plan.runs[one] for one in group}

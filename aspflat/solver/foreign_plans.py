@@ -20,7 +20,7 @@ from aspflat.formats.reading import located, read_text
 from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.objective import Objective, plan_cost
+from aspflat.model.objective import Objective
 from aspflat.model.plan import Plan
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
@@ -119,9 +119,8 @@ def _certificate(problem: Problem, record: Record, watch: Stopwatch) -> Certific
 def _result(problem: Problem, record: Record, certificate: Certificate | None, watch: Stopwatch) -> Result:
     """Without a certificate, the plan is judged by the checker and the simulator alone."""
     instance = problem.instance
-    objective = problem.objective
     if certificate is None:
-        cost = problem.law.widened(plan_cost(instance, objective, record.plan), instance, objective)
+        cost = problem.cost(record.plan.by_index)
         certificate = Certificate([], cost, record.answer)
     violations = certificate.violations + long_waits(record)
     errors = [certificate.doubt] if certificate.doubt else []

@@ -8,7 +8,7 @@ from contextlib import suppress
 from aspflat.asp.problem import Problem
 from aspflat.engines.engine import Judged, Search
 from aspflat.engines.exact.engine import ExactEngine
-from aspflat.engines.heuristic.engine import HeuristicEngine, PrioritizedEngine, first_planner
+from aspflat.engines.heuristic.engine import first_planner, offer_plan, search_neighbourhoods, try_priority_orders
 from aspflat.engines.state import Listener, SearchState
 from aspflat.model.errors import InputError
 from aspflat.model.plan import Plan
@@ -28,23 +28,26 @@ def _schedule(search: Search, choice: str) -> None:
     exact = ExactEngine(search, choice)
     parameters = search.parameters
     if choice in ("asp", "order"):
-        exact.search(search.deadline)
+        exact.search()
     elif choice != "local" and not search.state.problem.law.has_rules:
         planner = first_planner(search)
-        engine = PrioritizedEngine(search, planner) if choice == "pp" else HeuristicEngine(search, planner, exact)
-        engine.search(search.deadline)
+        offer_plan(search, planner, "pp")
+        if choice == "pp":
+            try_priority_orders(search, planner)
+        else:
+            search_neighbourhoods(search, planner, exact)
     else:
         from aspflat.engines.under_rules import search_under_rules  # Importing numba takes time that proofs are spared.
 
         deadline = search.deadline
         is_proof_last = exact.is_promising and search.clock.counts
         if (exact.is_promising or search.cores > parameters.heuristic.cores_for_plans) and not is_proof_last:
-            exact.start_in_background()
+            exact.start()
         with suppress(TimeUp):
             search_under_rules(search, choice, _SHARE_BEFORE_A_PROOF if is_proof_last else 1)
         search.deadline = deadline
         if is_proof_last or search.is_proving or search.clock.now() + parameters.exact.least_seconds < deadline:
-            exact.search(deadline)
+            exact.search()
 
 
 def search(

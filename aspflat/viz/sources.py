@@ -17,7 +17,7 @@ from aspflat.formats.reading import located, read_text
 from aspflat.formats.terms import Atom, plain_atoms
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
 from aspflat.viz.program import Program, bundled_predicates
@@ -26,7 +26,7 @@ ENTERS, HANDOVER = ("enters", 4), ("handover", 4)
 
 
 def without_plan(instance: Instance) -> Record:
-    return Record(instance, Plan((Run(),) * len(instance.trains)))
+    return Record(instance, Plan.empty(instance.trains))
 
 
 def with_answer(instance: Instance, path: Path) -> Record:

@@ -7,59 +7,28 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from drawing import instance, rails, train
 
 import aspflat
 from aspflat.dispatch.budget import Budget
 from aspflat.dispatch.dispatcher import Dispatcher
-from aspflat.dispatch.episode import play
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.heuristic.planner import Planner
-from aspflat.engines.heuristic.prices import Preferences
-from aspflat.engines.state import Listener
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns
 from aspflat.simulator.simulation import Simulation
 from aspflat.solver.settings import Settings
 
 
-def planned(problem, objective="flowtime", **preferences):
-    planner = Planner(problem, objective, 0, Preferences(**preferences))
+def planned(problem, objective="flowtime"):
+    planner = Planner(problem, objective, 0)
     planner.prioritize(math.inf)
     planner.improve(math.inf, rounds=300)
     return planner
 
 
-def test_sampled_delays_are_those_of_flatland():
-    line = rails("<" + "-" * 30 + ">")
-    convoy = instance(line, *[train(line, (0, 1, "e"), (0, 30))] * 3, breakdowns=(Breakdowns(0.01, 4, 12),))
-    planner, real = planned(convoy), []
-    plan = planner.plan()
-    for seed in range(40):
-        simulation = Simulation(convoy, seed)
-        play(simulation, Dispatcher(convoy, DispatchSettings("order"), pytest.fail, plan), Listener())
-        real += [a.arrival - b.arrival for a, b in zip(simulation.plan().runs, plan.runs, strict=True)]
-    assert planner.outlook(range(400)).delays.mean() == pytest.approx(np.mean(real), rel=0.3)
-    assert planner.plan() == plan
-    assert (
-        not planned(replace(convoy, breakdowns=(Breakdowns(0.5, 4, 12, earliest=99),))).outlook(range(9)).delays.any()
-    )
-
-
-def test_one_more_train_is_not_worth_putting_several_at_risk():
-    line = rails("<" + "-" * 20 + ">")
-    early = train(line, (0, 20, "w"), (0, 1))
-    convoy = [train(line, (0, 1, "e"), (0, 20), earliest_departure=12)] * 3
-    problem = instance(line, early, *convoy, horizon=44)
-    assert planned(problem).plan().left_out == []
-    assert planned(problem, end_buffer=15).plan().left_out == [0]
-    assert planned(problem.only([0, 1]), end_buffer=15).plan().left_out == []
-    assert planned(replace(problem.only([1]), horizon=32), end_buffer=15).plan().left_out == []
-
-
-def test_before_any_round_a_train_that_a_breakdown_holds_up_is_rerouted():
+def test_a_train_that_a_breakdown_holds_up_is_rerouted():
     lines = rails("  r------7\n<-c------d->\n<---------->")
     ahead, behind = (
         train(lines, (1, 5, "e"), (1, 11), on_map=True),
@@ -70,20 +39,8 @@ def test_before_any_round_a_train_that_a_breakdown_holds_up_is_rerouted():
     planner.advance(1, [1, 0, *[0] * 30], [2, 0, *[0] * 30])
     planner.advance(1, [1, 0, *[0] * 30], [60, 0, *[0] * 30])
     assert planner.run(1).arrival > 60
-    planner.improve(math.inf, rounds=0)
+    planner.improve(math.inf, rounds=300)
     assert planner.run(1).arrival < 20
-
-
-def test_a_broken_train_gives_way_so_that_a_convoy_keeps_its_runs():
-    lines = rails("<----------b-------->\n           |\n           v")
-    convoy = [train(lines, (0, 1, "e"), (0, 19))] * 12
-    planner = planned(instance(lines, train(lines, (1, 11, "n"), (0, 19), on_map=True), *convoy))
-    before = planner.plan().runs
-    planner.advance(1, [1, *[0] * 12], [20, *[0] * 12])
-    assert all(now.arrival > old.arrival for now, old in zip(planner.plan().runs, before, strict=True))
-    planner.improve(math.inf, rounds=0)
-    assert planner.plan().runs[1:] == before[1:]
-    assert planner.run(0).arrival == max(run.arrival for run in before) + 1
 
 
 def test_the_budget_is_saved_in_quiet_steps_and_spent_after_breakdowns():

@@ -11,7 +11,8 @@ from random_rules import plain_optimum
 import aspflat
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
-from aspflat.engines.exact.tasks import prover
+from aspflat.engines.exact.group_search import GroupSearch
+from aspflat.engines.exact.independence import prove
 from aspflat.engines.exact.with_rules import step_model
 from aspflat.engines.state import Listener, SearchState
 from aspflat.model.clock import Clock
@@ -117,7 +118,7 @@ def test_a_group_that_took_its_runs_from_the_best_plan_is_not_merged_with_itself
     law = Law.load(rule_text="seen :- visits(_,(0,4)). :- runs(0), not seen.")
     known = solve(engine="asp", rule_text=":- not visits(1,(0,4)).")
     best = Incumbent(known.plan, tuple(known.summary["cost"]))
-    events = prover(Problem(law, LOOP, "punctuality"), step_model, lambda: best).events()
+    events = prove(GroupSearch(Problem(law, LOOP, "punctuality"), step_model, lambda: best))
     found = [event for event, _ in zip(events, range(500), strict=False)]
     assert found[-1].cost == (0, 0, 18)
 

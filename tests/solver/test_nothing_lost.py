@@ -14,7 +14,6 @@ import aspflat
 from aspflat.asp.problem import Problem
 from aspflat.checks import certifier, slices
 from aspflat.checks.rule_check import evaluate_rules
-from aspflat.engines.heuristic.engine import HeuristicEngine
 from aspflat.engines.state import Listener
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.plan import Plan, Run
@@ -86,7 +85,7 @@ def test_if_the_best_plan_fails_the_one_before_it_is_handed_out(monkeypatch):
 
 
 def test_a_crash_of_an_engine_does_not_cost_the_plan(monkeypatch):
-    monkeypatch.setattr(HeuristicEngine, "_offer_when_due", lambda *_: 1 / 0)
+    monkeypatch.setattr("aspflat.engines.heuristic.planner.Planner.improve", lambda *_, **__: 1 / 0)
     summary = solve(engine="lns").summary
     assert (summary["arrived"], summary["verified"]) == (2, True)
     assert "internal error" in summary["warnings"][0]

@@ -8,9 +8,10 @@ from random_rules import plain_optimum
 
 import aspflat
 from aspflat.asp.problem import Problem
+from aspflat.engines.exact.group_search import GroupSearch
+from aspflat.engines.exact.independence import prove
 from aspflat.engines.exact.infeasibility import Contradiction
 from aspflat.engines.exact.step import StepModel
-from aspflat.engines.exact.tasks import prover
 from aspflat.engines.exact.with_rules import StepModelWithRules
 from aspflat.engines.rule_report import RuleReport
 from aspflat.engines.state import Listener, SearchState
@@ -29,7 +30,7 @@ def test_a_bound_is_never_given_to_a_level_that_cannot_cost(rules):
     network = rails(PASSING_LOOP)
     crowd = instance(network, *(train(network, (1, 1, "e"), (1, 5)) for _ in range(4)), horizon=7)
     files = rules(":~ visits(T,(9,9)). [1@5,T]")
-    events = list(prover(Problem(Law.load(files), crowd, "flowtime"), StepModelWithRules, lambda: None).events())
+    events = list(prove(GroupSearch(Problem(Law.load(files), crowd, "flowtime"), StepModelWithRules, lambda: None)))
     assert events[-1].cost == (0, 2, 13)
     assert max(event.over_all_plans for event in events if isinstance(event, Bound)) == (0, 2, 13)
 
@@ -108,6 +109,6 @@ def test_a_group_whose_bound_passes_its_runs_in_the_best_plan_says_so():
 
     loop, plan = aspflat.load("passing_loop"), aspflat.solve("passing_loop", verify=False).plan
     best = Incumbent(plan, plan_cost(loop, "flowtime", plan))
-    assert list(prover(Problem(Law(), loop, "flowtime"), Boastful, lambda: best).events()) == [
+    assert list(prove(GroupSearch(Problem(Law(), loop, "flowtime"), Boastful, lambda: best))) == [
         Refuted((0, 99), (0, 10))
     ]

@@ -11,7 +11,8 @@ import aspflat
 from aspflat.asp.problem import Problem
 from aspflat.checks.certify import evaluate_law
 from aspflat.checks.rule_check import evaluate_rules
-from aspflat.engines.exact.tasks import prover
+from aspflat.engines.exact.group_search import GroupSearch
+from aspflat.engines.exact.independence import prove
 from aspflat.engines.exact.with_rules import StepModelWithRules
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.formats.bundled import ENCODINGS
@@ -49,7 +50,7 @@ def test_the_optimum_under_a_rule_equals_brute_force(seed, rules):
     )
     found = [
         e
-        for e in prover(Problem(law, problem, "flowtime"), StepModelWithRules, lambda: None).events()
+        for e in prove(GroupSearch(Problem(law, problem, "flowtime"), StepModelWithRules, lambda: None))
         if isinstance(e, Incumbent)
     ]
     assert (found[-1].cost if found else None) == best

@@ -144,7 +144,7 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
 def _in_the_way(problem: Problem, plan: Plan, group: Sequence[int], demands: Demands) -> list[int]:
     """The next trains to join the group; none if the plan is lawful and meets the demands."""
     instance = problem.as_edited
-    runs = dict(enumerate(plan.runs))
+    runs = plan.by_index
     outside = [index for index in runs if index not in group]
     suspects = [index for index in outside if index in demands and runs[index].arrival is None]
     if not problem.law.is_edited:

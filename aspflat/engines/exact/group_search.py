@@ -10,10 +10,10 @@ from aspflat.asp.problem import Problem
 from aspflat.engines.exact.horizons import Shot, shots
 from aspflat.engines.exact.infeasibility import Contradiction, contradictions
 from aspflat.engines.exact.model import Model
-from aspflat.engines.exact.windows import window_of
 from aspflat.model.incumbent import Bound, Incumbent, Refuted
-from aspflat.model.objective import Cost, runs_cost
+from aspflat.model.objective import Cost
 from aspflat.model.plan import Run
+from aspflat.model.routes import direct_run
 
 
 @dataclass(eq=False)
@@ -24,10 +24,10 @@ class Group:
     """The horizons of the trains that clingo has seen."""
     runs: dict[int, Run] = field(default_factory=dict)
     """Runs that meet the bound, once it is solved."""
-    elsewhere: dict[int, int] = field(default_factory=dict)
-    """For each train, the delay that is proved for those groups within this one that it was not part of."""
-    timeouts: int = 0
-    """How often it was put aside unsolved."""
+
+    def __post_init__(self) -> None:
+        self.known = self.bound.over_all_plans
+        """The bound that its parts have if each is alone, or else the last one that was reported."""
 
 
 Finding = Shot | Bound | Contradiction | Refuted
@@ -43,14 +43,14 @@ class GroupSearch:
 
     def solve(self, group: Group) -> Iterator[Finding]:
         """Raise the group's bound until it has runs, or is shown to have none."""
-        if self.take_best(group):
+        if self.take_best(group) or self._take_direct_run(group):
             return
         model = self._model_for(group)
         best = self.best()
         model.warm_start = best.plan if best else None
         wanted = {index: group.horizons.get(index) for index in group.trains}
         joining = {index: horizon for index, horizon in wanted.items() if model.horizons.get(index, -1) != horizon}
-        with closing(shots(model, joining, lambda: self._ceiling(group), elsewhere=group.elsewhere)) as events:
+        with closing(shots(model, joining, lambda: self._ceiling(group))) as events:
             for event in events:
                 group.horizons = dict(model.horizons)
                 if isinstance(event, Shot):
@@ -65,7 +65,7 @@ class GroupSearch:
                     cost = event
                     runs = {}
                 known = max(group.bound.over_all_plans, cost if model.covers_all_routes else ())
-                group.bound = Bound(known, max(group.bound.over_loop_free_routes, cost))
+                group.bound = group.bound.raised_to(Bound(known, cost))
                 if (ceiling := self._ceiling(group)) is not None and ceiling < known:
                     yield Refuted(known, ceiling)  # In the sum over all groups, this might not show.
                     return
@@ -73,12 +73,6 @@ class GroupSearch:
                 if self.take_best(group):
                     return
                 group.runs = runs
-
-    def size(self, group: Group) -> int:
-        """Roughly how many positions the model needs for the group's horizons."""
-        instance = self.problem.as_edited
-        horizons = {index: group.horizons.get(index) or window_of(instance, index).horizon() for index in group.trains}
-        return self.new_model(self.problem).estimate(horizons)
 
     def take_best(self, group: Group) -> bool:
         """Where the best known plan meets a group's bound, its runs will do; and they conflict with fewest others."""
@@ -88,6 +82,14 @@ class GroupSearch:
             return False
         group.runs = {index: best.plan.runs[index] for index in group.trains}
         return True
+
+    def _take_direct_run(self, group: Group) -> bool:
+        """A single train that nothing holds up needs no shot."""
+        index, *others = group.trains
+        run = None if others or self.problem.law.has_rules else direct_run(self.problem.instance, index)
+        if run and self.problem.cost({index: run}) <= group.known:
+            group.runs = {index: run}
+        return bool(group.runs)
 
     def _model_for(self, group: Group) -> Model:
         """The `Control` of the largest group within this one goes on; the other trains join it in its next shot."""
@@ -104,5 +106,4 @@ class GroupSearch:
             return None
         if not problem.costs_add_up:
             return best.cost
-        cost = runs_cost(problem.instance, problem.objective, {index: best.plan.runs[index] for index in group.trains})
-        return problem.law.widened(cost, problem.instance, problem.objective)
+        return problem.cost({index: best.plan.runs[index] for index in group.trains})

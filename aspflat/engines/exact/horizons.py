@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Mapping
 from dataclasses import dataclass
 
-from aspflat.asp.problem import Problem
 from aspflat.engines.exact.model import Answer, Model
 from aspflat.engines.exact.windows import window_of
 from aspflat.model.facts import FACTS
@@ -39,18 +37,15 @@ def shots(
     joining: Mapping[int, int | None],
     ceiling: Callable[[], Cost | None],
     most_positions: int = MOST_POSITIONS,
-    elsewhere: Mapping[int, int] | None = None,
 ) -> Generator[Shot | Cost, None, None]:
     """Add the `joining` trains and go on until no train overflows or no answer set is left.
 
     A train joins at the horizon given, or else at the model's first.
     Between the shots come the lower bounds that clingo reaches on the way.
-    `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons. So does, for
-    each train, the delay that is proved `elsewhere`: for groups of the model's trains that it is not part of.
+    `ceiling` gives the cost of the model's trains in the best known plan, which caps the horizons.
     """
     spare = _spare_delay(model, joining, ceiling())
-    taken = Counter(elsewhere)
-    horizons = {index: horizon or _next(model, index, spare - taken[index]) for index, horizon in joining.items()}
+    horizons = {index: horizon or _next(model, index, spare) for index, horizon in joining.items()}
     while True:
         grounded = model.grounding_seconds
         if model.estimate({**model.horizons, **horizons}) > most_positions:
@@ -64,9 +59,7 @@ def shots(
         times = model.grounding_seconds - grounded, time.monotonic() - began
         yield Shot(model.name, model.shot, delays, model.size, *times, answer)
         spare = _spare_delay(model, (), ceiling())
-        horizons = {
-            index: _next(model, index, spare - taken[index]) for index in (answer.overflowing if answer else ())
-        }
+        horizons = {index: _next(model, index, spare) for index in (answer.overflowing if answer else ())}
         if not horizons:
             return
 
@@ -81,18 +74,12 @@ def _next(model: Model, index: int, spare: float) -> int:
     return window_of(model.instance, index).horizon(int(room))
 
 
-def delay_in(problem: Problem, trains: Iterable[int], cost: Cost) -> int | None:
-    """The steps by which these trains arrive later than if they ran free, where the cost tells that."""
-    floor = free_running_bound(problem.as_edited, problem.objective, trains)
-    law = problem.law
-    is_sum = problem.objective in ("punctuality", "flowtime") and law.charge < Charge.EDITED
-    return cost[-1] - floor[-1] if is_sum and cost[:-1] == floor[:-1] else None
-
-
 def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:
     """The most delay that a train has in a plan below the ceiling. Too little would cost shots, never a proof."""
-    delay = None if ceiling is None else delay_in(model.problem, {*model.horizons, *joining}, ceiling)
-    return math.inf if delay is None else delay - 1
+    problem = model.problem
+    floor = free_running_bound(model.instance, problem.objective, {*model.horizons, *joining})
+    is_sum = problem.objective in ("punctuality", "flowtime") and problem.law.charge < Charge.EDITED
+    return ceiling[-1] - floor[-1] - 1 if ceiling and is_sum and ceiling[:-1] == floor[:-1] else math.inf
 
 
 def long_enough(model: Model) -> float:

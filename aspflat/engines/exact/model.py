@@ -98,7 +98,7 @@ class Model(ABC):
         The `confined` trains must not overflow.
         """
         self._prepare()
-        levels = self.problem.law.levels(self.instance, self.problem.objective)
+        levels = self.problem.levels
         with self.control.backend() as backend:
             for level in levels:
                 backend.add_minimize(level, [])  # Without any, clingo would stop at its first answer set.

@@ -9,14 +9,12 @@ from aspflat.model.parameters import EngineParameters
 
 @dataclass(frozen=True, kw_only=True)
 class ExactParameters(EngineParameters):
-    OPERATORS = ("bypass", "pairs", "small groups")
+    OPERATORS = ("pairs",)
     few_trains: int = 30
     """Up to this many trains, a proof often comes within seconds, so it is tried from the start."""
     few_cells: int = 400
     """If the shortest routes have at most so many cells together, clingo is done before compiled code is loaded."""
     pairs_share: float = 0.1
-    group_share: float = 0.1
-    """Where more than `few_trains` conflict, a group is at first put aside after this long."""
     small_episode: int = 60_000
     """An edited law is first solved over the whole episode at once, if that has at most so many positions."""
     largest_episode: int = 600_000

@@ -2,39 +2,26 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
+from aspflat.engines.exact.group_search import GroupSearch
 from aspflat.engines.exact.horizons import Shot, shots
-from aspflat.engines.exact.independence import BY_CLINGO_ALONE, Event, Prover
+from aspflat.engines.exact.independence import Event, prove
 from aspflat.engines.exact.infeasibility import Contradiction, contradictions
-from aspflat.engines.exact.model import Model
-from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode
 from aspflat.engines.exact.with_rules import order_model, step_model
 from aspflat.engines.pairs.cover import cover_bound
 from aspflat.model.incumbent import Bound, Incumbent, Pair
-from aspflat.model.objective import Cost
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Run
 from aspflat.rules.classification import Charge
 from aspflat.workers.worker import Abandoned, latest_news
 
 _CONFLICTS_FOR_A_GROUP = 2000
-_MODELS: dict[str, Callable[[Problem], Model]] = {"order": order_model, "step": step_model}
-
-
-class News(NamedTuple):
-    """What a running proof is told."""
-
-    best: Incumbent | None
-    """The best plan that anyone has found."""
-    cores: int
-    """How many cores the proof may use."""
+_MODELS = {"order": order_model, "step": step_model}
 
 
 def settle_pairs(problem: Problem, seconds: float) -> Iterator[list[Pair] | Bound]:
@@ -43,34 +30,20 @@ def settle_pairs(problem: Problem, seconds: float) -> Iterator[list[Pair] | Boun
 
     yield (pairs := list(Settling(problem.as_edited, seconds).pairs()))
     least = cover_bound(replace(problem, pairs=tuple(pairs)), range(len(problem.instance.trains)))
-    yield Bound(least, least)
+    yield Bound.of(least)
 
 
-def prove(
-    problem: Problem,
-    model: str,
-    pairs: tuple[Pair, ...],
-    parameters: ExactParameters,
-    patience: float,
-) -> Iterator[Event | Exhausted]:
-    """Yield ever better bounds, and at last an optimal plan.
+def run_model(problem: Problem, model: str, pairs: tuple[Pair, ...], is_large: bool) -> Iterator[Event | Exhausted]:
+    """Yield ever better bounds, and at last an optimal plan. The worker's news is the best plan that anyone has found.
 
-    Under the user's weak constraints all trains are one group. So many trains are first bounded without those.
+    Under the user's weak constraints all trains are one group. So a large instance is first bounded without those.
     """
     if model == WholeEpisode.name:
-        yield from _solve_whole_episode(problem, latest_news().best)
+        yield from _solve_whole_episode(problem, latest_news())
         return
-
-    def best() -> Incumbent | None:
-        return latest_news().best
-
-    def cores() -> int:
-        return latest_news().cores
-
-    is_large = len(problem.instance.trains) > parameters.few_trains and parameters.uses("small groups")
     for waives_costs in (True, False) if is_large and problem.law.charge == Charge.ADDED else (False,):
         told = replace(problem, pairs=pairs, waives_costs=waives_costs)
-        yield from prover(told, _MODELS[model], best, cores, parameters, patience).events()
+        yield from prove(GroupSearch(told, _MODELS[model], latest_news))
 
 
 def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iterator[Event | Exhausted]:
@@ -85,21 +58,6 @@ def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iter
             yield from [Incumbent(plan, evaluation.cost)] * (not evaluation.violations)
         if isinstance(event, Shot) or not problem.overcharge:
             yield event
-
-
-def prover(
-    problem: Problem,
-    model: Callable[[Problem], Model],
-    best: Callable[[], Incumbent | None],
-    cores: Callable[[], int] = lambda: 1,
-    parameters: ExactParameters = BY_CLINGO_ALONE,
-    patience: float = math.inf,
-) -> Prover:
-    def violations(problem: Problem, plan: Plan) -> tuple[list[tuple[int, ...]], Cost]:
-        evaluation = evaluate_rules(problem, plan, guess=None)
-        return [violation.trains for violation in evaluation.violations], evaluation.cost
-
-    return Prover(problem, model, best, violations, cores, parameters, patience)
 
 
 def solve_alone(problem: Problem, group: Sequence[int], most_positions: int) -> dict[int, Run] | Contradiction:

@@ -49,7 +49,7 @@ class WholeEpisode(StepModel):
         end = self.instance.horizon
         self._ground_all(end or max(_OPEN_END, self.warm_start.makespan if self.warm_start else 0))
         grounding = time.monotonic() - began
-        levels = self.problem.law.levels(self.instance, self.problem.objective)
+        levels = self.problem.levels
         configuration: Any = self.control.configuration
         best: Answer | None = None
         paid: dict[int, int] = {}

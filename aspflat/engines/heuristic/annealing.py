@@ -11,6 +11,7 @@ import sys
 import numpy as np
 
 from aspflat.engines.heuristic.pool import WorkerPool
+from aspflat.engines.heuristic.prices import SKIPPED_STOP
 from aspflat.engines.heuristic.problem import NONE
 from aspflat.engines.heuristic.solution import Solution
 
@@ -60,5 +61,5 @@ class Annealing:
 
 def typical_excess(solution: Solution) -> float:
     """How much more than its floor the average train costs, without those that miss a stop or are left out."""
-    excess = solution.schedule.runs.heads["price"] - solution.problem.trains["floor"]
-    return float(np.where(excess < solution.problem.terms["gradual"], excess.clip(0), 0).mean())
+    excess = solution.heads["price"] - solution.trains["floor"]
+    return float(np.where(excess < SKIPPED_STOP // 2, excess.clip(0), 0).mean())

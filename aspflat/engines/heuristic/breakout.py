@@ -13,7 +13,7 @@ import numpy as np
 
 from aspflat.engines.heuristic.annealing import typical_excess
 from aspflat.engines.heuristic.pool import WorkerPool
-from aspflat.engines.heuristic.prices import TRAIN_AT_RISK, arrivals
+from aspflat.engines.heuristic.prices import MISSING_TRAIN, arrivals
 from aspflat.engines.heuristic.problem import LAST_STEP
 from aspflat.engines.heuristic.solution import Solution
 
@@ -82,7 +82,7 @@ class Breakout:
         cooling = 1 if self._fits_trains_in else max(0.0, self._left / self._phase - 0.1)
         self._pool.batch(self._wanderer, deadline, threads, sys.maxsize, int(self._temperature * cooling))
         self._left -= solution.clock.now() - began
-        mine, theirs = (one.schedule.runs.heads["arrives"].sum() for one in (solution, self._wanderer))
+        mine, theirs = (one.heads["arrives"].sum() for one in (solution, self._wanderer))
         if (self._left <= 0 or theirs > mine) and theirs >= mine:
             found = solution.with_runs_of(self._wanderer)
             if found.price < solution.price:
@@ -107,7 +107,7 @@ class Breakout:
 
     def _against_lateness(self, last: Solution) -> Solution:
         late = _lateness(last)
-        trains = self._solution.problem.trains.copy()
+        trains = self._solution.trains.copy()
         self._weights = MEMORY * self._weights + LATEST_WEIGHT * late / max(1, late.max())
         trains["late_weight"] *= 1 + self._weights.astype(np.int64)
         other = _priced(last.without([], trains))
@@ -117,41 +117,42 @@ class Breakout:
     def _against_absence(self, last: Solution) -> Solution:
         """Lateness is left aside. A train that is left out costs so little that annealing can exchange it."""
         solution = self._solution
-        trains = solution.problem.trains.copy()
+        trains = solution.trains.copy()
         is_optional = _is_optional(solution)
         trip = STEP_PRICE * float(np.mean(solution.cells * trains["steps"] / trains["cells"]) + 1)
-        self._weights = MEMORY * self._weights + ~last.schedule.runs.heads["arrives"]
+        self._weights = MEMORY * self._weights + ~last.heads["arrives"]
         absence = STEP_PRICE * int(solution.problem.terms["horizon"][0]) + trip * (ABSENCE + self._weights)
         trains["absent"][is_optional], trains["weight"], trains["stop_late"] = absence[is_optional], STEP_PRICE, 0
         trains["floor"] = 0
         other = last.without([], trains)
         self._temperature = HEAT_FOR_ABSENCE * trip
         terms = other.problem.terms
-        terms["late"], terms["near_due"], terms["near_end"], terms["skip"] = 0, 0, 0, trip
+        terms["late"] = terms["near_end"] = 0
+        terms["skip"] = trip
         return _priced(other)
 
 
 def _priced(solution: Solution) -> Solution:
-    solution.problem.trains["floor_epoch"] = 0
+    solution.trains["floor_epoch"] = 0
     solution.appraise()
     return solution
 
 
 def _is_optional(solution: Solution) -> np.ndarray:
     """For each train, whether it may stay in its depot at the usual price of a missing train."""
-    trains = solution.problem.trains
-    return (trains["pinned"] == 0) & (trains["absence_toll"] == 0) & (trains["absent"] >= TRAIN_AT_RISK)
+    trains = solution.trains
+    return (trains["pinned"] == 0) & (trains["absence_toll"] == 0) & (trains["absent"] >= MISSING_TRAIN)
 
 
 def _lacks_room(solution: Solution) -> bool:
     """Whether the episode's end may be what keeps a train in its depot."""
-    is_out = ~solution.schedule.runs.heads["arrives"] & ~solution.problem.trains["unroutable"]
+    is_out = ~solution.heads["arrives"] & ~solution.trains["unroutable"]
     return bool(solution.problem.terms["horizon"][0] < LAST_STEP and (is_out & _is_optional(solution)).any())
 
 
 def _lateness(solution: Solution) -> np.ndarray:
     """By how many steps each train is later than it has to be, if that costs anything."""
     problem = solution.problem
-    trains = solution.problem.trains
+    trains = solution.trains
     due = np.maximum(problem.waypoints["due"][trains["waypoints"] + trains["stops"]], trains["soonest"])
     return np.maximum(0, arrivals(solution.schedule.runs) - due) * bool(problem.terms["late"][0])

@@ -7,9 +7,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aspflat.engines.heuristic.containment import Containment
-from aspflat.engines.heuristic.ejection import empty_chain
-from aspflat.engines.heuristic.focus import refocus
 from aspflat.engines.heuristic.prices import STRANDED, price_stranding
 from aspflat.engines.heuristic.problem import NONE
 from aspflat.engines.heuristic.push import empty_wave, push_later
@@ -20,8 +17,6 @@ from aspflat.model.train import FOREVER
 
 _FLOOR_STEPS = 8
 """A train's floor, its price if it were alone, only rises with time. So it is found anew only after so many steps."""
-_FORGIVING = 5
-"""At every so many steps, a train's failures fade: the traffic around it has changed."""
 
 
 class Moves(NamedTuple):
@@ -33,19 +28,17 @@ class Moves(NamedTuple):
 
 def next_moves(solution: Solution) -> Moves:
     runs = solution.schedule.runs
-    pinned = solution.problem.trains["pinned"]
+    pinned = solution.trains["pinned"]
     visits = runs.visits[np.arange(len(pinned)), np.minimum(pinned, solution.capacity - 1)]
     return Moves(*(np.where(pinned < runs.heads["size"], visits[field], NONE) for field in ("state", "step")))
 
 
-def advance(
-    solution: Solution, containment: Containment, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike
-) -> None:
+def advance(solution: Solution, at_first: Records, now: int, made: ArrayLike, ready: ArrayLike) -> None:
     """See `Planner.advance`. `at_first` are the trains' records as they were at step 0."""
-    trains = solution.problem.trains
+    trains = solution.trains
     terms = solution.problem.terms
     pinned = np.maximum(trains["pinned"], trains["origin"] + np.asarray(made))
-    if (pinned > solution.schedule.runs.heads["size"]).any():
+    if (pinned > solution.heads["size"]).any():
         raise ValueError("a train cannot have made more visits than its run has")
     timetabled = np.where(pinned == at_first["pinned"], at_first["ready"], 0)
     trains["pinned"], trains["ready"] = pinned, np.maximum(np.clip(ready, now + 1, FOREVER), timetabled)
@@ -55,21 +48,14 @@ def advance(
         & (trains["number"] % _FLOOR_STEPS != now % _FLOOR_STEPS)
     )
     trains["floor_epoch"][is_kept] += 1
-    if now > terms["now"][0] and now % _FORGIVING == 0:
-        trains["failures"] = trains["failures"] * 7 // 10
     terms["now"], terms["epoch"] = now, terms["epoch"] + 1
     if now > 0:
         price_stranding(solution.problem)
-        solution.schedule.runs.heads["price"][solution.stuck] = STRANDED
+        solution.heads["price"][solution.stuck] = STRANDED
     if not now:
-        load_entries(
-            solution.problem, solution.schedule, solution.work, empty_wave(0, 0), empty_chain(0), solution.schedule.runs
-        )
+        load_entries(solution.problem, solution.schedule, solution.work, empty_wave(0, 0))
     planned = next_moves(solution).steps
     if ((planned != NONE) & (planned < trains["ready"])).any():
-        containment.remember()
         push_later(solution.problem, solution.schedule, solution.work, empty_wave(len(trains), solution.capacity))
-    if len(solution.problem.taboos) or terms["limits_waiting"][0] or solution.schedule.runs.heads["breaks_taboo"].any():
+    if len(solution.problem.taboos) or terms["limits_waiting"][0] or solution.heads["breaks_taboo"].any():
         solution.appraise()  # What a run broke may have become a thing of the past.
-    if now > 0:
-        refocus(solution.problem, solution.schedule)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from aspflat.engines.engine import Search
 from aspflat.engines.exact.engine import ExactEngine
-from aspflat.engines.heuristic.sharing import Sharing
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.objective import MISSING, plan_cost
 from aspflat.model.taboo import EVERY_TRAIN, Restrictions, Taboo
@@ -53,71 +52,59 @@ def note_neighbourhoods(search: Search, planner: Planner) -> None:
     search.state.repairs |= {kind: tally._asdict() for kind, tally in planner.stats.kinds.items() if tally.tries}
 
 
-class PrioritizedEngine:
+def try_priority_orders(search: Search, planner: Planner) -> None:
     """Prioritized planning alone, in one priority order after the other."""
-
-    def __init__(self, search: Search, planner: Planner) -> None:
-        self._search = search
-        self._planner = planner
-
-    def search(self, until: float) -> None:
-        search, planner, parameters = self._search, self._planner, self._search.parameters.heuristic
-        fewest, most = parameters.fruitless_orders
-        enough = min(most, max(fewest, parameters.orders_to_plan // max(1, len(planner.instance.trains))))
-        _offer(search, planner, "pp")
-        while not (search.over() or search.earlier) and planner.fruitless_orders < enough:
-            if planner.reorder(until):
-                _offer(search, planner, "pp")
+    parameters = search.parameters.heuristic
+    fewest, most = parameters.fruitless_orders
+    enough = min(most, max(fewest, parameters.orders_to_plan // len(planner.instance.trains)))
+    while not (search.over() or search.earlier) and planner.fruitless_orders < enough:
+        if planner.reorder(search.deadline):
+            offer_plan(search, planner, "pp")
 
 
-class HeuristicEngine:
-    def __init__(self, search: Search, planner: Planner, exact: ExactEngine) -> None:
-        self._search, self._state, self._parameters = search, search.state, search.parameters.heuristic
-        self._planner, self._exact, self._sharing = planner, exact, Sharing(search)
-        self._has_news = False
-        self._next_offer = 0.0
-
-    def search(self, until: float) -> None:
-        search, state, planner = self._search, self._state, self._planner
-        first_slice, longest_slice = self._parameters.slice_seconds
-        _offer(search, planner, "pp")
-        while not search.over():
-            self._exact.lend(search.cores if planner.settled or self._sharing.is_quiet else 1)
-            if search.is_proving and not self._proof_is_in_sight and self._sharing.takes_core_back():
-                self._exact.stop()
-            threads = 0 if planner.settled else search.cores - self._exact.cores_in_use
-            if threads > 0:
-                pause = min(until, search.clock.now() + min(longest_slice, first_slice + state.seconds / 4))
-                self._has_news |= planner.improve(pause, threads, end=until)
-            self._offer_when_due(at_once=threads <= 0)
-            is_idle = self._exact.models and not (search.over() or search.is_proving)
-            if is_idle and (self._proof_is_in_sight or self._sharing.has_a_spare_core):
-                self._exact.start_next()
-                self._sharing.note_start()
-            if planner.settled and not (self._exact.cores_in_use or self._has_news):
-                break
-            search.poll(0 if threads > 0 else WAIT)
-        self._offer_when_due(at_once=True)
-        note_neighbourhoods(search, planner)
-
-    @property
-    def _proof_is_in_sight(self) -> bool:
-        """With one core, that alone is no reason to stop the heuristic."""
-        is_promising = self._sharing.is_close or self._exact.is_promising
-        return self._planner.settled or (is_promising and (self._search.cores > 1 or self._sharing.has_a_spare_core))
-
-    def _offer_when_due(self, at_once: bool) -> None:
-        clock = self._search.clock
-        if self._has_news and (at_once or clock.now() >= self._next_offer):
+def search_neighbourhoods(search: Search, planner: Planner, exact: ExactEngine) -> None:
+    """The heuristic searches in slices. Between them it hands in its plan, and may give a core to the proof."""
+    clock = search.clock
+    first_slice, longest_slice = search.parameters.heuristic.slice_seconds
+    has_news = False
+    next_offer = 0.0
+    while not search.over():
+        threads = 0 if planner.settled else search.cores - search.is_proving
+        if threads:
+            pause = clock.now() + min(longest_slice, first_slice + search.state.seconds / 4)
+            has_news |= planner.improve(min(pause, search.deadline), threads, end=search.deadline)
+        if has_news and (not threads or search.over() or clock.now() >= next_offer):
             began = clock.now()
-            self._has_news = False
-            _offer(self._search, self._planner, "lns")
-            self._next_offer = clock.now() + _SEARCH_OVER_OFFER * (clock.now() - began)
+            offer_plan(search, planner, "lns")
+            has_news = False
+            next_offer = clock.now() + _SEARCH_OVER_OFFER * (clock.now() - began)
+        if planner.settled or _can_spare_a_core(search, exact):
+            exact.start()
+        if planner.settled and not search.is_proving:
+            break
+        search.poll(0 if threads else WAIT)
+    if has_news:
+        offer_plan(search, planner, "lns")
+    note_neighbourhoods(search, planner)
 
 
-def _offer(search: Search, planner: Planner, found_by: str) -> None:
-    """Only under `reward` may a plan cost something else than the planner reckons."""
-    if search.state.would_gain(planner.cost) or planner.objective == "reward":
-        plan = planner.plan()
-        cost = plan_cost(planner.instance, "reward", plan) if planner.objective == "reward" else planner.cost
-        search.state.offer(Incumbent(plan, cost), found_by)
+def _can_spare_a_core(search: Search, exact: ExactEngine) -> bool:
+    """It can if the plan has stalled. With a second core, it also can if a proof is in sight or little is gained."""
+    state = search.state
+    parameters = search.parameters.heuristic
+    has_stalled = state.seconds - state.improved_at > parameters.stalled_share * search.length
+    if has_stalled or search.cores > parameters.cores_for_plans:
+        return True
+    if search.cores == 1 or not (state.best and state.lower_bound):
+        return False
+    cost = state.best.cost
+    gap = cost[-1] - state.lower_bound[-1]
+    before = state.cost_at(state.seconds / 2)
+    is_slight = state.seconds > parameters.first_seconds and before[-1] - cost[-1] < parameters.slight_share * gap
+    is_close = cost[:-1] == state.lower_bound[:-1] == before[:-1] and (gap <= parameters.small_gap or is_slight)
+    return exact.is_promising or is_close
+
+
+def offer_plan(search: Search, planner: Planner, found_by: str) -> None:
+    plan = planner.plan()
+    search.state.offer(Incumbent(plan, plan_cost(planner.instance, planner.objective, plan)), found_by)

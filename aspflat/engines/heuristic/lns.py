@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aspflat.engines.heuristic.focus import is_focused
 from aspflat.engines.heuristic.group import Workspace, replan_group
 from aspflat.engines.heuristic.journal import Journal, has_room, note_move
-from aspflat.engines.heuristic.neighbourhoods import DELAY, KINDS, claim_approach, gather, pick_pivot
+from aspflat.engines.heuristic.neighbourhoods import KINDS, claim_approach, gather, pick_pivot
 from aspflat.engines.heuristic.problem import NONE, PARK, RUN, Problem
 from aspflat.engines.heuristic.rng import below, uniform
 from aspflat.engines.heuristic.routing import update_floor
@@ -32,9 +31,7 @@ class Arms(NamedTuple):
 
 
 def new_arms() -> Arms:
-    """The first arm replans one train alone. It is tried only during an episode, where delays keep opening gaps."""
-    shapes = [(DELAY, 1), *((kind, size) for size in SIZES for kind in range(len(KINDS)))]
-    return Arms(np.array([(*shape, 0, 0, 1, 1) for shape in shapes], ARM))
+    return Arms(np.array([(kind, size, 0, 0, 1, 1) for size in SIZES for kind in range(len(KINDS))], ARM))
 
 
 @entry
@@ -48,40 +45,30 @@ def run_rounds(
         if pivot == NONE or schedule.table.arena[0].is_full or query.longest > schedule.runs.visits.shape[1]:
             return
         train = problem.trains[pivot]
-        in_episode = is_focused(train)
         if train.floor_epoch != problem.terms[0].epoch:
             update_floor(problem, schedule, work.frontier, pivot)
             if train.unroutable or schedule.runs.heads[pivot].price <= train.floor:
                 continue
-        arm = arms.all[_pick_arm(arms, work, in_episode)]
+        arm = arms.all[_pick_arm(arms, work)]
         began = query.work
         size = gather(problem, schedule, work, arm.kind, pivot, arm.size)
-        query.waits_early = problem.terms[0].varies_waits and not in_episode and uniform(work.rng) < _EARLY_WAITS
+        query.waits_early = problem.terms[0].varies_waits and uniform(work.rng) < _EARLY_WAITS
         gain = _round(problem, schedule, work, journal, size, int(-temperature * math.log(1 - uniform(work.rng))))
         query.waits_early, train.failures = False, 0 if gain > 0 else train.failures + 1
         arm.tries += 1
         arm.gains += gain > 0
-        arm.merit = _MEMORY * arm.merit + _merit(gain, problem.terms[0].late, in_episode)
+        arm.merit = _MEMORY * arm.merit + math.log2(1 + max(gain, 0))
         arm.effort = _MEMORY * arm.effort + query.work - began + 100 * size
         rounds -= 1
 
 
 @kernel
-def _merit(gain: int, late_step: int, in_episode: bool) -> float:
-    """What a gain counts for its arm. In an episode, one that only breaks ties counts little: delays undo it."""
-    if in_episode:
-        return 1e-9 + math.sqrt(min(1000.0, max(gain, 0) / max(late_step, 1)))
-    return math.log2(1 + max(gain, 0))
-
-
-@kernel
-def _pick_arm(arms: Arms, work: Workspace, in_episode: bool) -> int:
-    """Draw an arm by its merit for its effort, and now and then any. In an episode, the best is drawn more often."""
-    first = 0 if in_episode else 1
-    chosen = first + below(work.rng, len(arms.all) - first)
+def _pick_arm(arms: Arms, work: Workspace) -> int:
+    """Draw an arm by its merit for its effort, and now and then any."""
+    chosen = below(work.rng, len(arms.all))
     total = 0.0
-    for place in range(first, len(arms.all) if uniform(work.rng) > (0.02 if in_episode else 0.1) else 0):
-        weight = (arms.all[place].merit / arms.all[place].effort) ** (2 if in_episode else 1)
+    for place in range(len(arms.all) if uniform(work.rng) > 0.1 else 0):
+        weight = arms.all[place].merit / arms.all[place].effort
         total += weight
         if uniform(work.rng) * total < weight:
             chosen = place

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 
-from aspflat.engines.heuristic.focus import is_focused
 from aspflat.engines.heuristic.group import Workspace
 from aspflat.engines.heuristic.problem import LAST_STEP, NONE, VANISH, Problem, cells_to, least_stay, passed_with
 from aspflat.engines.heuristic.reservation_table import first_after
@@ -48,9 +47,7 @@ def pick_pivot(problem: Problem, schedule: Schedule, work: Workspace) -> int:
 
 @inlined
 def _urgency(terms: Record, train: Record, run: Record) -> float:
-    """A train's weight as a pivot. It grows with its focus or with what it could gain, and fades while it fails."""
-    if is_focused(train):
-        return train.focus / (1 + train.failures / 3)
+    """A train's weight as a pivot. It grows with what it could gain, and fades while it fails."""
     excess = min(run.price - train.floor, 1000 * max(1, terms.late))
     stuck = train.pinned > 0 and not run.arrives
     return math.sqrt(excess) * (10 if stuck else 1) / (1 + train.failures / 50)
@@ -193,7 +190,7 @@ def _walk_start(problem: Problem, schedule: Schedule, work: Workspace, walker: i
     train, run, visits = problem.trains[walker], schedule.runs.heads[walker], schedule.runs.visits[walker]
     visit = max(train.pinned - 1, 0)
     stage = 0
-    if run.arrives and uniform(work.rng) < (0.25 if is_focused(train) else 0.5):
+    if run.arrives and uniform(work.rng) < 0.5:
         visit += below(work.rng, run.size - visit)
         state = visits[visit].state
         step = max(visits[visit].step, problem.terms[0].now)

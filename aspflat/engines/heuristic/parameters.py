@@ -9,22 +9,20 @@ from aspflat.model.parameters import EngineParameters
 
 @dataclass(frozen=True, kw_only=True)
 class HeuristicParameters(EngineParameters):
-    OPERATORS = ("breakout", "any route", "any wait")
+    OPERATORS = ("breakout", "any wait")
     orders_to_plan: int = 1000
     """The engine `pp` ends when priority orders have failed in a row until so many trains were planned in vain."""
     fruitless_orders: tuple[int, int] = (4, 40)
     """That is at least the first number of orders, and at most the second."""
     slice_seconds: tuple[float, float] = (0.02, 0.2)
     """The first and the longest search between two looks at clingo. Tiny instances are proved within milliseconds."""
-    stalled_share: float = 1 / 4
+    stalled_share: float = 1 / 3
     """After so long without a gain, a core goes to the bound."""
     slight_share: float = 0.1
     """At the last level, it does once the latter half of the search has closed less than this share of the gap."""
-    bound_shares: tuple[float, float] = (0.1, 0.3)
-    """It comes back after so long without a rise of the bound: at an upper level of the cost, and at the last."""
     cores_for_plans: int = 2
     """With more cores than this, one works on the bound from the start."""
-    quiet_seconds: float = 0.3
-    """A proof may use all cores once the heuristic has gained nothing for this long, and for as long as it gained."""
+    first_seconds: float = 0.3
+    """Before so long, a slight gain says nothing."""
     small_gap: int = 600
     """A proof is also tried once only the cost's last level is open, by at most this much. Few trains then interact."""

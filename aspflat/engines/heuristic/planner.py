@@ -11,27 +11,25 @@ from numpy.typing import ArrayLike, NDArray
 
 from aspflat.engines.heuristic.annealing import Annealing
 from aspflat.engines.heuristic.breakout import Breakout
-from aspflat.engines.heuristic.containment import Containment
 from aspflat.engines.heuristic.delays import Moves, advance, next_moves
 from aspflat.engines.heuristic.group import ANY_PRICE
 from aspflat.engines.heuristic.neighbourhoods import DELAY, START, gather, pick_pivot
 from aspflat.engines.heuristic.parameters import HeuristicParameters
 from aspflat.engines.heuristic.pool import Stats, WorkerPool
-from aspflat.engines.heuristic.prices import MISSING_TRAIN, Preferences, aim_below, arrivals, model_cost, set_prices
+from aspflat.engines.heuristic.prices import MISSING_TRAIN, aim_below, arrivals, set_prices
 from aspflat.engines.heuristic.prioritized import PriorityPass, plan_in_order
 from aspflat.engines.heuristic.problem import NONE, build_problem
 from aspflat.engines.heuristic.repair import CollisionRepair
 from aspflat.engines.heuristic.restarts import Restarts
 from aspflat.engines.heuristic.restrictions import restricted
 from aspflat.engines.heuristic.runs import read_run
-from aspflat.engines.heuristic.sampling import Outlook, outlook
 from aspflat.engines.heuristic.solution import Solution
 from aspflat.engines.jit import load_entries, on_compilation
 from aspflat.engines.pairs.sweep import load_sweep
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
-from aspflat.model.objective import Cost, Objective
+from aspflat.model.objective import Cost, Objective, plan_cost
 from aspflat.model.plan import Plan, Run
 from aspflat.model.taboo import Taboo, Toll
 from aspflat.model.train import FOREVER
@@ -65,16 +63,14 @@ class Planner:
         instance: Instance,
         objective: Objective,
         seed: int = 0,
-        preferences: Preferences | None = None,
         clock: Clock | None = None,
         parameters: HeuristicParameters = HeuristicParameters(),  # noqa: B008
     ) -> None:
         self.instance, self.objective, self.clock = instance, objective, clock or Clock()
-        self._preferences = preferences or Preferences()
         self._parameters = parameters
         problem = restricted(build_problem(instance), instance, objective, (), ())
-        problem.terms["varies_routes"], problem.terms["varies_waits"] = map(parameters.uses, ("any route", "any wait"))
-        set_prices(problem, instance, objective, self._preferences)
+        problem.terms["varies_waits"] = parameters.uses("any wait")
+        set_prices(problem, instance, objective)
         self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)), self.clock)
         self._pool = WorkerPool()
         self._taboos: Sequence[Taboo] = ()
@@ -86,14 +82,13 @@ class Planner:
         self._restarts = Restarts(solution)
         self._annealing = Annealing(solution, self._pool)
         self._breakout = Breakout(solution, self._pool) if parameters.uses("breakout") else None
-        self._containment = Containment(solution)
         self._repair = CollisionRepair(solution)
         self._born = self.clock.now()
         self._owed_to_annealing = 0.0
 
     def twin(self, seed: int, instance: Instance | None = None) -> Planner:
         """A second planner, before the episode, by default for the same instance. It has no plan yet."""
-        return Planner(instance or self.instance, self.objective, seed, self._preferences, self.clock, self._parameters)
+        return Planner(instance or self.instance, self.objective, seed, self.clock, self._parameters)
 
     def begin_anew(self) -> None:
         """The next calls of `improve` divide their time as if they were the first."""
@@ -108,8 +103,7 @@ class Planner:
 
     @property
     def cost(self) -> Cost:
-        """The plan's cost. A train that `advance` has pushed past the episode's end counts as left out."""
-        return model_cost(self._solution.problem, self._solution.schedule.runs, self.instance, self.objective)
+        return plan_cost(self.instance, self.objective, self.plan())
 
     @property
     def settled(self) -> bool:
@@ -122,7 +116,7 @@ class Planner:
 
     def adopt(self, plan: Plan) -> None:
         """Go on from this valid plan. It must agree with whatever has happened."""
-        self.assign(dict(enumerate(plan.runs)))
+        self.assign(plan.by_index)
 
     def assign(self, runs: Mapping[int, Run]) -> None:
         """Give some trains these runs. Where two trains then run into each other, one is left out."""
@@ -160,21 +154,17 @@ class Planner:
         """Search until the deadline or until `settled`. True if that gained. It can be called in slices of any length.
 
         Before the episode, it anneals and tries other priority orders; it does best when told the `end` of the last
-        slice. During the episode it first contains this step's delays, then turns to the trains that are about to wait,
-        and takes no step back; but given seconds, it anneals the whole plan for most of them. For a number of `rounds`,
-        it neither anneals nor tries other orders.
+        slice. During the episode it anneals only if it is given seconds. For a number of `rounds`, it never does.
         """
         before = self._price()
-        is_under_way = self._solution.problem.terms["now"][0] > 0
-        if is_under_way:
-            self._containment.run(deadline, threads)
-        if is_under_way and rounds is None and _LONG_SEARCH < deadline - self.clock.now() < math.inf:
-            self._anneal_until(deadline - _LONG_SEARCH / 2, threads)
+        is_long = deadline - self.clock.now() > _LONG_SEARCH
         last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
         while self.clock.now() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
             self._aim()
-            if rounds is None and not is_under_way:
+            if rounds is None and not self._solution.now:
                 self._explore(deadline, threads, max(deadline, end))
+            elif rounds is None and is_long:
+                self._annealing.run(deadline, threads, deadline)
             else:
                 self._pool.batch(self._solution, deadline, threads, -(-left // threads))
         return self._price() < before
@@ -199,8 +189,8 @@ class Planner:
         if taboos:
             self.forbid(taboos)
         # A run that begins one margin early, with two margins behind it, has one on either side once it is shifted.
-        trains = solution.problem.trains
-        usual = solution.problem.trains[["headway", "ready"]].copy()
+        trains = solution.trains
+        usual = solution.trains[["headway", "ready"]].copy()
         for train, steps in margins.items():
             trains["headway"][train] += 2 * steps
             trains["ready"][train] = max(1, trains["ready"][train] - steps)
@@ -224,19 +214,18 @@ class Planner:
         self._solution.problem = restricted(self._solution.problem, self.instance, self.objective, taboos, tolls)
         # Under taboos, a wait at random mostly makes a train miss what is permitted to it.
         self._solution.problem.terms["varies_waits"] = self._parameters.uses("any wait") and not taboos
-        self.prefer(self._preferences)
+        set_prices(self._solution.problem, self.instance, self.objective)
+        self._makespan = NONE
+        self._solution.reprice()
 
     def forbid(self, taboos: Iterable[Taboo]) -> None:
         """Like `restrict`, but beside the earlier ones."""
         self.restrict([*self._taboos, *taboos], self._tolls)
 
-    def allow_all(self) -> None:
-        self.restrict(())
-
     @property
     def offenders(self) -> list[int]:
         """The trains whose runs break a taboo."""
-        return np.flatnonzero(self._solution.schedule.runs.heads["breaks_taboo"]).tolist()
+        return np.flatnonzero(self._solution.heads["breaks_taboo"]).tolist()
 
     def leave_out(self, trains: Sequence[int]) -> None:
         """Before the episode, leave out these trains, and those that would run into one that then stands on the map."""
@@ -255,7 +244,7 @@ class Planner:
         if plan_in_order(solution, group, deadline):
             return
         failed = [train for train in group if not plan_in_order(solution, [train], deadline)]
-        if failed and solution.problem.terms["now"][0] == 0:
+        if failed and solution.now == 0:
             solution.leave_out(failed)
             solution.replan(solution.rebuild(), ANY_PRICE, FOREVER, deadline)
 
@@ -269,17 +258,7 @@ class Planner:
         left out, and `improve` tries it again. Taboos with an end are waited out where the train still can.
         """
         self._pool.catch_up(self._solution)
-        advance(self._solution, self._containment, self._at_first, now, made, ready)
-
-    def prefer(self, preferences: Preferences) -> None:
-        set_prices(self._solution.problem, self.instance, self.objective, preferences)
-        self._preferences = preferences
-        self._makespan = NONE
-        self._solution.reprice()
-
-    def outlook(self, seeds: range) -> Outlook:
-        """How the plan fares under one sample of the instance's breakdowns for each seed."""
-        return outlook(self._solution, seeds)
+        advance(self._solution, self._at_first, now, made, ready)
 
     def arrivals(self) -> NDArray[np.int64]:
         """For each train, the step at which it arrives, or 0."""
@@ -287,7 +266,7 @@ class Planner:
 
     def arrivals_alone(self) -> list[int | None]:
         """For each train, the step at which its best run would arrive without the others; None if it has no run."""
-        trains = self._solution.problem.trains
+        trains = self._solution.trains
         # No run is within this allowance, so the search only works out what each train would cost alone.
         self._solution.replan(range(len(trains)), -ANY_PRICE, 0, math.inf)
         return [None if train["unroutable"] else int(train["soonest"]) for train in trains]
@@ -298,15 +277,6 @@ class Planner:
     def fingerprints(self) -> NDArray[np.int64]:
         """A number for each train that changes when its run does."""
         return self._solution.fingerprints
-
-    def _anneal_until(self, deadline: float, threads: int) -> None:
-        trains = self._solution.problem.trains
-        focus = trains["focus"].copy()
-        trains["focus"] = 0
-        while self.clock.now() < deadline and not self.settled:
-            self._aim()
-            self._annealing.run(deadline, threads, deadline)
-        trains["focus"] = focus
 
     def _explore(self, deadline: float, threads: int, end: float) -> None:
         """The more orders fail in a row, the more of the time goes to annealing.
@@ -334,7 +304,7 @@ class Planner:
 
     def _aim(self) -> None:
         """The makespan is no sum over trains, so the search aims for one step less than it has."""
-        if self.objective == "makespan" and (makespan := self.cost[-1]) != self._makespan:
+        if self.objective == "makespan" and (makespan := int(self.arrivals().max())) != self._makespan:
             self._makespan = makespan
             aim_below(self._solution.problem, makespan)
             self._solution.reprice()

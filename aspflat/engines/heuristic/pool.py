@@ -91,7 +91,7 @@ class WorkerPool:
             self._copies = []
             self._copied = (solution, solution.version)
         for copy in self._copies:
-            differing = copy.schedule.runs.heads["fingerprint"] != solution.schedule.runs.heads["fingerprint"]
+            differing = copy.schedule.runs.heads["fingerprint"] != solution.heads["fingerprint"]
             if differing.sum() > MANY_CHANGES * len(differing):
                 overwrite(copy.schedule, solution.schedule)
             else:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from aspflat.engines.heuristic.problem import BANNED, LAST_STEP, NONE, Problem, free_to_leave
@@ -11,10 +9,10 @@ from aspflat.engines.heuristic.runs import Runs, left_at
 from aspflat.engines.heuristic.schedule import first_open
 from aspflat.engines.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, has_tolls, window
 from aspflat.engines.heuristic.tolls import arrival_stretch, departure_stretch
-from aspflat.engines.jit import Record, inlined, kernel
+from aspflat.engines.jit import Record, Records, inlined, kernel
 from aspflat.model.facts import has_to_run
 from aspflat.model.instance import Instance
-from aspflat.model.objective import LATENESS, MISSING, STOPS, TIME, Cost, Objective, levels
+from aspflat.model.objective import Objective
 from aspflat.model.reward import cancellation_penalty, tenths
 
 LATE_STEP, SKIPPED_STOP, MISSING_TRAIN = 1 << 20, 1 << 37, 1 << 45
@@ -22,68 +20,38 @@ TENTH = 1 << 21
 """A tenth of a point of reward. Arrival steps break ties."""
 STRANDED = 2 * MISSING_TRAIN
 """A train that has set out and has no way on is worse than one that arrives after the episode's end."""
-TRAIN_AT_RISK = 1 << 41
-"""What an arrival loses from the start of the end buffer to the episode's end. At the end it is still worth a fifth."""
 BROKEN_TABOO = 3 * MISSING_TRAIN // 2
 
 
-@dataclass(frozen=True)
-class Preferences:
-    """What the search aims for besides the objective, to leave room for breakdowns. Reported costs ignore it."""
-
-    due_buffer: int = 0
-    """Steps to keep between a train's arrival and its latest arrival. Each one less costs half a step of lateness."""
-    end_buffer: int = 0
-    """An arrival closer than this to the episode's end is at risk, and counts for the less the later it is."""
-
-
-def set_prices(problem: Problem, instance: Instance, objective: Objective, preferences: Preferences) -> None:
+def set_prices(problem: Problem, instance: Instance, objective: Objective) -> None:
     """An objective that the user has defined is priced as punctuality. Only clingo knows what it really costs."""
     terms = problem.terms[0]
+    trains = problem.trains
     scoring = instance.scoring
     if objective == "reward":
-        late_step = terms["late"] = tenths(1) * TENTH
+        terms["late"] = tenths(1) * TENTH
         terms["skip"], terms["overrun"] = tenths(scoring.stop_missed) * TENTH, tenths(scoring.not_reached) * TENTH
         stop_late = tenths(scoring.stop_late) * TENTH
         terms["stop_early"] = tenths(scoring.stop_early) * TENTH
         terms["may_leave_early"] = True
         cancelled = [tenths(cancellation_penalty(instance, train)) for train in instance.trains]
-        problem.trains["absent"] = np.array(cancelled, np.int64) * TENTH + TENTH // 32
+        trains["absent"] = np.array(cancelled, np.int64) * TENTH + TENTH // 32
     else:
-        late_step = LATE_STEP
         terms["late"] = stop_late = LATE_STEP * (objective not in ("flowtime", "makespan"))
         terms["skip"], terms["overrun"] = SKIPPED_STOP, MISSING_TRAIN
-        problem.trains["absent"] = MISSING_TRAIN + SKIPPED_STOP * problem.trains["stops"].astype(np.int64)
-    terms["due_buffer"], terms["near_due"] = preferences.due_buffer, late_step // 2 * bool(preferences.due_buffer)
-    terms["soft_end"], terms["near_end"], terms["gradual"] = terms["horizon"], 0, SKIPPED_STOP // 2
-    weights = _weights(instance, objective)
-    problem.trains["weight"] = weights
-    problem.trains["late_weight"], problem.trains["stop_late"] = weights, weights * stop_late
-    if preferences.end_buffer and instance.horizon is not None and objective not in ("makespan", "reward"):
-        _price_the_risk(problem, preferences.end_buffer)
-    problem.trains["absent"] += problem.trains["absence_toll"]
-    problem.trains["absent"][[has_to_run(instance, index) for index in range(len(instance.trains))]] = STRANDED
+        trains["absent"] = MISSING_TRAIN + SKIPPED_STOP * trains["stops"].astype(np.int64)
+    terms["soft_end"] = terms["horizon"]
+    weights = np.array([1 if objective in ("makespan", "reward") else train.weight for train in instance.trains])
+    trains["weight"] = weights
+    trains["late_weight"], trains["stop_late"] = weights, weights * stop_late
+    trains["absent"] += trains["absence_toll"]
+    trains["absent"][[has_to_run(instance, index) for index in range(len(instance.trains))]] = STRANDED
     price_stranding(problem)
 
 
 def price_stranding(problem: Problem) -> None:
     """Once the episode has begun, a train that has set out can no longer simply be left out."""
     problem.trains["absent"][(problem.trains["pinned"] > 0) & (problem.terms["now"] > 0)] = STRANDED
-
-
-def _price_the_risk(problem: Problem, buffer: int) -> None:
-    """Price arrivals near the episode's end. Otherwise one more train on paper would be worth risking any number."""
-    terms = problem.terms[0]
-    trains = problem.trains
-    terms["soft_end"], terms["near_end"] = terms["horizon"] - buffer, TRAIN_AT_RISK // buffer
-    terms["overrun"], terms["gradual"] = TRAIN_AT_RISK // 5, 2 * TRAIN_AT_RISK
-    a_step = trains["weight"] + trains["late_weight"] * terms["late"] + trains["stops"] * trains["stop_late"]
-    lateness = np.minimum(a_step * float(terms["horizon"]), MISSING_TRAIN).astype(np.int64)
-    trains["absent"] += TRAIN_AT_RISK + terms["overrun"] + lateness - MISSING_TRAIN
-
-
-def _weights(instance: Instance, objective: Objective) -> np.ndarray:
-    return np.array([1 if objective in ("makespan", "reward") else train.weight for train in instance.trains], np.int64)
 
 
 def aim_below(problem: Problem, makespan: int) -> None:
@@ -99,29 +67,9 @@ def arrivals(runs: Runs) -> np.ndarray:
     return np.where(runs.heads["arrives"], last, 0).astype(np.int64)
 
 
-def model_cost(problem: Problem, runs: Runs, instance: Instance, objective: Objective) -> Cost:
-    """What the encodings charge for these runs, from the tallies that `appraise` keeps."""
-    trains, heads, steps = problem.trains, runs.heads, arrivals(runs)
-    there = heads["arrives"] & (steps <= problem.terms["horizon"])
-    times = _weights(instance, objective) * there
-    overdue = np.maximum(0, steps - problem.waypoints["due"][trains["waypoints"] + trains["stops"]]) @ times
-    skipped: np.ndarray = trains["stops"] - heads["served"] * there
-    late = heads["stop_late"] @ times
-    if objective == "reward":
-        scoring = instance.scoring
-        weights = (1, scoring.stop_missed, scoring.stop_late, scoring.stop_early)
-        counts = (overdue, skipped[there].sum(), late, heads["stop_early"][there].sum())
-        cancelled = (cancellation_penalty(instance, instance.trains[index]) for index in np.flatnonzero(~there))
-        return (sum(map(tenths, cancelled)) + sum(tenths(w) * int(n) for w, n in zip(weights, counts, strict=True)),)
-    time = steps[there].max(initial=0) if objective == "makespan" else steps @ times
-    value = {MISSING: (~there).sum(), STOPS: skipped.sum(), LATENESS: overdue + late, TIME: time}
-    return tuple(int(value[level]) for level in levels(instance, objective))
-
-
 @inlined
 def arrival_price(terms: Record, train: Record, due: int, step: int) -> int:
     price = train.weight * step + train.late_weight * terms.late * max(0, step - due)
-    price += terms.near_due * max(0, step - due + terms.due_buffer)
     price += terms.near_end * max(0, min(step, terms.horizon) - terms.soft_end)
     return price + (terms.overrun if step > terms.horizon else 0)
 
@@ -156,25 +104,20 @@ def _tolls_paid(problem: Problem, train: Record, departure: int, arrival: int) -
 
 @kernel
 def appraise(problem: Problem, runs: Runs, slot: int) -> None:
-    """Bring a run's price, tallies and fingerprint up to date."""
+    """Bring a run's price and fingerprint up to date."""
     run, visits, terms = runs.heads[slot], runs.visits[slot], problem.terms[0]
     train = problem.trains[run.train]
-    run.served = run.stop_late = run.stop_early = run.fingerprint = 0
+    run.fingerprint = 0
     for index in range(run.size):
         visit = visits[index]
         run.fingerprint = run.fingerprint * 1000003 + (visit.state << 32) + (visit.stop << 24) + visit.step
-        if visit.stop != NONE:
-            stop = problem.waypoints[train.waypoints + visit.stop]
-            run.served += 1
-            run.stop_late += max(0, visit.step - stop.due)
-            run.stop_early += max(0, stop.opens - visits[index + 1].step) if index + 1 < run.size else 0
     run.price, run.breaks_taboo = train.absent, False
     if run.arrives:
         run.price = arrival_price(
             terms, train, problem.waypoints[train.waypoints + train.stops].due, visits[run.size - 1].step
         )
-        run.price += terms.skip * (train.stops - run.served)
-        run.price += train.stop_late * run.stop_late + terms.stop_early * run.stop_early
+        stage, at_stops = price_of_stops(problem, train, visits, run.size, False)
+        run.price += at_stops + terms.skip * (train.stops - stage)
         if has_tolls(train):
             run.price += _tolls_paid(problem, train, visits[0].step, visits[run.size - 1].step)
         run.breaks_taboo = has_taboos(problem, train) and _breaks_taboo(problem, runs, slot)
@@ -208,3 +151,17 @@ def _breaks_taboo(problem: Problem, runs: Runs, slot: int) -> bool:
         ):
             return True
     return False
+
+
+@kernel
+def price_of_stops(problem: Problem, train: Record, visits: Records, size: int, is_open: bool) -> tuple[int, int]:
+    """The first stop that lies after so many visits, and the price of the earlier ones. The last visit may be open."""
+    terms, stage, price = problem.terms[0], 0, 0
+    for index in range(size - is_open if train.stops else 0):
+        visit = visits[index]
+        if visit.stop != NONE:
+            stop = problem.waypoints[train.waypoints + visit.stop]
+            price += terms.skip * (visit.stop - stage) + train.stop_late * max(0, visit.step - stop.due)
+            price += terms.stop_early * max(0, stop.opens - visits[index + 1].step) if index + 1 < size else 0
+            stage = visit.stop + 1
+    return stage, price

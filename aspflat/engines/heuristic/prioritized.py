@@ -47,7 +47,7 @@ class Ordering:
 
 def first_ordering(solution: Solution) -> Ordering:
     """Without a timetable, only the sum of arrivals counts. With one, the long trips have to be home in time."""
-    trains = solution.problem.trains
+    trains = solution.trains
     boosts = np.zeros(len(trains))
     if len(set(trains["ready"].tolist())) > 1:
         return Ordering(1.0 if solution.problem.terms["may_leave_early"][0] else 1.5, 0.0, 0.25, False, boosts)
@@ -99,9 +99,9 @@ class PriorityPass:
 
     def _plan(self) -> Generator[None, None, None]:
         solution = self.solution
-        trains = solution.problem.trains
+        trains = solution.trains
         trip = solution.cells * trains["steps"] / trains["cells"]
-        unplanned = ~solution.schedule.runs.heads["arrives"]
+        unplanned = ~solution.heads["arrives"]
         on_map = np.flatnonzero(unplanned & (trains["pinned"] > 0))
         if len(on_map):
             rank = trip / max(1.0, trip.mean()) - 10 * self.ordering.boosts
@@ -114,14 +114,14 @@ class PriorityPass:
 
     def _set_going(self, order: list[int]) -> None:
         """If no order lets all trains on the map get going, each is planned round those that still stand."""
-        tries = RETRIES if self.solution.problem.terms["now"][0] else min(RETRIES, 1 + TRAINS_TO_RETRY // len(order))
+        tries = RETRIES if self.solution.now else min(RETRIES, 1 + TRAINS_TO_RETRY // len(order))
         if not plan_in_order(self.solution, order, (self.solution.clock.now() + self._deadline) / 2, tries):
             self.solution.replan(order, ANY_PRICE, FOREVER, self._deadline)
 
     def _admit(self, waiting: np.ndarray, trip: np.ndarray) -> Iterator[None]:
         solution = self.solution
         ordering = self.ordering
-        trains = solution.problem.trains
+        trains = solution.trains
         horizon = int(solution.problem.terms["horizon"][0])
         soonest = trains["ready"] + trip
         typical = max(1.0, trip[waiting].mean())
@@ -139,6 +139,6 @@ class PriorityPass:
                 chunk = wave[first : first + CHUNK]
                 solution.admit(chunk, arrive_by[chunk], int(typical * haste), self._deadline)
                 yield
-            admitted = solution.schedule.runs.heads["arrives"][waiting]
+            admitted = solution.heads["arrives"][waiting]
             haste = 1.5 * haste if admitted.sum() <= MEAGRE * len(wave) else max(1.0, haste / 1.5)
             waiting = waiting[~admitted & (arrive_by[waiting] < LAST_STEP)]

@@ -72,7 +72,6 @@ TRAIN = record(
     floor_epoch="i4",
     unroutable="?",  # It found no route even when alone.
     got_to="i4",  # In a repair, the state nearest to its goal that its last search in vain has reached, or NONE.
-    focus="f8",  # During an episode, how much it is about to wait; otherwise 0.
     failures="i4",  # Rounds in which it was the pivot, since the last one that gained.
 )
 WAYPOINT = record(row="i4", due="i4", opens="i4", dwell="i4")
@@ -92,17 +91,13 @@ TERMS = record(
     section_gap="i4",
     limits_waiting="?",  # The instance has wait limits.
     may_leave_early="?",
-    varies_routes="?",  # Of several routes that are equally good, a search takes any.
-    varies_waits="?",  # Before the episode, some rounds let their trains wait early.
+    varies_waits="?",  # Some rounds let their trains wait early.
     late="i8",  # From here on: prices, in steps of arrival time.
     skip="i8",
     stop_early="i8",
     overrun="i8",
-    near_due="i8",
-    due_buffer="i4",
     near_end="i8",
     soft_end="i4",
-    gradual="i8",  # A price up to this much has no missed stop or train in it.
 )
 
 

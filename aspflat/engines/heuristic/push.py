@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aspflat.engines.heuristic.focus import NEAR
 from aspflat.engines.heuristic.group import Workspace
 from aspflat.engines.heuristic.heap import Heap, empty_heap, is_empty, pop, push
 from aspflat.engines.heuristic.prices import appraise
@@ -26,25 +25,19 @@ from aspflat.engines.jit import entry, inlined, kernel
 from aspflat.model.network import Ints
 from aspflat.model.train import FOREVER
 
-NOTICEABLE = 10
-"""Steps of delay from which on a train counts as held up."""
-
 
 class Wave(NamedTuple):
     """Delays on their way through the plan."""
 
     delays: Ints
     """delays[train, visit]: the steps by which that visit moves later."""
-    outages: Ints
-    """outages[train, visit]: the steps for which the train breaks down before that visit. Only samples have any."""
     queued: NDArray[np.bool_]
     heap: Heap
 
 
-def empty_wave(trains: int, capacity: int, is_sample: bool = False) -> Wave:
+def empty_wave(trains: int, capacity: int) -> Wave:
     shape = trains, capacity
-    outages = np.zeros((trains * is_sample, capacity), np.int32)
-    return Wave(np.zeros(shape, np.int32), outages, np.zeros(shape, bool), empty_heap(trains * capacity + 1))
+    return Wave(np.zeros(shape, np.int32), np.zeros(shape, bool), empty_heap(trains * capacity + 1))
 
 
 @entry
@@ -59,37 +52,8 @@ def push_later(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave
         if not _drop_pointless(problem, schedule, work, wave, size):
             break
     for slot in range(size):
-        _forgive_if_held_up(problem, schedule, wave, work.backup.heads[slot].train)
+        problem.trains[work.backup.heads[slot].train].failures = 0
     install(problem, schedule, work.backup, 0, size)
-
-
-@entry
-def try_outages(problem: Problem, schedule: Schedule, work: Workspace, wave: Wave) -> int:
-    """By how much the wave's outages would raise the price. The schedule stays as it is."""
-    for index in range(len(problem.trains)):
-        train = problem.trains[index]
-        visits = schedule.runs.visits[index]
-        for visit in range(train.pinned, schedule.runs.heads[index].size):
-            if wave.outages[index, visit] > 0:
-                _delay(problem, schedule, wave, index, visit, visits[visit].step + wave.outages[index, visit])
-    _spread(problem, schedule, wave)
-    rise = 0
-    for slot in range(_delayed_runs(problem, schedule, work, wave)):
-        run = work.backup.heads[slot]
-        rise += min(run.price, problem.trains[run.train].absent) - schedule.runs.heads[run.train].price
-    return rise
-
-
-@inlined
-def _forgive_if_held_up(problem: Problem, schedule: Schedule, wave: Wave, index: int) -> None:
-    """Forget the failures of a train that is held up. They say nothing of the trouble that it is in now."""
-    train = problem.trains[index]
-    visits = schedule.runs.visits[index]
-    for visit in range(train.pinned, schedule.runs.heads[index].size):
-        if visits[visit].step > problem.terms[0].now + NEAR:
-            return
-        if wave.delays[index, visit] >= NOTICEABLE:
-            train.failures = 0
 
 
 @kernel
@@ -163,19 +127,10 @@ def _pass_on(problem: Problem, schedule: Schedule, wave: Wave, index: int, visit
     """Delay what depends on one visit: the train's next one, a previous one that cannot wait, and other trains."""
     train, visits, size = problem.trains[index], schedule.runs.visits[index], schedule.runs.heads[index].size
     step = visits[visit].step + wave.delays[index, visit]
-    is_sample = len(wave.outages) > 0
     if visit + 1 < size:
         stay = least_stay(problem, train, visit, visits[visit].state) + dwell(problem, train, visits[visit].stop)
-        _delay(
-            problem,
-            schedule,
-            wave,
-            index,
-            visit + 1,
-            step + stay + (wave.outages[index, visit + 1] if is_sample else 0),
-        )
-    # In a sample, an outage would be added again each time that the delay came back.
-    if visit > 0 and not is_sample and problem.states[visits[visit - 1].state].longest_wait < FOREVER:
+        _delay(problem, schedule, wave, index, visit + 1, step + stay)
+    if visit > 0 and problem.states[visits[visit - 1].state].longest_wait < FOREVER:
         _wait_sooner(problem, schedule, wave, index, visit)
     if has_taboos(problem, train):
         _avoid_taboos(problem, schedule, wave, index, visit)

@@ -33,7 +33,7 @@ class CollisionRepair:
         self._relaxed: Solution | None = None
         self._epoch, self._fewest, self._fewest_stuck = 0, sys.maxsize, sys.maxsize
         self._seconds = self._seconds_at_gain = 0.0
-        trains = solution.problem.trains
+        trains = solution.trains
         may_lack_room = ((trains["at_goal"] == PARK) & (trains["length"] > 1)).any()
         self._rounds_at_gain = 0
         self._most_fruitless = FRUITLESS_FOR_LONG_TRAINS if may_lack_room else FRUITLESS
@@ -64,7 +64,7 @@ class CollisionRepair:
             self._epoch = solution.premises[1]
         relaxed = self._relaxed = self._relaxed or self._relax(deadline)
         self._pool.batch(relaxed, deadline, threads, rounds, TEMPERATURE)
-        colliding = relaxed.stuck & ~relaxed.problem.trains["unroutable"]
+        colliding = relaxed.stuck & ~relaxed.trains["unroutable"]
         if not colliding.any() or colliding.sum() < min(self._fewest, solution.stuck.sum()):
             self._hand_over(relaxed, deadline)
         self._seconds += self._solution.clock.now() - began
@@ -74,7 +74,7 @@ class CollisionRepair:
             self._relaxed = None
         elif not colliding.any():
             self._most_fruitless *= 2
-            self._give_up(relaxed, solution.problem.trains["unroutable"])
+            self._give_up(relaxed, solution.trains["unroutable"])
         elif self.fruitless_rounds > self._most_fruitless // (HASTE if (relaxed.stuck & ~colliding).any() else 1):
             self._give_up(relaxed, relaxed.stuck)
         return bool(colliding.any())
@@ -82,7 +82,7 @@ class CollisionRepair:
     def _relax(self, deadline: float) -> Solution:
         """Long trips go first, so that trains park in narrow places only after those have passed."""
         solution = self._solution
-        trains = solution.problem.trains.copy()
+        trains = solution.trains.copy()
         self._fewest = sys.maxsize
         on_map = np.flatnonzero((trains["pinned"] > 0) & ~trains["unroutable"])
         trains["stands_until"][on_map], trains["absent"][on_map] = trains["ready"][on_map], MISSING_TRAIN
@@ -92,7 +92,7 @@ class CollisionRepair:
 
     def _give_up(self, relaxed: Solution, given_up: NDArray[np.bool_]) -> None:
         """Just these trains keep their places for ever, and get no run. Whoever runs into them loses its own."""
-        trains = relaxed.problem.trains
+        trains = relaxed.trains
         trains["unroutable"] = given_up
         trains["floor_epoch"][given_up] = relaxed.problem.terms["epoch"][0]
         trains["stands_until"] = np.where(given_up | (trains["pinned"] == 0), FOREVER, trains["ready"])
@@ -102,7 +102,7 @@ class CollisionRepair:
     def _hand_over(self, relaxed: Solution, deadline: float) -> None:
         """The trains without a run stay where they are, and whoever would meet them is planned again."""
         valid = self._solution.with_runs_of(relaxed)
-        valid.replan(np.flatnonzero(~valid.schedule.runs.heads["arrives"]).tolist(), ANY_PRICE, FOREVER, deadline)
+        valid.replan(np.flatnonzero(~valid.heads["arrives"]).tolist(), ANY_PRICE, FOREVER, deadline)
         if relaxed.stuck.sum() < self._fewest_stuck:
             self._fewest_stuck, self._seconds_at_gain = int(relaxed.stuck.sum()), self._seconds
         if valid.price < self._solution.price:

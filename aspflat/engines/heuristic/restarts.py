@@ -54,9 +54,7 @@ class Restarts:
         runs = self._solution.schedule.runs
         left_out = ~runs.heads["arrives"]
         departures = runs.visits["step"][:, 0]
-        replanned = solution.unfinished & (
-            (solution.problem.trains["pinned"] == 0) | (solution.problem.terms["now"] == 0)
-        )
+        replanned = solution.unfinished & ((solution.trains["pinned"] == 0) | (solution.now == 0))
         if solution.random.random() > FROM_SCRATCH and (running := replanned & ~left_out).any():
             replanned &= departures >= solution.random.choice(departures[running])
         return PriorityPass(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from aspflat.engines.heuristic.frontier import Frontier, earlier, may_end
 from aspflat.engines.heuristic.halts import head_on
+from aspflat.engines.heuristic.prices import price_of_stops
 from aspflat.engines.heuristic.problem import (
     NONE,
     Problem,
@@ -53,7 +54,7 @@ def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
     if train.pinned > 0:
         stop, ready, leave = _resume(problem, train, visits, root, head_by)
     frontier.rooms[query.nodes - 1] = root.leave
-    root.stage, price = _stops_so_far(problem, train, visits, stop)
+    root.stage, price = price_of_stops(problem, train, visits, train.pinned, stop == NONE)
     head_on(problem, frontier, train, query.nodes - 1, stop, ready, leave, price)
 
 
@@ -74,16 +75,3 @@ def _resume(problem: Problem, train: Record, visits: Records, root: Record, head
         if not train.passes_goal:
             root.leave = NONE
     return stop, ready, min(root.leave, max(ready, free + track.longest_wait))
-
-
-@kernel
-def _stops_so_far(problem: Problem, train: Record, visits: Records, serving: int) -> tuple[int, int]:
-    """The first stop that is still open, and the price of the earlier ones."""
-    terms, stage, price = problem.terms[0], 0, 0
-    for visit in range(train.pinned - (serving == NONE) if train.stops else 0):
-        if visits[visit].stop != NONE:
-            stop = problem.waypoints[train.waypoints + visits[visit].stop]
-            price += terms.skip * (visits[visit].stop - stage) + train.stop_late * max(0, visits[visit].step - stop.due)
-            price += terms.stop_early * max(0, stop.opens - visits[visit + 1].step) if visit + 1 < train.pinned else 0
-            stage = visits[visit].stop + 1
-    return stage, price

@@ -19,9 +19,6 @@ RUN = record(
     arrives="?",  # Otherwise the run ends with its pinned visits, and the train stays there.
     breaks_taboo="?",
     price="i8",
-    served="i4",
-    stop_late="i8",
-    stop_early="i8",
     fingerprint="i8",
 )
 

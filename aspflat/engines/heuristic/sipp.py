@@ -26,9 +26,6 @@ from aspflat.engines.heuristic.tolls import arrival_stretch, departure_stretch
 from aspflat.engines.jit import Record, inlined, kernel, merged
 from aspflat.model.train import FOREVER
 
-_NODES_A_TURN = 16
-"""The order of successors stays the same for so many nodes, so that routes on a grid do not just zigzag."""
-
 
 @merged
 def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int) -> int:
@@ -50,18 +47,10 @@ def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int)
         if node.stage < train.stops and may_halt(problem, train, node):
             halt(problem, frontier, train, place)
         ways = problem.states[node.state].ways if node.state != NONE else 1
-        turn = _first_way(query, place, ways) if ways > 1 and problem.terms[0].varies_routes else 0
         for way in range(ways):
-            way += turn - ways * (way + turn >= ways)
             state = problem.states[node.state].successors[way] if node.state != NONE else train.start
             _enter(problem, schedule, frontier, train, place, state)
     return NONE
-
-
-@inlined
-def _first_way(query: Record, place: int, ways: int) -> int:
-    """Which successor comes first. That varies between searches and along a route, so that equal routes take turns."""
-    return ((query.search * 0x9E3779B1 + place // _NODES_A_TURN) * 0x2545F4914F6CDD1D >> 40 & 0xFFFF) * ways >> 16
 
 
 @inlined

@@ -39,13 +39,27 @@ class Solution:
         self.work = new_workspace(self.schedule, random)
 
     @property
+    def trains(self) -> Records:
+        return self.problem.trains
+
+    @property
+    def heads(self) -> Records:
+        """The records of the trains' runs."""
+        return self.schedule.runs.heads
+
+    @property
+    def now(self) -> int:
+        """The last step that is over."""
+        return int(self.problem.terms["now"][0])
+
+    @property
     def capacity(self) -> int:
         """The most visits that a run can have."""
         return self.schedule.runs.visits.shape[1]
 
     @property
     def price(self) -> int:
-        return int(self.schedule.runs.heads["price"].sum())
+        return int(self.heads["price"].sum())
 
     @property
     def premises(self) -> tuple[int, int]:
@@ -54,19 +68,19 @@ class Solution:
 
     @property
     def fingerprints(self) -> NDArray[np.int64]:
-        return self.schedule.runs.heads["fingerprint"].copy()
+        return self.heads["fingerprint"].copy()
 
     @property
     def unfinished(self) -> NDArray[np.bool_]:
         """For each train: it has not arrived yet."""
-        heads = self.schedule.runs.heads
-        pinned = self.problem.trains["pinned"]
-        return ~(heads["arrives"] & (pinned == heads["size"]) & (self.problem.terms["now"] > 0))
+        heads = self.heads
+        pinned = self.trains["pinned"]
+        return ~(heads["arrives"] & (pinned == heads["size"]) & (self.now > 0))
 
     @property
     def stuck(self) -> NDArray[np.bool_]:
         """For each train: it stands on the map without a way on."""
-        return (self.problem.trains["pinned"] > 0) & ~self.schedule.runs.heads["arrives"]
+        return (self.trains["pinned"] > 0) & ~self.heads["arrives"]
 
     def load(self, runs: Mapping[int, Run]) -> None:
         trains = self.instance.trains
@@ -93,13 +107,13 @@ class Solution:
 
     def leave_out(self, index: ArrayLike) -> None:
         """Take the runs of these trains away. The table is out of date until the next `rebuild`."""
-        heads = self.schedule.runs.heads
-        heads["size"][index], heads["arrives"][index] = self.problem.trains["pinned"][index], False
+        heads = self.heads
+        heads["size"][index], heads["arrives"][index] = self.trains["pinned"][index], False
 
     def reprice(self) -> None:
         """Price all runs anew after a change of prices or taboos, which may also have lowered the floors."""
         self.problem.terms["epoch"] += 1
-        self.problem.trains["floor"] = 0
+        self.trains["floor"] = 0
         self.appraise()
 
     def appraise(self) -> None:
@@ -116,7 +130,7 @@ class Solution:
 
     def admit(self, group: np.ndarray, arrive_by: np.ndarray, longest_wait: int, deadline: float) -> None:
         """Plan those of these left-out trains that can arrive by their step, with at most this wait on the way."""
-        trains = self.problem.trains[group]
+        trains = self.trains[group]
         targets = self.work.targets
         targets["arrive_by"][group] = arrive_by
         trips = np.where(trains["floor_epoch"] > 0, trains["soonest"] - trains["ready"], LAST_STEP)
@@ -152,7 +166,7 @@ class Solution:
 
     def follow(self, other: Solution) -> None:
         """Copy the runs in which another solution differs."""
-        self._widen(int(other.schedule.runs.heads["size"].max()))
+        self._widen(int(other.heads["size"].max()))
         catch_up(self.problem, self.schedule, self.work, other.schedule)
         self.make_room()
 

@@ -32,7 +32,7 @@ from aspflat.engines.timetable.handling import admitted_by
 from aspflat.formats.asp_control import costs, last_model
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.facts import breaks_alone, clashes
-from aspflat.model.objective import Cost, runs_cost
+from aspflat.model.objective import Cost
 from aspflat.model.plan import Run
 from aspflat.model.train import FOREVER
 from aspflat.rules.classification import Charge
@@ -73,9 +73,7 @@ def best_runs(problem: Problem, question: Question) -> Outcome | None:
 
 def objective_cost(problem: Problem, runs: Mapping[int, Run]) -> Cost:
     """What the runs cost by the bundled objective alone, in the form of an Outcome's cost."""
-    instance = problem.instance
-    objective = problem.objective
-    return 0, *problem.law.widened(runs_cost(instance, objective, runs), instance, objective)
+    return 0, *problem.cost(runs)
 
 
 class LocalModel:
@@ -84,7 +82,7 @@ class LocalModel:
         self._problem, self._instance, self._terms = problem, problem.as_edited, terms_of(problem.instance)
         self._has_costs = program.charge > Charge.NONE
         self._has_law = program.reads_the_law
-        self._levels = (GRAVITY, *problem.law.levels(problem.instance, problem.objective))
+        self._levels = (GRAVITY, *problem.levels)
         self._shared = [rule for rule in scopes_of(program).rules if not rule.one_train]
         """The rules between trains."""
         self._words = frozenset(name for rule in self._shared for name in rule.words)

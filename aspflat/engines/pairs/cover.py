@@ -25,7 +25,7 @@ def cover_bound(problem: Problem, trains: Collection[int]) -> Cost:
     if not (pairs := [pair for pair in problem.pairs if among.issuperset(pair.trains)]):
         return problem.free_running_bound(trains)
     least = _with_pairs(instance, objective, free_running_bound(instance, objective, trains), pairs)
-    return problem.law.widened(least, instance, objective)
+    return problem.widened(least)
 
 
 def _with_pairs(instance: Instance, objective: Objective, free: Cost, pairs: Collection[Pair]) -> Cost:

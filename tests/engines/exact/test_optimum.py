@@ -1,4 +1,4 @@
-"""Both models, with and without pairs and the bypass, against brute force on tiny instances with every feature."""
+"""Both models, with and without pairs, against brute force on tiny instances with every feature."""
 
 import os
 import random
@@ -10,10 +10,10 @@ from drawing import RAILWAY, random_instance
 from aspflat.asp.problem import Problem
 from aspflat.checks.certify import certify
 from aspflat.checks.replay import verify
+from aspflat.engines.exact import independence
+from aspflat.engines.exact.group_search import GroupSearch
 from aspflat.engines.exact.order import OrderModel
-from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.step import StepModel
-from aspflat.engines.exact.tasks import prover
 from aspflat.engines.exact.with_rules import StepModelWithRules
 from aspflat.engines.pairs.cover import cover_bound
 from aspflat.engines.pairs.settling import Settling
@@ -37,9 +37,9 @@ KINDS = {
 }
 
 
-def prove(instance, objective, model, decompose=True, pairs=(), **options):
+def prove(instance, objective, model, decompose=True, pairs=()):
     problem = Problem(Law(), instance, objective, pairs=pairs)
-    events = list(prover(problem, model, lambda: None, **options).events(decompose))
+    events = list(independence.prove(GroupSearch(problem, model, lambda: None), decompose))
     return next((e for e in events[::-1] if isinstance(e, Incumbent)), None), [
         e for e in events if isinstance(e, Bound)
     ]
@@ -87,7 +87,7 @@ def assert_agree(instance, objective, seed):
 
     pairs = tuple(Settling(instance, 10).pairs())
     assert cover_bound(Problem(Law(), instance, objective, pairs=pairs), range(len(instance.trains))) <= best
-    helped, bounds = prove(instance, objective, StepModel, pairs=pairs, parameters=ExactParameters())
+    helped, bounds = prove(instance, objective, StepModel, pairs=pairs)
     assert helped.cost == best >= max((bound.over_all_plans for bound in bounds), default=best)
     assert_valid(instance, objective, helped)
 

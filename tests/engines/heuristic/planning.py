@@ -10,7 +10,6 @@ from drawing import RAILWAY, grid, instance, random_instance, train, with_railwa
 from aspflat.checks.checker import check_plan
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.model.clock import Clock
-from aspflat.model.objective import plan_cost
 from aspflat.model.occupancy import holdings
 from aspflat.model.scoring import SCORINGS
 from aspflat.model.train import FOREVER
@@ -48,8 +47,12 @@ def planned(instance, objective="flowtime", rounds=50, **options):
 def assert_sound(planner):
     plan = planner.plan()
     assert check_plan(planner.instance, plan, may_leave_early=planner.objective == "reward") is None
-    is_as_labelled = planner.objective == "reward" and planner.instance.has_stops  # Flatland counts any halt.
-    assert planner.cost == (charged if is_as_labelled else plan_cost)(planner.instance, planner.objective, plan)
+
+
+def reckoned(planner):
+    """The cost that the search minimises. Under `reward`, Flatland may count further halts for a stop."""
+    is_as_labelled = planner.objective == "reward" and planner.instance.has_stops
+    return charged(planner.instance, planner.objective, planner.plan()) if is_as_labelled else planner.cost
 
 
 def soon(planner):

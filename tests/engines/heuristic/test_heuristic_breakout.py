@@ -1,8 +1,6 @@
 from dataclasses import replace
 from fractions import Fraction
 
-import pytest
-from drawing import grid, instance, train
 from planning import NEVER, assert_sound, planned
 from sidings import LINE
 
@@ -38,19 +36,14 @@ def test_nor_does_weighting_the_trains_that_are_left_out():
     assert costs[-1][0] > 0
 
 
-ROOM = grid(".....#...\n.....#...\n.........\n.....#...")
-BY_THE_DOOR = instance(ROOM, train(ROOM, (2, 8), (2, 0), earliest_departure=4, weight=50), train(ROOM, (0, 0), (2, 8)))
-
-
-@pytest.mark.parametrize(("operator", "two"), [("any route", BY_THE_DOOR), ("any wait", LINE.only(range(2)))])
-def test_equally_good_runs_take_turns_unless_that_is_switched_off(operator, two):
-    """One train has to let the other pass, and has many ways and places to wait."""
+def test_equally_good_runs_take_turns_unless_that_is_switched_off():
+    """One train has to let the other pass, and has many places to wait."""
     seen = []
-    for without in ({"any route", "any wait"}, {"any route", "any wait"} - {operator}):
-        planner, plans = planned(two, parameters=HeuristicParameters(without=frozenset(without))), set()
+    for without in ({"any wait"}, ()):
+        planner, plans = planned(LINE.only(range(2)), parameters=HeuristicParameters(without=frozenset(without))), set()
         for _ in range(40):
             planner.improve(NEVER, rounds=1)
             assert_sound(planner)
-            plans.add(tuple(run.states if operator == "any route" else run.steps[0] for run in planner.plan().runs))
+            plans.add(tuple(run.steps[0] for run in planner.plan().runs))
         seen.append(len(plans))
     assert seen[0] < seen[1]

@@ -72,12 +72,12 @@ def test_a_crowd_gets_home_through_delays_on_several_threads():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_crowd_arrives_sooner_if_delays_are_contained(threads):
+def test_a_crowd_arrives_sooner_if_it_is_replanned(threads):
     def flowtime(rounds):
         planner = planned(crowded_grid(4, on_map=False))
         return sum(run.arrival for run in play(planner, random.Random(4), rounds, threads).runs)
 
-    assert flowtime(0) < 0.95 * flowtime(None)
+    assert flowtime(5) < 0.95 * flowtime(None)
 
 
 def line_with_two(**fields):
@@ -100,12 +100,11 @@ def test_a_train_that_can_no_longer_arrive_stays_in_the_depot_and_delays_nobody(
     assert [run.steps for run in planner.plan().runs] == [(), (4, 5, 6, 7, 8)]
 
 
-def test_a_train_on_the_map_keeps_its_route_past_the_end_but_counts_as_missing():
+def test_a_train_on_the_map_keeps_its_route_past_the_end():
     planner = line_with_two(horizon=10)
     planner.advance(2, made=[1, 0], ready=[20, 0])
     planner.improve(NEVER, rounds=10)
     assert [run.arrival for run in planner.plan().runs] == [23, None]
-    assert planner.cost == (2, 0)
 
 
 def test_a_pushed_train_waits_before_a_symmetric_switch_and_not_on_it():

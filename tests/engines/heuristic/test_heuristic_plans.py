@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 from brute_force import optimum
 from drawing import grid, instance, rails, states, train
-from planning import NEVER, OBJECTIVES, assert_sound, crowded_grid, mixed_instance, planned, soon
+from planning import NEVER, OBJECTIVES, assert_sound, crowded_grid, mixed_instance, planned, reckoned, soon
 
 from aspflat.engines.heuristic.planner import Planner
-from aspflat.engines.heuristic.prices import Preferences
 from aspflat.model.network import Network
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.scoring import SCORINGS
@@ -23,17 +22,17 @@ def test_the_plan_is_valid_at_every_stage_and_never_gets_worse(objective):
         assert_sound(planner)
         planner.prioritize(NEVER)
         assert_sound(planner)
-        first = planner.cost
+        first = reckoned(planner)
         planner.improve(NEVER, threads=1 + seed % 2, rounds=20)
         assert_sound(planner)
-        assert planner.cost <= first
+        assert reckoned(planner) <= first
 
 
 @pytest.mark.parametrize("objective", ["punctuality", "flowtime", "reward"])
 def test_a_train_alone_gets_the_best_run(objective):
     for seed in range(40):
         problem = mixed_instance(seed, trains=1, horizons=(12,))
-        assert planned(problem, objective, rounds=30).cost == optimum(problem, objective), seed
+        assert reckoned(planned(problem, objective, rounds=30)) == optimum(problem, objective), seed
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -138,14 +137,6 @@ def test_only_the_reward_cancels_a_late_train(objective, left_out):
     network = rails("<--->")
     late = train(network, (0, 1, "e"), (0, 3), earliest_departure=30, latest_arrival=5)
     assert planned(instance(network, late, horizon=50), objective).plan().left_out == left_out
-
-
-def test_a_buffer_before_the_due_step_changes_who_goes_first():
-    network = rails("<------->")
-    trains = train(network, (0, 1, "e"), (0, 7), latest_arrival=14), *[train(network, (0, 4, "w"), (0, 1))] * 2
-    problem = instance(network, *trains)
-    assert planned(problem, "punctuality").run(0).arrival == 13
-    assert planned(problem, "punctuality", preferences=Preferences(due_buffer=5)).run(0).arrival == 8
 
 
 def test_an_adopted_plan_comes_back_unchanged():

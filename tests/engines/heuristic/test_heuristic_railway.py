@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from brute_force import optimum
 from drawing import RAILWAY, instance, rails, train
-from planning import NEVER, OBJECTIVES, assert_sound, crowded_grid, planned, railway_instance, soon
+from planning import NEVER, OBJECTIVES, assert_sound, crowded_grid, planned, railway_instance, reckoned, soon
 from test_heuristic_delays import play
 
 from aspflat.model.restrictions import Closure, Section
@@ -26,7 +26,7 @@ def test_plans_are_valid(objective):
 def test_a_train_alone_gets_the_best_run(fact):
     for seed in range(40):
         problem, objective = railway_instance(seed, 1, (12,), (fact,)), ("punctuality", "reward")[seed % 2]
-        assert planned(problem, objective, rounds=30).cost == optimum(problem, objective), seed
+        assert reckoned(planned(problem, objective, rounds=30)) == optimum(problem, objective), seed
 
 
 def crowd_in_sections(seed):

@@ -55,7 +55,7 @@ def test_a_train_waits_no_longer_than_the_taboo_lasts_and_allow_all_lifts_it():
     planner.forbid([Taboo(0, "at", 0, 9, state(network, 0, 3, "e"))])
     planner.improve(NEVER, rounds=5)
     assert planner.run(0).steps == (2, 3, 10, 11, 12)
-    planner.allow_all()
+    planner.restrict(())
     planner.improve(NEVER, rounds=5)
     assert planner.run(0).arrival == 6
 
