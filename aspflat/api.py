@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import sys
-import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -16,13 +15,15 @@ from aspflat.formats.system import words_of
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
+from aspflat.model.parameters import EngineName
 from aspflat.model.record import Record
 from aspflat.model.train import AtGoal
 from aspflat.rules.law import Law
 from aspflat.solver.custom import solve_custom
 from aspflat.solver.instance_part import with_instance_part
 from aspflat.solver.pipeline import solve_instance
-from aspflat.solver.settings import EngineName, Settings
+from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 from aspflat.viz.notebook import Result
 
 
@@ -52,7 +53,7 @@ def solve(
     rounds: int | None = None,
 ) -> Result:
     """Plan an instance, a file or a live Flatland RailEnv. The arguments are the options of `aspflat solve`."""
-    began = time.monotonic()
+    watch = Stopwatch(Listener(on_notice=lambda text: print(f"aspflat: {text}", file=sys.stderr)))
     options = words_of(clingo) if isinstance(clingo, str) else clingo
     files = [custom] if isinstance(custom, str | os.PathLike) else list(custom)
     law = Law.load(rules, encodings, constants, options, rule_text, reserve, is_custom=bool(files))
@@ -69,10 +70,9 @@ def solve(
     instance, law = with_instance_part(
         instance, law, lambda some: adjusted(some, trains, cells, at_goal, headway, rewards), earlier
     )
-    listener = Listener(on_notice=lambda text: print(f"aspflat: {text}", file=sys.stderr))
     if files:
-        return Result.of(solve_custom(instance, files, law, settings, listener, time.monotonic() - began, earlier))
-    return Result.of(solve_instance(instance, law, settings, listener, time.monotonic() - began, earlier))
+        return Result.of(solve_custom(instance, files, law, settings, watch, earlier))
+    return Result.of(solve_instance(instance, law, settings, watch, earlier))
 
 
 def _earlier(start: Result | PathLike | None) -> Record | None:

@@ -7,12 +7,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from aspflat.dispatch.dispatcher import Dispatcher
-from aspflat.dispatch.settings import LONGEST_STEP, DispatchSettings, Mode
+from aspflat.dispatch.settings import LONGEST_STEP, DispatchSettings
 from aspflat.engines.heuristic.planner import compile_kernels
 from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Objective
+from aspflat.model.parameters import Mode
 from aspflat.rules.law import Law
 from aspflat.simulator import check_flatland
 from aspflat.simulator.episodes import Driver, EpisodePolicy

@@ -23,6 +23,7 @@ from aspflat.rules.law import Law, named_values
 from aspflat.solver.instance_part import with_instance_part
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 
 ROWS = {file.stem: file for folder in (RULES, EDITS) for file in sorted(folder.glob("*.lp"))}
 
@@ -37,7 +38,7 @@ def summary_of(arguments: argparse.Namespace, row: str, without: list[str], seed
         instance, law = with_instance_part(aspflat.load(arguments.instance, arguments.trains), law.under(objective))
         limits = arguments.engine, objective, arguments.time_limit, seed
         settings = Settings(*limits, verify=False, parameters=Parameters().without(without))
-        return dict(solve_instance(instance, law, settings, Listener()).summary)
+        return dict(solve_instance(instance, law, settings, Stopwatch(Listener())).summary)
 
 
 def main() -> None:

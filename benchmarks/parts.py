@@ -10,6 +10,7 @@ import argparse
 import os
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from aspflat.asp.problem import Problem
@@ -22,9 +23,11 @@ from aspflat.engines.exact.order import OrderModel
 from aspflat.engines.exact.step import StepModel
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.formats.load import load
+from aspflat.model.clock import after
 from aspflat.model.incumbent import Incumbent
 from aspflat.rules.law import Law
-from aspflat.workers.worker import Worker
+from aspflat.workers.pool import Pool
+from aspflat.workers.worker import TimeUp
 
 VARIANTS = ("everything", "no warm start", "no warm start or bound", "no multi-shot", "no decomposition")
 
@@ -72,13 +75,15 @@ def main() -> None:
         planner.improve(time.monotonic() + 1)
         base = StepModel if arguments.model == "step" else OrderModel
         for variant in VARIANTS:
-            worker, began, grounding = Worker(problem), time.monotonic(), 0.0
-            worker.start(parts.prove, parts.Variant(base, variant), Incumbent(planner.plan(), planner.cost))
-            while worker.busy and time.monotonic() < began + arguments.time_limit:
-                grounding += sum(event.grounding_seconds for event in worker.results(0.02) if isinstance(event, Shot))
-            seconds = "timeout" if worker.busy else f"{time.monotonic() - began:.1f} s"
+            began = time.monotonic()
+            task = parts.prove, parts.Variant(base, variant), Incumbent(planner.plan(), planner.cost)
+            grounding = 0.0
+            seconds = "timeout"
+            with Pool(problem) as pool, suppress(TimeUp):
+                for event in pool.results(after(arguments.time_limit), *task):
+                    grounding += event.grounding_seconds if isinstance(event, Shot) else 0
+                seconds = f"{time.monotonic() - began:.1f} s"
             print(f"{path} {arguments.model} {variant}: {seconds}, grounding {grounding:.1f} s", flush=True)
-            worker.stop()
 
 
 if __name__ == "__main__":

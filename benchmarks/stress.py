@@ -24,13 +24,14 @@ from aspflat.checks.violations import as_played
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.episode import play
 from aspflat.dispatch.first_plan import with_safe_gaps
-from aspflat.dispatch.settings import DispatchSettings, Mode
+from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.heuristic.planner import Planner, compile_kernels
 from aspflat.engines.state import Listener
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.load import adjusted
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.parameters import Mode
 from aspflat.model.restrictions import Section
 from aspflat.simulator.generating import GeneratorSettings, generate
 from aspflat.simulator.simulation import Simulation

@@ -25,7 +25,7 @@ from aspflat.model.train import Train
 from aspflat.rules.doubts import doubtful_edits
 from aspflat.rules.names import DECISIONS
 from aspflat.rules.program import Program
-from aspflat.rules.statement import Statement, needed
+from aspflat.rules.statement import Statement, mentioned_by, needed
 
 _OF_TRACK = (("state", 1), ("link", 2), ("uses", 2))
 _OF_MOVEMENT = (("origin", 2), ("destination", 2), ("first_step", 2), ("pace", 3), ("stay", 4), ("may_pass", 1))
@@ -42,7 +42,7 @@ def edits_tables(program: Program) -> bool:
 
 def read_tables(problem: Problem) -> tuple[Instance, Instance, Instance, list[str]]:
     """The instance with any states that the law adds; as it is edited; as it is first learned; and doubts."""
-    program = problem.law.program
+    program = problem.program
     tables = [name for name in (*_OF_TRACK, *_OF_TRAINS) if name not in program.dynamic]
     rows = _parsed(static_rows(problem, program.static, tables))
     instance = _with_new_states(problem, [term_text(state) for (state,) in rows.get("state", ())])
@@ -86,7 +86,7 @@ def without_dropped_limits(instance: Instance, program: Program) -> Instance:
         trains = tuple(replace(t, stops=tuple(replace(stop, dwell=0) for stop in t.stops)) for t in trains)
     statements = program.core + program.own
     constraints = [statement for statement in statements if statement.is_constraint]
-    read = {name for s in (*constraints, *needed(statements, constraints, only_users=True)) for name in s.mentions}
+    read = mentioned_by((*constraints, *needed(statements, constraints, only_users=True)))
     return replace(
         instance,
         network=network,
@@ -102,7 +102,7 @@ def _parsed(rows: dict[Signature, list[str]]) -> _Rows:
 
 
 def _with_new_states(problem: Problem, states: list[str]) -> Instance:
-    instance, known, more = problem.instance, terms_of(problem.instance).state_index, []
+    instance, known, more = problem.instance, problem.terms.state_index, []
     for state in (state for state in states if state not in known):
         found = _STATE.fullmatch(state)
         (rows, columns) = instance.network.tiles.shape
@@ -187,12 +187,12 @@ def _irregular(instance: Instance, train: Train, said: _Rows) -> Iterator[Signat
 
 def _with_crossing_times(problem: Problem, edited: Instance) -> Instance:
     """Each train gets the speed of its quickest crossing of a state, and a stay for each state that takes it longer."""
-    program = problem.law.program
-    terms = terms_of(problem.instance)
+    program = problem.program
+    terms = problem.terms
     samples = {train.speed: name for name, train in zip(terms.trains, edited.trains, strict=True)}
     definitions = [s for s in program.core + program.own if s.is_definition and not s.defines & DECISIONS]
     facts = [trees.rule(trees.function("_sample", trees.term(name)), []) for name in samples.values()]
-    statements = [*definitions, *program.module("engine/due.lp"), *(Statement(fact, "") for fact in facts)]
+    statements = [*definitions, *program.module("engine/due.lp"), *(Statement(fact) for fact in facts)]
     times: dict[str, dict[int, int]] = defaultdict(dict)
     for train, state, steps in _parsed(static_rows(problem, statements, [_CROSSES]))[_CROSSES[0]]:
         if isinstance(steps, int) and 0 < steps <= MAX_STAY and term_text(state) in terms.state_index:

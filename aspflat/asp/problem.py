@@ -3,12 +3,19 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from aspflat.asp.terms import Terms, terms_of
+from aspflat.formats.asp_control import Control
 from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
 from aspflat.model.objective import MISSING, Cost, Objective, combined, free_running_bound, levels, runs_cost
 from aspflat.model.plan import Run
 from aspflat.rules.classification import Charge
 from aspflat.rules.law import Law
+from aspflat.rules.options import with_defaults
+from aspflat.rules.program import Program
+
+_SEARCH = ("--heuristic=Domain", "--sat-prepro=no")
+"""With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,33 @@ class Problem:
     def costs_add_up(self) -> bool:
         """Whether a model's cost is that of the bundled objective, to which each train adds its own part."""
         return self.law.charge == Charge.NONE or self.waives_costs
+
+    @property
+    def may_leave_early(self) -> bool:
+        """Whether a train may leave a stop before its earliest departure, at a price."""
+        return self.objective == "reward"
+
+    @property
+    def program(self) -> Program:
+        return self.law.program
+
+    @property
+    def terms(self) -> Terms:
+        return terms_of(self.instance)
+
+    def facts(self, has_map: bool = False) -> str:
+        """The facts of the instance and the objective. They have all track only if that is asked for, or is read."""
+        facts = self.terms.facts if has_map or self.law.classification.reads_map else self.terms.facts_without_map
+        return facts + self.terms.objective_facts(self.objective)
+
+    def control(self, *arguments: str) -> Control:
+        """A Control for judging a plan."""
+        return Control(self.law.files, [f"--const=objective={self.objective}", *arguments])
+
+    def search_control(self, preferred: Iterable[str], exact: bool = True) -> Control:
+        """A Control for finding plans. The user's options take the place of those that a model prefers."""
+        defaults = (f"--opt-strategy={self.law.proving_strategy}", *_SEARCH) if exact else ()
+        return self.control(*with_defaults(self.law.options, (*defaults, *preferred)))
 
     @property
     def levels(self) -> tuple[int, ...]:

@@ -59,7 +59,7 @@ class Terms:
         """What track.lp derives about these states and the cells that they lead to, as far as it is not yet `told`."""
         network, facts, reached = self.instance.network, list[str](), dict[Cell, None]()
         for here in states:
-            onward = [there for there in network.successors[here].tolist() if there >= 0]
+            onward = network.onward(here)
             facts += [f"link({self.states[here]},{self.states[there]})." for there in onward]
             facts += [f"symmetric({self.states[here]})."] * bool(network.faces_symmetric_switch[here])
             reached.update(dict.fromkeys(map(network.cell, (here, *onward))))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import terms_of
 from aspflat.formats.asp_trees import Signature
 from aspflat.model.instance import Instance
 from aspflat.model.occupancy import Holding, holdings
@@ -20,7 +19,7 @@ def last_step(problem: Problem, latest: int) -> int:
     """The last step that the vocabulary knows: the episode's, or else one past the plan and the rules' numbers."""
     if problem.instance.horizon is not None:
         return problem.instance.horizon
-    return max(latest + steps_after_plan(problem), min(problem.law.program.largest_number, _MOST_STEPS) + 1)
+    return max(latest + steps_after_plan(problem), min(problem.program.largest_number, _MOST_STEPS) + 1)
 
 
 def steps_after_plan(problem: Problem) -> int:
@@ -50,7 +49,7 @@ def vocabulary_facts(
 
 
 def journey_facts(problem: Problem, index: int, run: Run) -> Iterator[str]:
-    name = terms_of(problem.instance).trains[index]
+    name = problem.terms.trains[index]
     if run.steps:
         yield f"_journey({name},{run.steps[0]})."
     if run.arrival is not None:
@@ -67,7 +66,7 @@ def place_facts(
     words: Collection[Signature],
 ) -> Iterator[str]:
     """The facts about where the train is, for those of its holdings that are at these places of the list."""
-    terms = terms_of(problem.instance)
+    terms = problem.terms
     train = problem.instance.trains[index]
     name, cells, start = terms.trains[index], terms.cells, len(train.body)
     if not {("at", 3), ("visits", 2), ("enters", 3)}.isdisjoint(words):

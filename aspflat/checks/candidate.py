@@ -8,7 +8,6 @@ from collections.abc import Iterator
 import clingo
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import terms_of
 from aspflat.asp.vocabulary import last_step
 from aspflat.model.facts import FACTS
 from aspflat.model.objective import earliest_arrival
@@ -28,14 +27,13 @@ class Candidate:
     """
 
     def __init__(self, problem: Problem, plan: Plan, steps: range = ALL_STEPS) -> None:
-        self._problem, self._plan, self._terms = problem, plan, terms_of(problem.instance)
+        self._problem, self._plan, self._terms = problem, plan, problem.terms
         self._parts: dict[int, tuple[int, int]] = {}
         """For each train that runs: the first of its visits to take, and the last step."""
         end = last_step(problem, plan.makespan)
         # On rails, the answer set names whole stretches of track, and an action depends on all ways out of a switch.
         is_whole = problem.law.classification.reads_map or not problem.instance.network.is_grid
-        facts = [self._terms.facts if is_whole else self._terms.facts_without_map]
-        facts.append(self._terms.objective_facts(problem.objective))
+        facts = [problem.facts(is_whole)]
         if _reads_horizons(problem.law) and not any(run.stranded for run in plan.runs):
             # aspflat.lp then sets the horizons itself, as it does for plain clingo.
             self._parts = {index: (0, run.steps[-1]) for index, run in enumerate(plan.runs) if run.steps}

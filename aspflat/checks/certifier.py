@@ -16,10 +16,11 @@ from typing import Any
 from aspflat.asp.choices import Guess
 from aspflat.asp.problem import Problem
 from aspflat.checks.certify import Certificate, evaluate_law, with_answer
-from aspflat.checks.evaluation import Violation, cost_of, unexplained
+from aspflat.checks.evaluation import Violation
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.slices import certify_slice, decisions, slices_for
-from aspflat.checks.verdict import Layer, Verdict, judge, needs_the_law
+from aspflat.checks.verdict import Layer, judge, needs_the_law
+from aspflat.model.clock import after
 from aspflat.model.plan import Plan
 from aspflat.workers.pool import WAIT, Pool, Task
 from aspflat.workers.worker import Abandoned, Lost
@@ -83,29 +84,23 @@ class Certifier:
         of_rules = [_Part((judge, plan, guess, self.seconds_to_judge / 3))] * self._has_verdict
         self._on_stage("certifying")
         self._run(of_law + of_rules)
-        cost = cost_of(problem, plan, {}, has_law=False)
-        results = [part.result for part in of_law] if all(part.result for part in of_law) else []
+        found = next((part.result for part in of_rules), None) or Certificate([], problem.cost(plan.by_index))
+        results = [part.result for part in of_law if part.result]
         violations = [violation for evaluation, _ in results for violation in evaluation.violations]
-        found = Certificate(violations, cost, warnings=self._warnings)
-        answer = "".join(text for _, text in results)
-        if verdict := next((part.result for part in of_rules), None):
-            violations += [] if verdict.is_lawful else self._explained(guess)
-            warnings, answer = [*self._warnings, *verdict.warnings], answer + verdict.answer
-            found = Certificate(violations, verdict.cost, "", {}, warnings, verdict.seconds, verdict.is_least)
-            found = replace(found, paid=verdict.paid)
-        return with_answer(replace(found, doubt=self._doubt), problem.instance, answer)
+        if found.violations:
+            violations += self._explained(guess) or found.violations
+        found = replace(found, violations=violations, warnings=[*self._warnings, *found.warnings])
+        if self._doubt:
+            return replace(found, answer="", errors=[self._doubt])
+        return with_answer(found, problem.instance, "".join(text for _, text in results) + found.answer)
 
     def _explained(self, guess: Guess) -> list[Violation]:
         """The rules and trains to blame for a plan that has no answer set."""
         self._on_stage("looking for the rules that are broken")
         evaluate = evaluate_law if self._is_joint else evaluate_rules
-        deadline = time.monotonic() + self.seconds_to_judge
-        violations = []
         with suppress(Abandoned):
-            violations = self._pool.call(
-                lambda: time.monotonic() > deadline, evaluate, self._plan, guess or ()
-            ).violations
-        return violations or [unexplained(self._problem, self._plan)]
+            return self._pool.call(after(self.seconds_to_judge), evaluate, self._plan, guess or ()).violations
+        return []
 
     def _run(self, parts: list[_Part]) -> None:
         """Give each part its result, or else note a doubt."""
@@ -141,7 +136,7 @@ class Certifier:
             self._doubt = f"the plan could not be certified: {reason}" + (f" in {place}" if place else "")
         part.layer, part.deadline = None, math.inf
 
-    def _take(self, part: _Part, event: Layer | Verdict | tuple) -> None:
+    def _take(self, part: _Part, event: object) -> None:
         if not isinstance(event, Layer):
             part.result, part.deadline = event, math.inf
             self._finished += 1

@@ -34,14 +34,14 @@ class Certificate:
     cost: Cost
     answer: str = ""
     """The shown atoms of the answer set, as facts."""
-    actions: Actions = field(default_factory=dict)
+    actions: Actions | None = None
     warnings: Sequence[str] = ()
     seconds: Mapping[str, float] = field(default_factory=dict)
     """The time that grounding each of the user's rules has taken."""
     is_least: bool = True
     """No other choices of the user's rules make the plan cost less."""
-    doubt: str | None = None
-    """Why the plan could not be judged to the end. Then the lack of violations means nothing."""
+    errors: Sequence[str] = ()
+    """Why the plan could not be judged to the end. It then has no answer, and a lack of violations means nothing."""
     paid: Mapping[str, Mapping[int, int]] = field(default_factory=dict)
     """What each of the user's weak constraints costs, by its place and priority."""
 
@@ -55,26 +55,26 @@ def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> C
 def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Evaluation, str]:
     """What the law alone says of these steps of the plan, and the shown atoms as facts."""
     candidate = Candidate(problem, plan, steps)
-    evaluator = Evaluator(problem, _showing(problem.law.program), candidate.facts, context=candidate)
+    evaluator = Evaluator(problem, _showing(problem.program), candidate.facts, context=candidate)
     return evaluator.evaluate(plan, show=True), evaluator.shown
 
 
 def evaluate_law(problem: Problem, plan: Plan, guess: Guess) -> Evaluation:
     """Judge the plan by the law and the user's rules together."""
     candidate = Candidate(problem, plan)
-    evaluator = Evaluator(problem, _judging(problem.law.program.normal), candidate.facts, context=candidate)
+    evaluator = Evaluator(problem, _judging(problem.program.normal), candidate.facts, context=candidate)
     return evaluator.evaluate(plan, guess=guess)
 
 
 def actions_in(instance: Instance, answer: str) -> Actions:
-    index_of = {str(train.id): index for index, train in enumerate(instance.trains)}
+    index_of = instance.indices
     orders = _ACTION.findall(answer)
     return {(index_of[name], int(step)): intern(action) for name, action, step in orders if name in index_of}
 
 
 def with_answer(certificate: Certificate, instance: Instance, answer: str) -> Certificate:
     """The atoms handover/4 follow from the claims by sorting, unless the answer has them already."""
-    index_of = {str(train.id): index for index, train in enumerate(instance.trains)}
+    index_of = instance.indices
     claims = defaultdict(list)
     for name, stretch, step in (match.groups() for match in _CLAIM.finditer(answer)):
         claims[stretch].append((int(step), index_of.get(name, -1), name))

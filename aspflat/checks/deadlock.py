@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 
-import clingo
+import numpy as np
 
-from aspflat.formats.bundled import ENCODINGS
-from aspflat.model.distances import UNREACHABLE
+from aspflat.formats.asp_control import first_answer, grounded
+from aspflat.model.distances import UNREACHABLE, Distances
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
 
@@ -43,46 +44,26 @@ def bodies_at(instance: Instance, plan: Plan, step: int) -> Bodies:
 
 def circular_waits(instance: Instance, bodies: Bodies) -> list[list[int]]:
     """The groups of trains that can never move again because each waits for the others. Queues behind are left out."""
+    facts = (fact for train, body in bodies.items() for fact in _standing(instance, train, body))
+    circles = defaultdict(list)
+    for pair in sorted(first_answer(grounded("waiting.lp", facts)) or ()):
+        train, other = pair.arguments
+        circles[train].append(other.number)
+    return [circle for train, circle in circles.items() if train.number == circle[0]]
+
+
+def _standing(instance: Instance, index: int, body: tuple[int, ...]) -> Iterator[str]:
+    """The facts of waiting.lp."""
+    train = instance.trains[index]
     resource = instance.network.resource
-    successors = instance.network.successors
-    holder = {resource[state]: train for train, body in bodies.items() for state in body}
-    ahead = {train: [resource[state] for state in successors[body[0]] if state >= 0] for train, body in bodies.items()}
-    waits_for = {train: {holder.get(wanted, -1) for wanted in ahead[train]} for train in bodies}
-    stuck = set(bodies) - _rotating(instance, bodies, ahead)
-    while free := {train for train in stuck if not waits_for[train] <= stuck}:
-        stuck -= free
-    reach = {train: _reachable(waits_for, train) for train in stuck}
-    circles = {tuple(sorted(other for other in reach[train] if train in reach[other])) for train in stuck}
-    return sorted(list(circle) for circle in circles if circle)
-
-
-def _rotating(instance: Instance, bodies: Bodies, ahead: Mapping[int, Collection[int]]) -> set[int]:
-    """The trains that can move all at once, each onto the tail of the next, round a ring or toward one."""
-    tails = {
-        instance.network.resource[body[-1]]: train
-        for train, body in bodies.items()
-        if len(body) == instance.trains[train].length
-    }
-    follows = {(train, tails[wanted]) for train in bodies for wanted in ahead[train] if wanted in tails}
-    follows = {(train, leader) for train, leader in follows if train == leader or not instance.trains[leader].headway}
-
-    def goes_on(train: int, leader: int) -> bool:
-        swap = len(bodies[train]) == len(bodies[leader]) == 1
-        onward = (tails.get(wanted, -1) for wanted in ahead[leader])
-        return any((leader, other) in follows and not (swap and other == train) for other in onward)
-
-    while ended := {pair for pair in follows if not goes_on(*pair)}:
-        follows -= ended
-    return {train for train, _ in follows}
-
-
-def _reachable(edges: Mapping[int, set[int]], start: int) -> set[int]:
-    seen: set[int] = set()
-    frontier = edges[start]
-    while frontier:
-        seen |= frontier
-        frontier = set().union(*(edges[node] for node in frontier)) - seen
-    return seen
+    yield from (f"holds({index},{resource[state]})." for state in body)
+    yield from (f"wants({index},{resource[state]})." for state in instance.network.onward(body[0]))
+    if len(body) == train.length:
+        yield f"tail({index},{resource[body[-1]]})."
+    if len(body) == 1:
+        yield f"short({index})."
+    if train.headway:
+        yield f"gap({index})."
 
 
 def is_unavoidable(instance: Instance, bodies: Bodies) -> bool:
@@ -92,11 +73,9 @@ def is_unavoidable(instance: Instance, bodies: Bodies) -> bool:
     """
     if not 0 < len(bodies) <= _LARGEST_GROUP:
         return False
-    control = clingo.Control([f"--solve-limit={_CONFLICTS}"])
-    control.load(str(ENCODINGS / "deadlock.lp"))
-    control.add("".join(fact for train, body in bodies.items() for fact in _facts(instance, train, body)))
-    control.add(f"step(1..{_REACH * len(bodies) + 1}).")
-    control.ground([("base", [])])
+    facts = [fact for train, body in bodies.items() for fact in _facts(instance, train, body)]
+    facts.append(f"step(1..{_REACH * len(bodies) + 1}).")
+    control = grounded("deadlock.lp", facts, f"--solve-limit={_CONFLICTS}")
     return bool(control.solve().unsatisfiable)
 
 
@@ -116,17 +95,12 @@ def _facts(instance: Instance, index: int, body: tuple[int, ...]) -> Iterator[st
     to_go = instance.distances[train.goals]
     yield f"length({index},{train.length})."
     yield from (f"stands({index},{car},{state})." for car, state in enumerate(body))
-    seen = {body[0]}
-    frontier = {body[0]}
-    for _ in range(_REACH):
-        links = [
-            (here, there)
-            for here in frontier
-            for there in network.successors[here].tolist()
-            if there >= 0 and to_go[here] > 0 and to_go[there] < UNREACHABLE
-        ]
-        yield from (f"link({index},{here},{there})." for here, there in links)
-        frontier = {there for _, there in links} - seen
-        seen |= frontier
-    yield from (f"exit({index},{state})." for state in frontier | (seen & set(train.goals)))
-    yield from (f"uses({state},{network.resource[state]})." for state in seen | set(body))
+    away = Distances(network.successors, [body[:1]]).table[0]
+    for here in {*body, *np.flatnonzero(away <= _REACH).tolist()}:
+        yield f"uses({here},{network.resource[here]})."
+        if away[here] == _REACH or to_go[here] == 0:
+            yield f"exit({index},{here})."
+        else:
+            yield from (
+                f"link({index},{here},{there})." for there in network.onward(here) if to_go[there] < UNREACHABLE
+            )

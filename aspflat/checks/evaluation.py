@@ -19,7 +19,7 @@ from clingo.ast import ASTType
 
 from aspflat.asp.choices import Guess, options, start_from
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import as_facts, cell_of, terms_of
+from aspflat.asp.terms import as_facts, cell_of
 from aspflat.formats.asp_control import costs, last_model, true_atoms
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.network import Cell
@@ -91,10 +91,10 @@ class Evaluator:
     ) -> None:
         """Statements of the law get the plan's decisions from the `context`."""
         self._problem = problem
-        self._program = problem.law.program.normal
+        self._program = problem.program.normal
         self._has_law = context is not None
         self._constraints, parts = _rewritten(self._program, statements)
-        self.control, self._seconds = problem.law.control(problem.objective, *arguments), defaultdict[str, float](float)
+        self.control, self._seconds = problem.control(*arguments), defaultdict[str, float](float)
         self.control.add(facts)
         self.shown = ""
         """The shown atoms as facts, if `evaluate` was asked for them."""
@@ -158,7 +158,7 @@ class Evaluator:
     def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol], plan: Plan) -> Violation:
         number, values = report.arguments
         constraint = self._constraints[number.number]
-        index_of = terms_of(self._problem.instance).train_index
+        index_of = self._problem.terms.train_index
         trains = set()
         atoms = []
         for culprit in culprits:
@@ -201,7 +201,7 @@ def cost_of(problem: Problem, plan: Plan, paid: Mapping[int, int], has_law: bool
 
 def unexplained(problem: Problem, plan: Plan) -> Violation:
     """For a plan without an answer set, where no constraint is to blame: a choice cannot be made, or a loop is odd."""
-    program = problem.law.program.normal
+    program = problem.program.normal
     doubtful = sorted((s for s in program.binding + program.redefined if not s.is_weak), key=lambda s: s.is_constraint)
     place = doubtful[0].place if doubtful else problem.law.files
     trains = tuple(range(len(plan.runs)))

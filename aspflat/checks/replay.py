@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 _STEPS_BETWEEN_NEWS = 20
 
 
-def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bool = False) -> Failure | None:
-    """The first thing that goes wrong when the actions are played, or that the checker finds in the plan.
+def verify(instance: Instance, plan: Plan, actions: Actions | None, may_leave_early: bool = False) -> Failure | None:
+    """The first thing that goes wrong when any actions are played, or that the checker finds in the plan.
 
     `may_leave_early` lets a train leave a stop before its earliest departure, which the reward objective allows.
     """
@@ -32,10 +32,12 @@ def verify(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bo
     return next((event for event in events if isinstance(event, Failure)), None)
 
 
-def verifying(instance: Instance, plan: Plan, actions: Actions, may_leave_early: bool) -> Iterator[float | Failure]:
+def verifying(
+    instance: Instance, plan: Plan, actions: Actions | None, may_leave_early: bool
+) -> Iterator[float | Failure]:
     """Like `verify`: now and then the share of the plan that has been replayed, and at last the failure, if any."""
     checked = check_plan(instance, plan, may_leave_early)
-    replayed = None if instance.network.is_grid else (yield from _compare(instance, plan, actions))
+    replayed = None if instance.network.is_grid or actions is None else (yield from _compare(instance, plan, actions))
     yield from filter(None, [_first(replayed, checked)])
 
 

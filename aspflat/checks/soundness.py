@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import replace
 
 from aspflat.asp.edited_instance import edits_tables, read_tables, without_dropped_limits
@@ -10,6 +9,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.limits import GROUNDING_SECONDS
+from aspflat.model.clock import after
 from aspflat.model.reward import overcharges
 from aspflat.rules.doubts import NO_PROOF, doubtful_edits, negative_weight
 from aspflat.rules.signs import conditions_for
@@ -29,15 +29,15 @@ def with_settled_bounds(problem: Problem) -> Problem:
         program = law.program
         edits = program.edits.without_argument(program.dynamic, bool(problem.instance.wait_limits))
         doubts += doubtful_edits(program, edits, "changes how trains move, or what the search sees of them")
-    deadline = time.monotonic() + GROUNDING_SECONDS
+    over = after(GROUNDING_SECONDS)
     with Pool(problem) as pool:
         try:
             if law.is_edited and edits_tables(law.program):
-                instance, edited, learned, faults = pool.call(lambda: time.monotonic() > deadline, read_tables)
+                instance, edited, learned, faults = pool.call(over, read_tables)
                 problem = replace(problem, instance=instance, edited=edited, learned=learned)
                 doubts = doubts or faults
             if law.doubts is None and any(conditions_for(one, law.program) for one in law.program.own if one.is_weak):
-                doubts += pool.call(lambda: time.monotonic() > deadline, negative_weights)
+                doubts += pool.call(over, negative_weights)
         except Abandoned as reason:
             doubts.append(f"{law.files}: the tables could not be grounded ({reason}), {NO_PROOF}")
     if law.is_edited:
@@ -50,12 +50,17 @@ def with_settled_bounds(problem: Problem) -> Problem:
 
 def negative_weights(problem: Problem) -> list[str]:
     """A warning for each weak constraint that can take a negative weight from a table."""
-    program = problem.law.program
+    program = problem.program
     weak = [statement for statement in program.own if statement.is_weak]
     checks = [
-        Statement(trees.rule(trees.function(_NEGATIVE, trees.number(number)), body), "")
+        Statement(trees.rule(trees.function(_NEGATIVE, trees.number(number)), body))
         for number, statement in enumerate(weak)
         for body in conditions_for(statement, program) or ()
     ]
     found = static_rows(problem, program.static + checks, [(_NEGATIVE, 1)])[_NEGATIVE, 1]
     return [negative_weight(one, "can be") for number, one in enumerate(weak) if f"{_NEGATIVE}({number})" in found]
+
+
+def as_edited(problem: Problem) -> Problem:
+    """For judging plans: the problem with what edits make of its instance."""
+    return with_settled_bounds(problem) if problem.law.is_edited else problem

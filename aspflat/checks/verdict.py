@@ -11,32 +11,39 @@ import re
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import clingo
-from clingo import ast
 from clingo.ast import AST
 
 from aspflat.asp.choices import Guess, start_from
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts
-from aspflat.asp.vocabulary import last_step
 from aspflat.checks.candidate import Candidate
-from aspflat.checks.certify import law_of_one_plan
-from aspflat.checks.evaluation import cost_of
+from aspflat.checks.certify import Certificate, law_of_one_plan
+from aspflat.checks.evaluation import cost_of, unexplained
 from aspflat.checks.rule_check import plan_facts, static_law
 from aspflat.formats.asp_control import Control, costs, interrupted_after, last_model, true_atoms
-from aspflat.formats.asp_trees import NOWHERE, number
+from aspflat.formats.asp_trees import number
 from aspflat.formats.fact_schema import RENAME
 from aspflat.model.errors import InputError
-from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 from aspflat.rules.classification import Depth, depth_of, plan_predicates
 from aspflat.rules.names import PRIVATE, RESULTS
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import paying
-from aspflat.rules.statement import Statement, binding, in_layers, needed, open_predicates, without_shows
+from aspflat.rules.statement import (
+    Statement,
+    binding,
+    defined_by,
+    in_layers,
+    needed,
+    open_predicates,
+    showing,
+    without_shows,
+)
 from aspflat.workers.worker import Abandoned
 
 _PAID = "_paid"
@@ -51,34 +58,21 @@ class Layer(NamedTuple):
     """The verdict depends on it. Otherwise it only adds atoms to the answer."""
 
 
-class Verdict(NamedTuple):
-    is_lawful: bool
-    cost: Cost
-    is_least: bool
-    """No other choices of the user's rules cost less."""
-    answer: str
-    warnings: list[str]
-    seconds: dict[str, float]
-    """The time that grounding each statement has taken."""
-    paid: dict[str, dict[int, int]]
-    """What each weak constraint costs, by its place and priority."""
-
-
 def needs_the_law(program: Program) -> bool:
     """Whether the verdict has to ground the law too. Statements that only show count here as well."""
     return program.is_edited or depth_of(plan_predicates(program.as_written, program.dynamic)) == Depth.LAW
 
 
-def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: bool = True) -> Iterator[Layer | Verdict]:
+def judge(
+    problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: bool = True
+) -> Iterator[Layer | Certificate]:
     """The rules' own choices are searched for so many seconds. Without `shows`, only what binds is grounded."""
-    program = problem.law.program
-    control = problem.law.control(problem.objective)
+    program = problem.program
+    control = problem.control()
     words = plan_predicates(program.as_written, program.dynamic)
     taken = defaultdict[str, float](float)
     candidate = Candidate(problem, plan) if needs_the_law(program) else None
-    runs = plan.by_index
-    end = last_step(problem, plan.makespan)
-    control.add(candidate.facts if candidate else plan_facts(problem, runs, end, words))
+    control.add(candidate.facts if candidate else plan_facts(problem, plan, words))
     for place, (layer, trees) in enumerate(_layers(program)):
         if layer.binds or shows:
             yield layer
@@ -96,21 +90,21 @@ def judge(problem: Problem, plan: Plan, guess: Guess, seconds: float, shows: boo
         found = _solved(problem, plan, control, seconds)
     if found is None:
         raise Abandoned("clingo could not tell in time whether the rules' own choices can be made")
-    yield found._replace(warnings=warnings, seconds=dict(taken))
+    yield replace(found, warnings=warnings, seconds=dict(taken))
 
 
-def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> Verdict | None:
+def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> Certificate | None:
     """None if clingo was stopped before it had an answer either way."""
-    has_law = needs_the_law(problem.law.program)
+    has_law = needs_the_law(problem.program)
     with interrupted_after(control, seconds), last_model(control) as found:
         is_over = bool(control.statistics["summary"]["exhausted"])
         if found is None:
-            return Verdict(False, cost_of(problem, plan, {}, False), True, "", [], {}, {}) if is_over else None
+            return Certificate([unexplained(problem, plan)], problem.cost(plan.by_index)) if is_over else None
         _check_shown_terms(problem, found)
         answer = _PRIVATE_NAME.sub(r"\1", as_facts(found.symbols(shown=True)))
         cost = cost_of(problem, plan, costs(control, found.priority), has_law)
-        paid = _paid(problem.law.program, found)
-        return Verdict(True, cost, is_over or not found.priority, answer, [], {}, paid)
+        paid = _paid(problem.program, found)
+        return Certificate([], cost, answer, is_least=is_over or not found.priority, paid=paid)
 
 
 def _check_shown_terms(problem: Problem, found: clingo.Model) -> None:
@@ -139,7 +133,7 @@ def _paid(program: Program, found: clingo.Model) -> dict[str, dict[int, int]]:
 def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
     """The law, then the statements that bind, then the others: a statement that never ends can so be named."""
     own = program.as_written
-    hiding = [Statement(ast.ShowSignature(NOWHERE, "", 0, 1), "")]
+    hiding = showing([("", 0)])
     law = (
         law_of_one_plan(program) if needs_the_law(program) else static_law(program) + program.module("engine/screen.lp")
     )
@@ -161,6 +155,4 @@ def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
 
 def _default_shows(own: list[Statement]) -> list[Statement]:
     """Without any #show, all predicates that the user's statements define are shown."""
-    defined = sorted({name for statement in own for name in statement.defines})
-    shows = (ast.ShowSignature(NOWHERE, name.lstrip("-"), arity, not name.startswith("-")) for name, arity in defined)
-    return [Statement(show, "") for show in shows] if len(without_shows(own)) == len(own) else []
+    return showing(defined_by(own)) if without_shows(own) == own else []

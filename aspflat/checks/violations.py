@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from aspflat.asp.problem import Problem
-from aspflat.checks.certifier import Certifier
-from aspflat.checks.certify import Certificate
 from aspflat.checks.deadlock import named
 from aspflat.checks.evaluation import PlanAtom, Violation
-from aspflat.checks.soundness import with_settled_bounds
 from aspflat.formats.facts_writer import cell_text
 from aspflat.model.instance import Instance
 from aspflat.model.occupancy import overstays
-from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.model.scoring import SCORINGS
-from aspflat.workers.pool import Pool
 
 
-def as_played(instance: Instance, has_outages: bool = True) -> Instance:
+def as_played(instance: Instance) -> Instance:
     """For judging an episode: a breakdown can keep a train waiting even where a plan must not."""
     scoring = instance.scoring if instance.may_wait.all() else SCORINGS["default"]
-    return replace(instance, scoring=scoring, wait_limits={} if has_outages else instance.wait_limits, section_gap=0)
+    return replace(instance, scoring=scoring, wait_limits={}, section_gap=0)
 
 
 def long_waits(record: Record) -> list[Violation]:
@@ -40,14 +34,6 @@ def long_waits(record: Record) -> list[Violation]:
                 fact = f"wait_limit({cell_text(cell)},{instance.wait_limits[cell]})"
                 found.append(Violation(fact, (index,), (PlanAtom(index, "waits", (cell,), due),)))
     return found
-
-
-def certified(
-    problem: Problem, plan: Plan, cores: int, time_limit: float, on_stage: Callable[[str], None]
-) -> Certificate:
-    problem = with_settled_bounds(problem) if problem.law.is_edited else problem
-    with Pool(problem) as pool:
-        return Certifier(problem, plan, pool, cores, time_limit, on_stage).certificate()
 
 
 def rule_and_trains(instance: Instance, violation: Violation) -> str:
@@ -70,4 +56,9 @@ def rule_failure(instance: Instance, violations: Sequence[Violation]) -> Failure
 
 def rules_broken(instance: Instance, violations: Sequence[Violation]) -> list[dict[str, Any]]:
     distinct = sorted({(violation.rule, violation.trains) for violation in violations})
-    return [{"rule": rule, "trains": [instance.trains[train].id for train in trains]} for rule, trains in distinct]
+    return [{"rule": rule, "trains": instance.ids(trains)} for rule, trains in distinct]
+
+
+def played(record: Record) -> Instance:
+    """The instance by which the record's plan is judged."""
+    return as_played(record.instance) if record.outages else record.instance

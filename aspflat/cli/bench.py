@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping
-from enum import Enum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -110,10 +109,9 @@ def command(
 
 
 def _arguments(**values: object) -> list[str]:
-    given = {name: value.value if isinstance(value, Enum) else value for name, value in values.items()}
     return [
         word
-        for name, value in given.items()
+        for name, value in values.items()
         if value is not None
         for word in (f"--{name.replace('_', '-')}", str(value))
     ]

@@ -41,7 +41,7 @@ def command(
     if plan is None and changes.any_given:
         raise InputError("to change the instance, name it and the plan: aspflat check DIR/instance.lp DIR/plan.json")
     with watching() as listener:
-        watch = Stopwatch(listener, time.monotonic() - began)
+        watch = Stopwatch(listener, began)
         if plan:
             result = check_file(path, plan, law, objective, watch, changes.apply, changes.trains)
         else:

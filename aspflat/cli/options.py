@@ -4,29 +4,18 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass
-from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from aspflat.model import train
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
     from aspflat.model.instance import Instance
     from aspflat.model.record import Record
     from aspflat.rules.law import Law
-
-
-class AtGoalChoice(str, Enum):
-    vanish = "vanish"
-    shrink = "shrink"
-    park = "park"
-
-
-class RewardsChoice(str, Enum):
-    default = "default"
-    ecml2026 = "ecml2026"
 
 
 _PANEL = "Instance"
@@ -46,12 +35,14 @@ Lengths = Annotated[
         metavar="3,2,1", help="Lengths in cells, head included, repeated over the trains.", rich_help_panel=_PANEL
     ),
 ]
-AtGoal = Annotated[AtGoalChoice | None, typer.Option(help="What every train does at its goal.", rich_help_panel=_PANEL)]
+AtGoal = Annotated[train.AtGoal | None, typer.Option(help="What every train does at its goal.", rich_help_panel=_PANEL)]
 Headway = Annotated[
     int | None,
     typer.Option(metavar="K", help="Keep a cell free for K steps behind every train.", rich_help_panel=_PANEL),
 ]
-Rewards = Annotated[RewardsChoice | None, typer.Option(help="Flatland's scoring.", rich_help_panel=_PANEL)]
+Rewards = Annotated[
+    Literal["default", "ecml2026"] | None, typer.Option(help="Flatland's scoring.", rich_help_panel=_PANEL)
+]
 
 
 @dataclass(frozen=True)
@@ -70,10 +61,7 @@ class InstanceOptions:
         from aspflat.formats.load import adjusted
 
         cells = None if self.lengths is None else whole_numbers(self.lengths, "--lengths")
-        rewards = self.rewards and self.rewards.value
-        return adjusted(
-            instance, self.trains, cells, self.at_goal.value if self.at_goal else None, self.headway, rewards
-        )
+        return adjusted(instance, self.trains, cells, self.at_goal, self.headway, self.rewards)
 
     def load(self, path: Path) -> Instance:
         """For a command without a summary. The reader's notes are printed on stderr."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
-from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +11,7 @@ import typer
 
 from aspflat.cli import options, search_options
 from aspflat.model.errors import InputError
+from aspflat.model.parameters import Mode
 
 if TYPE_CHECKING:
     from aspflat.model.instance import Instance
@@ -20,20 +20,14 @@ _EPISODE = "Episode"
 _USUAL_LENGTH = (20, 50)
 
 
-class DispatchChoice(str, Enum):
-    order = "order"
-    replan = "replan"
-    reserve = "reserve"
-
-
 def command(
     *,
     path: options.InstancePath,
     output: search_options.OutputOptions,
     dispatch: Annotated[
-        DispatchChoice,
+        Mode,
         typer.Option(help="Keep the planned order, also replan, or reserve complete paths.", rich_help_panel=_EPISODE),
-    ] = DispatchChoice.replan,
+    ] = "replan",
     seed: Annotated[
         int, typer.Option(metavar="N", min=0, max=2**32 - 1, help="Fixes the breakdowns.", rich_help_panel=_EPISODE)
     ] = 1,
@@ -79,6 +73,7 @@ def command(
     from aspflat.dispatch.settings import DispatchSettings
     from aspflat.formats.load import load_for
     from aspflat.solver.instance_part import with_instance_part
+    from aspflat.solver.stopwatch import Stopwatch
 
     def with_options(instance: Instance) -> Instance:
         """The scoring comes last: what it asks of headways depends on the breakdowns."""
@@ -88,12 +83,10 @@ def command(
     files = custom.files("run")
     if replan and not files:
         raise InputError("--replan needs --custom, which names the encoding for the first solve")
-    if files and (rules.rules or rules.encodings or episode_time or search.rounds or dispatch != DispatchChoice.replan):
+    if files and (rules.rules or rules.encodings or episode_time or search.rounds or dispatch != "replan"):
         raise InputError("--custom takes none of --rules, --encodings, --dispatch, --rounds and --episode-time")
     law = rules.load(custom.clingo, is_custom=bool(files))
-    settings = DispatchSettings(
-        dispatch.value, step_limit, search.settings(law, seed=seed), law, episode_time, longest_step
-    )
+    settings = DispatchSettings(dispatch, step_limit, search.settings(law, seed=seed), law, episode_time, longest_step)
     output.check()
     instance, law = with_instance_part(load_for(path, changes.trains), settings.law, with_options)
     if files and (step_limit, longest_step) != (DispatchSettings.step_limit, DispatchSettings.longest_step):
@@ -102,9 +95,9 @@ def command(
     settings = replace(settings, law=law)
     with watching() as listener:
         if files:
-            result = run_custom(instance, files, replan or (), settings, seed, listener, time.monotonic() - began)
+            result = run_custom(instance, files, replan or (), settings, seed, Stopwatch(listener, began))
         else:
-            result = run_episode(instance, settings, seed, listener, time.monotonic() - began)
+            result = run_episode(instance, settings, seed, Stopwatch(listener, began))
     output.hand_out(path.name, result)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from enum import Enum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,20 +11,12 @@ import typer
 
 from aspflat.cli import options, search_options
 from aspflat.cli.watch import watch
+from aspflat.model.parameters import EngineName
 from aspflat.viz.outputs import PAGE, outputs
 
 if TYPE_CHECKING:
     from aspflat.model.record import Record
     from aspflat.solver.result import Result
-
-
-class EngineChoice(str, Enum):
-    auto = "auto"
-    asp = "asp"
-    order = "order"
-    local = "local"
-    pp = "pp"
-    lns = "lns"
 
 
 def command(
@@ -37,7 +28,7 @@ def command(
     watches: Annotated[
         bool, typer.Option("--watch", help="Solve again whenever the instance, the rules or the encodings are saved.")
     ] = False,
-    engine: Annotated[EngineChoice, typer.Option(help="Who searches.", rich_help_panel="Search")] = EngineChoice.auto,
+    engine: Annotated[EngineName, typer.Option(help="Who searches.", rich_help_panel="Search")] = "auto",
     search: search_options.SearchOptions,
     seed: Annotated[int, typer.Option(metavar="N", help="For the heuristic.", rich_help_panel="Search")] = 0,
     plans: Annotated[
@@ -62,6 +53,7 @@ def command(
     from aspflat.rules.names import EARLIER_WORDS
     from aspflat.solver.custom import solve_custom
     from aspflat.solver.pipeline import solve_instance
+    from aspflat.solver.stopwatch import Stopwatch
 
     files = custom.files("solve")
     importing = time.monotonic() - began
@@ -72,14 +64,14 @@ def command(
         """The search starts from the `last` plan, unless the rules are about that of --from."""
         began = time.monotonic() - importing * (last is None)
         law = rules.load(custom.clingo, reserve, is_custom=bool(files))
-        settings = search.settings(law, engine=engine.value, seed=seed, verify=verify, plans=plans)
+        settings = search.settings(law, engine=engine, seed=seed, verify=verify, plans=plans)
         instance, law = changes.load_under(path, law.under(settings.objective), given)
         earlier = given if last is None or law.given & EARLIER_WORDS or (given and files) else last
         with watching(instance if verbose else None) as listener:
-            loaded = time.monotonic() - began
+            stopwatch = Stopwatch(listener, began)
             if files:
-                return solve_custom(instance, files, law, settings, listener, loaded, earlier)
-            return solve_instance(instance, law, settings, listener, loaded, earlier)
+                return solve_custom(instance, files, law, settings, stopwatch, earlier)
+            return solve_instance(instance, law, settings, stopwatch, earlier)
 
     if watches:
         (page,) = outputs(output.out.resolve().name if output.out else path.stem, None, [PAGE], None)

@@ -68,7 +68,7 @@ def command(
 
     is_folder = source.is_dir() and ((source / "plan.json").exists() or resolved(source) == source)
     name = source.resolve().name if is_folder else source.stem
-    wanted = outputs(name, out, [one.value for one in view or ()], picture_format and picture_format.value)
+    wanted = outputs(name, out, [one.value for one in view or ()], picture_format)
     _check_use(wanted, viz, until)
     if is_folder:
         if answer or changes.any_given:
@@ -136,12 +136,13 @@ def _check_scene(scene: Scene, wanted: list[Output], until: int | None) -> None:
 
 def _focus(instance: Instance, names: list[str]) -> list[int]:
     """A name that is an ASP string may be given without its quotes."""
-    ids = [str(train.id) for train in instance.trains]
-    index = {name.strip('"'): number for number, name in enumerate(ids)} | {name: n for n, name in enumerate(ids)}
+    from aspflat.formats.reading import located
+    from aspflat.formats.visits import TrainIndex
+
+    index = TrainIndex(instance)
     typed = [part for name in names for part in ([name] if name in index else name.split(","))]
-    if unknown := [name for name in typed if name not in index]:
-        raise InputError(f"--focus: there is no train {unknown[0]!r}")
-    return list(dict.fromkeys(index[name] for name in typed))
+    with located("--focus"):
+        return list(dict.fromkeys(index[name] for name in typed))
 
 
 def _window(instance: Instance, text: str | None) -> tuple[Cell, Cell] | None:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from aspflat.solver.result import Result
 
 _LOOK_EVERY = 0.1
-Stamps = dict[Path, tuple[int, int, int] | None]
 
 
 def watch(
@@ -42,12 +41,13 @@ def watch(
         sys.stdout.flush()
         print("Watching for changes; Ctrl-C ends it.", file=sys.stderr, flush=True)
         try:
-            while not (saved := _changed(stamps, paths)):
+            while (now := _stamps(paths)) == stamps:
                 time.sleep(_LOOK_EVERY)
             time.sleep(_LOOK_EVERY)  # An editor may save in several steps.
         except KeyboardInterrupt:
             return
-        print(f"\n{', '.join(map(str, saved))} changed", file=sys.stderr, flush=True)
+        saved = (str(file) for file in stamps | now if stamps.get(file) != now.get(file))
+        print(f"\n{', '.join(saved)} changed", file=sys.stderr, flush=True)
 
 
 def _write_page(result: Result, page: Path) -> None:
@@ -66,16 +66,11 @@ def _write_page(result: Result, page: Path) -> None:
         print(f"Wrote {page}", file=sys.stderr)
 
 
-def _changed(stamps: Stamps, paths: Iterable[Path]) -> list[Path]:
-    added = (file for path in paths if path.is_dir() for file in path.rglob("*.lp") if file not in stamps)
-    return [*(file for file, stamp in stamps.items() if _stamp(file) != stamp), *added]
-
-
-def _stamps(paths: Iterable[Path]) -> Stamps:
+def _stamps(paths: Iterable[Path]) -> dict[Path, object]:
     return {file: _stamp(file) for path in paths for file in _files(path)}
 
 
-def _stamp(file: Path) -> tuple[int, int, int] | None:
+def _stamp(file: Path) -> object:
     with suppress(OSError):
         found = os.stat(file)
         return found.st_mtime_ns, found.st_size, found.st_ino

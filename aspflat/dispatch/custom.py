@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import replace
 
 from aspflat.asp.problem import Problem
-from aspflat.checks.checker import check_plan
-from aspflat.checks.violations import as_played, long_waits, rule_failure, rules_broken
-from aspflat.dispatch.episode import incidents
+from aspflat.dispatch.episode import incidents, what_happened
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.custom.fixed_actions import Fixed
-from aspflat.engines.state import Listener
 from aspflat.formats.reading import PathLike
 from aspflat.model.actions import STILL, Actions
 from aspflat.model.instance import Instance
-from aspflat.model.objective import plan_cost
-from aspflat.model.record import Failure, Record
+from aspflat.model.record import Failure
 from aspflat.simulator.position import DEPOT
 from aspflat.simulator.replay import Replay
-from aspflat.solver.custom import CustomSolver, standstill
+from aspflat.solver.custom import CustomSolver, read_encoding, standstill
+from aspflat.solver.foreign_plans import judged_result
 from aspflat.solver.result import Result, result_of
+from aspflat.solver.stopwatch import Stopwatch
+from aspflat.workers.pool import Pool
 
 
 class _Episode(Replay):
@@ -97,27 +95,26 @@ def run_custom(
     replanning: Sequence[PathLike],
     settings: DispatchSettings,
     seed: int,
-    listener: Listener,
-    load_seconds: float,
+    watch: Stopwatch,
 ) -> Result:
     """`replanning` is the encoding for all solves but the first."""
     problem = Problem(settings.law, instance, settings.search.objective)
-    began = time.monotonic()
+    first = read_encoding(files)
+    later = read_encoding(replanning or files)
     thinking = list[float]()
     failure = None
-    with closing(CustomSolver(problem, settings.search)) as solver:
-        first = solver.read(files)
-        later = solver.read(replanning or files)
-        listener.on_stage("searching")
+    watch.begin("search", "searching")
+    with Pool(problem) as pool:
+        solver = CustomSolver(pool, settings.search.time_limit)
         answer = solver.solve(first)
-        seconds = {"load": load_seconds, "first_plan": answer.first_seconds if answer else None}
-        seconds["search"], began = time.monotonic() - began, time.monotonic()
+        watch.note("first_plan", answer.first_seconds if answer else None)
         if answer is None:
-            return result_of(problem, None, None, seconds, warnings=[solver.why_not, *solver.notes])
+            return result_of(problem, None, None, watch.seconds(), warnings=[solver.why_not, *solver.notes])
+        watch.begin("play")
         episode = _Episode(instance, answer.actions, seed)
         while episode.goes_on and not failure:
             if episode.play_a_step() and not episode.is_over:
-                listener.on_stage(f"step {episode.now}: solving again")
+                watch.listener.on_stage(f"step {episode.now}: solving again")
                 asked = time.monotonic()
                 again = solver.solve(later, "\n".join(episode.context()), episode.fixed())
                 thinking.append(time.monotonic() - asked)
@@ -127,24 +124,12 @@ def run_custom(
                 else:
                     train = episode.outages[-1].train
                     cause = f"train {instance.trains[train].id} broke down at step {episode.now}"
-                    failure = Failure(
-                        train, episode.now, None, f"after {cause}, {solver.why_not}; the episode ends here"
-                    )
-    seconds |= {"play": time.monotonic() - began, "slowest_step": max(thinking, default=0)}
-
-    began = time.monotonic()
-    happened = episode.plan(may_leave_early=problem.objective == "reward")
-    fault = check_plan(as_played(instance, bool(episode.outages)), happened, problem.objective == "reward")
+                    message = f"after {cause}, {solver.why_not}; the episode ends here"
+                    failure = Failure(train, episode.now, None, message)
+    watch.note("slowest_step", max(thinking, default=0))
+    record = what_happened(episode, problem, watch)
+    failure = episode.first_failure or failure or record.failure or standstill(instance, record.plan, answer.actions)
     actions = {key: action for key, action in episode.planned.items() if key[1] < episode.now}
-    record = Record(instance, happened, actions, answer.atoms, outages=episode.outages)
-    violations = long_waits(record)
-    failure = episode.first_failure or failure or fault or rule_failure(instance, violations)
-    result = result_of(
-        problem, replace(record, failure=failure or standstill(instance, happened, answer.actions)),
-        plan_cost(instance, problem.objective, happened), seconds | {"verify": time.monotonic() - began},
-        reasons={index: "it does not set out" for index, run in enumerate(happened.runs) if not run.states},
-        found_by="custom", warnings=solver.notes,
-    )  # fmt: skip
-    broken = rules_broken(instance, violations)
-    solves = 1 + len(thinking)
-    return result.with_keys(dispatch="custom", seed=seed, broken_rules=broken, solves=solves, **incidents(episode))
+    record = replace(record, actions=actions, answer=answer.atoms, failure=failure)
+    result = judged_result(problem, record, None, watch, found_by="custom", warnings=solver.notes)
+    return result.with_keys(dispatch="custom", seed=seed, solves=1 + len(thinking), **incidents(episode))

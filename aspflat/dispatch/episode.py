@@ -10,7 +10,7 @@ from typing import Any
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
 from aspflat.checks.deadlock import bodies_at, circular_waits
-from aspflat.checks.violations import as_played, certified, long_waits, rule_failure, rules_broken
+from aspflat.checks.violations import played
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.first_plan import first_plan, with_safe_gaps
 from aspflat.dispatch.settings import DispatchSettings
@@ -20,8 +20,9 @@ from aspflat.model.instance import Instance
 from aspflat.model.record import Record
 from aspflat.simulator.simulation import Simulation
 from aspflat.solver.conclusion import without_plan
+from aspflat.solver.foreign_plans import certificate_of, judged_result
 from aspflat.solver.interrupts import interruptible
-from aspflat.solver.result import Result, result_of
+from aspflat.solver.result import Result
 from aspflat.solver.stopwatch import Stopwatch
 
 
@@ -41,54 +42,43 @@ def play(simulation: Simulation, dispatcher: Dispatcher, listener: Listener) -> 
     return thinking
 
 
-def run_episode(
-    instance: Instance, settings: DispatchSettings, seed: int, listener: Listener, load_seconds: float = 0
-) -> Result:
+def run_episode(instance: Instance, settings: DispatchSettings, seed: int, watch: Stopwatch) -> Result:
     """Plan, play through the breakdowns of this seed, then certify and check what happened."""
-    watch, instance, objective = Stopwatch(listener, load_seconds), with_safe_gaps(instance), settings.search.objective
-    law = settings.law
+    instance = with_safe_gaps(instance)
     simulation = Simulation(instance, seed)
-    warnings: list[str] = []
     watch.begin("compile", "loading the heuristic")
-    compile_kernels(listener.on_notice, dispatching=True)
+    compile_kernels(watch.listener.on_notice, dispatching=True)
     watch.begin("search")
-    state = first_plan(instance, settings, listener)
+    state = first_plan(instance, settings, watch.listener)
     watch.note("first_plan", state.first_plan_seconds)
     if state.best is None:
         return without_plan(state, watch.seconds())
-
     watch.begin("play")
     thinking: list[float] = []
-    dispatcher = Dispatcher(instance, settings, warnings.append, state.best.plan)
+    dispatcher = Dispatcher(instance, settings, state.notes.append, state.best.plan)
     dispatcher.budget.spend(state.seconds)
     try:
-        thinking = play(simulation, dispatcher, listener)
+        thinking = play(simulation, dispatcher, watch.listener)
     except KeyboardInterrupt:
-        warnings.append(f"the episode was interrupted at step {simulation.now}")
+        state.notes.append(f"the episode was interrupted at step {simulation.now}")
     watch.note("slowest_step", max(thinking[1:], default=0))
-
-    watch.begin("verify")
-    happened = simulation.plan(may_leave_early=objective == "reward")
-    played = as_played(instance, bool(simulation.outages))
-    limits = settings.search
-    record = Record(instance, happened, history=state.history, outages=simulation.outages)
+    problem = replace(state.problem, instance=instance)
+    record = replace(what_happened(simulation, problem, watch), history=state.history)
     with interruptible():
-        certificate = certified(
-            Problem(law, played, objective), happened, limits.cores, limits.time_limit, listener.on_stage
-        )
-    violations = certificate.violations + long_waits(record)
-    errors = [certificate.doubt] if certificate.doubt else []
-    failure = check_plan(played, happened, objective == "reward") or rule_failure(instance, violations)
-    if not errors:
-        record = replace(record, actions=certificate.actions, answer=certificate.answer)
-    result = result_of(
-        replace(state.problem, instance=instance), replace(record, failure=failure), certificate.cost, watch.seconds(),
-        lower_bound=state.lower_bound, found_by=state.found_by, is_checked=not errors,
-        proof="complete" if certificate.cost == state.lower_bound and not (failure or errors) else None,
-        warnings=[*warnings, *state.notes, *certificate.warnings], errors=[*state.errors, *errors],
+        certificate = certificate_of(Problem(settings.law, instance, problem.objective), record, watch, settings.search)
+    is_best = certificate.cost == state.lower_bound and not (record.failure or certificate.violations)
+    result = judged_result(
+        problem, record, certificate, watch, lower_bound=state.lower_bound, found_by=state.found_by,
+        proof="complete" if is_best else None, warnings=state.notes, errors=state.errors,
     )  # fmt: skip
-    broken = rules_broken(instance, violations)
-    return result.with_keys(dispatch=settings.mode, seed=seed, broken_rules=broken, **incidents(simulation))
+    return result.with_keys(dispatch=settings.mode, seed=seed, **incidents(simulation))
+
+
+def what_happened(simulation: Simulation, problem: Problem, watch: Stopwatch) -> Record:
+    """The episode as a plan, with the first fault that the checker finds in it."""
+    watch.begin("verify")
+    record = Record(problem.instance, simulation.plan(problem.may_leave_early), outages=simulation.outages)
+    return replace(record, failure=check_plan(played(record), record.plan, problem.may_leave_early))
 
 
 def incidents(simulation: Simulation) -> dict[str, Any]:
@@ -99,5 +89,5 @@ def incidents(simulation: Simulation) -> dict[str, Any]:
         "reward": None if reward is None else round(reward, 6),
         "breakdowns": len(simulation.outages),
         "forced_stops": simulation.forced_stops,
-        "deadlocks": [[instance.trains[train].id for train in circle] for circle in circles],
+        "deadlocks": [instance.ids(circle) for circle in circles],
     }

@@ -10,7 +10,7 @@ from dataclasses import replace
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
 from aspflat.checks.evaluation import Evaluation
-from aspflat.checks.soundness import with_settled_bounds
+from aspflat.checks.soundness import as_edited
 from aspflat.checks.violations import as_played, rule_and_trains
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.dispatch.tracker import Tracker
@@ -36,10 +36,8 @@ class RuleMonitor:
         self._tracker, self._seconds, self._warn = tracker, settings.search.length, warn
         self._clock = tracker.planner.clock
         self._step_ends = math.inf
-        problem = Problem(settings.law, tracker.instance, settings.search.objective)
-        report = RuleReport(settings.law)
-        problem = with_settled_bounds(problem) if problem.law.is_edited else problem
-        state = SearchState(problem, Listener(), None, report, self._clock)
+        problem = as_edited(Problem(settings.law, tracker.instance, settings.search.objective))
+        state = SearchState(problem, Listener(), None, RuleReport(settings.law), self._clock)
         limits = settings.search
         length = min(self._seconds, settings.longest_step)
         parameters = replace(limits.parameters, loop=replace(limits.parameters.loop, slice_share=_SLICE_SHARE))

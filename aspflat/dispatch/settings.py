@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import get_args
 
 from aspflat.model.errors import InputError
+from aspflat.model.parameters import Mode
 from aspflat.rules.law import Law
 from aspflat.solver.settings import Settings
 
-Mode = Literal["order", "replan", "reserve"]
 LONGEST_STEP = 8.0
 """Flatland's evaluator allows a step ten seconds."""
 

@@ -170,7 +170,7 @@ class SearchState:
             if least is not None:
                 self._raise_bound(Bound.of(least))
             else:
-                program = self.problem.law.program
+                program = self.problem.program
                 trains = range(len(self.problem.instance.trains))
                 rules = (statement.place for statement in program.binding + program.redefined if not statement.is_weak)
                 self.contradict(Contradiction(tuple(trains), tuple(dict.fromkeys(rules))))

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 
 import clingo
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts
-from aspflat.checks.soundness import with_settled_bounds
-from aspflat.checks.violations import as_played
+from aspflat.checks.soundness import as_edited
+from aspflat.checks.violations import played
 from aspflat.explain.journeys import DEPOT, Journey
 from aspflat.explain.obstacles import Meeting, Obstacles
 from aspflat.explain.probes import Shortcut, Span, joined, rules_in_the_way
@@ -20,13 +19,15 @@ from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import Signature, add_to
 from aspflat.formats.facts_writer import cell_text, facts_beside_cells
 from aspflat.formats.terms import Atom, plain_atoms, term_text
+from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.record import Record
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.encodings import EXPLAIN, Encodings
 from aspflat.rules.law import Law
-from aspflat.rules.statement import Statement
-from aspflat.workers.pool import WAIT, Pool
+from aspflat.rules.statement import defined_by, mentioned_by
+from aspflat.workers.pool import Pool
+from aspflat.workers.worker import Abandoned
 
 LOSS, ALSO_ALONE = ("loss", 6), ("also_alone", 6)
 RESULTS = frozenset({LOSS, ALSO_ALONE, ("meets", 3), ("behind", 4), ("began", 3), ("causes", 2), ("arises", 2)})
@@ -48,7 +49,7 @@ class Attribution:
     @cached_property
     def predicates(self) -> frozenset[Signature]:
         """Those that the head of the bundled file explains, and any that a user has added to it."""
-        theirs, bundled = (_defined(some) for some in (self._statements, Encodings().statements(EXPLAIN)))
+        theirs, bundled = (defined_by(some) for some in (self._statements, Encodings().statements(EXPLAIN)))
         return SUPPLIED | RESULTS | theirs - bundled
 
     def facts(self, wanted: Collection[Signature]) -> str:
@@ -72,7 +73,7 @@ class Attribution:
 
     @cached_property
     def _control(self) -> Control:
-        read = {name for statement in self._statements for name in statement.mentions} - _defined(self._statements)
+        read = mentioned_by(self._statements) - defined_by(self._statements)
         obstacles = Obstacles(self.record, self._end)
         instance = self.record.instance
         self._facts += [facts_beside_cells(instance), word_facts(self.record, read)]
@@ -125,7 +126,6 @@ class Attribution:
     def _rules_in_the_way(self, control: Control) -> dict[Span | Shortcut, str]:
         """Ask the user's rules about the steps that have no cause so far."""
         record = self.record
-        deadline = time.monotonic() + self._time_limit
         arriving = {str(one.train.id): one for n, one in self._journeys.items() if not record.plan.runs[n].stranded}
         spans = []
         for atom in plain_atoms(self._shown(control, [LOSS, ALSO_ALONE])):
@@ -137,24 +137,15 @@ class Attribution:
         shortcuts = [one for one in self._shortcuts if not record.plan.runs[one.train].stranded]
         found: dict[Span | Shortcut, str] = {}
         if spans or shortcuts:
-            instance = as_played(record.instance) if record.outages else record.instance
-            problem = Problem(self._law, instance, self._law.objective or "punctuality")
-            problem = with_settled_bounds(problem) if self._law.is_edited else problem
+            problem = Problem(self._law, played(record), self._law.objective or "punctuality")
             runs = {one.index: one.run for one in arriving.values()}
-            with Pool(problem) as pool:
-                task = pool.start(
-                    rules_in_the_way, record.plan, runs, spans, shortcuts,
-                    over=lambda: time.monotonic() > deadline, on_result=lambda pair: found.update([pair]),
-                )  # fmt: skip
-                while pool.tasks:
-                    pool.poll(WAIT)
-            if task.failure:
+            task = rules_in_the_way, record.plan, runs, spans, shortcuts
+            try:
+                with Pool(as_edited(problem)) as pool:
+                    found.update(pool.results(after(self._time_limit), *task))
+            except Abandoned:
                 self.warnings.append(
                     "not all losses were checked against your rules within the time limit, so some without a visible "
                     "reason may be due to a rule"
                 )
         return joined(found)
-
-
-def _defined(statements: Iterable[Statement]) -> set[Signature]:
-    return {name for statement in statements for name in statement.defines}

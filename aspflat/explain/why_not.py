@@ -28,6 +28,7 @@ from aspflat.solver.interrupts import interruptible
 from aspflat.solver.portfolio import search
 from aspflat.solver.result import Result, obstacle
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import WAIT, Pool
 
 _SHARE_FOR_CLINGO, _SHARE_ALONE, _SHARE_OF_A_SEARCH = 0.1, 0.5, 0.4
@@ -153,7 +154,7 @@ def _impossible(problem: Problem, proof: Impossible, step: int | None) -> dict[s
         reason = f"at its speed and from its earliest departure, it cannot arrive before step {soonest}"
     return {
         "answer": "impossible together" if others else "impossible alone",
-        "trains": [instance.trains[other].id for other in sorted(others)],
+        "trains": instance.ids(sorted(others)),
         "rules": list(proof.rules),
         "facts": list(proof.facts),
         "reason": None if others else reason,
@@ -165,7 +166,8 @@ def _possible(case: Case, plan: Plan, entry: dict[str, Any]) -> Verdict:
     """The plan is certified and replayed under the law alone, as any plan from elsewhere is."""
     before = case.record
     instance = case.record.instance
-    result = check_record(Record(instance, plan), case.law, case.objective).with_keys(found_by="why-not").since(before)
+    result = check_record(Problem(case.law, instance, case.objective), Record(instance, plan), Stopwatch(Listener()))
+    result = result.with_keys(found_by="why-not").since(before)
     assert result.record is not None
     if result.summary["broken_rules"] or (result.summary["failure"] and not case.law.is_edited):
         reason = f"internal error, please report it: in the plan that was found, {result.summary['failure']}"

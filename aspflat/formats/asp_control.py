@@ -14,6 +14,7 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_trees import NOWHERE, add_to
+from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.wraparound import overflow_in
 from aspflat.model.errors import InputError
 
@@ -118,3 +119,18 @@ def true_atoms(model: clingo.Model, name: str, arity: int, positive: bool = True
     """The grounder gives the literal 0 to an atom that it has found false, and `Model.is_true(0)` is true."""
     atoms = model.context.symbolic_atoms.by_signature(name, arity, positive)
     return (atom for atom in atoms if (literal := atom.literal) and model.is_true(literal))
+
+
+def first_answer(control: clingo.Control, assumptions: Sequence[int] = ()) -> list[clingo.Symbol] | None:
+    """The shown atoms of an answer set; None if there is none, or none is found within the Control's limit."""
+    with control.solve(assumptions, yield_=True) as handle:
+        return next((list(found.symbols(shown=True)) for found in handle), None)
+
+
+def grounded(encoding: str, facts: Iterable[str], *options: str) -> Control:
+    """One of the bundled encodings that stand alone, on these facts."""
+    control = Control(encoding, options)
+    control.load(str(ENCODINGS / encoding))
+    control.add("".join(facts))
+    control.ground()
+    return control

@@ -10,6 +10,7 @@ from clingo import ast
 from clingo.ast import AST, ASTType, BinaryOperator, UnaryOperator
 
 Signature = tuple[str, int]
+COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval, ASTType.Pool)
 NOWHERE = ast.Location(ast.Position("<aspflat>", 1, 1), ast.Position("<aspflat>", 1, 1))
 _BINARY: dict[int, Callable[..., int | None]] = {
     BinaryOperator.Plus: operator.add,
@@ -136,6 +137,11 @@ def variables(trees: Iterable[AST]) -> list[str]:
     """The named variables, each once, in order of appearance."""
     names = (variable.name for tree in trees for variable in walk(tree, ASTType.Variable))
     return [name for name in dict.fromkeys(names) if name != "_"]
+
+
+def is_constant(term: AST) -> bool:
+    """Whether a term has just one value, as it is written."""
+    return next(walk(term, ASTType.Variable, *COMPUTED), None) is None
 
 
 def number_in(term: AST) -> int | None:

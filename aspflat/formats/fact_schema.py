@@ -117,7 +117,7 @@ def without_effect(place: object, name: str, arity: int, is_strict: bool) -> str
     elif near:
         message += f"; did you mean {forms_of(near[0]) if near[0] in _FORMS else near[0]}?"
     if near and is_strict:
-        raise InputError(f"{message} If it is your own, add `#defined {name}/{arity}.`")
+        raise InputError(f"{message}{'.' * (message[-1] != '?')} If it is your own, add `#defined {name}/{arity}.`")
     return message
 
 

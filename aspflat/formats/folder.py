@@ -17,7 +17,7 @@ from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, typed_facts
 from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.load import load
 from aspflat.formats.own_facts import all_facts
-from aspflat.formats.plan_files import read_actions
+from aspflat.formats.plan_files import PlanFile
 from aspflat.formats.plan_json import FORMAT, parse_plan_json, plan_json
 from aspflat.formats.reading import PathLike, located, read_bytes, read_text
 from aspflat.formats.terms import Atom
@@ -187,7 +187,7 @@ def read_folder(path: PathLike, is_whole: bool = True) -> Record:
     with located(folder / PLAN):
         record = parse_plan_json(read_text(folder / PLAN), instance)
     if is_whole and (folder / ACTIONS).exists():
-        record = replace(record, actions=read_actions(folder / ACTIONS, instance))
+        record = replace(record, actions=PlanFile(folder / ACTIONS).actions(instance))
     if is_whole and (folder / ANSWER).exists():
         with located(folder / ANSWER):
             record = replace(record, answer=read_text(folder / ANSWER))

@@ -5,13 +5,12 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Literal
 
 from aspflat.formats.actions_csv import ActionRow, action_name, action_rows, is_actions_csv, is_trajectory
 from aspflat.formats.answer_atoms import answer_atoms, witness_atoms
 from aspflat.formats.fact_schema import HEADING_NAMES, cell_of, one_of
 from aspflat.formats.limits import plan_step
-from aspflat.formats.plan_json import parse_plan_json
+from aspflat.formats.plan_json import parse_plan_json, stored_keys
 from aspflat.formats.reading import PathLike, located, read_text
 from aspflat.formats.terms import Atom, Function, plain_atoms, term_text
 from aspflat.formats.visits import TrainIndex, Visit, run_of
@@ -19,56 +18,50 @@ from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.plan import Plan
-
-Content = Literal["plan", "actions"]
+from aspflat.model.record import Record
 
 _EXPECTED = "a plan.json, a table with the columns train, step and action, or atoms action/3 or enters/4"
 
 
-def contents(path: PathLike) -> set[Content]:
-    """What the file holds: a "plan" for read_plan, "actions" for read_actions, or both, as an answer.lp does."""
-    with located(path):
-        text = read_text(path)
-        if is_plan_json(text):
-            return {"plan"}
-        if is_actions_csv(text):
-            return {"actions"}
-        kinds: dict[tuple[str, int], Content] = {("enters", 4): "plan", ("action", 3): "actions"}
-        found = {kinds.get((atom.name, len(atom.arguments))) for atom in parse_atoms(text)}
-        if not found - {None}:
-            raise InputError(f"expected {_EXPECTED}")
-        return {kind for kind in found if kind}
+class PlanFile:
+    """A plan.json, a table of actions, or an answer set. That may hold both a plan and actions, as answer.lp does."""
 
+    def __init__(self, path: PathLike) -> None:
+        self._path = path
+        with located(path):
+            self._text = text = read_text(path)
+            self._is_json = text.lstrip().startswith(("{", "[")) and '"Solver"' not in text[:100]
+            self.stored = stored_keys(text) if self._is_json else {}
+            """What a plan.json says of the instance on which it has to be read."""
+            self._is_table = not self._is_json and is_actions_csv(text)
+            self.atoms = [] if self._is_json or self._is_table else parse_atoms(text)
+            self._visits = [atom for atom in self.atoms if atom.signature == ("enters", 4)]
+            self._actions = [atom for atom in self.atoms if atom.signature == ("action", 3)]
+            if not (self._is_json or self._is_table or self._visits or self._actions):
+                raise InputError(f"expected {_EXPECTED}")
 
-def read_plan(path: PathLike, instance: Instance) -> Plan:
-    with located(path):
-        text = read_text(path)
-        if is_plan_json(text):
-            return parse_plan_json(text, instance).plan
-        return _plan_of(_named(parse_atoms(text), "enters", 4), instance)
+    def record(self, instance: Instance) -> Record | None:
+        """The plan, with any actions beside it; None if there are only actions."""
+        actions = self.actions(instance) if self._visits and self._actions else None
+        with located(self._path):
+            if self._is_json:
+                return parse_plan_json(self._text, instance)
+            return Record(instance, _plan_of(self._visits, instance), actions) if self._visits else None
 
+    def actions(self, instance: Instance) -> Actions:
+        with located(self._path):
+            rows = action_rows(self._text) if self._is_table else _action_rows(self._actions, instance)
+            return _actions(rows, instance)
 
-def read_actions(path: PathLike, instance: Instance) -> Actions:
-    with located(path):
-        return parse_actions(read_text(path), instance)
-
-
-def is_recorded(path: PathLike, instance: Instance) -> bool:
-    """Whether these actions were recorded in an episode that had the instance's breakdowns."""
-    with located(path):
-        if not (any(kind.rate for kind in instance.breakdowns) and is_trajectory(read_text(path))):
-            return False
-        if instance.random_state is None:
+    def is_recorded(self, instance: Instance) -> bool:
+        """Whether the actions were recorded in an episode that had the instance's breakdowns."""
+        is_recorded = any(kind.rate for kind in instance.breakdowns) and is_trajectory(self._text)
+        if is_recorded and instance.random_state is None:
             raise InputError(
-                f"this episode was recorded with breakdowns, but {instance.file} does not hold the random state that "
-                "brings them back; give the environment that Flatland saved with the trajectory"
+                f"{self._path}: this episode was recorded with breakdowns, but {instance.file} does not hold the "
+                "random state that brings them back; give the environment that Flatland saved with the trajectory"
             )
-    return True
-
-
-def parse_actions(text: str, instance: Instance) -> Actions:
-    rows = action_rows(text) if is_actions_csv(text) else _action_rows(_named(parse_atoms(text), "action", 3), instance)
-    return _actions(rows, instance)
+        return is_recorded
 
 
 def actions_among(answer: str, instance: Instance) -> Actions:
@@ -99,17 +92,6 @@ def parse_atoms(text: str) -> list[Atom]:
         return witness_atoms(json.loads(text))
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"this is not JSON ({error})") from None
-
-
-def is_plan_json(text: str) -> bool:
-    return text.lstrip().startswith(("{", "[")) and '"Solver"' not in text[:100]
-
-
-def _named(atoms: Iterable[Atom], name: str, arity: int) -> list[Atom]:
-    found = [atom for atom in atoms if atom.name == name and len(atom.arguments) == arity]
-    if not found:
-        raise InputError(f"there are no atoms {name}/{arity}")
-    return found
 
 
 def _action_rows(atoms: Iterable[Atom], instance: Instance) -> Iterator[ActionRow]:

@@ -1,6 +1,6 @@
 """The one place where a user's file becomes bytes or text, and where errors learn their place."""
 
-import codecs
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,13 +9,6 @@ from aspflat.formats.limits import MAX_BYTES
 from aspflat.model.errors import InputError
 
 PathLike = str | os.PathLike[str]
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @contextmanager
@@ -54,10 +47,7 @@ def decode(data: bytes, may_be_empty: bool = False) -> str:
 
     Bytes of another code page become U+FFFD: they do no harm in a comment, and readers refuse them elsewhere.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and len(data) > 1 and (data[0] == 0) != (data[1] == 0):
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    text = data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "").rstrip("\x1a")
+    text = data.decode(json.detect_encoding(data), errors="replace").replace("\ufeff", "").rstrip("\x1a")
     if "\0" in text:
         raise InputError("this is a binary file of a kind that aspflat does not read")
     if not text.strip() and not may_be_empty:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
+
+import clingo
 
 from aspflat.formats.reading import printable
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.network import NO_HEADING, OFFSETS, Cell, Network
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import Run
+from aspflat.model.routes import served_stops
 from aspflat.model.train import Train
 
 _WAYS = {offset: way for way, offset in enumerate(OFFSETS)}
@@ -27,8 +29,10 @@ class TrainIndex:
     """Finds a train of the instance by its id, as a number or as text. A string may come without its quotes."""
 
     def __init__(self, instance: Instance) -> None:
-        exact = {str(train.id): index for index, train in enumerate(instance.trains)}
-        self._indices = {_unquoted(name): index for name, index in exact.items()} | exact
+        self._indices = {_unquoted(name): index for name, index in instance.indices.items()} | instance.indices
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._indices
 
     def __getitem__(self, train: object) -> int:
         if isinstance(train, float) and train.is_integer():
@@ -39,8 +43,7 @@ class TrainIndex:
 
 
 def _unquoted(name: str) -> str:
-    escapes = {"n": "\n", '"': '"', "\\": "\\"}
-    return re.sub(r"\\(.)", lambda found: escapes[found[1]], name[1:-1]) if name.startswith('"') else name
+    return clingo.parse_term(name).string if name.startswith('"') else name
 
 
 def run_of(
@@ -57,7 +60,12 @@ def run_of(
             onward = next((state for state in network.states_at(visit.cell) if network.heading[state] == way), -1)
         states.append(onward if onward >= 0 and visit.heading == NO_HEADING else _state(network, train, visit, onward))
     steps = tuple(visit.step for visit in visits)
-    return Run(tuple(states), steps, tuple(_halts(network, train, states, steps) if halts is None else halts), stranded)
+    return Run(
+        tuple(states),
+        steps,
+        served_stops(network, train, states, steps) if halts is None and train.stops else tuple(halts or ()),
+        stranded,
+    )
 
 
 def _state(network: Network, train: Train, visit: Visit, expected: int) -> int:
@@ -66,21 +74,3 @@ def _state(network: Network, train: Train, visit: Visit, expected: int) -> int:
         cause = "a heading that the track does not have" if network.states_at(visit.cell) else "no track"
         raise InputError(f"at step {visit.step} train {train.id} is on {visit.cell}, with {cause}")
     return expected if expected in candidates else candidates[0]
-
-
-def _halts(network: Network, train: Train, states: Sequence[int], steps: Sequence[int]) -> list[int]:
-    """Each stop is served by the first halt after the previous one's that is on a platform and lasts long enough."""
-    if not train.stops:
-        return []
-    beyond = [
-        left - entered - max(train.steps_for(visit + 1) - train.steps_for(visit), network.least_stay[states[visit]])
-        for visit, (entered, left) in enumerate(pairwise(steps))
-    ]
-    halts = []
-    previous = -1
-    for stop in train.stops:
-        halted = (visit for visit in range(previous + 1, len(beyond)) if beyond[visit] >= stop.dwell)
-        on_platform = (visit for visit in halted if states[visit] in stop.platforms)
-        halts.append(next((visit for visit in on_platform if steps[visit + 1] >= stop.earliest_departure), SKIPPED))
-        previous = max(previous, halts[-1])
-    return halts

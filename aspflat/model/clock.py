@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 
+Condition = Callable[[], bool]
 ROUND_SECONDS = 1e-4
 """What one round stands for: about what the heuristic takes to replan one neighbourhood."""
 _AFTER_EVERYTHING = 1e15
@@ -35,3 +37,9 @@ class Clock:
     def seconds_to(self, deadline: float) -> float:
         """How long to wait, in real seconds, for work that does not count itself while it runs."""
         return min(max(0.0, (self._end if self.counts else deadline) - time.monotonic()), 1e6)
+
+
+def after(seconds: float) -> Condition:
+    """A condition that holds once so many seconds of the machine's time have passed."""
+    deadline = time.monotonic() + seconds
+    return lambda: time.monotonic() > deadline

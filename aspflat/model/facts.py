@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -23,6 +23,7 @@ from aspflat.model.via import points_passed
 
 Clash = tuple[int, int, int]
 """A step, and the two trains that break something together at it. A train that does so alone is named twice."""
+_Measure = Callable[[Instance, Train], int]
 _Violations = Callable[[Instance, Mapping[int, Run]], Iterator[Clash]]
 
 
@@ -35,19 +36,22 @@ class Waiver(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class RailwayFact:
-    forms: Mapping[str, str]
+    forms: Mapping[str, str] = field(default_factory=dict)
     """The arguments of each of its predicates. Facts that every release has had list theirs in the reader instead."""
-    couples_trains: bool
+    couples_trains: bool = False
     """Whether runs that each keep it may break it together."""
-    violations: _Violations
+    violations: _Violations = lambda instance, runs: iter(())
     """Where some runs break it, each time with the last step at which that still goes on."""
-    memory: Callable[[Instance, Train], int]
-    """How many steps of a run before some step it takes to judge that step; FOREVER if it takes the whole run."""
-    last_fixed_step: Callable[[Instance, Train], int]
+    memory: _Measure = lambda instance, train: 0
+    """How many steps of a run before some step it takes to judge that step; FOREVER if it takes the whole run.
+
+    A slice of a plan always begins with a whole visit.
+    """
+    last_fixed_step: _Measure = lambda instance, train: 0
     """After this step, it treats all steps alike."""
-    phases: Callable[[Instance, Train], float]
+    phases: Callable[[Instance, Train], float] = lambda instance, train: 1
     """In how many ways it can treat a train in one position, by what the train has done; math.inf if that is open."""
-    waivers: Callable[[Instance, int], Iterable[Waiver]]
+    waivers: Callable[[Instance, int], Iterable[Waiver]] = lambda instance, index: ()
     """Those of its facts that may be to blame if the train with this index cannot arrive, or not in time."""
 
 
@@ -140,62 +144,44 @@ def _with_train(index: int, instance: Instance, **changes: Any) -> Instance:
     return replace(instance, trains=(*trains[:index], replace(trains[index], **changes), *trains[index + 1 :]))
 
 
-def _without(field: str, fact: object, instance: Instance) -> Instance:
-    changes: dict[str, Any] = {field: tuple(one for one in getattr(instance, field) if one != fact)}
+def _without(kind: str, fact: object, instance: Instance) -> Instance:
+    changes: dict[str, Any] = {kind: tuple(one for one in getattr(instance, kind) if one != fact)}
     return replace(instance, **changes)
 
 
 FACTS = {
     "headway": RailwayFact(
-        forms={},
         couples_trains=True,
         violations=collisions,
         memory=lambda instance, train: train.headway,
-        last_fixed_step=lambda instance, train: 0,
         phases=lambda instance, train: math.inf if train.headway else 1,
         waivers=_waiving_headway,
     ),
     "speed limit": RailwayFact(
-        forms={},
-        couples_trains=False,
         violations=_of_each_run(_past_speed_limits),
-        memory=lambda instance, train: 0,  # A slice begins with a whole visit.
-        last_fixed_step=lambda instance, train: 0,
         phases=lambda instance, train: max(instance.network.limits.values(), default=1),
         waivers=_waiving_speed_limits,
     ),
     "stop": RailwayFact(
-        forms={},
-        couples_trains=False,
         violations=_of_each_run(_off_platforms),
         memory=lambda instance, train: FOREVER if train.stops else 0,
         last_fixed_step=lambda instance, train: max((stop.earliest_departure for stop in train.stops), default=0),
         phases=lambda instance, train: 2 * len(train.stops) + 1,
-        waivers=lambda instance, index: (),  # A train may skip its stops.
     ),
     "dwell": RailwayFact(
         forms={"dwell": "ID,Stop,Steps"},
-        couples_trains=False,
         violations=_of_each_run(_cutting_halts_short),
-        memory=lambda instance, train: 0,  # A slice begins with a whole visit.
-        last_fixed_step=lambda instance, train: 0,
         phases=lambda instance, train: max((stop.dwell for stop in train.stops), default=1) or 1,
-        waivers=lambda instance, index: (),
     ),
     "closure": RailwayFact(
         forms={"closed": "Cell,From,To"},
-        couples_trains=False,
         violations=_of_each_run(_on_closed_track),
-        memory=lambda instance, train: 0,
         last_fixed_step=lambda instance, train: max((closure.last for closure in instance.closures), default=0),
-        phases=lambda instance, train: 1,
         waivers=_waiving_closures,
     ),
     "wait limit": RailwayFact(
         forms={"wait_limit": "Cell,Wait"},
-        couples_trains=False,
         violations=_of_each_run(_past_wait_limits),
-        memory=lambda instance, train: 0,
         last_fixed_step=lambda instance, train: (
             _longest_wait(instance)
             + max([train.earliest_departure, *(stop.earliest_departure for stop in train.stops)])
@@ -208,25 +194,16 @@ FACTS = {
         couples_trains=True,
         violations=_in_full_sections,
         memory=lambda instance, train: instance.section_gap,
-        last_fixed_step=lambda instance, train: 0,
         phases=lambda instance, train: math.inf if instance.section_gap else 1,
         waivers=_waiving_sections,
     ),
     "weight": RailwayFact(
         forms={"weight": "ID,Times"},
-        couples_trains=False,
-        violations=lambda instance, runs: iter(()),
-        memory=lambda instance, train: 0,
-        last_fixed_step=lambda instance, train: 0,
-        phases=lambda instance, train: 1,
-        waivers=lambda instance, index: (),
     ),
     "via point": RailwayFact(
         forms={"via": "ID,Number,Cell"},
-        couples_trains=False,
         violations=_of_each_run(_without_via_points),
         memory=lambda instance, train: FOREVER if train.via else 0,
-        last_fixed_step=lambda instance, train: 0,
         phases=lambda instance, train: len(train.via) + 1,
         waivers=_waiving_via_points,
     ),

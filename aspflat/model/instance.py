@@ -94,6 +94,14 @@ class Instance:
         return int(self.via_distances[self.itinerary(train, train.start in train.via[0].states)][train.start])
 
     @cached_property
+    def indices(self) -> dict[str, int]:
+        """The index of each train, by the text of its id."""
+        return {str(train.id): index for index, train in enumerate(self.trains)}
+
+    def ids(self, indices: Iterable[int]) -> list[TrainId]:
+        return [self.trains[index].id for index in indices]
+
+    @cached_property
     def has_stops(self) -> bool:
         return any(train.stops for train in self.trains)
 

@@ -122,6 +122,10 @@ class Network:
     def cell(self, state: int) -> Cell:
         return int(self.row[state]), int(self.col[state])
 
+    def onward(self, state: int) -> list[int]:
+        """The states that a link leads to from this one."""
+        return [there for there in self.successors[state].tolist() if there >= 0]
+
     def states_at(self, cell: Cell) -> tuple[int, ...]:
         return self._by_cell.get(cell, ())
 

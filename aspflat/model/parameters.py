@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from aspflat.model.errors import InputError
+
+EngineName = Literal["auto", "asp", "order", "local", "pp", "lns"]
+Mode = Literal["order", "replan", "reserve"]
+"""The ways of dispatching."""
 
 
 @dataclass(frozen=True, kw_only=True)

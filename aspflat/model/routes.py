@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -15,13 +15,13 @@ from aspflat.model.instance import Instance
 from aspflat.model.network import Ints, Network
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.plan import SKIPPED, Run
-from aspflat.model.train import Train
+from aspflat.model.train import FOREVER, Train, late_by
 
 
 def shortest_way(network: Network, distances: Ints, state: int) -> Iterator[int]:
     """The states after this one on a way to where the distances are 0."""
     while 0 < distances.item(state) < UNREACHABLE:
-        state = min((onward for onward in network.successors[state].tolist() if onward >= 0), key=distances.item)
+        state = min(network.onward(state), key=distances.item)
         yield state
 
 
@@ -61,3 +61,33 @@ def direct_run(instance: Instance, index: int) -> Run | None:
     may_meet_itself = train.length > 1 and len(set(under.tolist())) < len(under)
     is_shut = any(not section.capacity for section in instance.sections)
     return None if may_meet_itself or is_shut or breaks_alone(instance, index, run) else run
+
+
+def served_stops(
+    network: Network,
+    train: Train,
+    states: Sequence[int],
+    steps: Sequence[int],
+    halts: Collection[int] | None = None,
+    may_leave_early: bool = False,
+) -> tuple[int, ...]:
+    """The visit that serves each stop: as many stops as the halts serve in order, as near their windows as can be.
+
+    By default, the halts are the visits but the last that take longer than they must.
+    """
+    leaving = [*steps[1:], FOREVER]
+    beyond = np.subtract(leaving, steps) - np.append(least_stays(network, train, states, ()), 0)
+    halts = np.flatnonzero(beyond[:-1] > 0).tolist() if halts is None else sorted(halts)
+    # By the last visit used: stops skipped, steps outside the windows, and the visits.
+    best: dict[int, tuple] = {-1: (0, 0, ())}
+    for stop in train.stops:
+        grown = {last: (skipped + 1, off, (*visits, SKIPPED)) for last, (skipped, off, visits) in best.items()}
+        for visit in (visit for visit in halts if states[visit] in stop.platforms):
+            early = max(0, stop.earliest_departure - leaving[visit])
+            if (early and not may_leave_early) or (stop.dwell > 1 and beyond[visit] < stop.dwell):
+                continue
+            skipped, off, visits = min(option for last, option in best.items() if last < visit)
+            option = (skipped, off + early + late_by(steps[visit], stop.latest_arrival), (*visits, visit))
+            grown[visit] = min(option, grown.get(visit, option))
+        best = grown
+    return min(best.values())[2]

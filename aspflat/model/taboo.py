@@ -71,7 +71,7 @@ def pinning(network: Network, train: int, run: Run, timed: bool) -> Iterator[Tab
     for state, entered, left in zip(run.states, run.steps, (*run.steps[1:], FOREVER), strict=True):
         stays[state].append((entered, left))
     for here, times in stays.items():
-        others = (there for there in network.successors[here].tolist() if there >= 0 and (here, there) not in links)
+        others = (there for there in network.onward(here) if (here, there) not in links)
         yield from (Taboo(train, "move", 0, FOREVER, here, there) for there in others)
         gaps = ((left, entered - 1) for (_, left), (entered, _) in pairwise([(0, 0), *times, (FOREVER, FOREVER)]))
         yield from (Taboo(train, "at", first, last, here) for first, last in gaps if timed and first <= last)

@@ -34,7 +34,7 @@ from aspflat.rules.names import (
 from aspflat.rules.objectives import applies
 from aspflat.rules.program import Program
 from aspflat.rules.sources import Source, parse
-from aspflat.rules.statement import Statement, binding, dependents, needed, without_shows
+from aspflat.rules.statement import Statement, binding, defined_by, dependents, mentioned_by, needed, without_shows
 
 _OF_A_RUN = frozenset({("runs", 1), ("sets_out", 3), ("move", 6), ("visit", 5), ("ends", 3)})
 """The predicates by which aspflat reads a plan from an answer set, and gives one to the law."""
@@ -162,13 +162,13 @@ def _with_private_names(
     edits: list[Statement], rules: list[Statement], given: frozenset[Signature]
 ) -> tuple[list[Statement], list[Statement]]:
     """Rename the user's predicates where the encodings have the same names for their own purposes."""
-    defined = {name for rule in rules for name in rule.defines} - FACTS
+    defined = defined_by(rules) - FACTS
     foreign = (
         unsigned(name for rule in rules for name in rule.mentions) - law_predicates() - FACTS - RESERVED - HANDOVER
     )
     clashing = {name for name in defined | foreign if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
     clashing |= foreign & SUPPLIED
-    clashing -= {name for edit in edits for name in edit.mentions}
+    clashing -= mentioned_by(edits)
     clashing |= defined & (law_predicates() | SUPPLIED | RESERVED)
     return made_private(edits, given - law_predicates()), made_private(rules, clashing | given)
 

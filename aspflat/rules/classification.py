@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from aspflat.formats.asp_trees import Signature
 from aspflat.rules.names import ORDER_WORDS, WORDS
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, defined_by, mentioned_by
 
 
 class Depth(IntEnum):
@@ -50,8 +50,8 @@ def greatest(classifications: Iterable[Classification]) -> Classification:
 
 def plan_predicates(statements: Sequence[Statement], dynamic: set[Signature]) -> set[Signature]:
     """The predicates about the plan that these statements read, and do not define themselves."""
-    defined = {name for statement in statements for name in statement.defines}
-    return {name for statement in statements for name in statement.mentions} & dynamic - defined
+    defined = defined_by(statements)
+    return mentioned_by(statements) & dynamic - defined
 
 
 def depth_of(read: set[Signature]) -> Depth:

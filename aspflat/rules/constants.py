@@ -20,9 +20,6 @@ from aspflat.rules.statement import Statement
 Constants = Mapping[str, Statement]
 """The definition that counts for each name."""
 
-_PLAIN_FACT = re.compile(r"(?:[a-z]\w*\b|\d+\b|[(),])+\.")
-"""Nothing can go wrong with such a fact, and walking through thousands of them would take seconds."""
-
 
 def option_definition(name: str, value: str) -> Statement:
     """`-c name=value` as a #const."""
@@ -83,7 +80,7 @@ def evaluated(statement: Statement, constants: Constants) -> Statement:
 
 def checked_trees(statement: Statement) -> list[AST]:
     """A statement of a program that clingo runs as it is, with its file's name in it and watches against wraparound."""
-    if _PLAIN_FACT.fullmatch(statement.text):
+    if statement.is_numeric_fact:
         return [statement.tree]
     tree = evaluated(statement, {}).tree
     return [tree, *watches(tree)]

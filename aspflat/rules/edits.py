@@ -8,7 +8,7 @@ from functools import cached_property
 
 from aspflat.formats.asp_trees import Signature, number_in
 from aspflat.rules.names import DECISIONS, OF_GROUPS, OF_THE_SEARCH, SUPPLIED, WORDS
-from aspflat.rules.statement import Statement, dependents, needed, open_predicates
+from aspflat.rules.statement import Statement, defined_by, dependents, mentioned_by, needed, open_predicates
 
 CONSEQUENCES = WORDS - DECISIONS | {("head", 5), ("holds", 4), ("keeps", 4), ("trades", 5), ("halts", 5)}
 CONSEQUENCES |= {("car", 5), ("trails", 4), ("last", 5), ("advances", 3), ("rests", 3), ("long", 3)}
@@ -35,7 +35,7 @@ class Edits:
     @cached_property
     def predicates(self) -> set[Signature]:
         """The predicates whose rules are edited."""
-        return {name for statement in self.removed + self.added for name in statement.defines}
+        return defined_by(self.removed + self.added)
 
     @cached_property
     def affected(self) -> set[Signature]:
@@ -54,7 +54,7 @@ class Edits:
         helpers = [s for s in self.bundled if s.is_definition and not s.defines & (DECISIONS | OF_GROUPS)]
         levels = {number_in(s.tree.priority) for s in self.removed + self.added if s.is_weak}
         for weak in (statement for statement in self.bundled if statement.is_weak):
-            read = {name for s in (weak, *needed(helpers, [weak], only_users=True)) for name in s.mentions}
+            read = mentioned_by((weak, *needed(helpers, [weak], only_users=True)))
             levels |= {number_in(weak.tree.priority)} if read & self.predicates - DECISIONS else set()
         return levels
 

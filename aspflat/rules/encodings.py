@@ -18,7 +18,7 @@ from aspflat.formats.limits import MAX_BYTES
 from aspflat.formats.reading import located, read_bytes
 from aspflat.model.errors import InputError
 from aspflat.rules.sources import Reader, Source, parse
-from aspflat.rules.statement import Statement, needed
+from aspflat.rules.statement import Statement, defined_by, needed
 
 TOP = "aspflat.lp"
 _LAW = (TOP, "handover.lp")
@@ -143,7 +143,7 @@ def _merged(copy: Encodings, name: str) -> tuple[Statement, ...]:
             merged += [one for text, one in theirs[file].items() if text not in then[file] and text not in now[file]]
         else:
             merged += theirs[file].values()
-    defined = {predicate for statement in merged for predicate in statement.defines}
+    defined = defined_by(merged)
     gone = [one for file in theirs.values() for one in file.values() if one.is_definition and not one.defines & defined]
     added = [one for one in merged if not any(one.text in file for file in now.values())]
     return (*merged, *needed(gone, added))

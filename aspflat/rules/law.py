@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from clingo.ast import ASTType
 
-from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
@@ -24,14 +23,11 @@ from aspflat.rules.encodings import Encodings
 from aspflat.rules.lint import idle_weights, priorities
 from aspflat.rules.names import SUPPLIED
 from aspflat.rules.objectives import applies, level_label, objectives_in, stated_default
-from aspflat.rules.options import check_options, split_constants, with_defaults
+from aspflat.rules.options import check_options, split_constants
 from aspflat.rules.program import Program
 from aspflat.rules.signs import conditions_for
 from aspflat.rules.sources import Reader, Source
 from aspflat.rules.statement import Statement
-
-_SEARCH = ("--heuristic=Domain", "--sat-prepro=no")
-"""With the SAT preprocessor, which some configurations turn on, clasp can loop for ever in a later shot."""
 
 
 class Stated(NamedTuple):
@@ -191,15 +187,6 @@ class Law:
         """All that the user is to be told of the instance and the law."""
         weights = idle_weights(instance, objective, self.program.own if self.has_files else ())
         return [*self.warnings, *weights]
-
-    def control(self, objective: Objective, *arguments: str) -> Control:
-        """A Control for judging a plan."""
-        return Control(self.files, [f"--const=objective={objective}", *arguments])
-
-    def search_control(self, objective: Objective, preferred: Iterable[str] = (), exact: bool = True) -> Control:
-        """A Control for finding plans. The user's options take the place of those that a model prefers."""
-        defaults = (f"--opt-strategy={self.proving_strategy}", *_SEARCH) if exact else ()
-        return self.control(objective, *with_defaults(self.options, (*defaults, *preferred)))
 
     @property
     def proving_strategy(self) -> str:

@@ -15,7 +15,7 @@ from aspflat.model.instance import Instance
 from aspflat.model.objective import OBJECTIVES, Objective
 from aspflat.rules.names import EARLIER_WORDS, PRIVATE, RESERVED, SUPPLIED, private, shown
 from aspflat.rules.program import Program
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, defined_by
 
 _PRIORITIES = range(-99, 1_000_000)
 """The priorities that rules may use. The others are aspflat's own: see arrival.lp and engine/report.lp."""
@@ -46,11 +46,11 @@ def check_predicates(program: Program) -> None:
     """Each predicate that is read has to be defined or declared, and no fact may be a misspelt one."""
     theirs = program.as_written + program.stating
     statements = theirs + program.core + program.handover
-    defined = {name for statement in statements for name in statement.defines}
+    defined = defined_by(statements)
     declared = read_by(statement for statement in statements if statement.kind == ASTType.Defined)
     given = {(sign + private(name), arity) for name, arity in program.given for sign in ("", "-")}
     known = defined | declared | given | FACTS | SUPPLIED
-    public = RESERVED | FACTS | given | {name for statement in theirs for name in statement.defines}
+    public = RESERVED | FACTS | given | defined_by(theirs)
     for statement in statements:
         for name in sorted(statement.mentions - statement.excludes - known):
             is_earlier = (name[0].removesuffix(PRIVATE), name[1]) in EARLIER_WORDS

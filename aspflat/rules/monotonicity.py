@@ -6,12 +6,21 @@ accepted here, with the argument for each. Whatever is not on the list counts as
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 
 from clingo.ast import AST, AggregateFunction, ASTType, ComparisonOperator, Sign
 
-from aspflat.formats.asp_trees import Signature, comparisons, predicates, signed_atoms, variable, variables, walk
+from aspflat.formats.asp_trees import (
+    Signature,
+    comparisons,
+    is_constant,
+    predicates,
+    signed_atoms,
+    variable,
+    variables,
+    walk,
+)
 from aspflat.rules.names import DECISIONS, WORDS
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, dependents
@@ -46,34 +55,7 @@ class Monotonicity:
         return all(self._grows(literal, statement.tree) for literal in statement.tree.body)
 
     def subjects(self, statement: Statement) -> list[AST] | None:
-        """Terms for all trains that the statement looks at, through its helpers too; None if it may look at any.
-
-        They are constants, or its own global variables. A helper's rules may look at the trains that its atom names.
-        """
-        found: list[AST] = []
-        queue = [(statement, {name: variable(name) for name in _globals(statement)})]
-        seen = set[tuple[Statement, str]]()
-        while queue:
-            current, meant = queue.pop()
-            for name, atom in (pair for pair in signed_atoms(current.tree) if pair[0] in self.varying):
-                terms = [one if one.ast_type == ASTType.SymbolicTerm else meant.get(str(one)) for one in atom.arguments]
-                if name in self._program.helpers:
-                    for rule, passed in self._rules_for(name, terms):
-                        if (key := (rule, str({one: str(term) for one, term in passed.items()}))) not in seen:
-                            seen.add(key)
-                            queue.append((rule, passed))
-                elif name not in WORDS or name in self._open_ended or terms[0] is None:
-                    return None
-                else:
-                    found.append(terms[0])
-        return list({str(term): term for term in found}.values())
-
-    def _rules_for(self, helper: Signature, terms: list[AST | None]) -> Iterator[tuple[Statement, dict[str, AST]]]:
-        """The rules for an atom with these arguments, each with the terms that its global variables then stand for."""
-        for rule in (rule for rule in self._program.own if helper in rule.defines):
-            for head in (one for literal, _ in rule.heads for name, one in signed_atoms(literal) if name == helper):
-                pairs = zip(map(str, head.arguments), terms, strict=True)
-                yield rule, {name: term for name, term in pairs if term is not None and name in _globals(rule)}
+        return subjects(self._program, statement, self.varying, WORDS - self._open_ended)
 
     def _derives_more(self, statement: Statement) -> bool:
         return not statement.defines or (statement.is_definition and self.holds(statement))
@@ -103,6 +85,41 @@ class Monotonicity:
 @lru_cache(maxsize=8)
 def monotonicity_of(program: Program, open_ended: frozenset[Signature] = frozenset()) -> Monotonicity:
     return Monotonicity(program, open_ended)
+
+
+def subjects(
+    program: Program, statement: Statement, varying: set[Signature], of_one_train: Collection[Signature]
+) -> list[AST] | None:
+    """Terms for all trains that the statement looks at, through its helpers too; None if it may look at any.
+
+    They are constants, or its own global variables. A helper's rules may look at the trains that its atom names. Only
+    the `varying` predicates count, and those `of_one_train` are about their first argument.
+    """
+    found: dict[str, AST] = {}
+    queue = [(statement, {name: variable(name) for name in _globals(statement)})]
+    seen = set[tuple[Statement, str]]()
+    while queue:
+        current, meant = queue.pop()
+        for name, atom in (pair for pair in signed_atoms(current.tree) if pair[0] in varying):
+            terms = [one if is_constant(one) else meant.get(str(one)) for one in atom.arguments]
+            if name in program.helpers:
+                for rule, passed in _rules_for(program, name, terms):
+                    if (key := (rule, str({one: str(term) for one, term in passed.items()}))) not in seen:
+                        seen.add(key)
+                        queue.append((rule, passed))
+            elif name not in of_one_train or terms[0] is None:
+                return None
+            else:
+                found[str(terms[0])] = terms[0]
+    return list(found.values())
+
+
+def _rules_for(program: Program, helper: Signature, terms: list[AST | None]) -> Iterator[tuple[Statement, dict]]:
+    """The rules for an atom with these arguments, each with the terms that its global variables then stand for."""
+    for rule in (rule for rule in program.own if helper in rule.defines):
+        for head in (one for literal, _ in rule.heads for name, one in signed_atoms(literal) if name == helper):
+            pairs = zip(map(str, head.arguments), terms, strict=True)
+            yield rule, {name: term for name, term in pairs if term is not None and name in _globals(rule)}
 
 
 def _globals(statement: Statement) -> tuple[str, ...]:

@@ -37,7 +37,7 @@ HANDOVER |= {("touches", 2), ("plain", 2), ("along", 2)}
 """The predicates of handover.lp, which is no part of aspflat.lp."""
 SUPPLIED = frozenset(
     {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4), ("section_gap", 1)}
-    | {("held", 5), ("kept", 4), ("stepped", 5), ("expires", 5), ("distant", 4), ("scoring", 2), ("spare", 5)}
+    | {("held", 5), ("kept", 4), ("stepped", 5), ("expires", 5), ("distant", 4), ("scoring", 2)}
     | HANDOVER
 )
 """Predicates that aspflat adds to the law from outside aspflat.lp."""

@@ -15,11 +15,11 @@ from clingo.ast import AST, ASTType, Sign
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature, with_children
 from aspflat.rules.names import NEGATED, WORDS
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, defined_by
 
 
 def normal_form(statements: Sequence[Statement], defined_elsewhere: Collection[Signature]) -> list[Statement]:
-    defined = {name for statement in statements for name in statement.defines}.union(defined_elsewhere)
+    defined = defined_by(statements).union(defined_elsewhere)
     negated = {(name[1:], arity): s for s in statements for name, arity in sorted(s.mentions) if name.startswith("-")}
     negated |= {name: statement for statement in statements for name in sorted(statement.excludes)}
     consistency = [_consistency(name, statement) for name, statement in negated.items() if name in defined]

@@ -18,7 +18,7 @@ from aspflat.rules.edits import Edits
 from aspflat.rules.encodings import TOP, Encodings, law_predicates
 from aspflat.rules.names import DECISIONS, HANDOVER, OF_GROUPS, WORDS, private
 from aspflat.rules.normal_form import normal_form
-from aspflat.rules.statement import Statement, binding, dependents, open_predicates
+from aspflat.rules.statement import Statement, binding, defined_by, dependents, open_predicates
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ class Program:
     @cached_property
     def helpers(self) -> set[Signature]:
         """The user's own predicates."""
-        return {name for statement in self.own for name in statement.defines}
+        return defined_by(self.own)
 
     @cached_property
     def words(self) -> set[Signature]:

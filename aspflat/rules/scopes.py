@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from clingo.ast import AST, ASTType, ComparisonOperator
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import Signature, atoms, signature, variables, walk
-from aspflat.rules.monotonicity import monotonicity_of
+from aspflat.formats.asp_trees import COMPUTED, Signature, atoms, is_constant, signature, variables, walk
+from aspflat.rules.monotonicity import monotonicity_of, subjects
 from aspflat.rules.names import DECISIONS, WORDS
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, dependents, needed
@@ -21,7 +21,6 @@ CELL_PLACES |= {("enters", 3): (1,), ("waits", 3): (1,), ("serves", 4): (2,)}
 """The arguments of each word that are cells, the one by which its atoms are filed first."""
 JOURNEY_WORDS = WORDS - CELL_PLACES.keys()
 TRAIN_FILTER, CELL_FILTER = "_train_in", "_cell_in"
-_COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval, ASTType.Pool)
 
 
 class Sight(NamedTuple):
@@ -64,7 +63,6 @@ class Scopes:
         self._own = program.own
         self.planned = dependents(program.core + program.own, DECISIONS | {("claims", 3), ("handover", 4)})
         """The predicates that depend on where the trains are, and not just on the user's own choices."""
-        self._train_places = self._find_train_places()
         self._subjects: dict[Statement, AST | None] = {}
         self.filters: list[AST] = []
         """Static rules for _train_in(Filter,Train) and _cell_in(Filter,Cell)."""
@@ -73,14 +71,9 @@ class Scopes:
     def subject(self, statement: Statement) -> AST | None:
         """The term for the one train that each ground instance of the statement is about, if there is one."""
         if statement not in self._subjects:
-            self._subjects[statement] = self._subject(statement) if "body" in statement.tree.child_keys else None
+            found = subjects(self._program, statement, self.planned, WORDS | self._program.about_trains) or []
+            self._subjects[statement] = found[0] if len(found) == 1 else None
         return self._subjects[statement]
-
-    def _subject(self, statement: Statement) -> AST | None:
-        found = [self._train_of(atom) for atom in atoms(statement.tree) if signature(atom) in self.planned]
-        if not found or any(term is None or str(term) != str(found[0]) for term in found):
-            return None
-        return found[0] if found[0] is not None and _is_fixed(found[0], statement) else None
 
     def shares_tuples(self, statement: Statement) -> bool:
         """Whether a user's weak constraint about one train may charge several under one tuple, and so only once."""
@@ -90,7 +83,9 @@ class Scopes:
     def trains_named(self, statement: Statement) -> list[AST]:
         """The terms for trains that have one value in each ground instance of the statement."""
         found = (term for atom in atoms(statement.tree) for term in self._trains_in(atom, self._naming_places))
-        return list({str(term): term for term in found if _is_fixed(term, statement)}.values())
+        return list(
+            {str(term): term for term in found if is_constant(term) or str(term) in statement.global_variables}.values()
+        )
 
     @property
     def choices(self) -> dict[Signature, set[int]]:
@@ -114,8 +109,7 @@ class Scopes:
     def _trains_in(self, atom: AST, places: dict[Signature, set[int]]) -> list[AST]:
         if (name := signature(atom)) in places:
             return [atom.arguments[place] for place in sorted(places[name])]
-        term = self._train_of(atom) if name in self.planned or name in self._program.about_trains else None
-        return [] if term is None else [term]
+        return list(atom.arguments)[: name in WORDS or name in self._program.about_trains]
 
     def key_of(self, table: Signature) -> tuple[str, int] | None:
         """The column by which the user's rules always join a table with a word: ("train" or "cell", its place)."""
@@ -129,36 +123,12 @@ class Scopes:
                     keys = mine if keys is None else keys & mine
         return min(keys) if keys else None
 
-    def _train_of(self, atom: AST) -> AST | None:
-        if signature(atom) not in self._program.helpers:
-            first = next(iter(atom.arguments), None)
-            is_wrapped = signature(atom) == ("action", 3) and str(first).startswith("train(")
-            return next(iter(atom.arguments[0].arguments), None) if is_wrapped else first
-        places = self._train_places[signature(atom)]
-        return atom.arguments[min(places)] if places else None
-
-    def _find_train_places(self) -> dict[Signature, set[int]]:
-        """For each helper, the places of the arguments that name the only train on which its atoms depend."""
-        places = self._train_places = {name: set(range(name[1])) for name in self._program.helpers & self.planned}
-        while True:
-            before = sum(map(len, places.values()))
-            for statement in (s for s in self._own if s.defines & places.keys()):
-                head = statement.tree.atom if statement.kind == ASTType.External else statement.tree.head
-                others = [a for a in atoms(statement.tree) if signature(a) in self.planned - statement.defines]
-                others += [a for one in statement.tree.body for a in atoms(one) if signature(a) in statement.defines]
-                terms = [self._train_of(atom) for atom in others if signature(atom) in self.planned]
-                names = {str(term) if term is not None and _is_fixed(term, statement) else "" for term in terms}
-                for atom in (atom for atom in atoms(head) if signature(atom) in statement.defines & places.keys()):
-                    places[signature(atom)] &= {at for at, term in enumerate(atom.arguments) if names <= {str(term)}}
-            if sum(map(len, places.values())) == before:
-                return places
-
     def _scope(self, statement: Statement) -> Scope:
         program = self._program
         helpers = [s for s in self._own if s.defines & program.dynamic and s is not statement]
         closure = [statement, *needed(helpers, [statement], only_users=True)]
-        trains: list[int | None] = []
-        cells: list[int | None] = []
+        trains: list[Any] = []
+        cells: list[Any] = []
         landmarks: list[int | None] = []
         sights: list[Sight] = []
         for atom, beside in (pair for one in closure for pair in _occurrences(one)):
@@ -182,23 +152,23 @@ class Scopes:
             and (judges or not statement.defines),
             judges and monotonicity_of(program).holds(statement),
             frozenset(name for one in closure for name in one.mentions & self.planned - program.helpers),
-            None if None in trains else tuple(_known(trains)),
-            None if None in cells else tuple(_known(cells)),
-            tuple(_known(landmarks)),
+            None if None in trains else tuple(trains),
+            None if None in cells else tuple(cells),
+            tuple(one for one in landmarks if one is not None),
             tuple(sights),
         )
 
     def _filter(self, kind: str, term: AST, beside: Sequence[AST]) -> int | None:
         """A new filter for the values that the static literals beside it leave the term; None if they leave any."""
         names = set(variables([term]))
-        if str(term) == "_" or (next(walk(term, ASTType.Variable), None) and next(walk(term, *_COMPUTED), None)):
+        if str(term) == "_" or (next(walk(term, ASTType.Variable), None) and next(walk(term, *COMPUTED), None)):
             return None
         context = [
             trees.literal(atom)
             for atom in trees.certain_atoms(beside)
             if signature(atom) not in self._program.dynamic
             and names.intersection(variables([atom]))
-            and not any(variables([one]) for one in walk(atom, *_COMPUTED))
+            and not any(variables([one]) for one in walk(atom, *COMPUTED))
         ]
         comparisons = (one for one in beside if _atom_of(one) == ASTType.Comparison)
         context += [one for one in comparisons if set() < set(variables([one])) <= names]
@@ -216,17 +186,6 @@ class Scopes:
 @lru_cache(maxsize=4)
 def scopes_of(program: Program) -> Scopes:
     return Scopes(program)
-
-
-def _known(numbers: Iterable[int | None]) -> Iterator[int]:
-    return (number for number in numbers if number is not None)
-
-
-def _is_fixed(term: AST, statement: Statement) -> bool:
-    """Whether the term has one value in each ground instance of the statement."""
-    if term.ast_type == ASTType.Variable:
-        return term.name in statement.global_variables
-    return next(walk(term, ASTType.Variable, *_COMPUTED), None) is None
 
 
 def _atom_of(literal: AST) -> ASTType | None:

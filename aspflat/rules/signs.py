@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import clingo
 from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
 
 from aspflat.formats import asp_trees as trees
@@ -32,15 +31,13 @@ class _Goal(NamedTuple):
 
     term: AST
     literals: tuple[AST, ...]
-    may_be_inf: bool = True
-    """#inf, the #max of nothing, is harmless as a weight or an operand, as clingo drops those. As a bound it is not."""
     variables: frozenset[str] = frozenset()
     """The variables whose own sign depends on this goal."""
-    columns: frozenset[tuple[Signature, int, bool]] = frozenset()
+    columns: frozenset[tuple[Signature, int]] = frozenset()
     """Arguments of helpers that count as not negative, by induction over the order in which atoms are derived."""
 
-    def of(self, term: AST, may_be_inf: bool | None = None) -> _Goal:
-        return self._replace(term=term, may_be_inf=self.may_be_inf if may_be_inf is None else may_be_inf)
+    def of(self, term: AST) -> _Goal:
+        return self._replace(term=term)
 
 
 def conditions_for(weak: Statement, program: Program) -> Conditions:
@@ -72,23 +69,13 @@ class _Signs:
         kind = goal.term.ast_type
         if (value := trees.number_in(term)) is not None:
             return [] if value >= 0 else None
-        if kind == ASTType.Pool:
-            return self._all(map(goal.of, term.arguments))
-        if kind == ASTType.SymbolicTerm:
-            return (
-                [] if term.symbol >= clingo.Number(0) or (goal.may_be_inf and term.symbol == clingo.Infimum) else None
-            )
-        if kind == ASTType.Function or (
-            kind == ASTType.UnaryOperation and term.operator_type == UnaryOperator.Absolute
-        ):
-            return []
-        if kind == ASTType.Interval:
-            return self.conditions(goal.of(term.left, True))
-        if kind == ASTType.BinaryOperation and term.operator_type != BinaryOperator.Minus:
-            return self._all([goal.of(term.left, True), goal.of(term.right, True)])
-        if kind == ASTType.BinaryOperation:
+        if kind == ASTType.UnaryOperation:
+            return [] if term.operator_type == UnaryOperator.Absolute else None
+        if kind == ASTType.BinaryOperation and term.operator_type == BinaryOperator.Minus:
             is_ordered = (term.right, term.left) in orderings(goal.literals)
             return [] if is_ordered and not any(walk(term, ASTType.Interval, ASTType.Pool)) else None
+        if kind in (ASTType.BinaryOperation, ASTType.Interval, ASTType.Pool):
+            return self._all(map(goal.of, trees.children(term)))
         if kind != ASTType.Variable or term.name in goal.variables | {"_"}:
             return None
         ways = map(self._all, self._ways_to_bind(goal._replace(variables=goal.variables | {term.name})))
@@ -100,7 +87,9 @@ class _Signs:
         for left, operator, right in comparisons(goal.literals):
             if operator == ComparisonOperator.Equal and variable in (left, right):
                 yield [goal.of(right if left == variable else left)]
-        yield from ([goal.of(smaller, False)] for smaller, larger in orderings(goal.literals) if larger == variable)
+        for smaller, larger in orderings(goal.literals):
+            if larger == variable and trees.number_in(smaller) is not None:
+                yield [goal.of(smaller)]
         for literal in (one for one in goal.literals if one.ast_type == ASTType.Literal and one.sign == Sign.NoSign):
             if literal.atom.ast_type in (ASTType.Aggregate, ASTType.BodyAggregate):
                 yield from self._by_aggregate(goal, literal.atom)
@@ -117,12 +106,12 @@ class _Signs:
             AggregateFunction.SumPlus,
         ):
             yield []
-        elif total.function != AggregateFunction.Max or goal.may_be_inf:
+        else:  # The #max of nothing is #inf, and clingo drops such a weight.
             elements = (element for element in total.elements if element.terms)
             yield (goal.of(one.terms[0])._replace(literals=(*goal.literals, *one.condition)) for one in elements)
 
     def _by_column(self, goal: _Goal, name: Signature, place: int) -> Iterator[Iterable[_Goal]]:
-        column = name, place, goal.may_be_inf
+        column = name, place
         if name == _STEP or (name in WORDS and place > 0) or column in goal.columns:
             yield []
         elif name in self._program.helpers & self._varying - self._given:
@@ -130,7 +119,6 @@ class _Signs:
                 _Goal(
                     atom.arguments[place],
                     (*rule.tree.body, *condition),
-                    goal.may_be_inf,
                     columns=goal.columns | {column},
                 )
                 for rule in self._program.own

@@ -11,7 +11,16 @@ from typing import TypeVar
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, certain_atoms, is_plain, predicates, signature, variables, walk
+from aspflat.formats.asp_trees import (
+    NOWHERE,
+    Signature,
+    certain_atoms,
+    is_plain,
+    predicates,
+    signature,
+    variables,
+    walk,
+)
 
 Value = TypeVar("Value")
 _MOST_REMEMBERED = 20_000
@@ -36,7 +45,7 @@ def _by_text(compute: Callable[[Statement], Value]) -> cached_property[Value]:
 @dataclass(frozen=True, eq=False)
 class Statement:
     tree: AST
-    file: str
+    file: str = ""
 
     @property
     def place(self) -> str:
@@ -167,10 +176,10 @@ def needed(statements: Iterable[Statement], users: Iterable[Statement], only_use
     With `only_users`, just what those depend on is kept, choices too.
     """
     statements = list(statements)
-    wanted = {name for statement in users for name in statement.mentions}
+    wanted = mentioned_by(users)
     while True:
         kept = [s for s in statements if not (s.is_definition or only_users) or s.defines & wanted]
-        more = {name for statement in kept for name in statement.mentions}
+        more = mentioned_by(kept)
         if more <= wanted:
             return kept
         wanted |= more
@@ -196,3 +205,17 @@ def in_layers(statements: Sequence[Statement], groups: Iterable[Collection[State
         wanted = {*group, *needed(left, group, only_users=True)} if not left.keys().isdisjoint(group) else set()
         yield [statement for statement in left if statement in wanted]
         left = {statement: None for statement in left if statement not in wanted} if wanted else left
+
+
+def defined_by(statements: Iterable[Statement]) -> set[Signature]:
+    return {name for statement in statements for name in statement.defines}
+
+
+def mentioned_by(statements: Iterable[Statement]) -> set[Signature]:
+    return {name for statement in statements for name in statement.mentions}
+
+
+def showing(predicates: Iterable[Signature]) -> list[Statement]:
+    """A #show for each of the predicates."""
+    shows = (ast.ShowSignature(NOWHERE, name.lstrip("-"), arity, name[:1] != "-") for name, arity in sorted(predicates))
+    return list(map(Statement, shows))

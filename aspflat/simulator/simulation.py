@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
 from flatland.envs.rail_env import RailEnv
@@ -13,9 +13,9 @@ from flatland.envs.rewards import Rewards
 from aspflat.model.actions import ACTIONS
 from aspflat.model.instance import Instance
 from aspflat.model.network import Cell
-from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Outage
-from aspflat.model.train import FOREVER, Train, late_by
+from aspflat.model.routes import served_stops
 from aspflat.simulator.environment import build_env
 from aspflat.simulator.position import DEPOT, Observer, Position
 
@@ -153,8 +153,8 @@ class Simulation:
         stranded = not self.positions[train].arrived
         if stranded and len(states) == 1 and self.instance.trains[train].on_map:
             return Run()
-        halts = _served(
-            self.instance, self.instance.trains[train], states, steps, sorted(self._halts[train]), may_leave_early
+        halts = served_stops(
+            self.instance.network, self.instance.trains[train], states, steps, self._halts[train], may_leave_early
         )
         return Run(states, steps, halts, stranded)
 
@@ -169,29 +169,3 @@ class Simulation:
             for total, agent in zip(self._rewards, self._agents, strict=True)
         ]
         return float(env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=horizon))
-
-
-def _served(
-    instance: Instance,
-    train: Train,
-    states: Sequence[int],
-    steps: Sequence[int],
-    halts: Sequence[int],
-    may_leave_early: bool,
-) -> tuple[int, ...]:
-    """The visit that serves each stop: as many stops as the halts serve in order, as near their windows as can be."""
-    # By the last visit used: stops skipped, steps outside the windows, and the visits.
-    best: dict[int, tuple[int, int, tuple[int, ...]]] = {-1: (0, 0, ())}
-    for stop in train.stops:
-        grown = {last: (skipped + 1, off, (*visits, SKIPPED)) for last, (skipped, off, visits) in best.items()}
-        for visit in (visit for visit in halts if states[visit] in stop.platforms):
-            left = steps[visit + 1] if visit + 1 < len(steps) else FOREVER
-            early = max(0, stop.earliest_departure - left)
-            beyond = left - steps[visit] - instance.least_stay(train, visit, states[visit])
-            if (early and not may_leave_early) or (stop.dwell > 1 and beyond < stop.dwell):
-                continue
-            skipped, off, visits = min(option for last, option in best.items() if last < visit)
-            option = (skipped, off + early + late_by(steps[visit], stop.latest_arrival), (*visits, visit))
-            grown[visit] = min(option, grown.get(visit, option))
-        best = grown
-    return min(best.values())[2]

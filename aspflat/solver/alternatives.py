@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +17,8 @@ from aspflat.model.plan import Plan
 from aspflat.model.taboo import Taboo
 from aspflat.solver.earlier import evaluation_of, incumbent_of
 from aspflat.solver.settings import Settings
-from aspflat.workers.pool import WAIT, Pool
+from aspflat.workers.pool import Pool
+from aspflat.workers.worker import Abandoned
 
 _VARIATIONS_A_PLAN = 8
 _SHARE_TO_RANK = 0.7
@@ -83,22 +85,18 @@ def _rank(
 ) -> None:
     assert state.best is not None
     least = state.best.cost
-    is_sound = problem.bounds_hold
 
-    def take(entry: tuple[Incumbent, Cost] | None) -> None:
-        nonlocal least
-        alternatives.is_complete = entry is None and is_sound
-        if entry:
-            alternatives.add(entry[0], "asp")
-            least = min(least, entry[1])
-            alternatives.rest = entry[1] if is_sound else None
-        state.raise_bound(Bound.of(least))
-        state.clock.count(_ROUNDS_A_PLAN)
-
-    task = pool.start(next_best, state.best.plan, on_result=take)
-    while task in pool.tasks and len(alternatives.found) <= alternatives.wanted and not over():
-        pool.poll(WAIT, most=1)
-    pool.cancel([task])
+    with suppress(Abandoned):
+        for entry in pool.results(over, next_best, state.best.plan):
+            alternatives.is_complete = entry is None and problem.bounds_hold
+            if entry:
+                alternatives.add(entry[0], "asp")
+                least = min(least, entry[1])
+                alternatives.rest = entry[1] if problem.bounds_hold else None
+            state.raise_bound(Bound.of(least))
+            state.clock.count(_ROUNDS_A_PLAN)
+            if len(alternatives.found) > alternatives.wanted or over():
+                break
 
 
 def _variations(problem: Problem, plan: Plan, wanted: int, clock: Clock, deadline: float) -> Iterator[Plan]:

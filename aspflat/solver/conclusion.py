@@ -60,23 +60,21 @@ class Conclusion:
 
     def _result(self, state: SearchState, certificate: Certificate) -> Result:
         state.report.note_seconds(certificate.seconds)
-        if not certificate.doubt:
+        if not certificate.errors:
             state.confirm(certificate.cost, certificate.is_least)
         assert state.best is not None
         plan = state.best.plan
-        errors = [certificate.doubt] if certificate.doubt else []
         reasons = self._why_left_out(state, plan)
-        record = Record(self.problem.instance, plan, history=state.history)
-        if not errors:
-            record = replace(record, actions=certificate.actions, answer=certificate.answer)
-        if not errors and self.settings.verify:
-            record = replace(record, failure=self._replay(plan, certificate.actions, errors))
-        caveats = [NOT_REPLAYABLE] if record.failure and self.problem.law.is_edited else []
+        errors = list[str]()
+        is_replayed = self.settings.verify and not certificate.errors
+        failure = self._replay(plan, certificate.actions or {}, errors) if is_replayed else None
+        caveats = [NOT_REPLAYABLE] if failure and self.problem.law.is_edited else []
         result = result_of(
-            self.problem, record, state.best.cost, self.watch.seconds("verify"),
-            lower_bound=state.lower_bound, proof=None if certificate.doubt else state.proof, found_by=state.found_by,
-            is_checked=self.settings.verify and not errors, reasons=reasons,
-            warnings=[*caveats, *certificate.warnings, *state.notes], errors=[*state.errors, *errors],
+            self.problem, Record(self.problem.instance, plan, history=state.history, failure=failure),
+            replace(certificate, cost=state.best.cost), self.watch.seconds("verify"),
+            lower_bound=state.lower_bound, proof=state.proof, found_by=state.found_by,
+            is_checked=is_replayed and not errors, reasons=reasons,
+            warnings=[*caveats, *state.notes], errors=[*state.errors, *errors],
         )  # fmt: skip
         standing = _standing(state, result.summary["levels"])
         return result.with_keys(**standing, repairs=state.repairs, **state.report.summary(certificate.paid))
@@ -99,7 +97,7 @@ class Conclusion:
         if "flatland.envs.persistence" in sys.modules:
             events = _verifying(self.problem, plan, actions)
         else:
-            events = self.pool.results(_verifying, plan, actions)
+            events = self.pool.results(lambda: False, _verifying, plan, actions)
         for event in events:
             if isinstance(event, Failure):
                 return event
@@ -120,19 +118,17 @@ class Conclusion:
 
 
 def _verifying(problem: Problem, plan: Plan, actions: Actions) -> Iterator[float | Failure]:
-    return verifying(problem.instance, plan, actions, problem.objective == "reward")
+    return verifying(problem.instance, plan, actions, problem.may_leave_early)
 
 
 def _standing(state: SearchState, levels: list[str]) -> dict[str, Any]:
     """Whether more time promises a better plan, and what the bound rests on."""
-    names = [train.id for train in state.problem.instance.trains]
+    ids = state.problem.instance.ids
     gain = state.gaining
     return {
         "still_gaining": {"level": levels[gain.place], "by": gain.amount} if gain and not state.proof else None,
-        "pairs": [{"trains": [names[index] for index in one.trains], "delay": one.delay} for one in state.pairs],
-        "groups": [
-            {"trains": [names[index] for index in one.trains], "lower_bound": list(one.cost)} for one in state.groups
-        ],
+        "pairs": [{"trains": ids(one.trains), "delay": one.delay} for one in state.pairs],
+        "groups": [{"trains": ids(one.trains), "lower_bound": list(one.cost)} for one in state.groups],
     }
 
 
@@ -150,7 +146,7 @@ def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:
     proved = state.contradiction
     trains = proved.trains if proved else sorted({train for one in state.broken for train in one.trains})
     rules = proved.rules if proved else dict.fromkeys(violation.rule for violation in state.broken)
-    conflict = {"trains": [instance.trains[index].id for index in trains[:_MOST_NAMED]], "rules": list(rules)}
+    conflict = {"trains": instance.ids(trains[:_MOST_NAMED]), "rules": list(rules)}
     claim = {"status": "infeasible", "proof": "complete", "lower_bound": None} if proved else {}
     reason = None if proved else state.obstacle
     if proved and not rules and (stuck := state.must_leave.keys() & trains):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
@@ -12,6 +11,7 @@ from aspflat.checks.evaluation import Evaluation
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.formats.visits import Visit, run_of
 from aspflat.model.changes import journeys
+from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.facts import FACTS, clashes
 from aspflat.model.incumbent import Incumbent
@@ -36,7 +36,7 @@ def carried_over(problem: Problem, earlier: Record) -> Plan:
         if train.id in before and before[train.id].arrival is not None:
             with suppress(InputError):  # Its track is gone.
                 run = run_of(instance.network, train, list(map(Visit, before[train.id].steps, before[train.id].cells)))
-                if not check_plan(instance.only([index]), Plan((run,)), problem.objective == "reward"):
+                if not check_plan(instance.only([index]), Plan((run,)), problem.may_leave_early):
                     runs[index] = run
     while found := [pair for _, *pair in sorted(clashes(instance, runs)) if any(runs[one].steps for one in pair)]:
         for pair in found:
@@ -61,13 +61,13 @@ def incumbent_of(plan: Plan, evaluation: Evaluation | None) -> Incumbent | None:
 
 def restored(problem: Problem, best: Incumbent, start: Plan, pool: Pool) -> Incumbent:
     """The best plan, with as many runs of the `start` put back as cost nothing."""
-    deadline = time.monotonic() + _SECONDS_TO_RESTORE
+    over = after(_SECONDS_TO_RESTORE)
     in_the_way = _in_the_way(problem.instance, best.plan, start)
     for _ in range(_ATTEMPTS):
         if not (runs := _as_good(problem, best.plan, start, in_the_way)):
             break
         plan = best.plan.with_runs(runs)
-        evaluation = evaluation_of(problem, plan, pool, lambda: time.monotonic() > deadline)
+        evaluation = evaluation_of(problem, plan, pool, over)
         if (found := incumbent_of(plan, evaluation)) and found.cost <= best.cost:
             return found
         blamed = (evaluation.violations or evaluation.penalties) if evaluation else []

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from aspflat.asp.problem import Problem
+from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
-from aspflat.checks.checker import check_plan
 from aspflat.checks.replay import judge_actions, verify
-from aspflat.checks.violations import as_played, certified, long_waits, rule_failure, rules_broken
-from aspflat.engines.state import Listener
+from aspflat.checks.soundness import as_edited
+from aspflat.checks.violations import long_waits, played, rule_failure, rules_broken
 from aspflat.formats.folder import PLAN, read_folder
 from aspflat.formats.load import load_for
-from aspflat.formats.plan_files import contents, is_plan_json, is_recorded, read_actions, read_plan
-from aspflat.formats.plan_json import parse_plan_json, stored_keys
-from aspflat.formats.reading import located, read_text
+from aspflat.formats.plan_files import PlanFile
 from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -29,6 +28,9 @@ from aspflat.solver.instance_part import with_instance_part
 from aspflat.solver.result import Result, result_of
 from aspflat.solver.settings import Settings
 from aspflat.solver.stopwatch import Stopwatch
+from aspflat.workers.pool import Pool
+
+_USUAL = Settings()
 
 
 def check_folder(path: Path, given: Law, objective: Objective | None, watch: Stopwatch) -> Result:
@@ -37,11 +39,11 @@ def check_folder(path: Path, given: Law, objective: Objective | None, watch: Sto
         raise InputError(f"{path}: this is no output folder; to check a file, name the instance and then the plan")
     case = Case.of(read_folder(path), given, objective)
     record = case.record
-    law = case.law.noting(case.warnings)
-    result = check_record(record, law, case.objective, watch)
+    problem = Problem(case.law.noting(case.warnings), record.instance, case.objective)
+    result = check_record(problem, record, watch)
     # The plan of actions that failed is what the simulator made of them, and that may be flawless.
     if record.failure and record.actions and not (record.outages or result.summary["failure"]):
-        return check_actions(record.instance, record.actions, law, case.objective, watch)
+        return check_actions(problem, record.actions, watch)
     return result
 
 
@@ -56,81 +58,68 @@ def check_file(
 ) -> Result:
     """A plan or actions for the instance at `source`. A plan.json brings its law, its objective and its breakdowns."""
     path = path / PLAN if path.is_dir() else path
-    held = contents(path)
-    with located(path):
-        stored = stored_keys(text) if is_plan_json(text := read_text(path)) else {}
+    file = PlanFile(path)
     instance = load_for(source, trains)
-    instance = replace(instance, cut_off={*instance.cut_off, *stored.get("cut_off", ())})
-    law = law_of(Record(instance, Plan(()), summary=stored.get("summary", {}), law=stored.get("law")), given, objective)
-    instance, law = with_instance_part(instance, law, options)
-    objective = law.objective_or_default(law.objective)
-    actions = read_actions(path, instance) if "actions" in held else None
-    if "plan" not in held:
-        return check_actions(instance, actions or {}, law, objective, watch, is_recorded(path, instance))
-    with located(path):
-        record = parse_plan_json(text, instance) if stored else None
-    return check_record(record or Record(instance, read_plan(path, instance), actions), law, objective, watch)
+    instance = replace(instance, cut_off={*instance.cut_off, *file.stored.get("cut_off", ())})
+    stored = Record(instance, Plan(()), summary=file.stored.get("summary", {}), law=file.stored.get("law"))
+    instance, law = with_instance_part(instance, law_of(stored, given, objective), options)
+    problem = Problem(law, instance, law.objective_or_default(law.objective))
+    if record := file.record(instance):
+        return check_record(replace(problem, instance=record.instance), record, watch)
+    return check_actions(problem, file.actions(instance), watch, file.is_recorded(instance))
 
 
-def check_actions(
-    instance: Instance,
-    actions: Actions,
-    law: Law,
-    objective: Objective,
-    watch: Stopwatch | None = None,
-    has_breakdowns: bool = False,
-) -> Result:
-    watch = watch or Stopwatch(Listener())
-    problem = Problem(law.under(objective), instance, objective)
+def check_actions(problem: Problem, actions: Actions, watch: Stopwatch, has_breakdowns: bool = False) -> Result:
     watch.begin("verify", "replaying")
-    record = judge_actions(instance, actions, has_breakdowns)
+    record = judge_actions(problem.instance, actions, has_breakdowns)
     if record.outages and not record.failure:  # As for a played episode, the actions that are kept need no breakdowns.
-        result = check_record(replace(record, actions=None), law, objective, watch)
+        result = check_record(problem, replace(record, actions=None), watch)
     else:
         is_judged = record.failure is None and problem.law.has_rules
-        result = _result(problem, record, _certificate(problem, record, watch) if is_judged else None, watch)
+        result = _result(problem, record, certificate_of(problem, record, watch) if is_judged else None, watch)
     reward = record.summary["reward"]
     return result.with_keys(reward=reward and round(reward, 6))
 
 
-def check_record(record: Record, law: Law, objective: Objective, watch: Stopwatch | None = None) -> Result:
+def check_record(problem: Problem, record: Record, watch: Stopwatch) -> Result:
     """A plan, with the actions that are to carry it out. Where it has none, the encodings derive them."""
-    watch, plan, early = watch or Stopwatch(Listener()), record.plan, objective == "reward"
-    problem = Problem(law.under(objective), record.instance, objective)
-    actions = record.actions
-    played = as_played(record.instance) if record.outages else record.instance
-    watch.begin("verify", "replaying")
-    failure = check_plan(played, plan, early) if actions is None else verify(played, plan, actions, early)
+
+    def replayed(actions: Actions | None) -> Record:
+        watch.begin("verify", "replaying")
+        return replace(record, failure=verify(played(record), record.plan, actions, problem.may_leave_early))
+
+    checked = replayed(record.actions)
     certificate = None
-    if failure is None and (actions is None or problem.law.has_rules):
-        certificate = _certificate(replace(problem, instance=played), record, watch)
-        if actions is None and not (certificate.violations or certificate.doubt):
-            watch.begin("verify", "replaying")
-            actions = certificate.actions
-            failure = verify(played, plan, actions, early)
-    return _result(problem, replace(record, actions=actions, failure=failure), certificate, watch)
+    if checked.failure is None and (record.actions is None or problem.law.has_rules):
+        certificate = certificate_of(problem, record, watch)
+        if record.actions is None and not (certificate.violations or certificate.errors):
+            checked = replayed(certificate.actions)
+    return _result(problem, checked, certificate, watch)
 
 
-def _certificate(problem: Problem, record: Record, watch: Stopwatch) -> Certificate:
+def certificate_of(problem: Problem, record: Record, watch: Stopwatch, settings: Settings = _USUAL) -> Certificate:
     watch.begin("certify")
-    return certified(problem, record.plan, Settings().cores, Settings().time_limit, watch.listener.on_stage)
+    with Pool(as_edited(replace(problem, instance=played(record)))) as pool:
+        certifier = Certifier(
+            pool.problem, record.plan, pool, settings.cores, settings.time_limit, watch.listener.on_stage
+        )
+        return certifier.certificate()
+
+
+def judged_result(
+    problem: Problem, record: Record, certificate: Certificate | None, watch: Stopwatch, **keys: Any
+) -> Result:
+    """For a plan that may break rules. Without a certificate, only the checker and the simulator have judged it."""
+    violations = (certificate.violations if certificate else []) + long_waits(record)
+    record = replace(record, failure=record.failure or rule_failure(problem.instance, violations))
+    result = result_of(problem, record, certificate, watch.seconds(), **keys)
+    return result.with_keys(broken_rules=rules_broken(problem.instance, violations))
 
 
 def _result(problem: Problem, record: Record, certificate: Certificate | None, watch: Stopwatch) -> Result:
-    """Without a certificate, the plan is judged by the checker and the simulator alone."""
-    instance = problem.instance
-    if certificate is None:
-        cost = problem.cost(record.plan.by_index)
-        certificate = Certificate([], cost, record.answer)
-    violations = certificate.violations + long_waits(record)
-    errors = [certificate.doubt] if certificate.doubt else []
-    failure = record.failure or rule_failure(instance, violations)
-    result = result_of(
-        problem, replace(record, answer="" if errors else certificate.answer, failure=failure), certificate.cost,
-        watch.seconds(), found_by="file", is_checked=not errors, warnings=certificate.warnings, errors=errors,
-        reasons={index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states},
-    ).with_keys(broken_rules=rules_broken(instance, violations), failure_at=None)  # fmt: skip
-    if failure is None:
-        return result
-    where = {"train": instance.trains[failure.train].id, "step": failure.step, "cell": failure.cell}
+    reasons = {index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states}
+    result = judged_result(problem, record, certificate, watch, found_by="file", reasons=reasons)
+    if not (failure := result.record and result.record.failure):
+        return result.with_keys(failure_at=None)
+    where = {"train": problem.instance.trains[failure.train].id, "step": failure.step, "cell": failure.cell}
     return result.with_keys(status="invalid", failure_at=where)

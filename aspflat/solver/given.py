@@ -16,7 +16,7 @@ from aspflat.model.instance import Instance
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
 from aspflat.rules.names import EARLIER_WORDS, FASTEST, NEGATED, RESERVED, STATIC_WORDS, private, shown, unsigned
-from aspflat.rules.statement import needed
+from aspflat.rules.statement import mentioned_by, needed
 
 
 def with_given_facts(instance: Instance, law: Law, earlier: Record | None = None) -> tuple[Instance, Law]:
@@ -56,9 +56,13 @@ def fastest_facts(instance: Instance, law: Law) -> str:
     if not law.has_files:
         return ""
     theirs = law.program.theirs
-    read = {name for one in theirs + needed(law.program.core, theirs, only_users=True) for name in one.mentions}
+    read = mentioned_by(theirs + needed(law.program.core, theirs, only_users=True))
     if read.isdisjoint({FASTEST, (private("fastest"), 2)}):
         return ""
+    return arrivals_as_facts(instance)
+
+
+def arrivals_as_facts(instance: Instance) -> str:
     steps = zip(instance.trains, arrivals_alone(instance), strict=True)
     return "".join(f"fastest({train.id},{step}).\n" for train, step in steps if step is not None)
 

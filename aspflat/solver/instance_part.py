@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -10,20 +9,20 @@ from functools import partial
 from itertools import permutations
 
 import clingo
-from clingo.ast import AST, ASTType, Sign
+from clingo.ast import AST, Sign
 
 from aspflat.asp.problem import Problem
+from aspflat.asp.static import on_instance
 from aspflat.asp.terms import as_facts
-from aspflat.asp.vocabulary import last_step
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, RENAME
-from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.joining import atoms_of, joined
 from aspflat.formats.limits import GROUNDING_SECONDS
 from aspflat.formats.load import notes_on
 from aspflat.formats.terms import Atom, plain_atoms, term_text
+from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.record import Record
@@ -37,7 +36,6 @@ from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
 
 _FOUND = "_found"
-_NOT_PLAIN = (ASTType.Pool, ASTType.Interval, ASTType.BinaryOperation, ASTType.UnaryOperation)
 _Check = tuple[AST, list[AST], Callable[[list[clingo.Symbol]], None]]
 """A term, the literals that give it values, and the check of those."""
 
@@ -67,13 +65,8 @@ def with_instance_part(
             pool.restate(problem)
         if is_checked and _probes(problem):
             with suppress(Abandoned):  # The search will name the rule that cannot be grounded.
-                pool.call(_after(GROUNDING_SECONDS), _check_values)
+                pool.call(after(GROUNDING_SECONDS), _check_values)
     return problem.instance, problem.law
-
-
-def _after(seconds: float) -> Callable[[], bool]:
-    deadline = time.monotonic() + seconds
-    return lambda: time.monotonic() > deadline
 
 
 def _with_stated_facts(
@@ -81,9 +74,9 @@ def _with_stated_facts(
 ) -> Problem:
     """The `instance` is the problem's before the options."""
     law = problem.law
-    program = problem.law.program
+    program = problem.program
     try:
-        atoms, warnings = pool.call(_after(GROUNDING_SECONDS), stated_facts)
+        atoms, warnings = pool.call(after(GROUNDING_SECONDS), stated_facts)
     except Abandoned as reason:
         raise InputError(f"{program.stating[-1].file}: its facts could not be grounded: {reason}") from None
     overridden = {atom.key for atom in plain_atoms(" ".join(law.stated.overridden), dotted=False)}
@@ -95,10 +88,10 @@ def _with_stated_facts(
     if reader and fastest_facts(final, law) != fastest_facts(problem.instance, law):
         raise InputError(f"{reader.place}: this fact depends on fastest/2, which the facts of the rules then change")
     lost = list(_overridden(atoms, whole, final))
-    before, after = ({atom.text for atom in atoms_of(one)} for one in (problem.instance, final))
+    before, now = ({atom.text for atom in atoms_of(one)} for one in (problem.instance, final))
     stated = Stated(
-        added=tuple(sorted(after - before)),
-        replaced=tuple(sorted(before - after)),
+        added=tuple(sorted(now - before)),
+        replaced=tuple(sorted(before - now)),
         overridden=(*law.stated.overridden, *(atom.text for atom in lost)),
     )
     warnings += {atom.name: f"{atom}: an option takes the place of this fact" for atom in lost}.values()
@@ -121,7 +114,7 @@ def _overridden(atoms: list[Atom], stated: Instance, final: Instance) -> Iterato
 
 def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
     """The facts that the rules state, each with the place of its rule; and warnings."""
-    program = problem.law.program
+    program = problem.program
     rules = [statement for statement in program.stating if statement.defines & FACTS]
     heads = [(rule.tree.head.atom.symbol, list(rule.tree.body)) for rule in rules]
     control, found = _values(problem, heads, program.stating)
@@ -141,12 +134,12 @@ def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
 
 def _probes(problem: Problem) -> list[_Check]:
     """The checks that need grounding. A term that is written out is checked at once."""
-    sorts = Sorts(problem.law.program, problem.instance)
+    sorts = Sorts(problem.program, problem.instance)
     found = list[_Check]()
     for probe in sorts.probes():
         if not trees.is_safe(trees.rule(trees.function(_FOUND, probe.term), probe.context)):
             continue
-        if probe.context or any(trees.walk(probe.term, *_NOT_PLAIN)):
+        if probe.context or not trees.is_constant(probe.term):
             found.append((probe.term, probe.context, partial(sorts.check, probe)))
         else:
             sorts.check(probe, [clingo.parse_term(str(probe.term))])
@@ -155,7 +148,7 @@ def _probes(problem: Problem) -> list[_Check]:
 
 def _repeated_words(problem: Problem) -> Iterator[_Check]:
     """A user's definition of a static word has to give the atoms that aspflat's does."""
-    program = problem.law.program
+    program = problem.program
     for name, arity in sorted(STATIC_WORDS):
         rules = [statement for statement in program.theirs if (private(name), arity) in statement.defines]
         if rules or (name, arity) in program.given:
@@ -184,18 +177,13 @@ def _values(
     problem: Problem, terms: Sequence[tuple[AST, list[AST]]], beside: Sequence[Statement] = ()
 ) -> tuple[Control, list[list[clingo.Symbol]]]:
     """The values that each term can take under its literals, whatever the plan is."""
-    program = problem.law.program
-    control = problem.law.control(problem.objective)
+    program = problem.program
     rules = [
-        Statement(trees.rule(trees.function(_FOUND, trees.number(number), term), body), "")
+        Statement(trees.rule(trees.function(_FOUND, trees.number(number), term), body))
         for number, (term, body) in enumerate(terms)
     ]
     static = [one for one in program.core + program.theirs if one.defines and not one.mentions & program.planned]
-    wanted = dict.fromkeys([*beside, *needed(static, rules, only_users=True), *rules])
-    trees.add_to(control, program.trees(wanted))
-    control.add(instance_facts(problem.instance, empty_cells=False) + problem.instance.given)
-    control.add(f"guided. last_step({last_step(problem, 0)}).")
-    control.ground()
+    control = on_instance(problem, dict.fromkeys([*beside, *needed(static, rules, only_users=True), *rules]))
     found: list[list[clingo.Symbol]] = [[] for _ in terms]
     for symbol in sorted(atom.symbol for atom in control.symbolic_atoms.by_signature(_FOUND, 2)):
         number, value = symbol.arguments

@@ -133,7 +133,7 @@ class LeftOut:
             return
         tried = self.plan.with_runs(runs)
         found = self.pool.call(lambda: time.monotonic() > deadline or self.interrupted(), evaluate_rules, tried)
-        own = {statement.place for statement in self.problem.law.program.own}
+        own = {statement.place for statement in self.problem.program.own}
         broken = [violation for violation in found.violations + found.penalties if violation.rule in own]
         self._broken = {n: list(dict.fromkeys(one.rule for one in broken if n in one.trains)) for n in self._trains}
         doubtful = {n for one in found.violations if len(one.trains) == 1 or not one.monotone for n in one.trains}

@@ -20,7 +20,7 @@ from aspflat.rules.law import Law
 from aspflat.rules.lint import read_by
 from aspflat.rules.names import FASTEST, PRIVATE, RESERVED, WORDS, made_private, private
 from aspflat.rules.sources import Source, parse
-from aspflat.rules.statement import Statement, dependents, needed
+from aspflat.rules.statement import Statement, dependents, mentioned_by, needed
 
 _DWELL = ("dwell", 3)
 _ALWAYS_RESERVED = WORDS - {("waits", 3), ("enters", 3), ("late", 2), ("delayed", 2), ("serves", 4)}
@@ -77,7 +77,7 @@ def _completed(copy: Encodings) -> Encodings:
     """The law's files of a copy, with today's statements for the documented predicates that it does not know."""
     files = dict(copy.copies)
     bundled = Encodings().statements(TOP)
-    known = {name for statement in parse(files[TOP]) for name in statement.mentions}
+    known = mentioned_by(parse(files[TOP]))
     newer = [statement for statement in bundled if statement.defines and statement.defines.isdisjoint(known)]
     lacking = dependents(newer, (RESERVED | FACTS) - known)
     added = [statement for statement in bundled if statement.mentions & lacking or statement.kind == ASTType.Defined]

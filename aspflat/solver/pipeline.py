@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.soundness import with_settled_bounds
-from aspflat.engines.state import Listener, SearchState
+from aspflat.engines.state import SearchState
 from aspflat.model.instance import Instance
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
@@ -33,14 +33,12 @@ def solve_instance(
     instance: Instance,
     law: Law,
     settings: Settings,
-    listener: Listener,
-    load_seconds: float = 0,
+    watch: Stopwatch,
     earlier: Record | None = None,
 ) -> Result:
-    watch = Stopwatch(listener, load_seconds)
     problem = with_settled_bounds(Problem(law, instance, settings.objective, settings.rounds))
     for warning in problem.law.warnings_for(instance, settings.objective):
-        listener.on_notice(f"warning: {warning}")
+        watch.listener.on_notice(f"warning: {warning}")
     with Pool(problem) as pool:
         pool.warm_up()
         with interruptible() as interrupted:

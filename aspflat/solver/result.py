@@ -10,6 +10,7 @@ from typing import Any
 import clingo
 
 from aspflat.asp.problem import Problem
+from aspflat.checks.certify import Certificate
 from aspflat.formats.folder import write_folder
 from aspflat.formats.reading import PathLike
 from aspflat.formats.timetable_csv import timetable
@@ -112,7 +113,7 @@ class Result:
 def result_of(
     problem: Problem,
     record: Record | None,
-    cost: Cost | None,
+    certificate: Certificate | None,
     seconds: Mapping[str, float | None],
     *,
     lower_bound: Cost | None = None,
@@ -128,6 +129,15 @@ def result_of(
     `reasons` says why trains are left out, where the caller knows. Any `errors` make the command fail.
     """
     instance, objective, law = problem.instance, problem.objective, problem.law
+    cost = certificate.cost if certificate else problem.cost(record.plan.by_index) if record else None
+    if record and certificate:
+        warnings = [*certificate.warnings, *warnings]
+        errors = [*errors, *certificate.errors]
+        actions = certificate.actions if record.actions is None else record.actions
+        record = replace(record, actions=actions, answer=certificate.answer)
+        if certificate.errors:
+            is_checked = False
+            proof = None
     plan, failure = (record.plan, record.failure) if record else (None, None)
     # A proof over the whole episode makes up for the bounds that an edit has cost.
     warnings = [
@@ -172,7 +182,7 @@ def result_of(
         "failure": failure and failure.message,
         "errors": list(errors),
         "warnings": list(dict.fromkeys([*warnings, *errors])),
-        "seconds": {name: value and round(value, 3) for name, value in seconds.items()},
+        "seconds": dict(seconds),
     }
     if record is None:
         return Result(summary, None)

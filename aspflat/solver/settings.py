@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import get_args
 
 from aspflat.engines.parameters import Parameters
 from aspflat.formats.limits import whole
@@ -13,8 +13,8 @@ from aspflat.formats.system import usable_cores
 from aspflat.model.clock import ROUND_SECONDS, Clock
 from aspflat.model.errors import InputError
 from aspflat.model.objective import Objective
+from aspflat.model.parameters import EngineName
 
-EngineName = Literal["auto", "asp", "order", "local", "pp", "lns"]
 _MOST_THREADS, _MOST_PLANS, _MOST_ROUNDS = 256, 1000, 10**12
 
 

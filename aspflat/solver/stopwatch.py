@@ -11,9 +11,11 @@ from aspflat.engines.state import Listener
 class Stopwatch:
     """At every moment exactly one stage runs, so the stages' seconds add up to the whole."""
 
-    def __init__(self, listener: Listener, load_seconds: float = 0) -> None:
-        """It begins in the stage `load`, which has already taken so long."""
-        self.listener, self._stage, self._since = listener, "load", time.monotonic() - load_seconds
+    def __init__(self, listener: Listener, began: float = 0) -> None:
+        """It begins in the stage `load`, by default now."""
+        self.listener = listener
+        self._stage = "load"
+        self._since = began or time.monotonic()
         self._seconds: dict[str, float | None] = defaultdict(float)
 
     def begin(self, stage: str, in_words: str = "") -> None:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from enum import Enum
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from aspflat.model.errors import InputError
 
@@ -21,16 +21,9 @@ class View(str, Enum):
     diagram = "diagram"
 
 
-class Format(str, Enum):
-    svg = "svg"
-    png = "png"
-    pdf = "pdf"
-    dot = "dot"
-    gif = "gif"
-
-
+Format = Literal["svg", "png", "pdf", "dot", "gif"]
 PAGE = View.page.value
-_SUFFIXES = (*(kind.value for kind in Format), "html")
+_SUFFIXES = (*get_args(Format), "html")
 
 
 class Output(NamedTuple):

@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 import jinja2
-import numpy as np
 import pygraphviz
 from clingraph.clingo_utils import add_svg_interaction_to_string
 from clingraph.graphviz import compute_graphs
@@ -74,19 +73,7 @@ def _padded(image: Image.Image, size: tuple[int, int]) -> Image.Image:
     """The legend changes from step to step, and the size of the picture with it."""
     frame = Image.new("RGB", size, "white")
     frame.paste(image, ((size[0] - image.width) // 2, 0))
-    return _with_palette(frame)
-
-
-def _with_palette(frame: Image.Image) -> Image.Image:
-    """The 256 commonest colours stay exactly as they are, whatever shades the edges of letters have."""
-    channels = np.array([1 << 16, 1 << 8, 1])
-    codes, places, counts = np.unique(np.asarray(frame) @ channels, return_inverse=True, return_counts=True)
-    colours = codes[:, None] // channels % 256
-    palette = colours[np.argsort(-counts, kind="stable")[:256]]
-    nearest = ((palette**2).sum(axis=1) - 2 * colours @ palette.T).argmin(axis=1).astype(np.uint8)
-    indexed = Image.frombytes("P", frame.size, nearest[places.ravel()].tobytes())
-    indexed.putpalette(palette.astype(np.uint8).tobytes())
-    return indexed
+    return frame.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
 
 
 def _sources(program: Program, view: str, facts: str) -> dict[str, str]:

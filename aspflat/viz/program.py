@@ -18,7 +18,7 @@ from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.errors import InputError
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.sources import Reader, Source, parse
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, defined_by, mentioned_by
 
 _CLINGRAPH = (("graph", 1), ("graph", 2), ("node", 1), ("node", 2), ("edge", 1), ("edge", 2), ("attr", 4))
 
@@ -73,7 +73,7 @@ class Program:
     def undefined(self, name: str) -> set[Signature]:
         """The predicates that one encoding and the user's files read, and that none of them defines."""
         statements = [statement for source in self._sources(name) for statement in parse(source)]
-        return {name for s in statements for name in s.mentions} - {name for s in statements for name in s.defines}
+        return mentioned_by(statements) - defined_by(statements)
 
     def _sources(self, name: str) -> list[Source]:
         """What the encoding includes lies beside it, whatever the working folder holds."""

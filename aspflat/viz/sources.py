@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +11,8 @@ from aspflat.checks.checker import check_plan
 from aspflat.checks.replay import judge_actions
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.facts_writer import place_text
-from aspflat.formats.plan_files import contents, is_recorded, parse_atoms, read_actions, read_plan
-from aspflat.formats.reading import located, read_text
+from aspflat.formats.plan_files import PlanFile, parse_atoms
+from aspflat.formats.reading import located
 from aspflat.formats.terms import Atom, plain_atoms
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -31,14 +30,12 @@ def without_plan(instance: Instance) -> Record:
 
 def with_answer(instance: Instance, path: Path) -> Record:
     """A plan is taken as it is, and checked. Bare actions are played in the simulator."""
-    if "plan" in contents(path):
-        plan = read_plan(path, instance)
-        record = Record(instance, plan, failure=check_plan(instance, plan))
+    file = PlanFile(path)
+    if found := file.record(instance):
+        record = Record(instance, found.plan, failure=check_plan(instance, found.plan))
     else:
-        record = judge_actions(instance, read_actions(path, instance), is_recorded(path, instance))
-    with suppress(InputError):  # A plan.json or a table of actions has no atoms.
-        record = replace(record, answer=_facts(parse_atoms(read_text(path))))
-    return record
+        record = judge_actions(instance, file.actions(instance), file.is_recorded(instance))
+    return replace(record, answer=_facts(file.atoms))
 
 
 def drawable(record: Record, origin: Path | str, program: Program, views: Collection[str]) -> Record:

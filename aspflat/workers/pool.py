@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from aspflat.asp.problem import Problem
+from aspflat.model.clock import Condition
 from aspflat.workers.worker import Abandoned, TimeUp, Worker
 
 Value = TypeVar("Value")
@@ -23,8 +24,6 @@ class Task:
     over: Callable[[], bool]
     on_result: Callable[[Any], object]
     on_end: Callable[[Task], object]
-    result: Any = None
-    """The last one that the task has returned or yielded."""
     failure: Abandoned | None = None
 
 
@@ -85,29 +84,23 @@ class Pool:
         self.tasks.append(task)
         return task
 
-    def call(self, over: Callable[[], bool], function: Callable[..., Value], *arguments: object) -> Value:
+    def call(self, over: Condition, function: Callable[..., Value], *arguments: object) -> Value:
         """Run a task and wait for its result. If it has to be given up, the reason is raised."""
-        with self._mail:
-            task = self.start(function, *arguments, over=over)
-            try:
-                while task in self.tasks:
-                    self.poll(WAIT)
-            finally:
-                self.cancel([task])
-        if task.failure:
-            raise task.failure
-        return task.result
+        (result,) = self.results(over, function, *arguments)
+        return result
 
-    def results(self, function: Callable[..., object], *arguments: object) -> Iterator[Any]:
+    def results(self, over: Condition, function: Callable[..., object], *arguments: object) -> Iterator[Any]:
         """Run a task and yield its results as they come. If it has to be given up, the reason is raised."""
         found = deque[Any]()
-        task = self.start(function, *arguments, on_result=found.append)
+        with self._mail:
+            task = self.start(function, *arguments, over=over, on_result=found.append)
         try:
-            while found or task in self.tasks:
-                if found:
+            while task in self.tasks or found:
+                with self._mail:
+                    if task in self.tasks:
+                        self.poll(WAIT, most=1)
+                while found:
                     yield found.popleft()
-                else:
-                    self.poll(WAIT)
         finally:
             self.cancel([task])
         if task.failure:
@@ -138,7 +131,7 @@ class Pool:
         has_news = False
         try:
             for result in islice(task.worker.results(), most):
-                task.result, has_news = result, True
+                has_news = True
                 task.on_result(result)
             if task.worker.busy and task.over():
                 raise TimeUp

@@ -21,7 +21,7 @@ from aspflat.asp.problem import Problem
 from aspflat.formats.asp_control import Control, cause_of
 from aspflat.formats.system import collect_garbage_rarely, usable_memory
 from aspflat.model.errors import InputError
-from aspflat.workers.worker import WORKER_MODULE, Abandoned, news, owner
+from aspflat.workers.worker import WORKER_MODULE, Abandoned, news
 
 _MEMORY_SHARE, _MOST_MEMORY = 0.5, 6 << 30
 _MOST_WORKERS = 24
@@ -31,7 +31,6 @@ _LONG_GROUNDING = 0.2
 
 def serve() -> None:
     collect_garbage_rarely()
-    owner[0] = int(sys.argv[1])
     replies = os.fdopen(os.dup(1), "wb")
     lock = threading.Lock()
     os.dup2(2, 1)
@@ -107,7 +106,7 @@ def _has_to_give_way(process: psutil.Process, cap: float) -> bool:
         return False
     sizes = [own]
     with suppress(psutil.Error):
-        for other in psutil.Process(owner[0]).children(recursive=True):
+        for other in psutil.Process(int(sys.argv[1])).children(recursive=True):
             with suppress(psutil.Error):
                 sizes += [other.memory_info().rss] * (other != process and WORKER_MODULE in other.cmdline())
     return sum(sizes) >= cap and own == max(sizes)

@@ -16,8 +16,6 @@ from aspflat.formats.bundled import python_command
 from aspflat.formats.system import own_process_group
 
 WORKER_MODULE = "aspflat.workers.process"
-owner = [0]
-"""In a worker's process: the id of the process for which it works, through other workers too. Elsewhere 0."""
 
 
 class Abandoned(Exception):
@@ -58,10 +56,10 @@ def new_process(owner_id: int) -> subprocess.Popen[bytes]:
 class Worker:
     """Runs one task at a time: `function(problem, *arguments)`, whose results are what it returns or yields."""
 
-    def __init__(self, problem: Problem, mail: threading.Condition | None = None) -> None:
+    def __init__(self, problem: Problem, mail: threading.Condition) -> None:
         """`mail` is notified whenever the process has sent something."""
         self._problem = problem
-        self._mail = mail or threading.Condition()
+        self._mail = mail
         self._process: subprocess.Popen[bytes] | None = None
         self.busy = False
         self._grounding: str | None = None
@@ -71,7 +69,7 @@ class Worker:
     def warm_up(self) -> None:
         """Start the process now, so that it is ready when the first task comes."""
         if self._process is None:
-            self._process = new_process(owner[0] or os.getpid())
+            self._process = new_process(os.getpid())
             self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
             self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
             threading.Thread(target=_write, args=(self._outbox, self._process.stdin), daemon=True).start()
@@ -79,8 +77,6 @@ class Worker:
             self._send("problem", self._problem)
 
     def start(self, function: Callable[..., object], *arguments: object) -> None:
-        if self.busy:
-            self.stop()
         self.warm_up()
         self._send("task", (function, arguments))
         self.busy = True
@@ -96,24 +92,23 @@ class Worker:
         self.warm_up()
         self._send("news", news)
 
-    def results(self, wait: float = 0) -> Iterator[Any]:
-        """What the task has produced since the last call, after waiting at most this long for the first of it."""
+    def results(self) -> Iterator[Any]:
+        """What the task has produced since the last call."""
         while self.busy:
             try:
-                kind, value = self._inbox.get(timeout=max(wait, 0))
+                kind, value = self._inbox.get_nowait()
             except queue.Empty:
                 return
             self._grounding = value if kind == "grounding" else self._grounding if kind == "lost" else None
             if kind == "grounding":
                 continue
-            wait = 0
             self.busy = kind == "result"
             if kind == "result":
                 yield value
-            elif kind == "lost":
+                continue
+            if kind == "lost":
                 self.stop()
-                raise value
-            elif kind == "error":
+            if value:
                 raise value
 
     def stop(self) -> None:

@@ -18,7 +18,7 @@ from aspflat.engines.exact.step import StepModel
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.facts_writer import instance_facts
-from aspflat.formats.plan_files import read_plan
+from aspflat.formats.plan_files import PlanFile
 from aspflat.model.train import FOREVER
 from aspflat.rules.law import Law
 
@@ -72,7 +72,7 @@ def test_plain_clingo_finds_the_optimum_and_the_same_atoms(tmp_path):
         cost, atoms = [(found.cost, [f"{atom}." for atom in found.symbols(shown=True)]) for found in handle][-1]
     assert cost == [0, 18]
     (tmp_path / "answer.lp").write_text("\n".join(atoms))
-    certificate = certify(Law(), instance, "flowtime", read_plan(tmp_path / "answer.lp", instance))
+    certificate = certify(Law(), instance, "flowtime", PlanFile(tmp_path / "answer.lp").record(instance).plan)
     assert any(atom.startswith("handover") for atom in atoms)
     assert sorted(certificate.answer.split()) == sorted(atoms)
 

@@ -9,6 +9,7 @@ from aspflat.engines.state import Listener
 from aspflat.rules.law import Law
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 
 CASES = {
     "loop: headways": ":- at(A,C,S), at(B,C,S+(1..6)), A != B.",
@@ -26,7 +27,7 @@ def test_an_operator_can_be_switched_off(operator):
     for without in ([], [operator]):
         parameters = Parameters().without(without)
         settings = Settings("lns", time_limit=600, verify=False, rounds=8000, parameters=parameters)
-        summary = solve_instance(LINE.only(range(0, 8, 2)), law, settings, Listener()).summary
+        summary = solve_instance(LINE.only(range(0, 8, 2)), law, settings, Stopwatch(Listener())).summary
         tried.append(operator in summary["repairs"])
     assert tried == [True, False]
 

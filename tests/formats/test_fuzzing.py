@@ -14,7 +14,7 @@ from aspflat.formats.actions_csv import actions_csv
 from aspflat.formats.bundled import INSTANCES
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.load import load
-from aspflat.formats.plan_files import contents, read_actions, read_plan
+from aspflat.formats.plan_files import PlanFile
 from aspflat.formats.plan_json import plan_json
 from aspflat.model.errors import InputError
 from aspflat.model.plan import Plan, Run
@@ -120,8 +120,8 @@ def test_damaged_plans(tmp_path):
     ]
 
     def read(path):
-        for content in contents(path):
-            (read_plan if content == "plan" else read_actions)(path, INSTANCE)
+        file = PlanFile(path)
+        return file.record(INSTANCE) or file.actions(INSTANCE)
 
     rng = random.Random(1)
     variants = (damaged(sample.encode(), rng) for sample in samples for _ in range(ROUNDS))

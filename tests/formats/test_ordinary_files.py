@@ -21,7 +21,7 @@ import aspflat
 from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.own_facts import all_facts, as_written
-from aspflat.formats.plan_files import parse_actions, read_actions
+from aspflat.formats.plan_files import PlanFile, actions_among
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns
 from aspflat.policy import AspflatPolicy
@@ -124,7 +124,7 @@ def test_wrapped_trains_and_headings():
     read = parse_facts(text)
     assert (read.trains, read.notes) == (parse_facts(LINE).trains, ())
     assert {"agent(0).", "start(agent(0),(0,1),1,dir(e))."} <= set(as_written(read).split())
-    assert parse_actions("action(agent(0),wait,1).", read) == {(0, 1): "wait"}
+    assert actions_among("action(agent(0),wait,1).", read) == {(0, 1): "wait"}
     assert parse_facts(text.replace("dir(e)", "e")).trains[0].id == "agent(0)"
 
 
@@ -153,15 +153,15 @@ def test_flatlands_own_trajectory_tables(tmp_path):
     env = new_env(obs_builder_object=FullEnvObservation())
     instance, policy = instance_of(env), AspflatPolicy(time_limit=600, rounds=1000, step_limit=0)
     played = PolicyRunner.create_from_policy(policy, data_dir=tmp_path, env=env, snapshot_interval=0)
-    simulation, actions = Simulation(instance), read_actions(next(tmp_path.rglob("*action.tsv")), instance)
+    simulation, actions = Simulation(instance), PlanFile(next(tmp_path.rglob("*action.tsv"))).actions(instance)
     while not simulation.is_over:
         simulation.step({train: actions.get((train, simulation.now), "do_nothing") for train in (0, 1)})
     arrivals = [agent.arrival_time for agent in played.load_env(start_step=simulation.now).agents]
     assert [run.arrival for run in simulation.plan().runs] == arrivals != [None] * 2
     with pytest.raises(InputError, match="no column action"):
-        read_actions(next(tmp_path.rglob("*positions.tsv")), instance)
+        PlanFile(next(tmp_path.rglob("*positions.tsv"))).actions(instance)
     with pytest.raises(InputError, match="no column train and no column action"):
-        read_actions(next(tmp_path.rglob("*arrived.tsv")), instance)
+        PlanFile(next(tmp_path.rglob("*arrived.tsv"))).actions(instance)
 
 
 def test_sloppy_scenarios(command, tmp_path):

@@ -10,7 +10,7 @@ import pytest
 from drawing import instance, rails, state, train
 
 from aspflat.formats.folder import _OURS, read_folder, write_folder
-from aspflat.formats.plan_files import contents, read_actions, read_plan
+from aspflat.formats.plan_files import PlanFile
 from aspflat.model.errors import InputError
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Failure, Outage, Progress, Record
@@ -114,13 +114,13 @@ def test_a_kill_at_any_moment_mixes_nothing(tmp_path, calls):
 
 def test_headings_and_halts_are_inferred(saved):
     path = saved(json.dumps({"format": 1, "trains": [{"id": 0, "visits": VISITS}]}), "utf-16")
-    assert (contents(path), read_plan(path, INSTANCE)) == ({"plan"}, PLAN)
+    assert PlanFile(path).record(INSTANCE).plan == PLAN
 
 
 def test_an_answer_holds_both(saved):
     path = saved(f"{ATOMS} enters(0,(0,3),e,3) enters(0,(0,2),e,2) enters(0,(0,2),w,5) enters(0,(0,1),w,6)")
-    assert contents(path) == {"plan", "actions"}
-    assert (read_plan(path, INSTANCE), read_actions(path, INSTANCE)) == (PLAN, ACTIONS)
+    assert PlanFile(path).record(INSTANCE).actions == ACTIONS
+    assert (PlanFile(path).record(INSTANCE).plan, PlanFile(path).actions(INSTANCE)) == (PLAN, ACTIONS)
 
 
 @pytest.mark.parametrize(
@@ -136,33 +136,38 @@ def test_an_answer_holds_both(saved):
     ],
 )
 def test_actions_in_every_form(saved, text):
-    assert (contents(saved(text)), read_actions(saved(text), INSTANCE)) == ({"actions"}, ACTIONS)
+    assert PlanFile(saved(text)).record(INSTANCE) is None
+    assert PlanFile(saved(text)).actions(INSTANCE) == ACTIONS
 
 
 @pytest.mark.parametrize(
     ("reader", "text", "words"),
     [
-        (read_plan, '{"format": 2, "trains": []}', "format 2 is newer"),
-        (read_plan, '{"format": 1, "trains": [', "line 1, column 26"),
-        (read_plan, '{"format": 1, "trains": [{"id": 5, "visits": []}]}', r"trains\[0\]: the instance has no train 5"),
-        (read_plan, '{"format": 1, "trains": [{"id": 0}]}', "'visits' is missing"),
+        (PlanFile.record, '{"format": 2, "trains": []}', "format 2 is newer"),
+        (PlanFile.record, '{"format": 1, "trains": [', "line 1, column 26"),
         (
-            read_plan,
+            PlanFile.record,
+            '{"format": 1, "trains": [{"id": 5, "visits": []}]}',
+            r"trains\[0\]: the instance has no train 5",
+        ),
+        (PlanFile.record, '{"format": 1, "trains": [{"id": 0}]}', "'visits' is missing"),
+        (
+            PlanFile.record,
             '{"format": 1, "trains": [{"id": 0, "visits": [[4, 4, 2]]}]}',
             r"step 2 .* \(4, 4\), with no track",
         ),
-        (read_actions, "train,step,action\n0,1,jump\n", "line 2: the action must be one of"),
-        (read_actions, "train;step;action\n0;1.000;wait\n", "line 2: the step must be a whole number"),
-        (read_actions, "train,step,action\n0,1,wait\n0,1,move_left\n", "line 3: train 0 has two actions"),
-        (read_actions, "action(0,wait,1).", r"expected action\(train"),
-        (read_actions, "train,action\n0,wait\n", "line 1: the header has no column step"),
-        (read_actions, "train,step,action\n#REF!,1,wait\n", "line 2: the instance has no train #REF!"),
-        (read_actions, "Solving...\nUNSATISFIABLE\n", "no answer set"),
+        (PlanFile.actions, "train,step,action\n0,1,jump\n", "line 2: the action must be one of"),
+        (PlanFile.actions, "train;step;action\n0;1.000;wait\n", "line 2: the step must be a whole number"),
+        (PlanFile.actions, "train,step,action\n0,1,wait\n0,1,move_left\n", "line 3: train 0 has two actions"),
+        (PlanFile.actions, "action(0,wait,1).", r"expected action\(train"),
+        (PlanFile.actions, "train,action\n0,wait\n", "line 1: the header has no column step"),
+        (PlanFile.actions, "train,step,action\n#REF!,1,wait\n", "line 2: the instance has no train #REF!"),
+        (PlanFile.actions, "Solving...\nUNSATISFIABLE\n", "no answer set"),
     ],
 )
 def test_bad_files(saved, reader, text, words):
     with pytest.raises(InputError, match=f"given: .*{words}"):
-        reader(saved(text), INSTANCE)
+        reader(PlanFile(saved(text)), INSTANCE)
 
 
 @pytest.mark.parametrize("name", ["plan.json", "actions.csv", "answer.lp", "plan-2/answer.lp"])

@@ -4,7 +4,7 @@ import psutil
 import pytest
 
 from aspflat.formats import system
-from aspflat.workers.worker import Worker
+from aspflat.workers.pool import Pool
 
 
 @pytest.mark.parametrize(("limit", "is_lower"), [("536870912\n", True), ("max\n", False), (str(2**63), False)])
@@ -29,4 +29,4 @@ def test_on_windows_a_worker_gets_a_process_group_of_its_own(monkeypatch):
     monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 512, raising=False)
     monkeypatch.setattr(subprocess, "Popen", refuse)
     with pytest.raises(LookupError, match="512"):
-        Worker(None).warm_up()
+        Pool(None).warm_up()

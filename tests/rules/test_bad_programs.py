@@ -12,6 +12,7 @@ from random_edits import copy_of_encodings
 from random_rules import random_rules
 
 import aspflat
+from aspflat.asp.problem import Problem
 from aspflat.engines.state import Listener
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_text import without_comments
@@ -21,6 +22,7 @@ from aspflat.rules.law import Law
 from aspflat.solver.custom import solve_custom
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 from aspflat.viz.program import Program
 
 ROUNDS = int(os.environ.get("ASPFLAT_ROUNDS", 20))
@@ -73,7 +75,7 @@ def assert_results_or_errors(attempt, rounds=ROUNDS):
 
 
 def solve(law):
-    return solve_instance(LOOP, law, Settings("asp", time_limit=0.3, verify=False), Listener())
+    return solve_instance(LOOP, law, Settings("asp", time_limit=0.3, verify=False), Stopwatch(Listener()))
 
 
 def test_damaged_rules(tmp_path):
@@ -120,7 +122,7 @@ def test_damaged_constants_and_options(rules):
         name, _, value = damaged("who = 1", rng).partition("=")
         options = damaged("--configuration=jumpy -t 2 --seed=3", rng).split()
         with contextlib.suppress(aspflat.InputError):
-            Law.load(options=options).search_control("flowtime")
+            Problem(Law.load(options=options), None, "flowtime").search_control(())
         Law.load(files, constants={name.strip(): value})
 
     assert_results_or_errors(attempt, 10 * ROUNDS)

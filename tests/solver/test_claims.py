@@ -14,11 +14,13 @@ from random_rules import only, plain_optimum, random_rules
 import aspflat
 from aspflat.checks.checker import check_plan
 from aspflat.engines.state import Listener
+from aspflat.model.parameters import EngineName
 from aspflat.model.plan import Plan, Run
 from aspflat.rules.law import Law
 from aspflat.solver.instance_part import with_instance_part
 from aspflat.solver.pipeline import solve_instance
-from aspflat.solver.settings import EngineName, Settings
+from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 
 FEATURES = ("speeds", "lengths", "headways", "starts", "goals", "stops", "limits", "crossings")
 
@@ -47,7 +49,7 @@ def test_no_engine_claims_what_plain_clingo_denies(seed, rules):
     for engine in get_args(EngineName):
         exact, reported = engine in ("asp", "order"), []
         settings = Settings(engine, objective, 600, seed, verify=False, rounds=None if exact else 3000)
-        result = solve_instance(instance, law, settings, Listener(on_progress=reported.append))
+        result = solve_instance(instance, law, settings, Stopwatch(Listener(on_progress=reported.append)))
         summary, case = result.summary, f"{engine}, {objective}, best {best}: {result.summary}\n{text}"
         has_bounds = not any("no proof" in warning for warning in summary["warnings"])
         assert not any("internal error" in warning for warning in summary["warnings"]), case
@@ -89,7 +91,7 @@ def test_pools_empty_intervals_and_undefined_terms_mean_what_they_do_to_plain_cl
     # As for stored rules, what would count as a mistake is let through.
     instance, law = with_instance_part(instance, replace(law, is_stored=True))
     settings = Settings(rng.choice(("asp", "order")), "flowtime", 600, verify=False)
-    summary = solve_instance(instance, law, settings, Listener()).summary
+    summary = solve_instance(instance, law, settings, Stopwatch(Listener())).summary
     if any("depends on what is grounded" in warning for warning in summary["warnings"]):
         assert summary["proof"] is None, text
     elif any("no proof" in warning for warning in summary["warnings"]):

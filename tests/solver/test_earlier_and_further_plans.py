@@ -17,6 +17,7 @@ from aspflat.rules.law import Law
 from aspflat.solver.earlier import restored
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
 
 CLOSE = ":~ arrives(T,S), planned_arrives(T,P), D = |S-P|. [D@3,T]\n:~ planned_at(T,C,S), not at(T,C,S). [1@3,T,S]"
@@ -124,7 +125,7 @@ def test_the_six_ways_across_a_square(horizon, wanted, rule, costs, claims, inli
 
 def test_many_trains_get_variations(inline_workers):
     settings = Settings(plans=3, parameters=Parameters(exact=ExactParameters(few_trains=1)))
-    result = solve_instance(two_lines(), Law.load(rule_text=":- waits(0,_,_)."), settings, Listener())
+    result = solve_instance(two_lines(), Law.load(rule_text=":- waits(0,_,_)."), settings, Stopwatch(Listener()))
     assert len({str(plan.visits) for plan in result.plans}) == 3
     assert all(plan.summary["verified"] for plan in result.plans)
     assert (result.summary["all_optimal"], result.summary["more"]) == (False, True)

@@ -23,6 +23,7 @@ from aspflat.rules.law import Law
 from aspflat.simulator.simulation import Simulation
 from aspflat.solver import pipeline, portfolio, stopwatch
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers import process as worker_process
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import WORKER_MODULE, Worker
@@ -33,7 +34,7 @@ ENDLESS = "far(1..9000).\nodd(A) :- far(A), far(B), far(C), A+B+C < 0."
 
 def solve(text="", listener=Listener(), **settings):  # noqa: B008
     limits = Settings(**{"engine": "pp", "time_limit": 600, "rounds": 20_000, **settings})
-    return pipeline.solve_instance(LOOP, Law.load(rule_text=text), limits, listener)
+    return pipeline.solve_instance(LOOP, Law.load(rule_text=text), limits, Stopwatch(listener))
 
 
 def at_stage(words, action):
@@ -126,7 +127,7 @@ def test_the_seconds_add_up_to_the_whole(monkeypatch):
 
     monkeypatch.setattr(stopwatch, "time", type("Ticking", (), {"monotonic": staticmethod(now)}))
     law, settings = Law.load(rule_text=":- runs(1)."), Settings("pp", time_limit=600, plans=3, rounds=20_000)
-    result = pipeline.solve_instance(LOOP, law, settings, Listener(on_stage=stages.append), 5, earlier)
+    result = pipeline.solve_instance(LOOP, law, settings, Stopwatch(Listener(on_stage=stages.append)), 5, earlier)
     seconds = {stage: value for stage, value in result.summary["seconds"].items() if stage != "first_plan"}
     assert list(seconds) == ["load", "compile", "search", "restore", "further_plans", "certify", "explain", "verify"]
     assert sum(seconds.values()) == 5 + ticks[-1] - 1

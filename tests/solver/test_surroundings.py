@@ -23,6 +23,7 @@ from aspflat.rules.law import Law
 from aspflat.simulator.environment import build_env
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 
 pytestmark = pytest.mark.fresh
 
@@ -86,7 +87,7 @@ def test_rules_are_read_once(rules):
     files = rules(":- visits(T,(0,4)).")
     law = Law.load(files)
     files[0].unlink()
-    result = solve_instance(aspflat.load("passing_loop"), law, Settings(verify=False), Listener())
+    result = solve_instance(aspflat.load("passing_loop"), law, Settings(verify=False), Stopwatch(Listener()))
     assert result.summary["cost"][-1] == 23
 
 

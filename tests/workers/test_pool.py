@@ -17,14 +17,16 @@ EMPTY = Plan((Run(), Run()))
 
 
 def test_tasks_run_side_by_side_and_their_callbacks_only_within_a_poll():
-    ended = []
+    ended, found = [], []
     with Pool(PROBLEM) as pool:
-        tasks = [pool.start(solve_alone, [train], 1000, on_end=ended.append) for train in (0, 1)]
+        tasks = [
+            pool.start(solve_alone, [train], 1000, on_result=found.extend, on_end=ended.append) for train in (0, 1)
+        ]
         assert (len(pool.workers), pool.idle, ended) == (2, [], [])
         while pool.tasks:
             pool.poll(WAIT)
         assert set(ended) == set(tasks)
-        assert [list(task.result) for task in tasks] == [[0], [1]]
+        assert sorted(found) == [0, 1]
         assert len(pool.call(lambda: False, evaluate_rules, EMPTY).violations) == 1
         assert len(pool.workers) == 2
 

@@ -11,7 +11,7 @@ from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.horizons import MOST_POSITIONS, long_enough
 from aspflat.engines.exact.infeasibility import ever_fewer
-from aspflat.engines.exact.parking import lacks_room
+from aspflat.engines.exact.parking import without_room
 from aspflat.engines.exact.windows import Window, window_of
 from aspflat.engines.exact.with_rules import step_model
 from aspflat.model.facts import FACTS, Waiver, breaks_alone, clashes
@@ -62,7 +62,7 @@ def runs_for(
     running = [index for index in group if index in demands]
     soonest = {index: earliest_arrival(instance, instance.trains[index]) for index in running}
     is_too_far = any(step is None or step > demands[index] for index, step in soonest.items())
-    if not is_too_far and not (not problem.law.is_edited and lacks_room(instance.only(running))):
+    if not is_too_far and (problem.law.is_edited or not without_room(instance.only(running))):
         model = step_model(replace(problem, waives_costs=True, most_conflicts=None))
         model.waived, model.warm_start = waived, near
         windows = {index: window_of(instance, index) for index in group}

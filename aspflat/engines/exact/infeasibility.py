@@ -25,7 +25,7 @@ def contradictions(
     problem: Problem, horizons: Mapping[int, int], new_model: Callable[[Problem], Model]
 ) -> Iterator[Contradiction]:
     """Ever smaller ones, from horizons without an answer set. First the rules are narrowed down, then the trains."""
-    program = problem.law.program
+    program = problem.program
     places = list(dict.fromkeys(s.place for s in program.binding if not s.is_weak))
     constraints = list(dict.fromkeys(s.place for s in program.own if s.only_forbids))
 

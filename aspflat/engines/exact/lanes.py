@@ -99,8 +99,7 @@ class Lanes:
     def _exits(self, state: int) -> list[int]:
         if state in self._train.goals and not self._instance.may_pass_goal(self._train):
             return []
-        successors = self._instance.network.successors[state].tolist()
-        return [onward for onward in successors if onward >= 0 and self.togo[onward] < UNREACHABLE]
+        return [onward for onward in self._instance.network.onward(state) if self.togo[onward] < UNREACHABLE]
 
     def _lane(self, state: int, cells: int) -> Lane:
         nodes = [self._node(state, cells)]

@@ -14,9 +14,8 @@ import clingo
 from clingo.ast import AST
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import terms_of
 from aspflat.engines.exact.windows import window_of
-from aspflat.formats.asp_control import costs
+from aspflat.formats.asp_control import costs, first_answer
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan, Run
@@ -45,7 +44,7 @@ class Model(ABC):
         self.instance = problem.as_edited
         self.warm_start = warm_start
         """The best known plan. The search looks there first for the trains that join from now on."""
-        self.terms = terms_of(problem.instance)
+        self.terms = problem.terms
         self.horizons: dict[int, int] = {}
         """For each train in the model, the latest arrival that is grounded."""
         self.waived: Collection[str] = ()
@@ -60,7 +59,7 @@ class Model(ABC):
     @cached_property
     def control(self) -> clingo.Control:
         """The multi-shot encoding, with its base part grounded on the instance."""
-        control = self.problem.law.search_control(self.problem.objective, self.options)
+        control = self.problem.search_control(self.options)
         self._load(control, [statement.tree for statement in self.problem.law.module(self.encoding)])
         control.add(self._base_facts())
         control.ground([("base", [])])
@@ -132,8 +131,7 @@ class Model(ABC):
 
     def satisfiable(self) -> bool:
         self._prepare()
-        with self.control.solve(yield_=True) as handle:
-            return next(iter(handle), None) is not None
+        return first_answer(self.control) is not None
 
     def attempt(self, running: Iterable[int]) -> dict[int, Run] | list[int]:
         """Any runs within the horizons, with the `running` trains among those that run.
@@ -162,8 +160,7 @@ class Model(ABC):
     def _base_facts(self) -> str:
         """The facts for a new Control. Unless the law needs the whole map, each shot adds the track in its reach."""
         self._track.clear()
-        facts = self.terms.facts if self.problem.law.classification.reads_map else self.terms.facts_without_map
-        return facts + self.terms.objective_facts(self.problem.objective)
+        return self.problem.facts()
 
     def _load(self, control: clingo.Control, trees: list[AST]) -> None:
         add_to(control, trees)

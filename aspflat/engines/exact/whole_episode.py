@@ -73,14 +73,12 @@ class WholeEpisode(StepModel):
 
     def _ground_all(self, end: int) -> None:
         problem = self.problem
-        program = self.problem.law.program
+        program = self.problem.program
         handover = program.handover if any(statement.mentions & HANDOVER for statement in program.own) else []
         law = without_shows(program.core + handover) + program.module("engine/ruled.lp")
         self.horizons = dict.fromkeys(range(len(self.instance.trains)), end)
-        self.control = problem.law.search_control(problem.objective, self.options)
+        self.control = problem.search_control(self.options)
         self._load(self.control, program.trees(needed(law, program.own) + program.own))
         seeds = (fact for index in self.horizons for fact in self._seed_facts(index))
-        self.control.add(
-            "".join([self.terms.facts, self.terms.objective_facts(problem.objective), *seeds, f"global({end})."])
-        )
+        self.control.add("".join([problem.facts(has_map=True), *seeds, f"global({end})."]))
         self.control.ground([("base", [])])

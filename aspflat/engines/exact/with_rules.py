@@ -35,14 +35,13 @@ class _WithRules(Model):
 
     def _ground(self, horizons: Mapping[int, int]) -> clingo.Symbol:
         problem = self.problem
-        law = self.problem.law
         end = last_step(problem, 0)
         open_ended = open_ended_words(problem.instance)
         facts = [self._base_facts(), f"guided. last_step({end}). _least_end({end},{steps_after_plan(problem)})."]
-        self.control = law.search_control(problem.objective, self.options)
-        statements = _statements(law.program, self.name, open_ended, problem.waives_costs)
+        self.control = problem.search_control(self.options)
+        statements = _statements(problem.program, self.name, open_ended, problem.waives_costs)
         kept = [one.tree for one in statements if not (one.only_forbids and one.place in self.waived)]
-        watches = (law.program.watches.get(one, ()) for one in law.program.own + law.program.redefined)
+        watches = (problem.program.watches.get(one, ()) for one in problem.program.own + problem.program.redefined)
         self._load(self.control, [*kept, *chain.from_iterable(watches)])
         self.control.add("".join([*facts, self._facts(horizons, {}, "k")]))
         self.control.ground([("base", [])])

@@ -77,7 +77,7 @@ def with_stays_like(instance: Instance, least: Mapping[int, Run], enough: Mappin
     runs = [(index, run, some is least) for some in (least, enough) for index, run in some.items()]
     network, seen = instance.network, [stay for one in runs for stay in _stays(instance, *one)]
     feature, table = _explained(network, seen, _OF_STAYS)
-    links = [(here, there) for here, some in enumerate(network.successors.tolist()) for there in some if there >= 0]
+    links = [(here, there) for here in range(network.size) for there in network.onward(here)]
     shared: dict[Hashable, Mapping[int, int]] = {}
 
     def with_stays(train: Train) -> Train:

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import terms_of
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.origin import Origin
 from aspflat.model.plan import Run
@@ -21,7 +20,7 @@ class Band(NamedTuple):
 
     def facts(self, problem: Problem, index: int, from_soonest: bool) -> Iterator[str]:
         """The facts of engine/local.lp. An edited objective may need the horizon to begin at the soonest arrival."""
-        terms = terms_of(problem.instance)
+        terms = problem.terms
         instance = problem.as_edited
         name = terms.trains[index]
         entries = self._entries(instance.horizon or FOREVER)

@@ -14,7 +14,7 @@ from clingo.ast import AST
 from numpy.typing import NDArray
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import as_facts, runs_in, terms_of
+from aspflat.asp.terms import as_facts, runs_in
 from aspflat.asp.vocabulary import journey_facts, last_step, place_facts, vocabulary_facts
 from aspflat.engines.local import programs
 from aspflat.engines.local.bands import Band
@@ -78,8 +78,8 @@ def objective_cost(problem: Problem, runs: Mapping[int, Run]) -> Cost:
 
 class LocalModel:
     def __init__(self, problem: Problem) -> None:
-        program = problem.law.program.normal
-        self._problem, self._instance, self._terms = problem, problem.as_edited, terms_of(problem.instance)
+        program = problem.program.normal
+        self._problem, self._instance, self._terms = problem, problem.as_edited, problem.terms
         self._has_costs = program.charge > Charge.NONE
         self._has_law = program.reads_the_law
         self._levels = (GRAVITY, *problem.levels)
@@ -144,7 +144,7 @@ class LocalModel:
         problem = self._problem
         end = self._last_step(question)
         runs = {index: band.guide for index, band in question.bands.items()}
-        facts = list(vocabulary_facts(problem, runs, end, problem.law.program.words))
+        facts = list(vocabulary_facts(problem, runs, end, problem.program.words))
         states = self._states(question.bands)
         frozen = self._frozen(Area(self._instance, question.bands), question, end, facts, states)
         facts.append(self._rule_tables.facts(runs, frozen, states))
@@ -200,7 +200,7 @@ class LocalModel:
 
     def _solve(self, trees: list[AST], question: Question, end: int, facts: list[str]) -> tuple[Cost, str] | None:
         """What the free trains add to the program's cost at best, and the shown atoms."""
-        control = self._problem.law.search_control(self._problem.objective, _OPTIONS, exact=False)
+        control = self._problem.search_control(_OPTIONS, exact=False)
         has_base = self._shared or self._has_law
         facts += [f"last_step({end}).", "_perhaps_present." if has_base else "_present."]
         facts += [f"_free({self._terms.trains[index]})." for index in question.bands]

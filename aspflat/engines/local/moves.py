@@ -80,7 +80,7 @@ class Move:
     def __post_init__(self) -> None:
         self._problem = self.search.state.problem
         self._has_costs = self._problem.law.charge > Charge.NONE
-        self._may_meet = self._problem.law.is_edited and self._problem.law.program.edits.let_trains_meet
+        self._may_meet = self._problem.law.is_edited and self._problem.program.edits.let_trains_meet
         self._may_meet &= not self.briefing.origins
         self._placed: list[Outcome] = []
         self.near_misses: list[Outcome] = []

@@ -16,7 +16,7 @@ from aspflat.rules.names import DECISIONS
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import reporting
 from aspflat.rules.scopes import scopes_of
-from aspflat.rules.statement import Statement, dependents, needed, without_shows
+from aspflat.rules.statement import Statement, defined_by, dependents, mentioned_by, needed, without_shows
 
 _OF_SHOTS = frozenset({("joins", 2), ("horizon", 4), ("final", 2), ("may_depart", 4), ("last_step", 1), ("ready", 5)})
 _OF_FROZEN = frozenset({("held", 5), ("kept", 4), ("stepped", 5)})
@@ -43,14 +43,14 @@ def checking(program: Program) -> list[Statement]:
 
 def supplied(program: Program, statements: Iterable[Statement]) -> set[Signature]:
     """The predicates whose facts differ from one small program to the next."""
-    mentioned = {name for statement in statements for name in statement.mentions}
+    mentioned = mentioned_by(statements)
     return {*_OF_SHOTS, *_OF_FROZEN, *(name for name in mentioned - program.helpers if name[0].startswith("_"))}
 
 
 def able_to_fire(statements: list[Statement], facts: set[Signature]) -> list[AST]:
     """The statements without those that need a fact that there never is. Each costs time in every program."""
     while True:
-        possible = facts | {name for statement in statements for name in statement.defines}
+        possible = facts | defined_by(statements)
         kept = needed((statement for statement in statements if statement.requires <= possible), ())
         if len(kept) == len(statements):
             return [statement.tree for statement in kept if statement.kind != ASTType.Defined]
@@ -80,10 +80,10 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
             beside = [*_pair_rules(report.head, scopes.trains_named(statement))]
             if number >= len(law):
                 beside += [*firmness(number, statement, program), *degrees(number, statement, program)]
-            rewritten += [Statement(rule, "") for rule in beside]
+            rewritten += list(map(Statement, beside))
             statement = Statement(report, statement.file)
         rewritten.append(statement)
-    rewritten += [Statement(rule, "") for rule in _choice_rules(scopes.choices)]
+    rewritten += list(map(Statement, _choice_rules(scopes.choices)))
     return needed(rewritten + [statement for statement in engine if statement.kind != ASTType.Program], ())
 
 

@@ -9,11 +9,11 @@ from copy import copy
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
-from aspflat.asp.terms import STATE, terms_of
+from aspflat.asp.terms import STATE
 from aspflat.formats.asp_trees import Signature
 from aspflat.formats.terms import plain_atoms, term_text
 from aspflat.rules.scopes import scopes_of
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, defined_by, mentioned_by
 
 _TRACK_KEY = re.compile(rf"\w+\(({STATE}(?:,{STATE})?|\(\d+,\d+\))[,)]")
 _Key = tuple[str, str]
@@ -25,11 +25,11 @@ _OF_FREE_TRAINS = frozenset({("stop", 2), ("platform", 4), ("stop_arrival", 3), 
 class Tables:
     def __init__(self, problem: Problem, statements: Sequence[Statement], supplied: set[Signature]) -> None:
         """For a program of these statements, which gets the facts of the `supplied` predicates from elsewhere."""
-        program = problem.law.program.normal
-        self._terms = terms_of(problem.instance)
+        program = problem.program.normal
+        self._terms = problem.terms
         scopes = scopes_of(program)
-        varying = supplied | {name for s in statements for name in s.defines}
-        wanted = {name for statement in statements for name in statement.mentions} - varying
+        varying = supplied | defined_by(statements)
+        wanted = mentioned_by(statements) - varying
         theirs = {name for s in program.own + program.redefined if s.mentions & program.dynamic for name in s.mentions}
         rows = static_rows(problem, program.static, wanted)
         self.present = supplied | {name for name, some in rows.items() if some}
@@ -47,7 +47,7 @@ class Tables:
     def for_statements(self, statements: Iterable[Statement]) -> Tables:
         """The same tables, without those that only other statements read."""
         fewer = copy(self)
-        read = {name for statement in statements for name in statement.mentions}
+        read = mentioned_by(statements)
         fewer._rows = _joined(table for name, table in self._tables.items() if name in read)
         return fewer
 

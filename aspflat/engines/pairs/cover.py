@@ -6,10 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-import clingo
-
 from aspflat.asp.problem import Problem
-from aspflat.formats.bundled import ENCODINGS
+from aspflat.formats.asp_control import grounded
 from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, Objective, free_running_bound, least_cost
@@ -31,10 +29,8 @@ def cover_bound(problem: Problem, trains: Collection[int]) -> Cost:
 def _with_pairs(instance: Instance, objective: Objective, free: Cost, pairs: Collection[Pair]) -> Cost:
     """The last arrival is no sum over trains, so under `makespan` only the levels above it are raised."""
     levels = len(free) - (objective == "makespan")
-    control = clingo.Control(["--opt-strategy=usc,oll,stratify,disjoint", f"--solve-limit={_CONFLICTS}"])
-    control.load(str(ENCODINGS / "cover.lp"))
-    control.add("".join([f"level(1..{levels}).", *_facts(instance, objective, pairs, levels)]))
-    control.ground([("base", [])])
+    facts = [f"level(1..{levels}).", *_facts(instance, objective, pairs, levels)]
+    control = grounded("cover.lp", facts, "--opt-strategy=usc,oll,stratify,disjoint", f"--solve-limit={_CONFLICTS}")
     control.solve()
     more = [*map(int, control.statistics["summary"]["lower"]), 0]
     if objective == "makespan" and any(more):  # The last train may be the one that is left out.

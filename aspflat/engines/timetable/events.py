@@ -78,5 +78,5 @@ def taboos_on(instance: Instance, train: int, what: What, first: int, last: int)
         if kind != "move":
             yield Taboo(train, kind, first, last, state)
         else:
-            onward = set(network.states_at(what.cells[1])).intersection(network.successors[state].tolist())
+            onward = set(network.states_at(what.cells[1])).intersection(network.onward(state))
             yield from (Taboo(train, kind, first, last, state, onto) for onto in onward)

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import admitted
-from aspflat.asp.terms import terms_of
 from aspflat.engines.timetable.events import TIMELESS, What
 from aspflat.formats.asp_trees import atoms, number_in, predicates, signature, variables
 from aspflat.model.network import Cell
@@ -22,7 +21,7 @@ from aspflat.model.objective import TIME
 from aspflat.rules.monotonicity import Monotonicity
 from aspflat.rules.names import STEPS_AFTER, WORDS
 from aspflat.rules.scopes import CELL_PLACES, Scope, Sight, scopes_of
-from aspflat.rules.statement import Statement, needed
+from aspflat.rules.statement import Statement, mentioned_by, needed
 
 Handling = Literal["taboos", "timetable", "local"]
 """`taboos`: each instance of the rule is about one event, so the heuristic can be told all that it forbids or charges.
@@ -67,7 +66,7 @@ class Handlings(NamedTuple):
 
 class SortedRules:
     def __init__(self, problem: Problem, has_taboos: bool) -> None:
-        program, self._problem, self._has_taboos = problem.law.program.normal, problem, has_taboos
+        program, self._problem, self._has_taboos = problem.program.normal, problem, has_taboos
         self._rules = scopes_of(program).rules
         self.fixed = Monotonicity(program, frozenset(), choices_are_made=True)
         self._admitted = admitted(problem)
@@ -113,7 +112,7 @@ class SortedRules:
 
     def watched(self, rules: Iterable[Scope]) -> list[dict[What, None]]:
         """For each train, the events that these rules look at."""
-        names = terms_of(self._problem.instance).trains
+        names = self._problem.terms.trains
         found: list[dict[What, None]] = [{} for _ in names]
         for sight in dict.fromkeys(sight for rule in rules for sight in rule.sights):
             whats = dict.fromkeys(self._whats(sight))
@@ -161,19 +160,19 @@ class SortedRules:
             yield from (What(word, (cell,)) for cell in cells or ())
         else:
             onto, away = (None if one is None else set(self._admitted[one]) for one in sight.cells)
-            names = terms_of(self._problem.instance).cells
+            names = self._problem.terms.cells
             for state in (state for cell in cells or () for state in network.states_at(cell)):
-                links = [(state, there) for there in network.successors[state].tolist() if there >= 0]
+                links = [(state, there) for there in network.onward(state)]
                 links += [(there, state) for there in network.predecessors[state].tolist() if there >= 0]
                 for here, there in links:
                     if (away is None or names[here] in away) and (onto is None or names[there] in onto):
                         yield What(word, (network.cell(here), network.cell(there)))
 
     def choices_behind(self, rules: list[Scope]) -> set[tuple[str, int]]:
-        program = self._problem.law.program.normal
+        program = self._problem.program.normal
         statements = [rule.statement for rule in rules]
         closure = [*statements, *needed(program.own, statements, only_users=True)]
-        return {name for statement in closure for name in statement.mentions} & program.chosen
+        return mentioned_by(closure) & program.chosen
 
 
 sorted_rules = lru_cache(maxsize=2)(SortedRules)
@@ -187,7 +186,7 @@ def handlings_of(problem: Problem, has_taboos: bool) -> Handlings:
 def admitted_by(problem: Problem, rule: Scope) -> tuple[set[int], NDArray[np.bool_]]:
     """The trains that a rule looks at, and for each cell of the map whether it looks there."""
     filters = admitted(problem)
-    names = terms_of(problem.instance).trains
+    names = problem.terms.trains
     named = {name for one in rule.trains or () for name in filters[one]}
     mask = np.full(problem.instance.network.tiles.shape, rule.cells is None)
     for cell in (cell for one in rule.cells or () for cell in _cells(filters[one])):

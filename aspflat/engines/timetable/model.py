@@ -12,7 +12,7 @@ import clingo
 
 from aspflat.asp import choices
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import as_facts, terms_of
+from aspflat.asp.terms import as_facts
 from aspflat.engines.timetable.drawing import Drawing
 from aspflat.engines.timetable.events import Event, events_of
 from aspflat.engines.timetable.handling import SortedRules
@@ -55,8 +55,8 @@ class Timetable:
 
 class TimetableModel:
     def __init__(self, problem: Problem, rules: SortedRules) -> None:
-        self._problem, self._instance, self._terms = problem, problem.as_edited, terms_of(problem.instance)
-        trees = with_free_choices(problem.law.program.normal, [rule.statement for rule in rules.timetabled])
+        self._problem, self._instance, self._terms = problem, problem.as_edited, problem.terms
+        trees = with_free_choices(problem.program.normal, [rule.statement for rule in rules.timetabled])
         self._module = Module(problem, trees, "engine/timetable.lp", choices_are_made=False)
         self._watched = rules.watched(rules.timetabled)
 
@@ -74,7 +74,7 @@ class TimetableModel:
 
     def _answer(self, control: clingo.Control, request: Request) -> _Answer | None:
         """The best answer that a short search finds, at the highest ambition that gives one."""
-        literals = dict(choices.options(control, self._problem.law.program.normal.chosen))
+        literals = dict(choices.options(control, self._problem.program.normal.chosen))
         choices.prefer(control, literals.items(), request.chosen, _AS_BEFORE)
         configuration: Any = control.configuration
         configuration.solve.solve_limit, configuration.solve.opt_mode = str(_CONFLICTS), "opt"

@@ -11,15 +11,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import as_facts, terms_of
+from aspflat.asp.terms import as_facts
 from aspflat.engines.timetable.events import ARRIVES, TIMELESS, WHAT, Event, What, taboos_on
 from aspflat.engines.timetable.handling import SortedRules
 from aspflat.engines.timetable.model import Timetable
 from aspflat.engines.timetable.offers import Offer, gaps
 from aspflat.engines.timetable.options import AllowedSteps, settled_facts
-from aspflat.engines.timetable.programs import Module, first_answer, judging, with_made_choices
+from aspflat.engines.timetable.programs import Module, judging, with_made_choices
 from aspflat.engines.timetable.refutation import refute
 from aspflat.engines.timetable.request import Request
+from aspflat.formats.asp_control import first_answer
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.taboo import HARD, Restrictions, Toll, pinning
 from aspflat.model.train import FOREVER
@@ -33,9 +34,9 @@ _REWARD = re.compile(r"^_budget\(.*,-\d+\)\.$", re.MULTILINE)
 
 class Permits:
     def __init__(self, problem: Problem, sorting: SortedRules, rules: Sequence[Scope]) -> None:
-        program = problem.law.program.normal
+        program = problem.program.normal
         self._instance = problem.as_edited
-        self._names = terms_of(problem.instance).trains
+        self._names = problem.terms.trains
         self._watched = sorting.watched(rules)
         made = ((program.own.index(rule.statement), with_made_choices(rule.statement)) for rule in rules)
         judges = [(number, statement) for number, statement in made if statement]

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
 
-import clingo
 from clingo.ast import AST, ASTType
 
 from aspflat.asp.problem import Problem
@@ -17,10 +15,9 @@ from aspflat.rules.degrees import degrees, firmness
 from aspflat.rules.normal_form import failure_of
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import paying, reporting
-from aspflat.rules.statement import Statement, needed
+from aspflat.rules.statement import Statement, defined_by, mentioned_by, needed
 
-_OPTIONS = ("--heuristic=Domain", "--eq=0", "--sat-prepro=no")
-_CONFLICTS = 2000
+_OPTIONS = ("--heuristic=Domain", "--eq=0", "--sat-prepro=no", "--solve-limit=2000")
 
 
 class Module:
@@ -29,8 +26,8 @@ class Module:
     def __init__(self, problem: Problem, rules: Iterable[AST], engine: str | None, choices_are_made: bool) -> None:
         """Where the `choices_are_made`, the chosen atoms have to be among the facts."""
         self._problem = problem
-        program = problem.law.program.normal
-        own = [Statement(rule, "") for rule in rules]
+        program = problem.program.normal
+        own = list(map(Statement, rules))
         helpers = [s for s in program.own if s.defines & program.dynamic and s.kind != ASTType.Heuristic]
         helpers = [
             s for s in helpers if not s.defines & program.chosen or not (choices_are_made or s in program.binding)
@@ -38,14 +35,14 @@ class Module:
         statements = [*own, *needed(helpers, own, only_users=True), *(program.module(engine) if engine else ())]
         statements = needed(statements, own)
         self._trees = [statement.tree for statement in statements]
-        defined = {name for statement in statements for name in statement.defines}
-        mentioned = {name for statement in statements for name in statement.mentions} - defined - program.dynamic
+        defined = defined_by(statements)
+        mentioned = mentioned_by(statements) - defined - program.dynamic
         self._static = frozenset(name for name in mentioned if not name[0].startswith("_") or name in program.helpers)
 
     def grounded(self, facts: Iterable[str], latest: int) -> Control:
         """A ground program with these facts, for plans that end by the step `latest`."""
         problem = self._problem
-        control = problem.law.control(problem.objective, *_OPTIONS)
+        control = problem.control(*_OPTIONS)
         trees.add_to(control, self._trees)
         control.add(_static_facts(problem, self._static, latest) + "".join(facts))
         control.ground()
@@ -54,7 +51,7 @@ class Module:
 
 @lru_cache(maxsize=8)
 def _static_facts(problem: Problem, wanted: frozenset[tuple[str, int]], latest: int) -> str:
-    rows = static_rows(problem, problem.law.program.normal.static, sorted(wanted), latest)
+    rows = static_rows(problem, problem.program.normal.static, sorted(wanted), latest)
     return "".join(f"{row}." for some in rows.values() for row in some)
 
 
@@ -83,11 +80,3 @@ def with_made_choices(statement: Statement) -> Statement | None:
 
 def judging(number: int, statement: Statement) -> AST:
     return paying(statement, "_pays") if statement.is_weak else reporting(number, statement)
-
-
-def first_answer(control: Control, assumptions: Sequence[int] = ()) -> list[clingo.Symbol] | None:
-    """The shown atoms of an answer set; None if there is none, or none is found soon."""
-    configuration: Any = control.configuration
-    configuration.solve.solve_limit = str(_CONFLICTS)
-    with control.solve(assumptions, yield_=True) as handle:
-        return next((list(found.symbols(shown=True)) for found in handle), None)

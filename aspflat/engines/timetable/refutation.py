@@ -14,9 +14,9 @@ from aspflat.engines.timetable.events import ARRIVES, DEPARTS, What
 from aspflat.engines.timetable.model import Timetable
 from aspflat.engines.timetable.offers import Offer
 from aspflat.engines.timetable.options import Option, Options, settled_facts
-from aspflat.engines.timetable.programs import Module, first_answer
+from aspflat.engines.timetable.programs import Module
 from aspflat.engines.timetable.request import Request
-from aspflat.formats.asp_control import Control
+from aspflat.formats.asp_control import Control, first_answer
 from aspflat.model.instance import Instance
 
 _MOST_REFUTATIONS = 400

@@ -16,11 +16,12 @@ from clingo.ast import AST, ASTType
 from clingo.ast import ComparisonOperator as Is
 
 from aspflat.asp.problem import Problem
-from aspflat.asp.terms import as_facts, terms_of
+from aspflat.asp.terms import as_facts
 from aspflat.engines.timetable.events import TIMELESS, WHAT, What, taboos_on
 from aspflat.engines.timetable.handling import SortedRules, sorted_rules
 from aspflat.engines.timetable.programs import Module
 from aspflat.formats import asp_trees as trees
+from aspflat.formats.asp_control import first_answer
 from aspflat.formats.asp_trees import atoms, signature, walk
 from aspflat.model.taboo import EVERY_TRAIN, HARD, Restrictions, Toll
 from aspflat.model.train import FOREVER
@@ -47,14 +48,10 @@ def restrictions_of(problem: Problem, chosen: tuple[str, ...] | None, latest: in
     if not statements:
         return Restrictions([], [])
     instance = problem.as_edited
-    indices = {name: index for index, name in enumerate(terms_of(problem.instance).trains)}
+    indices = {name: index for index, name in enumerate(problem.terms.trains)}
     stride = 1 + len(instance.trains) * latest // _MOST_TOLLS
     facts = [f"{atom}." for atom in chosen or ()] + [f"_latest({latest}). _stride({stride})."]
-    module = _module(problem, rules, statements)
-    control = module.grounded(facts, latest)
-    shown: list[str] = []
-    control.solve(on_model=lambda found: shown.append(as_facts(found.symbols(shown=True))))
-    text = "".join(shown[:1])
+    text = as_facts(first_answer(_module(problem, rules, statements).grounded(facts, latest)) or ())
 
     def train(name: str) -> int:
         return EVERY_TRAIN if name == "_every" else indices.get(name, EVERY_TRAIN - 1)

@@ -20,6 +20,7 @@ from aspflat.model.objective import free_running_bound
 from aspflat.rules.law import Law
 from aspflat.solver.pipeline import solve_instance
 from aspflat.solver.settings import Settings
+from aspflat.solver.stopwatch import Stopwatch
 
 SEEDS = range(10 * int(os.environ.get("ASPFLAT_SEEDS", 4)))
 
@@ -87,7 +88,7 @@ def test_the_summary_says_what_the_bound_of_many_trains_rests_on():
     many = aspflat.load("medium")
     parameters = Parameters(heuristic=HeuristicParameters(cores_for_plans=0))
     settings = Settings("auto", "flowtime", 600, verify=False, rounds=2000, parameters=parameters)
-    summary = solve_instance(many, Law(), settings, Listener()).summary
+    summary = solve_instance(many, Law(), settings, Stopwatch(Listener())).summary
     assert summary["lower_bound"][1] >= free_running_bound(many, "flowtime")[1] + max(
         pair["delay"] for pair in summary["pairs"]
     )
