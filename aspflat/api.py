@@ -14,10 +14,10 @@ from aspflat.formats.reading import PathLike
 from aspflat.formats.system import words_of
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import AtGoal
 from aspflat.model.objective import Objective
 from aspflat.model.parameters import EngineName
 from aspflat.model.record import Record
-from aspflat.model.train import AtGoal
 from aspflat.rules.law import Law
 from aspflat.solver.custom import solve_custom
 from aspflat.solver.instance_part import with_instance_part

@@ -123,7 +123,7 @@ def inline_workers(monkeypatch):
         stop(self)
         self.task, self.busy = task(), True
 
-    def results(self, wait=0):
+    def results(self):
         task = self.busy and self.task
         for _ in range(RESULTS_AT_A_TIME):
             if self.busy and self.task is task:

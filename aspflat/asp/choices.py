@@ -7,7 +7,7 @@ from typing import Any
 
 import clingo
 
-from aspflat.formats.asp_trees import Signature
+from aspflat.model.kinds import Signature
 from aspflat.rules.names import NEGATED
 
 Guess = Collection[str] | None

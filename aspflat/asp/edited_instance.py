@@ -14,11 +14,11 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
 from aspflat.asp.terms import terms_of
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.limits import MAX_LENGTH, MAX_STAY, MAX_STEP
 from aspflat.formats.terms import Term, plain_atoms, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Signature, signatures
 from aspflat.model.network import HEADINGS, NO_HEADING, Network
 from aspflat.model.restrictions import Section
 from aspflat.model.train import Train
@@ -27,23 +27,23 @@ from aspflat.rules.names import DECISIONS
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, mentioned_by, needed
 
-_OF_TRACK = (("state", 1), ("link", 2), ("uses", 2))
-_OF_MOVEMENT = (("origin", 2), ("destination", 2), ("first_step", 2), ("pace", 3), ("stay", 4), ("may_pass", 1))
-_OF_TRAINS = (*_OF_MOVEMENT, ("gap", 2), ("cars", 2), ("finish", 2))
-_DUE, _CROSSES = ("due", 5), ("_crosses", 3)
+_OF_TRACK = signatures("state/1 link/2 uses/2")
+_OF_MOVEMENT = signatures("origin/2 destination/2 first_step/2 pace/3 stay/4 may_pass/1")
+_OF_TRAINS = _OF_MOVEMENT | signatures("gap/2 cars/2 finish/2")
+_CROSSES = ("_crosses", 3)
 _STATE = re.compile(r"\(\((\d+),(\d+)\),([nesw]|any)\)")
 _Rows = dict[str, list[tuple[Term, ...]]]
 """The rows of each table, by its name."""
 
 
 def edits_tables(program: Program) -> bool:
-    return not program.edits.affected.isdisjoint((*_OF_TRACK, *_OF_TRAINS, _DUE))
+    return not program.edits.affected.isdisjoint(_OF_TRACK | _OF_TRAINS)
 
 
-def read_tables(problem: Problem) -> tuple[Instance, Instance, Instance, list[str]]:
-    """The instance with any states that the law adds; as it is edited; as it is first learned; and doubts."""
+def read_tables(problem: Problem) -> tuple[Instance, Instance, list[str]]:
+    """The instance with any states that the law adds; as it is edited; and doubts."""
     program = problem.program
-    tables = [name for name in (*_OF_TRACK, *_OF_TRAINS) if name not in program.dynamic]
+    tables = (_OF_TRACK | _OF_TRAINS) - program.dynamic
     rows = _parsed(static_rows(problem, program.static, tables))
     instance = _with_new_states(problem, [term_text(state) for (state,) in rows.get("state", ())])
     terms = terms_of(instance)
@@ -66,23 +66,19 @@ def read_tables(problem: Problem) -> tuple[Instance, Instance, Instance, list[st
     }
     causes = (s for s in program.edits.added + program.edits.removed if s.defines & (odd | behind))
     doubts = doubtful_edits(program, causes, "gives a train a start, a speed or a goal that aspflat cannot bound")
-    has_other_stays = _DUE in program.edits.affected
-    return (
-        instance,
-        edited,
-        _with_crossing_times(replace(problem, instance=instance), edited) if has_other_stays else edited,
-        doubts,
-    )
+    return instance, edited, doubts
 
 
 def without_dropped_limits(instance: Instance, program: Program) -> Instance:
     """The instance without the limits whose statements are edited. A search learns what is left of them."""
-    edits, network, trains = program.edits, instance.network, instance.trains
-    if edits.have_dropped(("limit", 2)):
+    edits = program.edits
+    network = instance.network
+    trains = instance.trains
+    if edits.have_dropped("limit/2"):
         network = replace(network, limits={})
-    if edits.have_dropped(("gap", 2), ("holds", 4)) and ("gap", 2) not in edits.predicates:
+    if edits.have_dropped("gap/2 holds/4") and ("gap", 2) not in edits.predicates:
         trains = tuple(replace(train, headway=0) for train in trains)
-    if edits.have_dropped(("halts", 5)):
+    if edits.have_dropped("halts/5"):
         trains = tuple(replace(t, stops=tuple(replace(stop, dwell=0) for stop in t.stops)) for t in trains)
     statements = program.core + program.own
     constraints = [statement for statement in statements if statement.is_constraint]
@@ -102,7 +98,9 @@ def _parsed(rows: dict[Signature, list[str]]) -> _Rows:
 
 
 def _with_new_states(problem: Problem, states: list[str]) -> Instance:
-    instance, known, more = problem.instance, problem.terms.state_index, []
+    instance = problem.instance
+    known = problem.terms.state_index
+    more = []
     for state in (state for state in states if state not in known):
         found = _STATE.fullmatch(state)
         (rows, columns) = instance.network.tiles.shape
@@ -185,15 +183,16 @@ def _irregular(instance: Instance, train: Train, said: _Rows) -> Iterator[Signat
     return (table for table in _OF_MOVEMENT if not is_regular[table[0]])
 
 
-def _with_crossing_times(problem: Problem, edited: Instance) -> Instance:
+def with_crossing_times(problem: Problem) -> Instance:
     """Each train gets the speed of its quickest crossing of a state, and a stay for each state that takes it longer."""
+    edited = problem.as_edited
     program = problem.program
     terms = problem.terms
     samples = {train.speed: name for name, train in zip(terms.trains, edited.trains, strict=True)}
     definitions = [s for s in program.core + program.own if s.is_definition and not s.defines & DECISIONS]
     facts = [trees.rule(trees.function("_sample", trees.term(name)), []) for name in samples.values()]
-    statements = [*definitions, *program.module("engine/due.lp"), *(Statement(fact) for fact in facts)]
-    times: dict[str, dict[int, int]] = defaultdict(dict)
+    statements = [*definitions, *program.module("engine/due.lp"), *map(Statement, facts)]
+    times = defaultdict[str, dict](dict)
     for train, state, steps in _parsed(static_rows(problem, statements, [_CROSSES]))[_CROSSES[0]]:
         if isinstance(steps, int) and 0 < steps <= MAX_STAY and term_text(state) in terms.state_index:
             times[term_text(train)][terms.state_index[term_text(state)]] = steps

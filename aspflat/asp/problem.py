@@ -1,6 +1,6 @@
 """What every task of clingo's starts from."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from aspflat.asp.terms import Terms, terms_of
@@ -8,7 +8,7 @@ from aspflat.formats.asp_control import Control
 from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
 from aspflat.model.objective import MISSING, Cost, Objective, combined, free_running_bound, levels, runs_cost
-from aspflat.model.plan import Run
+from aspflat.model.plan import Run, Runs
 from aspflat.rules.classification import Charge
 from aspflat.rules.law import Law
 from aspflat.rules.options import with_defaults
@@ -20,7 +20,7 @@ _SEARCH = ("--heuristic=Domain", "--sat-prepro=no")
 
 @dataclass(frozen=True)
 class Problem:
-    """clingo always gets the facts of `instance`. The other two are for Python, and have the same states and trains."""
+    """clingo always gets the facts of `instance`. The other two, for Python, have the same states and trains."""
 
     law: Law
     instance: Instance
@@ -98,7 +98,7 @@ class Problem:
         paid = dict(zip(levels(self.instance, self.objective), cost, strict=True))
         return tuple(paid.get(level, 0) for level in self.levels)
 
-    def cost(self, runs: Mapping[int, Run]) -> Cost:
+    def cost(self, runs: Runs) -> Cost:
         """What these runs cost by the bundled objective."""
         return self.widened(runs_cost(self.instance, self.objective, runs))
 
@@ -107,12 +107,12 @@ class Problem:
 
         The `unable` trains are known to have no run.
         """
-        law, instance, objective = self.law, self.as_edited, self.objective
+        instance = self.as_edited
         able = (index for index in (range(len(instance.trains)) if trains is None else trains) if index not in unable)
-        staying = runs_cost(instance, objective, dict.fromkeys(unable, Run()))
-        least = combined(objective, [free_running_bound(instance, objective, able), staying])
+        staying = runs_cost(instance, self.objective, dict.fromkeys(unable, Run()))
+        least = combined(self.objective, [free_running_bound(instance, self.objective, able), staying])
         least = self.widened(least)
-        edited = law.program.edits.cost_levels if law.is_edited else set()
+        edited = self.law.program.edits.cost_levels if self.law.is_edited else set()
         # The lower levels are bounded on the premise that every train runs that can.
         void = [level in edited or MISSING in edited for level in self.levels]
         return tuple(0 if is_void else paid for is_void, paid in zip(void, least, strict=True))

@@ -10,7 +10,8 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts
 from aspflat.asp.vocabulary import last_step
 from aspflat.formats.asp_control import Control, last_model, true_atoms
-from aspflat.formats.asp_trees import Signature, add_to
+from aspflat.formats.asp_trees import add_to
+from aspflat.model.kinds import Signature
 from aspflat.rules.scopes import CELL_FILTER, TRAIN_FILTER, scopes_of
 from aspflat.rules.statement import Statement, needed, showing
 

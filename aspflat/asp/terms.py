@@ -13,7 +13,7 @@ from aspflat.formats.facts_writer import facts_beside_cells, instance_facts
 from aspflat.model.instance import Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
 from aspflat.model.objective import Objective
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import SKIPPED, Run, Runs
 from aspflat.model.reward import cancellation_penalty, tenths
 
 STATE = r"\(\(\d+,\d+\),\w+\)"
@@ -44,9 +44,8 @@ class Terms:
     @cached_property
     def facts_without_map(self) -> str:
         """The instance's facts, but of the track only what trains.lp reads. A program adds what it can reach."""
-        network = self.instance.network
         trains = self.instance.trains
-        targets = {state for train in trains for state in network.states_at(train.target)}
+        targets = {state for train in trains for state in self.instance.network.states_at(train.target)}
         facts = [facts_beside_cells(self.instance), *(f"state({self.states[state]})." for state in sorted(targets))]
         return "".join([*facts, self._gap, self.instance.given, self.free_cells(train.start for train in trains)])
 
@@ -57,11 +56,14 @@ class Terms:
 
     def track_facts(self, states: Iterable[int], told: set[str]) -> str:
         """What track.lp derives about these states and the cells that they lead to, as far as it is not yet `told`."""
-        network, facts, reached = self.instance.network, list[str](), dict[Cell, None]()
+        network = self.instance.network
+        facts = list[str]()
+        reached = dict[Cell, None]()
         for here in states:
             onward = network.onward(here)
             facts += [f"link({self.states[here]},{self.states[there]})." for there in onward]
-            facts += [f"symmetric({self.states[here]})."] * bool(network.faces_symmetric_switch[here])
+            if network.faces_symmetric_switch[here]:
+                facts.append(f"symmetric({self.states[here]}).")
             reached.update(dict.fromkeys(map(network.cell, (here, *onward))))
         for cell in reached:
             for state in network.states_at(cell):
@@ -100,11 +102,11 @@ def as_facts(atoms: Sequence[clingo.Symbol]) -> str:
     return f"{text[1:-1]},".replace(f",{mark},", ".\n") if atoms else ""
 
 
-def runs_in(instance: Instance, shown: str, trains: Iterable[int]) -> dict[int, Run]:
+def runs_in(instance: Instance, shown: str, trains: Iterable[int]) -> Runs:
     """The runs of these trains, from the law's atoms visit/5 and serves/5 as facts."""
     terms = terms_of(instance)
-    visits: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    served: dict[tuple[str, int], int] = {}
+    visits = defaultdict(list)
+    served = {}
     for name, state, step in _VISIT.findall(shown):
         visits[name].append((int(step), terms.state_index[state]))
     for name, stop, step in _SERVES.findall(shown):

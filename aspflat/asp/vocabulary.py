@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from aspflat.asp.problem import Problem
-from aspflat.formats.asp_trees import Signature
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Signature, signatures
 from aspflat.model.occupancy import Holding, holdings
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import SKIPPED, Run, Runs
 from aspflat.model.train import FOREVER
 from aspflat.rules.scopes import CELL_PLACES
 
@@ -37,7 +37,7 @@ def open_ended_words(instance: Instance) -> frozenset[Signature]:
 
 def vocabulary_facts(
     problem: Problem,
-    runs: Mapping[int, Run],
+    runs: Runs,
     end: int,
     words: Collection[Signature],
 ) -> Iterator[str]:
@@ -66,10 +66,11 @@ def place_facts(
     words: Collection[Signature],
 ) -> Iterator[str]:
     """The facts about where the train is, for those of its holdings that are at these places of the list."""
-    terms = problem.terms
     train = problem.instance.trains[index]
-    name, cells, start = terms.trains[index], terms.cells, len(train.body)
-    if not {("at", 3), ("visits", 2), ("enters", 3)}.isdisjoint(words):
+    name = problem.terms.trains[index]
+    cells = problem.terms.cells
+    start = len(train.body)
+    if not signatures("at/3 visits/2 enters/3").isdisjoint(words):
         gone = run.arrival + 1 if run.arrival is not None and train.at_goal == "vanish" else end + 1
         for place in (place for place in places if place >= start):
             left = held[place + 1].since if place + 1 < len(held) else gone

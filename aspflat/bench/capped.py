@@ -14,15 +14,16 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO
 
 import psutil
 
 from aspflat.formats.bundled import python_command
 from aspflat.formats.reading import printable
 from aspflat.formats.system import own_process_group
+from aspflat.model.kinds import Json
 
-Outcome = dict[str, Any]
+Outcome = Json
 """`outcome` (ok, failed, timeout, memory or error), `wall_seconds`, `peak_mb`, and `summary` or `message`."""
 
 _POLL_SECONDS = 0.05
@@ -50,7 +51,7 @@ def _watch(owner: psutil.Process, seconds: float, megabytes: int, command: Seque
         began, peak, outcome = time.monotonic(), 0, None
         unwrapped = {**os.environ, "COLUMNS": "1000"}  # So that a usage error is one line.
         run = psutil.Popen(python_command(*command), stdout=output, stderr=errors, env=unwrapped)
-        family: set[psutil.Process] = {run}
+        family = {run}
         try:
             while outcome is None and not _ends_soon(run):
                 peak = max(peak, _megabytes(run, family))

@@ -22,6 +22,10 @@ _POLICIES = {"baseline": "DeadLockAvoidancePolicy", "tuned baseline": "DeadlockA
 _RESERVED = ("--seed", "--json", "--out")
 
 
+Way = tuple[str, str, list[str]]
+"""A command, what to call this way of running it, and its arguments."""
+
+
 class Contestant(NamedTuple):
     """One way to tackle an instance: `python -m MODULE [SUBCOMMAND] INSTANCE ARGUMENTS --seed N --json`."""
 
@@ -49,38 +53,12 @@ class Job:
         return [*self.contestant.program, instance, *self.contestant.arguments, "--seed", str(self.seed), "--json"]
 
 
-def contestants(
-    engines: Sequence[str], dispatchers: Sequence[str], variants: Sequence[str], shared: Sequence[str]
-) -> list[Contestant]:
-    """`solve` with each engine and `run` with each dispatcher, each once for every variant of further arguments."""
-    ways = [("solve", "--engine", engine) for engine in engines] + [("run", "--dispatch", way) for way in dispatchers]
+def contestants(ways: Sequence[Way], variants: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
+    """Each way once for every variant of further arguments."""
     return [
-        Contestant(f"{command} {value} {variant}".strip(), ("aspflat", command), (option, value, *shared, *extra))
-        for variant, extra in [(variant, _split(variant)) for variant in variants or [""]]
-        for command, option, value in ways
-    ]
-
-
-def own_encoding(
-    commands: Sequence[str],
-    files: Sequence[Path],
-    replanning: Sequence[Path],
-    variants: Sequence[str],
-    shared: Sequence[str],
-) -> list[Contestant]:
-    """A user's encoding under `solve`, `run` or both, once for every variant."""
-    if replanning and not files:
-        raise InputError("--replan needs --custom, which names the encoding for the first solve")
-    first = [word for file in files for word in ("--custom", str(file))]
-    own = {"solve": first, "run": first + [word for file in replanning for word in ("--replan", str(file))]}
-    return [
-        Contestant(
-            f"{command} {files[0].name} {variant}".strip(),
-            ("aspflat", command),
-            (*own[command], *shared, *_split(variant)),
-        )
-        for variant in (variants or [""] if files else ())
-        for command in commands
+        Contestant(f"{command} {name} {variant}".strip(), ("aspflat", command), (*arguments, *shared, *_split(variant)))
+        for variant in variants or [""]
+        for command, name, arguments in ways
     ]
 
 

@@ -6,12 +6,11 @@ import csv
 import io
 import re
 import shlex
-from collections.abc import Iterable
 from pathlib import Path
 
 from aspflat.bench.capped import Outcome
 from aspflat.bench.jobs import Job
-from aspflat.formats.actions_csv import spreadsheet_text
+from aspflat.formats.actions_csv import csv_text
 from aspflat.formats.reading import located, read_text
 from aspflat.formats.writing import replace_file
 from aspflat.model.errors import InputError
@@ -52,8 +51,10 @@ class Results:
             "command": shlex.join(["python", "-m", *job.command]),
             "fingerprint": job.fingerprint,
         }
-        self._rows[job.fingerprint] = {column: _cell(values.get(column)) for column in COLUMNS}
-        replace_file(self.path, _csv(self._rows.values()))
+        self._rows[job.fingerprint] = {
+            column: "" if values.get(column) is None else str(values[column]) for column in COLUMNS
+        }
+        replace_file(self.path, csv_text([COLUMNS, *(map(row.get, COLUMNS) for row in self._rows.values())]))
 
 
 def number(row: Row, column: str) -> float | None:
@@ -68,20 +69,6 @@ def cost(row: Row, column: str) -> Cost | None:
     """The cost or bound in this column, if the run has one."""
     levels = re.fullmatch(r"\[(-?\d+(?:, ?-?\d+)*)\]", row[column].strip())
     return tuple(map(int, levels[1].split(","))) if levels else None
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, str):
-        return spreadsheet_text(value)
-    return "" if value is None else str(value)
-
-
-def _csv(rows: Iterable[Row]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
 
 
 def _parse(text: str) -> list[Row]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tempfile
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
@@ -17,6 +17,7 @@ from aspflat.bench.jobs import Caps, Job, files_under, named_paths
 from aspflat.formats.load import load
 from aspflat.formats.own_facts import as_written
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Notify
 
 _CONNECT_SECONDS, _WATCH_SECONDS = 10, 2
 
@@ -26,9 +27,7 @@ def run_here(jobs: Sequence[Job], caps: Caps, at_once: int) -> Iterator[tuple[Jo
         yield from pool.imap_unordered(lambda job: (job, run_capped(job.command, *caps)), jobs)
 
 
-def run_on_cluster(
-    jobs: Sequence[Job], caps: Caps, address: str, notify: Callable[[str], None]
-) -> Iterator[tuple[Job, Outcome]]:
+def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str, notify: Notify) -> Iterator[tuple[Job, Outcome]]:
     """Each job travels with its files. Dask gives the job of a worker that dies to another."""
     try:
         from distributed import Client, as_completed
@@ -58,7 +57,7 @@ def run_on_cluster(
 
 
 @contextmanager
-def _watching_for_workers(client: Any, address: str, notify: Callable[[str], None]) -> Iterator[None]:
+def _watching_for_workers(client: Any, address: str, notify: Notify) -> Iterator[None]:
     """Dask waits for a worker as long as it takes, and says nothing."""
     is_over = threading.Event()
 

@@ -69,7 +69,9 @@ class Candidate:
         return [decision for text in texts for decision in clingo.parse_term(f"({text},)").arguments]
 
     def _decisions(self, index: int, run: Run, first: int, last: int) -> Iterator[str]:
-        train, name, states = self._problem.as_edited.trains[index], self._terms.trains[index], self._terms.states
+        train = self._problem.as_edited.trains[index]
+        name = self._terms.trains[index]
+        states = self._terms.states
         cells, steps = train.speed.as_integer_ratio()
         altered = self._problem.law.is_edited
         carry = train.carry(first)

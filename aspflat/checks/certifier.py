@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,6 +20,7 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.checks.slices import certify_slice, decisions, slices_for
 from aspflat.checks.verdict import Layer, judge, needs_the_law
 from aspflat.model.clock import after
+from aspflat.model.kinds import Notify
 from aspflat.model.plan import Plan
 from aspflat.workers.pool import WAIT, Pool, Task
 from aspflat.workers.worker import Abandoned, Lost
@@ -55,11 +55,13 @@ class Certifier:
         pool: Pool,
         cores: int,
         time_limit: float,
-        on_stage: Callable[[str], None] = lambda text: None,
+        on_stage: Notify = lambda text: None,
     ) -> None:
         """After a small plan, the pool's worker stays warm for further tasks."""
         self._problem, self._plan, self._pool, self._on_stage = problem, plan, pool, on_stage
-        load, law, workers = decisions(problem.instance, plan), problem.law, min(cores, _MOST_WORKERS)
+        load = decisions(problem.instance, plan)
+        law = problem.law
+        workers = min(cores, _MOST_WORKERS)
         self._is_joint = law.has_files and needs_the_law(law.program)
         self._has_verdict = self._is_joint or (law.has_files and bool(law.program.as_written))
         self._slices = [] if self._is_joint else slices_for(load, workers)
@@ -78,21 +80,20 @@ class Certifier:
         return max(_LEAST_IF_BINDING, _FACTOR_IF_BINDING * self._seconds)
 
     def certificate(self, guess: Guess = None) -> Certificate:
-        problem = self._problem
         plan = self._plan
         of_law = [_Part((certify_slice, plan, steps)) for steps in self._slices]
         of_rules = [_Part((judge, plan, guess, self.seconds_to_judge / 3))] * self._has_verdict
         self._on_stage("certifying")
         self._run(of_law + of_rules)
-        found = next((part.result for part in of_rules), None) or Certificate([], problem.cost(plan.by_index))
+        found = next((part.result for part in of_rules), None) or Certificate([], self._problem.cost(plan.by_index))
         results = [part.result for part in of_law if part.result]
-        violations = [violation for evaluation, _ in results for violation in evaluation.violations]
+        violations = [violation for evaluation in results for violation in evaluation.violations]
         if found.violations:
             violations += self._explained(guess) or found.violations
         found = replace(found, violations=violations, warnings=[*self._warnings, *found.warnings])
         if self._doubt:
             return replace(found, answer="", errors=[self._doubt])
-        return with_answer(found, problem.instance, "".join(text for _, text in results) + found.answer)
+        return with_answer(found, self._problem.instance, "".join(one.shown for one in results) + found.answer)
 
     def _explained(self, guess: Guess) -> list[Violation]:
         """The rules and trains to blame for a plan that has no answer set."""

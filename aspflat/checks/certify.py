@@ -13,7 +13,7 @@ from sys import intern
 from aspflat.asp.choices import Guess
 from aspflat.asp.problem import Problem
 from aspflat.checks.candidate import ALL_STEPS, Candidate
-from aspflat.checks.evaluation import Evaluation, Evaluator, Violation
+from aspflat.checks.evaluation import Evaluation, Violation, evaluate
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
 from aspflat.model.objective import Cost, Objective
@@ -48,22 +48,20 @@ class Certificate:
 
 def certify(law: Law, instance: Instance, objective: Objective, plan: Plan) -> Certificate:
     """By the law alone, in this process. Stranded trains are taken as they are."""
-    evaluation, answer = answer_set(Problem(law, instance, objective), plan, ALL_STEPS)
-    return with_answer(Certificate(evaluation.violations, evaluation.cost), instance, answer)
+    found = answer_set(Problem(law, instance, objective), plan, ALL_STEPS)
+    return with_answer(Certificate(found.violations, found.cost), instance, found.shown)
 
 
-def answer_set(problem: Problem, plan: Plan, steps: range) -> tuple[Evaluation, str]:
-    """What the law alone says of these steps of the plan, and the shown atoms as facts."""
+def answer_set(problem: Problem, plan: Plan, steps: range) -> Evaluation:
+    """What the law alone says of these steps of the plan."""
     candidate = Candidate(problem, plan, steps)
-    evaluator = Evaluator(problem, _showing(problem.program), candidate.facts, context=candidate)
-    return evaluator.evaluate(plan, show=True), evaluator.shown
+    return evaluate(problem, plan, _showing(problem.program), candidate.facts, None, candidate, shows=True)
 
 
 def evaluate_law(problem: Problem, plan: Plan, guess: Guess) -> Evaluation:
     """Judge the plan by the law and the user's rules together."""
     candidate = Candidate(problem, plan)
-    evaluator = Evaluator(problem, _judging(problem.program.normal), candidate.facts, context=candidate)
-    return evaluator.evaluate(plan, guess=guess)
+    return evaluate(problem, plan, _judging(problem.program.normal), candidate.facts, guess, candidate)
 
 
 def actions_in(instance: Instance, answer: str) -> Actions:
@@ -91,7 +89,7 @@ def with_answer(certificate: Certificate, instance: Instance, answer: str) -> Ce
 def law_of_one_plan(program: Program) -> list[Statement]:
     """The law with each choice taken from the candidate, and handover.lp."""
     # Unless they were edited, the objectives are model/objective.py's, and a plan has one decision at a time.
-    core = [s for s in program.core if program.charge == Charge.EDITED or not s.is_weak]
+    core = [s for s in program.core if program.classification.charge == Charge.EDITED or not s.is_weak]
     core = [one for statement in core for one in given(statement, check_bounds=program.is_edited)]
     return core + program.module("engine/given.lp") + program.handover
 

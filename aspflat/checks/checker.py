@@ -57,7 +57,9 @@ class _Journey:
         return f"{self.network.cell(state)}" + ("" if heading == NO_HEADING else f" heading {HEADINGS[heading]}")
 
     def _start(self) -> Iterator[_Fault]:
-        train, state, step = self.train, self.run.states[0], self.run.steps[0]
+        train = self.train
+        state = self.run.states[0]
+        step = self.run.steps[0]
         if state != train.start:
             yield 0, f"it begins on {self._place(state)}, but its start is {self._place(train.start)}"
         if train.on_map and step != 0:
@@ -66,10 +68,9 @@ class _Journey:
             yield 0, f"it cannot be on its start before step {train.first_step}"
 
     def _route(self) -> Iterator[_Fault]:
-        states = self.run.states
-        onward = self.network.successors[list(states)].tolist()
+        onward = self.network.successors[list(self.run.states)].tolist()
         ends_at = () if self.instance.may_pass_goal(self.train) else self.train.goals
-        for visit, (here, there) in enumerate(pairwise(states), 1):
+        for visit, (here, there) in enumerate(pairwise(self.run.states), 1):
             if there not in onward[visit - 1]:
                 yield visit, f"no track leads from {self._place(here)} to {self._place(there)}"
             if here in ends_at:
@@ -78,14 +79,12 @@ class _Journey:
     def _stays(self) -> Iterator[_Fault]:
         train = self.train
         run = self.run
-        cells = train.speed.numerator
-        steps = train.speed.denominator
         limits = self.network.least_stay[list(run.states)].tolist()
         may_wait = self.instance.may_wait[list(run.states)].tolist()
         covered = 0  # How far the head is into its cell, in parts of which a cell has `steps`.
         for visit, (entered, left) in enumerate(pairwise(run.steps)):
-            by_speed = -((covered - steps) // cells)
-            covered += by_speed * cells - steps
+            by_speed = -((covered - train.speed.denominator) // train.speed.numerator)
+            covered += by_speed * train.speed.numerator - train.speed.denominator
             least = by_speed
             cause = f"at speed {train.speed} it needs"
             if limits[visit] > least:
@@ -190,14 +189,13 @@ class _Traffic:
                 self.drawing_in[run.arrival + gone].append((index, train.length - gone))
 
     def first_failure(self) -> Failure | None:
-        trains = self.instance.trains
         for step in sorted({*self.entries, *self.drawing_in, *self.closing}):
             if failure := self._reversal_or_swap(step):
                 return failure
             for index, cells in self.drawing_in[step]:
                 self._shorten(index, cells, step)
             for index, _ in self.entries[step]:
-                self._shorten(index, trains[index].length - 1, step)
+                self._shorten(index, self.instance.trains[index].length - 1, step)
             for index, state in self.entries[step]:
                 if obstacle := self._obstacle(index, self.resource[state], step):
                     return self._entering(index, state, step, obstacle)

@@ -11,6 +11,7 @@ import numpy as np
 from aspflat.formats.asp_control import first_answer, grounded
 from aspflat.model.distances import UNREACHABLE, Distances
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import States
 from aspflat.model.plan import Plan
 
 Bodies = Mapping[int, tuple[int, ...]]
@@ -20,16 +21,6 @@ _LARGEST_GROUP = 4
 _REACH = 40
 """A train that gets this many cells away counts as safe."""
 _CONFLICTS = 20_000
-_MOST_NAMED = 8
-
-
-def named(instance: Instance, trains: Collection[int]) -> str:
-    """For a message: "train 1", "trains 1, 2 and 3", and of many only the first few."""
-    *most, last = (str(instance.trains[train].id) for train in sorted(trains))
-    if len(most) > _MOST_NAMED:
-        most = most[:_MOST_NAMED]
-        last = f"{len(trains) - _MOST_NAMED} more"
-    return f"trains {', '.join(most)} and {last}" if most else f"train {last}"
 
 
 def bodies_at(instance: Instance, plan: Plan, step: int) -> Bodies:
@@ -52,7 +43,7 @@ def circular_waits(instance: Instance, bodies: Bodies) -> list[list[int]]:
     return [circle for train, circle in circles.items() if train.number == circle[0]]
 
 
-def _standing(instance: Instance, index: int, body: tuple[int, ...]) -> Iterator[str]:
+def _standing(instance: Instance, index: int, body: States) -> Iterator[str]:
     """The facts of waiting.lp."""
     train = instance.trains[index]
     resource = instance.network.resource
@@ -89,7 +80,7 @@ def unavoidable_since(instance: Instance, plan: Plan, trains: Collection[int], s
     return bisect_left(range(step), True, key=is_doomed)
 
 
-def _facts(instance: Instance, index: int, body: tuple[int, ...]) -> Iterator[str]:
+def _facts(instance: Instance, index: int, body: States) -> Iterator[str]:
     network = instance.network
     train = instance.trains[index]
     to_go = instance.distances[train.goals]

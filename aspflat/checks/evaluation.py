@@ -5,9 +5,8 @@ This steers the search and explains a verdict. Whether a plan is handed out as l
 
 from __future__ import annotations
 
-import time
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice
@@ -20,13 +19,14 @@ from clingo.ast import ASTType
 from aspflat.asp.choices import Guess, options, start_from
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts, cell_of
-from aspflat.formats.asp_control import costs, last_model, true_atoms
+from aspflat.formats.asp_control import Control, costs, last_model, true_atoms
 from aspflat.model.incumbent import Incumbent
+from aspflat.model.kinds import Atoms
 from aspflat.model.network import Cell
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 from aspflat.rules.classification import Charge
-from aspflat.rules.degrees import GRAVITY, degrees, firmness, is_quota
+from aspflat.rules.degrees import GRAVITY, gravity, is_quota
 from aspflat.rules.monotonicity import monotonicity_of
 from aspflat.rules.names import STEPS_AFTER, WORDS
 from aspflat.rules.program import Program
@@ -35,6 +35,8 @@ from aspflat.rules.scopes import scopes_of
 from aspflat.rules.statement import Statement, in_layers
 
 _MOST_REPORTS = 2000
+_Reports = dict[clingo.Symbol, int]
+"""Atoms that report a violation or a penalty, with their literals."""
 _Part = tuple[str, list[ast.AST]]
 """The place of the rule that it is grounded for, and its statements."""
 
@@ -66,8 +68,7 @@ class Evaluation:
     penalties: list[Violation]
     """Where the user's weak constraints cost something."""
     cost: Cost
-    warnings: list[str]
-    chosen: tuple[str, ...] = ()
+    chosen: Atoms = ()
     """The atoms that the user's rules have chosen."""
     seconds: Mapping[str, float] = field(default_factory=dict)
     """For grounding each of the user's rules, with the helpers and words that it is the first to need."""
@@ -77,116 +78,113 @@ class Evaluation:
     """There are more violations than are listed."""
     has_choices: bool = False
     """The user's rules make choices, and others than the `chosen` ones might cost less."""
+    shown: str = ""
+    """What the law shows of the plan, as facts."""
 
     def incumbent(self, plan: Plan) -> Incumbent:
         """For a plan without violations."""
         return Incumbent(plan, self.cost, self.chosen if self.has_choices else None)
 
 
-class Evaluator:
-    """One Control in which the constraints of some statements report instead of forbid."""
+def evaluate(
+    problem: Problem,
+    plan: Plan,
+    statements: tuple[Statement, ...],
+    facts: str,
+    guess: Guess,
+    candidate: object = None,
+    shows: bool = False,
+) -> Evaluation:
+    """Judge the plan that the facts describe, in a Control in which the constraints report instead of forbid.
 
-    def __init__(
-        self, problem: Problem, statements: tuple[Statement, ...], facts: str, *arguments: str, context: object = None
-    ) -> None:
-        """Statements of the law get the plan's decisions from the `context`."""
-        self._problem = problem
-        self._program = problem.program.normal
-        self._has_law = context is not None
-        self._constraints, parts = _rewritten(self._program, statements)
-        self.control, self._seconds = problem.control(*arguments), defaultdict[str, float](float)
-        self.control.add(facts)
-        self.shown = ""
-        """The shown atoms as facts, if `evaluate` was asked for them."""
-        for number, (rule, trees) in enumerate(parts):
-            began = time.monotonic()
-            self.control.ground_layer(number, trees, context, rule)
-            self._seconds[rule] += time.monotonic() - began
+    Statements of the law get the plan's decisions from the `candidate`.
+    """
+    program = problem.program.normal
+    constraints, parts = _rewritten(program, statements)
+    control = problem.control()
+    control.add(facts)
+    for number, (rule, trees) in enumerate(parts):
+        control.ground_layer(number, trees, candidate, rule)
+    if guess is not None and program.chosen:
+        start_from(control, program.chosen, guess)
+    with last_model(control) as found:
+        if found is None:
+            return Evaluation([unexplained(problem, plan)], [], problem.cost(plan.by_index))
+        paid = costs(control, found.priority)
+        violated, is_sample = _sample(found, VIOLATED)
+        penalized, _ = _sample(found, PENALIZED)
+        literals = options(control, program.chosen)
+        choices = {literal if found.is_true(literal) else -literal: text for text, literal in literals}
+        shown = as_facts(found.symbols(shown=True)) if shows else ""
+    reports = violated | penalized
+    blamed = _culprits(control, _blame(program, constraints), reports, choices) if reports else {}
+    violations, penalties = (
+        [_violation(problem, plan, constraints, report, blamed[report]) for report in some]
+        for some in (violated, penalized)
+    )
+    return Evaluation(
+        violations,
+        penalties,
+        cost_of(problem, plan, paid, has_law=bool(candidate)),
+        tuple(text for literal, text in choices.items() if literal > 0),
+        control.seconds,
+        paid.get(GRAVITY, 0),
+        is_sample,
+        bool(program.chosen),
+        shown,
+    )
 
-    def evaluate(
-        self, plan: Plan, most: int | None = _MOST_REPORTS, guess: Guess = None, show: bool = False
-    ) -> Evaluation:
-        """Judge the plan that the facts describe. Each rule that fails is reported, in about its `most` instances."""
-        program = self._program
-        control = self.control
-        if guess is not None and program.chosen:
-            start_from(control, program.chosen, guess)
-        with last_model(control) as found:
-            paid = costs(control, found.priority) if found else {}
-            cost = cost_of(self._problem, plan, paid, self._has_law and found is not None)
-            if found is None:
-                return Evaluation([unexplained(self._problem, plan)], [], cost, self._warnings())
-            (violated, is_sample), (penalized, _) = (_sample(found, name, most) for name in (VIOLATED, PENALIZED))
-            reports = violated + penalized
-            chosen = {literal: text for text, literal in options(control, program.chosen) if found.is_true(literal)}
-            self.shown = as_facts(found.symbols(shown=True)) if show else ""
-        kinds = defaultdict(list)
-        for report, culprits in self._culprits(reports, chosen).items():
-            kinds[report.name].append(self._violation(report, culprits, plan))
-        found_now = kinds[VIOLATED], kinds[PENALIZED], cost, self._warnings()
-        return Evaluation(
-            *found_now,
-            tuple(chosen.values()),
-            dict(self._seconds),
-            paid.get(GRAVITY, 0),
-            is_sample,
-            bool(program.chosen),
-        )
 
-    def atoms(self, name: str) -> Iterator[clingo.SymbolicAtom]:
-        return self.control.symbolic_atoms.by_signature(name, 2)
+def _culprits(control: Control, blame: list[ast.AST], reports: _Reports, choices: Iterable[int]) -> dict:
+    """For each report, the atoms that made it true in the answer set with these literals of the user's choices."""
+    blamed = defaultdict(list)
+    with control.backend() as backend:
+        for report in reports:
+            backend.add_rule([backend.add_atom(clingo.Function(SAMPLED, [report]))])
+    control.ground_layer("blame", blame)
+    with control.solve([*choices, *reports.values()], yield_=True) as handle:
+        for found in islice(handle, 1):
+            for report, culprit in (atom.symbol.arguments for atom in true_atoms(found, BLAMED, 2)):
+                blamed[report].append(culprit)
+    return blamed
 
-    def _culprits(
-        self, reports: list[tuple[clingo.Symbol, int]], chosen: Collection[int]
-    ) -> dict[clingo.Symbol, list[clingo.Symbol]]:
-        """For each report, the atoms that made it true in the answer set with these chosen literals."""
-        blamed: dict[clingo.Symbol, list[clingo.Symbol]] = {report: [] for report, _ in reports}
-        if not reports:
-            return blamed
-        control = self.control
-        same = [one if one in chosen else -one for _, one in options(control, self._program.chosen)]
-        with control.backend() as backend:
-            for report, _ in reports:
-                backend.add_rule([backend.add_atom(clingo.Function(SAMPLED, [report]))])
-        control.ground_layer("blame", _blame(self._program, self._constraints))
-        with control.solve([*same, *(literal for _, literal in reports)], yield_=True) as handle:
-            for found in islice(handle, 1):
-                for report, culprit in (atom.symbol.arguments for atom in true_atoms(found, BLAMED, 2)):
-                    blamed[report].append(culprit)
-        return blamed
 
-    def _violation(self, report: clingo.Symbol, culprits: Iterable[clingo.Symbol], plan: Plan) -> Violation:
-        number, values = report.arguments
-        constraint = self._constraints[number.number]
-        index_of = self._problem.terms.train_index
-        trains = set()
-        atoms = []
-        for culprit in culprits:
-            arguments = culprit.arguments
-            name = culprit.name, len(arguments)
-            if name in self._program.helpers or not arguments:
-                continue
-            train = index_of.get(arguments[0].arguments[0] if name == ("action", 3) else arguments[0])
-            trains.add(train)
-            if name in WORDS and name[0] in STEPS_AFTER and train is not None:
-                atoms.append(PlanAtom(train, "arrives", (), plan.runs[train].arrival))
-            elif name in WORDS and train is not None:
-                cells = tuple(cell_of(one) for one in arguments[1:] if one.type == clingo.SymbolType.Function)
-                timed = len(arguments) > 1 + len(cells)
-                atoms.append(PlanAtom(train, name[0], cells, arguments[-1].number if timed else None))
-        culprits_found = frozenset(train for train in trains if train is not None)
-        names, subjects, monotone = _traits(self._program, constraint)
-        if not monotone and (subjects is not None or not trains):
-            bound = dict(zip(names, values.arguments, strict=True))
-            named = subjects if subjects is not None else _trains_named(self._program, constraint)
-            trains.update(index_of.get(bound.get(name) or clingo.parse_term(name)) for name in named)
-        known = sorted(train for train in trains if train is not None)
-        if not known and constraint.mentions & self._program.dynamic:
-            known = sorted(index_of.values())
-        return Violation(constraint.place, tuple(known), tuple(atoms), monotone, culprits_found)
-
-    def _warnings(self) -> list[str]:
-        return self.control.messages.undefined_operations(statement.file for statement in self._program.own)
+def _violation(
+    problem: Problem,
+    plan: Plan,
+    constraints: tuple[Statement, ...],
+    report: clingo.Symbol,
+    culprits: list[clingo.Symbol],
+) -> Violation:
+    program = problem.program.normal
+    number, values = report.arguments
+    constraint = constraints[number.number]
+    index_of = problem.terms.train_index
+    trains = set()
+    atoms = []
+    for culprit in culprits:
+        arguments = culprit.arguments
+        name = culprit.name, len(arguments)
+        if name in program.helpers or not arguments:
+            continue
+        train = index_of.get(arguments[0].arguments[0] if name == ("action", 3) else arguments[0])
+        trains.add(train)
+        if name in WORDS and name[0] in STEPS_AFTER and train is not None:
+            atoms.append(PlanAtom(train, "arrives", (), plan.runs[train].arrival))
+        elif name in WORDS and train is not None:
+            cells = tuple(cell_of(one) for one in arguments[1:] if one.type == clingo.SymbolType.Function)
+            timed = len(arguments) > 1 + len(cells)
+            atoms.append(PlanAtom(train, name[0], cells, arguments[-1].number if timed else None))
+    culprits_found = frozenset(train for train in trains if train is not None)
+    names, subjects, monotone = _traits(program, constraint)
+    if not monotone and (subjects is not None or not trains):
+        bound = dict(zip(names, values.arguments, strict=True))
+        named = subjects if subjects is not None else _trains_named(program, constraint)
+        trains.update(index_of.get(bound.get(name) or clingo.parse_term(name)) for name in named)
+    known = sorted(train for train in trains if train is not None)
+    if not known and constraint.mentions & program.dynamic:
+        known = sorted(index_of.values())
+    return Violation(constraint.place, tuple(known), tuple(atoms), monotone, culprits_found)
 
 
 def cost_of(problem: Problem, plan: Plan, paid: Mapping[int, int], has_law: bool) -> Cost:
@@ -208,13 +206,13 @@ def unexplained(problem: Problem, plan: Plan) -> Violation:
     return Violation(place, trains, culprits=frozenset(trains).difference(plan.left_out))
 
 
-def _sample(found: clingo.Model, name: str, most: int | None) -> tuple[list[tuple[clingo.Symbol, int]], bool]:
-    """True reports and their literals, and whether some are left out. Blaming very many would take long."""
+def _sample(found: clingo.Model, name: str) -> tuple[_Reports, bool]:
+    """The true reports, and whether some are left out. Blaming very many would take long."""
     by_rule = defaultdict(list)
     for atom in true_atoms(found, name, 2):
         report = atom.symbol
         by_rule[report.arguments[0]].append((report, atom.literal))
-    kept = [one for some in by_rule.values() for one in some[:: len(some) * len(by_rule) // most + 1 if most else 1]]
+    kept = dict(one for some in by_rule.values() for one in some[:: len(some) * len(by_rule) // _MOST_REPORTS + 1])
     return kept, len(kept) < sum(map(len, by_rule.values()))
 
 
@@ -227,8 +225,7 @@ def _rewritten(program: Program, statements: tuple[Statement, ...]) -> tuple[tup
     def trees(some: Collection[Statement]) -> list[ast.AST]:
         plain = [statement.tree for statement in some if not statement.is_constraint]
         mine = [(number, one) for number, one in enumerate(constraints) if one in some]
-        theirs = [(number, one, program) for number, one in mine if one in own]
-        graver = [tree for rule in theirs for tree in (*firmness(*rule), *degrees(*rule))]
+        graver = [tree for number, one in mine if one in own for tree in gravity(number, one, program)]
         return plain + [reporting(number, one) for number, one in mine] + graver
 
     rules = [statement for statement in constraints if statement in own]
@@ -257,3 +254,7 @@ def _traits(program: Program, constraint: Statement) -> tuple[tuple[str, ...], l
 @lru_cache(maxsize=1024)
 def _trains_named(program: Program, constraint: Statement) -> list[str]:
     return list(map(str, scopes_of(program).trains_named(constraint)))
+
+
+def trains_of(violations: Iterable[Violation]) -> set[int]:
+    return {train for violation in violations for train in violation.trains}

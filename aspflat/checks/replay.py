@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from aspflat.checks.checker import check_plan
-from aspflat.checks.deadlock import bodies_at, circular_waits, named, unavoidable_since
+from aspflat.checks.deadlock import bodies_at, circular_waits, unavoidable_since
 from aspflat.model.actions import Actions
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
@@ -20,25 +19,15 @@ if TYPE_CHECKING:
     from aspflat.simulator.replay import Replay
 
 
-_STEPS_BETWEEN_NEWS = 20
-
-
 def verify(instance: Instance, plan: Plan, actions: Actions | None, may_leave_early: bool = False) -> Failure | None:
     """The first thing that goes wrong when any actions are played, or that the checker finds in the plan.
 
     `may_leave_early` lets a train leave a stop before its earliest departure, which the reward objective allows.
     """
-    events = verifying(instance, plan, actions, may_leave_early)
-    return next((event for event in events if isinstance(event, Failure)), None)
-
-
-def verifying(
-    instance: Instance, plan: Plan, actions: Actions | None, may_leave_early: bool
-) -> Iterator[float | Failure]:
-    """Like `verify`: now and then the share of the plan that has been replayed, and at last the failure, if any."""
     checked = check_plan(instance, plan, may_leave_early)
-    replayed = None if instance.network.is_grid or actions is None else (yield from _compare(instance, plan, actions))
-    yield from filter(None, [_first(replayed, checked)])
+    if instance.network.is_grid or actions is None:
+        return checked
+    return _first(_compare(instance, plan, actions), checked)
 
 
 def judge_actions(instance: Instance, actions: Actions, is_recorded: bool = False) -> Record:
@@ -80,7 +69,7 @@ def _first(*failures: Failure | None) -> Failure | None:
     return min(filter(None, failures), key=lambda failure: failure.step, default=None)
 
 
-def _compare(instance: Instance, plan: Plan, actions: Actions) -> Generator[float, None, Failure | None]:
+def _compare(instance: Instance, plan: Plan, actions: Actions) -> Failure | None:
     """Every head must be where the plan says after every step, and must really stand where it serves a stop."""
     entering: dict[int, dict[int, int]] = defaultdict(dict)
     for train, run in enumerate(plan.runs):
@@ -95,8 +84,6 @@ def _compare(instance: Instance, plan: Plan, actions: Actions) -> Generator[floa
         step = replay.now + 1
         if instance.horizon is not None and step > instance.horizon:
             return None  # The checker names the train that runs past the episode's end.
-        if step % _STEPS_BETWEEN_NEWS == 0:
-            yield step / last
         replay.advance()
         for train, visit in entering[step].items():
             expected[train] = plan.runs[train].states[visit]
@@ -129,13 +116,12 @@ def _trouble(replay: Replay, train: int) -> str | None:
         if train in circle and len(circle) > 1:
             since = unavoidable_since(instance, plan, circle, replay.now)
             return (
-                f"{obstacle}. Now {named(instance, circle)} are deadlocked, which was unavoidable from step {since} on"
+                f"{obstacle}. Now {instance.named(circle)} are deadlocked, which was unavoidable from step {since} on"
             )
     return obstacle
 
 
 def _not_arrived(replay: Replay, index: int, run: Run) -> Failure:
-    instance = replay.instance
     train = replay.instance.trains[index]
     state = run.states[-1] if run.states else train.start
     step = min(replay.now, run.steps[-1] + 1) if run.steps and not replay.positions[index].moving else replay.now
@@ -143,11 +129,11 @@ def _not_arrived(replay: Replay, index: int, run: Run) -> Failure:
         why = "it never leaves its depot"
     elif replay.positions[index].moving:
         ended = "when the episode ends" if replay.is_over else "long after its last action"
-        why = f"it is still under way, on {instance.network.cell(state)}, at step {step}, {ended}"
+        why = f"it is still under way, on {replay.instance.network.cell(state)}, at step {step}, {ended}"
     else:
-        why = f"from step {step} on it stands on {instance.network.cell(state)}"
+        why = f"from step {step} on it stands on {replay.instance.network.cell(state)}"
     message = f"train {train.id} does not reach its target {train.target}: {why}"
-    return Failure(index, step, instance.network.cell(state), f"{message}{_earlier_causes(replay, index)}")
+    return Failure(index, step, replay.instance.network.cell(state), f"{message}{_earlier_causes(replay, index)}")
 
 
 def _earlier_causes(replay: Replay, index: int) -> str:
@@ -161,14 +147,13 @@ def _earlier_causes(replay: Replay, index: int) -> str:
 
 def _wrong_turn(replay: Replay, index: int) -> str:
     """A sentence on the switch at which the train lost most distance to its target, if it lost any."""
-    instance = replay.instance
     run = replay.plan().runs[index]
-    to_go = instance.distances[instance.trains[index].goals][list(run.states)].tolist()
+    to_go = replay.instance.distances[replay.instance.trains[index].goals][list(run.states)].tolist()
     losses = {visit: to_go[visit] - to_go[visit - 1] + 1 for visit in range(1, len(to_go))}
     visit = max((visit for visit in losses if to_go[visit - 1] < UNREACHABLE), key=losses.__getitem__, default=None)
     if visit is None or not losses[visit]:
         return ""
-    switch, branch = (instance.network.cell(state) for state in run.states[visit - 1 : visit + 1])
+    switch, branch = (replay.instance.network.cell(state) for state in run.states[visit - 1 : visit + 1])
     lost = "leaves no way to its target" if to_go[visit] == UNREACHABLE else f"adds {losses[visit]} cells to its way"
     step = run.steps[visit]
     return f". At step {step} (action step {step - 1}) it went from the switch {switch} to {branch}, which {lost}"

@@ -9,8 +9,8 @@ from aspflat.asp.choices import Guess
 from aspflat.asp.problem import Problem
 from aspflat.asp.vocabulary import last_step, vocabulary_facts
 from aspflat.checks.certify import evaluate_law
-from aspflat.checks.evaluation import Evaluation, Evaluator
-from aspflat.formats.asp_trees import Signature
+from aspflat.checks.evaluation import Evaluation, evaluate
+from aspflat.model.kinds import Signature
 from aspflat.model.plan import Plan
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, needed
@@ -19,12 +19,12 @@ from aspflat.rules.statement import Statement, needed
 def evaluate_rules(problem: Problem, plan: Plan, guess: Guess = ()) -> Evaluation:
     """The evaluation of a plan that obeys the bundled law, by the user's rules and edits."""
     if not problem.law.has_rules:
-        return Evaluation([], [], problem.cost(plan.by_index), [])
+        return Evaluation([], [], problem.cost(plan.by_index))
     program = problem.program.normal
     if program.reads_the_law:
         return evaluate_law(problem, plan, guess)
     facts = plan_facts(problem, plan, program.words)
-    return Evaluator(problem, rule_statements(program), facts).evaluate(plan, guess=guess)
+    return evaluate(problem, plan, rule_statements(program), facts, guess)
 
 
 def plan_facts(problem: Problem, plan: Plan, words: Collection[Signature], has_map: bool = False) -> str:

@@ -5,6 +5,7 @@ The bundled law relates only steps that lie close together, so a plan is an answ
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -43,9 +44,10 @@ def decisions(instance: Instance, plan: Plan) -> NDArray:
     return load
 
 
-def certify_slice(problem: Problem, plan: Plan, steps: range) -> tuple[Evaluation, str]:
+def certify_slice(problem: Problem, plan: Plan, steps: range) -> Evaluation:
     """Every atom that the bundled law shows ends in its step, so each is kept by exactly one slice."""
-    evaluation, answer = answer_set(problem, plan, steps)
+    found = answer_set(problem, plan, steps)
     if steps == ALL_STEPS:
-        return evaluation, answer
-    return evaluation, "".join(a for a in answer.splitlines(True) if int(a[a.rindex(",") + 1 : -3]) in steps)
+        return found
+    atoms = found.shown.splitlines(True)
+    return replace(found, shown="".join(atom for atom in atoms if int(atom[atom.rindex(",") + 1 : -3]) in steps))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from aspflat.asp.edited_instance import edits_tables, read_tables, without_dropped_limits
+from aspflat.asp.edited_instance import edits_tables, read_tables, with_crossing_times, without_dropped_limits
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
 from aspflat.formats import asp_trees as trees
@@ -13,7 +13,7 @@ from aspflat.model.clock import after
 from aspflat.model.reward import overcharges
 from aspflat.rules.doubts import NO_PROOF, doubtful_edits, negative_weight
 from aspflat.rules.signs import conditions_for
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, weak_constraints
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
 
@@ -33,16 +33,18 @@ def with_settled_bounds(problem: Problem) -> Problem:
     with Pool(problem) as pool:
         try:
             if law.is_edited and edits_tables(law.program):
-                instance, edited, learned, faults = pool.call(over, read_tables)
-                problem = replace(problem, instance=instance, edited=edited, learned=learned)
+                instance, edited, faults = pool.call(over, read_tables)
+                problem = replace(problem, instance=instance, edited=edited)
                 doubts = doubts or faults
+            if law.is_edited:
+                problem = replace(problem, edited=without_dropped_limits(problem.as_edited, law.program))
+                pool.restate(problem)
+            if law.is_edited and ("due", 5) in law.program.edits.affected:
+                problem = replace(problem, learned=pool.call(over, with_crossing_times))
             if law.doubts is None and any(conditions_for(one, law.program) for one in law.program.own if one.is_weak):
                 doubts += pool.call(over, negative_weights)
         except Abandoned as reason:
             doubts.append(f"{law.files}: the tables could not be grounded ({reason}), {NO_PROOF}")
-    if law.is_edited:
-        edited, learned = (without_dropped_limits(one, law.program) for one in (problem.as_edited, problem.as_learned))
-        problem = replace(problem, edited=edited, learned=learned)
     if problem.objective == "reward":
         problem = replace(problem, overcharge=next(overcharges(problem.as_edited, law.has_rules), None))
     return replace(problem, law=replace(law, doubts=(*(law.doubts or ()), *doubts)))
@@ -50,14 +52,13 @@ def with_settled_bounds(problem: Problem) -> Problem:
 
 def negative_weights(problem: Problem) -> list[str]:
     """A warning for each weak constraint that can take a negative weight from a table."""
-    program = problem.program
-    weak = [statement for statement in program.own if statement.is_weak]
+    weak = weak_constraints(problem.program.own)
     checks = [
         Statement(trees.rule(trees.function(_NEGATIVE, trees.number(number)), body))
         for number, statement in enumerate(weak)
-        for body in conditions_for(statement, program) or ()
+        for body in conditions_for(statement, problem.program) or ()
     ]
-    found = static_rows(problem, program.static + checks, [(_NEGATIVE, 1)])[_NEGATIVE, 1]
+    found = static_rows(problem, problem.program.static + checks, [(_NEGATIVE, 1)])[_NEGATIVE, 1]
     return [negative_weight(one, "can be") for number, one in enumerate(weak) if f"{_NEGATIVE}({number})" in found]
 
 

@@ -8,8 +8,6 @@ grounded with the law, whose choices are fixed to the plan's.
 from __future__ import annotations
 
 import re
-import time
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -42,6 +40,7 @@ from aspflat.rules.statement import (
     needed,
     open_predicates,
     showing,
+    weak_constraints,
     without_shows,
 )
 from aspflat.workers.worker import Abandoned
@@ -70,15 +69,12 @@ def judge(
     program = problem.program
     control = problem.control()
     words = plan_predicates(program.as_written, program.dynamic)
-    taken = defaultdict[str, float](float)
     candidate = Candidate(problem, plan) if needs_the_law(program) else None
     control.add(candidate.facts if candidate else plan_facts(problem, plan, words))
     for place, (layer, trees) in enumerate(_layers(program)):
         if layer.binds or shows:
             yield layer
-            began = time.monotonic()
             control.ground_layer(place, trees, candidate, layer.place)
-            taken[layer.place] += time.monotonic() - began
     yield Layer("", True)
     warnings = control.messages.undefined_operations(statement.file for statement in program.as_written)
     if guess is not None:
@@ -90,7 +86,7 @@ def judge(
         found = _solved(problem, plan, control, seconds)
     if found is None:
         raise Abandoned("clingo could not tell in time whether the rules' own choices can be made")
-    yield replace(found, warnings=warnings, seconds=dict(taken))
+    yield replace(found, warnings=warnings, seconds=control.seconds)
 
 
 def _solved(problem: Problem, plan: Plan, control: Control, seconds: float) -> Certificate | None:
@@ -118,7 +114,7 @@ def _check_shown_terms(problem: Problem, found: clingo.Model) -> None:
 
 def _paid(program: Program, found: clingo.Model) -> dict[str, dict[int, int]]:
     """A tuple that several weak constraints have counts once, for the first of them."""
-    weak = [statement for statement in program.as_written if statement.is_weak]
+    weak = weak_constraints(program.as_written)
     paid: dict[str, dict[int, int]] = {statement.place: {} for statement in weak}
     payers = {}
     for payer, *key in sorted((atom.symbol.arguments for atom in true_atoms(found, _PAID, 4)), reverse=True):
@@ -144,7 +140,7 @@ def _layers(program: Program) -> list[tuple[Layer, list[AST]]]:
     leaders += [(Layer(statement.place, True), [statement]) for statement in judging]
     leaders += [(Layer(one.place, False), [one]) for one in own if not (one.is_definition and not one.tree.body)]
     leaders.append((Layer("", False), statements))
-    weak = [statement for statement in own if statement.is_weak]
+    weak = weak_constraints(own)
     payments = {statement: paying(statement, _PAID, number(place)) for place, statement in enumerate(weak)}
     return [
         (layer, [*program.trees(some), *(payments[one] for one in some if one in payments)])

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from aspflat.checks.deadlock import named
 from aspflat.checks.evaluation import PlanAtom, Violation
 from aspflat.formats.facts_writer import cell_text
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.occupancy import overstays
 from aspflat.model.record import Failure, Record
 from aspflat.model.scoring import SCORINGS
@@ -24,7 +23,9 @@ def as_played(instance: Instance) -> Instance:
 
 def long_waits(record: Record) -> list[Violation]:
     """The waits of an episode that go past their limit. A train has to stay for as long as it is broken down."""
-    instance, repaired, found = record.instance, defaultdict(list), []
+    instance = record.instance
+    repaired = defaultdict(list)
+    found = []
     for train, first, last in record.outages:
         repaired[train].append((first, last + 1))
     for index, run in enumerate(record.plan.runs if record.outages else ()):
@@ -37,7 +38,7 @@ def long_waits(record: Record) -> list[Violation]:
 
 
 def rule_and_trains(instance: Instance, violation: Violation) -> str:
-    trains = f" for {named(instance, violation.trains)}" if violation.trains else ""
+    trains = f" for {instance.named(violation.trains)}" if violation.trains else ""
     is_place = violation.rule.rpartition(":")[2].isdigit()
     return f"{'the rule at ' if is_place else ''}{violation.rule}{trains}"
 
@@ -54,7 +55,7 @@ def rule_failure(instance: Instance, violations: Sequence[Violation]) -> Failure
     return min(failures, key=lambda failure: failure.step, default=None)
 
 
-def rules_broken(instance: Instance, violations: Sequence[Violation]) -> list[dict[str, Any]]:
+def rules_broken(instance: Instance, violations: Sequence[Violation]) -> list[Json]:
     distinct = sorted({(violation.rule, violation.trains) for violation in violations})
     return [{"rule": rule, "trains": instance.ids(trains)} for rule, trains in distinct]
 

@@ -88,12 +88,15 @@ def command(
     policies = ["baseline"] * baseline + ["tuned baseline"] * tuned_baseline
     dispatchers = _listed(dispatch) or ["replan"] * bool(replan)
     engines = _listed(engine) or ([] if dispatchers or policies else ["auto"])
-    commands = ["solve"] * bool(engines) + ["run"] * bool(dispatchers or policies)
-    field = [
-        *jobs.contestants(engines, dispatchers, args or [], ours),
-        *jobs.own_encoding(commands, custom or [], replan or [], args or [], ours),
-        *jobs.baselines(policies, args or [], shared),
-    ]
+    if replan and not custom:
+        raise InputError("--replan needs --custom, which names the encoding for the first solve")
+    ways = [("solve", one, ["--engine", one]) for one in engines]
+    ways += [("run", one, ["--dispatch", one]) for one in dispatchers]
+    if custom and engines:
+        ways.append(("solve", custom[0].name, _each("--custom", custom)))
+    if custom and (dispatchers or policies):
+        ways.append(("run", custom[0].name, _each("--custom", custom) + _each("--replan", replan or [])))
+    field = jobs.contestants(ways, args or [], ours) + jobs.baselines(policies, args or [], shared)
     planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"))
     check_replaceable(out / "plot.png")
     results = Results(out / "results.csv")
@@ -115,6 +118,10 @@ def _arguments(**values: object) -> list[str]:
         if value is not None
         for word in (f"--{name.replace('_', '-')}", str(value))
     ]
+
+
+def _each(option: str, files: list[Path]) -> list[str]:
+    return [word for file in files for word in (option, str(file))]
 
 
 def _listed(values: list[str] | None) -> list[str]:

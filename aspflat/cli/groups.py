@@ -11,13 +11,15 @@ from typing import Any
 
 from typer.core import TyperArgument, TyperCommand, TyperOption
 
+from aspflat.model.kinds import Json
+
 _KINDS = {"int": "N", "float": "NUMBER", "str": "TEXT", "path": "PATH"}
 
 
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """For typer: a command in which each parameter that is a dataclass stands for that class's fields."""
     parameters = inspect.signature(command, eval_str=True).parameters
-    groups: dict[str, Any] = {
+    groups: Json = {
         name: one.annotation for name, one in parameters.items() if dataclasses.is_dataclass(one.annotation)
     }
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from aspflat.model import train
+from aspflat.model import kinds
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ Lengths = Annotated[
         metavar="3,2,1", help="Lengths in cells, head included, repeated over the trains.", rich_help_panel=_PANEL
     ),
 ]
-AtGoal = Annotated[train.AtGoal | None, typer.Option(help="What every train does at its goal.", rich_help_panel=_PANEL)]
+AtGoal = Annotated[kinds.AtGoal | None, typer.Option(help="What every train does at its goal.", rich_help_panel=_PANEL)]
 Headway = Annotated[
     int | None,
     typer.Option(metavar="K", help="Keep a cell free for K steps behind every train.", rich_help_panel=_PANEL),

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SEARCH, _RULES = "Search", "Rules"
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write plan.json, actions.csv and answer.lp there.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
 Objective = Annotated[
     str | None,
     typer.Option(
@@ -67,7 +67,7 @@ Custom = Annotated[
 @dataclass(frozen=True)
 class OutputOptions:
     out: Out = None
-    as_json: Json = False
+    as_json: AsJson = False
 
     def check(self, plans: int | None = None) -> None:
         """Check the output folder before the work, so that no result is lost."""
@@ -82,7 +82,7 @@ class OutputOptions:
         from aspflat.solver.interrupts import interruptible
         from aspflat.solver.report import in_words
 
-        more: list[tuple[str, str]] = []
+        more = []
         try:
             if self.out:
                 with interruptible():

@@ -27,7 +27,7 @@ def watch(
     """`solve` starts from the plan that it is given. The `paths` are the files and folders that the user has named."""
     with suppress(ImportError):
         import aspflat.simulator.replay  # noqa: F401  Replays then need no new process that imports Flatland.
-    last: Record | None = None
+    last = None
     while True:
         stamps = _stamps(paths)
         try:

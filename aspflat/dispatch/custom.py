@@ -49,10 +49,13 @@ class _Episode(Replay):
 
     def play_a_step(self) -> bool:
         """True if a train broke down. Whoever that held up has in effect waited."""
-        step, known, before = self.now, len(self.outages), list(self.positions)
+        step = self.now
+        known = len(self.outages)
+        before = list(self.positions)
         self.awake.update(range(len(before)))
         # After a breakdown in the depot, Flatland takes `wait` for the order to stand on the map.
-        self.withhold(train for train, at in enumerate(before) if at.state == DEPOT and self.next_told(train) == "wait")
+        told = self._actions[step].items()
+        self._actions[step] = {train: one for train, one in told if one != "wait" or before[train].state != DEPOT}
         self.advance()
         broken = {train for train, _, last in self.outages if last >= self.now}
         for train in sorted(self.awake):

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from aspflat.checks.deadlock import named
 from aspflat.dispatch.budget import Budget
 from aspflat.dispatch.first_plan import episode_planner, first_plan, with_safe_gaps
 from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing, without_hindrances
@@ -19,6 +18,7 @@ from aspflat.engines.state import Listener
 from aspflat.model.clock import Clock
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Notify
 from aspflat.model.plan import Plan
 from aspflat.simulator.position import DEPOT, Position
 
@@ -32,9 +32,7 @@ class Dispatcher:
     A `plan` to start from must be one for `with_safe_gaps(instance)`. Without one, the first `act` finds it.
     """
 
-    def __init__(
-        self, instance: Instance, settings: DispatchSettings, warn: Callable[[str], None], plan: Plan | None = None
-    ) -> None:
+    def __init__(self, instance: Instance, settings: DispatchSettings, warn: Notify, plan: Plan | None = None) -> None:
         self._instance, self._settings, self._warn, self._plan = with_safe_gaps(instance), settings, warn, plan
         self._tracker: Tracker | None = None
         self._guard: SwitchGuard | None = None
@@ -102,7 +100,7 @@ class Dispatcher:
         instance, rest = as_they_stand(old.instance if old else self._instance, positions, old)
         tracker = self._plan_on(instance, rest, now, positions, stuck_before if old else None, deadline)
         if not stuck_before.issuperset(tracker.stuck()) and (lenient := without_hindrances(instance, tracker.stuck())):
-            trains = named(instance, tracker.stuck())
+            trains = instance.named(tracker.stuck())
             self._warn(f"step {now}: to get {trains} going, wait limits and their via points no longer count")
             tracker = self._plan_on(lenient, tracker.planner.plan(), now, positions, None, self._deadline())
         if set(tracker.stuck()) != stuck_before:
@@ -144,9 +142,8 @@ class Dispatcher:
 
     def _search(self, tracker: Tracker, can_pay: bool) -> bool:
         """True if the plan has changed."""
-        planner = tracker.planner
         began = self._clock.now()
-        to_go = (arrivals := planner.arrivals())[arrivals > tracker.now] - tracker.now
+        to_go = (arrivals := tracker.planner.arrivals())[arrivals > tracker.now] - tracker.now
         turns = to_go.mean() / max(1, tracker.now - self._last_turn) if len(to_go) else 0  # Rules skip quiet steps.
         seconds = self.budget.allowance(self._delay, turns, can_pay)
         self._delay = 0
@@ -154,7 +151,7 @@ class Dispatcher:
         if not seconds:
             return False
         deadline = min(began + seconds, self._step_ends)
-        has_gained = planner.improve(deadline, self._settings.search.cores, end=deadline)
+        has_gained = tracker.planner.improve(deadline, self._settings.search.cores, end=deadline)
         self._fruitless = 0 if has_gained else self._fruitless + 1
         self.budget.spend(self._clock.now() - began)
         return tracker.refresh()

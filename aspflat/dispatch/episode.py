@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import time
 from dataclasses import replace
-from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
@@ -17,6 +16,7 @@ from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.heuristic.planner import compile_kernels
 from aspflat.engines.state import Listener
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.record import Record
 from aspflat.simulator.simulation import Simulation
 from aspflat.solver.conclusion import without_plan
@@ -54,7 +54,7 @@ def run_episode(instance: Instance, settings: DispatchSettings, seed: int, watch
     if state.best is None:
         return without_plan(state, watch.seconds())
     watch.begin("play")
-    thinking: list[float] = []
+    thinking = []
     dispatcher = Dispatcher(instance, settings, state.notes.append, state.best.plan)
     dispatcher.budget.spend(state.seconds)
     try:
@@ -81,13 +81,12 @@ def what_happened(simulation: Simulation, problem: Problem, watch: Stopwatch) ->
     return replace(record, failure=check_plan(played(record), record.plan, problem.may_leave_early))
 
 
-def incidents(simulation: Simulation) -> dict[str, Any]:
-    instance = simulation.instance
+def incidents(simulation: Simulation) -> Json:
     reward = simulation.reward()
-    circles = circular_waits(instance, bodies_at(instance, simulation.plan(), simulation.now))
+    circles = circular_waits(simulation.instance, bodies_at(simulation.instance, simulation.plan(), simulation.now))
     return {
         "reward": None if reward is None else round(reward, 6),
         "breakdowns": len(simulation.outages),
         "forced_stops": simulation.forced_stops,
-        "deadlocks": [instance.ids(circle) for circle in circles],
+        "deadlocks": [simulation.instance.ids(circle) for circle in circles],
     }

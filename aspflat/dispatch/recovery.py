@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from aspflat.checks.deadlock import circular_waits, is_unavoidable, named
+from aspflat.checks.deadlock import circular_waits, is_unavoidable
 from aspflat.dispatch.tracker import Tracker
 from aspflat.model.distances import UNREACHABLE, Distances
 from aspflat.model.instance import Instance
@@ -99,7 +100,7 @@ def reasons_for_standing(tracker: Tracker) -> Iterator[str]:
 
     def names(trains: Sequence[int]) -> str:
         unexplained.difference_update(trains)
-        return named(instance, trains)
+        return instance.named(trains)
 
     for circle in circular_waits(instance, bodies):
         yield f"{names(circle)} are deadlocked"
@@ -107,9 +108,8 @@ def reasons_for_standing(tracker: Tracker) -> Iterator[str]:
         if train in unexplained and instance.distances[instance.trains[train].goals][state] == UNREACHABLE:
             yield f"{names([train])} can no longer reach its target"
 
-    def gap(pair: Sequence[int]) -> int:
-        (y, x), (row, column) = (instance.network.cell(bodies[train][0]) for train in pair)
-        return abs(y - row) + abs(x - column)
+    def gap(pair: Sequence[int]) -> float:
+        return math.dist(*(instance.network.cell(*bodies[train]) for train in pair))
 
     for pair in sorted(combinations(sorted(unexplained), 2), key=gap)[:_PROOF_ATTEMPTS]:
         if unexplained.issuperset(pair) and is_unavoidable(instance, {train: bodies[train] for train in pair}):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -19,6 +18,7 @@ from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.operators import loop_for
 from aspflat.engines.rule_report import RuleReport
 from aspflat.engines.state import Listener, SearchState
+from aspflat.model.kinds import Condition, Notify
 from aspflat.model.plan import Run
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
@@ -32,7 +32,7 @@ _SLICE_SHARE = 0.01
 class RuleMonitor:
     """Judges the plan whenever it has changed, repairs what it can, and reports once what it cannot."""
 
-    def __init__(self, tracker: Tracker, settings: DispatchSettings, warn: Callable[[str], None]) -> None:
+    def __init__(self, tracker: Tracker, settings: DispatchSettings, warn: Notify) -> None:
         self._tracker, self._seconds, self._warn = tracker, settings.search.length, warn
         self._clock = tracker.planner.clock
         self._step_ends = math.inf
@@ -51,7 +51,7 @@ class RuleMonitor:
     def close(self) -> None:
         self._search.pool.close()
 
-    def keep(self, search: Callable[[], bool] | None, step_ends: float) -> None:
+    def keep(self, search: Condition | None, step_ends: float) -> None:
         """If the plan has changed: repair it, and try `search` once. That plan stands if the rules like it no less."""
         tracker = self._tracker
         self._step_ends = step_ends
@@ -73,7 +73,9 @@ class RuleMonitor:
 
     def _repair(self) -> Evaluation | None:
         """The evaluation of the plan as this leaves it, or None if there was no time for one."""
-        search, planner, began = self._search, self._tracker.planner, self._clock.now()
+        search = self._search
+        planner = self._tracker.planner
+        began = self._clock.now()
         seconds = min(self._seconds, (self._step_ends - began) / 2)
         search.deadline, search.best = began + seconds, None
         try:
@@ -92,18 +94,19 @@ class RuleMonitor:
 
     def _repaired(self, broken: Judged, briefing: Briefing) -> Judged:
         """The loop's repairs, with the past pinned. The heuristic goes on from the outcome, if Flatland allows it."""
-        search, tracker, planner = self._search, self._tracker, self._tracker.planner
-        origins = {train: tracker.origin(train, run) for train, run in enumerate(broken.plan.runs)}
+        search = self._search
+        planner = self._tracker.planner
+        origins = {train: self._tracker.origin(train, run) for train, run in enumerate(broken.plan.runs)}
         briefing = replace(briefing, origins=origins)
         restrictions = briefing.restrictions
         with suppress(Abandoned):
             restrictions = briefing.under(search, broken.evaluation.chosen)
             planner.restrict(*restrictions)
             planner.replan(planner.offenders, search.deadline)
-            loop = loop_for(search, briefing, planner, search.seed + tracker.now)
+            loop = loop_for(search, briefing, planner, search.seed + self._tracker.now)
             loop.repaired(search.evaluate(broken.with_plan(planner.plan())))
         best = search.best or broken
-        played = as_played(tracker.instance)
+        played = as_played(self._tracker.instance)
         if search.state.problem.law.is_edited and check_plan(played, best.plan) and not check_plan(played, broken.plan):
             best = broken
         planner.restrict(*restrictions)

@@ -60,10 +60,11 @@ class SwitchGuard:
 
     def _room_at(self, train: int, last: int) -> int:
         """When the trains have left whose room this one takes in the sections that it enters up to this step."""
-        tracker, instance, clear = self._tracker, self._tracker.instance, 0
-        mine = section_stays(instance, instance.trains[train], tracker.runs[train])
-        entered = [stay for stay in mine if tracker.now < stay.since <= last]
-        pairs = zip(instance.trains, tracker.runs, strict=True) if entered else ()
+        instance = self._tracker.instance
+        clear = 0
+        mine = section_stays(instance, instance.trains[train], self._tracker.runs[train])
+        entered = [stay for stay in mine if self._tracker.now < stay.since <= last]
+        pairs = zip(instance.trains, self._tracker.runs, strict=True) if entered else ()
         stays = [stay for pair in pairs for stay in section_stays(instance, *pair)]
         for section, since, _ in entered:
             ends = sorted((s.until for s in stays if s.section == section and s.since <= since), reverse=True)

@@ -11,6 +11,7 @@ from aspflat.engines.engine import Judged, Search
 from aspflat.engines.timetable.handling import Handling, Handlings, handlings_of
 from aspflat.engines.timetable.single_events import restrictions_of
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Atoms
 from aspflat.model.origin import Origin
 from aspflat.model.plan import Plan
 from aspflat.model.taboo import Restrictions
@@ -65,7 +66,7 @@ class Briefing:
     def origin(self, index: int) -> Origin:
         return self.origins.get(index) or Origin.at_first(self.instance, index)
 
-    def under(self, search: Search, chosen: tuple[str, ...]) -> Restrictions:
+    def under(self, search: Search, chosen: Atoms) -> Restrictions:
         """All taboos and tolls, given these choices of the user's rules."""
         if not self.handlings.taboos_depend_on_choices:
             return self.restrictions

@@ -14,6 +14,7 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.parameters import Parameters
 from aspflat.engines.state import SearchState
 from aspflat.model.clock import Clock
+from aspflat.model.kinds import Atoms, Condition
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 from aspflat.workers.pool import Pool, Task
@@ -28,7 +29,7 @@ class Draft(NamedTuple):
 
     plan: Plan
     found_by: str
-    chosen: tuple[str, ...] = ()
+    chosen: Atoms = ()
     """The choices of the user's rules that are likely to go with it."""
 
 
@@ -61,7 +62,7 @@ class Search:
     cores: int = 1
     seed: int = 0
     parameters: Parameters = field(default_factory=Parameters)
-    interrupted: Callable[[], bool] = lambda: False
+    interrupted: Condition = lambda: False
     deadline: float = math.inf
     earlier: Plan | None = None
     """The plan that the user wants to start from."""

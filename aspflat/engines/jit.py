@@ -25,6 +25,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.np import arrayobj
 
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Json
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any
@@ -32,7 +33,7 @@ Record = Any
 Records = np.ndarray
 
 _CONFIG = vars(numba.config)
-_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: Json = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ENTRIES: list[Any] = []
 _HAS_KERNELS = re.compile(rb"^@(entry|kernel|inlined|merged)\b", re.MULTILINE)
 
@@ -109,13 +110,10 @@ def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` once, before the first function that is not in the cache is compiled."""
     pending = [notify]
 
-    class Listener(event.Listener):
+    class Listener(event.RecordingListener):
         def on_start(self, _: event.Event) -> None:
             if pending:
                 pending.pop()()
-
-        def on_end(self, _: event.Event) -> None:
-            pass
 
     with event.install_listener("numba:compile", Listener()):
         yield

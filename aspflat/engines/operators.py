@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from aspflat.checks.evaluation import Violation
+from aspflat.checks.evaluation import Violation, trains_of
 from aspflat.engines.briefing import Briefing, longest_program
 from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.exact.infeasibility import Contradiction
@@ -21,7 +21,7 @@ from aspflat.engines.loop import Loop, Operator
 from aspflat.engines.timetable.rounds import Rounds
 from aspflat.engines.violations import cover
 from aspflat.model.giving_way import making_way, without
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Runs
 from aspflat.workers.worker import Abandoned
 
 
@@ -70,7 +70,7 @@ class FreeSearch:
         pause = min(search.last_moment, search.clock.now() + max(seconds, 3 * search.evaluating))
         planner.improve(pause, min(self._cores, search.free_cores), end=search.last_moment)
         note_neighbourhoods(search, planner)
-        return Draft(planner.plan(), "lns" if planner.stats.rounds else "pp", current.evaluation.chosen)
+        return Draft(planner.plan(), "lns" if planner.pool.rounds else "pp", current.evaluation.chosen)
 
 
 class SolvingAlone:
@@ -89,7 +89,7 @@ class SolvingAlone:
         search = self._search
         group = self._groups(current)[0]
         self._tried.add(group)
-        found: dict[int, Run] | Contradiction = {}
+        found: Runs | Contradiction = {}
         limit = search.clock.now() + longest_program(search) / 2
         with suppress(Abandoned):
             found = search.ask(solve_alone, group or (0,), search.parameters.loop.most_positions, limit=limit)
@@ -103,7 +103,7 @@ class SolvingAlone:
         largest = self._search.parameters.loop.largest_group
         if briefing.origins or not briefing.without_trains:
             return []
-        needed = {train for one in briefing.without_trains for train in one.trains}
+        needed = trains_of(briefing.without_trains)
         groups = {one.trains for one in briefing.violations(current) if needed.issuperset(one.trains)}
         return sorted(group for group in groups - self._tried if len(group) <= largest)
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
 
 from aspflat.checks.evaluation import Evaluation
+from aspflat.model.kinds import Json
 from aspflat.rules.law import Law
 from aspflat.rules.scopes import scopes_of
 
@@ -42,7 +42,7 @@ class RuleReport:
         for rule, seconds in grounding.items():
             self._seconds[rule].append(seconds)
 
-    def summary(self, paid: Mapping[str, Mapping[int, int]]) -> dict[str, Any]:
+    def summary(self, paid: Mapping[str, Mapping[int, int]]) -> Json:
         """`paid` is what each weak constraint costs in the plan, by its place and priority."""
         local = {"programs": len(self.programs), "seconds": round(sum(self.programs), 3)}
         return {
@@ -51,7 +51,7 @@ class RuleReport:
             "learned": self.learned,
         }
 
-    def _entries(self, paid: Mapping[str, Mapping[int, int]]) -> list[dict[str, Any]]:
+    def _entries(self, paid: Mapping[str, Mapping[int, int]]) -> list[Json]:
         if not self._law.has_rules:
             return []
         program = self._law.program.normal

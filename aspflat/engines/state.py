@@ -18,6 +18,7 @@ from aspflat.engines.rule_report import RuleReport
 from aspflat.model.clock import Clock
 from aspflat.model.facts import has_to_run
 from aspflat.model.incumbent import Bound, GroupBound, Incumbent, Pair, Refuted
+from aspflat.model.kinds import Notify
 from aspflat.model.objective import Cost, first_difference
 from aspflat.model.record import Progress
 from aspflat.model.train import TrainId
@@ -36,8 +37,8 @@ class Gain(NamedTuple):
 class Listener:
     """Whoever wants to watch a search."""
 
-    on_stage: Callable[[str], None] = lambda text: None
-    on_notice: Callable[[str], None] = lambda text: None
+    on_stage: Notify = lambda text: None
+    on_notice: Notify = lambda text: None
     on_progress: Callable[[Progress], None] = lambda progress: None
     on_shot: Callable[[Shot], None] = lambda shot: None
 
@@ -73,7 +74,7 @@ class SearchState:
     repairs: dict[str, dict[str, int]] = field(default_factory=dict)
     """For each operator, its `tries` and `gains`."""
     pairs: tuple[Pair, ...] = ()
-    groups: list[GroupBound] = field(default_factory=list)
+    groups: dict[tuple[int, ...], Cost] = field(default_factory=dict)
     """The groups that cost more than their parts do apart, each with its best bound."""
     on_best: Callable[[], None] = lambda: None
     must_leave: dict[int, TrainId] = field(default_factory=dict)
@@ -88,7 +89,9 @@ class SearchState:
     @classmethod
     def at_first(cls, problem: Problem, listener: Listener, clock: Clock) -> SearchState:
         """Without a plan, and with the bound of free running."""
-        law, instance, least = problem.law, problem.as_edited, problem.free_running_bound()
+        law = problem.law
+        instance = problem.as_edited
+        least = problem.free_running_bound()
         trains = enumerate(instance.trains if not law.is_edited else ())  # An edited law judges every plan itself.
         must_leave = {index: train.id for index, train in trains if has_to_run(instance, index)}
         least = (0,) * len(least) if problem.overcharge else least
@@ -159,9 +162,7 @@ class SearchState:
 
     def note_group(self, group: GroupBound) -> None:
         if self.problem.bounds_hold and self.bound:
-            same = [known for known in self.groups if known.trains == group.trains]
-            self.groups = [known for known in self.groups if known not in same]
-            self.groups.append(max([*same, group], key=lambda one: one.cost))
+            self.groups[group.trains] = max(group.cost, self.groups.get(group.trains, ()))
 
     def settle(self, least: Cost | None) -> None:
         """Take in a proof over the whole episode, which holds even where other bounds do not. None is for no plan."""
@@ -170,10 +171,8 @@ class SearchState:
             if least is not None:
                 self._raise_bound(Bound.of(least))
             else:
-                program = self.problem.program
                 trains = range(len(self.problem.instance.trains))
-                rules = (statement.place for statement in program.binding + program.redefined if not statement.is_weak)
-                self.contradict(Contradiction(tuple(trains), tuple(dict.fromkeys(rules))))
+                self.contradict(Contradiction(tuple(trains), tuple(self.problem.program.judging)))
 
     def contradict(self, contradiction: Contradiction) -> None:
         self.contradiction = contradiction if self.bound else None
@@ -215,7 +214,7 @@ class SearchState:
     def _withdraw(self, error: str) -> None:
         self.bound = self.contradiction = None
         self.pairs = ()
-        self.groups = []
+        self.groups = {}
         self.history = [progress._replace(lower_bound=None) for progress in self.history]
         self.errors.append(f"internal error, please report it: {error}; all bounds and proofs are withdrawn")
 

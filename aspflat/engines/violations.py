@@ -13,7 +13,7 @@ def cover(plan: Plan, violations: Iterable[Violation]) -> list[int]:
     """Few running trains without which none of these violations would be left, as far as there are such trains."""
     out = plan.left_out
     open_ones = {violation.culprits.difference(out) for violation in violations} - {frozenset()}
-    chosen: list[int] = []
+    chosen = []
     while open_ones:
         shares: Counter[int] = Counter()
         for trains in open_ones:

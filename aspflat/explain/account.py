@@ -5,35 +5,28 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
 
 import clingo
 
 from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.explain.attribution import ALSO_ALONE, LOSS, Attribution
 from aspflat.explain.sentences import loss_in_words
-from aspflat.formats.fact_schema import cell_of
+from aspflat.formats.fact_schema import cell_of, forms
 from aspflat.formats.reading import located
 from aspflat.formats.terms import Atom, Function, Term, term_text
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Json, Signature
 from aspflat.model.network import Cell, Network
 from aspflat.model.train import TrainId, late_by
 from aspflat.solver.case import Case
 
-Entry = dict[str, Any]
 _Key = tuple[Term, Term]
 """A train and a step, which name a loss."""
-_FIELDS = {
-    ("train", 1): ("train",),
-    ("closure", 3): ("cell", "first", "last"),
-    ("section", 1): ("name",),
-    ("rule", 1): ("rule",),
-    ("timetable", 1): ("stop",),
-}
+_FIELDS = forms("train(train) closure(cell,first,last) section(name) rule(rule) timetable(stop)")
 _LONGEST_QUEUE = 100
 
 
-def account_of(case: Case, attribution: Attribution) -> Entry:
+def account_of(case: Case, attribution: Attribution) -> Json:
     attribution.facts([LOSS])  # Errors in grounding name their file themselves.
     with located(attribution.file):
         account = _Account(case, attribution)
@@ -54,7 +47,7 @@ class _Account:
         self._spells = {name: attribution.atoms(name) for name in (LOSS, ALSO_ALONE)}
         self._cause_of = {atom.arguments[:2]: atom.arguments[5] for some in self._spells.values() for atom in some}
 
-    def trains(self) -> Iterator[Entry]:
+    def trains(self) -> Iterator[Json]:
         record = self._record
         instance = self._record.instance
         left_out = {entry["train"]: entry["reason"] for entry in record.listed("left_out", train=int | str, reason=str)}
@@ -79,7 +72,7 @@ class _Account:
                 "rivals": sorted(rivals[str(train.id)], key=lambda one: -one["delay"]),
             }
 
-    def causes(self) -> list[Entry]:
+    def causes(self) -> list[Json]:
         delayed = defaultdict(list)
         for train, losses in self._entries[LOSS].items():
             for culprit in dict.fromkeys(loss["began"] for loss in losses):
@@ -90,7 +83,7 @@ class _Account:
         )
         return sorted(found, key=lambda one: -one["steps"])
 
-    def stretches(self) -> list[Entry]:
+    def stretches(self) -> list[Json]:
         cells = defaultdict(list)
         network = self._record.instance.network
         for name, cell in (atom.arguments for atom in self._attribution.atoms(("stretch", 2))):
@@ -103,8 +96,8 @@ class _Account:
         return sorted(found, key=lambda one: (-one["steps"], one["cells"]))
 
     @cached_property
-    def _entries(self) -> dict[tuple[str, int], dict[TrainId, list[Entry]]]:
-        found: dict[tuple[str, int], dict[TrainId, list[Entry]]] = {name: defaultdict(list) for name in self._spells}
+    def _entries(self) -> dict[Signature, dict[TrainId, list[Json]]]:
+        found: dict[Signature, dict[TrainId, list[Json]]] = {name: defaultdict(list) for name in self._spells}
         for name, atoms in self._spells.items():
             for atom in sorted(atoms, key=lambda atom: _number(atom, 1)):
                 train, step, _, kind, cell, cause = atom.arguments
@@ -121,11 +114,11 @@ class _Account:
                 found[name][_id(train)].append(entry | {"text": loss_in_words(entry)})
         return found
 
-    def _cause(self, key: _Key, term: Term) -> Entry | None:
+    def _cause(self, key: _Key, term: Term) -> Json | None:
         if term == "none":
             return None
         place = self._meets.get(key)
-        cause: Entry = {"cell": list(cell_of(place[0])) if isinstance(place, tuple) and place else None}
+        cause: Json = {"cell": list(cell_of(place[0])) if isinstance(place, tuple) and place else None}
         if not (isinstance(term, Function) and (fields := _FIELDS.get((term.name, len(term.arguments))))):
             return {"kind": term_text(term), **cause}
         values = (
@@ -136,7 +129,7 @@ class _Account:
             cause["rule"] = clingo.parse_term(cause["rule"]).string
         return {"kind": term.name, **cause}
 
-    def _queue(self, key: _Key) -> Iterator[Entry | None]:
+    def _queue(self, key: _Key) -> Iterator[Json | None]:
         """What held up the train that was in the way, what held up the next one, and so on."""
         seen = {key}
         while (ahead := self._behind.get(key)) in self._cause_of and ahead not in seen and len(seen) < _LONGEST_QUEUE:
@@ -146,18 +139,13 @@ class _Account:
 
 def _in_line(network: Network, cells: list[Cell]) -> list[list[int]]:
     """The cells of a stretch, from one of its ends to the other."""
-    beside: dict[Cell, set[Cell]] = {cell: set() for cell in cells}
-    for cell in cells:
-        onward = network.successors[list(network.states_at(cell))]
-        for other in beside.keys() & map(network.cell, onward[onward >= 0].tolist()):
-            beside[cell].add(other)
-            beside[other].add(cell)
-    line: dict[Cell, None] = {}
-    for cell in sorted(cells, key=lambda cell: (len(beside[cell]), cell)):
-        while cell not in line:
-            line[cell] = None
-            cell = min(beside[cell] - line.keys(), default=cell)
-    return list(map(list, line))
+    line = [cells.pop()]
+    for _ in ("one way", "the other"):
+        while onward := {network.cell(n) for s in network.states_at(line[-1]) for n in network.onward(s)} & {*cells}:
+            line.append(min(onward))
+            cells.remove(line[-1])
+        line.reverse()
+    return list(map(list, min(line, line[::-1]) + cells))
 
 
 def _id(term: Term) -> TrainId:

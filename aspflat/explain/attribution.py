@@ -16,11 +16,12 @@ from aspflat.explain.obstacles import Meeting, Obstacles
 from aspflat.explain.probes import Shortcut, Span, joined, rules_in_the_way
 from aspflat.explain.words import word_facts
 from aspflat.formats.asp_control import Control, true_atoms
-from aspflat.formats.asp_trees import Signature, add_to
+from aspflat.formats.asp_trees import add_to
 from aspflat.formats.facts_writer import cell_text, facts_beside_cells
 from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Signature, signatures
 from aspflat.model.record import Record
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.encodings import EXPLAIN, Encodings
@@ -31,7 +32,7 @@ from aspflat.workers.worker import Abandoned
 
 LOSS, ALSO_ALONE = ("loss", 6), ("also_alone", 6)
 RESULTS = frozenset({LOSS, ALSO_ALONE, ("meets", 3), ("behind", 4), ("began", 3), ("causes", 2), ("arises", 2)})
-SUPPLIED = frozenset({("pause", 6), ("obstacle", 6), ("detour", 6), ("unhindered", 2)})
+SUPPLIED = signatures("pause/6 obstacle/6 detour/6 unhindered/2")
 
 
 class Attribution:
@@ -61,9 +62,9 @@ class Attribution:
 
     @cached_property
     def _end(self) -> int:
-        record = self.record
         return max(
-            record.plan.makespan, record.instance.horizon or max((one.last for one in record.outages), default=0)
+            self.record.plan.makespan,
+            self.record.instance.horizon or max((one.last for one in self.record.outages), default=0),
         )
 
     @cached_property
@@ -75,15 +76,16 @@ class Attribution:
     def _control(self) -> Control:
         read = mentioned_by(self._statements) - defined_by(self._statements)
         obstacles = Obstacles(self.record, self._end)
-        instance = self.record.instance
-        self._facts += [facts_beside_cells(instance), word_facts(self.record, read)]
+        self._facts += [facts_beside_cells(self.record.instance), word_facts(self.record, read)]
         self._facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
         control = self._grounded({})
         found = self._rules_in_the_way(control) if self._law.has_rules else {}
         return self._grounded(found) if found else control
 
     def _journey_facts(self, journey: Journey, obstacles: Obstacles) -> Iterator[str]:
-        name, run, cell = journey.train.id, journey.run, journey.instance.network.cell
+        name = journey.train.id
+        run = journey.run
+        cell = journey.instance.network.cell
         yield f"unhindered({name},{journey.unhindered.steps[-1]})."
         for number, (visit, first, last, _) in enumerate(journey.pauses, 1):
             kind = "depot" if visit == DEPOT else "halting" if visit in run.halts else "waiting"

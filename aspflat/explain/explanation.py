@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 from aspflat.engines.state import Listener
 from aspflat.explain.account import account_of
 from aspflat.explain.attribution import Attribution
 from aspflat.explain.why_not import why_not
 from aspflat.formats.visits import TrainIndex
+from aspflat.model.kinds import Json
 from aspflat.solver.case import Case
 from aspflat.solver.result import Result
 from aspflat.solver.settings import Settings
@@ -17,7 +17,7 @@ from aspflat.solver.settings import Settings
 
 def explanation(
     case: Case, train: object | None, asks_why_not: bool, settings: Settings, listener: Listener
-) -> tuple[dict[str, Any], Result | None]:
+) -> tuple[Json, Result | None]:
     """For all trains or for one; and the plan that shows that this one need not be late, if one was asked for."""
     index = None if train is None else TrainIndex(case.record.instance)[train]
     listener.on_stage("accounting for the losses")

@@ -50,9 +50,10 @@ class Journey:
         """A train that got stuck counts as if it went on by a shortest route right after the step `end`."""
         if not run.stranded:
             return cls(instance, index, run)
-        network, train, made = instance.network, instance.trains[index], len(run.states)
-        states = (*run.states, *shortest_way(network, instance.distances[train.goals], run.states[-1]))
-        stays = least_stays(network, train, states, ())[made - 1 :].tolist()
+        train = instance.trains[index]
+        made = len(run.states)
+        states = (*run.states, *shortest_way(instance.network, instance.distances[train.goals], run.states[-1]))
+        stays = least_stays(instance.network, train, states, ())[made - 1 :].tolist()
         onward = accumulate(stays[1:], initial=max(end + 1, run.steps[-1] + stays[0])) if stays else ()
         return cls(instance, index, Run(states, (*run.steps, *onward), run.halts))
 
@@ -90,10 +91,9 @@ class Journey:
 
     def detours(self) -> Iterator[Detour]:
         """Each lies between two points that the train has to pass: its start, a stop, a via point or its goal."""
-        states = self.run.states
         visit = 0
         for end, distances in self._legs():
-            togo = distances[list(states[: end + 1])]
+            togo = distances[list(self.run.states[: end + 1])]
             for turn in np.flatnonzero(np.diff(togo) >= 0).tolist():
                 if turn >= visit and togo[turn] < UNREACHABLE:
                     way, visit = self._shortcut(turn, end, distances)
@@ -104,7 +104,9 @@ class Journey:
 
     def _legs(self) -> Iterator[tuple[int, Ints]]:
         """The visit at which each ends, and the distances to there."""
-        train, states, passed = self.train, self.run.states, 0
+        train = self.train
+        states = self.run.states
+        passed = 0
         ends = {visit: stop.platforms for stop, visit in zip(train.stops, self.run.halts, strict=False)}
         for visit, state in enumerate(states if train.via else ()):
             if passed < len(train.via) and state in train.via[passed].states:

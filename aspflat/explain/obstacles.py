@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from aspflat.explain.journeys import DEPOT, Detour, Journey
 from aspflat.formats.facts_writer import cell_text
-from aspflat.model.network import Cell
+from aspflat.model.network import Cell, Mask
 from aspflat.model.occupancy import Stay, holdings, section_stays, spare_room
 from aspflat.model.plan import Run
 from aspflat.model.record import Record
@@ -87,7 +87,9 @@ class Obstacles:
 
     def of_detour(self, journey: Journey, detour: Detour) -> Meeting | None:
         """The first meeting on the shorter route."""
-        train, run, made = journey.train, detour.instead, detour.visit + 1
+        train = journey.train
+        run = detour.instead
+        made = detour.visit + 1
         resource, since, until = self._held(train, run)[:, len(train.body) + made :]
         rows = np.searchsorted(self._keys, resource * _FAR + since, "right")
         found = []
@@ -100,7 +102,8 @@ class Obstacles:
                 found.append((int(since[at]), Meeting(self._causes[cause[at]], *place)))
         for section, entered, left in section_stays(self._instance, train, run):
             for first, last, meeting in self._full(section, journey.index, run, entered):
-                found += [(entered, meeting)] * (first < left and last >= entered >= run.steps[detour.visit])
+                if first < left and last >= entered >= run.steps[detour.visit]:
+                    found.append((entered, meeting))
         return min(found)[1] if found else None
 
     def _held(self, train: Train, run: Run) -> Table:
@@ -109,7 +112,7 @@ class Obstacles:
         table[0] = self._resource[table[0]]
         return table
 
-    def _gap(self, train: Train, cause: Table, is_oncoming: NDArray[np.bool_]) -> Table:
+    def _gap(self, train: Train, cause: Table, is_oncoming: Mask) -> Table:
         """The steps between the train's hold and a later one. An oncoming train cannot swap places with it."""
         return np.maximum(train.headway * (cause < len(self._instance.trains)), is_oncoming)
 
@@ -118,13 +121,12 @@ class Obstacles:
 
         In dense traffic most trains rule out only what some other one does too, and those are left out.
         """
-        train = journey.train
         run = journey.run
-        resource, since, until = self._held(train, journey.unhindered)[:, len(train.body) :]
+        resource, since, until = self._held(journey.train, journey.unhindered)[:, len(journey.train.body) :]
         ends = (np.searchsorted(self._keys, resource * _FAR + steps, "right") for steps in (since, np.array(run.steps)))
         visit, row = _ranges(*ends)
         _, began, ended, behind, cause = self._holds[row].T
-        gap = self._gap(train, cause, behind == np.append(resource[1:], -2)[visit])
+        gap = self._gap(journey.train, cause, behind == np.append(resource[1:], -2)[visit])
         low = np.maximum(began - until[visit] - gap + 1, 0)
         high = ended - since[visit] - 1
 
@@ -146,22 +148,20 @@ class Obstacles:
 
     def _breakdowns(self, journey: Journey) -> Iterator[Obstacle]:
         """One that strikes while the train crosses a cell makes its pause begin with as many steps."""
-        run = journey.run
         for number, (visit, first, last, _) in enumerate(journey.pauses if journey.index in self._outages else ()):
-            entered = first if visit == DEPOT else run.steps[visit] + 1
+            entered = first if visit == DEPOT else journey.run.steps[visit] + 1
             free = first
             for since, until in sorted(self._outages[journey.index]):
                 if (steps := min(until, last) - max(since, entered) + 1) > 0 and free <= last:
-                    meeting = Meeting("breakdown", self._cell(run.states[max(visit, 0)]), since, until)
+                    meeting = Meeting("breakdown", self._cell(journey.run.states[max(visit, 0)]), since, until)
                     yield Obstacle(number, max(since, free), min(max(since, free) + steps - 1, last), meeting)
                     free = max(since, free) + steps
 
     def _full_sections(self, journey: Journey) -> Iterator[tuple[int, int, Meeting]]:
         """Each with the range of delays that it rules out."""
-        run = journey.run
         ahead = journey.unhindered
         for section, entered, left in section_stays(self._instance, journey.train, ahead):
-            really = run.steps[ahead.steps.index(entered)] if entered in ahead.steps else entered
+            really = journey.run.steps[ahead.steps.index(entered)] if entered in ahead.steps else entered
             for first, last, meeting in self._full(section, journey.index, ahead, entered):
                 yield from [(first - left + 1, last - entered, meeting)] * (entered <= last < really)
 
@@ -175,10 +175,9 @@ class Obstacles:
 
     def _timetable(self, journey: Journey) -> Iterator[tuple[int, int, Meeting]]:
         """The earliest departures from the start, which is stop 0, and from the stops that the train serves."""
-        train = journey.train
         run = journey.unhindered
-        due = [(0, 0, train.earliest_departure + 1)] * train.on_map
-        stops = enumerate(zip(train.stops, run.halts, strict=False), 1)
+        due = [(0, 0, journey.train.earliest_departure + 1)] * journey.train.on_map
+        stops = enumerate(zip(journey.train.stops, run.halts, strict=False), 1)
         for stop, visit, step in (*due, *((n, visit, one.earliest_departure) for n, (one, visit) in stops)):
             if 0 <= visit < len(run.steps) - 1:
                 held = min(step, journey.run.steps[visit + 1]) - run.steps[visit + 1]
@@ -209,7 +208,7 @@ def _overlapping(first: Table, last: Table, length: Table, visit: Table) -> tupl
     return order[starts], ending, longest[starts + ties // 2]
 
 
-def _outermost(first: Table, last: Table, visit: Table) -> NDArray[np.bool_]:
+def _outermost(first: Table, last: Table, visit: Table) -> Mask:
     """For each range, whether it lies within no other. Of equal ones, that holds for the nearest on the route."""
     order = np.lexsort((visit, -last, first))
     found = np.ones(len(first), bool)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.explain.journeys import Journey
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Run, Runs
 
 
 class Span(NamedTuple):
@@ -31,7 +31,7 @@ class Shortcut(NamedTuple):
 
 
 def rules_in_the_way(
-    problem: Problem, plan: Plan, runs: Mapping[int, Run], spans: Sequence[Span], shortcuts: Sequence[Shortcut]
+    problem: Problem, plan: Plan, runs: Runs, spans: Sequence[Span], shortcuts: Sequence[Shortcut]
 ) -> Iterator[tuple[Span | Shortcut, str]]:
     """Spans and shortcuts, each with the place of a rule against it. `runs` are those of the trains' journeys.
 
@@ -91,7 +91,7 @@ class _Judge:
             found |= {numbers[train]: rule for train, rule in rules.items()}
         return [found.get(number) for number in range(len(tried))]
 
-    def _together(self, runs: Mapping[int, Run]) -> dict[int, str]:
+    def _together(self, runs: Runs) -> dict[int, str]:
         """A violation counts against a train if no other that it names has another run. The rest is tried again."""
         evaluation = evaluate_rules(self._problem, self._plan.with_runs(runs), self._guess)
         broken = [one for one in evaluation.violations if (one.rule, one.trains) not in self._broken_anyway]

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from aspflat.explain.sentences import Entry, cause_in_words, cell_name, counted
+from aspflat.explain.sentences import cause_in_words
+from aspflat.formats.facts_writer import cell_text
 from aspflat.formats.reading import printable
+from aspflat.model.kinds import Json
+from aspflat.model.words import counted, trains_named
 
 _FEWEST_ROWS, _MOST_NAMED = 15, 8
 _HEADINGS = ("train", "alone", "arrives", "due", "late", "lost", "mostly")
 
 
-def overview(name: str, account: Entry) -> str:
+def overview(name: str, account: Json) -> str:
     trains = account["trains"]
     absent = [one for one in trains if one["arrival"] is None]
     late = [one for one in trains if one["late"]]
@@ -28,7 +31,8 @@ def overview(name: str, account: Entry) -> str:
         lines.append(f"  and {len(delayed) - len(shown)} more that lose steps but are not late; --json lists all")
     if causes := account["causes"][:_MOST_NAMED]:
         rows = [
-            (f"train {one['train']}", counted(one["steps"], "step"), f"of {_trains(one['delayed'])}") for one in causes
+            (f"train {one['train']}", counted(one["steps"], "step"), f"of {trains_named(one['delayed'])}")
+            for one in causes
         ]
         lines += ["", "The trains that cause most delay:", *_table(rows)]
     if stretches := account["stretches"][:_MOST_NAMED]:
@@ -37,7 +41,7 @@ def overview(name: str, account: Entry) -> str:
     return _text(lines, account)
 
 
-def of_train(account: Entry) -> str:
+def of_train(account: Json) -> str:
     """The account has just one train."""
     (train,) = account["trains"]
     lines = [f"train {train['id']}: {_outcome(train)}", *_losses(train["losses"])]
@@ -55,7 +59,7 @@ def of_train(account: Entry) -> str:
     return _text(lines, account)
 
 
-def _text(lines: list[str], account: Entry) -> str:
+def _text(lines: list[str], account: Json) -> str:
     return "\n".join(printable(line, 2000) for line in (*lines, *(f"note: {note}" for note in account["warnings"])))
 
 
@@ -65,7 +69,7 @@ def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     return (f"  {'  '.join([*map(str.rjust, row, widths), row[-1]])}".rstrip() for row in rows)
 
 
-def _row(train: Entry) -> tuple[str, ...]:
+def _row(train: Json) -> tuple[str, ...]:
     steps = Counter[str]()
     for loss in train["losses"]:
         steps[cause_in_words(loss["cause"], with_place=False)] += loss["steps"]
@@ -75,31 +79,26 @@ def _row(train: Entry) -> tuple[str, ...]:
     return (*("-" if value is None else str(value) for value in figures), mostly)
 
 
-def _trains(names: Sequence[object]) -> str:
-    more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
-    return f"train{'s' * (len(names) > 1)} {', '.join(map(str, names[:_MOST_NAMED]))}{more}"
-
-
 def _stretch(cells: Sequence[Sequence[int]]) -> str:
-    ends = [cell_name(cell) for cell in (cells[0], cells[-1])]
+    ends = [cell_text(cell) for cell in (cells[0], cells[-1])]
     return f"on {ends[0]}" if len(cells) == 1 else f"on the {len(cells)} cells from {ends[0]} to {ends[1]}"
 
 
-def _outcome(train: Entry) -> str:
+def _outcome(train: Json) -> str:
     alone = "" if train["fastest"] is None else f"; alone it would arrive at step {train['fastest']}"
     if train["arrival"] is None:
-        return f"does not arrive: {train['left_out']}"
+        return "does not arrive: {left_out}".format_map(train)
     timely = (
         "" if train["due"] is None else f", {counted(train['late'], 'step')} late" if train["late"] else ", on time"
     )
     return f"arrives at step {train['arrival']}{timely}{alone}"
 
 
-def _losses(losses: Sequence[Entry]) -> Iterator[str]:
+def _losses(losses: Sequence[Json]) -> Iterator[str]:
     return _table([(f"step {loss['step']}", f"it {loss['text']}") for loss in losses]) if losses else iter(())
 
 
-def _why_not(verdict: Entry) -> Iterator[str]:
+def _why_not(verdict: Json) -> Iterator[str]:
     wish = "arrive" if verdict["by"] is None else f"arrive by step {verdict['by']}"
     match verdict["answer"]:
         case "not late":
@@ -114,9 +113,9 @@ def _why_not(verdict: Entry) -> Iterator[str]:
             yield from _impossible(verdict, wish)
 
 
-def _impossible(verdict: Entry, wish: str) -> Iterator[str]:
+def _impossible(verdict: Json, wish: str) -> Iterator[str]:
     if others := verdict["trains"]:
-        names = f"train{'s' * (len(others) > 1)} {', '.join(map(str, others))}"
+        names = trains_named(others)
         yield f"Impossible together with {names}: it is proved that it cannot {wish} without losing a train."
         yield from ["  Time ran out before it was known whether fewer trains do."] * (not verdict["minimal"]["trains"])
     else:
@@ -130,7 +129,7 @@ def _impossible(verdict: Entry, wish: str) -> Iterator[str]:
     yield from (f"  {label}: {one}" for one in blamed or ["the track, and the train's own facts"] * (not others))
 
 
-def _price(verdict: Entry) -> Iterator[str]:
+def _price(verdict: Json) -> Iterator[str]:
     before, after = verdict["cost"]
     if isinstance(before, list) and [*map(type, before)] == [int] * len(after):
         pairs = zip(verdict["levels"], before, after, strict=True)
@@ -144,6 +143,8 @@ def _price(verdict: Entry) -> Iterator[str]:
         yield f"  and {len(more)} more arrive later; --json lists all"
     yield from ["  No other train arrives later."] * (not verdict["later"])
     yield from (
-        f"  It skips its stop {one['stop']}." for one in verdict["skipped_stops"] if one["train"] == verdict["train"]
+        "  It skips its stop {stop}.".format_map(one)
+        for one in verdict["skipped_stops"]
+        if one["train"] == verdict["train"]
     )
     yield "  That plan is verified." if verdict["verified"] else f"  That plan fails its replay: {verdict['failure']}"

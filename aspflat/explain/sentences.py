@@ -2,61 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
+from aspflat.formats.facts_writer import cell_text
+from aspflat.model.kinds import Json
 from aspflat.model.restrictions import Closure
+from aspflat.model.words import counted
 
-Entry = Mapping[str, Any]
 _LONGEST_QUEUE = 4
-_NO_REASON = "for no visible reason"
+_LOSSES = {
+    "gain": "gains {steps} against its run alone, by skipping a stop or under a looser law",
+    "breakdown": "is broken down for {steps} on {cell}",
+    "depot": "is held {steps} in the depot, {cause}",
+    "waiting": "waits {steps} on {cell}, {cause}",
+    "halting": "halts {steps} longer than it must on {cell}, {cause}",
+    "route": "loses {steps} on a longer route from {cell}, {cause}",
+}
+_CAUSES = {
+    "train": "for train {train}{place}",
+    "section": "for room in the section {name}",
+    "rule": "for the rule at {rule}",
+    "timetable": "for its earliest departure{stop}",
+    "breakdown": "for a breakdown",
+}
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def cell_name(cell: Sequence[int]) -> str:
-    return "({},{})".format(*cell)
-
-
-def loss_in_words(loss: Entry) -> str:
+def loss_in_words(loss: Json) -> str:
     """The rest of a sentence that begins with the train's name."""
-    steps, cell, kind = counted(abs(loss["steps"]), "step"), cell_name(loss["cell"]), loss["kind"]
-    if kind == "gain":
-        return f"gains {steps} against its run alone, by skipping a stop or under a looser law"
-    if kind == "breakdown":
-        return f"is broken down for {steps} on {cell}"
-    openings = {
-        "depot": f"is held {steps} in the depot",
-        "waiting": f"waits {steps} on {cell}",
-        "halting": f"halts {steps} longer than it must on {cell}",
-        "route": f"loses {steps} on a longer route from {cell}",
-    }
-    return f"{openings.get(kind, f'loses {steps} on {cell} by {kind}')}, {cause_in_words(loss['cause'])}{_queue(loss)}"
+    words = {"steps": counted(abs(loss["steps"]), "step"), "cell": cell_text(loss["cell"])}
+    words["cause"] = cause_in_words(loss["cause"]) + _queue(loss)
+    return _LOSSES.get(loss["kind"], "loses {steps} on {cell} by {kind}, {cause}").format_map(loss | words)
 
 
-def cause_in_words(cause: Entry | None, with_place: bool = True) -> str:
+def cause_in_words(cause: Json | None, with_place: bool = True) -> str:
     if cause is None:
-        return _NO_REASON
-    place = f" on {cell_name(cause['cell'])}" if cause["cell"] and with_place else ""
-    match cause["kind"]:
-        case "train":
-            return f"for train {cause['train']}{place}"
-        case "closure":
-            return f"for {Closure(tuple(cause['cell']), cause['first'], cause['last']).in_words()}"
-        case "section":
-            return f"for room in the section {cause['name']}"
-        case "rule":
-            return f"for the rule at {cause['rule']}"
-        case "timetable":
-            return "for its earliest departure" + f" from stop {cause['stop']}" * bool(cause["stop"])
-        case "breakdown":
-            return "for a breakdown"
-    return f"for {cause['kind']}{place}"
+        return "for no visible reason"
+    place = f" on {cell_text(cause['cell'])}" if cause["cell"] and with_place else ""
+    if cause["kind"] == "closure":
+        return f"for {Closure(cause['cell'], cause['first'], cause['last']).in_words()}"
+    stop = f" from stop {cause['stop']}" if cause.get("stop") else ""
+    return _CAUSES.get(cause["kind"], "for {kind}{place}").format_map(cause | {"place": place, "stop": stop})
 
 
-def _queue(loss: Entry) -> str:
+def _queue(loss: Json) -> str:
     links = [
         ", which is broken down" if cause and cause["kind"] == "breakdown" else f", which waits {cause_in_words(cause)}"
         for cause in loss["queue"]

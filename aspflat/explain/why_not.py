@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.soundness import with_settled_bounds
 from aspflat.engines.exact.demands import Impossible, with_the_others
 from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.engines.state import Listener
-from aspflat.formats.plan_json import plan_json
+from aspflat.formats.plan_json import FORMAT, train_entries
 from aspflat.model.errors import InputError
 from aspflat.model.giving_way import making_way
+from aspflat.model.kinds import Condition, Json
 from aspflat.model.objective import earliest_arrival
 from aspflat.model.plan import Plan, Run
 from aspflat.model.record import Record
@@ -37,7 +36,7 @@ _SHARE_FOR_CLINGO, _SHARE_ALONE, _SHARE_OF_A_SEARCH = 0.1, 0.5, 0.4
 
 @dataclass(frozen=True)
 class Verdict:
-    entry: dict[str, Any]
+    entry: Json
     """What `--json` prints under `why_not`."""
     result: Result | None = None
     """The checked plan that shows it to be possible."""
@@ -69,16 +68,15 @@ class _Question:
     """clingo works on a proof or a plan for as few trains as it can. Beside it, all engines search for a plan."""
 
     def __init__(
-        self, case: Case, index: int, step: int, settings: Settings, listener: Listener, interrupted: Callable[[], bool]
+        self, case: Case, index: int, step: int, settings: Settings, listener: Listener, interrupted: Condition
     ) -> None:
-        record = case.record
         self._began = time.monotonic()
         self._index, self._settings, self._listener, self._interrupted = index, settings, listener, interrupted
-        self.problem = with_settled_bounds(Problem(case.law, record.instance, case.objective, settings.rounds))
-        self._demands = {n: FOREVER for n, run in enumerate(record.plan.runs) if run.arrival is not None} | {
+        self.problem = with_settled_bounds(Problem(case.law, case.record.instance, case.objective, settings.rounds))
+        self._demands = {n: FOREVER for n, run in enumerate(case.record.plan.runs) if run.arrival is not None} | {
             index: step
         }
-        self._earlier = self._start = carried_over(self.problem, record)
+        self._earlier = self._start = carried_over(self.problem, case.record)
         self._outcome: Plan | Impossible | None = None
         self.is_possible_alone: bool | None = None
 
@@ -101,7 +99,7 @@ class _Question:
     def _spent(self) -> float:
         return (time.monotonic() - self._began) / self._settings.time_limit
 
-    def _wait(self, pool: Pool, until: Callable[[], bool]) -> None:
+    def _wait(self, pool: Pool, until: Condition) -> None:
         while pool.tasks and self._spent < 1 and not (until() or self._interrupted()):
             pool.poll(WAIT)
 
@@ -138,7 +136,9 @@ class _Question:
         return self._outcome is not None
 
     def _demanding(self) -> Problem:
-        law, trains, step = self.problem.law, self.problem.instance.trains, self._demands[self._index]
+        law = self.problem.law
+        trains = self.problem.instance.trains
+        step = self._demands[self._index]
         text = "".join(f"_has_to_arrive({trains[index].id})." for index in self._demands)
         text += ":- _has_to_arrive(T), not runs(T)."
         text += f":- arrives({trains[self._index].id},Step), Step > {step}." * (step < FOREVER)
@@ -146,7 +146,7 @@ class _Question:
         return with_settled_bounds(Problem(law, self.problem.instance, self.problem.objective, self._settings.rounds))
 
 
-def _impossible(problem: Problem, proof: Impossible, step: int | None) -> dict[str, Any]:
+def _impossible(problem: Problem, proof: Impossible, step: int | None) -> Json:
     instance, (index, *others) = problem.as_edited, proof.trains
     reason = obstacle(problem, index)
     soonest = earliest_arrival(instance, instance.trains[index])
@@ -162,36 +162,33 @@ def _impossible(problem: Problem, proof: Impossible, step: int | None) -> dict[s
     }
 
 
-def _possible(case: Case, plan: Plan, entry: dict[str, Any]) -> Verdict:
+def _possible(case: Case, plan: Plan, entry: Json) -> Verdict:
     """The plan is certified and replayed under the law alone, as any plan from elsewhere is."""
-    before = case.record
     instance = case.record.instance
     result = check_record(Problem(case.law, instance, case.objective), Record(instance, plan), Stopwatch(Listener()))
-    result = result.with_keys(found_by="why-not").since(before)
+    result = result.with_keys(found_by="why-not").since(case.record)
     assert result.record is not None
     if result.summary["broken_rules"] or (result.summary["failure"] and not case.law.is_edited):
         reason = f"internal error, please report it: in the plan that was found, {result.summary['failure']}"
         return Verdict(entry | {"answer": "unknown", "reason": reason, "possible_alone": None})
-    later: list[dict[str, Any]] = [
+    later: list[Json] = [
         {
             "train": train.id,
             "arrival": [old.arrival, new.arrival],
             "late": [late_by(step, train.latest_arrival) for step in (old.arrival, new.arrival)],
         }
-        for train, old, new in zip(instance.trains, before.plan.runs, plan.runs, strict=True)
+        for train, old, new in zip(instance.trains, case.record.plan.runs, plan.runs, strict=True)
         if old.arrival is not None and new.arrival is not None and new.arrival > old.arrival
     ]
     arrival = next(run.arrival for one, run in zip(instance.trains, plan.runs, strict=True) if one.id == entry["train"])
     found = {
         "answer": "possible",
         "arrival": arrival,
-        "cost": [before.summary.get("cost"), result.summary["cost"]],
+        "cost": [case.record.summary.get("cost"), result.summary["cost"]],
         "later": sorted(
             later, key=lambda one: (one["late"][0] - one["late"][1], one["arrival"][0] - one["arrival"][1])
         ),
         **{key: result.summary[key] for key in ("levels", "skipped_stops", "verified", "failure")},
-        "plan": {
-            key: value for key, value in json.loads(plan_json(result.record)).items() if key in ("format", "trains")
-        },
+        "plan": {"format": FORMAT, "trains": json.loads(json.dumps(train_entries(result.record)))},
     }
     return Verdict(entry | found, result)

@@ -8,7 +8,8 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts
 from aspflat.checks.rule_check import plan_facts, static_law
 from aspflat.formats.asp_control import first_answer
-from aspflat.formats.asp_trees import Signature, add_to
+from aspflat.formats.asp_trees import add_to
+from aspflat.model.kinds import Signature
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
 from aspflat.rules.names import FASTEST, TRACK_WORDS, WORDS

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from aspflat.formats.limits import plan_step
 from aspflat.formats.reading import located, printable
@@ -21,6 +21,7 @@ _OTHER_NAMES = {
 }
 """Among them are those of the log of Potsdam's toolkit, and of Flatland's trajectories."""
 _EPISODE = "episode_id"
+_FORMULAS = ("=", "+", "-", "@", "\t", "\r")
 _DELIMITERS = ",;\t| "
 _COMMENT = re.compile(r"\s*(%|#(?![A-Z]))")
 """A line of comment. A spreadsheet's error value, such as #REF!, is none."""
@@ -36,17 +37,8 @@ ActionRow = tuple[object, object, int, str]
 
 
 def actions_csv(instance: Instance, actions: Actions) -> str:
-    ids = [train.id if isinstance(train.id, int) else spreadsheet_text(train.id) for train in instance.trains]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    writer.writerows((ids[train], step, action) for (train, step), action in sorted(actions.items()))
-    return text.getvalue()
-
-
-def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    rows = ((instance.trains[train].id, step, action) for (train, step), action in sorted(actions.items()))
+    return csv_text([COLUMNS, *rows])
 
 
 def is_actions_csv(text: str) -> bool:
@@ -128,3 +120,12 @@ def _plain_number(text: str) -> int | str:
     """Spreadsheets may write 7 as 7.0 or 7,0. With three zeros it could mean 7000, so that stays text."""
     found = re.fullmatch(r"([-+]?[0-9]{1,18})(?:[.,]00?)?", text)
     return int(found[1]) if found else text
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """A table in which no spreadsheet takes a text for a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in rows:
+        writer.writerow(f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULAS) else cell for cell in row)
+    return text.getvalue()

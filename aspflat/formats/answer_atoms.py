@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from aspflat.formats.asp_text import STRING, without_comments
 from aspflat.formats.grounding import program_facts
 from aspflat.formats.terms import Atom, NotPlain, plain_atoms
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Json
 
 _ANSWER = re.compile(r"^Answer: \d+.*\n((?:[^A-Z*\n].*\n?)*)", re.MULTILINE)
 """The atoms may take any number of lines. None of them begins with a capital, as all of clingo's own lines do."""
@@ -31,7 +31,7 @@ def answer_atoms(text: str) -> list[Atom]:
         return program_facts(text).atoms
 
 
-def witness_atoms(output: dict[str, Any]) -> list[Atom]:
+def witness_atoms(output: Json) -> list[Atom]:
     """The last answer in the output of `clingo --outf=2`."""
     try:
         witnesses = [witness for call in output["Call"] for witness in call.get("Witnesses", ())]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, ClassVar
@@ -63,16 +64,19 @@ class Control(clingo.Control):
 
     def __init__(self, files: str, arguments: Sequence[str] = ()) -> None:
         self.messages = Messages(files)
+        self.seconds = defaultdict[str, float](float)
+        """For each rule, the time that grounding has taken."""
         with self.messages.raising():
             super().__init__(list(arguments), logger=self.messages, message_limit=2**31 - 1)
 
     def ground(self, parts: Sequence[Any] = (("base", ()),), context: Any = None, rule: str = "") -> None:
         with self.messages.raising():
-            Control.under_way = time.monotonic(), rule
+            Control.under_way = (began := time.monotonic()), rule
             try:
                 super().ground(parts, context)
             finally:
                 Control.under_way = None
+                self.seconds[rule] += time.monotonic() - began
             self.messages.errors += filter(None, [overflow_in(self)])
 
     def ground_layer(self, name: object, trees: Iterable[AST], context: Any = None, rule: str = "") -> None:

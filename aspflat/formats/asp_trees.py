@@ -9,9 +9,12 @@ import clingo
 from clingo import ast
 from clingo.ast import AST, ASTType, BinaryOperator, UnaryOperator
 
-Signature = tuple[str, int]
+from aspflat.model.kinds import Signature
+
 COMPUTED = (ASTType.BinaryOperation, ASTType.UnaryOperation, ASTType.Interval, ASTType.Pool)
 NOWHERE = ast.Location(ast.Position("<aspflat>", 1, 1), ast.Position("<aspflat>", 1, 1))
+NEVER = ast.Literal(NOWHERE, ast.Sign.NoSign, ast.BooleanConstant(0))
+"""The head of a constraint."""
 _BINARY: dict[int, Callable[..., int | None]] = {
     BinaryOperator.Plus: operator.add,
     BinaryOperator.Minus: operator.sub,
@@ -186,8 +189,7 @@ def comparison(left: AST, relation: ast.ComparisonOperator, right: AST) -> AST:
 
 def rule(head: AST | None, body: Sequence[AST]) -> AST:
     """A rule with this head and body. Without a head, it is a constraint."""
-    never = ast.Literal(NOWHERE, ast.Sign.NoSign, ast.BooleanConstant(0))
-    return ast.Rule(NOWHERE, never if head is None else literal(head), body)
+    return ast.Rule(NOWHERE, NEVER if head is None else literal(head), body)
 
 
 def add_to(control: clingo.Control, trees: Iterable[AST]) -> None:
@@ -195,3 +197,8 @@ def add_to(control: clingo.Control, trees: Iterable[AST]) -> None:
         builder.add(ast.Program(NOWHERE, "base", []))
         for tree in trees:
             builder.add(tree)
+
+
+def general(name: str, arity: int) -> AST:
+    """An atom of this predicate, with a variable for each argument."""
+    return function(name, *(variable(f"X{place}") for place in range(arity)))

@@ -13,9 +13,10 @@ from aspflat.formats.limits import MAX_PENALTY, MAX_STAY, MAX_STOPS, MAX_TRAINS,
 from aspflat.formats.reading import located
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.kinds import AtGoal
 from aspflat.model.network import HEADINGS, NO_HEADING, OFFSETS, Cell, Network
 from aspflat.model.scoring import SCORINGS, Scoring
-from aspflat.model.train import AtGoal, Stop, Train, TrainId, Via
+from aspflat.model.train import Stop, Train, TrainId, Via
 
 Place = tuple[Cell, int]
 """A cell and a heading. NO_HEADING stands for any."""

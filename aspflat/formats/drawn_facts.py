@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+import clingo
 import numpy as np
 
 from aspflat.formats.drawing import EMPTY, SIDES, Drawing, Piece, bits_of, both_ways, character_of, piece_of, rail_facts
@@ -62,7 +62,7 @@ def _rows(atoms: Sequence[Atom]) -> dict[int, tuple[str, Atom]]:
             row = whole(number, "the row", 0, MAX_SIDE - 1)
             if not (isinstance(text, str) and text.startswith('"')):
                 raise InputError('a row is drawn in double quotes, as in row(0,"├──┤")')
-        plain = re.sub(r"\\(.)", lambda found: "\n" if found[1] == "n" else found[1], text[1:-1])
+        plain = clingo.parse_term(text).string
         if rows.setdefault(row, (plain, atom))[0] != plain:
             raise InputError(f"{atom} contradicts {rows[row][1]}")
     return rows

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
@@ -25,53 +26,41 @@ from aspflat.formats.reading import printable
 from aspflat.formats.terms import Atom, Function, Term, term_text
 from aspflat.model import facts as railway
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import AtGoal, Json, Signature, signatures
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
 from aspflat.model.scoring import SCORINGS, WEIGHTS
-from aspflat.model.train import AtGoal, TrainId
+from aspflat.model.train import TrainId
 
 HEADING_NAMES = {**{name: index for index, name in enumerate(HEADINGS)}, "any": NO_HEADING}
 RENAME = "if you mean something else, rename your predicate"
 
-# Each form lists the names of its arguments, which _ARGUMENTS gives a meaning.
-_FORMS = {
-    "global": ["Horizon"],
-    "size": ["Height,Width"],
-    "cell": ["Cell,Bits"],
-    "free": ["Cell"],
-    "crossing": ["Cell"],
-    "loose_end": ["Cell"],
-    "limit": ["Cell,Steps"],
-    "scoring": ["Scoring", "Penalty,Weight"],
-    "breakdowns": ["Where,Rate,Shortest,Longest,Earliest"],
-    "train": ["ID"],
-    "start": ["ID,Cell,Earliest,Heading", "ID,Cell,Heading"],
-    "end": ["ID,Cell,Latest", "ID,Cell"],
-    "speed": ["ID,Steps", "ID,Cells,Steps"],
-    "goal": ["ID,Cell,GoalHeading"],
-    "length": ["ID,Cells"],
-    "headway": ["ID,Headway"],
-    "at_goal": ["ID,AtGoal"],
-    "on_map": ["ID"],
-    "body": ["ID,Car,Cell,Heading"],
-    "stop": ["ID,Stop"],
-    "platform": ["ID,Stop,Cell,Heading"],
-    "stop_arrival": ["ID,Stop,Latest"],
-    "stop_departure": ["ID,Stop,Earliest"],
-}
-_FORMS |= {name: [form] for fact in railway.FACTS.values() for name, form in fact.forms.items()}
-ARGUMENTS_OF = {(name, form.count(",") + 1): form.split(",") for name, forms in _FORMS.items() for form in forms}
+
+def forms(text: str) -> dict[Signature, list[str]]:
+    """For each predicate in a list such as "end(ID,Cell) train(ID)", the names of its arguments."""
+    return {(name, some.count(",") + 1): some.split(",") for name, some in re.findall(r"(\S+)\((\S+)\)", text)}
+
+
+ARGUMENTS_OF = forms(
+    """global(Horizon) size(Height,Width) cell(Cell,Bits) free(Cell) crossing(Cell) loose_end(Cell) limit(Cell,Steps)
+    scoring(Scoring) scoring(Penalty,Weight) breakdowns(Where,Rate,Shortest,Longest,Earliest)
+    train(ID) start(ID,Cell,Earliest,Heading) start(ID,Cell,Heading) end(ID,Cell,Latest) end(ID,Cell)
+    speed(ID,Steps) speed(ID,Cells,Steps) goal(ID,Cell,GoalHeading) length(ID,Cells) headway(ID,Headway)
+    at_goal(ID,AtGoal) on_map(ID) body(ID,Car,Cell,Heading)
+    stop(ID,Stop) platform(ID,Stop,Cell,Heading) stop_arrival(ID,Stop,Latest) stop_departure(ID,Stop,Earliest)"""
+) | forms(" ".join(fact.forms for fact in railway.FACTS.values()))
+"""_ARGUMENTS gives the names of the arguments their meaning."""
 FACTS = frozenset(ARGUMENTS_OF)
 _OF_THE_TOOLKIT = ("global", "cell", "train", "start", "end", "speed")
 """The names that Potsdam's toolkit has. In another shape, these are mistakes."""
-DRAWING = frozenset({("row", 2), ("rail", 3), ("rail", 4)})
-DERIVED = frozenset({("transition", 4), ("orientation", 2), ("fastest", 2)})
+DRAWING = signatures("row/2 rail/3 rail/4")
+DERIVED = signatures("transition/4 orientation/2 fastest/2")
 """What `aspflat facts` can add follows from the other facts."""
 _NEARLY = 0.8
 """A name that is so much like that of a fact, by difflib's measure, is taken for a slip of the pen."""
 
 
 class Fact(NamedTuple):
-    values: dict[str, Any]
+    values: Json
     """The fact's arguments, by their names."""
     atom: Atom
 
@@ -82,8 +71,8 @@ Facts = Mapping[str, list[Fact]]
 
 def typed_facts(atoms: Iterable[Atom]) -> tuple[Facts, list[Atom]]:
     """The facts of each known predicate, and the other atoms."""
-    facts: dict[str, list[Fact]] = defaultdict(list)
-    unknown: list[Atom] = []
+    facts = defaultdict(list)
+    unknown = []
     for atom in atoms:
         if names := ARGUMENTS_OF.get(atom.signature):
             try:
@@ -100,7 +89,7 @@ def typed_facts(atoms: Iterable[Atom]) -> tuple[Facts, list[Atom]]:
 
 
 def forms_of(name: str) -> str:
-    return " or ".join(f"{name}({form})" for form in _FORMS[name])
+    return " or ".join(f"{name}({','.join(form)})" for (other, _), form in ARGUMENTS_OF.items() if other == name)
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
@@ -115,13 +104,13 @@ def without_effect(place: object, name: str, arity: int, is_strict: bool) -> str
     if (name, arity) in DRAWING:
         message = f"{place}: {name}/{arity} draws track only in an instance that has no facts cell/2"
     elif near:
-        message += f"; did you mean {forms_of(near[0]) if near[0] in _FORMS else near[0]}?"
+        message += f"; did you mean {forms_of(near[0]) or near[0]}?"
     if near and is_strict:
         raise InputError(f"{message}{'.' * (message[-1] != '?')} If it is your own, add `#defined {name}/{arity}.`")
     return message
 
 
-def keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, dict[str, Any]]:
+def keyed(facts: Iterable[Fact], key: str | None) -> dict[Any, Json]:
     """The values of the facts by one of their arguments. Facts may be repeated, but not contradicted."""
     first: dict[Any, Fact] = {}
     for fact in facts:
@@ -138,7 +127,7 @@ def cell_of(term: Term, what: str = "Cell") -> Cell:
     return checked_cell(term)
 
 
-def one_of(choices: Mapping[str, Any], term: Term, what: str) -> Any:
+def one_of(choices: Json, term: Term, what: str) -> Any:
     if not isinstance(term, str) or term not in choices:
         raise InputError(f"{what} must be one of {', '.join(choices)}")
     return choices[term]

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 
@@ -30,6 +29,7 @@ from aspflat.formats.restrictions import check_on_track, with_restrictions
 from aspflat.formats.terms import Atom
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.kinds import Json
 from aspflat.model.network import NO_HEADING, Network
 from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import TrainId
@@ -66,7 +66,7 @@ def instance_from(facts: Facts, name: str, notes: list[str], first: int | None =
     return with_restrictions(replace(instance, cut_off=frozenset(list(trains)[len(drafts) :])), facts)
 
 
-def _single(facts: Iterable[Fact]) -> dict[str, Any]:
+def _single(facts: Iterable[Fact]) -> Json:
     return keyed(facts, None).get(None, {})
 
 
@@ -155,7 +155,7 @@ def _train(train: TrainId, facts: Facts) -> TrainDraft:
     )
 
 
-def _numbered(facts: list[Fact], key: str) -> list[dict[str, Any]]:
+def _numbered(facts: list[Fact], key: str) -> list[Json]:
     values = keyed(facts, key)
     for fact in facts:
         if fact.values[key] > 1 and fact.values[key] - 1 not in values:

@@ -2,41 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from aspflat.formats.building import loose_ends
 from aspflat.formats.drawn_facts import drawn_track
 from aspflat.model.instance import Instance
-from aspflat.model.network import HEADINGS, NO_HEADING, Cell, Network
+from aspflat.model.network import HEADINGS, NO_HEADING, Network
 from aspflat.model.train import Train
 
 
 def instance_facts(instance: Instance, empty_cells: bool = True) -> str:
     """Defaults are left out. Without `empty_cells`, size/2 stands in for the cells that have no track."""
-    network = instance.network
-    lines = list(_episode(instance))
-    lines += [" ".join(_train(network, train)) for train in instance.trains]
-    lines += _track(network, empty_cells)
-    lines += _restrictions(instance)
-    return "\n".join(lines) + "\n"
+    return _facts(instance, _track(instance.network, empty_cells))
 
 
 def drawn_facts(instance: Instance) -> str:
     """The same instance, with a drawing in place of cell/2."""
     network = instance.network
-    loose = list(loose_ends(instance.network))
-    lines = [*drawn_track(network, loose), *(f"loose_end({cell_text(cell)})." for cell in loose), *_marks(network), ""]
-    lines += [*_episode(instance), *(" ".join(_train(network, train)) for train in instance.trains)]
-    return "\n".join([*lines, *_restrictions(instance), ""])
+    return "\n".join([*drawn_track(network, list(loose_ends(network))), *_loose(network), "", _facts(instance, ())])
 
 
 def facts_beside_cells(instance: Instance) -> str:
     """All but cell/2, free/1 and loose_end/1."""
-    network = instance.network
-    lines = [*_episode(instance), *(" ".join(_train(network, train)) for train in instance.trains)]
-    return "\n".join([*lines, _size(network), *_marks(network), *_restrictions(instance), ""])
+    return _facts(instance, [_size(instance.network)])
+
+
+def _facts(instance: Instance, track: Iterable[str]) -> str:
+    trains = (" ".join(_train(instance.network, train)) for train in instance.trains)
+    return "\n".join([*_episode(instance), *trains, *track, *_restrictions(instance), ""])
 
 
 def transition_facts(network: Network) -> str:
@@ -49,8 +44,8 @@ def transition_facts(network: Network) -> str:
     return "\n".join(lines) + "\n"
 
 
-def cell_text(cell: Cell) -> str:
-    return f"({cell[0]},{cell[1]})"
+def cell_text(cell: Sequence[int]) -> str:
+    return "({},{})".format(*cell)
 
 
 def heading_name(network: Network, state: int) -> str:
@@ -75,27 +70,26 @@ def _episode(instance: Instance) -> Iterator[str]:
 
 
 def _track(network: Network, empty_cells: bool) -> Iterator[str]:
-    tiles = network.tiles
     every_cell = empty_cells and not network.is_grid
     if not every_cell:
         yield _size(network)
-    rows, columns = np.nonzero(np.ones_like(tiles) if every_cell else tiles)
-    for row, column, bits in zip(rows.tolist(), columns.tolist(), tiles[rows, columns].tolist(), strict=True):
+    rows, columns = np.nonzero(np.ones_like(network.tiles) if every_cell else network.tiles)
+    for row, column, bits in zip(rows.tolist(), columns.tolist(), network.tiles[rows, columns].tolist(), strict=True):
         yield f"free(({row},{column}))." if network.is_grid else f"cell(({row},{column}),{bits})."
-    yield from (f"loose_end({cell_text(cell)})." for cell in loose_ends(network))
-    yield from _marks(network)
+    yield from _loose(network)
+
+
+def _loose(network: Network) -> Iterator[str]:
+    return (f"loose_end({cell_text(cell)})." for cell in loose_ends(network))
 
 
 def _size(network: Network) -> str:
     return "size({},{}).".format(*network.tiles.shape)
 
 
-def _marks(network: Network) -> Iterator[str]:
-    yield from (f"crossing({cell_text(cell)})." for cell in sorted(network.crossings))
-    yield from (f"limit({cell_text(cell)},{steps})." for cell, steps in sorted(network.limits.items()))
-
-
 def _restrictions(instance: Instance) -> Iterator[str]:
+    yield from (f"crossing({cell_text(cell)})." for cell in sorted(instance.network.crossings))
+    yield from (f"limit({cell_text(cell)},{steps})." for cell, steps in sorted(instance.network.limits.items()))
     yield from (f"closed({cell_text(cell)},{first},{last})." for cell, first, last in instance.closures)
     yield from (f"wait_limit({cell_text(cell)},{steps})." for cell, steps in instance.wait_limits.items())
     for name, cells, capacity in instance.sections:
@@ -105,13 +99,14 @@ def _restrictions(instance: Instance) -> Iterator[str]:
 
 
 def _train(network: Network, train: Train) -> Iterator[str]:
-    name, target, speed = train.id, cell_text(train.target), train.speed
+    name = train.id
+    target = cell_text(train.target)
     start = cell_text(network.cell(train.start))
     heading = heading_name(network, train.start)
     yield f"train({name}). start({name},{start},{train.earliest_departure},{heading})."
     yield f"end({name},{target})." if train.latest_arrival is None else f"end({name},{target},{train.latest_arrival})."
-    cells = "" if speed.numerator == 1 else f"{speed.numerator},"
-    yield f"speed({name},{cells}{speed.denominator})."
+    cells = "" if train.speed.numerator == 1 else f"{train.speed.numerator},"
+    yield f"speed({name},{cells}{train.speed.denominator})."
     if set(train.goals) != set(network.states_at(train.target)):
         goals = [place_text(network, goal) for goal in train.goals] or [f"{target},none"]
         yield from (f"goal({name},{goal})." for goal in goals)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +9,7 @@ from aspflat.formats.building import Place, StopDraft, TrainDraft
 from aspflat.formats.limits import MAX_STEP, checked_cell, whole
 from aspflat.formats.unpacking import StandIn
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Json
 from aspflat.model.network import NO_HEADING
 
 # The fields of the agents that were saved as tuples. Those not needed here are "_".
@@ -21,14 +21,14 @@ _FLATLAND_3_AND_4 = (
 )
 
 
-def fields(thing: Any) -> Mapping[str, Any]:
+def fields(thing: Any) -> Json:
     """The attributes of a live object or a stand-in, or the items of a dictionary."""
     if isinstance(thing, StandIn):
         return thing.saved_state if isinstance(thing.saved_state, dict) else {}
     return thing if isinstance(thing, dict) else vars(thing)
 
 
-def agent_fields(agent: Any, static: bool = False) -> Mapping[str, Any]:
+def agent_fields(agent: Any, static: bool = False) -> Json:
     values = agent.arguments if isinstance(agent, StandIn) else agent
     if not values or not isinstance(values, tuple | list):
         return fields(agent)
@@ -36,7 +36,7 @@ def agent_fields(agent: Any, static: bool = False) -> Mapping[str, Any]:
     return dict(zip(layout.split(), values, strict=False))
 
 
-def train_draft(handle: int, agent: Mapping[str, Any], on_map: bool) -> TrainDraft:
+def train_draft(handle: int, agent: Json, on_map: bool) -> TrainDraft:
     start = agent.get("initial_configuration") or (agent["initial_position"], agent["initial_direction"])
     groups = [group if isinstance(group, list | tuple) else [group] for group in agent.get("waypoints") or ()]
     waypoints = [[_waypoint(waypoint) for waypoint in group] for group in groups]
@@ -61,7 +61,7 @@ def train_draft(handle: int, agent: Mapping[str, Any], on_map: bool) -> TrainDra
     )
 
 
-def starts_slowly(agent: Mapping[str, Any]) -> bool:
+def starts_slowly(agent: Json) -> bool:
     counter = fields(agent.get("speed_counter") or {})
     return "max_speed" in counter and counter["speed"] < counter["max_speed"]
 
@@ -79,7 +79,7 @@ def _waypoint(waypoint: Any) -> Place:
     return _place(state["position"], state["direction"]) if isinstance(state, dict) else _place(*state)
 
 
-def _targets(agent: Mapping[str, Any]) -> list[Place]:
+def _targets(agent: Json) -> list[Place]:
     """Old agents have one position; newer ones, positions with directions."""
     targets = list(agent["targets"] if "targets" in agent else agent["target"])
     if not targets:
@@ -96,7 +96,7 @@ def _latest(step: Any) -> int | None:
     return None if step is None or step > MAX_STEP else whole(step, "a latest arrival")
 
 
-def _speed(agent: Mapping[str, Any]) -> Fraction:
+def _speed(agent: Json) -> Fraction:
     counter = fields(agent.get("speed_counter") or agent.get("speed_data") or {})
     speed = next((counter[key] for key in ("max_speed", "_max_speed", "_speed", "speed") if key in counter), 1)
     if not 0 < speed <= 1:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from aspflat.formats.reading import located, printable
 from aspflat.formats.unpacking import StandIn, as_array, unpack
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
+from aspflat.model.kinds import Json
 from aspflat.model.network import Network
 from aspflat.model.scoring import SCORINGS, Scoring
 
@@ -60,7 +61,7 @@ def instance_from_state(
     return build_instance(name, network, drafts, horizon, scoring, breakdowns)
 
 
-def breakdowns_of(effects: Mapping[str, Any], unstated: Breakdowns = _NONE) -> Iterator[Breakdowns]:
+def breakdowns_of(effects: Json, unstated: Breakdowns = _NONE) -> Iterator[Breakdowns]:
     """The breakdowns in the state of an effects generator (its `__getstate__()`). Unknown effects are refused.
 
     `unstated` stands for a generator that is a function, as from `malfunction_from_params`: the state omits those.
@@ -108,7 +109,7 @@ def _tiles(grid: Any) -> np.ndarray:
     return tiles
 
 
-def _from_saved(saved: Mapping[str, Any], name: str, first: int | None) -> Instance:
+def _from_saved(saved: Json, name: str, first: int | None) -> Instance:
     if not isinstance(saved, dict) or "grid" not in saved:
         raise InputError("this is not a Flatland environment: it has no grid")
     if saved.get("effects_generator") is not None:
@@ -134,7 +135,7 @@ def _random_state(saved: Any) -> tuple | None:
     return tuple(generator.get_state())
 
 
-def _notes(saved: Mapping[str, Any], instance: Instance, agents: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _notes(saved: Json, instance: Instance, agents: Sequence[Json]) -> Iterator[str]:
     yield from note_on_loose_ends(loose_ends(instance.network))
     stated = saved.get("malfunction")
     stated = list(stated.values()) if isinstance(stated, dict) else getattr(stated, "arguments", stated)
@@ -148,7 +149,7 @@ def _notes(saved: Mapping[str, Any], instance: Instance, agents: Sequence[Mappin
         yield "the weights of the environment's rewards are not read; --rewards chooses the scoring"
 
 
-def _whole_environment(environment: StandIn) -> dict[str, Any]:
+def _whole_environment(environment: StandIn) -> Json:
     """A pickled RailEnv, in the form in which Flatland saves environments."""
     state = fields(environment)
     if "rail" not in state:
@@ -168,7 +169,7 @@ def _whole_environment(environment: StandIn) -> dict[str, Any]:
     }
 
 
-def _effects(generator: StandIn | None) -> Mapping[str, Any] | None:
+def _effects(generator: StandIn | None) -> Json | None:
     """Before Flatland 4.2.5, a generator is pickled as its attributes. The usual ones add nothing to the breakdowns."""
     if generator is None or "cls" in fields(generator):
         return None if generator is None else fields(generator)

@@ -10,7 +10,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from aspflat.formats.actions_csv import actions_csv
 from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, typed_facts
@@ -25,6 +24,7 @@ from aspflat.formats.timetable_csv import timetable_csv
 from aspflat.formats.writing import check_writable, exclusively, write_files
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.record import Record
 
 _FILES = PLAN, ACTIONS, ANSWER, INSTANCE = "plan.json", "actions.csv", "answer.lp", "instance.lp"
@@ -72,7 +72,7 @@ def write_folder(
     return kept
 
 
-def write_no_plan(path: PathLike, summary: Mapping[str, Any]) -> Path | None:
+def write_no_plan(path: PathLike, summary: Json) -> Path | None:
     """An old result must not pass for that of a search which has found none. Returns where it is kept."""
     folder = Path(path)
     with exclusively(folder):

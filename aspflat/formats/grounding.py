@@ -11,6 +11,7 @@ from aspflat.formats.limits import GROUNDING_BYTES, GROUNDING_SECONDS, MAX_CELLS
 from aspflat.formats.reading import printable
 from aspflat.formats.terms import Atom, NotPlain, plain_atoms
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Signature
 
 _DIRECTIVE = re.compile(r"#\s*(script|include)")
 _INTERVAL_OR_END = re.compile(r"\b([0-9]+)\s*\.\.\s*([0-9]+)|\.\.|([.;]|:-)")
@@ -20,7 +21,7 @@ class Grounded(NamedTuple):
     """The facts that a program states or derives, the predicates that its rules read, and clingo's warnings."""
 
     atoms: list[Atom]
-    read: set[tuple[str, int]]
+    read: set[Signature]
     warnings: list[str]
 
 

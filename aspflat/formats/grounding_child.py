@@ -11,9 +11,10 @@ from contextlib import suppress
 from clingo import ast
 
 from aspflat.formats.asp_control import Control
-from aspflat.formats.asp_trees import Signature, add_to, predicates
+from aspflat.formats.asp_trees import add_to, predicates
 from aspflat.formats.wraparound import watches
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Signature
 
 
 def main() -> None:

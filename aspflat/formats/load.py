@@ -20,8 +20,8 @@ from aspflat.formats.reading import PathLike, decode, located, printable, read_b
 from aspflat.formats.unpacking import is_packed
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import AtGoal, Signature
 from aspflat.model.scoring import SCORINGS
-from aspflat.model.train import AtGoal
 
 _ARCHIVES = (b"PK\3\4", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
 _NUMBERED = re.compile(r"(level|env|instance|scenario|seed)?[_-]?\d+", re.IGNORECASE)
@@ -128,10 +128,8 @@ def _check_choice(option: str, value: str, choices: Sequence[str]) -> None:
 
 
 def _check_distances(instance: Instance) -> None:
-    targets = {train.goals for train in instance.trains}
-    targets |= {stop.platforms for train in instance.trains for stop in train.stops}
-    targets |= {point.states for train in instance.trains for point in train.via}
-    rows = len(targets) + len({(t.via[done:], t.goals) for t in instance.trains for done in range(len(t.via))})
+    itineraries = {instance.itinerary(train, done) for train in instance.trains for done in range(len(train.via))}
+    rows = len({*instance.waypoints, *itineraries})
     if rows * instance.network.size > MAX_DISTANCES:
         raise InputError(
             f"{instance.name}: {rows:,} targets times {instance.network.size:,} track states is past the limit "
@@ -139,7 +137,7 @@ def _check_distances(instance: Instance) -> None:
         )
 
 
-def notes_on(instance: Instance, read: Container[tuple[str, int]] = (), is_strict: bool = False) -> list[str]:
+def notes_on(instance: Instance, read: Container[Signature] = (), is_strict: bool = False) -> list[str]:
     """What the reader has to say of a file, and a note on each of its further predicates that is not `read`."""
     unread = [(name, atom) for name, atom in reversed(list(instance.unread.items())) if name not in read]
     idle = [without_effect(f"{instance.file}: {atom}", *name, is_strict) for name, atom in unread]

@@ -11,12 +11,13 @@ from aspflat.formats.facts_writer import drawn_facts, instance_facts
 from aspflat.formats.terms import Atom, Function, Term, plain_atoms, term_text
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance, Wrappers
+from aspflat.model.kinds import Atoms, Signature
 
 _NAME = re.compile(r"-?_*[a-z][\w']*")
 
 
-def by_predicate(atoms: Iterable[Atom]) -> dict[tuple[str, int], tuple[str, ...]]:
-    found: dict[tuple[str, int], dict[str, None]] = {}
+def by_predicate(atoms: Iterable[Atom]) -> dict[Signature, Atoms]:
+    found: dict[Signature, dict[str, None]] = {}
     for atom in (atom for atom in atoms if _NAME.fullmatch(atom.name)):
         found.setdefault(atom.signature, {})[atom.text] = None
     return {predicate: tuple(texts) for predicate, texts in found.items()}

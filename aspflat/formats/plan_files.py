@@ -108,7 +108,7 @@ def _action_rows(atoms: Iterable[Atom], instance: Instance) -> Iterator[ActionRo
 
 def _plan_of(atoms: Iterable[Atom], instance: Instance) -> Plan:
     index = TrainIndex(instance)
-    visits: dict[int, set[Visit]] = defaultdict(set)
+    visits = defaultdict(set)
     for atom in atoms:
         train, cell, heading, step = atom.arguments
         with located(atom):

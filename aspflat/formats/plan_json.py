@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from aspflat.formats.limits import checked_cell, plan_step, whole
@@ -13,6 +14,7 @@ from aspflat.formats.reading import located, printable
 from aspflat.formats.visits import TrainIndex, Visit, run_of
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.network import Network
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Failure, Outage, Progress, Record
@@ -23,21 +25,18 @@ FORMAT = 1
 
 def plan_json(record: Record) -> str:
     """One line for each key, and one for each train."""
-    instance = record.instance
-    failure = record.failure
-    ids = [train.id for train in instance.trains]
+    ids = [train.id for train in record.instance.trains]
     about = {
         "format": FORMAT,
-        "instance": instance.name,
+        "instance": record.instance.name,
         "summary": dict(record.summary),
         "history": [progress._asdict() for progress in record.history],
         "outages": [{**outage._asdict(), "train": ids[outage.train]} for outage in record.outages],
-        "failure": failure and {**failure._asdict(), "train": ids[failure.train]},
-        "cut_off": sorted(instance.cut_off, key=str),
+        "failure": record.failure and {**record.failure._asdict(), "train": ids[record.failure.train]},
+        "cut_off": sorted(record.instance.cut_off, key=str),
         "law": record.law,
     }
-    runs = zip(instance.trains, record.plan.runs, strict=True)
-    trains = ",\n".join(f"  {_json(_train_entry(instance.network, train, run))}" for train, run in runs)
+    trains = ",\n".join(f"  {_json(entry)}" for entry in train_entries(record))
     head = "".join(f" {_json(key)}: {_json(value)},\n" for key, value in about.items())
     return f'{{\n{head} "trains": [\n{trains}\n ]\n}}\n'
 
@@ -46,7 +45,7 @@ def parse_plan_json(text: str, instance: Instance) -> Record:
     """Only `format` and each train's `id` and `visits` are required. A train that is not listed does not run."""
     document = _document(text)
     index = TrainIndex(instance)
-    runs: dict[int, Run] = {}
+    runs = {}
     for position, entry in enumerate(document["trains"]):
         with _entry(f"trains[{position}]"):
             train = index[entry["id"]]
@@ -77,12 +76,12 @@ def parse_plan_json(text: str, instance: Instance) -> Record:
     )
 
 
-def stored_keys(text: str) -> dict[str, Any]:
+def stored_keys(text: str) -> Json:
     """The keys that are needed to make the instance on which the plan can be read."""
     return _stored_keys(_document(text))
 
 
-def _stored_keys(document: dict[str, Any]) -> dict[str, Any]:
+def _stored_keys(document: Json) -> Json:
     found = {}
     for key, kind in (("summary", dict), ("law", dict), ("cut_off", set)):
         with _entry(key):
@@ -94,10 +93,14 @@ def _json(value: Any) -> str:
     return json.dumps(value, separators=(",", ":"), default=lambda number: number.item())
 
 
-def _train_entry(network: Network, train: Train, run: Run) -> dict[str, Any]:
+def train_entries(record: Record) -> list[Json]:
+    return list(map(partial(_train_entry, record.instance.network), record.instance.trains, record.plan.runs))
+
+
+def _train_entry(network: Network, train: Train, run: Run) -> Json:
     states = list(run.states)
     visits = zip(network.row[states].tolist(), network.col[states].tolist(), run.steps, strict=True)
-    entry: dict[str, Any] = {"id": train.id, "visits": list(visits)}
+    entry: Json = {"id": train.id, "visits": list(visits)}
     if run.halts:
         entry["halts"] = [None if visit == SKIPPED else visit for visit in run.halts]
     if run.stranded:
@@ -105,7 +108,7 @@ def _train_entry(network: Network, train: Train, run: Run) -> dict[str, Any]:
     return entry
 
 
-def _document(text: str) -> dict[str, Any]:
+def _document(text: str) -> Json:
     try:
         document = json.loads(text)
     except json.JSONDecodeError as error:
@@ -135,7 +138,7 @@ def _entry(place: str) -> Iterator[None]:
             raise InputError(f"this does not have the form of a plan ({printable(str(error))})") from None
 
 
-def _run(network: Network, train: Train, entry: dict[str, Any]) -> Run:
+def _run(network: Network, train: Train, entry: Json) -> Run:
     visits = [_visit(visit) for visit in entry["visits"]]
     halts = entry.get("halts")
     if halts is not None:

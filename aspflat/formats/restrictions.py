@@ -10,7 +10,6 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.network import NO_HEADING, Cell, Network
 from aspflat.model.restrictions import Closure, Section
-from aspflat.model.train import Train
 
 
 def check_on_track(network: Network, facts: Facts) -> None:
@@ -32,9 +31,7 @@ def check_on_track(network: Network, facts: Facts) -> None:
 
 def with_restrictions(instance: Instance, facts: Facts) -> Instance:
     """Of several wait limits for one cell, the strictest holds."""
-    wait_limits: dict[Cell, int] = {}
-    for values, _ in facts["wait_limit"]:
-        wait_limits[values["Cell"]] = min(values["Wait"], wait_limits.get(values["Cell"], values["Wait"]))
+    wait_limits = dict(sorted((tuple(fact.values.values()) for fact in facts["wait_limit"]), reverse=True))
     members: dict[str, dict[Cell, Fact]] = defaultdict(dict)
     for fact in facts["section"]:
         members[fact.values["Name"]][fact.values["Cell"]] = fact
@@ -63,7 +60,7 @@ def _closure(fact: Fact) -> Closure:
 
 def _check_standing(instance: Instance, facts: Facts, members: dict[str, dict[Cell, Fact]]) -> None:
     """What the trains that start on the map rule out, whatever they do."""
-    under: dict[Cell, list[Train]] = defaultdict(list)
+    under = defaultdict(list)
     for train in (train for train in instance.trains if train.on_map):
         for state in (train.start, *train.body):
             under[instance.network.cell(state)].append(train)

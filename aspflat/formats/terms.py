@@ -9,6 +9,7 @@ from typing import NamedTuple, Union
 from aspflat.formats.asp_text import STRING
 from aspflat.formats.reading import printable
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Signature
 
 Term = Union[int, str, "Function", tuple["Term", ...]]
 """Constants and strings are `str`, the latter with their quotes."""
@@ -34,7 +35,7 @@ class Atom(NamedTuple):
     """The atom's file. It is named only where atoms come from several."""
 
     @property
-    def signature(self) -> tuple[str, int]:
+    def signature(self) -> Signature:
         return self.name, len(self.arguments)
 
     @property
@@ -69,9 +70,9 @@ def term_text(term: Term) -> str:
 
 def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:
     """The facts of a text without comments; or, if not `dotted`, its atoms as clingo prints an answer set."""
-    atoms: list[Atom] = []
+    atoms = []
     open_terms: list[tuple[str, list[Term]]] = []
-    term: Term | None = None
+    term = None
     line, counted, began = 1, 0, 0
     for token in _TOKEN.finditer(text):
         number, name, opening, string, mark = token.groups()

@@ -2,38 +2,36 @@
 
 from __future__ import annotations
 
-import csv
-import io
-from typing import Any
+from functools import partial
 
-from aspflat.formats.actions_csv import spreadsheet_text
+from aspflat.formats.actions_csv import csv_text
+from aspflat.model.kinds import Json
 from aspflat.model.network import Network
 from aspflat.model.plan import SKIPPED, Run
 from aspflat.model.record import Record
-from aspflat.model.train import Stop, late_by
+from aspflat.model.train import Stop, Train, late_by
 
 _OF_A_STOP = ("arrival", "departure", "due", "lateness")
 
 
-def timetable(record: Record) -> list[dict[str, Any]]:
-    """What a train does not do, or does not have, is None."""
-    return [
-        {
-            "train": train.id,
-            "departure": run.steps[0] if run.steps else None,
-            "stops": [
-                _stop(record.instance.network, stop, run, visit)
-                for stop, visit in zip(train.stops, run.halts or (SKIPPED,) * len(train.stops), strict=False)
-            ],
-            "arrival": run.arrival,
-            "due": train.latest_arrival,
-            "lateness": None if run.arrival is None else late_by(run.arrival, train.latest_arrival),
-        }
-        for train, run in zip(record.instance.trains, record.plan.runs, strict=True)
-    ]
+def timetable(record: Record) -> list[Json]:
+    return list(map(partial(entry_of, record.instance.network), record.instance.trains, record.plan.runs))
 
 
-def _stop(network: Network, stop: Stop, run: Run, visit: int) -> dict[str, Any]:
+def entry_of(network: Network, train: Train, run: Run) -> Json:
+    """What the train does not do, or does not have, is None."""
+    halts = zip(train.stops, run.halts or (SKIPPED,) * len(train.stops), strict=False)
+    return {
+        "train": train.id,
+        "departure": min(run.steps, default=None),
+        "stops": [_stop(network, stop, run, visit) for stop, visit in halts],
+        "arrival": run.arrival,
+        "due": train.latest_arrival,
+        "lateness": None if run.arrival is None else late_by(run.arrival, train.latest_arrival),
+    }
+
+
+def _stop(network: Network, stop: Stop, run: Run, visit: int) -> Json:
     if not 0 <= visit < len(run.steps):
         return dict.fromkeys(("cell", *_OF_A_STOP)) | {"due": stop.latest_arrival}
     return {
@@ -47,14 +45,9 @@ def _stop(network: Network, stop: Stop, run: Run, visit: int) -> dict[str, Any]:
 
 def timetable_csv(record: Record) -> str:
     entries = timetable(record)
-    text = io.StringIO()
-    numbers = range(1, 1 + max((len(entry["stops"]) for entry in entries), default=0))
-    stops = [f"stop_{number}_{key}" for number in numbers for key in _OF_A_STOP]
-    columns = ["train", "departure", *stops, "arrival", "due", "lateness"]
-    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
+    stops = max(len(entry["stops"]) for entry in entries)
+    of_stops = [f"stop_{number + 1}_{key}" for number in range(stops) for key in _OF_A_STOP]
+    columns = ["train", "departure", *of_stops, "arrival", "due", "lateness"]
     for entry in entries:
-        name = entry["train"] if isinstance(entry["train"], int) else spreadsheet_text(entry["train"])
-        served = {f"stop_{n}_{key}": stop[key] for n, stop in enumerate(entry["stops"], 1) for key in _OF_A_STOP}
-        writer.writerow(entry | served | {"train": name})
-    return text.getvalue()
+        entry |= zip(of_stops, (stop[key] for stop in entry["stops"] for key in _OF_A_STOP), strict=False)
+    return csv_text([columns, *(map(entry.get, columns) for entry in entries)])

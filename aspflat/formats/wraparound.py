@@ -14,9 +14,10 @@ from clingo import ast
 from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, UnaryOperator
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import NOWHERE, Signature, number_in, walk, with_children
+from aspflat.formats.asp_trees import NOWHERE, number_in, walk, with_children
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.limits import MAX_NUMBER, MAX_STEP
+from aspflat.model.kinds import Signature
 
 TOO_LARGE = f"a number here grows past clingo's largest, {MAX_NUMBER:,}"
 _OVERFLOW = "_overflow"

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 
-Condition = Callable[[], bool]
+from aspflat.model.kinds import Condition
+
 ROUND_SECONDS = 1e-4
 """What one round stands for: about what the heuristic takes to replan one neighbourhood."""
 _AFTER_EVERYTHING = 1e15

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from aspflat.model.kinds import States
 from aspflat.model.network import Ints
 
 UNREACHABLE = 1 << 24
@@ -17,7 +18,7 @@ class Distances:
     Over a network's predecessors these are distances to the sets; over its successors, distances from them.
     """
 
-    def __init__(self, neighbours: Ints, sets: Iterable[tuple[int, ...]]) -> None:
+    def __init__(self, neighbours: Ints, sets: Iterable[States]) -> None:
         self.rows = {states: row for row, states in enumerate(dict.fromkeys(sets))}
         size = len(neighbours)
         self.table: Ints = np.full((len(self.rows), size), UNREACHABLE, np.int32)
@@ -36,5 +37,5 @@ class Distances:
             frontier = reached[flat[reached] == marks]
             cells += 1
 
-    def __getitem__(self, states: tuple[int, ...]) -> Ints:
+    def __getitem__(self, states: States) -> Ints:
         return self.table[self.rows[states]]

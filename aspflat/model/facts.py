@@ -9,22 +9,23 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.occupancy import collisions, holdings, overlaps, overstays, section_stays
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import SKIPPED, Run, Runs
 from aspflat.model.train import FOREVER, Train
 from aspflat.model.via import points_passed
 
 Clash = tuple[int, int, int]
 """A step, and the two trains that break something together at it. A train that does so alone is named twice."""
 _Measure = Callable[[Instance, Train], int]
-_Violations = Callable[[Instance, Mapping[int, Run]], Iterator[Clash]]
+_Violations = Callable[[Instance, Runs], Iterator[Clash]]
 
 
 class Waiver(NamedTuple):
@@ -36,8 +37,8 @@ class Waiver(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class RailwayFact:
-    forms: Mapping[str, str] = field(default_factory=dict)
-    """The arguments of each of its predicates. Facts that every release has had list theirs in the reader instead."""
+    forms: str = ""
+    """Its predicates with their arguments. Facts that every release has had list theirs in the reader instead."""
     couples_trains: bool = False
     """Whether runs that each keep it may break it together."""
     violations: _Violations = lambda instance, runs: iter(())
@@ -96,9 +97,9 @@ def _without_via_points(instance: Instance, train: Train, run: Run) -> Iterator[
         yield run.arrival
 
 
-def _in_full_sections(instance: Instance, runs: Mapping[int, Run]) -> Iterator[Clash]:
+def _in_full_sections(instance: Instance, runs: Runs) -> Iterator[Clash]:
     """Where a train enters a full section, there is a clash with each train that is in it."""
-    inside: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    inside = defaultdict(list)
     for index, run in runs.items():
         for section, since, until in section_stays(instance, instance.trains[index], run):
             inside[section].append((since, until, index))
@@ -145,7 +146,7 @@ def _with_train(index: int, instance: Instance, **changes: Any) -> Instance:
 
 
 def _without(kind: str, fact: object, instance: Instance) -> Instance:
-    changes: dict[str, Any] = {kind: tuple(one for one in getattr(instance, kind) if one != fact)}
+    changes: Json = {kind: tuple(one for one in getattr(instance, kind) if one != fact)}
     return replace(instance, **changes)
 
 
@@ -169,18 +170,18 @@ FACTS = {
         phases=lambda instance, train: 2 * len(train.stops) + 1,
     ),
     "dwell": RailwayFact(
-        forms={"dwell": "ID,Stop,Steps"},
+        forms="dwell(ID,Stop,Steps)",
         violations=_of_each_run(_cutting_halts_short),
         phases=lambda instance, train: max((stop.dwell for stop in train.stops), default=1) or 1,
     ),
     "closure": RailwayFact(
-        forms={"closed": "Cell,From,To"},
+        forms="closed(Cell,From,To)",
         violations=_of_each_run(_on_closed_track),
         last_fixed_step=lambda instance, train: max((closure.last for closure in instance.closures), default=0),
         waivers=_waiving_closures,
     ),
     "wait limit": RailwayFact(
-        forms={"wait_limit": "Cell,Wait"},
+        forms="wait_limit(Cell,Wait)",
         violations=_of_each_run(_past_wait_limits),
         last_fixed_step=lambda instance, train: (
             _longest_wait(instance)
@@ -190,7 +191,7 @@ FACTS = {
         waivers=_waiving_wait_limits,
     ),
     "section": RailwayFact(
-        forms={"section": "Name,Cell", "capacity": "Name,Trains"},
+        forms="section(Name,Cell) capacity(Name,Trains)",
         couples_trains=True,
         violations=_in_full_sections,
         memory=lambda instance, train: instance.section_gap,
@@ -198,10 +199,10 @@ FACTS = {
         waivers=_waiving_sections,
     ),
     "weight": RailwayFact(
-        forms={"weight": "ID,Times"},
+        forms="weight(ID,Times)",
     ),
     "via point": RailwayFact(
-        forms={"via": "ID,Number,Cell"},
+        forms="via(ID,Number,Cell)",
         violations=_of_each_run(_without_via_points),
         memory=lambda instance, train: FOREVER if train.via else 0,
         phases=lambda instance, train: len(train.via) + 1,
@@ -210,7 +211,7 @@ FACTS = {
 }
 
 
-def clashes(instance: Instance, runs: Mapping[int, Run]) -> Iterator[Clash]:
+def clashes(instance: Instance, runs: Runs) -> Iterator[Clash]:
     """The steps at which some of the runs do not go together, each with two of their trains."""
     return (one for fact in FACTS.values() if fact.couples_trains for one in fact.violations(instance, runs))
 
@@ -224,3 +225,7 @@ def breaks_alone(instance: Instance, index: int, run: Run, from_step: int = 0) -
 def has_to_run(instance: Instance, index: int) -> bool:
     """Whether a train breaks a fact by staying where it stands, as it does on track that will be closed."""
     return instance.trains[index].on_map and breaks_alone(instance, index, Run())
+
+
+def trains_in(found: Iterable[Clash]) -> set[int]:
+    return {train for clash in found for train in clash[1:]}

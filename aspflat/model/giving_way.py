@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
-from aspflat.model.facts import clashes
+from aspflat.model.facts import clashes, trains_in
 from aspflat.model.instance import Instance
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Run, Runs
 
 
 def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
@@ -20,9 +20,9 @@ def without(instance: Instance, plan: Plan, trains: Collection[int]) -> Plan:
     return plan
 
 
-def making_way(instance: Instance, plan: Plan, runs: Mapping[int, Run]) -> Plan:
+def making_way(instance: Instance, plan: Plan, runs: Runs) -> Plan:
     """The plan with these runs, and without the trains in their way. It stays as it is if those stand on the map."""
     changed = plan.with_runs(runs)
-    in_the_way = {train for _, *pair in clashes(instance, changed.by_index) for train in pair}
+    in_the_way = trains_in(clashes(instance, changed.by_index))
     changed = changed.with_runs(dict.fromkeys(in_the_way.difference(runs), Run()))
     return plan if any(clashes(instance, changed.by_index)) else changed

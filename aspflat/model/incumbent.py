@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from aspflat.model.kinds import Atoms
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 
@@ -15,7 +16,7 @@ class Incumbent:
 
     plan: Plan
     cost: Cost
-    chosen: tuple[str, ...] | None = None
+    chosen: Atoms | None = None
     """The atoms that the user's rules chose, if other choices might make the same plan cost less."""
 
 

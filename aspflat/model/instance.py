@@ -8,14 +8,15 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aspflat.model.distances import Distances
-from aspflat.model.network import Cell, Ints, Network
+from aspflat.model.kinds import Atoms, Signature, States
+from aspflat.model.network import Cell, Ints, Mask, Network
 from aspflat.model.restrictions import Closure, Section
 from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import FOREVER, Train, TrainId
 from aspflat.model.via import Itinerary, itinerary_distances
+from aspflat.model.words import trains_named
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,9 @@ class Instance:
     file: str = ""
     lines: Mapping[tuple[str, object], int | None] | None = None
     """Where the file states a fact, by its predicate and first argument. None if it leaves nothing to defaults."""
-    own_facts: Mapping[tuple[str, int], tuple[str, ...]] = field(default_factory=dict)
+    own_facts: Mapping[Signature, Atoms] = field(default_factory=dict)
     """The file's further atoms, by predicate. Only the user's rules and encodings read them."""
-    unread: Mapping[tuple[str, int], str] = field(default_factory=dict)
+    unread: Mapping[Signature, str] = field(default_factory=dict)
     """Those of their predicates that the file's own rules do not read, each with its first atom and line."""
     cut_off: Collection[TrainId] = ()
     """The ids of the file's further trains, which `--trains` has left aside."""
@@ -74,10 +75,13 @@ class Instance:
     @cached_property
     def distances(self) -> Distances:
         """Cells to go to each train's goals, to the platforms of each of its stops, and to each via point."""
-        wanted = [train.goals for train in self.trains]
-        wanted += [stop.platforms for train in self.trains for stop in train.stops]
-        wanted += [point.states for train in self.trains for point in train.via]
-        return Distances(self.network.predecessors, wanted)
+        return Distances(self.network.predecessors, self.waypoints)
+
+    @property
+    def waypoints(self) -> list[States]:
+        found = [train.goals for train in self.trains]
+        found += [stop.platforms for train in self.trains for stop in train.stops]
+        return found + [point.states for train in self.trains for point in train.via]
 
     @cached_property
     def via_distances(self) -> dict[Itinerary, Ints]:
@@ -98,6 +102,10 @@ class Instance:
         """The index of each train, by the text of its id."""
         return {str(train.id): index for index, train in enumerate(self.trains)}
 
+    def named(self, indices: Iterable[int]) -> str:
+        """These trains, for a message."""
+        return trains_named(self.ids(sorted(indices)))
+
     def ids(self, indices: Iterable[int]) -> list[TrainId]:
         return [self.trains[index].id for index in indices]
 
@@ -110,7 +118,7 @@ class Instance:
         return bool(self.closures or self.wait_limits or self.sections)
 
     @cached_property
-    def may_wait(self) -> NDArray[np.bool_]:
+    def may_wait(self) -> Mask:
         """For each state, whether a train may stay there longer than it must."""
         if self.scoring.forced_stop > 0:
             return ~self.network.faces_symmetric_switch
@@ -147,6 +155,11 @@ class Instance:
         """The steps that the train's speed, the speed limit and the train's own stays ask for on this visit."""
         by_speed = train.steps_for(visit + 1) - train.steps_for(visit)
         return max(by_speed, self.network.least_stay.item(state), train.stays.get(state, 0))
+
+    def berth(self, train: Train) -> int:
+        """The resource that a train keeps after its arrival, whichever goal it takes; or -1."""
+        resources = set(self.network.resource[list(train.goals)].tolist())
+        return min(resources) if train.at_goal != "vanish" and len(resources) == 1 else -1
 
     def may_pass_goal(self, train: Train) -> bool:
         """Flatland ends a journey on reaching the goal. A train that stays on a grid may move on and come back."""

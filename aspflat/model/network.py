@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Cell = tuple[int, int]
 Ints = NDArray[np.int32]
+Mask = NDArray[np.bool_]
 
 HEADINGS = "nesw"
 NO_HEADING = -1
@@ -161,7 +162,7 @@ class Network:
         return steps
 
     @cached_property
-    def faces_symmetric_switch(self) -> NDArray[np.bool_]:
+    def faces_symmetric_switch(self) -> Mask:
         """For each state: a switch where no track leads straight on, so Flatland counts a stop as a forced one."""
         if self.is_grid:
             return np.zeros(self.size, bool)
@@ -169,7 +170,7 @@ class Network:
         return (exits.sum(axis=1) > 1) & (self.successors[np.arange(self.size), self.heading] < 0)
 
 
-def _exits(bits: NDArray, heading: NDArray) -> NDArray[np.bool_]:
+def _exits(bits: NDArray, heading: NDArray) -> Mask:
     """Flatland's bits hold four exits (north first) for each of four headings (north first), highest bit first."""
     shift = 15 - 4 * np.asarray(heading)[..., None] - np.arange(4)
     return ((bits.astype(np.int64)[..., None] >> shift) & 1).astype(bool)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
-from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.plan import SKIPPED, Plan, Run, Runs
 from aspflat.model.reward import penalty, tenths
 from aspflat.model.train import Train, late_by
 
@@ -42,7 +42,7 @@ def plan_cost(instance: Instance, objective: Objective, plan: Plan) -> Cost:
     return runs_cost(instance, objective, plan.by_index)
 
 
-def runs_cost(instance: Instance, objective: Objective, runs: Mapping[int, Run]) -> Cost:
+def runs_cost(instance: Instance, objective: Objective, runs: Runs) -> Cost:
     """The cost of some of the trains, by their indices."""
     costs = (_run_cost(instance, objective, instance.trains[index], run) for index, run in runs.items())
     return combined(objective, [(0,) * len(levels(instance, objective)), *costs])
@@ -112,3 +112,15 @@ def _cost(instance: Instance, objective: Objective, train: Train, arrival: int |
     time = (arrival or 0) * (1 if objective == "makespan" else train.weight)
     value = {MISSING: int(arrival is None), STOPS: skipped, LATENESS: train.weight * (overdue + late), TIME: time}
     return tuple(value[level] for level in levels(instance, objective))
+
+
+def figures(arrivals: list[tuple[Train, int]]) -> dict[str, int]:
+    """The summary's keys about the trains that arrive, each at its step."""
+    steps = [step for _, step in arrivals]
+    lateness = sum(late_by(step, train.latest_arrival) for train, step in arrivals)
+    return {
+        "arrived": len(steps),
+        "sum_of_arrivals": sum(steps),
+        "lateness": lateness,
+        "makespan": max(steps, default=0),
+    }

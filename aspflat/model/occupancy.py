@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
-from aspflat.model.plan import Run
+from aspflat.model.plan import Run, Runs
 from aspflat.model.train import FOREVER, Train
 
 
@@ -71,11 +71,11 @@ def overstays(instance: Instance, train: Train, run: Run) -> Iterator[tuple[int,
                 yield visit, due
 
 
-def collisions(instance: Instance, runs: Mapping[int, Run]) -> Iterator[tuple[int, int, int]]:
+def collisions(instance: Instance, runs: Runs) -> Iterator[tuple[int, int, int]]:
     """(step, train, train) wherever two of the runs hold one resource at once, break a headway or swap places."""
     resource = instance.network.resource.tolist()
-    held: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
-    moves: dict[tuple[int, int, int], int] = {}
+    held = defaultdict(list)
+    moves = {}
     for index, run in runs.items():
         train = instance.trains[index]
         for state, since, until in holdings(train, run):

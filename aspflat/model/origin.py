@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import Run
 
 
 class Origin(NamedTuple):
@@ -22,7 +22,3 @@ class Origin(NamedTuple):
             if train.on_map
             else cls(Run(), train.first_step)
         )
-
-    @property
-    def stops_behind(self) -> int:
-        return max((stop + 1 for stop, visit in enumerate(self.past.halts) if visit != SKIPPED), default=0)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sized
+from collections.abc import Sized
 from dataclasses import dataclass, replace
+
+from aspflat.model.kinds import States
 
 SKIPPED = -1
 
@@ -12,7 +14,7 @@ SKIPPED = -1
 class Run:
     """One train's journey. A train that does not run has no visits: it stays in its depot, or where it stands."""
 
-    states: tuple[int, ...] = ()
+    states: States = ()
     steps: tuple[int, ...] = ()
     halts: tuple[int, ...] = ()
     """For each of the train's stops, the index of the visit that serves it, or SKIPPED. Empty if it does not run."""
@@ -28,12 +30,16 @@ class Run:
         return replace(self, steps=(*self.steps[:made], *(step + steps for step in self.steps[made:])))
 
 
+Runs = dict[int, Run]
+"""The runs of some trains, by their indices."""
+
+
 @dataclass(frozen=True)
 class Plan:
     runs: tuple[Run, ...]
     """One for each of the instance's trains, in their order."""
 
-    def with_runs(self, changed: Mapping[int, Run]) -> Plan:
+    def with_runs(self, changed: Runs) -> Plan:
         return Plan(tuple(changed.get(index, run) for index, run in enumerate(self.runs)))
 
     @classmethod
@@ -42,7 +48,7 @@ class Plan:
         return cls((Run(),) * len(trains))
 
     @property
-    def by_index(self) -> dict[int, Run]:
+    def by_index(self) -> Runs:
         return dict(enumerate(self.runs))
 
     @property

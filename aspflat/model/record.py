@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.network import Cell
 from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
@@ -46,15 +47,15 @@ class Record:
     """None where there are none to carry the plan out: the encodings would have to derive them."""
     answer: str = ""
     """The answer set, as facts."""
-    summary: Mapping[str, Any] = field(default_factory=dict)
+    summary: Json = field(default_factory=dict)
     """What `--json` prints."""
     history: Sequence[Progress] = ()
     outages: Sequence[Outage] = ()
     failure: Failure | None = None
-    law: Mapping[str, Any] | None = None
+    law: Json | None = None
     """The rules and edits under which the plan was made, as rules/stored.py puts them. None if that is not known."""
 
-    def listed(self, key: str, **kinds: Any) -> list[Mapping[str, Any]]:
+    def listed(self, key: str, **kinds: Any) -> list[Json]:
         """The entries of a list in the summary that have fields of these types. A stored summary may hold anything."""
         entries = self.summary.get(key)
         found = (one for one in entries if isinstance(one, dict)) if isinstance(entries, list) else ()

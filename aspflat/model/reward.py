@@ -66,18 +66,17 @@ def _halted_on(instance: Instance, train: Train, run: Run) -> list[int]:
 
 def _stop_penalty(instance: Instance, train: Train, run: Run, stop: Stop, halted: list[int]) -> float:
     """Flatland counts any halt on a platform, in whatever order, and takes the best visit to such a platform."""
-    scoring = instance.scoring
     options = list[float]()
     for platform in set(halted).intersection(stop.platforms):
         visits = [visit for visit, state in enumerate(run.states) if state == platform]
         arrivals = (run.steps[visit] for visit in visits if run.steps[visit] > 0)  # Standing there at first is none.
         departures = ((*run.steps, FOREVER)[visit + 1] for visit in visits)
         options += [
-            scoring.stop_late * late_by(arrival, stop.latest_arrival)
-            + scoring.stop_early * max(0, stop.earliest_departure - departure)
+            instance.scoring.stop_late * late_by(arrival, stop.latest_arrival)
+            + instance.scoring.stop_early * max(0, stop.earliest_departure - departure)
             for arrival, departure in zip(arrivals, departures, strict=False)
         ]
-    return min(options, default=scoring.stop_missed)
+    return min(options, default=instance.scoring.stop_missed)
 
 
 def least_for_stranding(instance: Instance) -> float:
@@ -89,10 +88,8 @@ def least_for_stranding(instance: Instance) -> float:
 
 def overcharges(instance: Instance, has_rules: bool) -> Iterator[str]:
     """Why the encodings might charge some plan more than Flatland does. Their bounds would then be too high."""
-    scoring = instance.scoring
-    network = instance.network
     names = ("stop_missed", "stop_late", "stop_early") if instance.has_stops else ()
-    penalties = {f"the weight {name}": getattr(scoring, name) for name in names}
+    penalties = {f"the weight {name}": getattr(instance.scoring, name) for name in names}
     for train in instance.trains:
         penalties[f"the penalty for cancelling train {train.id}"] = cancellation_penalty(instance, train)
     for what, value in penalties.items():
@@ -101,7 +98,7 @@ def overcharges(instance: Instance, has_rules: bool) -> Iterator[str]:
     for train in (train for train in instance.trains if train.stops):
         passed = {train.start} if train.on_map else set()
         for number, stop in enumerate(train.stops, 1):
-            is_slow = stop.dwell > 1 or any(network.least_stay[platform] > 1 for platform in stop.platforms)
+            is_slow = stop.dwell > 1 or any(instance.network.least_stay[platform] > 1 for platform in stop.platforms)
             is_repeated = any(_leads_to(instance, train, one, passed | {one}) for one in stop.platforms)
             if is_slow or is_repeated or not passed.isdisjoint(stop.platforms):
                 yield f"Flatland may count a halt of train {train.id} for its stop {number} that does not serve it"
@@ -123,10 +120,10 @@ def _leads_to(instance: Instance, train: Train, state: int, wanted: set[int]) ->
 
 def _most(instance: Instance, train: Train) -> float:
     """What the encodings may charge a train that arrives."""
-    scoring = instance.scoring
     end = instance.horizon or 0
     windows = (
-        scoring.stop_late * late_by(end, stop.latest_arrival) + scoring.stop_early * stop.earliest_departure
+        instance.scoring.stop_late * late_by(end, stop.latest_arrival)
+        + instance.scoring.stop_early * stop.earliest_departure
         for stop in train.stops
     )
-    return late_by(end, train.latest_arrival) + sum(max(points, scoring.stop_missed) for points in windows)
+    return late_by(end, train.latest_arrival) + sum(max(points, instance.scoring.stop_missed) for points in windows)

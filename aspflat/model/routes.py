@@ -52,12 +52,11 @@ def shortest_run(instance: Instance, index: int) -> Run:
 
 def direct_run(instance: Instance, index: int) -> Run | None:
     """The `shortest_run`, if it breaks no fact and no speed limit holds it up."""
-    network = instance.network
     train = instance.trains[index]
     run = shortest_run(instance, index)
     if run.arrival != earliest_arrival(instance, train) or (train.on_map and train.earliest_departure):
         return None
-    under = network.resource[[*train.body, *run.states]]
+    under = instance.network.resource[[*train.body, *run.states]]
     may_meet_itself = train.length > 1 and len(set(under.tolist())) < len(under)
     is_shut = any(not section.capacity for section in instance.sections)
     return None if may_meet_itself or is_shut or breaks_alone(instance, index, run) else run

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from aspflat.model.kinds import AtGoal, States
 from aspflat.model.network import Cell
 
-AtGoal = Literal["vanish", "shrink", "park"]
 TrainId = int | str
 FOREVER = 1 << 29
 """A step that is later than any real one."""
@@ -19,7 +19,7 @@ FOREVER = 1 << 29
 class Stop:
     """An intermediate stop. Serving it takes longer than passing, and stops are served in order."""
 
-    platforms: tuple[int, ...]
+    platforms: States
     """The states at any of which the train may halt."""
     latest_arrival: int | None = None
     earliest_departure: int = 0
@@ -32,7 +32,7 @@ class Via(NamedTuple):
     """A point that a train has to pass, without halting. Points are passed in the order of their numbers."""
 
     number: int
-    states: tuple[int, ...]
+    states: States
     """The train passes the point by entering any of these states."""
 
 
@@ -42,7 +42,7 @@ class Train:
     """A number, or the text of the ASP term that names the train."""
     start: int
     target: Cell
-    goals: tuple[int, ...]
+    goals: States
     """The states at which the journey may end: those of `target`, or the ones with a required heading."""
     earliest_departure: int = 0
     latest_arrival: int | None = None
@@ -54,7 +54,7 @@ class Train:
     at_goal: AtGoal = "vanish"
     on_map: bool = False
     """The head stands on `start` at step 0. Otherwise the train waits in a depot, where it is in nobody's way."""
-    body: tuple[int, ...] = ()
+    body: States = ()
     """For a train on the map: the states behind its head at step 0, nearest first. It grows to its length."""
     stops: tuple[Stop, ...] = ()
     via: tuple[Via, ...] = ()

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aspflat.model.distances import UNREACHABLE
+from aspflat.model.kinds import States
 from aspflat.model.network import Ints, Network
 from aspflat.model.train import Via
 
@@ -16,7 +17,7 @@ class Itinerary(NamedTuple):
     """What is left of a journey."""
 
     via: tuple[Via, ...]
-    goals: tuple[int, ...]
+    goals: States
     may_pass_goal: bool
 
 

@@ -10,9 +10,10 @@ from pathlib import Path
 from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_control import Control
-from aspflat.formats.asp_trees import Signature, add_to, children, function, signature, walk
+from aspflat.formats.asp_trees import add_to, children, function, signature, walk
 from aspflat.formats.fact_schema import FACTS, RENAME
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.constants import Constants, constants_of, evaluated, option_definition
 from aspflat.rules.edits import Edits
 from aspflat.rules.encodings import TOP, Encodings, bundled_code, law_predicates
@@ -36,7 +37,7 @@ from aspflat.rules.program import Program
 from aspflat.rules.sources import Source, parse
 from aspflat.rules.statement import Statement, binding, defined_by, dependents, mentioned_by, needed, without_shows
 
-_OF_A_RUN = frozenset({("runs", 1), ("sets_out", 3), ("move", 6), ("visit", 5), ("ends", 3)})
+_OF_A_RUN = signatures("runs/1 sets_out/3 move/6 visit/5 ends/3")
 """The predicates by which aspflat reads a plan from an answer set, and gives one to the law."""
 
 

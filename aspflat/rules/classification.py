@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from aspflat.formats.asp_trees import Signature
+from aspflat.model.kinds import Signature
 from aspflat.rules.names import ORDER_WORDS, WORDS
 from aspflat.rules.statement import Statement, defined_by, mentioned_by
 

@@ -29,8 +29,9 @@ _Miss = tuple[Is, AST]
 """A total breaks the constraint if it compares so with this bound."""
 
 
-def firmness(number: int, constraint: Statement, program: Program) -> Iterator[AST]:
-    """A constraint among the user's choices alone outweighs the others: no train could end its violation."""
+def gravity(number: int, constraint: Statement, program: Program) -> Iterator[AST]:
+    """Beside the `degrees`: a constraint among the user's choices alone outweighs the others, as no train mends it."""
+    yield from degrees(number, constraint, program)
     mentioned = constraint.mentions & program.dynamic
     if constraint.is_constraint and mentioned and not mentioned & scopes_of(program).planned:
         yield _graver(reporting(number, constraint).head, trees.number(_FIRM), [], [])
@@ -46,9 +47,8 @@ def degrees(number: int, constraint: Statement, program: Program) -> Iterator[AS
     if not constraint.is_constraint or scopes_of(program).subject(constraint) is not None:
         return
     violated = reporting(number, constraint).head
-    body = constraint.tree.body
-    totals = {name for literal in body for name in _totals_bound_by(literal, program)}
-    for place, literal in enumerate(body):
+    totals = {name for literal in constraint.tree.body for name in _totals_bound_by(literal, program)}
+    for place, literal in enumerate(constraint.tree.body):
         for side, (operator, bound) in enumerate(_misses(literal, totals, program)):
             key = trees.number(place), trees.number(side)
             if literal.atom.ast_type == ASTType.Comparison:
@@ -101,8 +101,10 @@ def _misses(literal: AST, totals: set[str], program: Program) -> list[_Miss]:
     elif atom.ast_type == ASTType.Comparison and len(atom.guards) == 1:
         operator = Is(atom.guards[0].comparison)
         right = atom.guards[0].term
-        guards += [(operator, right)] * (str(atom.term) in totals)
-        guards += [(_MIRRORED.get(operator, operator), atom.term)] * (not guards and str(right) in totals)
+        if str(atom.term) in totals:
+            guards.append((operator, right))
+        if not guards and str(right) in totals:
+            guards.append((_MIRRORED.get(operator, operator), atom.term))
     if literal.sign == ast.Sign.Negation:
         guards = [(_NEGATED[operator], bound) for operator, bound in guards]
     elif len(guards) > 1:

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from aspflat.formats.asp_trees import Signature, number_in
+from aspflat.formats.asp_trees import number_in
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.names import DECISIONS, OF_GROUPS, OF_THE_SEARCH, SUPPLIED, WORDS
 from aspflat.rules.statement import Statement, defined_by, dependents, mentioned_by, needed, open_predicates
 
-CONSEQUENCES = WORDS - DECISIONS | {("head", 5), ("holds", 4), ("keeps", 4), ("trades", 5), ("halts", 5)}
-CONSEQUENCES |= {("car", 5), ("trails", 4), ("last", 5), ("advances", 3), ("rests", 3), ("long", 3)}
-CONSEQUENCES |= {("within", 4), ("settles", 4), ("lingers", 4), ("idles", 4), ("action", 3), ("enters", 4)}
-CONSEQUENCES |= {("under_way", 3), ("misses", 3), ("overdue", 4), ("hasty", 4)}
+CONSEQUENCES = WORDS - DECISIONS | signatures(
+    "head/5 holds/4 keeps/4 trades/5 halts/5 car/5 trails/4 last/5 advances/3 rests/3 long/3 within/4 settles/4 "
+    "lingers/4 idles/4 action/3 enters/4 under_way/3 misses/3 overdue/4 hasty/4"
+)
 """What follows from how the heads move, and decides nothing of it. More of these atoms only forbid or cost more."""
 _EXCUSING = frozenset({("halts", 5)})
 """More halts may also allow more, as a halt excuses a wait from its limit."""
-_VIA = frozenset({("via", 3), ("next_via", 3), ("passed", 4)})
+_VIA = signatures("via/3 next_via/3 passed/4")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +67,11 @@ class Edits:
     @property
     def let_trains_meet(self) -> bool:
         """Whether the law may allow runs that collide under the bundled one."""
-        return self.have_dropped(("holds", 4), ("trades", 5), ("within", 4))
+        return self.have_dropped("holds/4 trades/5 within/4")
 
-    def have_dropped(self, *predicates: Signature) -> bool:
+    def have_dropped(self, predicates: str) -> bool:
         """Whether a statement that reads or defines one of these is removed or changed."""
-        return any(not statement.mentions.isdisjoint(predicates) for statement in self.removed)
+        return bool(mentioned_by(self.removed) & signatures(predicates))
 
     def without_argument(self, dynamic: set[Signature], has_wait_limits: bool) -> Iterator[Statement]:
         """The edits under which a part of a lawful plan may be no answer set of a shot, or may cost more than it.

@@ -12,11 +12,11 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.formats.limits import MAX_BYTES
 from aspflat.formats.reading import located, read_bytes
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Signature
 from aspflat.rules.sources import Reader, Source, parse
 from aspflat.rules.statement import Statement, defined_by, needed
 
@@ -135,7 +135,7 @@ def _origin(copy: Encodings) -> Encodings:
 def _merged(copy: Encodings, name: str) -> tuple[Statement, ...]:
     """File by file. One in which the user has changed what has been restated since stays as the user has it."""
     theirs, then, now = (one._by_file(name) for one in (copy, _origin(copy), today()))
-    merged: list[Statement] = []
+    merged = []
     for file in {**now, **theirs}:
         removed = then[file].keys() - theirs[file].keys()
         if removed <= now[file].keys():

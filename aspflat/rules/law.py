@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from clingo.ast import ASTType
 
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.reading import PathLike
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Atoms, Signature
 from aspflat.model.objective import OBJECTIVES, Objective, level_name, levels
 from aspflat.rules.assembly import program_of
 from aspflat.rules.classification import Charge, Classification, Depth
@@ -33,10 +33,10 @@ from aspflat.rules.statement import Statement
 class Stated(NamedTuple):
     """What the rules have made of the instance. A folder keeps it, so that the facts can be derived again."""
 
-    added: tuple[str, ...] = ()
-    replaced: tuple[str, ...] = ()
+    added: Atoms = ()
+    replaced: Atoms = ()
     """The facts that have given way to the added ones."""
-    overridden: tuple[str, ...] = ()
+    overridden: Atoms = ()
     """The stated facts whose place an option has taken."""
 
 
@@ -56,7 +56,7 @@ class Law:
     """The predicates whose facts the rules get from the instance's file or from an earlier plan."""
     objective: Objective | None = None
     """The objective that the program is narrowed to."""
-    earlier: tuple[tuple[Signature, tuple[str, ...]], ...] = ()
+    earlier: tuple[tuple[Signature, Atoms], ...] = ()
     """The facts about an earlier plan that the rules read."""
     stated: Stated = Stated()  # noqa: RUF009
     is_stored: bool = False
@@ -91,8 +91,7 @@ class Law:
             [*rules, *[files.folder / "options/complete_reservation.lp"] * reserve],
         )
         sources = (*map(reader.read, rules), *([reader.of_text(rule_text, "<rule_text>")] if rule_text else []))
-        law = cls(files, sources, tuple(values.items()), tuple(options), is_custom=is_custom)
-        return law._examined() if law.has_files or values else law
+        return cls(options=tuple(options), is_custom=is_custom).with_files(files, sources, values)
 
     def with_files(self, encodings: Encodings, rules: tuple[Source, ...], constants: Mapping[str, str]) -> Law:
         law = replace(self, encodings=encodings, rules=rules, constants=tuple(constants.items()))

@@ -8,10 +8,11 @@ from difflib import get_close_matches
 import clingo
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, children, number_in, walk
+from aspflat.formats.asp_trees import children, number_in, walk
 from aspflat.formats.fact_schema import FACTS, nearest, without_effect
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Signature, signatures
 from aspflat.model.objective import OBJECTIVES, Objective
 from aspflat.rules.names import EARLIER_WORDS, PRIVATE, RESERVED, SUPPLIED, private, shown
 from aspflat.rules.program import Program
@@ -19,7 +20,7 @@ from aspflat.rules.statement import Statement, defined_by
 
 _PRIORITIES = range(-99, 1_000_000)
 """The priorities that rules may use. The others are aspflat's own: see arrival.lp and engine/report.lp."""
-_WEIGHTS = frozenset({("weight", 2), ("weighs", 4)})
+_WEIGHTS = signatures("weight/2 weighs/4")
 
 
 def priorities(weak: list[Statement]) -> set[int]:
@@ -54,7 +55,9 @@ def check_predicates(program: Program) -> None:
     for statement in statements:
         for name in sorted(statement.mentions - statement.excludes - known):
             is_earlier = (name[0].removesuffix(PRIVATE), name[1]) in EARLIER_WORDS
-            hint = "it needs --from" if is_earlier else f"the nearest known name is {shown(_nearest(name, public))}"
+            namesakes = [other for other in public if other[0] == name[0]]
+            near = nearest(shown(name), map(shown, namesakes or public))
+            hint = "it needs --from" if is_earlier else f"the nearest known name is {near}"
             raise InputError(
                 f"{statement.place}: nothing defines {shown(name)}; {hint}. "
                 f"If it may be empty, add `#defined {shown(name)}.`"
@@ -91,9 +94,3 @@ def idle_weights(instance: Instance, objective: Objective, own: Iterable[Stateme
     if is_read or objective in OBJECTIVES[:2] or all(train.weight == 1 for train in instance.trains):
         return []
     return [f"the objective {objective} does not read weight/2, so the trains' weights have no effect on it"]
-
-
-def _nearest(name: Signature, known: Iterable[Signature]) -> Signature:
-    known = sorted(known, key=lambda other: (abs(other[1] - name[1]), other))
-    best = nearest(name[0].removesuffix(PRIVATE), (other.removesuffix(PRIVATE) for other, _ in known))
-    return next(other for other in known if other[0].removesuffix(PRIVATE) == best)

@@ -11,16 +11,8 @@ from functools import lru_cache
 
 from clingo.ast import AST, AggregateFunction, ASTType, ComparisonOperator, Sign
 
-from aspflat.formats.asp_trees import (
-    Signature,
-    comparisons,
-    is_constant,
-    predicates,
-    signed_atoms,
-    variable,
-    variables,
-    walk,
-)
+from aspflat.formats.asp_trees import comparisons, is_constant, predicates, signed_atoms, variable, variables, walk
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.names import DECISIONS, WORDS
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, dependents
@@ -28,9 +20,14 @@ from aspflat.rules.statement import Statement, dependents
 _BELOW = (ComparisonOperator.LessThan, ComparisonOperator.LessEqual)
 _ABOVE = (ComparisonOperator.GreaterThan, ComparisonOperator.GreaterEqual)
 _COUNTS = (AggregateFunction.Count, AggregateFunction.SumPlus)
-_GROWING = WORDS | DECISIONS | {("step", 1), ("joins", 2), ("long", 3), ("action", 3), ("enters", 4)}
-_GROWING |= {("visit", 5), ("reaches", 5), ("head", 5), ("car", 5), ("trails", 4), ("halts", 5), ("misses", 3)}
-_GROWING |= {("holds", 4), ("keeps", 4), ("trades", 5), ("under_way", 3), ("overdue", 4), ("hasty", 4)}
+_GROWING = (
+    WORDS
+    | DECISIONS
+    | signatures(
+        "step/1 joins/2 long/3 action/3 enters/4 visit/5 reaches/5 head/5 car/5 trails/4 halts/5 misses/3 holds/4 "
+        "keeps/4 trades/5 under_way/3 overdue/4 hasty/4"
+    )
+)
 """The law's predicates of which a part of a plan has no atom that the whole plan lacks."""
 
 
@@ -40,7 +37,7 @@ class Monotonicity:
     def __init__(self, program: Program, open_ended: frozenset[Signature], choices_are_made: bool = False) -> None:
         """The `open_ended` words reach to the last step of the plan, which any train may move."""
         self._program = program
-        self._open_ended = open_ended
+        self._of_one_train = WORDS - open_ended
         self.varying = dependents(program.own, program.dynamic | open_ended)
         """The predicates that may differ between a part of a plan and the whole."""
         if choices_are_made:
@@ -55,7 +52,7 @@ class Monotonicity:
         return all(self._grows(literal, statement.tree) for literal in statement.tree.body)
 
     def subjects(self, statement: Statement) -> list[AST] | None:
-        return subjects(self._program, statement, self.varying, WORDS - self._open_ended)
+        return subjects(self._program, statement, self.varying, self._of_one_train)
 
     def _derives_more(self, statement: Statement) -> bool:
         return not statement.defines or (statement.is_definition and self.holds(statement))
@@ -95,7 +92,7 @@ def subjects(
     They are constants, or its own global variables. A helper's rules may look at the trains that its atom names. Only
     the `varying` predicates count, and those `of_one_train` are about their first argument.
     """
-    found: dict[str, AST] = {}
+    found = {}
     queue = [(statement, {name: variable(name) for name in _globals(statement)})]
     seen = set[tuple[Statement, str]]()
     while queue:

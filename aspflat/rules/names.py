@@ -7,52 +7,46 @@ from collections.abc import Collection, Iterable
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.statement import Statement
 
-DECISIONS = frozenset(
-    {("runs", 1), ("sets_out", 3), ("move", 6), ("wait", 5), ("ends", 3), ("passes", 3), ("skips", 2), ("serves", 5)}
-)
+DECISIONS = signatures("runs/1 sets_out/3 move/6 wait/5 ends/3 passes/3 skips/2 serves/5")
 """What the law leaves to choose. A plan fixes these, and everything else follows."""
-WORDS = frozenset({("at", 3), ("occupies", 3), ("moves", 4), ("visits", 2), ("departs", 2), ("arrives", 2)})
-WORDS |= {("runs", 1), ("waits", 3), ("enters", 3), ("late", 2), ("delayed", 2), ("serves", 4)}
+WORDS = signatures(
+    "at/3 occupies/3 moves/4 visits/2 departs/2 arrives/2 runs/1 waits/3 enters/3 late/2 delayed/2 serves/4"
+)
 """The vocabulary's words about a plan."""
-ORDER_WORDS = frozenset({("runs", 1), ("visits", 2), ("departs", 2), ("arrives", 2), ("late", 2), ("delayed", 2)})
+ORDER_WORDS = signatures("runs/1 visits/2 departs/2 arrives/2 late/2 delayed/2")
 """The words that the order model has too."""
-TRACK_WORDS = frozenset({("switch", 1), ("adjacent", 2), ("stretch", 2)})
+TRACK_WORDS = signatures("switch/1 adjacent/2 stretch/2")
 FASTEST = ("fastest", 2)
 """aspflat works out its facts, for rules that use them."""
 STEPS_AFTER = {"late": ("end", 3), "delayed": FASTEST}
 """The words that count the steps by which an arrival comes after the last argument of one of the train's facts."""
 STATIC_WORDS = TRACK_WORDS | {FASTEST, ("step", 1)}
 """The words that no plan changes."""
-EARLIER_WORDS = frozenset({("planned_at", 3), ("planned_departs", 2), ("planned_arrives", 2)})
+EARLIER_WORDS = signatures("planned_at/3 planned_departs/2 planned_arrives/2")
 """The words about the plan that a search starts from."""
-RESULTS = frozenset({("action", 3), ("enters", 4), ("claims", 3), ("handover", 4)})
+RESULTS = signatures("action/3 enters/4 claims/3 handover/4")
 """The atoms by which answer.lp states the plan."""
 RESERVED = WORDS | STATIC_WORDS | EARLIER_WORDS | RESULTS
 """With the facts of an instance, these are the documented predicates. Each means one thing everywhere."""
-HANDOVER = frozenset({("handover", 4), ("claims", 3), ("part_of", 2), ("junction", 1)})
-HANDOVER |= {("touches", 2), ("plain", 2), ("along", 2)}
+HANDOVER = signatures("handover/4 claims/3 part_of/2 junction/1 touches/2 plain/2 along/2")
 """The predicates of handover.lp, which is no part of aspflat.lp."""
-SUPPLIED = frozenset(
-    {("togo", 3), ("travel", 2), ("guided", 0), ("penalty", 2), ("cancelling", 2), ("seed", 4), ("section_gap", 1)}
-    | {("held", 5), ("kept", 4), ("stepped", 5), ("expires", 5), ("distant", 4), ("scoring", 2)}
-    | HANDOVER
+SUPPLIED = HANDOVER | signatures(
+    "togo/3 travel/2 guided/0 penalty/2 cancelling/2 seed/4 section_gap/1 held/5 kept/4 stepped/5 expires/5 "
+    "distant/4 scoring/2"
 )
 """Predicates that aspflat adds to the law from outside aspflat.lp."""
-OF_GROUPS = frozenset({("joins", 2), ("horizon", 4), ("final", 2), ("may_depart", 4)})
+OF_GROUPS = signatures("joins/2 horizon/4 final/2 may_depart/4")
 """Facts that say which trains a program holds, and how far it looks."""
-OF_THE_SEARCH = OF_GROUPS - {("joins", 2)} | HANDOVER | {("guided", 0), ("last_step", 1), ("arrived", 2), ("latest", 2)}
-OF_THE_SEARCH |= {
-    ("togo", 3),
-    ("travel", 2),
-    ("expires", 5),
-    ("distant", 4),
-    ("ready", 5),
-    ("seed", 4),
-    ("overflows", 2),
-}
+OF_THE_SEARCH = (
+    OF_GROUPS - {("joins", 2)}
+    | HANDOVER
+    | signatures(
+        "guided/0 last_step/1 arrived/2 latest/2 togo/3 travel/2 expires/5 distant/4 ready/5 seed/4 overflows/2"
+    )
+)
 """Predicates that depend on how a plan is looked for, and not on the plan alone."""
 PRIVATE = "'own"
 """The ending that sets a user's name apart from the same name in the law."""

@@ -13,7 +13,8 @@ from clingo import ast
 from clingo.ast import AST, ASTType, Sign
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature, with_children
+from aspflat.formats.asp_trees import NOWHERE, atoms, signature, with_children
+from aspflat.model.kinds import Signature
 from aspflat.rules.names import NEGATED, WORDS
 from aspflat.rules.statement import Statement, defined_by
 
@@ -58,9 +59,8 @@ def _without_classical_negation(statement: Statement) -> Statement:
 
 def _consistency(predicate: Signature, statement: Statement) -> Statement:
     """No atom holds together with its negation. A violation is laid at the statement's line."""
-    name = predicate[0]
-    arguments = [trees.variable(f"X{place}") for place in range(predicate[1])]
-    body = [trees.literal(trees.function(one, *arguments)) for one in (name, name + NEGATED)]
+    name, arity = predicate
+    body = [trees.literal(trees.general(one, arity)) for one in (name, name + NEGATED)]
     return Statement(trees.rule(None, body).update(location=statement.tree.location), statement.file)
 
 
@@ -94,4 +94,4 @@ def _with_named_train(statement: Statement) -> Statement:
         return statement
     named = trees.literal(words[0].update(arguments=[trees.variable("__Train"), *words[0].arguments[1:]]))
     body = [named if one == trees.literal(words[0]) else one for one in statement.tree.body]
-    return Statement(statement.tree.update(body=body), statement.file)
+    return statement.with_body(body)

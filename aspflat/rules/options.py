@@ -66,7 +66,7 @@ def with_defaults(options: tuple[str, ...], defaults: tuple[str, ...]) -> tuple[
 
 def _optimizes_in_shots(control: Control) -> bool:
     """The grounder's options cannot be read back, so they are tried."""
-    levels: list[list[int]] = []
+    levels = []
     try:
         for shot in range(2):
             control.add(f"shot{shot}", [], f":~ #true. [1@{shot}]")

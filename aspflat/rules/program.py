@@ -9,9 +9,10 @@ from functools import cached_property
 
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature, atoms, children, number_in, signature
+from aspflat.formats.asp_trees import atoms, children, number_in, signature
 from aspflat.formats.fact_schema import FACTS
 from aspflat.formats.wraparound import watches
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.classification import Charge, Classification, Depth, depth_of, greatest, plan_predicates
 from aspflat.rules.constants import Constants, evaluated
 from aspflat.rules.edits import Edits
@@ -68,11 +69,6 @@ class Program:
         """All of the user's statements, whatever their role."""
         return list(dict.fromkeys(self.as_written + self.redefined + self.stating))
 
-    @cached_property
-    def planned(self) -> set[Signature]:
-        """The predicates that depend on where the trains are, and not just on the user's own choices."""
-        return dependents(self.core + self.as_written + self.own, DECISIONS | OF_GROUPS | HANDOVER)
-
     def module(self, name: str) -> list[Statement]:
         """One of the files that run the law. Where that includes the law, it leaves out what the user has added."""
         statements = self.encodings.statements(name)
@@ -87,7 +83,7 @@ class Program:
     @cached_property
     def classifications(self) -> dict[Statement, Classification]:
         """The classification of each statement that the user has written, changed or removed."""
-        track = {("cell", 2), ("free", 1), ("loose_end", 1)}
+        track = signatures("cell/2 free/1 loose_end/1")
         of_the_map = dependents((statement for statement in self.static if statement in self.core), track) | HANDOVER
         found = {s: Classification(reads_map=bool(s.mentions & of_the_map)) for s in self.as_written}
         for statement in self.own if self.binding else ():
@@ -106,21 +102,18 @@ class Program:
         return greatest([*self.classifications.values(), Classification(reads_map=not self.encodings.searches_alike)])
 
     @property
-    def depth(self) -> Depth:
-        return self.classification.depth
-
-    @property
     def is_edited(self) -> bool:
-        return self.depth == Depth.EDIT
+        return bool(self.edits)
 
     @property
     def reads_the_law(self) -> bool:
         """Whether judging a plan takes the law's own predicates, and not just the vocabulary."""
-        return self.depth >= Depth.LAW
+        return self.classification.depth >= Depth.LAW
 
-    @property
-    def charge(self) -> Charge:
-        return self.classification.charge
+    @cached_property
+    def planned(self) -> set[Signature]:
+        """The predicates that depend on where the trains are, and not just on the user's own choices."""
+        return dependents(self.core + self.as_written + self.own, DECISIONS | OF_GROUPS | HANDOVER)
 
     @cached_property
     def chosen(self) -> set[Signature]:
@@ -131,6 +124,16 @@ class Program:
     def binding(self) -> list[Statement]:
         """Those of the user's statements that can change which plans are lawful, or what they cost."""
         return binding(self.own)
+
+    @property
+    def judging(self) -> list[str]:
+        """The places of the rules and edits that can make a plan unlawful."""
+        return list(dict.fromkeys(one.place for one in self.binding + self.redefined if not one.is_weak))
+
+    @property
+    def constraints(self) -> list[str]:
+        """The places of the rules that only forbid, so that a program can do without them."""
+        return list(dict.fromkeys(one.place for one in self.own if one.only_forbids))
 
     @cached_property
     def dynamic(self) -> set[Signature]:
@@ -169,7 +172,7 @@ class Program:
                 statements.append(statement)
             elif is_read:
                 body = [literal for literal in statement.tree.body if str(literal) != "not guided"]
-                statements.append(Statement(statement.tree.update(body=body), statement.file))
+                statements.append(statement.with_body(body))
         return statements
 
     @cached_property

@@ -9,7 +9,8 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import NOWHERE, Signature, atoms, signature
+from aspflat.formats.asp_trees import NOWHERE, atoms, signature
+from aspflat.model.kinds import Signature
 from aspflat.rules.monotonicity import Monotonicity
 from aspflat.rules.names import DECISIONS
 from aspflat.rules.statement import Statement
@@ -19,13 +20,12 @@ VIOLATED, PENALIZED, SAMPLED, BLAMED = "_violated", "_penalized", "_sampled", "_
 
 def reporting(number: int, statement: Statement) -> AST:
     """A constraint as a rule for _violated(Number,Values); a weak one that costs, for _penalized(Number,Values)."""
-    tree = statement.tree
     costs = (
-        [trees.comparison(tree.weight, ast.ComparisonOperator.GreaterThan, trees.number(0))]
+        [trees.comparison(statement.tree.weight, ast.ComparisonOperator.GreaterThan, trees.number(0))]
         if statement.is_weak
         else []
     )
-    return trees.rule(_report(number, statement), [*tree.body, *costs])
+    return trees.rule(_report(number, statement), [*statement.tree.body, *costs])
 
 
 def paying(statement: Statement, name: str, *first: AST) -> AST:
@@ -63,8 +63,9 @@ def given(statement: Statement, check_bounds: bool) -> list[Statement]:
     )
     rules = [tree.update(head=head, body=[*body, *tree.body]) for head, body in bodies]
     if check_bounds and (tree.head.left_guard or tree.head.right_guard):
-        never = ast.Literal(NOWHERE, ast.Sign.NoSign, ast.BooleanConstant(0))
-        rules.append(tree.update(head=never, body=[*tree.body, ast.Literal(NOWHERE, ast.Sign.Negation, tree.head)]))
+        rules.append(
+            tree.update(head=trees.NEVER, body=[*tree.body, ast.Literal(NOWHERE, ast.Sign.Negation, tree.head)])
+        )
     return [Statement(rule, statement.file) for rule in rules]
 
 
@@ -80,7 +81,7 @@ def guarded(statement: Statement, monotonicity: Monotonicity) -> Statement:
         [trees.function("_unsure")] if subjects is None else [trees.function("_unknown", train) for train in subjects]
     )
     guards = [trees.literal(doubt, ast.Sign.Negation) for doubt in doubts]
-    return Statement(statement.tree.update(body=[*statement.tree.body, *guards]), statement.file)
+    return statement.with_body([*statement.tree.body, *guards])
 
 
 def _report(number: int, statement: Statement) -> AST:

@@ -10,14 +10,17 @@ from typing import Any, NamedTuple
 from clingo.ast import AST, ASTType, ComparisonOperator
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import COMPUTED, Signature, atoms, is_constant, signature, variables, walk
+from aspflat.formats.asp_trees import COMPUTED, atoms, is_constant, signature, variables, walk
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.monotonicity import monotonicity_of, subjects
 from aspflat.rules.names import DECISIONS, WORDS
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, dependents, needed
 
-CELL_PLACES = {("at", 3): (1,), ("occupies", 3): (1,), ("moves", 4): (2, 1), ("visits", 2): (1,)}
-CELL_PLACES |= {("enters", 3): (1,), ("waits", 3): (1,), ("serves", 4): (2,)}
+CELL_PLACES: dict[Signature, tuple] = dict.fromkeys(
+    sorted(signatures("at/3 occupies/3 visits/2 enters/3 waits/3")), (1,)
+)
+CELL_PLACES |= {("moves", 4): (2, 1), ("serves", 4): (2,)}
 """The arguments of each word that are cells, the one by which its atoms are filed first."""
 JOURNEY_WORDS = WORDS - CELL_PLACES.keys()
 TRAIN_FILTER, CELL_FILTER = "_train_in", "_cell_in"
@@ -61,19 +64,16 @@ class Scopes:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._own = program.own
-        self.planned = dependents(program.core + program.own, DECISIONS | {("claims", 3), ("handover", 4)})
+        self.planned = dependents(program.core + program.own, DECISIONS | signatures("claims/3 handover/4"))
         """The predicates that depend on where the trains are, and not just on the user's own choices."""
-        self._subjects: dict[Statement, AST | None] = {}
         self.filters: list[AST] = []
         """Static rules for _train_in(Filter,Train) and _cell_in(Filter,Cell)."""
         self.rules = [self._scope(statement) for statement in program.binding if statement.mentions & program.dynamic]
 
     def subject(self, statement: Statement) -> AST | None:
         """The term for the one train that each ground instance of the statement is about, if there is one."""
-        if statement not in self._subjects:
-            found = subjects(self._program, statement, self.planned, WORDS | self._program.about_trains) or []
-            self._subjects[statement] = found[0] if len(found) == 1 else None
-        return self._subjects[statement]
+        found = subjects(self._program, statement, self.planned, WORDS | self._program.about_trains) or []
+        return found[0] if len(found) == 1 else None
 
     def shares_tuples(self, statement: Statement) -> bool:
         """Whether a user's weak constraint about one train may charge several under one tuple, and so only once."""
@@ -113,7 +113,7 @@ class Scopes:
 
     def key_of(self, table: Signature) -> tuple[str, int] | None:
         """The column by which the user's rules always join a table with a word: ("train" or "cell", its place)."""
-        keys: set[tuple[str, int]] | None = None
+        keys = None
         for statement in self._own + self._program.redefined:
             for atom, beside in _occurrences(statement) if statement.mentions & self._program.dynamic else ():
                 if signature(atom) == table:
@@ -170,7 +170,7 @@ class Scopes:
             and names.intersection(variables([atom]))
             and not any(variables([one]) for one in walk(atom, *COMPUTED))
         ]
-        comparisons = (one for one in beside if _atom_of(one) == ASTType.Comparison)
+        comparisons = (one for one in beside if any(trees.comparisons([one])))
         context += [one for one in comparisons if set() < set(variables([one])) <= names]
         if names and not context:
             return None
@@ -186,10 +186,6 @@ class Scopes:
 @lru_cache(maxsize=4)
 def scopes_of(program: Program) -> Scopes:
     return Scopes(program)
-
-
-def _atom_of(literal: AST) -> ASTType | None:
-    return literal.atom.ast_type if literal.ast_type == ASTType.Literal else None
 
 
 def _roles(atom: AST) -> Iterator[tuple[str, AST]]:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from clingo.ast import AST, AggregateFunction, ASTType, BinaryOperator, ComparisonOperator, Sign, UnaryOperator
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import Signature, atoms, comparisons, signature, variables, walk
+from aspflat.formats.asp_trees import atoms, comparisons, signature, variables, walk
+from aspflat.model.kinds import Signature
 from aspflat.rules.monotonicity import orderings
 from aspflat.rules.names import WORDS, private
 from aspflat.rules.program import Program

@@ -15,11 +15,12 @@ import clingo
 from clingo.ast import AST, ASTType, ComparisonOperator
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import Signature, atoms, signature, variables
-from aspflat.formats.fact_schema import ARGUMENTS_OF, HEADING_NAMES, nearest
+from aspflat.formats.asp_trees import atoms, signature, variables
+from aspflat.formats.fact_schema import ARGUMENTS_OF, HEADING_NAMES, forms, nearest
 from aspflat.formats.facts_writer import cell_text
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.names import PRIVATE
 from aspflat.rules.program import Program
 from aspflat.rules.statement import Statement, needed
@@ -30,7 +31,7 @@ _FORMS = """runs(ID) departs(ID,Step) arrives(ID,Step) late(ID,Step) delayed(ID,
     stretch(Cell,Cell) planned_at'own(ID,Cell,Step) planned_departs'own(ID,Step) planned_arrives'own(ID,Step)"""
 _SORT_OF = {"ID": "train", "Cell": "cell", "Heading": "heading"}
 _SORT_OF |= dict.fromkeys(("Step", "Stop", "Steps", "Earliest", "Latest", "From", "To", "Horizon"), "number")
-_UNCHECKED = frozenset({("cell", 2), ("free", 1), ("end", 2), ("end", 3)})
+_UNCHECKED = signatures("cell/2 free/1 end/2 end/3")
 """A rule may ask whether a cell has track, and a target may have none."""
 _Sorts = dict[Signature, list[str | None]]
 
@@ -106,7 +107,7 @@ class Sorts:
         return [*tables, *(test for test in tests if names.issuperset(variables([test])))]
 
     def _of_variables(self, literals: Sequence[AST]) -> dict[str, set[str]]:
-        found: dict[str, set[str]] = defaultdict(set)
+        found = defaultdict(set)
         for name, atom in (pair for literal in literals for pair in trees.signed_atoms(literal)):
             for sort, term in zip(self._sorts.get(name, ()), atom.arguments, strict=False):
                 if sort and term.ast_type == ASTType.Variable and term.name != "_":
@@ -115,7 +116,7 @@ class Sorts:
 
     def _of_helpers(self) -> _Sorts:
         """An argument of a helper has the sort that all of its rules put there. Returns the helpers that gain one."""
-        columns: dict[Signature, list[list[str | None]]] = defaultdict(list)
+        columns = defaultdict(list)
         for statement in self._program.theirs:
             for head, condition in statement.heads:
                 sorts = self._of_variables(list(filter(trees.is_plain, (*statement.tree.body, *condition))))
@@ -172,9 +173,7 @@ class Sorts:
 
 @cache
 def _documented() -> _Sorts:
-    words = (form.removesuffix(")").split("(") for form in _FORMS.split())
-    forms = ARGUMENTS_OF | {(name, form.count(",") + 1): form.split(",") for name, form in words}
-    return {name: [_SORT_OF.get(argument) for argument in form] for name, form in forms.items()}
+    return {name: list(map(_SORT_OF.get, form)) for name, form in (ARGUMENTS_OF | forms(_FORMS)).items()}
 
 
 def _kind(value: clingo.Symbol) -> str:

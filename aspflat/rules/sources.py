@@ -61,7 +61,7 @@ class Reader:
         return self._source(text.encode(errors="replace"), name, 0)
 
     def _source(self, data: bytes, path: PathLike, depth: int) -> Source:
-        wanted: list[Path] = []
+        wanted = []
 
         def marked(found: re.Match[str]) -> str:
             if not found[1]:
@@ -107,7 +107,8 @@ def parse(source: Source) -> tuple[Statement, ...]:
     for tree in trees[1:]:
         if tree.ast_type == ASTType.Program and tree.name == _MARK and (inner := next(included, None)):
             # As in clingo, a file that has been included before is passed over, and the part goes on.
-            statements += [*parse(inner), Statement(ast.Program(NOWHERE, "base", []), source.file)] * bool(inner.code)
+            if inner.code:
+                statements += [*parse(inner), Statement(ast.Program(NOWHERE, "base", []), source.file)]
         elif tree.ast_type != ASTType.Comment:
             statements.append(Statement(tree, source.file))
     return tuple(statements)

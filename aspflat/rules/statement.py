@@ -11,16 +11,8 @@ from typing import TypeVar
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import (
-    NOWHERE,
-    Signature,
-    certain_atoms,
-    is_plain,
-    predicates,
-    signature,
-    variables,
-    walk,
-)
+from aspflat.formats.asp_trees import NOWHERE, certain_atoms, is_plain, predicates, signature, variables, walk
+from aspflat.model.kinds import Signature
 
 Value = TypeVar("Value")
 _MOST_REMEMBERED = 20_000
@@ -141,6 +133,9 @@ class Statement:
         found = (one for part in outer for one in walk(part, ASTType.Variable, ASTType.Pool))
         return tuple(variables(one for one in found if one.ast_type == ASTType.Variable))
 
+    def with_body(self, literals: Iterable[AST]) -> Statement:
+        return Statement(self.tree.update(body=list(literals)), self.file)
+
     @property
     def external_value(self) -> str | None:
         """Of an #external: false, true, free, release, or the term that stands for one of them."""
@@ -219,3 +214,7 @@ def showing(predicates: Iterable[Signature]) -> list[Statement]:
     """A #show for each of the predicates."""
     shows = (ast.ShowSignature(NOWHERE, name.lstrip("-"), arity, name[:1] != "-") for name, arity in sorted(predicates))
     return list(map(Statement, shows))
+
+
+def weak_constraints(statements: Iterable[Statement]) -> list[Statement]:
+    return [statement for statement in statements if statement.is_weak]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from aspflat.formats.asp_text import STRING, check_tokens, refusal
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Json
 from aspflat.rules.encodings import ORIGINAL, TOP, Encodings
 from aspflat.rules.law import Law, Stated
 from aspflat.rules.sources import Source
@@ -20,7 +21,7 @@ FORMAT = 2
 _UNSAFE = re.compile(rf"{STRING}|(#\s*(?:script|include))")
 
 
-def stored_law(law: Law) -> dict[str, Any]:
+def stored_law(law: Law) -> Json:
     """Each text stands once, and a file is [name, index of its text, included files]."""
     texts: dict[str, int] = {}
 
@@ -28,7 +29,7 @@ def stored_law(law: Law) -> dict[str, Any]:
         name = os.path.relpath(source.file, folder) if folder else source.file
         return [name, texts.setdefault(source.code, len(texts)), [tree(one, folder) for one in source.included]]
 
-    def files(encodings: Encodings | None) -> dict[str, Any] | None:
+    def files(encodings: Encodings | None) -> Json | None:
         return {name: tree(source, encodings.folder) for name, source in encodings.copies} if encodings else None
 
     about = {
@@ -43,7 +44,7 @@ def stored_law(law: Law) -> dict[str, Any]:
     return about | {"texts": list(texts)}
 
 
-def restored_law(stored: Mapping[str, Any]) -> Law:
+def restored_law(stored: Json) -> Law:
     """The law is not examined yet."""
 
     def source(tree: Sequence[Any], folder: Path | None = None) -> Source:
@@ -51,7 +52,7 @@ def restored_law(stored: Mapping[str, Any]) -> Law:
         inner = tuple(source(one, folder) for one in included)
         return Source(os.path.join(folder or "", name), _checked(stored["texts"][text]), inner)
 
-    def encodings(folder: Path, files: Mapping[str, Any], original: Encodings | None = None) -> Encodings:
+    def encodings(folder: Path, files: Json, original: Encodings | None = None) -> Encodings:
         copies = tuple((name, source(tree, folder)) for name, tree in {TOP: files[TOP], **files}.items())
         return Encodings(folder, copies, original)
 

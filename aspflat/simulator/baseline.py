@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import sys
 from contextlib import redirect_stdout
-from typing import Any
 
 from flatland_baselines.deadlock_avoidance_heuristic.policy import deadlock_avoidance_policy
 
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.train import late_by
+from aspflat.model.kinds import Json
+from aspflat.model.objective import figures
 from aspflat.simulator.environment import build_env
 
 
-def play_baseline(instance: Instance, policy_name: str, seed: int) -> dict[str, Any]:
+def play_baseline(instance: Instance, policy_name: str, seed: int) -> Json:
     """One episode under a policy of flatland-baselines, summed up under the keys that `aspflat run --json` uses."""
     env = build_env(instance, seed)
     if instance.network.limits or any(train.length > 1 or train.at_goal != "vanish" for train in instance.trains):
@@ -31,13 +31,10 @@ def play_baseline(instance: Instance, policy_name: str, seed: int) -> dict[str, 
             for handle, reward in env.step(policy.act_many(handles, [env] * len(handles)))[1].items():
                 totals[handle] += reward
     trains = zip(env.agents, instance.trains, strict=True)
-    arrivals = [(int(agent.arrival_time), train) for agent, train in trains if agent.arrival_time is not None]
+    arrivals = [(train, int(agent.arrival_time)) for agent, train in trains if agent.arrival_time is not None]
     reward = env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=instance.horizon)
     return {
         "trains": len(handles),
-        "arrived": len(arrivals),
-        "sum_of_arrivals": sum(step for step, _ in arrivals),
-        "lateness": sum(late_by(step, train.latest_arrival) for step, train in arrivals),
-        "makespan": max((step for step, _ in arrivals), default=0),
+        **figures(arrivals),
         "reward": round(float(reward), 4),
     }

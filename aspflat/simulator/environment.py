@@ -166,7 +166,7 @@ def _agent(network: Network, handle: int, train: Train) -> EnvAgent:
 
 
 def _effects(breakdowns: Breakdowns) -> EffectsGenerator:
-    parameters: Any = (float(breakdowns.rate), breakdowns.min_duration, breakdowns.max_duration)
+    parameters = (float(breakdowns.rate), breakdowns.min_duration, breakdowns.max_duration)
     if breakdowns.at_stops:
         return effects.IntermediateStopMalfunctionEffectsGenerator(*parameters, breakdowns.earliest)
     if breakdowns.earliest:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from aspflat.model.actions import Actions
 from aspflat.model.instance import Instance
@@ -18,8 +17,7 @@ class Replay(Simulation):
     def __init__(self, instance: Instance, actions: Actions, scored: bool = True, seed: int | None = None) -> None:
         super().__init__(instance, seed, scored)
         self._actions: dict[int, dict[int, str]] = defaultdict(dict)
-        self.last_action = -1
-        self.add(actions)
+        self.replace(actions)
         self.awake = {index for index, train in enumerate(instance.trains) if train.on_map}
         """The trains that took part in the last step. The others have arrived, or have not been told anything yet."""
         self._before: dict[int, Position] = {}
@@ -30,24 +28,13 @@ class Replay(Simulation):
         self._env.np_random.set_state(self.instance.random_state)
         self._repeats_breakdowns = True  # Flatland draws for each train at each step, even for one that has arrived.
 
-    def add(self, actions: Actions) -> None:
-        for (train, step), action in actions.items():
-            if action != "do_nothing":
-                self._actions[step][train], self.last_action = action, max(self.last_action, step)
-
     def replace(self, actions: Actions) -> None:
         """Take these actions in place of all that are still to come."""
         self._actions = defaultdict(dict, {step: told for step, told in self._actions.items() if step < self.now})
-        self.last_action = self.now - 1
-        self.add(actions)
-
-    def withhold(self, trains: Iterable[int]) -> None:
-        """Tell these trains nothing in the next step."""
-        for train in list(trains):
-            del self._actions[self.now][train]
-
-    def next_told(self, train: int) -> str:
-        return self._actions[self.now].get(train, "do_nothing")
+        for (train, step), action in actions.items():
+            if action != "do_nothing":
+                self._actions[step][train] = action
+        self.last_action = max(self._actions, default=-1)
 
     def skip_idle_steps(self, until: int) -> None:
         """While no train is out, go on to just before the next action, but no further than the step `until`."""

@@ -81,11 +81,10 @@ class Simulation:
 
         Without breakdowns, a train may sleep once it has arrived, and until the step before its first action.
         """
-        env = self._env
-        env.agents = self._agents if awake is None else [self._agents[train] for train in sorted(awake)]
-        rewards = env.step({train: ACTIONS[action] for train, action in actions.items()})[1]
+        self._env.agents = self._agents if awake is None else [self._agents[train] for train in sorted(awake)]
+        rewards = self._env.step({train: ACTIONS[action] for train, action in actions.items()})[1]
         self.now += 1
-        for agent in env.agents:
+        for agent in self._env.agents:
             if not self.positions[agent.handle].arrived:
                 self._rewards[agent.handle] += rewards[agent.handle]
                 self._log(agent.handle, self._observer.position(agent))
@@ -109,14 +108,13 @@ class Simulation:
 
     def refusal(self, train: int, action: str) -> Refusal | None:
         """What kept the train from doing in the last step what `action` told it, if anything did."""
-        env = self._env
         agent = self._agents[train]
-        data = env.temp_transition_data[train]
+        data = self._env.temp_transition_data[train]
         if data.state_transition_signal.movement_allowed:
             return None
         here = agent.old_configuration
         told = RailEnvActions.from_value(ACTIONS[action])
-        if env.rail.apply_action_independent(told, here or agent.initial_configuration) is None:
+        if self._env.rail.apply_action_independent(told, here or agent.initial_configuration) is None:
             return Refusal("no track")
         if data.new_configuration in (None, here):
             return None
@@ -160,12 +158,11 @@ class Simulation:
 
     def reward(self) -> float | None:
         """Flatland's normalized reward if the episode ended now. It needs an episode's end to be normalized by."""
-        env = self._env
         horizon = self.instance.horizon
         if not horizon:
             return None
         totals = [
-            total + env.rewards.end_of_episode_reward(agent, env.distance_map, horizon)
+            total + self._env.rewards.end_of_episode_reward(agent, self._env.distance_map, horizon)
             for total, agent in zip(self._rewards, self._agents, strict=True)
         ]
-        return float(env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=horizon))
+        return float(self._env.rewards.normalize(*totals, num_agents=len(totals), max_episode_steps=horizon))

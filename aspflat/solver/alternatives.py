@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.engines.exact.ranking import next_best
 from aspflat.engines.state import SearchState
 from aspflat.model.clock import Clock
 from aspflat.model.incumbent import Bound, Incumbent
+from aspflat.model.kinds import Condition, Json
 from aspflat.model.objective import Cost, plan_cost
 from aspflat.model.plan import Plan
 from aspflat.model.taboo import Taboo
-from aspflat.solver.earlier import evaluation_of, incumbent_of
+from aspflat.solver.earlier import evaluation_of
 from aspflat.solver.settings import Settings
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
@@ -45,7 +45,7 @@ class Alternatives:
         if known is None or plan.cost < known[0].cost:
             self.found[_visits(plan.plan)] = plan, found_by
 
-    def claims(self, is_optimal: bool) -> dict[str, Any]:
+    def claims(self, is_optimal: bool) -> Json:
         """For the summary, given whether the first plan is proved best. None is for what is not known."""
         costs = [plan.cost for plan, _ in self.ranked]
         least, last, beyond = costs[0], costs[: self.wanted][-1], costs[self.wanted :]
@@ -57,13 +57,16 @@ class Alternatives:
         }
 
 
-def find_alternatives(
-    state: SearchState, settings: Settings, pool: Pool, interrupted: Callable[[], bool]
-) -> Alternatives:
+def find_alternatives(state: SearchState, settings: Settings, pool: Pool, interrupted: Condition) -> Alternatives:
     """One more than is wanted shows that there are more. The state takes any better plan or bound."""
     assert state.best is not None and settings.plans is not None
-    problem, wanted, deadline = state.problem, settings.plans, state.began + settings.length
-    alternatives, best, clock, now = Alternatives(wanted), state.best, state.clock, state.clock.now()
+    problem = state.problem
+    wanted = settings.plans
+    deadline = state.began + settings.length
+    alternatives = Alternatives(wanted)
+    best = state.best
+    clock = state.clock
+    now = state.clock.now()
     alternatives.add(best, state.found_by or "")
     if len(best.plan.runs) <= settings.parameters.exact.few_trains:
         pause = now + _SHARE_TO_RANK * (deadline - now)
@@ -74,15 +77,14 @@ def find_alternatives(
         for plan in sorted(tried.values(), key=lambda plan: plan_cost(problem.instance, problem.objective, plan)):
             if len(alternatives.found) > wanted or interrupted():
                 break
-            if lawful := incumbent_of(plan, evaluation_of(problem, plan, pool, lambda: clock.now() > deadline)):
-                alternatives.add(lawful, "lns")
+            evaluation = evaluation_of(problem, plan, pool, lambda: clock.now() > deadline)
+            if evaluation and not evaluation.violations:
+                alternatives.add(evaluation.incumbent(plan), "lns")
     state.offer(*alternatives.ranked[0])
     return alternatives
 
 
-def _rank(
-    problem: Problem, state: SearchState, alternatives: Alternatives, pool: Pool, over: Callable[[], bool]
-) -> None:
+def _rank(problem: Problem, state: SearchState, alternatives: Alternatives, pool: Pool, over: Condition) -> None:
     assert state.best is not None
     least = state.best.cost
 

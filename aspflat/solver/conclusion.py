@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
-from aspflat.checks.deadlock import named
-from aspflat.checks.replay import verifying
+from aspflat.checks.evaluation import trains_of
+from aspflat.checks.replay import verify
 from aspflat.engines.state import SearchState
 from aspflat.model.actions import Actions
 from aspflat.model.incumbent import Bound
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Atoms, Condition, Json
 from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.solver.left_out import LeftOut
@@ -36,7 +36,7 @@ class Conclusion:
     settings: Settings
     pool: Pool
     watch: Stopwatch
-    interrupted: Callable[[], bool]
+    interrupted: Condition
     _label: str = ""
 
     def of(self, state: SearchState, label: str = "") -> Result:
@@ -52,10 +52,9 @@ class Conclusion:
     def _show(self, text: str) -> None:
         self.watch.listener.on_stage(self._label + text)
 
-    def _certificate(self, plan: Plan, chosen: tuple[str, ...] | None) -> Certificate:
+    def _certificate(self, plan: Plan, chosen: Atoms | None) -> Certificate:
         self.watch.begin("certify")
-        settings = self.settings
-        certifier = Certifier(self.problem, plan, self.pool, settings.cores, settings.time_limit, self._show)
+        certifier = Certifier(self.problem, plan, self.pool, self.settings.cores, self.settings.time_limit, self._show)
         return certifier.certificate(chosen)
 
     def _result(self, state: SearchState, certificate: Certificate) -> Result:
@@ -95,14 +94,8 @@ class Conclusion:
     def _replayed(self, plan: Plan, actions: Actions) -> Failure | None:
         """Importing Flatland patches msgpack for the whole process. So that is left to a worker, if nobody has yet."""
         if "flatland.envs.persistence" in sys.modules:
-            events = _verifying(self.problem, plan, actions)
-        else:
-            events = self.pool.results(lambda: False, _verifying, plan, actions)
-        for event in events:
-            if isinstance(event, Failure):
-                return event
-            self._show(f"replaying, {event:.0%}")
-        return None
+            return _verified(self.problem, plan, actions)
+        return self.pool.call(lambda: False, _verified, plan, actions)
 
     def _why_left_out(self, state: SearchState, plan: Plan) -> dict[int, str]:
         """The trains that cannot run even alone also raise the bound."""
@@ -117,18 +110,18 @@ class Conclusion:
         return left_out.reasons()
 
 
-def _verifying(problem: Problem, plan: Plan, actions: Actions) -> Iterator[float | Failure]:
-    return verifying(problem.instance, plan, actions, problem.may_leave_early)
+def _verified(problem: Problem, plan: Plan, actions: Actions) -> Failure | None:
+    return verify(problem.instance, plan, actions, problem.may_leave_early)
 
 
-def _standing(state: SearchState, levels: list[str]) -> dict[str, Any]:
+def _standing(state: SearchState, levels: list[str]) -> Json:
     """Whether more time promises a better plan, and what the bound rests on."""
     ids = state.problem.instance.ids
     gain = state.gaining
     return {
         "still_gaining": {"level": levels[gain.place], "by": gain.amount} if gain and not state.proof else None,
         "pairs": [{"trains": ids(one.trains), "delay": one.delay} for one in state.pairs],
-        "groups": [{"trains": ids(one.trains), "lower_bound": list(one.cost)} for one in state.groups],
+        "groups": [{"trains": ids(trains), "lower_bound": list(cost)} for trains, cost in state.groups.items()],
     }
 
 
@@ -141,14 +134,14 @@ def without_plan(state: SearchState, seconds: Mapping[str, float | None]) -> Res
     return result.with_keys(**_no_plan(state.problem.instance, state), **state.report.summary({}))
 
 
-def _no_plan(instance: Instance, state: SearchState) -> dict[str, Any]:
+def _no_plan(instance: Instance, state: SearchState) -> Json:
     """With a proof, the trains and rules that cannot hold together; without, those that no plan found obeyed."""
     proved = state.contradiction
-    trains = proved.trains if proved else sorted({train for one in state.broken for train in one.trains})
+    trains = proved.trains if proved else sorted(trains_of(state.broken))
     rules = proved.rules if proved else dict.fromkeys(violation.rule for violation in state.broken)
     conflict = {"trains": instance.ids(trains[:_MOST_NAMED]), "rules": list(rules)}
     claim = {"status": "infeasible", "proof": "complete", "lower_bound": None} if proved else {}
     reason = None if proved else state.obstacle
     if proved and not rules and (stuck := state.must_leave.keys() & trains):
-        reason = f"{named(instance, stuck)} cannot leave track that will be closed"
+        reason = f"{instance.named(stuck)} cannot leave track that will be closed"
     return claim | {"conflict": conflict if rules else None, "reason": reason}

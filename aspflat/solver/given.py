@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.formats.asp_text import check_tokens
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.fact_schema import RENAME
 from aspflat.formats.facts_writer import cell_text
 from aspflat.formats.reading import located
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Atoms, Signature
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
 from aspflat.rules.names import EARLIER_WORDS, FASTEST, NEGATED, RESERVED, STATIC_WORDS, private, shown, unsigned
@@ -55,8 +55,7 @@ def fastest_facts(instance: Instance, law: Law) -> str:
     """Each train's arrival alone under the instance's facts, if the user's statements read that."""
     if not law.has_files:
         return ""
-    theirs = law.program.theirs
-    read = mentioned_by(theirs + needed(law.program.core, theirs, only_users=True))
+    read = mentioned_by(law.program.theirs + needed(law.program.core, law.program.theirs, only_users=True))
     if read.isdisjoint({FASTEST, (private("fastest"), 2)}):
         return ""
     return arrivals_as_facts(instance)
@@ -67,7 +66,7 @@ def arrivals_as_facts(instance: Instance) -> str:
     return "".join(f"fastest({train.id},{step}).\n" for train, step in steps if step is not None)
 
 
-def planned(earlier: Record, words: Collection[Signature]) -> dict[Signature, tuple[str, ...]]:
+def planned(earlier: Record, words: Collection[Signature]) -> dict[Signature, Atoms]:
     """The atoms of these words about an earlier plan."""
     found = list(_planned(earlier)) if words else []
     return {word: tuple(f"{name}({terms})" for name, terms in found if name == word[0]) for word in words}

@@ -16,7 +16,6 @@ from aspflat.asp.static import on_instance
 from aspflat.asp.terms import as_facts
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_control import Control
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, RENAME
 from aspflat.formats.joining import atoms_of, joined
 from aspflat.formats.limits import GROUNDING_SECONDS
@@ -25,6 +24,7 @@ from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Signature
 from aspflat.model.record import Record
 from aspflat.rules.law import Law, Stated
 from aspflat.rules.lint import check_constants, check_predicates, read_by
@@ -114,10 +114,9 @@ def _overridden(atoms: list[Atom], stated: Instance, final: Instance) -> Iterato
 
 def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
     """The facts that the rules state, each with the place of its rule; and warnings."""
-    program = problem.program
-    rules = [statement for statement in program.stating if statement.defines & FACTS]
+    rules = [statement for statement in problem.program.stating if statement.defines & FACTS]
     heads = [(rule.tree.head.atom.symbol, list(rule.tree.body)) for rule in rules]
-    control, found = _values(problem, heads, program.stating)
+    control, found = _values(problem, heads, problem.program.stating)
     for atom in (atom for atom in control.symbolic_atoms.by_signature(_FOUND, 2) if not atom.is_fact):
         number, fact = atom.symbol.arguments
         raise InputError(f"{rules[number.number].place}: {fact} does not simply follow, for a loop through `not`")
@@ -128,7 +127,7 @@ def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
         if atom.signature in FACTS
     ]
     barren = [rule.place for rule, values in zip(rules, found, strict=True) if not values]
-    warnings = control.messages.undefined_operations(statement.file for statement in program.stating)
+    warnings = control.messages.undefined_operations(statement.file for statement in problem.program.stating)
     return atoms, warnings + [f"{place}: this rule states no fact for this instance" for place in barren]
 
 
@@ -155,10 +154,8 @@ def _repeated_words(problem: Problem) -> Iterator[_Check]:
             refuse = partial(_refuse_word, rules[0].place if rules else problem.instance.file, (name, arity))
             if (private(name), arity) in program.planned | open_predicates(program.theirs):
                 refuse([clingo.Function(name)])
-            arguments = [trees.variable(f"X{place}") for place in range(arity)]
-            for having, lacking in permutations(trees.function(one, *arguments) for one in (name, private(name))):
-                atom = trees.function(name, *arguments)
-                yield atom, [trees.literal(having), trees.literal(lacking, Sign.Negation)], refuse
+            for having, lacking in permutations(trees.general(one, arity) for one in (name, private(name))):
+                yield trees.general(name, arity), [trees.literal(having), trees.literal(lacking, Sign.Negation)], refuse
 
 
 def _refuse_word(place: str, word: Signature, differences: list[clingo.Symbol]) -> None:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import contextlib
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+
+from aspflat.model.kinds import Condition
 
 
 @contextlib.contextmanager
-def interruptible() -> Iterator[Callable[[], bool]]:
+def interruptible() -> Iterator[Condition]:
     """The first Ctrl-C only asks to stop; the second one interrupts as usual."""
     asked = threading.Event()
     usual = signal.getsignal(signal.SIGINT)

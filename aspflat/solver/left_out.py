@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,6 +15,7 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.demands import Impossible, alone, narrowed
 from aspflat.engines.heuristic.free_running import run_alone
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Condition, Notify
 from aspflat.model.occupancy import holdings
 from aspflat.model.plan import Plan
 from aspflat.model.routes import direct_run
@@ -41,7 +41,7 @@ class LeftOut:
     problem: Problem
     plan: Plan
     pool: Pool
-    interrupted: Callable[[], bool]
+    interrupted: Condition
     _alone: dict[int, Impossible | None] = field(default_factory=dict)
     """None for a train that nothing stops by itself. A train for which that is open is not listed."""
     _broken: dict[int, list[str]] = field(default_factory=dict)
@@ -61,7 +61,7 @@ class LeftOut:
         """The trains that are proved to have no run even alone."""
         return [index for index, verdict in self._alone.items() if verdict]
 
-    def ask(self, settings: Settings, on_notice: Callable[[str], None]) -> None:
+    def ask(self, settings: Settings, on_notice: Notify) -> None:
         """The runs that are tried here are no part of the result, so nothing that goes wrong with them may cost it."""
         if self.problem.law.has_rules or settings.needs_heuristic:
             with suppress(Abandoned, InputError):
@@ -89,11 +89,10 @@ class LeftOut:
                 pool.poll(WAIT)
 
     def reasons(self) -> dict[int, str]:
-        instance = self.problem.as_edited
         kept = {
-            int(instance.network.resource[state]): index
+            int(self.problem.as_edited.network.resource[state]): index
             for index, (train, run) in enumerate(
-                zip(instance.trains, self.plan.runs, strict=True) if self._trains else ()
+                zip(self.problem.as_edited.trains, self.plan.runs, strict=True) if self._trains else ()
             )
             if train.on_map or train.at_goal != "vanish"
             for state, _, until in holdings(train, run)
@@ -103,13 +102,12 @@ class LeftOut:
 
     def _reason(self, index: int, kept: dict[int, int]) -> str:
         """`kept` has the train that stays on each resource for ever."""
-        instance = self.problem.as_edited
         train = self.problem.as_edited.trains[index]
         if impossible := self._alone.get(index):
             return f"it is proved that it cannot arrive even alone{blame(impossible)}"
-        keepers = [kept.get(int(instance.network.resource[state]), index) for state in train.goals]
+        keepers = [kept.get(int(self.problem.as_edited.network.resource[state]), index) for state in train.goals]
         if train.at_goal != "vanish" and index not in keepers:
-            other = instance.trains[keepers[0]]
+            other = self.problem.as_edited.trains[keepers[0]]
             if other.target == train.target:
                 return f"it shares its goal {train.target} with train {other.id}, and only one of them can stay there"
             return f"train {other.id} stays on its goal {train.target}"
@@ -120,7 +118,7 @@ class LeftOut:
             return f"{reason}; whether it could run alone is open"
         return reason + "; nothing stops it alone" * (self.problem.law.has_rules)
 
-    def _try_fastest_runs(self, on_notice: Callable[[str], None]) -> None:
+    def _try_fastest_runs(self, on_notice: Notify) -> None:
         """A train whose fastest run breaks rules only together with other trains needs no shot of clingo's."""
         from aspflat.engines.heuristic.planner import compile_kernels
 

@@ -12,9 +12,9 @@ from dataclasses import replace
 from clingo import ast
 from clingo.ast import AST, ASTType
 
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.fact_schema import FACTS
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.encodings import EXPLAIN, TOP, Encodings, today
 from aspflat.rules.law import Law
 from aspflat.rules.lint import read_by
@@ -23,7 +23,7 @@ from aspflat.rules.sources import Source, parse
 from aspflat.rules.statement import Statement, dependents, mentioned_by, needed
 
 _DWELL = ("dwell", 3)
-_ALWAYS_RESERVED = WORDS - {("waits", 3), ("enters", 3), ("late", 2), ("delayed", 2), ("serves", 4)}
+_ALWAYS_RESERVED = WORDS - signatures("waits/3 enters/3 late/2 delayed/2 serves/4")
 """Rules never saw a file's own facts of these names, so they go."""
 
 

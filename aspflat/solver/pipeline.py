@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.soundness import with_settled_bounds
 from aspflat.engines.state import SearchState
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Condition
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
 from aspflat.solver.alternatives import Alternatives, find_alternatives
@@ -57,7 +57,7 @@ def _search(
     settings: Settings,
     pool: Pool,
     watch: Stopwatch,
-    interrupted: Callable[[], bool],
+    interrupted: Condition,
     earlier: Record | None,
 ) -> tuple[SearchState, Alternatives | None]:
     start = carried_over(problem, earlier) if earlier else None
@@ -88,7 +88,7 @@ def _with_further_plans(
     state: SearchState,
     alternatives: Alternatives,
     conclusion: Conclusion,
-    interrupted: Callable[[], bool],
+    interrupted: Condition,
 ) -> Result:
     """Ctrl-C leaves out those whose turn has not come."""
     others = [entry for entry in alternatives.ranked[1 : alternatives.wanted] if entry[0].plan != best.plan]

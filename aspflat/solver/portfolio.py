@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 
 from aspflat.asp.problem import Problem
@@ -11,6 +10,7 @@ from aspflat.engines.exact.engine import ExactEngine
 from aspflat.engines.heuristic.engine import first_planner, offer_plan, search_neighbourhoods, try_priority_orders
 from aspflat.engines.state import Listener, SearchState
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Condition
 from aspflat.model.plan import Plan
 from aspflat.solver.earlier import evaluation_of
 from aspflat.solver.settings import Settings
@@ -26,7 +26,6 @@ _LAST_SHARE = 0.2
 def _schedule(search: Search, choice: str) -> None:
     """`choice` is the value of `--engine`."""
     exact = ExactEngine(search, choice)
-    parameters = search.parameters
     if choice in ("asp", "order"):
         exact.search()
     elif choice != "local" and not search.state.problem.law.has_rules:
@@ -41,12 +40,12 @@ def _schedule(search: Search, choice: str) -> None:
 
         deadline = search.deadline
         is_proof_last = exact.is_promising and search.clock.counts
-        if (exact.is_promising or search.cores > parameters.heuristic.cores_for_plans) and not is_proof_last:
+        if (exact.is_promising or search.cores > search.parameters.heuristic.cores_for_plans) and not is_proof_last:
             exact.start()
         with suppress(TimeUp):
             search_under_rules(search, choice, _SHARE_BEFORE_A_PROOF if is_proof_last else 1)
         search.deadline = deadline
-        if is_proof_last or search.is_proving or search.clock.now() + parameters.exact.least_seconds < deadline:
+        if is_proof_last or search.is_proving or search.clock.now() + search.parameters.exact.least_seconds < deadline:
             exact.search()
 
 
@@ -55,7 +54,7 @@ def search(
     settings: Settings,
     pool: Pool,
     listener: Listener,
-    interrupted: Callable[[], bool],
+    interrupted: Condition,
     start: Plan | None = None,
     share: float = 1,
 ) -> SearchState:

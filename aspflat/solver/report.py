@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 from aspflat.formats.reading import printable
 from aspflat.model import changes
+from aspflat.model.kinds import Json
 from aspflat.model.objective import OBJECTIVES
+from aspflat.model.words import counted, trains_named
 
 NOT_REPLAYABLE = "the replay fails: the plan obeys your edited encodings, and they allow what Flatland's rules do not"
+_Lines = Iterator[tuple[str, str]]
+"""Each has a label and a text."""
 _MOST_LINES = 8
 _SCREEN = 12, 88
 """The lines and the columns for what the rules show."""
 _PROOFS = {"complete": "proved best", "loop-free": "proved best among plans whose trains pass no state twice"}
 
 
-def in_words(name: str, summary: Mapping[str, Any], more: Sequence[tuple[str, str]] = ()) -> str:
+def in_words(name: str, summary: Json, more: Sequence[tuple[str, str]] = ()) -> str:
     """`more` are further labelled lines."""
     lines = (f"  {label:<9} {printable(text, 2000)}" for label, text in (*_lines(summary), *more))
     caveat = f", but {NOT_REPLAYABLE}" * (NOT_REPLAYABLE in summary["warnings"])
     return "\n".join([f"{printable(name)}: {summary['status']}{caveat}", *lines])
 
 
-def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _lines(summary: Json) -> _Lines:
     yield from _no_plan(summary) if summary["cost"] is None else _plan(summary)
-    yield from _some("rules", [_rule(entry) for entry in summary.get("rules", ())])
+    yield from _some("rules", map(_rule, summary.get("rules", ())))
     yield from _some("learned", summary.get("learned", ()))
     if local := summary.get("local_model"):
-        yield "local", f"{local['programs']:,} small programs, in {local['seconds']:.1f} s of all workers"
+        yield "local", "{programs:,} small programs, in {seconds:.1f} s of all workers".format_map(local)
     yield from _some(
         "note", [note for note in summary["warnings"] if note not in (summary.get("reason"), NOT_REPLAYABLE)]
     )
@@ -40,22 +43,24 @@ def _lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield from (("deadlock", f"trains {', '.join(map(str, circle))}") for circle in summary["deadlocks"])
 
 
-def _rule(entry: Mapping[str, Any]) -> str:
-    costs = " and ".join("{cost:,} at priority {priority}".format_map(one) for one in entry.get("costs", ()))
+def _rule(entry: Json) -> str:
+    costs = " and ".join(map("{cost:,} at priority {priority}".format_map, entry.get("costs", ())))
     cost = f"it costs {costs or 'nothing'}; handled " if "costs" in entry else ""
-    return f"{entry['rule']}: {cost}{entry['handled']}; {entry['seconds']:.2f} s to ground it"
+    return "{rule}: {0}{handled}; {seconds:.2f} s to ground it".format(cost, **entry)
 
 
-def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    figures = "sum of arrivals {sum_of_arrivals}, lateness {lateness}, last at step {makespan}".format_map(summary)
-    yield "trains", f"{summary['arrived']} of {summary['trains']} arrive; {figures}"
+def _plan(summary: Json) -> _Lines:
+    figures = (
+        "{arrived} of {trains} arrive; sum of arrivals {sum_of_arrivals}, lateness {lateness}, last at step {makespan}"
+    )
+    yield "trains", figures.format_map(summary)
     if summary["stops"]:
-        yield "stops", f"{summary['stops_served']} of {summary['stops']} served"
-    found = f"{summary['cost']} for {summary['objective']}, found by {summary['found_by']}"
+        yield "stops", "{stops_served} of {stops} served".format_map(summary)
+    found = "{cost} for {objective}, found by {found_by}".format_map(summary)
     remarks = (None if summary["lower_bound"] else "no bound", _PROOFS.get(summary["proof"]))
     yield "cost", "; ".join(filter(None, (found, *remarks)))
     if summary["lower_bound"] and summary["proof"] != "complete":
-        yield from _some("bounds", list(_standing(summary)))
+        yield from _some("bounds", _standing(summary))
     elif summary["objective"] not in OBJECTIVES:
         yield (
             "levels",
@@ -65,9 +70,8 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "search", "still gaining at its limit: {level} fell by {by:,} in the last fifth".format_map(gain)
     if summary["reward"] is not None:
         yield "reward", f"{summary['reward']:.4f}"
-    yield from _some("left out", [f"train {one['train']}: {one['reason']}" for one in summary["left_out"]])
-    skipped = [f"train {one['train']}, stop {one['stop']}: {one['reason']}" for one in summary["skipped_stops"]]
-    yield from _some("skipped", skipped)
+    yield from _some("left out", map("train {train}: {reason}".format_map, summary["left_out"]))
+    yield from _some("skipped", map("train {train}, stop {stop}: {reason}".format_map, summary["skipped_stops"]))
     if summary["failure"]:
         yield "FAILED", summary["failure"]
     else:
@@ -80,14 +84,14 @@ def _plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "before", f"the cost was {before['cost']}{other}, and is now {summary['cost']}"
     if "changes" in summary:
         changed = [changes.Change(**one) for one in summary["changes"]]
-        count = f"{len(changed)} train{'s' * (len(changed) > 1)}" if changed else "no train"
+        count = counted(len(changed), "train") if changed else "no train"
         yield "changed", f"{count}, against the earlier plan"
         yield from _some("", [f"train {one.train} {changes.in_words(one)}" for one in changed])
     if "plans" in summary:
         yield from _plans(summary)
 
 
-def _shown(atoms: Sequence[str], more: int) -> Iterator[tuple[str, str]]:
+def _shown(atoms: Sequence[str], more: int) -> _Lines:
     rows: list[list[str]] = [[]]
     for atom in atoms:
         rows += [[]] * bool(rows[-1] and len(" ".join([*rows[-1], atom])) > _SCREEN[1])
@@ -98,7 +102,7 @@ def _shown(atoms: Sequence[str], more: int) -> Iterator[tuple[str, str]]:
         yield "", f"and {more:,} more; answer.lp has all"
 
 
-def _plans(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _plans(summary: Json) -> _Lines:
     optimal = {True: "all are optimal", False: "not all are optimal", None: "whether they are optimal is open"}
     more = {True: "there are more", False: "there are no more", None: "whether there are more is open"}
     as_good = {True: ", optimal ones too", False: ", but no further optimal one", None: ""}[summary["more_optimal"]]
@@ -109,7 +113,7 @@ def _plans(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield from _some("", [f"plan {number}: {line}" for number, line in enumerate(lines, 1)])
 
 
-def _standing(summary: Mapping[str, Any]) -> Iterator[str]:
+def _standing(summary: Json) -> Iterator[str]:
     """What is proved at each level of the cost. Below the first open level, a bound says nothing of its own."""
     is_open = False
     for name, paid, least in zip(summary["levels"], summary["cost"], summary["lower_bound"], strict=True):
@@ -120,20 +124,20 @@ def _standing(summary: Mapping[str, Any]) -> Iterator[str]:
             yield f"{name} {paid:,}: " + (f"open, at least {least:,}" if is_open else "proved least")
 
 
-def _no_plan(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+def _no_plan(summary: Json) -> _Lines:
     conflict = summary.get("conflict")
     proved = summary["status"] == "infeasible"
     if not conflict:
         yield "no plan", summary.get("reason") or ("the encodings have no answer set" if proved else "none was found")
         return
-    trains = f" for train{'s' * (len(conflict['trains']) > 1)} {', '.join(map(str, conflict['trains']))}"
-    trains = trains if conflict["trains"] else ""
+    trains = f" for {trains_named(conflict['trains'])}" if conflict["trains"] else ""
     proof = f"these rules cannot hold together{trains}:"
     yield "no plan", proof if proved else f"no lawful plan was found in time; these rules were still broken{trains}:"
     yield from _some("", conflict["rules"])
 
 
-def _some(label: str, texts: Sequence[str]) -> Iterator[tuple[str, str]]:
+def _some(label: str, texts: Iterable[str]) -> _Lines:
+    texts = list(texts)
     for place, text in enumerate(texts[:_MOST_LINES]):
         yield "" if place else label, text
     if len(texts) > _MOST_LINES:

@@ -12,17 +12,18 @@ import clingo
 from aspflat.asp.problem import Problem
 from aspflat.checks.certify import Certificate
 from aspflat.formats.folder import write_folder
+from aspflat.formats.plan_json import train_entries
 from aspflat.formats.reading import PathLike
 from aspflat.formats.timetable_csv import timetable
 from aspflat.model.actions import Actions
 from aspflat.model.changes import changes
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
-from aspflat.model.objective import Cost, plan_cost, unreachable_stops
+from aspflat.model.kinds import Json
+from aspflat.model.objective import Cost, figures, plan_cost, unreachable_stops
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Record
 from aspflat.model.reward import least_for_stranding, predicted_reward, tenths
-from aspflat.model.train import late_by
 from aspflat.rules.doubts import NO_PROOF
 from aspflat.rules.stored import stored_law
 from aspflat.solver.shown import shown_by
@@ -32,7 +33,7 @@ from aspflat.solver.shown import shown_by
 class Result:
     """What `aspflat.solve` returns. docs/python.md says which attributes are for users."""
 
-    summary: Mapping[str, Any]
+    summary: Json
     """What `aspflat solve --json` prints."""
     record: Record | None
     """None if there is no plan."""
@@ -62,14 +63,8 @@ class Result:
     @property
     def visits(self) -> dict[int | str, list[tuple[int, int, int]]]:
         """For each train's id, the (row, column, step) at which its head enters each cell, as in plan.json."""
-        if self.record is None:
-            return {}
-        cell = self.record.instance.network.cell
-        trains = self.record.instance.trains
-        return {
-            train.id: [(*cell(state), step) for state, step in zip(run.states, run.steps, strict=True)]
-            for train, run in zip(trains, self.record.plan.runs, strict=True)
-        }
+        entries = train_entries(self.record) if self.record else []
+        return {entry["id"]: entry["visits"] for entry in entries}
 
     @property
     def actions(self) -> Actions:
@@ -77,7 +72,7 @@ class Result:
         return (self.record and self.record.actions) or {}
 
     @property
-    def timetable(self) -> list[dict[str, Any]]:
+    def timetable(self) -> list[Json]:
         """For each train its departure, stops, arrival, due step and lateness, as in timetable.csv."""
         return timetable(self.record) if self.record else []
 
@@ -128,7 +123,8 @@ def result_of(
 
     `reasons` says why trains are left out, where the caller knows. Any `errors` make the command fail.
     """
-    instance, objective, law = problem.instance, problem.objective, problem.law
+    instance = problem.instance
+    objective = problem.objective
     cost = certificate.cost if certificate else problem.cost(record.plan.by_index) if record else None
     if record and certificate:
         warnings = [*certificate.warnings, *warnings]
@@ -141,7 +137,7 @@ def result_of(
     plan, failure = (record.plan, record.failure) if record else (None, None)
     # A proof over the whole episode makes up for the bounds that an edit has cost.
     warnings = [
-        *(one for one in law.warnings_for(instance, objective) if not (lower_bound and NO_PROOF in one)),
+        *(one for one in problem.law.warnings_for(instance, objective) if not (lower_bound and NO_PROOF in one)),
         *warnings,
     ]
     if problem.overcharge and not proof:
@@ -165,10 +161,7 @@ def result_of(
         "gap": gap(cost, lower_bound),
         "proof": proof,
         "trains": len(instance.trains),
-        "arrived": len(arrivals),
-        "sum_of_arrivals": sum(step for _, step in arrivals),
-        "lateness": sum(late_by(step, train.latest_arrival) for train, step in arrivals),
-        "makespan": max((step for _, step in arrivals), default=0),
+        **figures(arrivals),
         "stops": sum(len(train.stops) for train in instance.trains),
         "stops_served": sum(visit != SKIPPED for _, run in pairs for visit in run.halts),
         "reward": None if reward is None else round(reward, 6),
@@ -186,8 +179,8 @@ def result_of(
     }
     if record is None:
         return Result(summary, None)
-    summary |= shown_by(law, record.answer)
-    return Result(summary, replace(record, summary=summary, law=stored_law(law)))
+    summary |= shown_by(problem.law, record.answer)
+    return Result(summary, replace(record, summary=summary, law=stored_law(problem.law)))
 
 
 def _stranding_may_pay(instance: Instance, plan: Plan) -> bool:
@@ -227,23 +220,21 @@ def obstacle(problem: Problem, index: int) -> str | None:
 
 
 def _why_left_out(problem: Problem, index: int, run: Run, reasons: Mapping[int, str] | None) -> str:
-    instance = problem.as_edited
     if reason := obstacle(problem, index) or (reasons or {}).get(index):
         return reason
     if run.stranded:
-        return f"it got as far as {instance.network.cell(run.states[-1])}"
+        return f"it got as far as {problem.as_edited.network.cell(run.states[-1])}"
     return no_run_found(problem)
 
 
 def no_run_found(problem: Problem) -> str:
-    instance = problem.as_edited
     if problem.objective == "reward":
         return "no run was found that scores better than cancelling it"
-    beside = "the other trains" + (" and the restrictions of the track" if instance.is_restricted else "")
-    return f"no run was found for it beside {beside}" + (" within the episode" if instance.horizon else "")
+    beside = "the other trains" + (" and the restrictions of the track" if problem.as_edited.is_restricted else "")
+    return f"no run was found for it beside {beside}" + (" within the episode" if problem.as_edited.horizon else "")
 
 
-def _skipped(problem: Problem, index: int, run: Run) -> list[dict[str, Any]]:
+def _skipped(problem: Problem, index: int, run: Run) -> list[Json]:
     train = problem.as_edited.trains[index]
     unreachable = unreachable_stops(problem.as_edited, train) if _knows_routes(problem) else []
     reasons = {

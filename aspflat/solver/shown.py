@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from clingo.ast import ASTType
 
+from aspflat.model.kinds import Json
 from aspflat.rules.law import Law
 
 _MOST_SHOWN = 1000
@@ -16,7 +16,7 @@ _OF_THE_LAW = re.compile(
 )
 
 
-def shown_by(law: Law, answer: str) -> dict[str, Any]:
+def shown_by(law: Law, answer: str) -> Json:
     """The summary's keys, if the user has written any #show. Without one, the answer set has all their helpers."""
     if not (law.has_files and any(s.kind in (ASTType.ShowSignature, ASTType.ShowTerm) for s in law.program.written)):
         return {}

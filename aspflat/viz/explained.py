@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from functools import cached_property
-from typing import Any
 
 from aspflat.explain.account import account_of
 from aspflat.explain.attribution import Attribution
 from aspflat.explain.words import ALL_WORDS, word_facts
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.terms import plain_atoms
+from aspflat.model.kinds import Json, Signature
 from aspflat.rules.encodings import EXPLAIN, Encodings
 from aspflat.rules.law import Law
 from aspflat.rules.sources import Reader
@@ -39,7 +38,7 @@ class Explained:
             self._program.warn(warning)
         return word_facts(self._record, wanted) + causes
 
-    def account(self) -> dict[str, Any]:
+    def account(self) -> Json:
         account = account_of(self._case, self._attribution)
         for warning in account["warnings"]:
             self._program.warn(warning)

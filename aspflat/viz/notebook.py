@@ -5,10 +5,10 @@ from __future__ import annotations
 import base64
 import html
 from dataclasses import dataclass
-from typing import Any
 
 from aspflat.engines.state import Listener
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Json
 from aspflat.solver import result
 from aspflat.solver.report import in_words
 from aspflat.solver.settings import Settings
@@ -20,7 +20,7 @@ class Result(result.Result):
     def of(cls, plain: result.Result) -> Result:
         return cls(plain.summary, plain.record, tuple(map(cls.of, plain.further)), plain.earlier)
 
-    def explain(self, train: int | str | None = None, why_not: bool = False, time_limit: float = 10) -> dict[str, Any]:
+    def explain(self, train: int | str | None = None, why_not: bool = False, time_limit: float = 10) -> Json:
         """What `aspflat explain --json` prints for this result."""
         from aspflat.explain.explanation import explanation
         from aspflat.solver.case import Case

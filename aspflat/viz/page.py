@@ -6,6 +6,7 @@ import html
 import json
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from importlib.resources import files
 from string import Template
 from typing import Any
@@ -13,13 +14,14 @@ from typing import Any
 import clingo
 import numpy as np
 
+from aspflat.formats.timetable_csv import entry_of
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Json
 from aspflat.model.network import Network
 from aspflat.model.objective import level_name, levels
 from aspflat.model.occupancy import holdings
-from aspflat.model.plan import SKIPPED
 from aspflat.model.record import Record
-from aspflat.model.train import Train, late_by
+from aspflat.model.train import Train
 from aspflat.viz.differences import Difference
 from aspflat.viz.explained import Explained
 from aspflat.viz.program import Program
@@ -41,17 +43,17 @@ def page(program: Program, scene: Scene) -> bytes:
     return text.encode(errors="replace")
 
 
-def _data(program: Program, scene: Scene) -> dict[str, Any]:
-    """A cell is one number, row * width + column."""
+def _data(program: Program, scene: Scene) -> Json:
     record = scene.record
     instance = record.instance
     network = record.instance.network
     height, width = network.tiles.shape
+    number = partial(_number, network)
     cells = np.flatnonzero(network.tiles)
     looks = _looks(program, instance)
     accounts = {one["id"]: one for one in Explained(program, scene).account()["trains"]} if scene.has_plan else {}
     trains = [
-        _train(record, index) | looks[str(train.id)] | _losses(accounts.get(train.id), width)
+        _train(record, index) | looks[str(train.id)] | _losses(accounts.get(train.id), network)
         for index, train in enumerate(instance.trains)
     ]
     return {
@@ -60,11 +62,11 @@ def _data(program: Program, scene: Scene) -> dict[str, Any]:
         "isGrid": network.is_grid,
         "cells": _differences(cells.tolist()),
         "bits": [] if network.is_grid else network.tiles.ravel()[cells].tolist(),
-        "crossings": sorted(y * width + x for y, x in network.crossings),
-        "limits": sorted(y * width + x for y, x in network.limits),
-        "closures": [[y * width + x, first, last] for (y, x), first, last in instance.closures],
+        "crossings": sorted(map(number, network.crossings)),
+        "limits": sorted(map(number, network.limits)),
+        "closures": [[number(cell), *steps] for cell, *steps in instance.closures],
         "sections": [
-            {"name": _plain(clingo.parse_term(name)), "capacity": most, "cells": [y * width + x for y, x in some]}
+            {"name": _plain(clingo.parse_term(name)), "capacity": most, "cells": list(map(number, some))}
             for name, some, most in instance.sections
         ],
         "trains": trains,
@@ -82,16 +84,16 @@ def _data(program: Program, scene: Scene) -> dict[str, Any]:
     }
 
 
-def _change(earlier: Record, difference: Difference) -> dict[str, Any]:
-    width = earlier.instance.network.tiles.shape[1]
+def _change(earlier: Record, difference: Difference) -> Json:
+    network = earlier.instance.network
     ids = [train.id for train in earlier.instance.trains]
-    nowhere: dict[str, Any] = {"path": [], "since": [], "until": []}
+    nowhere: Json = {"path": [], "since": [], "until": []}
     return {
         "train": difference.train,
         "text": difference.text,
         "before": _train(earlier, ids.index(difference.id)) if difference.id in ids else nowhere,
-        "givenUp": [[y * width + x, *sides] for (y, x), *sides in difference.given_up],
-        "takenUp": [[y * width + x, *sides] for (y, x), *sides in difference.taken_up],
+        "givenUp": [[_number(network, cell), *sides] for cell, *sides in difference.given_up],
+        "takenUp": [[_number(network, cell), *sides] for cell, *sides in difference.taken_up],
     }
 
 
@@ -110,23 +112,22 @@ def _plain(term: clingo.Symbol) -> str:
     return term.string if term.type == clingo.SymbolType.String else str(term)
 
 
-def _train(record: Record, index: int) -> dict[str, Any]:
-    network, train, run = record.instance.network, record.instance.trains[index], record.plan.runs[index]
+def _train(record: Record, index: int) -> Json:
+    network = record.instance.network
+    train = record.instance.trains[index]
+    run = record.plan.runs[index]
     held = holdings(train, run)
     states = [holding.state for holding in held]
-    halts = run.halts or (SKIPPED,) * len(train.stops)
+    entry = entry_of(network, train, run)
     return {
         "id": _plain(clingo.parse_term(str(train.id))),
         "start": _cells(network, [train.start])[0],
         "startHeading": int(network.heading[train.start]),
-        "targets": sorted({train.target[0] * network.tiles.shape[1] + train.target[1], *_cells(network, train.goals)}),
+        "targets": sorted({_number(network, train.target), *_cells(network, train.goals)}),
         "speed": str(train.speed),
         "length": train.length,
         "earliest": train.first_step,
-        "due": train.latest_arrival,
-        "departure": run.steps[0] if run.steps else None,
-        "arrival": run.arrival,
-        "lateness": None if run.arrival is None else late_by(run.arrival, train.latest_arrival),
+        **entry,
         "path": _differences(_cells(network, states)),
         "firstHeading": int(network.heading[states[0]]) if states else None,
         "since": _differences([holding.since for holding in held]),
@@ -136,11 +137,11 @@ def _train(record: Record, index: int) -> dict[str, Any]:
             {
                 "platforms": _cells(network, stop.platforms),
                 "due": stop.latest_arrival,
-                "served": None if visit == SKIPPED else run.steps[visit],
-                "cell": None if visit == SKIPPED else _cells(network, [run.states[visit]])[0],
-                "reason": _why_skipped(record, train, number) if visit == SKIPPED and run.steps else None,
+                "served": served["arrival"],
+                "cell": served["cell"] and _number(network, served["cell"]),
+                "reason": _why_skipped(record, train, number) if run.steps and not served["cell"] else None,
             }
-            for number, (stop, visit) in enumerate(zip(train.stops, halts, strict=True), 1)
+            for number, (stop, served) in enumerate(zip(train.stops, entry["stops"], strict=True), 1)
         ],
     }
 
@@ -150,12 +151,12 @@ def _why_skipped(record: Record, train: Train, stop: int) -> str | None:
     return next((one["reason"] for one in listed if (one["train"], one["stop"]) == (train.id, stop)), None)
 
 
-def _losses(account: dict[str, Any] | None, width: int) -> dict[str, Any]:
+def _losses(account: Json | None, network: Network) -> Json:
     """Each loss is its step, its steps, its cell and its text."""
     if account is None:
         return {"fastest": None, "lost": 0, "leftOut": None, "losses": [], "alsoAlone": []}
     losses, also_alone = (
-        [[one["step"], one["steps"], one["cell"][0] * width + one["cell"][1], one["text"]] for one in account[key]]
+        [[one["step"], one["steps"], _number(network, one["cell"]), one["text"]] for one in account[key]]
         for key in ("losses", "also_alone")
     )
     figures = {"fastest": account["fastest"], "lost": account["lost"], "leftOut": account["left_out"]}
@@ -168,9 +169,14 @@ def _level_names(record: Record) -> list[str]:
     return record.summary.get("levels") or [level_name(objective, one) for one in levels(record.instance, objective)]
 
 
+def _number(network: Network, cell: Sequence[Any]) -> Any:
+    """The page knows a cell as one number."""
+    return cell[0] * network.tiles.shape[1] + cell[1]
+
+
 def _cells(network: Network, states: Sequence[int]) -> list[int]:
     chosen = list(states)
-    return (network.row[chosen] * network.tiles.shape[1] + network.col[chosen]).tolist()
+    return _number(network, (network.row[chosen], network.col[chosen])).tolist()
 
 
 def _differences(numbers: Sequence[int]) -> list[int]:

@@ -7,10 +7,11 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import jinja2
+import numpy as np
 import pygraphviz
 from clingraph.clingo_utils import add_svg_interaction_to_string
 from clingraph.graphviz import compute_graphs
@@ -18,6 +19,7 @@ from clingraph.orm import Factbase
 from PIL import Image
 
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Notify
 from aspflat.viz.explained import Explained
 from aspflat.viz.program import Program
 from aspflat.viz.scene import Scene
@@ -42,7 +44,7 @@ def pictures(program: Program, scene: Scene, view: str, kind: str) -> dict[str, 
     return {name: _image(source, kind, name == VIEW, program.warn) for name, source in sources.items()}
 
 
-def _image(source: str, kind: str, is_placed: bool, warn: Callable[[str], None]) -> bytes:
+def _image(source: str, kind: str, is_placed: bool, warn: Notify) -> bytes:
     if kind == "dot":
         return source.encode()
     image = _rendered(source, kind, _DOTS_PER_INCH.get(kind), warn, "nop2" if is_placed else "dot")
@@ -73,7 +75,19 @@ def _padded(image: Image.Image, size: tuple[int, int]) -> Image.Image:
     """The legend changes from step to step, and the size of the picture with it."""
     frame = Image.new("RGB", size, "white")
     frame.paste(image, ((size[0] - image.width) // 2, 0))
-    return frame.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    return _with_palette(frame)
+
+
+def _with_palette(frame: Image.Image) -> Image.Image:
+    """The 256 commonest colours stay exactly as they are, whatever shades the edges of letters have."""
+    channels = np.array([1 << 16, 1 << 8, 1])
+    codes, places, counts = np.unique(np.asarray(frame) @ channels, return_inverse=True, return_counts=True)
+    colours = codes[:, None] // channels % 256
+    palette = colours[np.argsort(-counts, kind="stable")[:256]]
+    nearest = ((palette**2).sum(axis=1) - 2 * colours @ palette.T).argmin(axis=1).astype(np.uint8)
+    indexed = Image.frombytes("P", frame.size, nearest[places.ravel()].tobytes())
+    indexed.putpalette(palette.astype(np.uint8).tobytes())
+    return indexed
 
 
 def _sources(program: Program, view: str, facts: str) -> dict[str, str]:
@@ -89,7 +103,7 @@ def _sources(program: Program, view: str, facts: str) -> dict[str, str]:
     return {name: graph.source for name, graph in graphs.items()}
 
 
-def _rendered(source: str, kind: str, dpi: int | None, warn: Callable[[str], None], layout: str = "nop2") -> bytes:
+def _rendered(source: str, kind: str, dpi: int | None, warn: Notify, layout: str = "nop2") -> bytes:
     complaints: list[str] = []
     try:
         with _graphviz_messages(complaints):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 
 import clingo
@@ -13,14 +13,15 @@ from clingo.ast import AST
 from clingraph.clingo_utils import ClingraphContext
 
 from aspflat.formats.asp_control import Control, true_atoms
-from aspflat.formats.asp_trees import Signature, add_to
+from aspflat.formats.asp_trees import add_to
 from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.errors import InputError
+from aspflat.model.kinds import Notify, Signature, signatures
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.sources import Reader, Source, parse
-from aspflat.rules.statement import Statement, defined_by, mentioned_by
+from aspflat.rules.statement import defined_by, mentioned_by
 
-_CLINGRAPH = (("graph", 1), ("graph", 2), ("node", 1), ("node", 2), ("edge", 1), ("edge", 2), ("attr", 4))
+_CLINGRAPH = signatures("graph/1 graph/2 node/1 node/2 edge/1 edge/2 attr/4")
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Program:
 
     folder: Path = ENCODINGS / "viz"
     own: Sequence[Path] = ()
-    warn: Callable[[str], None] = print
+    warn: Notify = print
 
     @property
     def is_bundled(self) -> bool:
@@ -109,23 +110,14 @@ class Program:
 
 def bundled_predicates(views: Collection[str]) -> set[Signature]:
     """The predicates that the bundled encodings of these views take for theirs."""
-    control = clingo.Control(["--warn=none"])
     reader = Reader()
-    files = (Program.folder / f"{view}.lp" for view in sorted(views))
-    add_to(control, (statement.tree for file in files for statement in parse(reader.read(file))))
-    control.ground([("base", [])], ClingraphContext())
-    return {(name, arity) for name, arity, _ in control.symbolic_atoms.signatures}
-
-
-@cache
-def _bundled() -> dict[str, Statement]:
-    reader = Reader()
-    return {s.text: s for view in sorted(Program.folder.glob("*.lp")) for s in parse(reader.read(view))}
+    return mentioned_by(one for view in views for one in parse(reader.read(Program.folder / f"{view}.lp")))
 
 
 @lru_cache(maxsize=8)
 def _trees(source: Source) -> list[AST]:
-    return [tree for s in parse(source) for tree in ([s.tree] if s.text in _bundled() else checked_trees(s))]
+    is_bundled = Path(source.file).is_relative_to(ENCODINGS)
+    return [tree for s in parse(source) for tree in ([s.tree] if is_bundled else checked_trees(s))]
 
 
 def _names(files: Sequence[Path]) -> str:

@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from aspflat.asp.problem import Problem
-from aspflat.model.clock import Condition
+from aspflat.model.kinds import Condition
 from aspflat.workers.worker import Abandoned, TimeUp, Worker
 
 Value = TypeVar("Value")
@@ -21,7 +21,7 @@ WAIT = 0.02
 @dataclass(eq=False)
 class Task:
     worker: Worker
-    over: Callable[[], bool]
+    over: Condition
     on_result: Callable[[Any], object]
     on_end: Callable[[Task], object]
     failure: Abandoned | None = None
@@ -74,7 +74,7 @@ class Pool:
         function: Callable[..., object],
         *arguments: object,
         worker: Worker | None = None,
-        over: Callable[[], bool] = lambda: False,
+        over: Condition = lambda: False,
         on_result: Callable[[Any], object] = lambda result: None,
         on_end: Callable[[Task], object] = lambda task: None,
     ) -> Task:

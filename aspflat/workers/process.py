@@ -89,7 +89,7 @@ def _listen(orders: queue.SimpleQueue[Any]) -> None:
 def _watch(reply: Callable[[str, object], None]) -> None:
     cap = min(_MOST_MEMORY, _MEMORY_SHARE * usable_memory())
     process = psutil.Process()
-    told: str | None = None
+    told = None
     while not _has_to_give_way(process, cap):
         time.sleep(0.1)
         since, rule = Control.under_way or (math.inf, "")
@@ -108,7 +108,8 @@ def _has_to_give_way(process: psutil.Process, cap: float) -> bool:
     with suppress(psutil.Error):
         for other in psutil.Process(int(sys.argv[1])).children(recursive=True):
             with suppress(psutil.Error):
-                sizes += [other.memory_info().rss] * (other != process and WORKER_MODULE in other.cmdline())
+                if other != process and WORKER_MODULE in other.cmdline():
+                    sizes.append(other.memory_info().rss)
     return sum(sizes) >= cap and own == max(sizes)
 
 

@@ -25,9 +25,4 @@ _loose(Atom) :- _about(Atom,T), _free(T).
 :~ _chosen(Atom), not _holds(Atom), not _loose(Atom). [1@1000000,Atom]
 :~ _holds(Atom), not _chosen(Atom), not _loose(Atom). [1@1000000,Atom]
 
-% _pair(A,B)   one violation names both trains
-
-#defined _pair/2.
-
 #show.
-#show _against(B) : _pair(A,B), _free(A), not _free(B).

@@ -48,13 +48,11 @@ def test_the_law_and_the_checker_reject_the_same_plans_whole_or_in_slices():
         instance, plan = planned(seed)
         plan, problem = shifted(plan, random.Random(seed)), Problem(Law(), instance, "flowtime")
         invalid = check_plan(instance, plan) is not None
-        whole, answer = answer_set(problem, plan, range(FOREVER))
-        evaluations, answers = zip(
-            *(certify_slice(problem, plan, steps) for steps in slices(np.ones(plan.makespan + 1), 3)), strict=True
-        )
+        whole = answer_set(problem, plan, range(FOREVER))
+        evaluations = [certify_slice(problem, plan, steps) for steps in slices(np.ones(plan.makespan + 1), 3)]
         assert bool(whole.violations) == any(evaluation.violations for evaluation in evaluations) == invalid, seed
         if not invalid:
-            assert sorted("".join(answers).split()) == sorted(answer.split()), seed
+            assert sorted("".join(one.shown for one in evaluations).split()) == sorted(whole.shown.split()), seed
         rejected += invalid
     assert 5 <= rejected <= 20
 
@@ -99,6 +97,6 @@ def test_they_reject_the_same_plans_for_a_railway_fact(fact):
         problem, invalid = Problem(Law(), instance, "flowtime"), check_plan(instance, plan) is not None
         assert bool(certify(Law(), instance, "flowtime", plan).violations) == invalid, seed
         parts = (certify_slice(problem, plan, steps) for steps in slices(np.ones(plan.makespan + 1), 3))
-        assert any(evaluation.violations for evaluation, _ in parts) == invalid, seed
+        assert any(evaluation.violations for evaluation in parts) == invalid, seed
         rejected += invalid
     assert 0 < rejected < 14

@@ -72,11 +72,11 @@ def test_a_plan_whose_certifying_is_killed_again_and_again_is_kept_but_fails(mon
         self.is_doomed = function is certifier.certify_slice
         start(self, function, *arguments)
 
-    def killed(self, wait=0):
+    def killed(self):
         if self.is_doomed:
             self.stop()
             raise Lost("it was killed")
-        return results(self, wait)
+        return results(self)
 
     monkeypatch.setattr(Worker, "start", noting)
     monkeypatch.setattr(Worker, "results", killed)
@@ -87,7 +87,7 @@ def test_a_plan_whose_certifying_is_killed_again_and_again_is_kept_but_fails(mon
 
 
 def test_a_crash_of_an_engine_keeps_the_plan_but_fails(monkeypatch):
-    monkeypatch.setattr(ExactEngine, "start_next", lambda *_: 1 / 0)
+    monkeypatch.setattr(ExactEngine, "start", lambda *_: 1 / 0)
     done = CliRunner().invoke(app, ["solve", "passing_loop", "--no-verify", "--json", "--out", "out"])
     summary = json.loads(done.stdout)
     assert (done.exit_code, summary["arrived"], summary["proof"]) == (1, 2, None)

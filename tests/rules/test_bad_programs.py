@@ -101,7 +101,7 @@ def test_damaged_custom_encodings(tmp_path):
 
     def attempt(rng):
         files = [write(tmp_path / "mine.lp", damaged(text, rng))]
-        solve_custom(LOOP, files, Law(), Settings(time_limit=1), Listener(), 0)
+        solve_custom(LOOP, files, Law(), Settings(time_limit=1), Stopwatch(Listener()), None)
 
     assert_results_or_errors(attempt)
 

@@ -2,7 +2,8 @@ import clingo
 import pytest
 
 from aspflat.formats.asp_trees import add_to
-from aspflat.rules.degrees import degrees, firmness, is_quota
+from aspflat.rules.degrees import degrees, is_quota
+from aspflat.rules.degrees import gravity as rules_for_gravity
 from aspflat.rules.law import Law
 from aspflat.rules.rewriting import reporting
 
@@ -65,4 +66,4 @@ def test_what_is_no_quota_among_trains(text, rules):
 def test_only_a_constraint_among_choices_alone_is_firm(rules):
     program = Law.load(rules("{ open(1..3) }. :- open(1), open(2). :- open(T), runs(T). :- train(7).")).program
     constraints = [statement for statement in program.own if statement.is_constraint]
-    assert [len(list(firmness(0, one, program))) for one in constraints] == [1, 0, 0]
+    assert [len(list(rules_for_gravity(0, one, program))) for one in constraints] == [1, 0, 0]

@@ -127,7 +127,9 @@ def test_the_seconds_add_up_to_the_whole(monkeypatch):
 
     monkeypatch.setattr(stopwatch, "time", type("Ticking", (), {"monotonic": staticmethod(now)}))
     law, settings = Law.load(rule_text=":- runs(1)."), Settings("pp", time_limit=600, plans=3, rounds=20_000)
-    result = pipeline.solve_instance(LOOP, law, settings, Stopwatch(Listener(on_stage=stages.append)), 5, earlier)
+    result = pipeline.solve_instance(
+        LOOP, law, settings, Stopwatch(Listener(on_stage=stages.append), began=-4), earlier
+    )
     seconds = {stage: value for stage, value in result.summary["seconds"].items() if stage != "first_plan"}
     assert list(seconds) == ["load", "compile", "search", "restore", "further_plans", "certify", "explain", "verify"]
     assert sum(seconds.values()) == 5 + ticks[-1] - 1
@@ -155,7 +157,7 @@ def test_many_via_points_take_one_search():
 @pytest.mark.fresh
 def test_the_memory_cap_is_for_all_workers_together(monkeypatch):
     problem = Problem(Law.load(rule_text=":- runs(0)."), LOOP, "flowtime")
-    monkeypatch.setattr(worker_process, "owner", [os.getpid()])
+    monkeypatch.setattr("sys.argv", ["worker", str(os.getpid())])
     with Pool(problem) as first, Pool(problem) as second:
         for one in (first, second):
             one.call(lambda: False, evaluate_rules, Plan((Run(), Run())))

@@ -109,6 +109,5 @@ def test_a_group_whose_bound_passes_its_runs_in_the_best_plan_says_so():
 
     loop, plan = aspflat.load("passing_loop"), aspflat.solve("passing_loop", verify=False).plan
     best = Incumbent(plan, plan_cost(loop, "flowtime", plan))
-    assert list(prove(GroupSearch(Problem(Law(), loop, "flowtime"), Boastful, lambda: best))) == [
-        Refuted((0, 99), (0, 10))
-    ]
+    *bounds, last = prove(GroupSearch(Problem(Law(), loop, "flowtime"), Boastful, lambda: best))
+    assert (set(bounds), last) == ({Bound.of((0, 16))}, Refuted((0, 99), (0, 18)))

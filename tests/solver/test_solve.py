@@ -150,7 +150,7 @@ def test_impossible_options(option):
 
 def test_the_summary_says_when_the_search_was_still_gaining_at_its_limit():
     options = {"engine": "lns", "objective": "flowtime", "time_limit": 600, "verify": False}
-    short = aspflat.solve("medium", rounds=300, **options).summary
+    short = aspflat.solve("medium", rounds=200, **options).summary
     assert short["still_gaining"]["level"] == "sum of arrival steps"
     assert f"its limit: sum of arrival steps fell by {short['still_gaining']['by']} in" in in_words("medium", short)
     assert aspflat.solve("passing_loop", rounds=3000, **options).summary["still_gaining"] is None

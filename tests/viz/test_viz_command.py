@@ -130,7 +130,7 @@ def test_a_faulty_file_is_named_and_the_old_picture_stays(text, message):
     ("line", "message"),
     [
         ("out --step 15", "past the last step, 14"),
-        ("out --focus 2", "no train '2'"),
+        ("out --focus 2", "no train 2"),
         ("out --window 1,1,0,0", "--window takes"),
         ("out --lengths 2", "its own instance"),
         ("out --out a.jpg", "the formats are"),

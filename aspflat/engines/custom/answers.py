@@ -24,6 +24,7 @@ from aspflat.engines.custom.scripts import Functions, Scripts
 from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import NOWHERE, add_to, walk
 from aspflat.formats.own_facts import as_written
+from aspflat.model.kinds import Signature
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.sources import Reader, Source, parse
 from aspflat.rules.statement import Statement
@@ -168,7 +169,7 @@ class _Watched(Control):
         return super().solve(assumptions, watch, *more, **options)
 
 
-def _parts(programs: Sequence[Sequence[Statement]]) -> Iterator[tuple[tuple[str, int], str]]:
+def _parts(programs: Sequence[Sequence[Statement]]) -> Iterator[tuple[Signature, str]]:
     """Those other than `base` that have rules, by name and number of parameters."""
     for program in programs:
         opening = None

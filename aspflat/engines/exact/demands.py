@@ -16,7 +16,7 @@ from aspflat.engines.exact.windows import Window, window_of
 from aspflat.engines.exact.with_rules import step_model
 from aspflat.model.facts import FACTS, Waiver, breaks_alone, clashes
 from aspflat.model.objective import earliest_arrival
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Run, Runs
 from aspflat.model.train import FOREVER
 from aspflat.rules.law import Law
 from aspflat.workers.worker import Abandoned
@@ -43,7 +43,12 @@ class Impossible:
     @classmethod
     def under(cls, problem: Problem, trains: Sequence[int]) -> Impossible:
         facts = tuple(one.fact for one in _waivers(problem, trains))
-        return cls(tuple(trains), tuple(_places(problem.law)), facts, is_minimal=len(trains) == 1)
+        return cls(
+            tuple(trains),
+            tuple(problem.program.judging if problem.law.has_rules else ()),
+            facts,
+            is_minimal=len(trains) == 1,
+        )
 
 
 def runs_for(
@@ -53,7 +58,7 @@ def runs_for(
     waived: Collection[str] = (),
     near: Plan | None = None,
     most_delay: int = FOREVER,
-) -> dict[int, Run] | None:
+) -> Runs | None:
     """Runs for the group that meet its demands, with the other trains left aside; None if it is proved to have none.
 
     The user's constraints at the `waived` places do not count. `Abandoned` is raised where neither can be had.
@@ -124,11 +129,11 @@ def narrowed(problem: Problem, group: Sequence[int], demands: Demands) -> Iterat
         if found.rules and problem.bundled_law_relaxes and runs_for(bundled, trains, demands) is None:
             problem = bundled
             found = replace(found, rules=())
-        places = set(constraints := _places(problem.law, only_constraints=True))
-        edits = [place for place in _places(problem.law, only_edits=True) if place not in places]
+        places = set(constraints := problem.program.constraints)
+        edits = [one.place for one in problem.program.redefined if not one.is_weak]
         for kept in ever_fewer(constraints, lambda kept: not runs_for(problem, trains, demands, places - {*kept})):
             waived = places - {*kept}
-            rules = [*kept, *edits] or [place for place in _places(problem.law) if place not in places]
+            rules = [*kept, *edits] or [place for place in problem.program.judging if place not in places]
             yield (found := replace(found, rules=tuple(rules)))
 
         def fails_with(kept: Sequence[Waiver]) -> bool:
@@ -157,14 +162,6 @@ def _in_the_way(problem: Problem, plan: Plan, group: Sequence[int], demands: Dem
     return [index for index in broken[0].trains if index not in group] or outside
 
 
-def _places(law: Law, only_constraints: bool = False, only_edits: bool = False) -> list[str]:
-    """The places of the user's statements that can make a plan unlawful."""
-    if not law.has_rules:
-        return []
-    own = [s for s in law.program.binding if not only_edits and (s.only_forbids or not only_constraints)]
-    return list(dict.fromkeys(s.place for s in own + law.program.redefined * (not only_constraints) if not s.is_weak))
-
-
 def _waivers(problem: Problem, trains: Sequence[int]) -> list[Waiver]:
     found = (one for index in trains for fact in FACTS.values() for one in fact.waivers(problem.instance, index))
     return list({one.fact: one for one in found}.values())
@@ -174,4 +171,4 @@ def _waiving(problem: Problem, waivers: Sequence[Waiver]) -> Problem:
     instance, edited = (
         reduce(lambda whole, waiver: waiver.apply(whole), waivers, one) for one in (problem.instance, problem.as_edited)
     )
-    return replace(problem, instance=instance, edited=problem.edited and edited, learned=None)
+    return replace(problem, instance=instance, edited=problem.edited and edited)

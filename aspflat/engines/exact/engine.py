@@ -36,10 +36,9 @@ class ExactEngine:
         self._state.on_best = self._tell
 
     def search(self) -> None:
-        search = self._search
         self.start()
-        while search.is_proving and not search.over():
-            search.poll(WAIT)
+        while self._search.is_proving and not self._search.over():
+            self._search.poll(WAIT)
 
     def start(self) -> None:
         """The models run in the background from now on, each when the one before it has ended."""
@@ -59,7 +58,10 @@ class ExactEngine:
 
     def _models(self) -> list[str]:
         """The order model is far quicker on rails. Only the step model knows loops, edits and all of the vocabulary."""
-        problem, law, choice, sizes = self._problem, self._problem.law, self._choice, self._parameters
+        problem = self._problem
+        law = self._problem.law
+        choice = self._choice
+        sizes = self._parameters
         if choice == "order" and law.depth > Depth.ROUTES:
             place = next(rule.place for rule, its in law.program.classifications.items() if its.depth > Depth.ROUTES)
             self._state.notes.append(f"the order model cannot read the rule at {place}: the step model finishes for it")

@@ -12,7 +12,7 @@ from aspflat.engines.exact.infeasibility import Contradiction, contradictions
 from aspflat.engines.exact.model import Model
 from aspflat.model.incumbent import Bound, Incumbent, Refuted
 from aspflat.model.objective import Cost
-from aspflat.model.plan import Run
+from aspflat.model.plan import Runs
 from aspflat.model.routes import direct_run
 
 
@@ -22,7 +22,7 @@ class Group:
     bound: Bound
     horizons: dict[int, int] = field(default_factory=dict)
     """The horizons of the trains that clingo has seen."""
-    runs: dict[int, Run] = field(default_factory=dict)
+    runs: Runs = field(default_factory=dict)
     """Runs that meet the bound, once it is solved."""
 
     def __post_init__(self) -> None:
@@ -101,9 +101,8 @@ class GroupSearch:
     def _ceiling(self, group: Group) -> Cost | None:
         """What the group costs in the best known plan. A user's weak constraints need not add up over groups."""
         best = self.best()
-        problem = self.problem
-        if best is None or not problem.bounds_hold:
+        if best is None or not self.problem.bounds_hold:
             return None
-        if not problem.costs_add_up:
+        if not self.problem.costs_add_up:
             return best.cost
-        return problem.cost({index: best.plan.runs[index] for index in group.trains})
+        return self.problem.cost({index: best.plan.runs[index] for index in group.trains})

@@ -76,9 +76,8 @@ def _next(model: Model, index: int, spare: float) -> int:
 
 def _spare_delay(model: Model, joining: Iterable[int], ceiling: Cost | None) -> float:
     """The most delay that a train has in a plan below the ceiling. Too little would cost shots, never a proof."""
-    problem = model.problem
-    floor = free_running_bound(model.instance, problem.objective, {*model.horizons, *joining})
-    is_sum = problem.objective in ("punctuality", "flowtime") and problem.law.charge < Charge.EDITED
+    floor = free_running_bound(model.instance, model.problem.objective, {*model.horizons, *joining})
+    is_sum = model.problem.objective in ("punctuality", "flowtime") and model.problem.law.charge < Charge.EDITED
     return ceiling[-1] - floor[-1] - 1 if ceiling and is_sum and ceiling[:-1] == floor[:-1] else math.inf
 
 

@@ -31,6 +31,7 @@ def prove(search: GroupSearch, decompose: bool = True) -> Iterator[Event]:
     everyone = list(range(len(problem.instance.trains)))
     parts = [[index] for index in everyone] if decompose and problem.costs_add_up else [everyone]
     groups = [Group(trains, Bound.of(problem.free_running_bound(trains))) for trains in parts]
+    yield _sum(problem, groups)
     best = search.best()
     if best is None or best.plan.left_out:
         yield from _room_to_park(problem)

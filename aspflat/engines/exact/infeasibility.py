@@ -25,9 +25,7 @@ def contradictions(
     problem: Problem, horizons: Mapping[int, int], new_model: Callable[[Problem], Model]
 ) -> Iterator[Contradiction]:
     """Ever smaller ones, from horizons without an answer set. First the rules are narrowed down, then the trains."""
-    program = problem.program
-    places = list(dict.fromkeys(s.place for s in program.binding if not s.is_weak))
-    constraints = list(dict.fromkeys(s.place for s in program.own if s.only_forbids))
+    constraints = problem.program.constraints
 
     def fails(trains: list[int], kept: list[str]) -> bool:
         model = new_model(problem)
@@ -36,7 +34,7 @@ def contradictions(
         return model.covers_all_routes and not model.satisfiable()
 
     def blaming(trains: list[int], kept: list[str]) -> Contradiction:
-        return Contradiction(tuple(trains), tuple(kept or (place for place in places if place not in constraints)))
+        return Contradiction(tuple(trains), tuple(kept or sorted({*problem.program.judging} - {*constraints})))
 
     everyone = sorted(horizons)
     rules = constraints

@@ -18,7 +18,7 @@ from aspflat.engines.exact.windows import window_of
 from aspflat.formats.asp_control import costs, first_answer
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.objective import Cost
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Run, Runs
 from aspflat.workers.worker import Abandoned
 
 _REPORT_SECONDS = 0.1
@@ -30,7 +30,7 @@ class Answer:
 
     cost: Cost
     overflowing: list[int]
-    runs: dict[int, Run]
+    runs: Runs
     """The runs of all trains if none overflows, and otherwise none."""
 
 
@@ -39,10 +39,10 @@ class Model(ABC):
     encoding: ClassVar[str]
     options: ClassVar[tuple[str, ...]]
 
-    def __init__(self, problem: Problem, warm_start: Plan | None = None) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.instance = problem.as_edited
-        self.warm_start = warm_start
+        self.warm_start: Plan | None = None
         """The best known plan. The search looks there first for the trains that join from now on."""
         self.terms = problem.terms
         self.horizons: dict[int, int] = {}
@@ -62,7 +62,7 @@ class Model(ABC):
         control = self.problem.search_control(self.options)
         self._load(control, [statement.tree for statement in self.problem.law.module(self.encoding)])
         control.add(self._base_facts())
-        control.ground([("base", [])])
+        control.ground()
         return control
 
     @property
@@ -97,11 +97,10 @@ class Model(ABC):
         The `confined` trains must not overflow.
         """
         self._prepare()
-        levels = self.problem.levels
         with self.control.backend() as backend:
-            for level in levels:
+            for level in self.problem.levels:
                 backend.add_minimize(level, [])  # Without any, clingo would stop at its first answer set.
-        found: list[tuple[list[int], list[int], dict[int, Run]]] = []
+        found = []
         bounds: deque[Cost] = deque()
 
         def on_model(model: clingo.Model) -> None:
@@ -110,7 +109,7 @@ class Model(ABC):
 
         def by_level(paid: Sequence[int]) -> Cost:
             known = dict(zip(found[-1][0], paid, strict=False))
-            return tuple(known.get(level, 0) for level in levels)
+            return tuple(known.get(level, 0) for level in self.problem.levels)
 
         def on_unsat(lower: Sequence[int]) -> None:
             if found:  # Before its first answer set, clingo gives one level's bound and does not say which level's.
@@ -133,7 +132,7 @@ class Model(ABC):
         self._prepare()
         return first_answer(self.control) is not None
 
-    def attempt(self, running: Iterable[int]) -> dict[int, Run] | list[int]:
+    def attempt(self, running: Iterable[int]) -> Runs | list[int]:
         """Any runs within the horizons, with the `running` trains among those that run.
 
         If there are none, it returns trains of which one would have to overflow; none if that would not help.
@@ -212,4 +211,4 @@ class Model(ABC):
     def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]: ...
 
     @abstractmethod
-    def _decode(self, found: clingo.Model) -> dict[int, Run]: ...
+    def _decode(self, found: clingo.Model) -> Runs: ...

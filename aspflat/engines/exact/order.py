@@ -12,7 +12,7 @@ from clingodl import ClingoDLTheory
 from aspflat.engines.exact.lanes import Lane, lanes_of
 from aspflat.engines.exact.model import Model
 from aspflat.engines.exact.windows import window_of
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import SKIPPED, Run, Runs
 from aspflat.model.train import FOREVER
 
 _FIRST_ROOM = 48
@@ -112,9 +112,9 @@ class OrderModel(Model):
             earliest = last.earliest + (int(min(beyond, togo) / train.speed) + max(0, -cells))
             yield earliest, int(cells / train.speed) if cells > 0 else cells
 
-    def _decode(self, found: clingo.Model) -> dict[int, Run]:
-        turns: dict[tuple[int, int], int] = {}
-        served: dict[tuple[int, int], tuple[int, int]] = {}
+    def _decode(self, found: clingo.Model) -> Runs:
+        turns = {}
+        served = {}
         running = set()
         self._theory.on_model(found)
         times = {str(point): int(str(step)) for point, step in self._theory.assignment(found.thread_id)}

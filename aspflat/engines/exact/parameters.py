@@ -14,7 +14,7 @@ class ExactParameters(EngineParameters):
     """Up to this many trains, a proof often comes within seconds, so it is tried from the start."""
     few_cells: int = 400
     """If the shortest routes have at most so many cells together, clingo is done before compiled code is loaded."""
-    pairs_share: float = 0.1
+    pairs_share: float = 0.2
     small_episode: int = 60_000
     """An edited law is first solved over the whole episode at once, if that has at most so many positions."""
     largest_episode: int = 600_000

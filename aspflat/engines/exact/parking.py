@@ -34,7 +34,6 @@ def without_room(instance: Instance) -> int:
 
 
 def _facts(instance: Instance) -> Iterator[str]:
-    network = instance.network
     for index, train in enumerate(instance.trains):
         if train.at_goal != "vanish":
             cars = min(train.length, len(train.body) + 1 + instance.route_cells(train))
@@ -42,5 +41,5 @@ def _facts(instance: Instance) -> Iterator[str]:
             yield f"body({index},{cars})."
             yield from (f"goal({index},{state})." for state in train.goals)
             for state in np.flatnonzero(instance.distances[train.goals] < cars).tolist():
-                yield f"uses({state},{network.resource[state]})."
-                yield from (f"link({state},{onward})." for onward in network.onward(state))
+                yield f"uses({state},{instance.network.resource[state]})."
+                yield from (f"link({state},{onward})." for onward in instance.network.onward(state))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections.abc import Iterator
 
 import clingo
 
 from aspflat.asp.terms import as_facts, runs_in
 from aspflat.engines.exact.model import Model
 from aspflat.engines.exact.windows import window_of
-from aspflat.model.plan import Run
+from aspflat.formats.bundled import ENCODINGS
+from aspflat.model.plan import Plan, Runs
 
 
 class StepModel(Model):
@@ -21,27 +22,28 @@ class StepModel(Model):
     """So many of the plans that are ruled out are known to that Control."""
 
     def _prepare(self) -> None:
-        """A plan is known by the trains that run, and by their visits and arrivals."""
-        fresh = self.ruled_out[self._barred[1] if self._barred[0] is self.control else 0 :]
-        self._barred, atoms, terms = (self.control, len(self.ruled_out)), self.control.symbolic_atoms, self.terms
-        literals: dict[tuple, list[int]] = defaultdict(list)
-        for name, arity, places in (("runs", 1, [0]), ("visit", 5, [0, 1, 3]), ("ends", 3, [0, 1])) if fresh else ():
-            for atom in atoms.by_signature(name, arity):
-                arguments = atom.symbol.arguments
-                literals[tuple(str(arguments[place]) for place in places)].append(atom.literal)
-        for plan in fresh:
-            with self.control.backend() as backend:
-                body = []
-                for name, run in zip(terms.trains, plan.runs, strict=True):
-                    visits = [(name, terms.states[s], str(step)) for s, step in zip(run.states, run.steps, strict=True)]
-                    for key in [*visits, (name, str(run.arrival))] if run.steps else [(name,)]:
-                        body.append(backend.add_atom() * (1 if run.steps else -1))
-                        for literal in filter(None, literals[key]):
-                            backend.add_rule([abs(body[-1])], [literal])
-                backend.add_rule([], body)
+        """Rule out the plans that this Control does not know of yet."""
+        if not self.ruled_out:
+            return
+        control, known = self._barred
+        if control is not self.control:
+            self.control.load(str(ENCODINGS / "ruled_out.lp"))
+            known = 0
+        for number, plan in enumerate(self.ruled_out[known:], known):
+            self.control.add(f"plan{number}", [], "".join(self._plan_facts(number, plan)))
+            self.control.ground([(f"plan{number}", []), ("ruled_out", [clingo.Number(number)])])
+        self._barred = self.control, len(self.ruled_out)
+
+    def _plan_facts(self, number: int, plan: Plan) -> Iterator[str]:
+        for name, run in zip(self.terms.trains, plan.runs, strict=True):
+            yield f"_ended({number},{name},{run.arrival})." if run.steps else f"_stayed({number},{name})."
+            for state, step in zip(run.states, run.steps, strict=True):
+                yield f"_had({number},{name},{self.terms.states[state]},{step})."
 
     def _train_facts(self, index: int, old: int, new: int, tag: str, joins: bool) -> list[str]:
-        name, states, window = self.terms.trains[index], self.terms.states, window_of(self.instance, index)
+        name = self.terms.trains[index]
+        states = self.terms.states
+        window = window_of(self.instance, index)
         # A train that passes its goal has at least one more cell to go.
         facts = [f"togo({name},{states[state]},{max(1, window.togo[state])})." for state in window.states(old, new)]
         if joins:
@@ -49,5 +51,5 @@ class StepModel(Model):
             facts.append(f"travel({name},{travel}).")
         return facts
 
-    def _decode(self, found: clingo.Model) -> dict[int, Run]:
+    def _decode(self, found: clingo.Model) -> Runs:
         return runs_in(self.problem.instance, as_facts(found.symbols(shown=True)), self.horizons)

@@ -16,7 +16,7 @@ from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode
 from aspflat.engines.exact.with_rules import order_model, step_model
 from aspflat.engines.pairs.cover import cover_bound
 from aspflat.model.incumbent import Bound, Incumbent, Pair
-from aspflat.model.plan import Run
+from aspflat.model.plan import Plan, Runs
 from aspflat.rules.classification import Charge
 from aspflat.workers.worker import Abandoned, latest_news
 
@@ -48,11 +48,12 @@ def run_model(problem: Problem, model: str, pairs: tuple[Pair, ...], is_large: b
 
 def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iterator[Event | Exhausted]:
     """An edit may allow answer sets that are no plans, so each is evaluated as the plan that is read from it."""
-    model = WholeEpisode(problem, warm_start.plan if warm_start else None)
+    model = WholeEpisode(problem)
+    model.warm_start = warm_start.plan if warm_start else None
     known = None
     for event in model.search():
         if isinstance(event, Shot) and event.answer and event.answer.cost != known:
-            plan = model.plan_of(event.answer)
+            plan = Plan(tuple(event.answer.runs.values()))
             known = event.answer.cost
             evaluation = evaluate_rules(problem, plan, guess=None)
             yield from [Incumbent(plan, evaluation.cost)] * (not evaluation.violations)
@@ -60,7 +61,7 @@ def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iter
             yield event
 
 
-def solve_alone(problem: Problem, group: Sequence[int], most_positions: int) -> dict[int, Run] | Contradiction:
+def solve_alone(problem: Problem, group: Sequence[int], most_positions: int) -> Runs | Contradiction:
     """Lawful runs for a group, ignoring all other trains. Empty if none are found with little effort."""
     problem = replace(problem, most_conflicts=_CONFLICTS_FOR_A_GROUP)
     model = step_model(problem)

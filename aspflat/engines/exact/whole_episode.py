@@ -17,7 +17,6 @@ from aspflat.engines.exact.model import Answer
 from aspflat.engines.exact.step import StepModel
 from aspflat.formats.asp_control import costs, last_model
 from aspflat.model.objective import Cost
-from aspflat.model.plan import Plan
 from aspflat.rules.names import HANDOVER
 from aspflat.rules.statement import needed, without_shows
 
@@ -49,7 +48,6 @@ class WholeEpisode(StepModel):
         end = self.instance.horizon
         self._ground_all(end or max(_OPEN_END, self.warm_start.makespan if self.warm_start else 0))
         grounding = time.monotonic() - began
-        levels = self.problem.levels
         configuration: Any = self.control.configuration
         best: Answer | None = None
         paid: dict[int, int] = {}
@@ -62,23 +60,19 @@ class WholeEpisode(StepModel):
                 is_over = self.control.statistics["summary"]["exhausted"] or (found and not found.priority)
                 if found:
                     paid = costs(self.control, found.priority)
-                    best = Answer(tuple(paid.get(level, 0) for level in levels), [], self._decode(found))
+                    best = Answer(tuple(paid.get(level, 0) for level in self.problem.levels), [], self._decode(found))
             yield Shot(self.name, turn + 1, {}, self.size, grounding * (not turn), time.monotonic() - began, best)
             if is_over:
                 yield from [Exhausted(best.cost if best else None)] * bool(end)
                 return
 
-    def plan_of(self, answer: Answer) -> Plan:
-        return Plan(tuple(answer.runs[index] for index in self.horizons))
-
     def _ground_all(self, end: int) -> None:
-        problem = self.problem
         program = self.problem.program
         handover = program.handover if any(statement.mentions & HANDOVER for statement in program.own) else []
         law = without_shows(program.core + handover) + program.module("engine/ruled.lp")
         self.horizons = dict.fromkeys(range(len(self.instance.trains)), end)
-        self.control = problem.search_control(self.options)
+        self.control = self.problem.search_control(self.options)
         self._load(self.control, program.trees(needed(law, program.own) + program.own))
         seeds = (fact for index in self.horizons for fact in self._seed_facts(index))
-        self.control.add("".join([problem.facts(has_map=True), *seeds, f"global({end})."]))
-        self.control.ground([("base", [])])
+        self.control.add("".join([self.problem.facts(has_map=True), *seeds, f"global({end})."]))
+        self.control.ground()

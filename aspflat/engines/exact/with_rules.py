@@ -14,7 +14,7 @@ from aspflat.asp.vocabulary import last_step, open_ended_words, steps_after_plan
 from aspflat.engines.exact.model import Model
 from aspflat.engines.exact.order import OrderModel
 from aspflat.engines.exact.step import StepModel
-from aspflat.formats.asp_trees import Signature
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.classification import Depth
 from aspflat.rules.edits import CONSEQUENCES
 from aspflat.rules.monotonicity import monotonicity_of
@@ -22,7 +22,7 @@ from aspflat.rules.program import Program
 from aspflat.rules.rewriting import guarded
 from aspflat.rules.statement import Statement, needed, without_shows
 
-_PRUNING = frozenset({("expires", 5), ("distant", 4)})
+_PRUNING = signatures("expires/5 distant/4")
 """These predicates spare the grounder work, but hold only if a body moves as in the bundled law."""
 
 
@@ -44,7 +44,7 @@ class _WithRules(Model):
         watches = (problem.program.watches.get(one, ()) for one in problem.program.own + problem.program.redefined)
         self._load(self.control, [*kept, *chain.from_iterable(watches)])
         self.control.add("".join([*facts, self._facts(horizons, {}, "k")]))
-        self.control.ground([("base", [])])
+        self.control.ground()
         return clingo.Function("k")
 
 
@@ -78,7 +78,7 @@ def _statements(program: Program, model: str, open_ended: frozenset[Signature], 
             needed([statement for statement in parts if statement.kind != ASTType.Program] + steps + ending, own) + own
         )
     # implied.lp adds atoms to the law's predicates, so a rule that reads those must not see it.
-    engine = program.module("engine/ruled.lp") + program.module("engine/implied.lp") * (program.depth < Depth.LAW)
+    engine = program.module("engine/ruled.lp") + ([] if program.reads_the_law else program.module("engine/implied.lp"))
     engine = [statement for statement in engine if not (program.is_edited and statement.defines & _PRUNING)]
     law = [
         guarded(s, monotonicity) if s in program.redefined and s.defines <= CONSEQUENCES else s for s in program.core

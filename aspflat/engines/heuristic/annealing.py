@@ -36,7 +36,7 @@ class Annealing:
         if self._left <= 0:
             self._begin_cycle(end - began)
         if self._premises != solution.premises:
-            self._current = solution.fork()
+            self._current = solution.second(solution)
         elif self._runs != solution.fingerprints.tobytes():
             self._current.follow(solution)
         self._left = min(self._left, end - began)
@@ -50,12 +50,11 @@ class Annealing:
 
     def _begin_cycle(self, remaining: float) -> None:
         """At full temperature, a round may cost as much more as the average train is above its floor."""
-        solution = self._solution
         cycle = max(FIRST_CYCLE_SECONDS, GROWTH * self._cycle)
         self._cycle = self._left = max(remaining, 1e-3) if remaining < (1 + GROWTH) * cycle else cycle
-        rounds_a_train = self._cycle * self._pool.rounds_a_second / len(solution.cells)
-        self._temperature = typical_excess(solution) * min(1.0, rounds_a_train / ROUNDS_FOR_FULL_TEMPERATURE)
-        if self._current.price > solution.price:
+        rounds_a_train = self._cycle * self._pool.rounds_a_second / len(self._solution.cells)
+        self._temperature = typical_excess(self._solution) * min(1.0, rounds_a_train / ROUNDS_FOR_FULL_TEMPERATURE)
+        if self._current.price > self._solution.price:
             self._runs = b""
 
 

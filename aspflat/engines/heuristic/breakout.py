@@ -50,27 +50,23 @@ class Breakout:
         self._phase = self._left = self._temperature = self._rests_until = 0.0
         self._prices, self._has_stalled, self._fits_trains_in = -1, False, False
 
-    @property
-    def is_under_way(self) -> bool:
-        return self._fits_trains_in or bool(self._has_stalled and _lateness(self._solution).any())
-
     def is_due(self, born: float, end: float) -> bool:
         """Whether to `run` now, in a search between these two moments."""
-        solution = self._solution
         now = self._solution.clock.now()
         a_round_each = len(self._weights) / max(1, self._pool.rounds_a_second)
         since, until, last = (born + share * (end - born) for share in (*SHARES_FOR_ABSENCE, LAST_SHARE))
         has_time = self._fits_trains_in or until - now >= FEWEST_PHASES * ROUNDS_FOR_ABSENCE * a_round_each
-        if (fits_trains_in := now < until and has_time and _lacks_room(solution)) and now < since:
+        if (fits_trains_in := now < until and has_time and _lacks_room(self._solution)) and now < since:
             return False  # Other priority orders come first.
-        if (fits_trains_in, solution.premises[1]) != (self._fits_trains_in, self._prices):
+        if (fits_trains_in, self._solution.premises[1]) != (self._fits_trains_in, self._prices):
             self._begin(fits_trains_in)
         if fits_trains_in:
             self._phase = ROUNDS_FOR_ABSENCE * a_round_each
             return True
         self._phase = max(SHORTEST_PHASE, ROUNDS_FOR_LATENESS * a_round_each)
         self._has_stalled = self._has_stalled or (self._stalls() and last - now >= FEWEST_PHASES * self._phase)
-        return self.is_under_way and now >= self._rests_until and (self._left > 0 or last - now >= self._phase)
+        is_late = self._has_stalled and bool(_lateness(self._solution).any())
+        return is_late and now >= self._rests_until and (self._left > 0 or last - now >= self._phase)
 
     def run(self, deadline: float, threads: int) -> None:
         """One batch of rounds. After a phase that has lowered the lateness, the plain search gets a turn."""
@@ -84,7 +80,7 @@ class Breakout:
         self._left -= solution.clock.now() - began
         mine, theirs = (one.heads["arrives"].sum() for one in (solution, self._wanderer))
         if (self._left <= 0 or theirs > mine) and theirs >= mine:
-            found = solution.with_runs_of(self._wanderer)
+            found = solution.second(self._wanderer)
             if found.price < solution.price:
                 solution.take_over(found)
                 self._rests_until = solution.clock.now() + self._phase
@@ -95,7 +91,7 @@ class Breakout:
 
     @property
     def _standing(self) -> tuple[int, float, int]:
-        return self._pool.stats.rounds, self._solution.clock.now(), int(_lateness(self._solution).sum())
+        return self._pool.rounds, self._solution.clock.now(), int(_lateness(self._solution).sum())
 
     def _stalls(self) -> bool:
         """Whether the lateness has hardly fallen since the last look, if that was long enough ago."""
@@ -110,7 +106,7 @@ class Breakout:
         trains = self._solution.trains.copy()
         self._weights = MEMORY * self._weights + LATEST_WEIGHT * late / max(1, late.max())
         trains["late_weight"] *= 1 + self._weights.astype(np.int64)
-        other = _priced(last.without([], trains))
+        other = _priced(last.second(last, trains=trains))
         self._temperature = HEAT_FOR_LATENESS * typical_excess(other)
         return other
 
@@ -124,7 +120,7 @@ class Breakout:
         absence = STEP_PRICE * int(solution.problem.terms["horizon"][0]) + trip * (ABSENCE + self._weights)
         trains["absent"][is_optional], trains["weight"], trains["stop_late"] = absence[is_optional], STEP_PRICE, 0
         trains["floor"] = 0
-        other = last.without([], trains)
+        other = last.second(last, trains=trains)
         self._temperature = HEAT_FOR_ABSENCE * trip
         terms = other.problem.terms
         terms["late"] = terms["near_end"] = 0
@@ -152,7 +148,6 @@ def _lacks_room(solution: Solution) -> bool:
 
 def _lateness(solution: Solution) -> np.ndarray:
     """By how many steps each train is later than it has to be, if that costs anything."""
-    problem = solution.problem
     trains = solution.trains
-    due = np.maximum(problem.waypoints["due"][trains["waypoints"] + trains["stops"]], trains["soonest"])
-    return np.maximum(0, arrivals(solution.schedule.runs) - due) * bool(problem.terms["late"][0])
+    due = np.maximum(solution.problem.waypoints["due"][trains["waypoints"] + trains["stops"]], trains["soonest"])
+    return np.maximum(0, arrivals(solution.schedule.runs) - due) * bool(solution.problem.terms["late"][0])

@@ -49,14 +49,13 @@ def plan_dearest_trains(search: Search, planner: Planner, restrictions: Restrict
 
 def note_neighbourhoods(search: Search, planner: Planner) -> None:
     """Put how often each kind of neighbourhood was tried, and gained, into the summary."""
-    search.state.repairs |= {kind: tally._asdict() for kind, tally in planner.stats.kinds.items() if tally.tries}
+    search.state.repairs |= planner.pool.tallies() if planner.pool.rounds else {}
 
 
 def try_priority_orders(search: Search, planner: Planner) -> None:
     """Prioritized planning alone, in one priority order after the other."""
-    parameters = search.parameters.heuristic
-    fewest, most = parameters.fruitless_orders
-    enough = min(most, max(fewest, parameters.orders_to_plan // len(planner.instance.trains)))
+    fewest, most = search.parameters.heuristic.fruitless_orders
+    enough = min(most, max(fewest, search.parameters.heuristic.orders_to_plan // len(planner.instance.trains)))
     while not (search.over() or search.earlier) and planner.fruitless_orders < enough:
         if planner.reorder(search.deadline):
             offer_plan(search, planner, "pp")

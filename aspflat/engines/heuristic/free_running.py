@@ -1,7 +1,7 @@
 """How trains would run without the others."""
 
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,7 +10,7 @@ from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
 from aspflat.model.network import Cell
 from aspflat.model.objective import Objective, earliest_arrival
-from aspflat.model.plan import Run
+from aspflat.model.plan import Run, Runs
 from aspflat.model.restrictions import Closure
 from aspflat.model.routes import direct_run
 from aspflat.model.taboo import Taboo
@@ -30,8 +30,8 @@ def run_alone(
 
 
 def runs_beside(
-    instance: Instance, objective: Objective, group: Sequence[int], others: Mapping[int, Run], taboos: Sequence[Taboo]
-) -> dict[int, Run]:
+    instance: Instance, objective: Objective, group: Sequence[int], others: Runs, taboos: Sequence[Taboo]
+) -> Runs:
     """Runs for a group among just these others, under taboos for its trains."""
     from aspflat.engines.heuristic.planner import Planner  # Importing numba takes time that some commands are spared.
 
@@ -44,12 +44,11 @@ def runs_beside(
 
 def detours(instance: Instance, objective: Objective, index: int, run: Run, sought: set[Cell]) -> Iterator[Run]:
     """Runs alone by way of one more of the `sought` cells, the nearest first. They keep those that the run passes."""
-    network = instance.network
     window = window_of(instance, index)
     own = {state for point in instance.trains[index].via for state in point.states}
-    kept = [state for state in run.states[1:-1] if state in own or network.cell(state) in sought]
-    missed = sought.difference(map(network.cell, run.states[:-1]))
-    states = [state for cell in sorted(missed) for state in network.states_at(cell)]
+    kept = [state for state in run.states[1:-1] if state in own or instance.network.cell(state) in sought]
+    missed = sought.difference(map(instance.network.cell, run.states[:-1]))
+    states = [state for cell in sorted(missed) for state in instance.network.states_at(cell)]
     for state in sorted(states, key=lambda state: int(window.behind[state]) + int(window.togo[state])):
         place = sum(window.behind[other] <= window.behind[state] for other in kept)
         points = [*kept[:place], state, *kept[place:]]

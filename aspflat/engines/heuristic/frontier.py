@@ -58,9 +58,7 @@ QUERY = record(
     goal_free="i8",  # No arrival is possible before this step.
     known="i8",  # The stage and step for which `ahead` is the price of the rest of the run.
     ahead="i8",
-    polite="?",  # Park no car on another train's berth, nor on track that has the mark `claim`.
-    claim="i8",
-    claimant="i8",  # The train for which that track is kept clear, or NONE.
+    polite="?",  # Park no car on another train's berth.
     waits_early="?",  # The run waits as early as it can, instead of as late.
     alone="?",  # Ignore all other trains.
     thorough="?",  # Tell nodes apart by where the whole body lies.
@@ -75,8 +73,6 @@ class Frontier(NamedTuple):
     heap: Heap
     buckets: Ints
     """Never cleared: an entry counts only if it names a node of this search that hashes to it."""
-    claims: Ints
-    """It marks the resources on which no train is to park."""
     openings: Records
     """It has one record for each section."""
     query: Records
@@ -85,12 +81,10 @@ class Frontier(NamedTuple):
 
 def empty_frontier(capacity: int, timelines: int) -> Frontier:
     buckets = np.zeros(1 << min(16, (4 * timelines + 1024).bit_length()), np.int32)  # Few fit the processor's cache.
-    claims = np.zeros(timelines, np.int32)
     query = np.zeros(1, QUERY)
-    query["claimant"] = NONE
     openings = np.zeros(timelines // 2, OPENING)
     return Frontier(
-        np.zeros(capacity, NODE), np.zeros(capacity, np.int32), empty_heap(capacity), buckets, claims, openings, query
+        np.zeros(capacity, NODE), np.zeros(capacity, np.int32), empty_heap(capacity), buckets, openings, query
     )
 
 
@@ -132,7 +126,9 @@ def _bucket(frontier: Frontier, key: int) -> int:
 @inlined
 def _survives(frontier: Frontier, node: Record) -> bool:
     """File the draft, unless a rival can go on as early, stay as long and has cost as little."""
-    nodes, count, bucket = frontier.nodes, frontier.query[0].nodes, _bucket(frontier, node.key)
+    nodes = frontier.nodes
+    count = frontier.query[0].nodes
+    bucket = _bucket(frontier, node.key)
     first = frontier.buckets[bucket]
     if first < count and _bucket(frontier, nodes[first].key) == bucket:
         node.rival = first

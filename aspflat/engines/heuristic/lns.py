@@ -9,8 +9,8 @@ import numpy as np
 
 from aspflat.engines.heuristic.group import Workspace, replan_group
 from aspflat.engines.heuristic.journal import Journal, has_room, note_move
-from aspflat.engines.heuristic.neighbourhoods import KINDS, claim_approach, gather, pick_pivot
-from aspflat.engines.heuristic.problem import NONE, PARK, RUN, Problem
+from aspflat.engines.heuristic.neighbourhoods import KINDS, gather, pick_pivot
+from aspflat.engines.heuristic.problem import NONE, RUN, Problem
 from aspflat.engines.heuristic.rng import below, uniform
 from aspflat.engines.heuristic.routing import update_floor
 from aspflat.engines.heuristic.schedule import Schedule
@@ -85,17 +85,12 @@ def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journ
     stuck = problem.trains[pivot].pinned > 0 and not schedule.runs.heads[pivot].arrives
     _shuffle(work, 1 if uniform(work.rng) < 0.5 else 0, size)
     grace = FOREVER if uniform(work.rng) < 0.2 else below(work.rng, 1 << below(work.rng, 6))
-    if problem.trains[pivot].at_goal == PARK and uniform(work.rng) < 0.3:
-        claim_approach(problem, schedule, work, pivot)
     for _ in range(size + 2 if stuck else 1):
         failed = replan_group(problem, schedule, work, size, allowance, grace)
         if failed == NONE or failed == 0:
             break
-        if problem.trains[work.group[failed]].at_goal == PARK and uniform(work.rng) < 0.6:
-            claim_approach(problem, schedule, work, work.group[failed])
-        else:
-            _promote(work, failed)
-    work.frontier.query[0].claimant, gain = NONE, 0
+        _promote(work, failed)
+    gain = 0
     if failed == NONE:
         for slot in range(size):
             gain += work.backup.heads[slot].price - schedule.runs.heads[work.group[slot]].price

@@ -15,8 +15,8 @@ from aspflat.engines.jit import Record, entry, inlined, kernel
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.train import FOREVER
 
-KINDS = ("delay", "junction", "start")
-DELAY, JUNCTION, START = range(3)
+KINDS = ("delay", "start")
+DELAY, START = range(2)
 _TRIES = 6
 
 
@@ -59,8 +59,6 @@ def gather(problem: Problem, schedule: Schedule, work: Workspace, kind: int, piv
     work.group[0], size = pivot, 1
     if kind == START:
         size = _same_start(problem, schedule, work, wanted)
-    elif kind == JUNCTION:
-        size = _at_junction(problem, schedule, work, wanted)
     for attempt in range(_TRIES):
         if size < wanted:
             walker = work.group[below(work.rng, size) if attempt > 1 else 0]
@@ -98,29 +96,16 @@ def _same_start(problem: Problem, schedule: Schedule, work: Workspace, wanted: i
 
 
 @kernel
-def _at_junction(problem: Problem, schedule: Schedule, work: Workspace, wanted: int) -> int:
-    """Trains that pass one of the pivot's junctions at about its time."""
-    pivot = work.group[0]
-    visits, first, size = schedule.runs.visits[pivot], problem.trains[pivot].pinned, schedule.runs.heads[pivot].size
-    for visit in range(first + below(work.rng, size - first), size):
-        track = problem.states[visits[visit].state]
-        if track.is_junction:
-            return _around(problem, schedule, work, track.resource, visits[visit].step, 1, wanted)
-    return 1
-
-
-@kernel
 def _around(
     problem: Problem, schedule: Schedule, work: Workspace, resource: int, step: int, size: int, wanted: int
 ) -> int:
     """Add the trains whose turn on a resource is nearest to `step`."""
     timeline = schedule.table.timelines[resource]
-    holds = schedule.table.holds
-    middle = first_after(holds, timeline, step)
+    middle = first_after(schedule.table.holds, timeline, step)
     for turn in range(1, 3 * wanted):
         place = middle + (turn // 2 - 1 if turn % 2 == 0 else -1 - turn // 2)
         if size < wanted and timeline.first <= place < timeline.end:
-            size = _join(problem, schedule, work, holds[place].train, size)
+            size = _join(problem, schedule, work, schedule.table.holds[place].train, size)
     return size
 
 
@@ -168,20 +153,6 @@ def _filling(
             place = first_after(table.holds, table.timelines[member.entries + side], step) - 1 + side
             size = _join(problem, schedule, work, table.holds[place].train, size)
     return size
-
-
-@kernel
-def claim_approach(problem: Problem, schedule: Schedule, work: Workspace, index: int) -> None:
-    """Keep other trains from parking on the last cells of one of this train's shortest routes."""
-    train = problem.trains[index]
-    query = work.frontier.query[0]
-    state = schedule.runs.visits[index, train.pinned - 1].state if train.pinned else train.start
-    reach = train.length + below(work.rng, 2 * train.length)
-    query.claimant, query.claim = index, query.claim + 1
-    while state != NONE:
-        if cells_to(problem, train, train.stops, state) < reach:
-            work.frontier.claims[problem.states[state].resource] = query.claim
-        state = _nearer(problem, work, _row(problem, train, train.stops), state)
 
 
 @inlined

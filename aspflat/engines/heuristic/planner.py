@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,9 +15,9 @@ from aspflat.engines.heuristic.delays import Moves, advance, next_moves
 from aspflat.engines.heuristic.group import ANY_PRICE
 from aspflat.engines.heuristic.neighbourhoods import DELAY, START, gather, pick_pivot
 from aspflat.engines.heuristic.parameters import HeuristicParameters
-from aspflat.engines.heuristic.pool import Stats, WorkerPool
+from aspflat.engines.heuristic.pool import WorkerPool
 from aspflat.engines.heuristic.prices import MISSING_TRAIN, aim_below, arrivals, set_prices
-from aspflat.engines.heuristic.prioritized import PriorityPass, plan_in_order
+from aspflat.engines.heuristic.prioritized import plan_in_order, prioritize
 from aspflat.engines.heuristic.problem import NONE, build_problem
 from aspflat.engines.heuristic.repair import CollisionRepair
 from aspflat.engines.heuristic.restarts import Restarts
@@ -28,9 +28,10 @@ from aspflat.engines.jit import load_entries, on_compilation
 from aspflat.engines.pairs.sweep import load_sweep
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Notify
 from aspflat.model.network import Network
 from aspflat.model.objective import Cost, Objective, plan_cost
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Run, Runs
 from aspflat.model.taboo import Taboo, Toll
 from aspflat.model.train import FOREVER
 
@@ -39,7 +40,7 @@ _LAST_PART = 0.45
 _LONG_SEARCH = 2.0
 
 
-def compile_kernels(announce: Callable[[str], None], dispatching: bool = False) -> None:
+def compile_kernels(announce: Notify, dispatching: bool = False) -> None:
     """Load the compiled kernels, or compile them after saying so; with `dispatching`, those of `advance` too.
 
     Otherwise the first Planner, and the first `advance`, do it in silence.
@@ -72,16 +73,16 @@ class Planner:
         problem.terms["varies_waits"] = parameters.uses("any wait")
         set_prices(problem, instance, objective)
         self._solution = solution = Solution(instance, problem, np.random.default_rng(seed % (1 << 64)), self.clock)
-        self._pool = WorkerPool()
+        self.pool = WorkerPool()
         self._taboos: Sequence[Taboo] = ()
         self._tolls: Sequence[Toll] = ()
         self._makespan = NONE
         self._at_first = problem.trains.copy()
-        load_entries(problem, *self._pool.main_thread(solution))
+        load_entries(problem, *self.pool.main_thread(solution))
         solution.load(dict.fromkeys(range(len(instance.trains)), Run()))
         self._restarts = Restarts(solution)
-        self._annealing = Annealing(solution, self._pool)
-        self._breakout = Breakout(solution, self._pool) if parameters.uses("breakout") else None
+        self._annealing = Annealing(solution, self.pool)
+        self._breakout = Breakout(solution, self.pool) if parameters.uses("breakout") else None
         self._repair = CollisionRepair(solution)
         self._born = self.clock.now()
         self._owed_to_annealing = 0.0
@@ -110,33 +111,28 @@ class Planner:
         """Every train does as well as the search found it could do alone. That is no proof of anything."""
         return pick_pivot(self._solution.problem, self._solution.schedule, self._solution.work) == NONE
 
-    @property
-    def stats(self) -> Stats:
-        return self._pool.stats
-
     def adopt(self, plan: Plan) -> None:
         """Go on from this valid plan. It must agree with whatever has happened."""
         self.assign(plan.by_index)
 
-    def assign(self, runs: Mapping[int, Run]) -> None:
+    def assign(self, runs: Runs) -> None:
         """Give some trains these runs. Where two trains then run into each other, one is left out."""
         self._solution.load(runs)
 
     def prioritize(self, deadline: float) -> None:
         """Plan the trains that have no run, in one priority order. It works on only while some on the map are stuck."""
-        PriorityPass(self._solution, self._restarts.ordering).run(deadline, deadline)
-        repair = self._repair
-        while repair.is_needed and repair.fruitless_rounds < _REPAIR_ROUNDS and self.clock.now() < deadline:
-            if not repair.run(deadline, 1, 10):
+        prioritize(self._solution, self._restarts.ordering, deadline)
+        while self._repair.is_needed and self._repair.fruitless_rounds < _REPAIR_ROUNDS and self.clock.now() < deadline:
+            if not self._repair.run(deadline, 1, 10):
                 break
-        last_round = self.stats.rounds + _REPAIR_ROUNDS
-        while self._solution.stuck.any() and self.stats.rounds < last_round and self.clock.now() < deadline:
-            self._pool.batch(self._solution, deadline, 1, 10)
+        last_round = self.pool.rounds + _REPAIR_ROUNDS
+        while self._solution.stuck.any() and self.pool.rounds < last_round and self.clock.now() < deadline:
+            self.pool.batch(self._solution, deadline, 1, 10)
             if self.settled:
                 break
 
     def reorder(self, deadline: float) -> bool:
-        """Work on further priority orders for a moment, and keep the best. True if one was better.
+        """Try one more priority order, before the episode. True if it was better.
 
         The orders and their plans depend on the seed alone, not on the clock.
         """
@@ -158,15 +154,15 @@ class Planner:
         """
         before = self._price()
         is_long = deadline - self.clock.now() > _LONG_SEARCH
-        last_round = sys.maxsize if rounds is None else self.stats.rounds + rounds
-        while self.clock.now() < deadline and (left := last_round - self.stats.rounds) > 0 and not self.settled:
+        last_round = sys.maxsize if rounds is None else self.pool.rounds + rounds
+        while self.clock.now() < deadline and (left := last_round - self.pool.rounds) > 0 and not self.settled:
             self._aim()
             if rounds is None and not self._solution.now:
                 self._explore(deadline, threads, max(deadline, end))
             elif rounds is None and is_long:
                 self._annealing.run(deadline, threads, deadline)
             else:
-                self._pool.batch(self._solution, deadline, threads, -(-left // threads))
+                self.pool.batch(self._solution, deadline, threads, -(-left // threads))
         return self._price() < before
 
     def neighbours(self, pivot: int, count: int) -> list[int]:
@@ -178,13 +174,15 @@ class Planner:
 
     def propose(
         self, order: Sequence[int], taboos: Sequence[Taboo] = (), margins: Mapping[int, int] | None = None
-    ) -> dict[int, Run]:
+    ) -> Runs:
         """The runs that these trains would get in this order, under further taboos. The plan stays as it is.
 
         They wait as early as they can. There are none if a train on the map would get stuck. A train in the depot may
         have a margin, which is the steps to keep before and after any other train.
         """
-        solution, lasting, margins = self._solution, self._taboos, margins or {}
+        solution = self._solution
+        lasting = self._taboos
+        margins = margins or {}
         before = {train: self.run(train) for train in order}
         if taboos:
             self.forbid(taboos)
@@ -239,8 +237,8 @@ class Planner:
         the map in its way.
         """
         solution = self._solution
-        unfinished = self._solution.unfinished
-        group = [train for train in dict.fromkeys(trains) if unfinished[train]]
+        is_home = solution.heads["arrives"] & (solution.trains["pinned"] == solution.heads["size"]) & (solution.now > 0)
+        group = [train for train in dict.fromkeys(trains) if not is_home[train]]
         if plan_in_order(solution, group, deadline):
             return
         failed = [train for train in group if not plan_in_order(solution, [train], deadline)]
@@ -257,7 +255,7 @@ class Planner:
         A train on the map keeps its route even past the episode's end. One in the depot that can no longer arrive is
         left out, and `improve` tries it again. Taboos with an end are waited out where the train still can.
         """
-        self._pool.catch_up(self._solution)
+        self.pool.catch_up(self._solution)
         advance(self._solution, self._at_first, now, made, ready)
 
     def arrivals(self) -> NDArray[np.int64]:
@@ -266,10 +264,9 @@ class Planner:
 
     def arrivals_alone(self) -> list[int | None]:
         """For each train, the step at which its best run would arrive without the others; None if it has no run."""
-        trains = self._solution.trains
         # No run is within this allowance, so the search only works out what each train would cost alone.
-        self._solution.replan(range(len(trains)), -ANY_PRICE, 0, math.inf)
-        return [None if train["unroutable"] else int(train["soonest"]) for train in trains]
+        self._solution.replan(range(len(self._solution.trains)), -ANY_PRICE, 0, math.inf)
+        return [None if train["unroutable"] else int(train["soonest"]) for train in self._solution.trains]
 
     def next_moves(self) -> Moves:
         return next_moves(self._solution)
@@ -290,12 +287,10 @@ class Planner:
         elif self._breakout and self._breakout.is_due(self._born, end):
             self._breakout.run(deadline, threads)
         elif self._owed_to_annealing <= 0 and not ending:
-            self._restarts.run(deadline, threads)
+            self._restarts.run(end, threads)
             failures_a_turn = 4 if self._solution.price >= MISSING_TRAIN else 1
             self._owed_to_annealing += (self.clock.now() - began) * self._restarts.failures / failures_a_turn
         else:
-            if ending:
-                self._restarts.give_up()
             self._annealing.run(deadline, threads, end)
             self._owed_to_annealing -= self.clock.now() - began
 

@@ -9,31 +9,19 @@ from __future__ import annotations
 from functools import partial
 from typing import NamedTuple
 
-from aspflat.engines.heuristic.group import Workspace, new_workspace
+import numpy as np
+
+from aspflat.engines.heuristic.group import Workspace
 from aspflat.engines.heuristic.journal import Journal, catch_up, empty_journal, replay_moves
 from aspflat.engines.heuristic.lns import Arms, new_arms, run_rounds
 from aspflat.engines.heuristic.neighbourhoods import KINDS
-from aspflat.engines.heuristic.schedule import Schedule, copy_schedule, overwrite
+from aspflat.engines.heuristic.schedule import Schedule
 from aspflat.engines.heuristic.solution import Solution
 from aspflat.engines.heuristic.threads import run_until
 from aspflat.model.clock import ROUND_SECONDS
 
 BATCH_SECONDS = 0.03
 JOURNAL_SLOTS = 2048
-MANY_CHANGES = 0.1
-"""Where a larger share of the runs differ, copying all is quicker than putting each in its place."""
-
-
-class Tally(NamedTuple):
-    tries: int
-    gains: int
-    """The tries that made the plan better."""
-
-
-class Stats(NamedTuple):
-    rounds: int
-    kinds: dict[str, Tally]
-    """The tries and gains of each kind of neighbourhood."""
 
 
 class ThreadState(NamedTuple):
@@ -54,15 +42,19 @@ class WorkerPool:
 
     @property
     def rounds_a_second(self) -> float:
-        return self.stats.rounds / self._seconds if self._seconds else 0
+        return self.rounds / self._seconds if self._seconds else 0
 
     @property
-    def stats(self) -> Stats:
-        kinds = {}
-        for kind, name in enumerate(KINDS):
-            chosen = [arms.all[arms.all["kind"] == kind] for arms in self._arms]
-            kinds[name] = Tally(*(sum(int(arms[field].sum()) for arms in chosen) for field in Tally._fields))
-        return Stats(sum(tally.tries for tally in kinds.values()), kinds)
+    def rounds(self) -> int:
+        return sum(int(arms.all["tries"].sum()) for arms in self._arms)
+
+    def tallies(self) -> dict[str, dict[str, int]]:
+        """For each kind of neighbourhood, its `tries`, and the `gains` among them."""
+        arms = np.concatenate([one.all for one in self._arms])
+        return {
+            name: {field: int(arms[field][arms["kind"] == kind].sum()) for field in ("tries", "gains")}
+            for kind, name in enumerate(KINDS)
+        }
 
     def main_thread(self, solution: Solution) -> ThreadState:
         return ThreadState(solution.schedule, solution.work, self._arms[0], empty_journal(0, 0))
@@ -91,11 +83,7 @@ class WorkerPool:
             self._copies = []
             self._copied = (solution, solution.version)
         for copy in self._copies:
-            differing = copy.schedule.runs.heads["fingerprint"] != solution.heads["fingerprint"]
-            if differing.sum() > MANY_CHANGES * len(differing):
-                overwrite(copy.schedule, solution.schedule)
-            else:
-                catch_up(solution.problem, copy.schedule, copy.work, solution.schedule)
+            catch_up(solution.problem, copy.schedule, copy.work, solution.schedule)
         if any(copy.schedule.table.arena["is_full"][0] for copy in self._copies):
             self._copies = []
 
@@ -103,7 +91,8 @@ class WorkerPool:
         self.catch_up(solution)
         self._arms += [new_arms() for _ in range(count + 1 - len(self._arms))]
         for arms in self._arms[len(self._copies) + 1 : count + 1]:
-            work = new_workspace(solution.schedule, solution.random)
-            journal = empty_journal(JOURNAL_SLOTS, solution.capacity)
-            self._copies.append(ThreadState(copy_schedule(solution.schedule), work, arms, journal))
+            copy = solution.second(solution)
+            self._copies.append(
+                ThreadState(copy.schedule, copy.work, arms, empty_journal(JOURNAL_SLOTS, solution.capacity))
+            )
         return self._copies[:count]

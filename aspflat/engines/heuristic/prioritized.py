@@ -8,7 +8,7 @@ before those.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from aspflat.engines.heuristic.group import ANY_PRICE
 from aspflat.engines.heuristic.prices import MISSING_TRAIN
 from aspflat.engines.heuristic.problem import LAST_STEP, NONE
 from aspflat.engines.heuristic.solution import Solution
+from aspflat.model.network import Mask
 from aspflat.model.train import FOREVER
 
 RETRIES = 30
@@ -27,16 +28,12 @@ GRACE = 4
 """Steps for which a train on the map keeps its place while the trains before it are planned."""
 MEAGRE = 0.01
 """After a wave that admits no larger share of the trains that it tried, the clock moves faster."""
-CHUNK = 32
-"""Trains planned between two looks at the time."""
 
 
 @dataclass(frozen=True)
 class Ordering:
     favour: float
     """A train may arrive later than the clock by this many times its own trip."""
-    urgency: float
-    """It must arrive earlier by this many times its slack."""
     stride: float
     """How far the clock moves for each wave, in average trips."""
     longest_first: bool
@@ -47,21 +44,19 @@ class Ordering:
 
 def first_ordering(solution: Solution) -> Ordering:
     """Without a timetable, only the sum of arrivals counts. With one, the long trips have to be home in time."""
-    trains = solution.trains
-    boosts = np.zeros(len(trains))
-    if len(set(trains["ready"].tolist())) > 1:
-        return Ordering(1.0 if solution.problem.terms["may_leave_early"][0] else 1.5, 0.0, 0.25, False, boosts)
-    return Ordering(0.5, 0.0, 0.5, True, boosts)
+    boosts = np.zeros(len(solution.trains))
+    if len(set(solution.trains["ready"].tolist())) > 1:
+        return Ordering(1.0 if solution.problem.terms["may_leave_early"][0] else 1.5, 0.25, False, boosts)
+    return Ordering(0.5, 0.5, True, boosts)
 
 
-def varied(ordering: Ordering, left_out: NDArray[np.bool_], random: np.random.Generator) -> Ordering:
+def varied(ordering: Ordering, left_out: Mask, random: np.random.Generator) -> Ordering:
     """An ordering near this one, in which some of the trains that it left out come sooner."""
     boosts = ordering.boosts + left_out * random.random(len(left_out)) + random.normal(0, 0.03, len(left_out))
     if random.random() < 0.3:
         return replace(ordering, boosts=boosts)
     return Ordering(
         ordering.favour + random.normal(0, 0.35),
-        ordering.urgency + random.normal(0, 0.15),
         float(np.clip(ordering.stride * random.lognormal(0, 0.4), 0.08, 0.6)),
         ordering.longest_first != (random.random() < 0.3),
         boosts,
@@ -80,65 +75,42 @@ def plan_in_order(solution: Solution, order: Sequence[int], deadline: float, tri
     return False
 
 
-class PriorityPass:
-    """One pass of prioritized planning over the trains without a run. It can be left and taken up again."""
+def prioritize(solution: Solution, ordering: Ordering, deadline: float) -> None:
+    """One pass over the trains without a run."""
+    trains = solution.trains
+    trip = solution.cells * trains["steps"] / trains["cells"]
+    unplanned = ~solution.heads["arrives"]
+    on_map = np.flatnonzero(unplanned & (trains["pinned"] > 0))
+    if len(on_map):
+        rank = trip / max(1.0, trip.mean()) - 10 * ordering.boosts
+        _set_going(solution, on_map[np.argsort(rank[on_map], kind="stable")].tolist(), deadline)
+    in_depot = unplanned & (trains["pinned"] == 0)
+    ranks = trains["absence_toll"] // MISSING_TRAIN
+    for rank in np.unique(ranks[in_depot])[::-1]:
+        _admit(solution, ordering, np.flatnonzero(in_depot & (ranks == rank)), trip, deadline)
 
-    def __init__(self, solution: Solution, ordering: Ordering) -> None:
-        self.solution = solution
-        self.ordering = ordering
-        self._deadline = 0.0
-        self._steps = self._plan()
 
-    def run(self, pause: float, deadline: float) -> bool:
-        """Go on until `pause`, and cut searches short at `deadline`. True when every train has had its turn."""
-        self._deadline = deadline
-        return all(self.solution.clock.now() < pause for _ in self._steps)
+def _set_going(solution: Solution, order: list[int], deadline: float) -> None:
+    """If no order lets all trains on the map get going, each is planned round those that still stand."""
+    tries = RETRIES if solution.now else min(RETRIES, 1 + TRAINS_TO_RETRY // len(order))
+    if not plan_in_order(solution, order, (solution.clock.now() + deadline) / 2, tries):
+        solution.replan(order, ANY_PRICE, FOREVER, deadline)
 
-    def close(self) -> None:
-        self._steps.close()
 
-    def _plan(self) -> Generator[None, None, None]:
-        solution = self.solution
-        trains = solution.trains
-        trip = solution.cells * trains["steps"] / trains["cells"]
-        unplanned = ~solution.heads["arrives"]
-        on_map = np.flatnonzero(unplanned & (trains["pinned"] > 0))
-        if len(on_map):
-            rank = trip / max(1.0, trip.mean()) - 10 * self.ordering.boosts
-            self._set_going(on_map[np.argsort(rank[on_map], kind="stable")].tolist())
-            yield
-        in_depot = unplanned & (trains["pinned"] == 0)
-        ranks = trains["absence_toll"] // MISSING_TRAIN
-        for rank in np.unique(ranks[in_depot])[::-1]:
-            yield from self._admit(np.flatnonzero(in_depot & (ranks == rank)), trip)
-
-    def _set_going(self, order: list[int]) -> None:
-        """If no order lets all trains on the map get going, each is planned round those that still stand."""
-        tries = RETRIES if self.solution.now else min(RETRIES, 1 + TRAINS_TO_RETRY // len(order))
-        if not plan_in_order(self.solution, order, (self.solution.clock.now() + self._deadline) / 2, tries):
-            self.solution.replan(order, ANY_PRICE, FOREVER, self._deadline)
-
-    def _admit(self, waiting: np.ndarray, trip: np.ndarray) -> Iterator[None]:
-        solution = self.solution
-        ordering = self.ordering
-        trains = solution.trains
-        horizon = int(solution.problem.terms["horizon"][0])
-        soonest = trains["ready"] + trip
-        typical = max(1.0, trip[waiting].mean())
-        due = np.minimum(solution.problem.waypoints["due"][trains["waypoints"] + trains["stops"]], horizon)
-        slack = np.clip(due - soonest, 0, 10 * typical)
-        lead = ordering.favour * trip - ordering.urgency * slack + ordering.boosts * typical
-        waiting = waiting[np.argsort((-trip if ordering.longest_first else soonest - lead)[waiting], kind="stable")]
-        clock = -np.inf
-        haste = 1.0
-        while len(waiting):
-            clock = max(clock, (soonest - lead)[waiting].min()) + ordering.stride * typical * haste
-            arrive_by = np.where(clock + lead < horizon, np.ceil(clock + lead), LAST_STEP)
-            wave = waiting[arrive_by[waiting] >= np.minimum(soonest[waiting], LAST_STEP)]
-            for first in range(0, len(wave), CHUNK):
-                chunk = wave[first : first + CHUNK]
-                solution.admit(chunk, arrive_by[chunk], int(typical * haste), self._deadline)
-                yield
-            admitted = solution.heads["arrives"][waiting]
-            haste = 1.5 * haste if admitted.sum() <= MEAGRE * len(wave) else max(1.0, haste / 1.5)
-            waiting = waiting[~admitted & (arrive_by[waiting] < LAST_STEP)]
+def _admit(solution: Solution, ordering: Ordering, waiting: np.ndarray, trip: np.ndarray, deadline: float) -> None:
+    trains = solution.trains
+    horizon = int(solution.problem.terms["horizon"][0])
+    soonest = trains["ready"] + trip
+    typical = max(1.0, trip[waiting].mean())
+    lead = ordering.favour * trip + ordering.boosts * typical
+    waiting = waiting[np.argsort((-trip if ordering.longest_first else soonest - lead)[waiting], kind="stable")]
+    clock = -np.inf
+    haste = 1.0
+    while len(waiting) and solution.clock.now() < deadline:
+        clock = max(clock, (soonest - lead)[waiting].min()) + ordering.stride * typical * haste
+        arrive_by = np.where(clock + lead < horizon, np.ceil(clock + lead), LAST_STEP)
+        wave = waiting[arrive_by[waiting] >= np.minimum(soonest[waiting], LAST_STEP)]
+        solution.admit(wave, arrive_by[wave], int(typical * haste), deadline)
+        admitted = solution.heads["arrives"][waiting]
+        haste = 1.5 * haste if admitted.sum() <= MEAGRE * len(wave) else max(1.0, haste / 1.5)
+        waiting = waiting[~admitted & (arrive_by[waiting] < LAST_STEP)]

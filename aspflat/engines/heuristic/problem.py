@@ -32,14 +32,13 @@ STATE = record(
     sections_end="i4",
     is_restricted="?",  # It has a wait limit, a section, or a taboo for all trains.
     may_halt="?",
-    is_junction="?",
     contested="?",
     is_berth="?",
 )
 TRAIN = record(
     number="i4",
     start="i4",
-    goal="i4",  # The resource that all its goals share, or NONE.
+    berth="i4",  # The resource that it keeps after its arrival, or NONE.
     cells="i4",  # The speed is `cells` in `steps`.
     steps="i4",
     length="i4",
@@ -192,8 +191,8 @@ def _states(instance: Instance) -> Records:
     sections[list(instance.sections_on)] = list(map(len, instance.sections_on.values()))
     states["sections"], states["sections_end"] = sections.cumsum() - sections, sections.cumsum()
     links = np.bincount(network.resource, (network.successors >= 0).sum(axis=1))
-    states["is_junction"] = links[network.resource] > 2
-    states["contested"] = states["is_junction"] | states["is_junction"][network.predecessors[:, 0]]
+    is_junction = links[network.resource] > 2
+    states["contested"] = is_junction | is_junction[network.predecessors[:, 0]]
     states["contested"] |= network.predecessors[:, 1] != NONE
     berths = [goal for train in instance.trains if train.at_goal != "vanish" for goal in train.goals]
     states["is_berth"] = np.isin(network.resource, network.resource[berths])
@@ -204,7 +203,7 @@ def _trains(instance: Instance) -> Records:
     trains = np.zeros(len(instance.trains), TRAIN)
     columns = {
         "start": lambda train: train.start,
-        "goal": lambda train: _only(set(instance.network.resource[list(train.goals)].tolist())),
+        "berth": instance.berth,
         "cells": lambda train: train.speed.numerator,
         "steps": lambda train: train.speed.denominator,
         "length": lambda train: train.length,
@@ -226,10 +225,6 @@ def _trains(instance: Instance) -> Records:
     trains["waypoints"] = np.cumsum(trains["stops"] + 1) - trains["stops"] - 1
     trains["via"] = np.cumsum(trains["points"]) - trains["points"]
     return trains
-
-
-def _only(values: set[int]) -> int:
-    return min(values) if len(values) == 1 else NONE
 
 
 def _legs(instance: Instance, waypoints: int) -> Ints:

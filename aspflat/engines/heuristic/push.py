@@ -10,7 +10,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aspflat.engines.heuristic.group import Workspace
 from aspflat.engines.heuristic.heap import Heap, empty_heap, is_empty, pop, push
@@ -22,7 +21,7 @@ from aspflat.engines.heuristic.schedule import Schedule, cut_short, install, rel
 from aspflat.engines.heuristic.sections import follower, next_inside
 from aspflat.engines.heuristic.taboos import CLOSED, NO_ARRIVAL, has_taboos, window
 from aspflat.engines.jit import entry, inlined, kernel
-from aspflat.model.network import Ints
+from aspflat.model.network import Ints, Mask
 from aspflat.model.train import FOREVER
 
 
@@ -31,7 +30,7 @@ class Wave(NamedTuple):
 
     delays: Ints
     """delays[train, visit]: the steps by which that visit moves later."""
-    queued: NDArray[np.bool_]
+    queued: Mask
     heap: Heap
 
 

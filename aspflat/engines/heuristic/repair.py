@@ -10,13 +10,13 @@ from __future__ import annotations
 import sys
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aspflat.engines.heuristic.group import ANY_PRICE
 from aspflat.engines.heuristic.pool import WorkerPool
 from aspflat.engines.heuristic.prices import MISSING_TRAIN
 from aspflat.engines.heuristic.problem import PARK
 from aspflat.engines.heuristic.solution import Solution
+from aspflat.model.network import Mask
 from aspflat.model.train import FOREVER
 
 TEMPERATURE = MISSING_TRAIN >> 8
@@ -33,8 +33,7 @@ class CollisionRepair:
         self._relaxed: Solution | None = None
         self._epoch, self._fewest, self._fewest_stuck = 0, sys.maxsize, sys.maxsize
         self._seconds = self._seconds_at_gain = 0.0
-        trains = solution.trains
-        may_lack_room = ((trains["at_goal"] == PARK) & (trains["length"] > 1)).any()
+        may_lack_room = ((solution.trains["at_goal"] == PARK) & (solution.trains["length"] > 1)).any()
         self._rounds_at_gain = 0
         self._most_fruitless = FRUITLESS_FOR_LONG_TRAINS if may_lack_room else FRUITLESS
 
@@ -48,7 +47,7 @@ class CollisionRepair:
     @property
     def fruitless_rounds(self) -> int:
         """The rounds since the collisions last became fewer, or trains were given up."""
-        return self._pool.stats.rounds - self._rounds_at_gain
+        return self._pool.rounds - self._rounds_at_gain
 
     def is_due(self, seconds: float) -> bool:
         """Whether to `run` now. While it gains, it gets most of the time. The rest improves the plan at hand."""
@@ -69,7 +68,7 @@ class CollisionRepair:
             self._hand_over(relaxed, deadline)
         self._seconds += self._solution.clock.now() - began
         if colliding.sum() < self._fewest:
-            self._fewest, self._rounds_at_gain = int(colliding.sum()), self._pool.stats.rounds
+            self._fewest, self._rounds_at_gain = int(colliding.sum()), self._pool.rounds
         if not relaxed.stuck.any():
             self._relaxed = None
         elif not colliding.any():
@@ -86,22 +85,22 @@ class CollisionRepair:
         self._fewest = sys.maxsize
         on_map = np.flatnonzero((trains["pinned"] > 0) & ~trains["unroutable"])
         trains["stands_until"][on_map], trains["absent"][on_map] = trains["ready"][on_map], MISSING_TRAIN
-        relaxed = solution.without(np.arange(len(trains)), trains)
+        relaxed = solution.second(solution, np.arange(len(trains)), trains)
         relaxed.replan(on_map[np.argsort(-solution.cells[on_map], kind="stable")].tolist(), ANY_PRICE, 0, deadline)
         return relaxed
 
-    def _give_up(self, relaxed: Solution, given_up: NDArray[np.bool_]) -> None:
+    def _give_up(self, relaxed: Solution, given_up: Mask) -> None:
         """Just these trains keep their places for ever, and get no run. Whoever runs into them loses its own."""
         trains = relaxed.trains
         trains["unroutable"] = given_up
         trains["floor_epoch"][given_up] = relaxed.problem.terms["epoch"][0]
         trains["stands_until"] = np.where(given_up | (trains["pinned"] == 0), FOREVER, trains["ready"])
         relaxed.rebuild()
-        self._fewest, self._rounds_at_gain = sys.maxsize, self._pool.stats.rounds
+        self._fewest, self._rounds_at_gain = sys.maxsize, self._pool.rounds
 
     def _hand_over(self, relaxed: Solution, deadline: float) -> None:
         """The trains without a run stay where they are, and whoever would meet them is planned again."""
-        valid = self._solution.with_runs_of(relaxed)
+        valid = self._solution.second(relaxed)
         valid.replan(np.flatnonzero(~valid.heads["arrives"]).tolist(), ANY_PRICE, FOREVER, deadline)
         if relaxed.stuck.sum() < self._fewest_stuck:
             self._fewest_stuck, self._seconds_at_gain = int(relaxed.stuck.sum()), self._seconds

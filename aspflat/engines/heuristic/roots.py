@@ -50,7 +50,9 @@ def push_roots(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
     root.passed = 0
     for visit in range(train.origin, train.pinned if train.points else 0):
         root.passed = passed_with(problem, train, root.passed, visits[visit].state)
-    stop, leave, ready = NONE, root.leave, train.ready if query.alone else max(train.ready, query.depart_from)
+    stop = NONE
+    leave = root.leave
+    ready = train.ready if query.alone else max(train.ready, query.depart_from)
     if train.pinned > 0:
         stop, ready, leave = _resume(problem, train, visits, root, head_by)
     frontier.rooms[query.nodes - 1] = root.leave

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from aspflat.engines.heuristic.problem import NONE, Problem
 from aspflat.engines.heuristic.reservation_table import (
     ReservationTable,
-    empty_table,
     find_hold,
     open_place,
     remove_hold,
 )
-from aspflat.engines.heuristic.runs import Runs, copy_run, empty_runs, left_at
+from aspflat.engines.heuristic.runs import Runs, copy_run, left_at
 from aspflat.engines.heuristic.sections import release_stays, reserve_stays
 from aspflat.engines.jit import Record, inlined, kernel
 
@@ -23,23 +20,6 @@ class Schedule(NamedTuple):
     runs: Runs
     """One slot for each train."""
     table: ReservationTable
-
-
-def copy_schedule(schedule: Schedule) -> Schedule:
-    """In the copy, the unused part of the arena stays untouched, and so takes no memory."""
-    copy = Schedule(
-        empty_runs(*schedule.runs.visits.shape), empty_table(len(schedule.table.timelines), len(schedule.table.holds))
-    )
-    overwrite(copy, schedule)
-    return copy
-
-
-def overwrite(copy: Schedule, schedule: Schedule) -> None:
-    """Make a schedule of the same shape equal. As bytes, which numpy copies many times faster than records."""
-    used = schedule.table.arena["used"][0]
-    for target, source in zip((*copy.runs, *copy.table), (*schedule.runs, *schedule.table), strict=True):
-        part = slice(used if source is schedule.table.holds else None)
-        target[part].view(np.uint8)[:] = source[part].view(np.uint8)
 
 
 @inlined
@@ -94,7 +74,9 @@ def comes_from(problem: Problem, runs: Runs, hold: Record, state: int) -> bool:
 @kernel
 def release(problem: Problem, schedule: Schedule, index: int, keep_until: int) -> None:
     """Take a train's holds out of the table. Unless `keep_until` is NONE, it keeps the track it stands on that long."""
-    train, visits, holds = problem.trains[index], schedule.runs.visits[index], schedule.table.holds
+    train = problem.trains[index]
+    visits = schedule.runs.visits[index]
+    holds = schedule.table.holds
     for visit in range(first_open(train), schedule.runs.heads[index].size):
         timeline = schedule.table.timelines[problem.states[visits[visit].state].resource]
         place = find_hold(holds, timeline, visits[visit].step, index)

@@ -11,7 +11,6 @@ from aspflat.engines.heuristic.problem import (
     LAST_STEP,
     NONE,
     PARK,
-    VANISH,
     Problem,
     cells_to,
     least_stay,
@@ -21,7 +20,7 @@ from aspflat.engines.heuristic.reservation_table import first_after
 from aspflat.engines.heuristic.roots import push_roots
 from aspflat.engines.heuristic.schedule import Schedule, comes_from
 from aspflat.engines.heuristic.sections import opening
-from aspflat.engines.heuristic.taboos import CLOSED, OPEN, window
+from aspflat.engines.heuristic.taboos import CLOSED, OPEN, Window, window
 from aspflat.engines.heuristic.tolls import arrival_stretch, departure_stretch
 from aspflat.engines.jit import Record, inlined, kernel, merged
 from aspflat.model.train import FOREVER
@@ -47,7 +46,10 @@ def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int)
         if node.stage < train.stops and may_halt(problem, train, node):
             halt(problem, frontier, train, place)
         ways = problem.states[node.state].ways if node.state != NONE else 1
-        for way in range(ways):
+        # The order of the ways varies between searches and along a route, so that equal routes take turns.
+        turn = ((query.search * 0x9E3779B1 + (place >> 4)) * 0x2545F4914F6CDD1D >> 40 & 0xFFFF) * ways >> 16
+        for way in range(turn, turn + ways):
+            way -= ways * (way >= ways)
             state = problem.states[node.state].successors[way] if node.state != NONE else train.start
             _enter(problem, schedule, frontier, train, place, state)
     return NONE
@@ -56,16 +58,18 @@ def search(problem: Problem, schedule: Schedule, frontier: Frontier, index: int)
 @inlined
 def _goal_free(schedule: Schedule, train: Record) -> int:
     """The step from which on the goal is free for good. A train that stays there can arrive only then."""
-    if train.at_goal == VANISH or train.goal == NONE:
+    if train.berth == NONE:
         return 0
-    timeline = schedule.table.timelines[train.goal]
+    timeline = schedule.table.timelines[train.berth]
     return schedule.table.holds[timeline.end - 1].until if timeline.end > timeline.first else 0
 
 
 @inlined
 def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Record, source: int, state: int) -> None:
     """Offer a node for each safe interval of `state` that the train can reach from the node `source`."""
-    parent, query, holds = frontier.nodes[source], frontier.query[0], schedule.table.holds
+    parent = frontier.nodes[source]
+    query = frontier.query[0]
+    holds = schedule.table.holds
     track = problem.states[state]
     at_goal = cells_to(problem, train, train.stops, state) == 0
     body_by, lasting, shape = _body(problem, frontier, train, source, state)
@@ -95,7 +99,7 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         node.price, node.stage, node.passed, node.stop = parent.price, parent.stage, passed, NONE
         node.successor = place if place < end else NONE
         node.tail_by = min(tail_by, earlier(taken, train.headway))
-        if train.at_goal == PARK and not at_goal and _is_shunned(frontier, train, track):
+        if train.at_goal == PARK and not at_goal and track.is_berth and query.polite and not query.alone:
             node.tail_by = min(node.tail_by, LAST_STEP)
         node.ready, node.leave = step + stay, min(head_by, body_by, earlier(node.tail_by, train.length - 1))
         node.latest = min(latest, last)
@@ -136,7 +140,7 @@ def _pay_toll(problem: Problem, train: Record, parent: Record, node: Record) -> 
 @kernel
 def _restrictions(
     problem: Problem, schedule: Schedule, frontier: Frontier, train: Record, parent: Record, state: int, step: int
-) -> tuple[int, int, int, int]:
+) -> Window:
     """Like `window`, for the sections too."""
     access, last, head_by, tail_by = window(problem, train, parent.state, state, step)
     query = frontier.query[0]
@@ -159,14 +163,6 @@ def _near_place(problem: Problem, schedule: Schedule, parent: Record, timeline: 
             if place == timeline.first or schedule.table.holds[place - 1].since <= step:
                 return place
     return first_after(schedule.table.holds, timeline, step)
-
-
-@inlined
-def _is_shunned(frontier: Frontier, train: Record, track: Record) -> bool:
-    """Whether a car parked here could keep another train from its goal."""
-    query = frontier.query[0]
-    claimed = frontier.claims[track.resource] == query.claim and NONE != query.claimant != train.number
-    return query.polite and not query.alone and (track.is_berth or claimed)
 
 
 @inlined

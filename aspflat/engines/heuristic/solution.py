@@ -14,13 +14,14 @@ from aspflat.engines.heuristic.journal import catch_up
 from aspflat.engines.heuristic.prices import appraise
 from aspflat.engines.heuristic.problem import LAST_STEP, NONE, Problem
 from aspflat.engines.heuristic.reservation_table import empty_table
-from aspflat.engines.heuristic.runs import Runs, copy_runs, empty_runs, write_run
-from aspflat.engines.heuristic.schedule import Schedule, copy_schedule, reserve
+from aspflat.engines.heuristic.runs import copy_runs, empty_runs, write_run
+from aspflat.engines.heuristic.schedule import Schedule, reserve
 from aspflat.engines.heuristic.threads import run_until
 from aspflat.engines.jit import Records, entry
 from aspflat.model.clock import Clock
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
+from aspflat.model.network import Mask
 from aspflat.model.plan import Run
 
 
@@ -71,14 +72,7 @@ class Solution:
         return self.heads["fingerprint"].copy()
 
     @property
-    def unfinished(self) -> NDArray[np.bool_]:
-        """For each train: it has not arrived yet."""
-        heads = self.heads
-        pinned = self.trains["pinned"]
-        return ~(heads["arrives"] & (pinned == heads["size"]) & (self.now > 0))
-
-    @property
-    def stuck(self) -> NDArray[np.bool_]:
+    def stuck(self) -> Mask:
         """For each train: it stands on the map without a way on."""
         return (self.trains["pinned"] > 0) & ~self.heads["arrives"]
 
@@ -107,8 +101,7 @@ class Solution:
 
     def leave_out(self, index: ArrayLike) -> None:
         """Take the runs of these trains away. The table is out of date until the next `rebuild`."""
-        heads = self.heads
-        heads["size"][index], heads["arrives"][index] = self.trains["pinned"][index], False
+        self.heads["size"][index], self.heads["arrives"][index] = self.trains["pinned"][index], False
 
     def reprice(self) -> None:
         """Price all runs anew after a change of prices or taboos, which may also have lowered the floors."""
@@ -140,21 +133,20 @@ class Solution:
         finally:
             targets[group] = FREE
 
-    def fork(self) -> Solution:
-        """A solution with a copy of the schedule. Another thread may work on it."""
-        return self._with(copy_schedule(self.schedule))
+    def second(self, source: Solution, left_out: ArrayLike = (), trains: Records | None = None) -> Solution:
+        """A second solution for this problem, on which another thread may work. It may have other `trains`.
 
-    def without(self, left_out: ArrayLike, trains: Records | None = None) -> Solution:
-        """A second solution, on which these trains are left out. It may have other records for the `trains`."""
-        other = self._unreserved(self.schedule.runs)
-        other.problem = other.problem if trains is None else other.problem._replace(trains=trains)
-        other.leave_out(left_out)
-        other.rebuild()
-        return other
-
-    def with_runs_of(self, source: Solution) -> Solution:
-        """A second solution with those of another's runs that fit this one's problem."""
-        other = self._unreserved(source.schedule.runs)
+        It has those runs of the `source` that fit, except for the trains that are to be `left_out`.
+        """
+        other = copy.copy(self)
+        table = self.schedule.table
+        other.problem = self.problem._replace(
+            terms=self.problem.terms.copy(), trains=self.trains if trains is None else trains
+        )
+        other.schedule = Schedule(copy_runs(source.schedule.runs), empty_table(len(table.timelines), len(table.holds)))
+        other.random = np.random.default_rng(self.random.integers(1 << 62))
+        other.work = new_workspace(other.schedule, other.random)
+        other.leave_out(np.asarray(left_out, int))
         other.rebuild()
         return other
 
@@ -176,17 +168,6 @@ class Solution:
         if was_full := self._is_table_full:
             self.rebuild()
         return widened or was_full
-
-    def _unreserved(self, runs: Runs) -> Solution:
-        table = self.schedule.table
-        return self._with(Schedule(copy_runs(runs), empty_table(len(table.timelines), len(table.holds))))
-
-    def _with(self, schedule: Schedule) -> Solution:
-        other = copy.copy(self)
-        other.problem = self.problem._replace(terms=self.problem.terms.copy())
-        other.schedule, other.random = schedule, np.random.default_rng(self.random.integers(1 << 62))
-        other.work = new_workspace(schedule, other.random)
-        return other
 
     @property
     def _is_table_full(self) -> bool:

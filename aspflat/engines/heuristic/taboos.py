@@ -18,6 +18,7 @@ from aspflat.model.train import FOREVER
 
 HEAD, BODY, ENTRY, MOVE = range(4)
 OPEN, NO_ARRIVAL, CLOSED = range(3)
+Window = tuple[int, int, int, int]
 _KINDS = {"at": HEAD, "occupy": BODY, "enter": ENTRY}
 
 
@@ -51,7 +52,7 @@ def has_taboos(problem: Problem, train: Record) -> bool:
 
 
 @inlined
-def window(problem: Problem, train: Record, source: int, state: int, step: int) -> tuple[int, int, int, int]:
+def window(problem: Problem, train: Record, source: int, state: int, step: int) -> Window:
     """What the taboos say about entering `state` from `source` at `step`.
 
     Returns OPEN, NO_ARRIVAL or CLOSED; the last step for which that answer and the toll hold; and the steps by which
@@ -72,9 +73,7 @@ def window(problem: Problem, train: Record, source: int, state: int, step: int) 
 
 
 @kernel
-def _window(
-    taboos: Records, shared: int, train: Record, source: int, state: int, step: int
-) -> tuple[int, int, int, int]:
+def _window(taboos: Records, shared: int, train: Record, source: int, state: int, step: int) -> Window:
     access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
     for own in (False, True):
         end = train.taboos_end if own else shared

@@ -27,7 +27,7 @@ def with_tolls(problem: Problem, charges: Iterable[Charge], dearest: int) -> Pro
     Prices are never negative, so a train that can earn a reward pays that much more at all other steps, and when it is
     left out.
     """
-    rows: dict[tuple[int, str], list[tuple[int, int, int]]] = defaultdict(list)
+    rows = defaultdict(list)
     for train, kind, first, last, price in charges:
         rows[train, kind].append((first, last, price))
     trains = problem.trains

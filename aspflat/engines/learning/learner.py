@@ -16,7 +16,7 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from aspflat.checks.evaluation import Violation
+from aspflat.checks.evaluation import Violation, trains_of
 from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.heuristic.free_running import detours, run_alone, runs_beside
@@ -26,13 +26,14 @@ from aspflat.engines.learning.stays import waiting_in, with_stays_like
 from aspflat.engines.local.bands import Band
 from aspflat.engines.local.frozen import Reach
 from aspflat.engines.local.model import LAW, Question
-from aspflat.engines.local.moves import Runs, ask
+from aspflat.engines.local.moves import ask
 from aspflat.engines.violations import cover
 from aspflat.model.facts import clashes
 from aspflat.model.giving_way import making_way, without
 from aspflat.model.instance import Instance
-from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.plan import SKIPPED, Plan, Run, Runs
 from aspflat.model.taboo import Restrictions, Taboo, TabooKind, pinning
+from aspflat.model.words import counted
 
 Lesson = Callable[[Instance, Plan, list[Violation]], Instance]
 _WIDE = 20
@@ -51,10 +52,9 @@ class Trial(NamedTuple):
     @property
     def violations(self) -> list[Violation]:
         """Those of the law and of the rules about the track, and the appointments that single trains have missed."""
-        briefing = self.briefing
-        appointments = briefing.violations(self.judged, "timetable")
-        appointments = [one for one in appointments if one in briefing.without_trains and len(one.trains) == 1]
-        return briefing.violations(self.judged, "local") + appointments
+        appointments = self.briefing.violations(self.judged, "timetable")
+        appointments = [one for one in appointments if one in self.briefing.without_trains and len(one.trains) == 1]
+        return self.briefing.violations(self.judged, "local") + appointments
 
     def among(self, trains: Mapping[int, object]) -> int:
         return sum(trains.keys() >= {*one.trains} for one in self.violations)
@@ -123,7 +123,9 @@ class Learner:
 
     def _trial(self, briefing: Briefing, before: Trial) -> Trial:
         """The first plan of a new planner. Of an earlier plan, that keeps the runs that break no rule."""
-        search, instance, plan = self._search, briefing.instance, before.judged.plan
+        search = self._search
+        instance = briefing.instance
+        plan = before.judged.plan
         planner = before.planner.twin(search.seed, instance)
         planner.restrict(*briefing.restrictions)
         kept = without(instance, plan, cover(plan, before.violations) if search.earlier else range(len(plan.runs)))
@@ -133,7 +135,7 @@ class Learner:
 
     def _from_stays(self, trial: Trial) -> Briefing:
         """Trains are solved alone, one of each speed in turn, until several in a row have shown nothing new."""
-        offenders = {train for one in trial.violations for train in one.trains}
+        offenders = trains_of(trial.violations)
         self._enough |= {index: run for index, run in enumerate(trial.judged.plan.runs) if index not in offenders}
         alone = {one.trains[0] for one in trial.violations if len(one.trains) == 1}
         waiting = _by_turns_of_speed(self._base, alone - self._alone.keys() - trial.briefing.required)
@@ -154,7 +156,9 @@ class Learner:
 
     def _from_groups(self, trial: Trial) -> Briefing:
         """Each group is solved beside those that are pinned already, in the order of their departures."""
-        briefing, runs, pinned = trial.briefing, trial.judged.plan.runs, self._pinned
+        briefing = trial.briefing
+        runs = trial.judged.plan.runs
+        pinned = self._pinned
         tied = {
             one.trains
             for one in trial.violations
@@ -185,7 +189,9 @@ class Learner:
 
         Skipping a stop is lawful, so runs that do are taken only if no other band has better ones.
         """
-        briefing, fallback, tried = self._first.briefing, Runs(), []
+        briefing = self._first.briefing
+        fallback = Runs()
+        tried = []
         chosen = self._first.judged.evaluation.chosen
         staying = {index: Band(Run(), 0, briefing.origin(index)) for index in group}
         question = Question(staying, beside, {LAW: Reach(1, 4)}, chosen, 0, is_hurried=True)
@@ -268,4 +274,4 @@ def _in_words(before: Instance, learned: Instance, pinned: int) -> Iterator[str]
         yield "no waits on the track"
     if sections := learned.sections[len(before.sections) :]:
         room = max(one.capacity for one in sections)
-        yield f"{len(sections)} section{'s' * (len(sections) > 1)} with room for up to {room}"
+        yield f"{counted(len(sections), 'section')} with room for up to {room}"

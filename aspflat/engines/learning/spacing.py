@@ -6,7 +6,6 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from fractions import Fraction
 
 from aspflat.checks.evaluation import Violation
 from aspflat.model.instance import Instance
@@ -28,7 +27,7 @@ _MOST_OFFSETS = 4
 def with_headways_for(instance: Instance, plan: Plan, violations: Iterable[Violation]) -> Instance:
     """Each train gets the headway that the leading trains of its speed needed."""
     pairs = {one.culprits for one in violations if len(one.culprits) == 2 and one.monotone}
-    needed: dict[Fraction, list[int]] = defaultdict(list)
+    needed = defaultdict(list)
     for pair in pairs:
         gap, leader = _closest(instance, plan, pair)
         if gap < _LONGEST:
@@ -76,11 +75,10 @@ def without_waits(instance: Instance, plan: Plan, violations: Iterable[Violation
 
 def _closest(instance: Instance, plan: Plan, pair: Collection[int]) -> tuple[int, int]:
     """The fewest steps for which some resource is free between the two trains, and the train that has it first."""
-    resource = instance.network.resource
     holds = defaultdict(list)
     for index in pair:
         for state, since, until in holdings(instance.trains[index], plan.runs[index]):
-            holds[resource[state]].append((since, until, index))
+            holds[instance.network.resource[state]].append((since, until, index))
     gaps = (
         (since - until, leader)
         for some in holds.values()

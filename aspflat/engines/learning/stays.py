@@ -6,14 +6,14 @@ cell, or else on the very train. What no run has shown is taken to be free, unti
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
 from aspflat.model.network import Network
-from aspflat.model.plan import SKIPPED, Run
+from aspflat.model.plan import SKIPPED, Run, Runs
 from aspflat.model.train import Train
 
 
@@ -72,13 +72,13 @@ _OF_HALTS += [_Feature(_anyone, _on_cell), _Feature(_ID, _on_cell)]
 """The simplest come first."""
 
 
-def with_stays_like(instance: Instance, least: Mapping[int, Run], enough: Mapping[int, Run]) -> Instance:
+def with_stays_like(instance: Instance, least: Runs, enough: Runs) -> Instance:
     """The `least` runs wait only where they have to. The other runs are lawful, but may wait for other trains."""
     runs = [(index, run, some is least) for some in (least, enough) for index, run in some.items()]
     network, seen = instance.network, [stay for one in runs for stay in _stays(instance, *one)]
     feature, table = _explained(network, seen, _OF_STAYS)
     links = [(here, there) for here in range(network.size) for there in network.onward(here)]
-    shared: dict[Hashable, Mapping[int, int]] = {}
+    shared = {}
 
     def with_stays(train: Train) -> Train:
         if (like := (train.speed, feature.of_train(train))) not in shared:
@@ -126,12 +126,12 @@ def _is_least_halt(train: Train, run: Run, stop: int) -> bool:
 
 
 def _with_halts(instance: Instance, seen: list[_Stay]) -> Instance:
-    network = instance.network
-    feature, table = _explained(network, seen, _OF_HALTS)
+    feature, table = _explained(instance.network, seen, _OF_HALTS)
 
     def with_dwells(train: Train) -> Train:
         dwells = (
-            [table.get(feature.of(network, train, one, one), 0) for one in stop.platforms] for stop in train.stops
+            [table.get(feature.of(instance.network, train, one, one), 0) for one in stop.platforms]
+            for stop in train.stops
         )
         stops = (replace(stop, dwell=max([stop.dwell, *some])) for stop, some in zip(train.stops, dwells, strict=True))
         return replace(train, stops=tuple(stops))

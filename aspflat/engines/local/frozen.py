@@ -14,8 +14,9 @@ from aspflat.asp.terms import Terms
 from aspflat.checks.evaluation import Violation
 from aspflat.engines.local.bands import Band
 from aspflat.model.instance import Instance
+from aspflat.model.network import Mask
 from aspflat.model.occupancy import Holding, holdings, section_stays
-from aspflat.model.plan import Run
+from aspflat.model.plan import Run, Runs
 from aspflat.model.train import FOREVER, Train
 
 
@@ -57,10 +58,9 @@ class Footprint(NamedTuple):
 @lru_cache(maxsize=4096)
 def footprint(instance: Instance, index: int, run: Run) -> Footprint:
     train = instance.trains[index]
-    network = instance.network
     held = holdings(train, run)
     states, since, until = np.array(held, np.int64).reshape(-1, 3).T
-    return Footprint(held, (network.row[states], network.col[states]), since, until + train.headway)
+    return Footprint(held, (instance.network.row[states], instance.network.col[states]), since, until + train.headway)
 
 
 class Area:
@@ -75,7 +75,7 @@ class Area:
             np.minimum.at(self._first, cells, since - band.slack)
             np.maximum.at(self._last, cells, until + band.slack)
 
-    def near(self, frozen: Mapping[int, Run], reach: Reach) -> dict[int, NDArray[np.bool_]]:
+    def near(self, frozen: Runs, reach: Reach) -> dict[int, Mask]:
         """The trains that come within reach of the area, and for each of their holdings whether it does."""
         first = _least_within(self._first, reach.cells) - reach.steps
         last = reach.steps - _least_within(-self._last, reach.cells)
@@ -98,7 +98,7 @@ def _least_within(values: NDArray, cells: int) -> NDArray:
     return values
 
 
-def in_sections(instance: Instance, frozen: Mapping[int, Run], bands: Mapping[int, Band]) -> list[tuple[int, ...]]:
+def in_sections(instance: Instance, frozen: Runs, bands: Mapping[int, Band]) -> list[tuple[int, ...]]:
     """The stays in sections that a free train may have to share, each with the frozen train's index before it."""
     wanted = [
         (section, since - band.slack, until + band.slack)
@@ -137,12 +137,11 @@ def retraced_visits(train: Train, run: Run, places: list[int]) -> set[int]:
 def retraced_facts(terms: Terms, index: int, train: Train, run: Run, visits: set[int]) -> Iterator[str]:
     """The facts by which engine/retraced.lp leads a frozen train through these visits."""
     name = terms.trains[index]
-    states = terms.states
     for visit in visits:
-        here = states[run.states[visit]]
+        here = terms.states[run.states[visit]]
         entered = run.steps[visit]
         if visit - 1 in visits:
-            yield f"_goes({name},{states[run.states[visit - 1]]},{here},{entered})."
+            yield f"_goes({name},{terms.states[run.states[visit - 1]]},{here},{entered})."
         else:
             yield f"_resumes({name},{here},{train.carry(visit)},{entered})."
         if visit + 1 < len(run.steps) and run.steps[visit + 1] > entered + 1:

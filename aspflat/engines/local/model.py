@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Mapping
 from functools import lru_cache
 from itertools import pairwise
@@ -11,7 +10,6 @@ from typing import NamedTuple
 import clingo
 import numpy as np
 from clingo.ast import AST
-from numpy.typing import NDArray
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts, runs_in
@@ -32,8 +30,10 @@ from aspflat.engines.timetable.handling import admitted_by
 from aspflat.formats.asp_control import costs, last_model
 from aspflat.formats.asp_trees import add_to
 from aspflat.model.facts import breaks_alone, clashes
+from aspflat.model.kinds import Atoms
+from aspflat.model.network import Mask
 from aspflat.model.objective import Cost
-from aspflat.model.plan import Run
+from aspflat.model.plan import Run, Runs
 from aspflat.model.train import FOREVER
 from aspflat.rules.classification import Charge
 from aspflat.rules.degrees import GRAVITY
@@ -42,15 +42,14 @@ from aspflat.rules.scopes import CELL_PLACES, JOURNEY_WORDS, scopes_of
 LAW = "the law"
 """Stands for a rule's place where it is noted how far an edit reaches."""
 _OPTIONS = ("--heuristic=Domain", "--solve-limit=2000", "--eq=0", "--sat-prepro=no")
-_AGAINST = re.compile(r"^_against\((.*)\)\.$", re.MULTILINE)
 
 
 class Question(NamedTuple):
     bands: Mapping[int, Band]
-    frozen: Mapping[int, Run]
+    frozen: Runs
     reach: Mapping[str, Reach]
     """It is known for the rules that have been broken or paid for. The others need not see frozen trains yet."""
-    chosen: tuple[str, ...]
+    chosen: Atoms
     """The atoms that the user's rules have chosen for the whole plan."""
     violations: int | None = None
     """Runs that add more violations are of no use."""
@@ -59,11 +58,9 @@ class Question(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    runs: dict[int, Run]
+    runs: Runs
     cost: Cost
     """What the free trains add: to the violations, and then at each level of the cost."""
-    against: tuple[int, ...] = ()
-    """The frozen trains that a rule names in those violations."""
 
 
 def best_runs(problem: Problem, question: Question) -> Outcome | None:
@@ -71,7 +68,7 @@ def best_runs(problem: Problem, question: Question) -> Outcome | None:
     return _model(problem).answer(question)
 
 
-def objective_cost(problem: Problem, runs: Mapping[int, Run]) -> Cost:
+def objective_cost(problem: Problem, runs: Runs) -> Cost:
     """What the runs cost by the bundled objective alone, in the form of an Outcome's cost."""
     return 0, *problem.cost(runs)
 
@@ -80,7 +77,7 @@ class LocalModel:
     def __init__(self, problem: Problem) -> None:
         program = problem.program.normal
         self._problem, self._instance, self._terms = problem, problem.as_edited, problem.terms
-        self._has_costs = program.charge > Charge.NONE
+        self._has_costs = program.classification.charge > Charge.NONE
         self._has_law = program.reads_the_law
         self._levels = (GRAVITY, *problem.levels)
         self._shared = [rule for rule in scopes_of(program).rules if not rule.one_train]
@@ -89,7 +86,7 @@ class LocalModel:
         planning = programs.planning(program)
         checking = [] if self._has_law else programs.checking(program)
         self._tables = Tables(problem, planning, programs.supplied(program, planning))
-        self._rule_tables = self._tables.for_statements(checking)
+        self._rule_tables = Tables(problem, checking, programs.supplied(program, planning) | program.dynamic)
         self._planning = programs.able_to_fire(planning, self._tables.present)
         self._checking = programs.able_to_fire(checking, self._tables.present)
 
@@ -113,7 +110,8 @@ class LocalModel:
 
     def _planned(self, question: Question) -> Outcome | None:
         """By the law and the rules."""
-        problem, terms, bands = self._problem, self._terms, question.bands
+        problem = self._problem
+        bands = question.bands
         area = Area(self._instance, bands)
         end = self._last_step(question)
         from_soonest = self._has_law and self._has_costs
@@ -122,7 +120,7 @@ class LocalModel:
             facts.append("_hurried.")
         for index, section, since, until in in_sections(problem.instance, question.frozen, bands):
             last = "ever" if until == FOREVER else until - 1
-            facts.append(f"_inside({terms.trains[index]},{terms.sections[section]},{since},{last}).")
+            facts.append(f"_inside({self._terms.trains[index]},{self._terms.sections[section]},{since},{last}).")
         states = self._states(bands)
         contested = set[int]()
         for index, close in () if self._has_law else area.near(question.frozen, Reach()).items():
@@ -141,24 +139,21 @@ class LocalModel:
 
     def _checked(self, question: Question) -> Outcome | None:
         """By the rules alone, for guides that are known to obey the law."""
-        problem = self._problem
         end = self._last_step(question)
         runs = {index: band.guide for index, band in question.bands.items()}
-        facts = list(vocabulary_facts(problem, runs, end, problem.program.words))
+        facts = list(vocabulary_facts(self._problem, runs, end, self._problem.program.words))
         states = self._states(question.bands)
         frozen = self._frozen(Area(self._instance, question.bands), question, end, facts, states)
         facts.append(self._rule_tables.facts(runs, frozen, states))
         found = self._solve(self._checking, question._replace(violations=None), end, facts)
         if found is None:
             return None
-        named = _AGAINST.findall(found[1])
-        cost = tuple(map(sum, zip(found[0], objective_cost(problem, runs), strict=True)))
-        return Outcome(runs, cost, tuple(index for index in question.frozen if self._terms.trains[index] in named))
+        return Outcome(runs, tuple(map(sum, zip(found[0], objective_cost(self._problem, runs), strict=True))))
 
     def _states(self, bands: Mapping[int, Band]) -> set[int]:
         return {one.state for index, band in bands.items() for one in footprint(self._instance, index, band.guide).held}
 
-    def _visible(self, area: Area, question: Question) -> dict[int, NDArray[np.bool_]]:
+    def _visible(self, area: Area, question: Question) -> dict[int, Mask]:
         """The holdings of each frozen train that the law, or a rule between trains, may join with the area."""
         frozen = question.frozen
         found = area.near(frozen, question.reach.get(LAW, Reach())) if self._has_law else {}
@@ -193,9 +188,8 @@ class LocalModel:
     def _held(self, index: int, run: Run, places: list[int], states: set[int]) -> list[str]:
         """The facts about these holdings. The `states` get all that lie on their cells, or on those before them."""
         held = footprint(self._instance, index, run).held
-        network = self._instance.network
-        cells = {network.cell(held[max(0, place - back)].state) for place in places for back in (0, 1)}
-        states.update(state for cell in cells for state in network.states_at(cell))
+        cells = {self._instance.network.cell(held[max(0, place - back)].state) for place in places for back in (0, 1)}
+        states.update(state for cell in cells for state in self._instance.network.states_at(cell))
         return list(held_facts(self._terms, index, self._instance.trains[index], held, places))
 
     def _solve(self, trees: list[AST], question: Question, end: int, facts: list[str]) -> tuple[Cost, str] | None:

@@ -16,13 +16,12 @@ from aspflat.engines.local.bands import Band
 from aspflat.engines.local.frozen import Reach
 from aspflat.engines.local.model import Outcome, Question, best_runs, objective_cost
 from aspflat.engines.loop import Scores
+from aspflat.model.kinds import Atoms
 from aspflat.model.objective import Cost, combined
-from aspflat.model.plan import SKIPPED, Plan, Run
+from aspflat.model.plan import SKIPPED, Plan, Run, Runs
 from aspflat.model.taboo import Taboo, pinning
 from aspflat.model.train import FOREVER
 from aspflat.rules.classification import Charge
-
-Runs = dict[int, Run]
 
 
 class Style(NamedTuple):
@@ -71,11 +70,9 @@ class Move:
     is_repair: bool
     """The pivot has to end a violation."""
     reach: Mapping[str, Reach]
-    chosen: tuple[str, ...]
+    chosen: Atoms
     scores: Scores
     rng: random.Random
-    hint: Run
-    """A run that the pivot tries first."""
 
     def __post_init__(self) -> None:
         self._problem = self.search.state.problem
@@ -83,8 +80,6 @@ class Move:
         self._may_meet = self._problem.law.is_edited and self._problem.program.edits.let_trains_meet
         self._may_meet &= not self.briefing.origins
         self._placed: list[Outcome] = []
-        self.near_misses: list[Outcome] = []
-        """The runs of the pivot that have broken a rule together with certain trains."""
 
     def runs(self) -> Runs:
         """The new runs, if they are better than the old ones."""
@@ -141,8 +136,6 @@ class Move:
         for style, guide in islice(self._guides(index), self.search.parameters.loop.tries):
             began = self.search.clock.now()
             outcome = self._ask({index: Band(guide, style.slack, self.briefing.origin(index))}, self._new, allowed)
-            if outcome and outcome.against and not self._placed:
-                self.near_misses.append(outcome)
             is_gain = outcome is not None and outcome.cost[0] <= allowed and (best is None or outcome.cost < best.cost)
             self.scores.note(style, is_gain, self.search.clock.now() - began)
             best = outcome if is_gain else best
@@ -158,8 +151,6 @@ class Move:
         taboos = [taboo for other, run in self._new.items() for taboo in pinning(network, other, run, timed=True)]
         tried = set[tuple[Run, int]]()
         is_ahead = not origin.past.steps
-        if self.hint.steps and not self._placed:
-            yield Style(), self.hint
         for lap in range(self.search.parameters.loop.tries if is_ahead else 1):
             runs = self.planner.propose(self.order, taboos)
             fastest = runs.get(index, Run())
@@ -178,8 +169,7 @@ class Move:
 
     def _styles(self, is_ahead: bool) -> list[Style]:
         """Each is drawn the more often, the more it has lately gained. Without rules, only those with slack are."""
-        law = self._problem.law
-        styles = [one for one in STYLES if (one.slack or law.has_rules) and (is_ahead or not one.margin)]
+        styles = [one for one in STYLES if (one.slack or self._problem.law.has_rules) and (is_ahead or not one.margin)]
         styles = [one for one in styles if one.route != "through" or self._may_meet]
         rates = [self.scores.rate(style) for style in styles]
         bar = sorted(rates)[-2]
@@ -187,7 +177,9 @@ class Move:
 
     def _proposal(self, index: int, style: Style, best: Runs, taboos: list[Taboo]) -> Runs:
         """Runs for all trains of the move, with this train's in that style. `best` are those without any style."""
-        instance, objective, fastest = self.briefing.instance, self._problem.objective, best.get(index, Run())
+        instance = self.briefing.instance
+        objective = self._problem.objective
+        fastest = best.get(index, Run())
         if style.route == "best":
             return self.planner.propose(self.order, taboos, {index: style.margin}) if style.margin else best
         if style.route == "other" and fastest.steps:

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import permutations
 
 from clingo.ast import AST, ASTType
 
 from aspflat.formats import asp_trees as trees
-from aspflat.formats.asp_trees import Signature
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.classification import Charge
-from aspflat.rules.degrees import degrees, firmness
+from aspflat.rules.degrees import gravity
 from aspflat.rules.names import DECISIONS
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import reporting
 from aspflat.rules.scopes import scopes_of
 from aspflat.rules.statement import Statement, defined_by, dependents, mentioned_by, needed, without_shows
 
-_OF_SHOTS = frozenset({("joins", 2), ("horizon", 4), ("final", 2), ("may_depart", 4), ("last_step", 1), ("ready", 5)})
-_OF_FROZEN = frozenset({("held", 5), ("kept", 4), ("stepped", 5)})
+_OF_SHOTS = signatures("joins/2 horizon/4 final/2 may_depart/4 last_step/1 ready/5")
+_OF_FROZEN = signatures("held/5 kept/4 stepped/5")
 
 
 @lru_cache(maxsize=2)
@@ -27,7 +26,7 @@ def planning(program: Program) -> list[Statement]:
     """All of the law and of the user's rules that depends on the plan."""
     varying = program.dynamic | dependents(program.core, _OF_SHOTS)
     law = [s for s in without_shows(program.core) if s.mentions & varying and not s.defines & {*_OF_SHOTS, ("runs", 1)}]
-    if not program.reads_the_law or program.charge == Charge.NONE:
+    if not program.reads_the_law or program.classification.charge == Charge.NONE:
         # The steps before a train's soonest arrival cost the same in every answer set, and there are many.
         law = [s for s in law if not (("under_way", 3) in s.defines and ("joins", 2) in s.mentions)]
     engine = program.module("engine/local.lp") + program.module("engine/retraced.lp") * (program.reads_the_law)
@@ -63,7 +62,7 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
     What is about one train is kept to the free ones.
     """
     scopes = scopes_of(program)
-    rewritten = []
+    rewritten = list[Statement]()
     own = [statement for statement in program.own if statement.mentions & program.dynamic]
     for number, statement in enumerate(law + own):
         subject = scopes.subject(statement)
@@ -74,29 +73,20 @@ def _with_rules(program: Program, law: list[Statement], engine: list[Statement])
             and (not statement.defines or (is_decision and program.reads_the_law))
         ):
             joins = trees.literal(trees.function("joins", subject, trees.function("k")))
-            statement = Statement(statement.tree.update(body=[*statement.tree.body, joins]), statement.file)
+            statement = statement.with_body([*statement.tree.body, joins])
         if statement.is_constraint and (number >= len(law) or (program.is_edited and subject is None)):
-            report = reporting(number, statement)
-            beside = [*_pair_rules(report.head, scopes.trains_named(statement))]
             if number >= len(law):
-                beside += [*firmness(number, statement, program), *degrees(number, statement, program)]
-            rewritten += list(map(Statement, beside))
-            statement = Statement(report, statement.file)
+                rewritten += map(Statement, gravity(number, statement, program))
+            statement = Statement(reporting(number, statement))
         rewritten.append(statement)
     rewritten += list(map(Statement, _choice_rules(scopes.choices)))
     return needed(rewritten + [statement for statement in engine if statement.kind != ASTType.Program], ())
 
 
-def _pair_rules(violated: AST, trains: list[AST]) -> Iterator[AST]:
-    for pair in permutations(trains, 2):
-        yield trees.rule(trees.function("_pair", *pair), [violated])
-
-
 def _choice_rules(choices: Mapping[Signature, set[int]]) -> Iterator[AST]:
     for (name, arity), places in choices.items():
-        arguments = [trees.variable(f"X{place}") for place in range(arity)]
-        atom = trees.function(name, *arguments)
+        atom = trees.general(name, arity)
         yield trees.rule(trees.function("_holds", atom), [trees.literal(atom)])
         for place in places:
-            about = trees.function("_about", atom, arguments[place])
+            about = trees.function("_about", atom, atom.arguments[place])
             yield from (trees.rule(about, [trees.literal(trees.function(one, atom))]) for one in ("_holds", "_chosen"))

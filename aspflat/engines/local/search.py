@@ -12,15 +12,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from aspflat.checks.evaluation import trains_of
 from aspflat.engines.briefing import Briefing
 from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.local.frozen import Reach
-from aspflat.engines.local.model import LAW, Outcome
-from aspflat.engines.local.moves import STYLES, Move, Runs
+from aspflat.engines.local.model import LAW
+from aspflat.engines.local.moves import STYLES, Move
 from aspflat.engines.loop import Scores
 from aspflat.model.objective import earliest_arrival, first_difference, least_cost, runs_cost
-from aspflat.model.plan import Plan, Run
+from aspflat.model.plan import Plan, Runs
 
 
 class LocalSearch:
@@ -34,8 +35,6 @@ class LocalSearch:
         self._plan = Plan(())
         self._failures = Counter[int]()
         """For each train, how often it has been the pivot since it last had a new run."""
-        self._near_misses: dict[int, Outcome] = {}
-        """For some trains, a run that only a few others have made unlawful."""
         self._lock = threading.RLock()
 
     def applies(self, current: Judged) -> int:
@@ -57,12 +56,11 @@ class LocalSearch:
 
     def note(self, judged: Judged) -> None:
         """Learn how far each rule reaches. If moves have broken one within its known reach, that was too short."""
-        evaluation = judged.evaluation
         known = dict(self._reach)
-        for one in evaluation.violations + evaluation.penalties:
+        for one in judged.evaluation.violations + judged.evaluation.penalties:
             self._reach[one.rule] = Reach.of(self._briefing.instance, one).joined(self._reach.get(one.rule, Reach()))
         if judged.plan is self._plan:
-            for rule in {one.rule for one in evaluation.violations} - self._broken:
+            for rule in {one.rule for one in judged.evaluation.violations} - self._broken:
                 if self._reach[rule] == known.get(rule):
                     self._reach |= {name: self._reach[name].doubled() for name in (rule, LAW)}
 
@@ -75,8 +73,8 @@ class LocalSearch:
         self._plan = current.plan
         self._chosen = current.evaluation.chosen
         self._broken = {one.rule for one in current.evaluation.violations}
-        self._suspects = {train for one in violations for train in one.trains}
-        self._charged = {train for one in current.evaluation.penalties for train in one.trains}
+        self._suspects = trains_of(violations)
+        self._charged = trains_of(current.evaluation.penalties)
         self._urgency = [self._urgency_of(index) for index in range(len(current.plan.runs))]
         restrictions = self._briefing.under(search, self._chosen)
         for planner in self._planners:
@@ -91,8 +89,7 @@ class LocalSearch:
             plan = self._plan
             if plan is not held:
                 planner.adopt(held := plan)
-            miss = self._near_misses.pop(pivot, None)
-            order = [pivot, *(miss.against if miss else self._neighbours(planner, pivot))]
+            order = [pivot, *self._neighbours(planner, pivot)]
             move = Move(
                 self._search,
                 self._briefing,
@@ -104,15 +101,11 @@ class LocalSearch:
                 self._chosen,
                 self._scores,
                 self._rng,
-                hint=miss.runs[pivot] if miss else Run(),
             )
             self._failures[pivot] += 1
             self._search.clock.count(10)
-            runs = move.runs()
-            if runs:
+            if runs := move.runs():
                 self._take(move, runs)
-            elif move.near_misses and len(order) == 1:
-                self._near_misses[pivot] = min(move.near_misses, key=lambda one: (len(one.against), one.cost[1:]))
 
     def _take(self, move: Move, runs: Runs) -> None:
         """If another core has changed the plan in the meantime, clingo has to look at the runs again."""
@@ -143,9 +136,8 @@ class LocalSearch:
     def _urgency_of(self, index: int) -> float:
         """It grows slowly with what the train costs more than it might, and fast with the level at which it does."""
         instance = self._problem.as_edited
-        objective = self._problem.objective
-        cost = runs_cost(instance, objective, {index: self._plan.runs[index]})
-        least = least_cost(instance, objective, instance.trains[index])
+        cost = runs_cost(instance, self._problem.objective, {index: self._plan.runs[index]})
+        least = least_cost(instance, self._problem.objective, instance.trains[index])
         place = first_difference(cost, least)
         excess = 0 if place is None else abs(cost[place] - least[place]) ** 0.5 * 8 ** (len(cost) - 1 - place)
         return excess + self._problem.law.is_edited + 30 * (index in self._charged) + 1000 * (index in self._suspects)

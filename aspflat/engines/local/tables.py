@@ -5,20 +5,19 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from copy import copy
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
 from aspflat.asp.terms import STATE
-from aspflat.formats.asp_trees import Signature
 from aspflat.formats.terms import plain_atoms, term_text
+from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.scopes import scopes_of
 from aspflat.rules.statement import Statement, defined_by, mentioned_by
 
 _TRACK_KEY = re.compile(rf"\w+\(({STATE}(?:,{STATE})?|\(\d+,\d+\))[,)]")
 _Key = tuple[str, str]
 _WHOLE = ("whole", 0)
-_OF_FREE_TRAINS = frozenset({("stop", 2), ("platform", 4), ("stop_arrival", 3), ("stop_departure", 3)})
+_OF_FREE_TRAINS = signatures("stop/2 platform/4 stop_arrival/3 stop_departure/3")
 """The law makes choices about these facts, so only free trains get them."""
 
 
@@ -34,22 +33,15 @@ class Tables:
         rows = static_rows(problem, program.static, wanted)
         self.present = supplied | {name for name, some in rows.items() if some}
         """The predicates of which there may be facts."""
-        self._tables: dict[Signature, dict[_Key, str]] = {}
+        self._rows: dict[_Key, str] = defaultdict(str)
         for name, some in rows.items():
             keys = [scopes.key_of(name) or _WHOLE] * (name in theirs)
             if name in program.about_trains:
                 keys.append(("free" if name in _OF_FREE_TRAINS else "train", 0))
             elif name not in program.helpers:
                 keys.append(("resource" if name == ("uses", 2) else "track", 0))
-            self._tables[name] = _filed(some, [_WHOLE] if _WHOLE in keys else keys)
-        self._rows = _joined(self._tables.values())
-
-    def for_statements(self, statements: Iterable[Statement]) -> Tables:
-        """The same tables, without those that only other statements read."""
-        fewer = copy(self)
-        read = mentioned_by(statements)
-        fewer._rows = _joined(table for name, table in self._tables.items() if name in read)
-        return fewer
+            for key, facts in _filed(some, [_WHOLE] if _WHOLE in keys else keys).items():
+                self._rows[key] += "".join(facts)
 
     def facts(
         self,
@@ -70,9 +62,9 @@ class Tables:
         return "".join(self._rows.get(key, "") for key in keys)
 
 
-def _filed(rows: list[str], columns: Iterable[tuple[str, int]]) -> dict[_Key, str]:
+def _filed(rows: list[str], columns: Iterable[tuple[str, int]]) -> dict[_Key, list[str]]:
     """A table's facts by the value in each of these columns. The law's rows of track begin with theirs."""
-    filed: dict[_Key, list[str]] = defaultdict(list)
+    filed = defaultdict(list)
     for kind, place in columns:
         if kind in ("track", "resource"):
             values = [found and found[1] for found in map(_TRACK_KEY.match, rows)]
@@ -82,12 +74,4 @@ def _filed(rows: list[str], columns: Iterable[tuple[str, int]]) -> dict[_Key, st
             values = [term_text(atom.arguments[place]) for atom in plain_atoms(" ".join(rows), dotted=False)]
         for row, value in zip(rows, values, strict=True):
             filed[(kind, value) if value else ("whole", "")].append(f"{row}.")
-    return {key: "".join(some) for key, some in filed.items()}
-
-
-def _joined(tables: Iterable[dict[_Key, str]]) -> dict[_Key, str]:
-    rows: dict[_Key, str] = defaultdict(str)
-    for table in tables:
-        for key, facts in table.items():
-            rows[key] += facts
-    return rows
+    return filed

@@ -19,10 +19,11 @@ _MOST_COST = 1 << 30
 
 def cover_bound(problem: Problem, trains: Collection[int]) -> Cost:
     """What these trains cost at least, by the problem's pairs among them."""
-    instance, objective, among = problem.as_edited, problem.objective, set(trains)
+    objective = problem.objective
+    among = set(trains)
     if not (pairs := [pair for pair in problem.pairs if among.issuperset(pair.trains)]):
         return problem.free_running_bound(trains)
-    least = _with_pairs(instance, objective, free_running_bound(instance, objective, trains), pairs)
+    least = _with_pairs(problem.as_edited, objective, free_running_bound(problem.as_edited, objective, trains), pairs)
     return problem.widened(least)
 
 
@@ -39,7 +40,7 @@ def _with_pairs(instance: Instance, objective: Objective, free: Cost, pairs: Col
 
 
 def _facts(instance: Instance, objective: Objective, pairs: Collection[Pair], levels: int) -> Iterator[str]:
-    steps: dict[int, set[int]] = defaultdict(set)
+    steps = defaultdict(set)
     for pair in pairs:
         for own in pair.excluded:
             yield f"rivals({pair.trains[0]},{own[0]},{pair.trains[1]},{own[1]})."

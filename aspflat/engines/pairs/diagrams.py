@@ -6,14 +6,12 @@ are the last cars of a long train where they would make the graph too large. So 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from aspflat.engines.exact.windows import window_of
-from aspflat.engines.pairs.sweep import NODE, NONE, TRIP, Diagram
+from aspflat.engines.pairs.sweep import NODE, NONE, Diagram
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.train import FOREVER
@@ -42,47 +40,7 @@ class _Visits(NamedTuple):
         return np.where(self.ends, 0, self.stay + self.after)
 
 
-@dataclass(frozen=True)
-class Runs:
-    """A diagram, with what is needed to size a sweep over it."""
-
-    diagram: Diagram
-    resources: int
-
-    @cached_property
-    def spans(self) -> tuple[np.ndarray, np.ndarray]:
-        """For each resource, the first and the last step at which the train may hold it."""
-        nodes = self.diagram.nodes
-        (trip,) = self.diagram.trip
-        since = np.full(self.resources + 1, FOREVER)
-        until = np.full(self.resources + 1, NONE)
-        for held in self.diagram.cars.T:
-            np.minimum.at(since, held, nodes["first"].astype(since.dtype))
-            np.maximum.at(until, held, (trip["latest"] - nodes["togo"]).astype(until.dtype))
-        until[trip["berth"]] = FOREVER
-        return since[:-1], until[:-1]
-
-    @cached_property
-    def widths(self) -> np.ndarray:
-        """For each step from `start` on, how many nodes are open."""
-        nodes = self.diagram.nodes
-        latest = self.diagram.trip["latest"][0]
-        opening, closing = (
-            np.bincount(steps - self.start, minlength=latest - self.start + 2)
-            for steps in (nodes["first"], latest - nodes["togo"] + 1)
-        )
-        return (opening - closing).cumsum()
-
-    @cached_property
-    def start(self) -> int:
-        return int(self.diagram.nodes["first"].min())
-
-    def widest(self, first: int, last: int) -> int:
-        """The most nodes that are open at one of these steps."""
-        return int(self.widths[max(0, first - self.start) : max(0, last + 1 - self.start)].max(initial=1))
-
-
-def runs_within(instance: Instance, index: int, slack: int) -> Runs | None:
+def runs_within(instance: Instance, index: int, slack: int) -> Diagram | None:
     """The runs with at most `slack` steps of delay; None if they are too many. The train must be able to arrive."""
     train = instance.trains[index]
     window = window_of(instance, index)
@@ -96,15 +54,14 @@ def runs_within(instance: Instance, index: int, slack: int) -> Runs | None:
         if visits.stay[visits.target].sum() > _MOST_NODES_WITH_CARS:
             break
         visits = _with_another_car(visits, latest, max(2, train.length - 1))
-    berths = set(instance.network.resource[list(train.goals)].tolist())
-    berth = min(berths) if train.at_goal != "vanish" and len(berths) == 1 else NONE
-    trip = np.array([(window.horizon(), latest, berth)], TRIP)
-    return Runs(_step_by_step(visits, trip, has_depot=not train.on_map), instance.network.resources)
+    return _step_by_step(visits, window.horizon(), latest, instance.berth(train), has_depot=not train.on_map)
 
 
 def _of_the_head(instance: Instance, index: int, states: np.ndarray) -> _Visits:
     """At the speed p/q, the stays repeat after p cells, so each state has p visits."""
-    train, network, window = instance.trains[index], instance.network, window_of(instance, index)
+    train = instance.trains[index]
+    network = instance.network
+    window = window_of(instance, index)
     p, q = train.speed.as_integer_ratio()
     state = np.repeat(states, p)
     phase = np.tile(np.arange(p), len(states))
@@ -133,7 +90,9 @@ def _of_the_head(instance: Instance, index: int, states: np.ndarray) -> _Visits:
 
 def _with_another_car(visits: _Visits, latest: int, unturned: int) -> _Visits:
     """The line graph: each move becomes a visit. The head enters none of the last `unturned` resources that it held."""
-    source, target, head = visits.source, visits.target, visits.cars[visits.target, :1]
+    source = visits.source
+    target = visits.target
+    head = visits.cars[visits.target, :1]
     from_depot = source == len(visits.first) - 1
     first = np.where(from_depot, visits.first[target], visits.first[source] + visits.stay[source])
     first = np.maximum(first, visits.first[target])
@@ -149,24 +108,51 @@ def _with_another_car(visits: _Visits, latest: int, unturned: int) -> _Visits:
     return _Visits(cars, first, *of_head, np.repeat(np.arange(len(source)), counts), onward)
 
 
-def _step_by_step(visits: _Visits, trip: np.ndarray, has_depot: bool) -> Diagram:
-    """One node for each step of a visit's least stay. On the last of them, the train may wait."""
+def _step_by_step(visits: _Visits, soonest: int, latest: int, berth: int, has_depot: bool) -> Diagram:
+    """One node for each step of a visit's least stay. On the last of them, the train may wait.
+
+    Each step of arriving has two more nodes, on which the train keeps its `berth`: for the next step, and for ever.
+    """
     last = visits.stay.cumsum() - 1
     entered = last - visits.stay + 1
     visit = np.repeat(np.arange(len(last)), visits.stay)
     phase = np.arange(len(visit)) - entered[visit]
-    nodes = np.zeros(len(visit), NODE)
-    nodes["first"], nodes["ends"] = visits.first[visit] + phase, visits.ends[visit] & (phase == 0)
-    nodes["togo"] = np.where(nodes["ends"], 0, (visits.stay + visits.after)[visit] - phase)
-    is_open = nodes["first"] + nodes["togo"] <= trip["latest"]
-    is_open[-1] &= has_depot
+    arrivals = np.arange(soonest, latest + 1)
+    nodes = np.zeros(len(visit) + 2 * len(arrivals), NODE)
+    running, arriving, home = np.split(nodes, [len(visit), -len(arrivals)])
+    running["first"] = visits.first[visit] + phase
+    running["first"][-1] = 0 if has_depot else FOREVER
+    running["togo"] = (visits.stay + visits.after)[visit] - phase
+    running["togo"][entered[visits.ends]] = 0
+    running["last"] = latest - running["togo"]
+    running["arrival"] = home["last"] = FOREVER
+    arriving["arrival"] = home["arrival"] = arrivals
+    arriving["first"] = arriving["last"] = arrivals + 1
+    home["first"] = arrivals + 2
+    gates, homes = np.arange(len(visit), len(nodes)).reshape(2, -1)
+    goals, gates_of_goals = np.meshgrid(entered[visits.ends], gates)
     within = np.flatnonzero(phase)
-    source = np.concatenate([last[visits.source], last, within - 1])
-    target = np.concatenate([entered[visits.target], last, within])
-    number = is_open.cumsum() - 1
-    kept = is_open[source] & is_open[target]
-    source, target, nodes = number[source[kept]], number[target[kept]], nodes[is_open]
+    source = np.concatenate([last[visits.source], last, within - 1, goals.ravel(), gates, homes])
+    target = np.concatenate([entered[visits.target], last, within, gates_of_goals.ravel(), homes, homes])
     counts = np.bincount(target, minlength=len(nodes))
-    nodes["before"], nodes["before_end"] = counts.cumsum() - counts, counts.cumsum()
-    before = source[np.argsort(target, kind="stable")]
-    return Diagram(nodes, before.astype(np.int32), visits.cars[visit[is_open]].astype(np.int32), trip)
+    nodes["before_end"] = counts.cumsum()
+    nodes["before"] = nodes["before_end"] - counts
+    cars = np.full((len(nodes), visits.cars.shape[1]), berth, np.int32)
+    cars[: len(visit)] = visits.cars[visit]
+    return Diagram(nodes, source[np.argsort(target, kind="stable")].astype(np.int32), cars, soonest, latest)
+
+
+def spans(diagram: Diagram, resources: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each resource, the first and the last step at which the train may hold it."""
+    since = np.full(resources + 1, FOREVER, np.int32)
+    until = np.full(resources + 1, NONE, np.int32)
+    for held in diagram.cars.T:
+        np.minimum.at(since, held, diagram.nodes["first"])
+        np.maximum.at(until, held, diagram.nodes["last"])
+    return since[:-1], until[:-1]
+
+
+def widths(diagram: Diagram, steps: np.ndarray) -> np.ndarray:
+    """For each of the steps, how many nodes are open."""
+    nodes = diagram.nodes[diagram.nodes["first"] <= diagram.nodes["last"]]
+    return np.sort(nodes["first"]).searchsorted(steps, "right") - np.sort(nodes["last"]).searchsorted(steps)

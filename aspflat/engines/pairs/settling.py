@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from aspflat.engines.pairs.diagrams import Runs, runs_within
-from aspflat.engines.pairs.sweep import least_delays
+from aspflat.engines.pairs.diagrams import runs_within, spans, widths
+from aspflat.engines.pairs.sweep import Diagram, least_delays
 from aspflat.model.incumbent import Pair
 from aspflat.model.instance import Instance
 from aspflat.model.objective import earliest_arrival
@@ -20,8 +20,8 @@ from aspflat.model.train import FOREVER
 _SLACKS = (0, 2, 6, 16, 40, 100, 250)
 _ENOUGH_SLACK = 4
 """A sweep with this many times the pair's least delay as its slack is the last."""
-_WORK_A_SECOND, _WORK_A_CALL, _MOST_WORK_A_SWEEP = 500_000_000, 100_000, 50_000_000
-"""Work is counted in the nodes and words that sweeps pass, so that it ends at the same point on every machine."""
+_WORK_A_SECOND, _WORK_A_CALL, _MOST_WORK_A_SWEEP = 200_000_000, 100_000, 20_000_000
+"""Work is counted in the nodes and their pairs that sweeps pass, so it ends at the same point on every machine."""
 
 
 class Settling:
@@ -36,7 +36,9 @@ class Settling:
 
         Where the shortest runs of two trains do not collide, they are taken not to be rivals.
         """
-        instance, seen, turns = self._instance, Counter[int](), dict[tuple[int, int], int]()
+        instance = self._instance
+        seen = Counter[int]()
+        turns = dict[tuple[int, int], int]()
         able = (index for index, train in enumerate(instance.trains) if earliest_arrival(instance, train) is not None)
         for _, *two in sorted(collisions(instance, {index: shortest_run(instance, index) for index in able})):
             if (trains := (min(two), max(two))) not in turns:
@@ -54,26 +56,26 @@ class Settling:
             theirs = self._runs(other, slack)
             if ours is None or theirs is None or (least := self._swept(ours, theirs)) is None or least[0] == 0:
                 break
-            (soonest, _, _), (its_soonest, its_latest, _) = (runs.diagram.trip[0].tolist() for runs in (ours, theirs))
             corners = np.flatnonzero(least > np.append(least[1:], 0)).tolist()
-            excluded = ((soonest + at, min(its_latest, its_soonest + int(least[at]) - 1)) for at in corners)
+            excluded = ((ours.soonest + at, min(theirs.latest, theirs.soonest + int(least[at]) - 1)) for at in corners)
             delay = min(slack + 1, int((least + np.arange(len(least))).min()))
             found = Pair((one, other), tuple(excluded), delay)
             if (least[0] < FOREVER and least[-1] == 0) or slack >= _ENOUGH_SLACK * delay:
                 break
         return found
 
-    def _swept(self, ours: Runs, theirs: Runs) -> np.ndarray | None:
+    def _swept(self, ours: Diagram, theirs: Diagram) -> np.ndarray | None:
         """The result of `least_delays`. None if the trains cannot meet, or if the sweep would take too long."""
-        since = np.maximum(ours.spans[0], theirs.spans[0])
-        until = np.minimum(ours.spans[1], theirs.spans[1])
+        sinces, untils = zip(*(spans(one, self._instance.network.resources) for one in (ours, theirs)), strict=True)
+        since = np.maximum(*sinces)
+        until = np.minimum(*untils)
         if not (shared := since <= until + 1).any():
             return None
         first = max(0, int(np.minimum(since, until)[shared].min()) - 1)
-        last = min(int(until[shared].max()) + 1, max(int(runs.diagram.trip["latest"][0]) for runs in (ours, theirs)))
-        widths = [runs.widest(first, last) + 63 for runs in (ours, theirs)]
-        work = (last - first) * (len(ours.diagram.nodes) + len(theirs.diagram.nodes) + widths[0] * widths[1] // 4)
+        last = min(int(until[shared].max()) + 1, max(ours.latest, theirs.latest))
+        rows, columns = (widths(one, np.arange(first, last + 1)) for one in (ours, theirs))
+        work = rows @ columns + (last - first) * (len(ours.nodes) + len(theirs.nodes))
         if work > _MOST_WORK_A_SWEEP:
             return None
         self._work -= work + _WORK_A_CALL
-        return least_delays(ours.diagram, theirs.diagram, max(widths) - 62, ours.resources, first, last)
+        return least_delays(ours, theirs, max(*rows, *columns), first, last)

@@ -36,13 +36,12 @@ class Drawing:
 
     def options(self) -> dict[int, Options]:
         """For the suspects, and for as many other trains as there are options left. The rest stay as they are."""
-        request = self._request
         runs = self._request.plan.runs
         trains = [index for index in range(len(runs)) if self._watched[index] and self._is_movable(index)]
         self._rng.shuffle(trains)
-        trains.sort(key=lambda index: index not in request.suspects)
-        each = max(_FEW, min(_MANY, request.options // max(1, len(trains)) * 2 // 3))
-        drawn = trains[: request.options // each]
+        trains.sort(key=lambda index: index not in self._request.suspects)
+        each = max(_FEW, min(_MANY, self._request.options // max(1, len(trains)) * 2 // 3))
+        drawn = trains[: self._request.options // each]
         return {index: self._of(index, each if runs[index].steps else 3 * each) for index in drawn}
 
     def _is_movable(self, index: int) -> bool:
@@ -51,14 +50,13 @@ class Drawing:
         return index in self._request.ways if run.arrival is None else len(run.steps) > len(past.steps)
 
     def _of(self, index: int, count: int) -> Options:
-        instance = self._instance
         request = self._request
-        origin = request.origin(instance, index)
+        origin = request.origin(self._instance, index)
         run = request.plan.runs[index]
         ways = [run] if run.arrival is not None else []
         ways += request.ways.get(index, ())
         way = ways[0]
-        ways += {at_full_speed(instance, index, way, len(origin.past.steps))} - {way}
+        ways += {at_full_speed(self._instance, index, way, len(origin.past.steps))} - {way}
         arrivals = self._allowed.steps(index, ARRIVES, origin.ready, request.latest)
         shares = [max(count // 2, count - 4 * (len(ways) - 1)), *[max(4, count // 4)] * (len(ways) - 1)]
         options = [
@@ -69,7 +67,7 @@ class Drawing:
         if run.arrival is not None:
             options = [Option(0, 0, run.arrival), *(option for option in options if option[:2] != (0, 0))]
         later = self._drawn(arrivals[arrivals > way.steps[-1]], count // 4) if ARRIVES in self._watched[index] else ()
-        events = [events_of(instance, index, way, self._watched[index], request.latest) for way in ways]
+        events = [events_of(self._instance, index, way, self._watched[index], request.latest) for way in ways]
         return Options(ways, events, origin, options, sorted({*(option.arrival for option in options), *later}))
 
     def _shifts(

@@ -62,21 +62,22 @@ def events_of(instance: Instance, index: int, run: Run, watched: Mapping[What, o
         here = (cells[visit],)
         on_track += [Event(What("at", here), entered, left - 1), Event(What("enters", here), entered, entered)]
         on_track += [Event(What("visits", here), 0, 0)]
-        on_track += [Event(What("moves", (cells[visit - 1], *here)), entered, entered)] * (visit > 0)
-    on_track += [Event(What("at", (cell(train.start),)), 0, end)] * (train.on_map and not run.steps)
+        if visit > 0:
+            on_track.append(Event(What("moves", (cells[visit - 1], *here)), entered, entered))
+    if train.on_map and not run.steps:
+        on_track.append(Event(What("at", (cell(train.start),)), 0, end))
     return found + [event for event in dict.fromkeys(on_track) if event.what in watched]
 
 
 def taboos_on(instance: Instance, train: int, what: What, first: int, last: int) -> Iterator[Taboo]:
     """The taboos that keep a train, or EVERY_TRAIN, from doing this at these steps."""
-    network = instance.network
     kind = _TABOOS[what.word]
     if not what.cells:
         yield Taboo(train, kind, first, last)
         return
-    for state in network.states_at(what.cells[0]):
+    for state in instance.network.states_at(what.cells[0]):
         if kind != "move":
             yield Taboo(train, kind, first, last, state)
         else:
-            onward = set(network.states_at(what.cells[1])).intersection(network.onward(state))
+            onward = set(instance.network.states_at(what.cells[1])).intersection(instance.network.onward(state))
             yield from (Taboo(train, kind, first, last, state, onto) for onto in onward)

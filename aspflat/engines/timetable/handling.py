@@ -10,13 +10,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from clingo import ast
 from clingo.ast import AST, ASTType
-from numpy.typing import NDArray
 
 from aspflat.asp.problem import Problem
 from aspflat.asp.static import admitted
 from aspflat.engines.timetable.events import TIMELESS, What
 from aspflat.formats.asp_trees import atoms, number_in, predicates, signature, variables
-from aspflat.model.network import Cell
+from aspflat.model.kinds import Signature, signatures
+from aspflat.model.network import Cell, Mask
 from aspflat.model.objective import TIME
 from aspflat.rules.monotonicity import Monotonicity
 from aspflat.rules.names import STEPS_AFTER, WORDS
@@ -29,7 +29,7 @@ Handling = Literal["taboos", "timetable", "local"]
 
 _FEW_CELLS, _FEW_TO_VISIT = 40, 200
 """The most cells on which the timetable model follows trains step by step, and of which it knows who visits them."""
-_SEEN = WORDS - {("waits", 3), ("serves", 4)}
+_SEEN = WORDS - signatures("waits/3 serves/4")
 
 
 class Landmarks(NamedTuple):
@@ -66,9 +66,10 @@ class Handlings(NamedTuple):
 
 class SortedRules:
     def __init__(self, problem: Problem, has_taboos: bool) -> None:
-        program, self._problem, self._has_taboos = problem.program.normal, problem, has_taboos
-        self._rules = scopes_of(program).rules
-        self.fixed = Monotonicity(program, frozenset(), choices_are_made=True)
+        self._problem = problem
+        self._has_taboos = has_taboos
+        self._rules = scopes_of(problem.program.normal).rules
+        self.fixed = Monotonicity(problem.program.normal, frozenset(), choices_are_made=True)
         self._admitted = admitted(problem)
         self.single = [rule for rule in self._rules if has_taboos and self._is_single(rule)]
         self.timetabled = [rule for rule in self._rules if self._fits_timetable(rule)]
@@ -168,7 +169,7 @@ class SortedRules:
                     if (away is None or names[here] in away) and (onto is None or names[there] in onto):
                         yield What(word, (network.cell(here), network.cell(there)))
 
-    def choices_behind(self, rules: list[Scope]) -> set[tuple[str, int]]:
+    def choices_behind(self, rules: list[Scope]) -> set[Signature]:
         program = self._problem.program.normal
         statements = [rule.statement for rule in rules]
         closure = [*statements, *needed(program.own, statements, only_users=True)]
@@ -183,15 +184,14 @@ def handlings_of(problem: Problem, has_taboos: bool) -> Handlings:
 
 
 @lru_cache(maxsize=256)
-def admitted_by(problem: Problem, rule: Scope) -> tuple[set[int], NDArray[np.bool_]]:
+def admitted_by(problem: Problem, rule: Scope) -> tuple[set[int], Mask]:
     """The trains that a rule looks at, and for each cell of the map whether it looks there."""
     filters = admitted(problem)
-    names = problem.terms.trains
     named = {name for one in rule.trains or () for name in filters[one]}
     mask = np.full(problem.instance.network.tiles.shape, rule.cells is None)
     for cell in (cell for one in rule.cells or () for cell in _cells(filters[one])):
         mask[cell] = True
-    return {index for index, name in enumerate(names) if rule.trains is None or name in named}, mask
+    return {index for index, name in enumerate(problem.terms.trains) if rule.trains is None or name in named}, mask
 
 
 def _cells(terms: Iterable[str]) -> list[Cell]:

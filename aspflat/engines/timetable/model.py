@@ -21,6 +21,7 @@ from aspflat.engines.timetable.programs import Module, with_free_choices
 from aspflat.engines.timetable.request import Request
 from aspflat.formats.asp_control import interrupted_after, last_model
 from aspflat.model.facts import has_to_run
+from aspflat.model.kinds import Atoms
 from aspflat.model.plan import Run
 
 _AS_BEFORE = 19_500
@@ -30,7 +31,7 @@ _AMBITIONS, _CONFLICTS = (2, 1, 0), 500
 
 class _Answer(NamedTuple):
     shown: list[clingo.Symbol]
-    chosen: tuple[str, ...]
+    chosen: Atoms
 
 
 @dataclass
@@ -40,7 +41,7 @@ class Timetable:
     events: list[list[Event]]
     moved: list[int]
     """The trains whose events are not those of the plan."""
-    chosen: tuple[str, ...]
+    chosen: Atoms
     allowance: str
     """Its violations and costs, as the facts of engine/allowance.lp."""
     violations: int

@@ -15,6 +15,7 @@ from aspflat.engines.timetable.options import AllowedSteps
 from aspflat.engines.timetable.permits import Permits
 from aspflat.engines.timetable.request import Request
 from aspflat.engines.timetable.single_events import restrictions_of
+from aspflat.model.kinds import Atoms
 from aspflat.model.objective import MISSING, STOPS, TIME
 from aspflat.model.taboo import Restrictions, Taboo, Toll
 from aspflat.model.train import FOREVER
@@ -36,7 +37,7 @@ class Orders(NamedTuple):
 def next_orders(problem: Problem, request: Request) -> Orders | None:
     """None if the timetable model finds no answer in time."""
 
-    def taboos(chosen: tuple[str, ...] | None) -> list[Taboo]:
+    def taboos(chosen: Atoms | None) -> list[Taboo]:
         return restrictions_of(problem, chosen, request.latest).taboos if request.has_taboos else []
 
     rules = sorted_rules(problem, request.has_taboos)

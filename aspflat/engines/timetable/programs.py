@@ -11,7 +11,8 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.static import static_rows
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_control import Control
-from aspflat.rules.degrees import degrees, firmness
+from aspflat.model.kinds import Signature
+from aspflat.rules.degrees import gravity
 from aspflat.rules.normal_form import failure_of
 from aspflat.rules.program import Program
 from aspflat.rules.rewriting import paying, reporting
@@ -41,16 +42,15 @@ class Module:
 
     def grounded(self, facts: Iterable[str], latest: int) -> Control:
         """A ground program with these facts, for plans that end by the step `latest`."""
-        problem = self._problem
-        control = problem.control(*_OPTIONS)
+        control = self._problem.control(*_OPTIONS)
         trees.add_to(control, self._trees)
-        control.add(_static_facts(problem, self._static, latest) + "".join(facts))
+        control.add(_static_facts(self._problem, self._static, latest) + "".join(facts))
         control.ground()
         return control
 
 
 @lru_cache(maxsize=8)
-def _static_facts(problem: Problem, wanted: frozenset[tuple[str, int]], latest: int) -> str:
+def _static_facts(problem: Problem, wanted: frozenset[Signature], latest: int) -> str:
     rows = static_rows(problem, problem.program.normal.static, sorted(wanted), latest)
     return "".join(f"{row}." for some in rows.values() for row in some)
 
@@ -61,7 +61,7 @@ def with_free_choices(program: Program, statements: Sequence[Statement]) -> Iter
         number = program.own.index(statement)
         if statement.is_constraint:
             yield reporting(number, statement)
-            yield from (*firmness(number, statement, program), *degrees(number, statement, program))
+            yield from gravity(number, statement, program)
         else:
             yield from (statement.tree, *([paying(statement, "_pays")] if statement.is_weak else ()))
 

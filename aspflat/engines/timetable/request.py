@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from aspflat.engines.timetable.offers import Sampling
 from aspflat.model.instance import Instance
+from aspflat.model.kinds import Atoms
 from aspflat.model.origin import Origin
 from aspflat.model.plan import Plan, Run
 
@@ -15,7 +16,7 @@ from aspflat.model.plan import Plan, Run
 @dataclass(frozen=True)
 class Request:
     plan: Plan
-    chosen: tuple[str, ...]
+    chosen: Atoms
     """The user's choices under that plan."""
     latest: int
     """No train is to arrive after this step."""

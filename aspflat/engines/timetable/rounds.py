@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from aspflat.checks.evaluation import trains_of
 from aspflat.engines.briefing import Briefing, longest_program
 from aspflat.engines.engine import Draft, Judged, Search
 from aspflat.engines.heuristic.free_running import detours, run_alone
@@ -62,7 +63,7 @@ class Rounds:
     def repair(self, current: Judged, seconds: float, is_elastic: bool = False) -> Draft:
         """clingo moves the trains that break a rule; without any, those that are out."""
         violations = self._briefing.violations(current, "timetable", "taboos")
-        suspects = {train for one in violations for train in one.trains} or set(current.plan.left_out)
+        suspects = trains_of(violations) or set(current.plan.left_out)
         return self._round(current, seconds, suspects, is_elastic)
 
     def insert(self, current: Judged, seconds: float) -> Draft:
@@ -71,24 +72,26 @@ class Rounds:
         return self._round(current, seconds, set(trains), is_elastic=True)
 
     def lower_costs(self, current: Judged, seconds: float) -> Draft:
-        return self._round(current, seconds, {train for one in current.evaluation.penalties for train in one.trains})
+        return self._round(current, seconds, trains_of(current.evaluation.penalties))
 
     def _round(self, current: Judged, seconds: float, suspects: Suspects | None, is_elastic: bool = False) -> Draft:
         """Without `suspects`, the timetable is the plan's. The heuristic gets half the time, or as much as clingo."""
-        search, briefing, planner, began = self._search, self._briefing, self._planner, self._search.clock.now()
+        search = self._search
+        planner = self._planner
+        began = self._search.clock.now()
         orders = self._orders(current, suspects, is_elastic and began + 4 * seconds < search.last_moment)
         if orders is None:
             return current.with_plan(current.plan)
         timetable = orders.timetable
         planner.adopt(current.plan)
-        planner.restrict(*briefing.under(search, timetable.chosen).joined(orders.permits))
+        planner.restrict(*self._briefing.under(search, timetable.chosen).joined(orders.permits))
         wanted = {index: planner.run(index) for index in planner.offenders}
         wanted |= {index: timetable.runs[index] for index in timetable.moved}
         planner.replan(sorted(wanted, key=lambda index: wanted[index].steps[:1] or (math.inf,)), search.last_moment)
         needed = {toll.train for toll in orders.permits.tolls if toll.level == HARD}
-        for index in () if briefing.origins else sorted(needed.intersection(planner.plan().left_out)):
+        for index in () if self._briefing.origins else sorted(needed.intersection(planner.plan().left_out)):
             self._put_first(index, timetable.runs[index])
-        if briefing.only_repairs:
+        if self._briefing.only_repairs:
             return Draft(planner.plan(), "pp", timetable.chosen)
         now = search.clock.now()
         seconds = min(max(seconds / 2, now - began), 2 * seconds) / (5 if timetable.violations else 1)
@@ -107,19 +110,20 @@ class Rounds:
 
     def _orders(self, current: Judged, suspects: Suspects | None, is_elastic: bool) -> Orders | None:
         """The next programs are made smaller or larger, by the time that these take."""
-        search, briefing, orders = self._search, self._briefing, None
+        search = self._search
+        orders = None
         request = Request(
             current.plan,
             current.evaluation.chosen,
-            briefing.latest,
+            self._briefing.latest,
             self._rng.getrandbits(30),
             Sampling(math.ceil(self._offers), 60),
-            briefing.origins,
+            self._briefing.origins,
             suspects or set(),
             0 if suspects is None else max(30, round(self._options)),
             self._seconds,
             is_elastic,
-            briefing.handlings.has_taboos,
+            self._briefing.handlings.has_taboos,
             {} if suspects is None else self._ways(current, suspects),
         )
         with suppress(Abandoned):
@@ -155,7 +159,9 @@ class Rounds:
 
     def _other_routes(self, index: int, run: Run) -> Iterator[Run]:
         """One by way of a further cell that a rule may ask for, and one round some cells that a rule names."""
-        briefing, objective, rng = self._briefing, self._planner.objective, self._rng
+        briefing = self._briefing
+        objective = self._planner.objective
+        rng = self._rng
         instance = briefing.instance
         sought = briefing.handlings.landmarks(index, are_sought=True)
         ways = list(

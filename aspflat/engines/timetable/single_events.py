@@ -23,6 +23,7 @@ from aspflat.engines.timetable.programs import Module
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_control import first_answer
 from aspflat.formats.asp_trees import atoms, signature, walk
+from aspflat.model.kinds import Atoms
 from aspflat.model.taboo import EVERY_TRAIN, HARD, Restrictions, Toll
 from aspflat.model.train import FOREVER
 from aspflat.rules.names import STEPS_AFTER
@@ -36,7 +37,7 @@ _TOLL = re.compile(r"^_costs\((\w+),(\d+|all),(-?\d+),(\d+),\((.*),\)\)\.$", re.
 
 
 @lru_cache(maxsize=4)
-def restrictions_of(problem: Problem, chosen: tuple[str, ...] | None, latest: int) -> Restrictions:
+def restrictions_of(problem: Problem, chosen: Atoms | None, latest: int) -> Restrictions:
     """The taboos and tolls that follow from these choices; with None, those that no choice changes.
 
     What holds at the step `latest` is taken to hold from then on.

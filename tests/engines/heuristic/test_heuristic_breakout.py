@@ -17,7 +17,7 @@ def test_weighting_the_latest_trains_never_makes_the_plan_worse_at_the_true_pric
         planner.improve(tenth / 10, end=3.5)
         assert_sound(planner)
         costs.append(planner.cost)
-        phases += planner._breakout.is_under_way
+        phases += planner._breakout._has_stalled
     assert phases > 10
     assert costs == sorted(costs, reverse=True)
 
@@ -30,7 +30,7 @@ def test_nor_does_weighting_the_trains_that_are_left_out():
         planner.improve(tenth / 10, end=1)
         assert_sound(planner)
         costs.append(planner.cost)
-        phases += planner._breakout.is_under_way and 2 <= tenth <= 6
+        phases += planner._breakout._fits_trains_in and 2 <= tenth <= 6
     assert phases == 5
     assert costs == sorted(costs, reverse=True)
     assert costs[-1][0] > 0

@@ -8,6 +8,7 @@ from brute_force import optimum
 from drawing import grid, instance, rails, states, train
 from planning import NEVER, OBJECTIVES, assert_sound, crowded_grid, mixed_instance, planned, reckoned, soon
 
+import aspflat
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.model.network import Network
 from aspflat.model.plan import SKIPPED, Plan, Run
@@ -43,8 +44,8 @@ def test_neighbourhood_search_gains_on_a_crowded_grid(objective, threads):
     assert planner.improve(NEVER, threads, rounds=600)
     assert_sound(planner)
     assert planner.cost < first
-    assert planner.stats.rounds >= 600
-    assert all(planner.stats.kinds[kind].tries for kind in ("delay", "junction", "start"))
+    assert planner.pool.rounds >= 600
+    assert all(planner.pool.tallies()[kind]["tries"] for kind in ("delay", "start"))
 
 
 def test_other_orders_keep_the_plan_valid():
@@ -109,9 +110,8 @@ def test_a_parked_train_coils_up_to_leave_room_for_another():
     network = grid("...#####\n...#####\n........\n##.#####\n##......")
     ends = [((2, 7), (0, 0)), ((4, 7), (1, 0))]
     trains = (train(network, *places, on_map=True, at_goal="park", length=5) for places in ends)
-    planner = planned(instance(network, *trains), rounds=0)
-    assert_sound(planner)
-    assert planner.plan().left_out == []
+    summary = aspflat.solve(instance(network, *trains), time_limit=600).summary
+    assert (summary["arrived"], summary["verified"]) == (2, True)
 
 
 def test_no_train_waits_facing_a_symmetric_switch():

@@ -8,7 +8,7 @@ from planning import NEVER, assert_sound, soon
 
 from aspflat.engines.exact.parking import parking_bound
 from aspflat.engines.heuristic.planner import Planner
-from aspflat.engines.heuristic.prioritized import PriorityPass, first_ordering
+from aspflat.engines.heuristic.prioritized import first_ordering, prioritize
 from aspflat.engines.heuristic.repair import CollisionRepair
 from aspflat.model.clock import ROUND_SECONDS, Clock
 
@@ -50,7 +50,7 @@ def test_the_plan_stays_valid_while_long_trains_are_repaired():
 def test_a_train_without_room_to_park_does_not_keep_the_others_stuck(seed):
     problem = crowd(seed, 24, length=2)
     planner = Planner(problem, "flowtime", clock=Clock(counts=True))
-    PriorityPass(planner._solution, first_ordering(planner._solution)).run(NEVER, NEVER)
+    prioritize(planner._solution, first_ordering(planner._solution), NEVER)
     assert planner.cost[0] > 15
     planner.improve(3000 * ROUND_SECONDS)
     assert_sound(planner)
