@@ -1,31 +1,22 @@
-% Which trains can never move again, because each waits for the others? This file stands alone: it is no part of
-% aspflat.lp.
+% Limits on waiting.
 %
-% holds(T,Resource) - some part of train T is on Resource
-% wants(T,Resource) - its head could go there next
-% tail(T,Resource)  - T has its whole length, and leaves Resource with its next move
-% short(T)          - T is one cell long
-% gap(T)            - it has a headway, so no other train can follow it at once
+% wait_limit(Cell,Steps)     fact: a head stays on Cell at most Steps steps longer than it must
+% lingers(T,State,Step,k)    T waits at Step, on a cell with such a limit
+% obliged(T,State,Step,k)    it has to: for a speed limit, a halt, or the timetable
+% idles(T,State,Step,k)      it does not have to
 
-#defined holds/2.
-#defined wants/2.
-#defined tail/2.
-#defined short/1.
-#defined gap/1.
+#defined wait_limit/2.
 
-% Trains can move all at once, each onto the tail of the next, round a ring. Two single cells cannot swap places.
-follows(T,Leader) :- wants(T,Resource), tail(Leader,Resource), not gap(Leader).
-follows(T,T)      :- wants(T,Resource), tail(T,Resource).
-swaps(T,Other,T)  :- follows(T,Other), follows(Other,T), short(T), short(Other).
-halts(T,Leader)   :- follows(T,Leader), halts(Leader,Next) : follows(Leader,Next), not swaps(T,Leader,Next).
+lingers(T,(Cell,Heading),Step,k) :- wait_limit(Cell,_Steps), wait(T,(Cell,Heading),_Carry,Step,k).
 
-free(T) :- follows(T,Leader), not halts(T,Leader).
-free(T) :- wants(T,Resource), not holds(_,Resource).
-free(T) :- wants(T,Resource), holds(Other,Resource), free(Other).
+obliged(T,State,Step,k) :- lingers(T,State,Step,k), State = (Cell,_Heading), limit(Cell,Steps),
+                           visit(T,State,_Carry,Entered,_K), Entered < Step < Entered+Steps.
+obliged(T,State,Step,k) :- lingers(T,State,Step,k), halts(T,_Stop,State,Step,_K).
+obliged(T,State,Step,k) :- lingers(T,State,Step,k), serves(T,Stop,State,Entered,_K), stop_departure(T,Stop,Earliest),
+                           Entered < Step < Earliest, #false : move(T,State,_,_,Left,_), Entered < Left < Step.
+obliged(T,State,Step,k) :- lingers(T,State,Step,k), on_map(T), start(T,_,Earliest,_), Step <= Earliest.
 
-waits_for(T,Other) :- wants(T,Resource), holds(Other,Resource), not free(T).
-waits_for(T,Last)  :- waits_for(T,Other), wants(Other,Resource), holds(Last,Resource).
+idles(T,State,Step,k) :- lingers(T,State,Step,k), not obliged(T,State,Step,k).
 
-% The trains that only queue behind a circle are no part of it.
-#show.
-#show (T,Other) : waits_for(T,Other), waits_for(Other,T).
+:- wait_limit(Cell,Steps), idles(T,(Cell,Heading),Step,k),
+   #count { When : idles(T,(Cell,Heading),When,_K), Step-Steps <= When <= Step } > Steps.

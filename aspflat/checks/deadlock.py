@@ -37,14 +37,14 @@ def circular_waits(instance: Instance, bodies: Bodies) -> list[list[int]]:
     """The groups of trains that can never move again because each waits for the others. Queues behind are left out."""
     facts = (fact for train, body in bodies.items() for fact in _standing(instance, train, body))
     circles = defaultdict(list)
-    for pair in sorted(first_answer(grounded("waiting.lp", facts)) or ()):
+    for pair in sorted(first_answer(grounded("circles.lp", facts)) or ()):
         train, other = pair.arguments
         circles[train].append(other.number)
     return [circle for train, circle in circles.items() if train.number == circle[0]]
 
 
 def _standing(instance: Instance, index: int, body: States) -> Iterator[str]:
-    """The facts of waiting.lp."""
+    """The facts of circles.lp."""
     train = instance.trains[index]
     resource = instance.network.resource
     yield from (f"holds({index},{resource[state]})." for state in body)
