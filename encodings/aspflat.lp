@@ -20,6 +20,7 @@
 #include "waiting.lp".
 #include "sections.lp".
 #include "via.lp".
+#include "repeats.lp".
 #include "objectives.lp".
 #include "weights.lp".
 #include "vocabulary.lp".

@@ -12,6 +12,7 @@
 % unhindered(T,Step)                  without any pause, T would arrive at Step on the route that it takes
 %
 % A Cause is train(Other), closure(Cell,From,To), section(Name), rule(Place), timetable(Stop), breakdown or none.
+% On a periodic line it may be by(Run,Cause): that run of the line would have met the Cause, had they all gone sooner.
 % It derives:
 %
 % loss(T,Step,Steps,Kind,Cell,Cause)         from Step on, T loses Steps steps on Cell; its losses add up to its delay
@@ -21,7 +22,7 @@
 % began(T,Step,Other)                        Other is the train that began this queue, or the only one in T's way
 % causes(Other,Steps)  arises(Stretch,Steps) the steps of all losses that a train began, and that arose on a stretch
 
-#defined pause/6. #defined obstacle/6. #defined detour/6. #defined unhindered/2.
+#defined pause/6. #defined obstacle/6. #defined detour/6. #defined unhindered/2. #defined repeats/3.
 
 % Where several things are in the way at one step, the lowest rank gets the blame. Steps without any have no cause.
 
@@ -33,7 +34,18 @@ rank(train(Other),4)          :- train(Other).
 rank(rule(Place),5)           :- obstacle(_,_,_,_,rule(Place),_).
 
 suspect(T,N,Rank,From,To,Cause,Place)              :- obstacle(T,N,From,To,Cause,Place), rank(Cause,Rank).
-suspect(T,N,9,First,Last,none,(Cell,First,Last))   :- pause(T,N,_Kind,Cell,First,Last).
+suspect(T,N,20,First,Last,none,(Cell,First,Last))  :- pause(T,N,_Kind,Cell,First,Last).
+
+% The trains of a line pause alike, for whatever is in the way of one of them, and for each one's earliest departure.
+
+run_of(First,T,Offset; First,First,0) :- repeats(T,First,Offset).
+shares(T,N,Run,Later-Offset,First,Last) :- run_of(Line,T,Offset), run_of(Line,Run,Later), Run != T,
+                                           pause(T,N,_Kind,_Cell,First,Last).
+suspect(T,N,Rank+5,Since,To-Later,by(Run,Cause),Place) :-
+    shares(T,N,Run,Later,First,Last), pause(Run,M,_,_,_,Last+Later), obstacle(Run,M,From,To,Cause,Place),
+    rank(Cause,Rank), Since = #max { S : S = (First;From-Later) }.
+suspect(T,1,7,First,Earliest-Later,by(Run,timetable(0)),(Cell,0,Earliest)) :-
+    shares(T,1,Run,Later,First,_Last), pause(T,1,depot,Cell,_,_), start(Run,_,Earliest,_).
 
 % A train that would have to wait alone too, for its timetable or a closure, has slack. Its first steps of pause are
 % no loss. stood(T,N,Steps) counts its steps of pause before the Nth.
@@ -84,6 +96,7 @@ loss(T,Step,Rest,gain,Cell,none)  :- rest(T,Rest), Rest < 0, departs(T,Step), st
 
 met(T,Step,Cause,Place) :- spell(T,_,Step,_,Cause,Place).
 met(T,Step,Cause,Place) :- detour(T,Step,_,_,Cause,Place).
+met(T,Step,Cause,Place) :- met(T,Step,by(_Run,Cause),Place).
 meets(T,Step,Place)     :- met(T,Step,_,Place).
 
 behind(T,Step,Other,First) :- met(T,Step,train(Other),(_,Since,Until)),

@@ -2,7 +2,7 @@
 % aspflat.lp.
 %
 % lost(T)               - train T had a run in the earlier plan, and has another now
-% in_the_way(T,Other)   - the present run of Other collides with the earlier one of T
+% in_the_way(T,Other)   - the present run of Other collides with the earlier one of T, or is of T's line
 % change(T,Level,Cost)  - with its earlier run, T costs so much more at this level, which may be less than 0
 
 #defined lost/1.

@@ -89,6 +89,7 @@ def without_dropped_limits(instance: Instance, program: Program) -> Instance:
         trains=trains if ("via", 3) in read else tuple(replace(train, via=()) for train in trains),
         closures=instance.closures if ("closed", 3) in read else (),
         wait_limits=instance.wait_limits if ("wait_limit", 2) in read else {},
+        repeats=instance.repeats if ("repeats", 3) in read else {},
         sections=instance.sections if ("section", 2) in read else (),
     )
 

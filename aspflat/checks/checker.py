@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import islice, pairwise, permutations
 
 from aspflat.model.instance import Instance
 from aspflat.model.network import HEADINGS, NO_HEADING, Cell
@@ -29,6 +29,7 @@ def check_plan(instance: Instance, plan: Plan, may_leave_early: bool = False) ->
         if run.states
         for failure in _Journey(instance, index, run, may_leave_early).failures()
     ]
+    failures += _unlike_runs(instance, plan)
     if collision := _Traffic(instance, plan).first_failure():
         failures.append(collision)
     return min(failures, key=lambda failure: failure.step, default=None)
@@ -36,6 +37,20 @@ def check_plan(instance: Instance, plan: Plan, may_leave_early: bool = False) ->
 
 def _failure(instance: Instance, index: int, step: int, cell: Cell, message: str) -> Failure:
     return Failure(index, step, cell, f"train {instance.trains[index].id} at step {step}: {message}")
+
+
+def _unlike_runs(instance: Instance, plan: Plan) -> Iterator[Failure]:
+    """The first visit of each train that the run before or after it on its line lacks."""
+    for line in instance.lines:
+        for pair in pairwise(line):
+            for index, other in permutations(pair):
+                offset = line[other] - line[index]
+                theirs = set(zip(plan.runs[other].states, plan.runs[other].steps, strict=True))
+                visits = zip(plan.runs[index].states, plan.runs[index].steps, strict=True)
+                for state, step in islice((one for one in visits if (one[0], one[1] + offset) not in theirs), 1):
+                    cell = instance.network.cell(state)
+                    trouble = f"but train {instance.trains[other].id} of its line does not at step {step + offset}"
+                    yield _failure(instance, index, step, cell, f"it enters {cell}, {trouble}")
 
 
 class _Journey:

@@ -51,7 +51,7 @@ def judge_actions(instance: Instance, actions: Actions, is_recorded: bool = Fals
     plan = replay.plan()
     started = (train for train in plan.left_out if replay.first_move(train) is not None)
     lost = (_not_arrived(replay, train, plan.runs[train]) for train in started)
-    played = replace(instance, wait_limits={}) if replay.outages else instance
+    played = replace(instance, wait_limits={}, repeats={}) if replay.outages else instance
     failure = _first(failure or _first(*lost), check_plan(played, plan))
     return Record(instance, plan, actions, summary={"reward": replay.reward()}, outages=replay.outages, failure=failure)
 

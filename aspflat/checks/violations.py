@@ -16,9 +16,9 @@ from aspflat.model.scoring import SCORINGS
 
 
 def as_played(instance: Instance) -> Instance:
-    """For judging an episode: a breakdown can keep a train waiting even where a plan must not."""
+    """For judging an episode: a breakdown can keep a train waiting where a plan must not, and apart from its line."""
     scoring = instance.scoring if instance.may_wait.all() else SCORINGS["default"]
-    return replace(instance, scoring=scoring, wait_limits={}, section_gap=0)
+    return replace(instance, scoring=scoring, wait_limits={}, section_gap=0, repeats={})
 
 
 def long_waits(record: Record) -> list[Violation]:
@@ -62,4 +62,6 @@ def rules_broken(instance: Instance, violations: Sequence[Violation]) -> list[Js
 
 def played(record: Record) -> Instance:
     """The instance by which the record's plan is judged."""
-    return as_played(record.instance) if record.outages else record.instance
+    if record.outages:
+        return as_played(record.instance)
+    return replace(record.instance, repeats={}) if record.is_episode else record.instance

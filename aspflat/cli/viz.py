@@ -41,8 +41,13 @@ def command(
     step: Annotated[
         int | None, typer.Option(min=0, metavar="N", help="The step to show or start at.", show_default="the busiest")
     ] = None,
-    until: Annotated[int | None, typer.Option(min=0, metavar="N", help="The last step of a gif.")] = None,
+    until: Annotated[
+        int | None, typer.Option(min=0, metavar="N", help="The last step of a gif or the diagram.")
+    ] = None,
     focus: Annotated[list[str] | None, typer.Option(metavar="ID", help="Bring out a train; may be repeated.")] = None,
+    station: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Draw the diagram from this station to the next one named.")
+    ] = None,
     window: Annotated[
         str | None, typer.Option(metavar="Y,X,Y,X", help="Show only from this top left to this bottom right cell.")
     ] = None,
@@ -63,13 +68,14 @@ def command(
     from aspflat.formats.load import resolved
     from aspflat.rules.encodings import check_copy
     from aspflat.viz import sources
+    from aspflat.viz.corridor import corridor
     from aspflat.viz.program import Program
     from aspflat.viz.scene import Scene
 
     is_folder = source.is_dir() and ((source / "plan.json").exists() or resolved(source) == source)
     name = source.resolve().name if is_folder else source.stem
     wanted = outputs(name, out, [one.value for one in view or ()], picture_format)
-    _check_use(wanted, viz, until)
+    _check_use(wanted, viz, until, station)
     if is_folder:
         if answer or changes.any_given:
             raise InputError(
@@ -85,28 +91,31 @@ def command(
     program = Program((encodings or ENCODINGS) / "viz", viz or (), cache(_warn))
     if record.failure:
         _warn(f"the check failed: {record.failure.message}")
-    scene = Scene(record, step, _focus(record.instance, focus or []), _window(record.instance, window))
+    scene = Scene(record, step, _focus(record.instance, focus or []), _window(record.instance, window), until=until)
+    scene = replace(scene, corridor=corridor(record.instance, station or ()))
     if against:
         scene = replace(scene, against=read_folder(against, is_whole=False))
         _check_comparison(scene, against, wanted)
-    _check_scene(scene, wanted, until)
+    _check_scene(scene, wanted)
     if views := [output.view for output in wanted if output.view != PAGE]:
         scene = replace(scene, record=sources.drawable(record, answer or source / "answer.lp", program, views))
     for output in wanted:
-        _write(output, program, scene, until)
+        _write(output, program, scene)
 
 
 def _warn(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
-def _check_use(wanted: list[Output], viz: list[Path] | None, until: int | None) -> None:
+def _check_use(wanted: list[Output], viz: list[Path] | None, until: int | None, stations: list[str] | None) -> None:
     from aspflat.formats.writing import check_replaceable
 
     if viz and all(output.view == PAGE for output in wanted):
         raise InputError("--viz changes the pictures, not the page: ask for a picture too")
-    if until is not None and all(output.format != "gif" for output in wanted):
-        raise InputError("--until ends a gif: add --format gif")
+    if until is not None and all(output.format != "gif" and output.view != "diagram" for output in wanted):
+        raise InputError("--until ends a gif or the diagram: add --format gif or --view diagram")
+    if stations and all(output.view != "diagram" for output in wanted):
+        raise InputError("--station sets the axis of the diagram: add --view diagram")
     for output in wanted:
         check_replaceable(output.path)
 
@@ -121,7 +130,8 @@ def _check_comparison(scene: Scene, against: Path, wanted: list[Output]) -> None
         raise InputError("--against shows on the map and the page: ask for one of them")
 
 
-def _check_scene(scene: Scene, wanted: list[Output], until: int | None) -> None:
+def _check_scene(scene: Scene, wanted: list[Output]) -> None:
+    until = scene.until
     for output in wanted:
         if not scene.has_plan and (output.view in ("routes", "order", "delays", "diagram") or output.format == "gif"):
             raise InputError(
@@ -157,7 +167,7 @@ def _window(instance: Instance, text: str | None) -> tuple[Cell, Cell] | None:
     raise InputError(f"--window takes top,left,bottom,right within 0,0,{height - 1},{width - 1}, not {text!r}")
 
 
-def _write(output: Output, program: Program, scene: Scene, until: int | None) -> None:
+def _write(output: Output, program: Program, scene: Scene) -> None:
     from rich.console import Console
     from rich.progress import track
 
@@ -169,7 +179,7 @@ def _write(output: Output, program: Program, scene: Scene, until: int | None) ->
         content = page.page(program, scene)
         what = "the replay page: open it in a browser"
     elif output.format == "gif":
-        steps = pictures.frame_steps(scene.step or 0, scene.last_step if until is None else until)
+        steps = pictures.frame_steps(scene.step or 0, scene.last_step if scene.until is None else scene.until)
         console = Console(stderr=True)
         shown = track(steps, "Drawing", console=console, transient=True, disable=not console.is_terminal)
         content = pictures.animation(program, scene, shown)
@@ -182,7 +192,7 @@ def _write(output: Output, program: Program, scene: Scene, until: int | None) ->
             print(f"Wrote {path} (your graph {printable(name)})")
         map_name = f"the map at step {scene.telling_step}" if scene.has_plan else "the map, without a plan"
         names = {"routes": "the routes", "transitions": "the transition graph", "order": "the reservation order"}
-        names |= {"delays": "the steps lost on each stretch", "diagram": "the time-distance diagram"}
+        names |= {"delays": "the steps lost on each stretch", "diagram": "the graphic timetable"}
         what = names.get(output.view, map_name)
     write_file(output.path, content)
     print(f"Wrote {output.path} ({what})")

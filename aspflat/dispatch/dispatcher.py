@@ -38,6 +38,8 @@ class Dispatcher:
         self._guard: SwitchGuard | None = None
         self._rules: RuleMonitor | None = None
         self._fruitless = self._delay = self._last_turn = 0
+        self._is_periodic = bool(instance.lines)
+        """A periodic timetable is kept as it is until the first delay."""
         self._clock = Clock(counts=bool(settings.search.rounds))
         self._step_ends = math.inf
         self.budget = Budget(settings.episode_time, settings.step_limit, is_calm=not instance.breakdowns)
@@ -64,6 +66,8 @@ class Dispatcher:
             self._fruitless, self._delay = 0, self._delay + int((tracker.planner.arrivals() - arrivals).clip(0).sum())
         may_search = self._settings.mode == "replan" and not (self._guard and self._guard.is_committed)
         may_search &= now > 0 or self._settings.episode_time is not None
+        self._is_periodic &= not self._delay
+        may_search &= not self._is_periodic
         if self._rules:
             self._rules.keep((lambda: self._search(tracker, True)) if may_search else None, self._step_ends)
         elif may_search:

@@ -77,7 +77,8 @@ def run_episode(instance: Instance, settings: DispatchSettings, seed: int, watch
 def what_happened(simulation: Simulation, problem: Problem, watch: Stopwatch) -> Record:
     """The episode as a plan, with the first fault that the checker finds in it."""
     watch.begin("verify")
-    record = Record(problem.instance, simulation.plan(problem.may_leave_early), outages=simulation.outages)
+    plan = simulation.plan(problem.may_leave_early)
+    record = Record(problem.instance, plan, summary={"dispatch": None}, outages=simulation.outages)
     return replace(record, failure=check_plan(played(record), record.plan, problem.may_leave_early))
 
 

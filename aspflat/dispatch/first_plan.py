@@ -28,7 +28,9 @@ def with_safe_gaps(instance: Instance) -> Instance:
 
 
 def episode_planner(instance: Instance, settings: DispatchSettings, clock: Clock) -> Planner:
+    """A breakdown must not delay the later runs of a line, so each train is planned by itself."""
     search = settings.search
+    instance = replace(instance, repeats={})
     is_lenient = not settings.law.has_rules and not instance.scoring.not_reached
     if search.objective == "reward" and instance.breakdowns and is_lenient:
         # A train that the episode's end catches under way pays only its delay, often less than a cancellation.

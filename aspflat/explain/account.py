@@ -10,7 +10,7 @@ import clingo
 
 from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.explain.attribution import ALSO_ALONE, LOSS, Attribution
-from aspflat.explain.sentences import loss_in_words
+from aspflat.explain.sentences import loss_in_words, stretch_in_words
 from aspflat.formats.fact_schema import cell_of, forms
 from aspflat.formats.reading import located
 from aspflat.formats.terms import Atom, Function, Term, term_text
@@ -88,11 +88,13 @@ class _Account:
         network = self._record.instance.network
         for name, cell in (atom.arguments for atom in self._attribution.atoms(("stretch", 2))):
             cells[name].append(cell)
-        found = (
+        found: list[Json] = [
             {"cells": _in_line(network, list(map(cell_of, cells[name] or [name]))), "steps": _number(atom, 1)}
             for atom in self._attribution.atoms(("arises", 2))
             for name in atom.arguments[:1]
-        )
+        ]
+        for one in found:
+            one["text"] = stretch_in_words(one["cells"], self._record.instance.place)
         return sorted(found, key=lambda one: (-one["steps"], one["cells"]))
 
     @cached_property
@@ -111,14 +113,17 @@ class _Account:
                     "queue": list(self._queue((train, step))),
                     "began": None if began is None else _id(began),
                 }
-                found[name][_id(train)].append(entry | {"text": loss_in_words(entry)})
+                found[name][_id(train)].append(entry | {"text": loss_in_words(entry, self._record.instance.place)})
         return found
 
     def _cause(self, key: _Key, term: Term) -> Json | None:
         if term == "none":
             return None
+        if isinstance(term, Function) and (term.name, len(term.arguments)) == ("by", 2):
+            cause = self._cause(key, term.arguments[1])
+            return cause and cause | {"run": _id(term.arguments[0])}
         place = self._meets.get(key)
-        cause: Json = {"cell": list(cell_of(place[0])) if isinstance(place, tuple) and place else None}
+        cause = {"cell": list(cell_of(place[0])) if isinstance(place, tuple) and place else None}
         if not (isinstance(term, Function) and (fields := _FIELDS.get((term.name, len(term.arguments))))):
             return {"kind": term_text(term), **cause}
         values = (

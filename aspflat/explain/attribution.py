@@ -11,7 +11,7 @@ from aspflat.asp.problem import Problem
 from aspflat.asp.terms import as_facts
 from aspflat.checks.soundness import as_edited
 from aspflat.checks.violations import played
-from aspflat.explain.journeys import DEPOT, Journey
+from aspflat.explain.journeys import DEPOT, Detour, Journey
 from aspflat.explain.obstacles import Meeting, Obstacles
 from aspflat.explain.probes import Shortcut, Span, joined, rules_in_the_way
 from aspflat.explain.words import word_facts
@@ -40,6 +40,7 @@ class Attribution:
         """The time limit is for asking the user's rules. explain.lp is that of the `encodings`, or else the law's."""
         encodings = encodings or law.encodings
         self.record, self._law, self._time_limit = record, law, time_limit
+        self._played = played(record)
         self.warnings: list[str] = []
         self.file = str(encodings.folder / EXPLAIN) if EXPLAIN in dict(encodings.copies) else EXPLAIN
         self._statements = encodings.statements(EXPLAIN)
@@ -76,7 +77,7 @@ class Attribution:
     def _control(self) -> Control:
         read = mentioned_by(self._statements) - defined_by(self._statements)
         obstacles = Obstacles(self.record, self._end)
-        self._facts += [facts_beside_cells(self.record.instance), word_facts(self.record, read)]
+        self._facts += [facts_beside_cells(self._played), word_facts(self.record, read)]
         self._facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
         control = self._grounded({})
         found = self._rules_in_the_way(control) if self._law.has_rules else {}
@@ -95,11 +96,19 @@ class Attribution:
         for detour in journey.detours():
             step = run.steps[detour.visit + 1]
             turn = cell_text(cell(run.states[detour.visit]))
-            if found := obstacles.of_detour(journey, detour):
+            if found := next(self._meetings(journey, detour, obstacles), None):
                 yield f"detour({name},{step},{detour.steps},{turn},{found.terms()})."
             else:
                 around = f"detour({name},{step},{detour.steps},{turn},", f",({turn},{step},{step}))."
                 self._shortcuts[Shortcut(journey.index, step, detour.instead)] = around
+
+    def _meetings(self, journey: Journey, detour: Detour, obstacles: Obstacles) -> Iterator[Meeting]:
+        """What is in the way on the shorter route: for this train, and then for the other runs of its line."""
+        for index, offset in self._played.line(journey.index).items():
+            shifted = detour._replace(instead=detour.instead.shifted(offset))
+            run = self._journeys.get(index)
+            if run and (found := obstacles.of_detour(run, shifted)):
+                yield found._replace(cause=f"by({run.train.id},{found.cause})") if offset else found
 
     def _grounded(self, rules: dict[Span | Shortcut, str]) -> Control:
         """With the places of the rules that are in the way."""
@@ -139,7 +148,7 @@ class Attribution:
         shortcuts = [one for one in self._shortcuts if not record.plan.runs[one.train].stranded]
         found: dict[Span | Shortcut, str] = {}
         if spans or shortcuts:
-            problem = Problem(self._law, played(record), self._law.objective or "punctuality")
+            problem = Problem(self._law, self._played, self._law.objective or "punctuality")
             runs = {one.index: one.run for one in arriving.values()}
             task = rules_in_the_way, record.plan, runs, spans, shortcuts
             try:

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from aspflat.explain.sentences import cause_in_words
-from aspflat.formats.facts_writer import cell_text
 from aspflat.formats.reading import printable
 from aspflat.model.kinds import Json
 from aspflat.model.words import counted, trains_named
@@ -36,7 +35,7 @@ def overview(name: str, account: Json) -> str:
         ]
         lines += ["", "The trains that cause most delay:", *_table(rows)]
     if stretches := account["stretches"][:_MOST_NAMED]:
-        places = [(counted(one["steps"], "step"), _stretch(one["cells"])) for one in stretches]
+        places = [(counted(one["steps"], "step"), one["text"]) for one in stretches]
         lines += ["", "Where delay arises:", *_table(places)]
     return _text(lines, account)
 
@@ -72,16 +71,11 @@ def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 def _row(train: Json) -> tuple[str, ...]:
     steps = Counter[str]()
     for loss in train["losses"]:
-        steps[cause_in_words(loss["cause"], with_place=False)] += loss["steps"]
+        steps[cause_in_words(loss["cause"], None)] += loss["steps"]
     mostly = train["left_out"] or "".join(f"{most:,} {cause}" for cause, most in steps.most_common(1) if most > 0)
     mostly = mostly or "it is late even alone" * bool(train["late"])
     figures = (train[key] for key in ("id", "fastest", "arrival", "due", "late", "lost"))
     return (*("-" if value is None else str(value) for value in figures), mostly)
-
-
-def _stretch(cells: Sequence[Sequence[int]]) -> str:
-    ends = [cell_text(cell) for cell in (cells[0], cells[-1])]
-    return f"on {ends[0]}" if len(cells) == 1 else f"on the {len(cells)} cells from {ends[0]} to {ends[1]}"
 
 
 def _outcome(train: Json) -> str:

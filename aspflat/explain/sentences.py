@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from aspflat.formats.facts_writer import cell_text
+from collections.abc import Callable, Sequence
+
 from aspflat.model.kinds import Json
 from aspflat.model.restrictions import Closure
 from aspflat.model.words import counted
 
+Place = Callable[[Sequence[int]], str]
+"""It gives the words for a cell."""
 _LONGEST_QUEUE = 4
 _LOSSES = {
     "gain": "gains {steps} against its run alone, by skipping a stop or under a looser law",
@@ -25,27 +28,37 @@ _CAUSES = {
 }
 
 
-def loss_in_words(loss: Json) -> str:
+def loss_in_words(loss: Json, place: Place) -> str:
     """The rest of a sentence that begins with the train's name."""
-    words = {"steps": counted(abs(loss["steps"]), "step"), "cell": cell_text(loss["cell"])}
-    words["cause"] = cause_in_words(loss["cause"]) + _queue(loss)
+    words = {"steps": counted(abs(loss["steps"]), "step"), "cell": place(loss["cell"])}
+    words["cause"] = cause_in_words(loss["cause"], place) + _queue(loss, place)
     return _LOSSES.get(loss["kind"], "loses {steps} on {cell} by {kind}, {cause}").format_map(loss | words)
 
 
-def cause_in_words(cause: Json | None, with_place: bool = True) -> str:
+def cause_in_words(cause: Json | None, place: Place | None) -> str:
     if cause is None:
         return "for no visible reason"
-    place = f" on {cell_text(cause['cell'])}" if cause["cell"] and with_place else ""
+    words = {
+        "place": f" on {place(cause['cell'])}" if cause["cell"] and place else "",
+        "stop": f" from stop {cause['stop']}" if cause.get("stop") else "",
+    }
+    text = _CAUSES.get(cause["kind"], "for {kind}{place}").format_map(cause | words)
     if cause["kind"] == "closure":
-        return f"for {Closure(cause['cell'], cause['first'], cause['last']).in_words()}"
-    stop = f" from stop {cause['stop']}" if cause.get("stop") else ""
-    return _CAUSES.get(cause["kind"], "for {kind}{place}").format_map(cause | {"place": place, "stop": stop})
+        text = f"for {Closure(cause['cell'], cause['first'], cause['last']).in_words()}"
+    return f"{text}, which train {cause['run']} of its line would have met" if "run" in cause and place else text
 
 
-def _queue(loss: Json) -> str:
+def stretch_in_words(cells: Sequence[Sequence[int]], place: Place) -> str:
+    first = place(cells[0])
+    return f"on {first}" if len(cells) == 1 else f"on the {len(cells)} cells from {first} to {place(cells[-1])}"
+
+
+def _queue(loss: Json, place: Place) -> str:
     links = [
-        ", which is broken down" if cause and cause["kind"] == "breakdown" else f", which waits {cause_in_words(cause)}"
-        for cause in loss["queue"]
+        ", which is broken down"
+        if one and one["kind"] == "breakdown"
+        else f", which waits {cause_in_words(one, place)}"
+        for one in loss["queue"]
     ]
     if len(links) > _LONGEST_QUEUE and loss["began"] is not None:
         return f", in a queue of {len(links) + 1} more trains that train {loss['began']} began"

@@ -42,7 +42,7 @@ def forms(text: str) -> dict[Signature, list[str]]:
 
 ARGUMENTS_OF = forms(
     """global(Horizon) size(Height,Width) cell(Cell,Bits) free(Cell) crossing(Cell) loose_end(Cell) limit(Cell,Steps)
-    scoring(Scoring) scoring(Penalty,Weight) breakdowns(Where,Rate,Shortest,Longest,Earliest)
+    station(Name,Cell) scoring(Scoring) scoring(Penalty,Weight) breakdowns(Where,Rate,Shortest,Longest,Earliest)
     train(ID) start(ID,Cell,Earliest,Heading) start(ID,Cell,Heading) end(ID,Cell,Latest) end(ID,Cell)
     speed(ID,Steps) speed(ID,Cells,Steps) goal(ID,Cell,GoalHeading) length(ID,Cells) headway(ID,Headway)
     at_goal(ID,AtGoal) on_map(ID) body(ID,Car,Cell,Heading)
@@ -165,6 +165,8 @@ def _rate(term: Term, what: str) -> float:
 
 _ARGUMENTS: dict[str, Callable[[Term, str], Any]] = {
     "ID": _id,
+    "Original": _id,
+    "Offset": partial(_whole, least=1),
     "Name": lambda term, what: str(_id(term, what)),
     "Cell": cell_of,
     "Rate": _rate,

@@ -23,6 +23,7 @@ from aspflat.formats.drawn_facts import with_cells
 from aspflat.formats.fact_schema import DERIVED, Fact, Facts, keyed, nearest, typed_facts
 from aspflat.formats.grounding import program_facts
 from aspflat.formats.limits import check_size
+from aspflat.formats.lines import with_lines
 from aspflat.formats.own_facts import by_predicate, unwrapped
 from aspflat.formats.reading import located
 from aspflat.formats.restrictions import check_on_track, with_restrictions
@@ -47,7 +48,9 @@ def parse_facts(
         read = program.read | DERIVED | {(wrappers.train, 1)}
         unread = {atom.signature: str(atom) for atom in reversed(own) if atom.signature not in read}
         instance = instance_from(facts, PurePath(name).stem, program.warnings, first)
-    return replace(instance, file=name, lines=lines, own_facts=by_predicate(own), unread=unread, wrappers=wrappers)
+    return replace(
+        instance, file=name, line_numbers=lines, own_facts=by_predicate(own), unread=unread, wrappers=wrappers
+    )
 
 
 def instance_from(facts: Facts, name: str, notes: list[str], first: int | None = None) -> Instance:
@@ -63,7 +66,9 @@ def instance_from(facts: Facts, name: str, notes: list[str], first: int | None =
         breakdowns=dict.fromkeys(map(_breakdowns, facts["breakdowns"])),
         notes=notes,
     )
-    return with_restrictions(replace(instance, cut_off=frozenset(list(trains)[len(drafts) :])), facts)
+    stations = {cell: values["Name"] for cell, values in keyed(facts["station"], "Cell").items()}
+    instance = replace(instance, cut_off=frozenset(list(trains)[len(drafts) :]), stations=stations)
+    return with_restrictions(with_lines(instance, facts), facts)
 
 
 def _single(facts: Iterable[Fact]) -> Json:

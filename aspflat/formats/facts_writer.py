@@ -96,6 +96,10 @@ def _restrictions(instance: Instance) -> Iterator[str]:
         yield from (f"section({name},{cell_text(cell)})." for cell in cells)
         if capacity != 1:
             yield f"capacity({name},{capacity})."
+    yield from (f"station({name},{cell_text(cell)})." for cell, name in instance.stations.items())
+    for line in instance.lines:
+        (first, _), *copies = zip(instance.ids(line), line.values(), strict=True)
+        yield from (f"repeats({copy},{first},{offset})." for copy, offset in copies)
 
 
 def _train(network: Network, train: Train) -> Iterator[str]:

@@ -24,7 +24,7 @@ from aspflat.formats.timetable_csv import timetable_csv
 from aspflat.formats.writing import check_writable, exclusively, write_files
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.kinds import Json
+from aspflat.model.kinds import Json, signatures
 from aspflat.model.record import Record
 
 _FILES = PLAN, ACTIONS, ANSWER, INSTANCE = "plan.json", "actions.csv", "answer.lp", "instance.lp"
@@ -32,6 +32,8 @@ TIMETABLE = "timetable.csv"
 """Folders of earlier releases lack it, and users have had their own of that name. It is ours if it has a checksum."""
 _OURS = "% The instance of plan.json, with all options applied. aspflat replaces this file with each result.\n"
 _NO_PLAN = "% The last search found no plan.\n"
+NEWER_FACTS = signatures("repeats/3 station/2 outage/3")
+"""In a folder with a law of format 1, these are the user's own predicates."""
 _CHECKSUMS = "% Checksums, by which aspflat sees whether a file has been changed:"
 
 
@@ -195,19 +197,17 @@ def read_folder(path: PathLike, is_whole: bool = True) -> Record:
 
 
 def _stored_instance(file: Path) -> Instance:
-    try:
-        return load(file)
-    except InputError:
-        if not _is_ours(file.parent):
-            raise
-        return parse_facts(read_text(file), str(file), migrated=_with_misfits_renamed)
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        if _is_ours(file.parent) and "format" not in (json.loads(read_text(file.parent / PLAN)).get("law") or ()):
+            return parse_facts(read_text(file), str(file), migrated=_with_misfits_renamed)
+    return load(file)
 
 
 def _with_misfits_renamed(atoms: list[Atom]) -> list[Atom]:
     """In a folder with a law of format 1, a file's own predicate may have the name and the arity of a fact."""
     trains = {atom.arguments[0] for atom in atoms if atom.name == "start"}
     stops = {atom.arguments for atom in atoms if atom.name == "stop"}
-    misfits = set()
+    misfits = set(NEWER_FACTS)
     for atom in (atom for atom in atoms if atom.signature in FACTS):
         is_stray = ARGUMENTS_OF[atom.signature][0] == "ID" and atom.arguments[0] not in trains
         try:

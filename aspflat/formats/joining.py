@@ -23,10 +23,10 @@ def atoms_of(instance: Instance) -> list[Atom]:
 
 def joined(instance: Instance, more: Sequence[Atom], without: Collection[str] = ()) -> Instance:
     """The atoms name their files. The facts with the texts `without` are taken out first."""
-    lines = instance.lines or {}
+    lines = instance.line_numbers or {}
     file = instance.file or instance.name or "the instance"
     # These are written out even where no file has said them.
-    defaults = ("headway",) if instance.lines is None else ("headway", "speed", "at_goal", "size")
+    defaults = ("headway",) if instance.line_numbers is None else ("headway", "speed", "at_goal", "size")
     replaced = {atom.key for atom in more if atom.name in defaults} - lines.keys()
     atoms = [
         atom._replace(file=file, line=lines.get(atom.key))

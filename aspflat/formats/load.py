@@ -15,6 +15,7 @@ from aspflat.formats.fact_schema import without_effect
 from aspflat.formats.facts_reader import parse_facts
 from aspflat.formats.flatland_files import parse_environment
 from aspflat.formats.limits import MAX_DISTANCES, MAX_LENGTH, MAX_STAY, whole
+from aspflat.formats.lines import check_lines
 from aspflat.formats.movingai import is_map, is_scenario, parse_scenario
 from aspflat.formats.reading import PathLike, decode, located, printable, read_bytes
 from aspflat.formats.unpacking import is_packed
@@ -68,7 +69,7 @@ def _read(path: Path, first: int | None) -> Instance:
             return replace(parse_environment(data, path.stem, first), file=str(path))
         text = decode(data)
         if is_scenario(text):
-            return replace(parse_scenario(text, path, first), file=str(path), lines={})
+            return replace(parse_scenario(text, path, first), file=str(path), line_numbers={})
         if is_map(text):
             raise InputError("this is a MovingAI map, which has no trains: name a scenario (.scen) that lies beside it")
         if text.startswith("version https://git-lfs"):
@@ -119,6 +120,7 @@ def adjusted(
         SCORINGS[rewards] if rewards else instance.scoring
     )
     _check_distances(instance)
+    check_lines(instance)
     return instance
 
 

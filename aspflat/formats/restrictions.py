@@ -15,7 +15,8 @@ from aspflat.model.restrictions import Closure, Section
 def check_on_track(network: Network, facts: Facts) -> None:
     """A fact about a place that the track does not have would be void."""
     goals = [fact for fact in facts["goal"] if fact.values["GoalHeading"] is not None]
-    others = (fact for name in ("limit", "closed", "wait_limit", "section", "via", "platform") for fact in facts[name])
+    names = "limit", "closed", "wait_limit", "section", "via", "platform", "station"
+    others = (fact for name in names for fact in facts[name])
     for values, atom in (*goals, *others):
         if not network.states_at(values["Cell"]):
             raise InputError(f"{atom}: the cell {values['Cell']} is off the track; cells are (row,column)")

@@ -108,6 +108,14 @@ def _in_full_sections(instance: Instance, runs: Runs) -> Iterator[Clash]:
         yield from overlaps(intervals, capacity) if capacity else ((since, one, one) for since, _, one in intervals)
 
 
+def _unlike_their_lines(instance: Instance, runs: Runs) -> Iterator[Clash]:
+    for line in instance.lines:
+        for one, other in pairwise(filter(runs.__contains__, line)):
+            due = runs[one].shifted(line[other] - line[one])
+            if (due.states, due.steps) != (runs[other].states, runs[other].steps):
+                yield max(due.steps + runs[other].steps), one, other
+
+
 def _longest_wait(instance: Instance) -> int:
     return max(instance.wait_limits.values(), default=0)
 
@@ -138,6 +146,11 @@ def _waiving_closures(instance: Instance, _: int) -> Iterator[Waiver]:
 
 def _waiving_sections(instance: Instance, _: int) -> Iterator[Waiver]:
     return (Waiver(f"the section {one.name}", partial(_without, "sections", one)) for one in instance.sections)
+
+
+def _waiving_repeats(instance: Instance, index: int) -> Iterator[Waiver]:
+    if len(instance.line(index)) > 1:
+        yield Waiver("the periodic lines", partial(replace, repeats={}))
 
 
 def _with_train(index: int, instance: Instance, **changes: Any) -> Instance:
@@ -207,6 +220,14 @@ FACTS = {
         memory=lambda instance, train: FOREVER if train.via else 0,
         phases=lambda instance, train: len(train.via) + 1,
         waivers=_waiving_via_points,
+    ),
+    "line": RailwayFact(
+        forms="repeats(ID,Original,Offset)",
+        couples_trains=True,
+        violations=_unlike_their_lines,
+        memory=lambda instance, train: FOREVER if instance.lines else 0,
+        phases=lambda instance, train: math.inf if instance.lines else 1,
+        waivers=_waiving_repeats,
     ),
 }
 

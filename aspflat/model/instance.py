@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from aspflat.model.restrictions import Closure, Section
 from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import FOREVER, Train, TrainId
 from aspflat.model.via import Itinerary, itinerary_distances
-from aspflat.model.words import trains_named
+from aspflat.model.words import trains_named, unquoted
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,12 @@ class Instance:
     sections: tuple[Section, ...] = ()
     section_gap: int = 0
     """With 1, a train counts for one step after it has left a section, so that the next can see that it is gone."""
+    repeats: Mapping[TrainId, tuple[TrainId, int]] = field(default_factory=dict)
+    """For each later run of a periodic line, the id of the first run and the steps by which it follows that."""
+    stations: Mapping[Cell, str] = field(default_factory=dict)
+    """The names of places, as the texts of ASP terms."""
     file: str = ""
-    lines: Mapping[tuple[str, object], int | None] | None = None
+    line_numbers: Mapping[tuple[str, object], int | None] | None = None
     """Where the file states a fact, by its predicate and first argument. None if it leaves nothing to defaults."""
     own_facts: Mapping[Signature, Atoms] = field(default_factory=dict)
     """The file's further atoms, by predicate. Only the user's rules and encodings read them."""
@@ -108,6 +113,33 @@ class Instance:
 
     def ids(self, indices: Iterable[int]) -> list[TrainId]:
         return [self.trains[index].id for index in indices]
+
+    @cached_property
+    def lines(self) -> list[dict[int, int]]:
+        """The trains of each periodic line, in the order of their runs, each with its steps after the first."""
+        found = defaultdict(list)
+        for index, train in enumerate(self.trains):
+            first, offset = self.repeats.get(train.id, (train.id, 0))
+            found[first].append((offset, index))
+        lines = (sorted(runs) for runs in found.values() if len(runs) > 1)
+        return [{index: offset - runs[0][0] for offset, index in runs} for runs in lines]
+
+    @cached_property
+    def _line_of(self) -> dict[int, dict[int, int]]:
+        return {index: line for line in self.lines for index in line}
+
+    def line(self, index: int) -> dict[int, int]:
+        """This train and then the other runs of its line, each with the steps by which it comes after this one."""
+        line = self._line_of.get(index, {})
+        return {index: 0} | {other: offset - line[index] for other, offset in line.items()}
+
+    def whole_lines(self, indices: Iterable[int]) -> list[int]:
+        return list(dict.fromkeys(other for index in indices for other in self.line(index)))
+
+    def place(self, cell: Sequence[int]) -> str:
+        """A cell for a message, after the name of its station if it has one."""
+        name = self.stations.get((cell[0], cell[1]))
+        return "{}({},{})".format(f"{unquoted(name)} " if name else "", *cell)
 
     @cached_property
     def has_stops(self) -> bool:
@@ -166,7 +198,8 @@ class Instance:
         return self.network.is_grid and train.at_goal != "vanish"
 
     def only(self, indices: Iterable[int]) -> Instance:
-        fewer = replace(self, trains=tuple(self.trains[index] for index in indices))
+        """These trains, each free of its line."""
+        fewer = replace(self, trains=tuple(self.trains[index] for index in indices), repeats={})
         vars(fewer).update({name: known for name, known in vars(self).items() if name == "distances"})
         return fewer
 

@@ -55,6 +55,10 @@ class Record:
     law: Json | None = None
     """The rules and edits under which the plan was made, as rules/stored.py puts them. None if that is not known."""
 
+    @property
+    def is_episode(self) -> bool:
+        return "dispatch" in self.summary
+
     def listed(self, key: str, **kinds: Any) -> list[Json]:
         """The entries of a list in the summary that have fields of these types. A stored summary may hold anything."""
         entries = self.summary.get(key)

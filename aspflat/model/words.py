@@ -1,5 +1,6 @@
 """Numbers and lists within a sentence."""
 
+import json
 from collections.abc import Iterable
 
 _MOST_NAMED = 8
@@ -15,3 +16,9 @@ def trains_named(ids: Iterable[object]) -> str:
     if len(most) > _MOST_NAMED:
         last = f"{len(most) + 1 - _MOST_NAMED} more"
     return f"trains {', '.join(most[:_MOST_NAMED])} and {last}" if most else f"train {last}"
+
+
+def unquoted(term: object) -> str:
+    """A term as users read it: a string is shown without its quotes."""
+    text = str(term)
+    return json.loads(text, strict=False) if text.startswith('"') else text

@@ -29,7 +29,7 @@ _FORMS = """runs(ID) departs(ID,Step) arrives(ID,Step) late(ID,Step) delayed(ID,
     at(ID,Cell,Step) occupies(ID,Cell,Step) enters(ID,Cell,Step) waits(ID,Cell,Step) moves(ID,Cell,Cell,Step)
     serves(ID,Stop,Cell,Step) enters(ID,Cell,Heading,Step) step(Step) switch(Cell) adjacent(Cell,Cell)
     stretch(Cell,Cell) planned_at'own(ID,Cell,Step) planned_departs'own(ID,Step) planned_arrives'own(ID,Step)"""
-_SORT_OF = {"ID": "train", "Cell": "cell", "Heading": "heading"}
+_SORT_OF = {"ID": "train", "Original": "train", "Cell": "cell", "Heading": "heading"}
 _SORT_OF |= dict.fromkeys(("Step", "Stop", "Steps", "Earliest", "Latest", "From", "To", "Horizon"), "number")
 _UNCHECKED = signatures("cell/2 free/1 end/2 end/3")
 """A rule may ask whether a cell has track, and a target may have none."""

@@ -46,7 +46,7 @@ class Case:
         stated = stored.stated if "stated" in (record.law or ()) else _stated_anew(record, instance, stored)
         if stated.added:
             replaced = plain_atoms(" ".join(stated.replaced), dotted=False)
-            instance = replace(joined(instance, replaced, without=set(stated.added)), lines={})
+            instance = replace(joined(instance, replaced, without=set(stated.added)), line_numbers={})
         return cls._under(record, instance, replace(law, stated=Stated(overridden=stated.overridden)))
 
     @classmethod

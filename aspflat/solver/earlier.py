@@ -16,7 +16,7 @@ from aspflat.formats.visits import Visit, run_of
 from aspflat.model.changes import journeys
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
-from aspflat.model.facts import FACTS, clashes, trains_in
+from aspflat.model.facts import clashes, trains_in
 from aspflat.model.incumbent import Incumbent
 from aspflat.model.kinds import Condition
 from aspflat.model.objective import runs_cost
@@ -43,8 +43,8 @@ def carried_over(problem: Problem, earlier: Record) -> Plan:
                     runs[index] = run
     while found := [pair for _, *pair in sorted(clashes(instance, runs)) if any(runs[one].steps for one in pair)]:
         for pair in found:
-            if all(runs[one].steps or instance.trains[one].on_map for one in pair):
-                runs[max(pair, key=lambda one: runs[one].steps[-1:])] = Run()
+            if all(runs[one].steps or instance.trains[one].on_map for one in pair) or pair[1] in instance.line(pair[0]):
+                runs |= dict.fromkeys(instance.line(max(pair, key=lambda one: runs[one].steps[-1:])), Run())
     return Plan(tuple(runs.values()))
 
 
@@ -70,7 +70,7 @@ def restored(problem: Problem, best: Incumbent, start: Plan, pool: Pool) -> Incu
         if not back:
             break
         plan = best.plan.with_runs({index: start.runs[index] for index in back})
-        blamed = trains_in(FACTS["section"].violations(problem.instance, plan.by_index))
+        blamed = trains_in(clashes(problem.instance, plan.by_index))
         if not blamed and (evaluation := evaluation_of(problem, plan, pool, over)):
             if not evaluation.violations and evaluation.cost <= best.cost:
                 return evaluation.incumbent(plan)
@@ -87,6 +87,7 @@ def _changes(problem: Problem, plan: Plan, start: Plan, changed: list[int]) -> I
         if min(pair) < len(changed) <= max(pair):
             yield f"in_the_way({trains[max(pair)]},{trains[min(pair)]})."
     for index in changed:
+        yield from (f"in_the_way({index},{other})." for other in problem.instance.line(index))
         now, then = (runs_cost(problem.instance, problem.objective, {index: one.runs[index]}) for one in (plan, start))
         more = np.subtract(then, now)
         if problem.objective == "makespan":

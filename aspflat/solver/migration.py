@@ -13,6 +13,7 @@ from clingo import ast
 from clingo.ast import AST, ASTType
 
 from aspflat.formats.fact_schema import FACTS
+from aspflat.formats.folder import NEWER_FACTS
 from aspflat.model.instance import Instance
 from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.encodings import EXPLAIN, TOP, Encodings, today
@@ -38,7 +39,7 @@ def migrated(law: Law, instance: Instance) -> tuple[Law, Instance]:
         if (name, arity) not in _ALWAYS_RESERVED
     }
     renamed = {(name.removesuffix(PRIVATE), arity) for name, arity in own_facts if name.endswith(PRIVATE)}
-    names = renamed | defined & RESERVED | in_base & FACTS | defined & read & {_DWELL}
+    names = renamed | defined & RESERVED | in_base & FACTS | defined & read & {_DWELL} | defined & NEWER_FACTS
     encodings = law.encodings if law.encodings.original or not law.encodings.copies else _completed(law.encodings)
     if any(FASTEST in statement.defines for statement in encodings.statements(TOP)):
         names.add(FASTEST)
@@ -67,7 +68,7 @@ def _renamed(source: Source, names: Collection[Signature]) -> Source:
     ast.parse_string(source.code, trees.append)
     lines = [""] * (source.code.count("\n") + 1)
     for statement, is_in_base in _in_parts([Statement(tree, source.file) for tree in trees[1:]]):
-        kept = set() if is_in_base else statement.defines & FACTS - {_DWELL}
+        kept = set() if is_in_base else statement.defines & FACTS - {_DWELL} - NEWER_FACTS
         (statement,) = made_private([statement], set(names) - kept)
         lines[statement.tree.location.begin.line - 1] += f"{statement.text} "
     return Source(source.file, "\n".join(lines), tuple(_renamed(one, names) for one in source.included))

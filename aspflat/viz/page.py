@@ -11,9 +11,9 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-import clingo
 import numpy as np
 
+from aspflat.formats.facts_writer import facts_beside_cells
 from aspflat.formats.timetable_csv import entry_of
 from aspflat.model.instance import Instance
 from aspflat.model.kinds import Json
@@ -22,6 +22,7 @@ from aspflat.model.objective import level_name, levels
 from aspflat.model.occupancy import holdings
 from aspflat.model.record import Record
 from aspflat.model.train import Train
+from aspflat.model.words import unquoted
 from aspflat.viz.differences import Difference
 from aspflat.viz.explained import Explained
 from aspflat.viz.program import Program
@@ -66,9 +67,10 @@ def _data(program: Program, scene: Scene) -> Json:
         "limits": sorted(map(number, network.limits)),
         "closures": [[number(cell), *steps] for cell, *steps in instance.closures],
         "sections": [
-            {"name": _plain(clingo.parse_term(name)), "capacity": most, "cells": list(map(number, some))}
+            {"name": unquoted(name), "capacity": most, "cells": list(map(number, some))}
             for name, some, most in instance.sections
         ],
+        "stations": [[number(cell), unquoted(name)] for cell, name in instance.stations.items()],
         "trains": trains,
         "hasPlan": scene.has_plan,
         "lastStep": scene.last_step,
@@ -77,7 +79,7 @@ def _data(program: Program, scene: Scene) -> Json:
         "window": scene.window,
         "failure": record.failure._asdict() if record.failure else None,
         "summary": {key: record.summary.get(key) for key in ("status", "objective", "verified", "cost")},
-        "isEpisode": "dispatch" in record.summary,
+        "isEpisode": record.is_episode,
         "levels": _level_names(record),
         "history": record.history,
         "changes": scene.against and [_change(scene.against, difference) for difference in scene.differences],
@@ -100,16 +102,11 @@ def _change(earlier: Record, difference: Difference) -> Json:
 def _looks(program: Program, instance: Instance) -> dict[str, dict[str, str]]:
     """Each train's colours, from the palette of the pictures."""
     looks: dict[str, dict[str, str]] = {str(train.id): {} for train in instance.trains}
-    facts = " ".join(f"train({train.id})." for train in instance.trains)
-    with replace(program, own=()).solved("parts/palette", facts) as answer:
+    with replace(program, own=()).solved("parts/palette", facts_beside_cells(instance)) as answer:
         for atom in answer.atoms("colour", 2) + answer.atoms("ink", 2):
             train, colour = atom.arguments
-            looks[str(train)][atom.name] = _plain(colour)
+            looks[str(train)][atom.name] = unquoted(colour)
     return looks
-
-
-def _plain(term: clingo.Symbol) -> str:
-    return term.string if term.type == clingo.SymbolType.String else str(term)
 
 
 def _train(record: Record, index: int) -> Json:
@@ -120,7 +117,7 @@ def _train(record: Record, index: int) -> Json:
     states = [holding.state for holding in held]
     entry = entry_of(network, train, run)
     return {
-        "id": _plain(clingo.parse_term(str(train.id))),
+        "id": unquoted(train.id),
         "start": _cells(network, [train.start])[0],
         "startHeading": int(network.heading[train.start]),
         "targets": sorted({_number(network, train.target), *_cells(network, train.goals)}),

@@ -14,6 +14,7 @@ from aspflat.formats.facts_writer import cell_text, instance_facts
 from aspflat.formats.reading import printable
 from aspflat.model.network import HEADINGS, Cell
 from aspflat.model.record import Record
+from aspflat.model.words import unquoted
 from aspflat.viz.differences import Difference, differences
 
 _MOST_REMARKS = 8
@@ -30,6 +31,9 @@ class Scene:
     window: tuple[Cell, Cell] | None = None
     against: Record | None = None
     """An earlier plan, whose differences are shown."""
+    until: int | None = None
+    corridor: Sequence[Cell] = ()
+    """The cells that the diagram follows in place of a train's route."""
 
     @cached_property
     def differences(self) -> list[Difference]:
@@ -83,6 +87,10 @@ class Scene:
         if record.failure and record.failure.cell:
             yield f"failure({cell_text(record.failure.cell)},{record.failure.step})."
         yield "_set_apart."
+        yield "" if self.until is None else f"until({self.until})."
+        yield from (f"_corridor({cell_text(cell)},{place})." for place, cell in enumerate(self.corridor))
+        names = {*(train.id for train in trains), *record.instance.stations.values()}
+        yield from (f"_letters({name},{len(unquoted(name))})." for name in names)
         for name, cells, capacity in record.instance.sections:
             yield from (f"_in_section({name},{cell_text(cell)},{capacity})." for cell in cells)
         yield from (f"_out_of_use({cell_text(cell)},{first},{last})." for cell, first, last in record.instance.closures)

@@ -7,17 +7,19 @@
 % _may_end(T,Step,Lower)               T may arrive at Step; Lower is the next lower of these steps
 % _planned(T,Arrival,Weight)           way 0 without a shift arrives then. T's delay counts Weight times.
 % _must_run(T)                         T cannot stay out
+% _same_line(T,Other)                  they run alike, and have the same options
 
 #include "events.lp".
 
 #defined _option/4. #defined _shifting/5. #defined _unshifting/5. #defined _may_end/3. #defined _planned/3.
-#defined _must_run/1. #defined _strays/1.
+#defined _must_run/1. #defined _strays/1. #defined _same_line/2.
 
 _flexible(T) :- _planned(T,_Arrival,_Weight).
 
 { _takes(T,Way,Shift) : _option(T,Way,Shift,_Arrival) } 1 :- _flexible(T).
 _goes(T) :- _takes(T,_Way,_Shift).
 :- _must_run(T), not _goes(T).
+:- _same_line(T,Other), _takes(T,Way,Shift), not _takes(Other,Way,Shift).
 
 1 { _ends(T,Step) : _may_end(T,Step,_Lower) } 1 :- _goes(T).
 _ends_from(T,Step)  :- _ends(T,Step).

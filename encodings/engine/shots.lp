@@ -17,6 +17,7 @@
 #program shot(k). #include "../waiting.lp".
 #program shot(k). #include "../sections.lp".
 #program shot(k). #include "../via.lp".
+#program shot(k). #include "../repeats.lp".
 #program shot(k). #include "../objectives.lp".
 #program shot(k). #include "../weights.lp".
 #program shot(k). #include "pruning.lp".

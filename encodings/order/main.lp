@@ -13,6 +13,7 @@
 #program shot(k). #include "waiting.lp".
 #program shot(k). #include "sections.lp".
 #program shot(k). #include "via.lp".
+#program shot(k). #include "repeats.lp".
 #program shot(k). #include "times.lp".
 #program shot(k). #include "../arrival.lp".
 #program shot(k). #include "../objectives.lp".

@@ -21,9 +21,11 @@ KNOWN = {
     "section": ["sections", "section_gap"],
     "weight": ["weight"],
     "via point": ["via"],
+    "line": ["repeats"],
     "speed limit": ["network", "stays"],
 }
-BESIDE_THE_FACTS = """trains horizon scoring breakdowns name notes file lines own_facts wrappers given random_state
+BESIDE_THE_FACTS = """trains horizon scoring breakdowns name notes file line_numbers stations own_facts
+    wrappers given random_state
     unread cut_off id start target goals latest_arrival speed length at_goal on_map body"""
 
 

@@ -211,12 +211,12 @@ def test_the_delays_are_shaded_where_they_arise():
     assert "5" in texts(picture(PROGRAM, scene, "delays", "svg"))
 
 
-def test_the_diagram_has_a_level_line_for_a_wait_and_a_dotted_one_for_a_loop():
+def test_the_diagram_has_a_level_line_for_a_wait_on_the_route_or_beside_it():
     scene = Scene(passing())
     with PROGRAM.solved("diagram", scene.facts(None) + Explained(PROGRAM, scene).facts("diagram")) as answer:
         lines = {tuple(map(str, atom.arguments)) for atom in answer.atoms("plot", 3)}
-    assert {("train(1)", "(6,4)", "(9,4)"), ("train(1)", "(9,4)", "(10,5)"), ("due", "(11,0)", "(11,8)")} <= lines
-    assert {one for one in lines if one[0] == "away(0)"} == {("away(0)", "(4,6)", "(10,2)")}
+    assert {("train(1)", "(6,4)", "(9,4)"), ("train(1)", "(9,4)", "(13,8)"), ("due", "(11,0)", "(11,8)")} <= lines
+    assert ("train(0)", "(4,6)", "(10,2)") in lines
     written = " ".join(texts(picture(PROGRAM, Scene(passing((MARKUP.term, 1)), focus=[0]), "diagram", "svg")))
     assert "cells along the route" in written
     assert MARKUP.text[:9] in written

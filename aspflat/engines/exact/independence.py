@@ -29,7 +29,8 @@ def prove(search: GroupSearch, decompose: bool = True) -> Iterator[Event]:
     """Yield ever better bounds and, in the end, a plan that meets them."""
     problem = search.problem
     everyone = list(range(len(problem.instance.trains)))
-    parts = [[index] for index in everyone] if decompose and problem.costs_add_up else [everyone]
+    lines = dict.fromkeys(tuple(sorted(problem.as_edited.line(index))) for index in everyone)
+    parts = list(map(list, lines)) if decompose and problem.costs_add_up else [everyone]
     groups = [Group(trains, Bound.of(problem.free_running_bound(trains))) for trains in parts]
     yield _sum(problem, groups)
     best = search.best()

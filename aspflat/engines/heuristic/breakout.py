@@ -53,7 +53,7 @@ class Breakout:
     def is_due(self, born: float, end: float) -> bool:
         """Whether to `run` now, in a search between these two moments."""
         now = self._solution.clock.now()
-        a_round_each = len(self._weights) / max(1, self._pool.rounds_a_second)
+        a_round_each = self._solution.lines / max(1, self._pool.rounds_a_second)
         since, until, last = (born + share * (end - born) for share in (*SHARES_FOR_ABSENCE, LAST_SHARE))
         has_time = self._fits_trains_in or until - now >= FEWEST_PHASES * ROUNDS_FOR_ABSENCE * a_round_each
         if (fits_trains_in := now < until and has_time and _lacks_room(self._solution)) and now < since:
@@ -96,7 +96,7 @@ class Breakout:
     def _stalls(self) -> bool:
         """Whether the lateness has hardly fallen since the last look, if that was long enough ago."""
         (rounds, then, before), standing = self._look, self._standing
-        if standing[0] - rounds < ROUNDS_TO_STALL * len(self._weights) or standing[1] - then < SECONDS_TO_STALL:
+        if standing[0] - rounds < ROUNDS_TO_STALL * self._solution.lines or standing[1] - then < SECONDS_TO_STALL:
             return False
         self._look = standing
         return standing[2] >= (1 - SLIGHT_GAIN) * before

@@ -69,4 +69,4 @@ def arrivals_alone(instance: Instance) -> list[int | None]:
     shut = (
         Closure(cell, 0, FOREVER) for section in instance.sections if not section.capacity for cell in section.cells
     )
-    return Planner(replace(instance, closures=(*instance.closures, *shut)), "flowtime").arrivals_alone()
+    return Planner(replace(instance, closures=(*instance.closures, *shut), repeats={}), "flowtime").arrivals_alone()

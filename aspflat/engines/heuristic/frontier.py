@@ -58,6 +58,7 @@ QUERY = record(
     goal_free="i8",  # No arrival is possible before this step.
     known="i8",  # The stage and step for which `ahead` is the price of the rest of the run.
     ahead="i8",
+    greed="i8",  # Above 0, the steps still to go count so many times more, and the first run within the bound is taken.
     polite="?",  # Park no car on another train's berth.
     waits_early="?",  # The run waits as early as it can, instead of as late.
     alone="?",  # Ignore all other trains.
@@ -75,6 +76,8 @@ class Frontier(NamedTuple):
     """Never cleared: an entry counts only if it names a node of this search that hashes to it."""
     openings: Records
     """It has one record for each section."""
+    reached: np.ndarray
+    """For each resource, the last search for a line that reached it, and after how few visits; see lines.py."""
     query: Records
     """An array of a single record, so that kernels can change it in place."""
 
@@ -83,9 +86,9 @@ def empty_frontier(capacity: int, timelines: int) -> Frontier:
     buckets = np.zeros(1 << min(16, (4 * timelines + 1024).bit_length()), np.int32)  # Few fit the processor's cache.
     query = np.zeros(1, QUERY)
     openings = np.zeros(timelines // 2, OPENING)
-    return Frontier(
-        np.zeros(capacity, NODE), np.zeros(capacity, np.int32), empty_heap(capacity), buckets, openings, query
-    )
+    rooms = np.zeros(capacity, np.int32)
+    reached = np.zeros(timelines, np.int64)
+    return Frontier(np.zeros(capacity, NODE), rooms, empty_heap(capacity), buckets, openings, reached, query)
 
 
 @inlined
@@ -113,9 +116,19 @@ def offer(problem: Problem, frontier: Frontier, train: Record, shape: int, conte
         progress = ((shape * 1021 + node.passed) * 1021 + node.stage) * 2 + node.arrives
         node.key = (progress * 1000000007 + node.successor) * 16777259 + node.state
     if (node.arrives or node.ready <= node.leave) and (not contested or _survives(frontier, node)):
+        if query.greed and not query.alone:
+            price = _greedy(problem, train, node, direct, query.greed)
         push(frontier.heap, price, cells + ((train.stops - node.stage) << 20), query.nodes)
         query.nodes += 1
     return True
+
+
+@inlined
+def _greedy(problem: Problem, train: Record, node: Record, cells: int, greed: int) -> int:
+    """The node's place in the queue of weighted A* (Pohl 1970), in which each step counts as a late one."""
+    to_go = (cells + problem.legs[train.waypoints + node.stage, train.stops]) * train.steps // train.cells
+    step_price = train.weight + train.late_weight * problem.terms[0].late
+    return node.price + step_price * (node.ready + (1 + greed) * to_go)
 
 
 @inlined

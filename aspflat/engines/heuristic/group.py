@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aspflat.engines.heuristic.frontier import Frontier, empty_frontier
-from aspflat.engines.heuristic.prices import STRANDED, appraise, best_arrival_price
+from aspflat.engines.heuristic.lines import place_followers
+from aspflat.engines.heuristic.prices import STRANDED, best_arrival_price
 from aspflat.engines.heuristic.problem import LAST_STEP, NONE, Problem, cells_to
 from aspflat.engines.heuristic.rng import Rng, below, new_rng
 from aspflat.engines.heuristic.routing import find_route, update_floor, write_route
@@ -21,8 +22,8 @@ from aspflat.model.train import FOREVER
 
 ANY_PRICE = 1 << 60
 NODES = 1 << 20
-TARGET = record(depart_from="i4", arrive_by="i4")
-FREE = np.array((0, LAST_STEP), TARGET)
+TARGET = record(depart_from="i4", arrive_by="i4", is_due="?")
+FREE = np.array((0, LAST_STEP, False), TARGET)
 
 
 class Workspace(NamedTuple):
@@ -54,6 +55,7 @@ def new_workspace(schedule: Schedule, random: np.random.Generator) -> Workspace:
 def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: int, allowance: int, grace: int) -> int:
     """Replan the first `size` trains of the group, if their price rises by no more than `allowance`.
 
+    The group holds whole lines, and each is planned at the turn of the first of its trains.
     Trains on the map that wait for their turn keep their track for `grace` steps, as far as they held it before.
     Returns NONE; or the place in the group at which it failed, with everything as it was.
     """
@@ -66,12 +68,15 @@ def replan_group(problem: Problem, schedule: Schedule, work: Workspace, size: in
         budget += schedule.runs.heads[index].price - train.floor
         release(problem, schedule, index, FOREVER if train.unroutable else train.ready + grace)
         cut_short(train, schedule.runs.heads[index])
+        work.targets[index].is_due = True
     for slot in range(size):
-        index = work.group[slot]
-        floor = problem.trains[index].floor
-        fits = _place(problem, schedule, work, index, floor + budget, grace == FOREVER)
-        budget -= schedule.runs.heads[index].price - floor
+        index = problem.trains[work.group[slot]].leader
+        if not work.targets[index].is_due:
+            continue
+        work.targets[index].is_due = False
         train = problem.trains[index]
+        fits = _place(problem, schedule, work, index, train.floor + budget // train.runs, grace == FOREVER)
+        budget -= place_followers(problem, schedule, index)
         was_running = work.backup.heads[slot].arrives
         must_run = (grace != FOREVER and not train.unroutable) or (was_running and train.absent == STRANDED)
         must_run &= train.stands_until == FOREVER
@@ -100,7 +105,6 @@ def _place(problem: Problem, schedule: Schedule, work: Workspace, index: int, bo
         train.got_to = _nearest_reached(problem, work, train)
     if last != NONE and not write_route(problem, schedule.runs, work.frontier, index, last):
         return False
-    appraise(problem, schedule.runs, index)
     return reserve(problem, schedule, index, first_open(train))
 
 

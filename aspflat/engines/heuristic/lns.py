@@ -9,7 +9,7 @@ import numpy as np
 
 from aspflat.engines.heuristic.group import Workspace, replan_group
 from aspflat.engines.heuristic.journal import Journal, has_room, note_move
-from aspflat.engines.heuristic.neighbourhoods import KINDS, gather, pick_pivot
+from aspflat.engines.heuristic.neighbourhoods import KINDS, gather, pick_pivot, with_whole_lines
 from aspflat.engines.heuristic.problem import NONE, RUN, Problem
 from aspflat.engines.heuristic.rng import below, uniform
 from aspflat.engines.heuristic.routing import update_floor
@@ -18,7 +18,9 @@ from aspflat.engines.jit import Records, entry, kernel, merged, record
 from aspflat.model.train import FOREVER
 
 SIZES = (2, 4, 8, 16)
-ARM = record(kind="i8", size="i8", tries="i8", gains="i8", merit="f8", effort="f8")
+ARM = record(kind="i8", size="i8", greed="i8", tries="i8", gains="i8", merit="f8", effort="f8")
+_HURRIED_SIZE, _GREED = 4, 12
+"""A search in a hurry has groups of one size, and in each round a random greed up to this."""
 _MEMORY = 0.995
 _EARLY_WAITS = 0.3
 """In this share of the rounds, trains wait in the depot instead of on the track. That frees other track for a while."""
@@ -30,8 +32,9 @@ class Arms(NamedTuple):
     all: Records
 
 
-def new_arms() -> Arms:
-    return Arms(np.array([(kind, size, 0, 0, 1, 1) for size in SIZES for kind in range(len(KINDS))], ARM))
+def new_arms(is_hurried: bool = False) -> Arms:
+    sizes, greed = ((_HURRIED_SIZE,), _GREED) if is_hurried else (SIZES, 0)
+    return Arms(np.array([(kind, size, greed, 0, 0, 1, 1) for size in sizes for kind in range(len(KINDS))], ARM))
 
 
 @entry
@@ -40,7 +43,8 @@ def run_rounds(
 ) -> None:
     """Play until the signal, the last round, a full journal or table, or until no train can cost less."""
     query = work.frontier.query[0]
-    while rounds > 0 and problem.terms[0].signal == RUN and has_room(journal, SIZES[-1]):
+    largest = min(len(problem.trains), SIZES[-1] * problem.terms[0].most_runs)
+    while rounds > 0 and problem.terms[0].signal == RUN and has_room(journal, largest):
         pivot = pick_pivot(problem, schedule, work)
         if pivot == NONE or schedule.table.arena[0].is_full or query.longest > schedule.runs.visits.shape[1]:
             return
@@ -53,8 +57,11 @@ def run_rounds(
         began = query.work
         size = gather(problem, schedule, work, arm.kind, pivot, arm.size)
         query.waits_early = problem.terms[0].varies_waits and uniform(work.rng) < _EARLY_WAITS
+        query.greed = arm.greed and 1 + below(work.rng, arm.greed)
         gain = _round(problem, schedule, work, journal, size, int(-temperature * math.log(1 - uniform(work.rng))))
-        query.waits_early, train.failures = False, 0 if gain > 0 else train.failures + 1
+        query.waits_early = False
+        query.greed = 0
+        train.failures = 0 if gain > 0 else train.failures + 1
         arm.tries += 1
         arm.gains += gain > 0
         arm.merit = _MEMORY * arm.merit + math.log2(1 + max(gain, 0))
@@ -84,6 +91,7 @@ def _round(problem: Problem, schedule: Schedule, work: Workspace, journal: Journ
     pivot = work.group[0]
     stuck = problem.trains[pivot].pinned > 0 and not schedule.runs.heads[pivot].arrives
     _shuffle(work, 1 if uniform(work.rng) < 0.5 else 0, size)
+    size = with_whole_lines(problem, work, size)
     grace = FOREVER if uniform(work.rng) < 0.2 else below(work.rng, 1 << below(work.rng, 6))
     for _ in range(size + 2 if stuck else 1):
         failed = replan_group(problem, schedule, work, size, allowance, grace)

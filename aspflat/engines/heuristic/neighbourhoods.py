@@ -67,9 +67,22 @@ def gather(problem: Problem, schedule: Schedule, work: Workspace, kind: int, piv
 
 
 @kernel
+def with_whole_lines(problem: Problem, work: Workspace, size: int) -> int:
+    """Add the other trains of the lines, of which the group has one each, and return its size."""
+    for slot in range(size if problem.terms[0].most_runs > 1 else 0):
+        index = problem.trains[work.group[slot]].leader
+        while index != NONE:
+            if index != work.group[slot]:
+                work.group[size] = index
+                size += 1
+            index = problem.trains[index].follower
+    return size
+
+
+@kernel
 def _join(problem: Problem, schedule: Schedule, work: Workspace, index: int, size: int) -> int:
     for slot in range(size):
-        if work.group[slot] == index:
+        if problem.trains[work.group[slot]].leader == problem.trains[index].leader:
             return size
     if not _is_movable(problem, schedule, index):
         return size

@@ -38,6 +38,8 @@ from aspflat.model.train import FOREVER
 _REPAIR_ROUNDS = 300
 _LAST_PART = 0.45
 _LONG_SEARCH = 2.0
+_DEBT_FOR_ABSENCE, _DEBT_FOR_LATENESS = 0.25, 10
+"""For each failed order, annealing gets so many times an order's time: while trains are left out, and after."""
 
 
 def compile_kernels(announce: Notify, dispatching: bool = False) -> None:
@@ -78,7 +80,7 @@ class Planner:
         self._tolls: Sequence[Toll] = ()
         self._makespan = NONE
         self._at_first = problem.trains.copy()
-        load_entries(problem, *self.pool.main_thread(solution))
+        load_entries(problem, *self.pool.thread(solution))
         solution.load(dict.fromkeys(range(len(instance.trains)), Run()))
         self._restarts = Restarts(solution)
         self._annealing = Annealing(solution, self.pool)
@@ -183,6 +185,7 @@ class Planner:
         solution = self._solution
         lasting = self._taboos
         margins = margins or {}
+        order = self.instance.whole_lines(order)
         before = {train: self.run(train) for train in order}
         if taboos:
             self.forbid(taboos)
@@ -209,6 +212,7 @@ class Planner:
         """
         self._taboos = taboos
         self._tolls = tolls
+        self._annealing.may_hurry = False
         self._solution.problem = restricted(self._solution.problem, self.instance, self.objective, taboos, tolls)
         # Under taboos, a wait at random mostly makes a train miss what is permitted to it.
         self._solution.problem.terms["varies_waits"] = self._parameters.uses("any wait") and not taboos
@@ -282,14 +286,15 @@ class Planner:
         """
         began = self.clock.now()
         ending = end - began < _LAST_PART * (end - self._born)
+        is_hurried = self._annealing.is_hurried and self._solution.price < MISSING_TRAIN
         if self._repair.is_due(began - self._born):
             self._repair.run(deadline, threads)
-        elif self._breakout and self._breakout.is_due(self._born, end):
+        elif self._breakout and not is_hurried and self._breakout.is_due(self._born, end):
             self._breakout.run(deadline, threads)
-        elif self._owed_to_annealing <= 0 and not ending:
+        elif self._owed_to_annealing <= 0 and not (ending or is_hurried):
             self._restarts.run(end, threads)
-            failures_a_turn = 4 if self._solution.price >= MISSING_TRAIN else 1
-            self._owed_to_annealing += (self.clock.now() - began) * self._restarts.failures / failures_a_turn
+            debt = _DEBT_FOR_LATENESS if self._solution.price < MISSING_TRAIN else _DEBT_FOR_ABSENCE
+            self._owed_to_annealing += (self.clock.now() - began) * self._restarts.failures * debt
         else:
             self._annealing.run(deadline, threads, end)
             self._owed_to_annealing -= self.clock.now() - began

@@ -92,7 +92,7 @@ def best_arrival_price(problem: Problem, train: Record, step: int) -> int:
 @inlined
 def last_arrival(terms: Record, train: Record) -> int:
     """The last step at which it may arrive. A train under way has to clear the track even after the episode's end."""
-    return LAST_STEP if train.pinned > 0 and terms.now > 0 else terms.horizon
+    return LAST_STEP if train.pinned > 0 and terms.now > 0 else terms.horizon - train.span
 
 
 @inlined

@@ -65,6 +65,7 @@ def varied(ordering: Ordering, left_out: Mask, random: np.random.Generator) -> O
 
 def plan_in_order(solution: Solution, order: Sequence[int], deadline: float, tries: int = RETRIES) -> bool:
     """Replan these trains. One on the map that finds no way moves to the front, and all start again."""
+    order = solution.instance.whole_lines(order)
     for _ in range(tries):
         failed = solution.replan(order, ANY_PRICE, GRACE, deadline)
         if failed == NONE:

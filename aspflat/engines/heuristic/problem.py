@@ -56,6 +56,13 @@ TRAIN = record(
     departures_end="i4",
     arrivals="i4",  # Its table of tolls for arriving, up to `arrivals_end`.
     arrivals_end="i4",
+    leader="i4",  # The first train of its line, which is the one that is routed; or itself.
+    follower="i4",  # The next train of its line, or NONE.
+    offset="i4",  # It runs so many steps after its leader.
+    runs="i4",  # The number of trains on its line.
+    period="i4",  # The fewest steps between two of them.
+    meets_others="?",  # As a follower, it can meet another train in a way in which the rest of its line cannot.
+    span="i4",  # For a leader, the offset of the last one.
     origin="i4",  # Index of the visit to its start. The body of a train on the map comes before that.
     pinned="i4",  # How many visits have happened; 0 in the depot.
     ready="i4",  # The first step at which it can make its next visit.
@@ -73,7 +80,8 @@ TRAIN = record(
     got_to="i4",  # In a repair, the state nearest to its goal that its last search in vain has reached, or NONE.
     failures="i4",  # Rounds in which it was the pivot, since the last one that gained.
 )
-WAYPOINT = record(row="i4", due="i4", opens="i4", dwell="i4")
+WAYPOINT = record(row="i4", due="i4", opens="i4", excused="i4", dwell="i4")
+"""A train may leave a stop when it `opens`. Up to the step `excused`, a wait there counts against no limit."""
 POINT = record(row="i4", onward="i4")
 """Rows of distances: to the via point, and through it and the later ones to the goal."""
 MEMBERSHIP = record(section="i4", capacity="i4", entries="i4")
@@ -88,6 +96,7 @@ TERMS = record(
     signal="i4",  # RUN, FINISH_ROUND or ABORT: set from outside while kernels run.
     shared_taboos="i4",  # The taboos up to this one hold for all trains.
     section_gap="i4",
+    most_runs="i4",  # The number of trains on the longest line.
     limits_waiting="?",  # The instance has wait limits.
     may_leave_early="?",
     varies_waits="?",  # Some rounds let their trains wait early.
@@ -121,11 +130,12 @@ class Problem(NamedTuple):
 def build_problem(instance: Instance) -> Problem:
     """The problem at step 0, without prices, taboos or tolls."""
     rows = instance.distances.rows
-    waypoints = [
-        (rows[states], FOREVER if due is None else min(due, FOREVER), min(opens, FOREVER), steps)
+    listed = [
+        (rows[states], FOREVER if due is None else min(due, FOREVER), opens, opens, steps)
         for train in instance.trains
         for states, due, opens, steps in _waypoints(train)
     ]
+    waypoints = np.array(listed, WAYPOINT)
     terms = np.zeros(1, TERMS)
     terms["epoch"] = 1
     terms["horizon"] = LAST_STEP if instance.horizon is None else min(instance.horizon, LAST_STEP)
@@ -143,10 +153,14 @@ def build_problem(instance: Instance) -> Problem:
     ]
     trains = _trains(instance)
     trains["stays"], stays = _stays(instance)
+    for line in instance.lines:
+        _tie(trains, waypoints, line)
+    _mark_meetings(trains, instance.lines)
+    terms["most_runs"] = trains["runs"].max(initial=1)
     return Problem(
         _states(instance),
         trains,
-        np.array(waypoints, WAYPOINT),
+        waypoints,
         np.vstack([instance.distances.table, *instance.via_distances.values()]) if points else instance.distances.table,
         _legs(instance, len(waypoints)),
         stays,
@@ -219,12 +233,42 @@ def _trains(instance: Instance) -> Records:
     for name, value in columns.items():
         trains[name] = [value(train) for train in instance.trains]
     trains["released"], trains["stands_until"] = trains["ready"], FOREVER
-    trains["got_to"] = NONE
+    trains["got_to"] = trains["follower"] = NONE
+    trains["runs"] = 1
     trains["departures_end"] = trains["arrivals_end"] = len(free_table())
-    trains["number"] = np.arange(len(trains))
+    trains["number"] = trains["leader"] = np.arange(len(trains))
     trains["waypoints"] = np.cumsum(trains["stops"] + 1) - trains["stops"] - 1
     trains["via"] = np.cumsum(trains["points"]) - trains["points"]
     return trains
+
+
+def _tie(trains: Records, waypoints: Records, line: dict[int, int]) -> None:
+    """The leader keeps to the earliest departures of all trains of its line."""
+    members = list(line)
+    offsets = np.array(list(line.values()))
+    trains["leader"][members] = members[0]
+    trains["follower"][members[:-1]] = members[1:]
+    trains["offset"][members] = offsets
+    trains["runs"][members] = len(line)
+    leader = trains[members[0]]
+    leader["period"] = np.diff(offsets).min()
+    leader["span"] = offsets[-1]
+    leader["ready"] = max(trains["ready"][members] - offsets)
+    for stop in range(leader["stops"]):
+        opens = waypoints["opens"][trains["waypoints"][members] + stop] - offsets
+        waypoints[["opens", "excused"]][leader["waypoints"] + stop] = opens.max(), opens.min()
+
+
+def _mark_meetings(trains: Records, lines: list[dict[int, int]]) -> None:
+    """Whether two runs meet depends on the difference of their offsets. With one period, most differences recur."""
+    patterns = {tuple(line.values()) for line in lines} | ({(0,)} if (trains["runs"] == 1).any() else set())
+    for line in lines:
+        leader, *followers = line
+        known = set[tuple[int, int]]()
+        for index in (leader, *reversed(followers)):
+            differences = {(number, line[index] - theirs) for number, some in enumerate(patterns) for theirs in some}
+            trains["meets_others"][index] = index != leader and not differences <= known
+            known |= differences
 
 
 def _legs(instance: Instance, waypoints: int) -> Ints:
@@ -284,4 +328,4 @@ def dwell(problem: Problem, train: Record, stop: int) -> int:
 def free_to_leave(problem: Problem, train: Record, visit: int, state: int, entered: int, stop: int) -> int:
     """The step from which on a wait counts against its limit, on a visit that serves this stop or NONE."""
     free = max(entered + least_stay(problem, train, visit, state) + dwell(problem, train, stop), train.released)
-    return free if stop == NONE else max(free, problem.waypoints[train.waypoints + stop].opens)
+    return free if stop == NONE else max(free, problem.waypoints[train.waypoints + stop].excused)

@@ -71,16 +71,23 @@ def next_filling(table: ReservationTable, member: Record, trains: int, after: in
 
 @inlined
 def opening(
-    problem: Problem, table: ReservationTable, known: Records, search: int, parent: Record, state: int, step: int
+    problem: Problem,
+    table: ReservationTable,
+    known: Records,
+    search: int,
+    source: int,
+    came: int,
+    state: int,
+    step: int,
 ) -> tuple[int, int]:
-    """For a head that comes from the node `parent`: the first step from `step` on at which the state's sections may
-    have room; and if that is `step`, the step at which one of them fills up."""
+    """For a head that `came` onto the state `source` at some step: the first step from `step` on at which the sections
+    of `state` may have room; and if that is `step`, the step at which one of them fills up."""
     filled = FOREVER
     for membership in range(problem.states[state].sections, problem.states[state].sections_end):
         member = problem.memberships[membership]
         since = step
-        if parent.state != NONE and lies_in(problem.states, problem.memberships, parent.state, member.section):
-            since = max(parent.step, problem.terms[0].now)
+        if source != NONE and lies_in(problem.states, problem.memberships, source, member.section):
+            since = max(came, problem.terms[0].now)
         else:
             room = room_from(table, member, step)
             if room > step:

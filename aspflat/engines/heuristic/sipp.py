@@ -5,6 +5,7 @@ from __future__ import annotations
 from aspflat.engines.heuristic.frontier import Frontier, earlier, may_end, offer
 from aspflat.engines.heuristic.halts import halt, may_halt
 from aspflat.engines.heuristic.heap import clear, is_empty, pop
+from aspflat.engines.heuristic.lines import among_itself, safe_interval
 from aspflat.engines.heuristic.prices import arrival_price, best_arrival_price
 from aspflat.engines.heuristic.problem import (
     ABORT,
@@ -20,7 +21,7 @@ from aspflat.engines.heuristic.reservation_table import first_after
 from aspflat.engines.heuristic.roots import push_roots
 from aspflat.engines.heuristic.schedule import Schedule, comes_from
 from aspflat.engines.heuristic.sections import opening
-from aspflat.engines.heuristic.taboos import CLOSED, OPEN, Window, window
+from aspflat.engines.heuristic.taboos import CLOSED, OPEN, Window, has_tolls, window
 from aspflat.engines.heuristic.tolls import arrival_stretch, departure_stretch
 from aspflat.engines.jit import Record, inlined, kernel, merged
 from aspflat.model.train import FOREVER
@@ -82,7 +83,9 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
     first, end = (0, 0) if query.alone else (timeline.first, timeline.end)
     place = 0 if query.alone else _near_place(problem, schedule, parent, timeline, step)
     is_tolled = (at_goal and train.arrivals > 0) or (parent.state == NONE and train.departures > 0)
-    is_restricted = track.is_restricted or train.taboos < train.taboos_end or is_tolled
+    is_restricted = track.is_restricted or train.taboos < train.taboos_end or train.runs > 1
+    has_windows = is_restricted
+    is_restricted |= is_tolled
     passed = passed_with(problem, train, parent.passed, state)
     while step <= latest:
         while place < end and holds[place].since <= step:
@@ -93,7 +96,7 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         taken = holds[place].since if place < end else FOREVER
         access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
         if is_restricted:
-            access, last, head_by, tail_by = _restrictions(problem, schedule, frontier, train, parent, state, step)
+            access, last, head_by, tail_by = _restrictions(problem, schedule, frontier, train, source, state, step)
         node = frontier.nodes[query.nodes]
         node.state, node.visit, node.parent, node.step = state, parent.visit + 1, source, step
         node.price, node.stage, node.passed, node.stop = parent.price, parent.stage, passed, NONE
@@ -115,7 +118,7 @@ def _enter(problem: Problem, schedule: Schedule, frontier: Frontier, train: Reco
         if usable and not offer(problem, frontier, train, node_shape, track.contested or is_tolled):
             if not gets_cheaper:
                 return
-        elif usable and is_tolled and not (gets_cheaper or track.is_restricted or train.taboos < train.taboos_end):
+        elif usable and is_tolled and not (gets_cheaper or has_windows):
             # To wait on this state is as good as to come later.
             last = FOREVER if node.arrives or not at_goal else last
         step = min(taken, last + 1)
@@ -137,19 +140,45 @@ def _pay_toll(problem: Problem, train: Record, parent: Record, node: Record) -> 
     return gets_cheaper
 
 
-@kernel
+@inlined
 def _restrictions(
-    problem: Problem, schedule: Schedule, frontier: Frontier, train: Record, parent: Record, state: int, step: int
+    problem: Problem, schedule: Schedule, frontier: Frontier, leader: Record, source: int, state: int, step: int
 ) -> Window:
-    """Like `window`, for the sections too."""
-    access, last, head_by, tail_by = window(problem, train, parent.state, state, step)
+    """Like `window`, for the sections too, and for each train of the leader's line."""
     query = frontier.query[0]
-    if not query.alone:
-        room, filled = opening(problem, schedule.table, frontier.openings, query.search, parent, state, step)
-        if room > step or filled <= step:
-            return CLOSED, room - 1 if room > step else FOREVER, head_by, tail_by
-        last = min(last, filled - 1)
-        tail_by = min(tail_by, earlier(filled, problem.terms[0].section_gap))
+    parent = frontier.nodes[source]
+    if query.alone:
+        return window(problem, leader, parent.state, state, step)
+    access, last, head_by, tail_by = OPEN, FOREVER, FOREVER, FOREVER
+    free = step
+    if leader.runs > 1:
+        free, tail_by = among_itself(problem, frontier, leader, source, state, step)
+        if parent.state == NONE:  # No wait on the track may last a period, so later departures get nodes of their own.
+            last = step + max(leader.period // 2, step - leader.ready)
+    index = leader.number
+    while index != NONE and free == step:
+        train = problem.trains[index]
+        offset = train.offset
+        when = step + offset
+        if train.meets_others:
+            clear_from, taken = safe_interval(problem, schedule, train, parent.state, state, when)
+            free = earlier(clear_from, offset)
+            last = min(last, earlier(taken, offset + 1 - train.headway))
+            tail_by = min(tail_by, earlier(taken, offset))
+        if problem.states[state].is_restricted or train.taboos < train.taboos_end or has_tolls(train):
+            its_access, its_last, its_head_by, its_tail_by = window(problem, train, parent.state, state, when)
+            came = parent.step + offset
+            room, filled = opening(
+                problem, schedule.table, frontier.openings, query.search, parent.state, came, state, when
+            )
+            free = max(free, earlier(room if filled > when else FOREVER, offset))
+            access = max(access, its_access)
+            last = min(last, earlier(min(its_last, filled - 1), offset))
+            head_by = min(head_by, earlier(its_head_by, offset))
+            tail_by = min(tail_by, earlier(min(its_tail_by, earlier(filled, problem.terms[0].section_gap)), offset))
+        index = train.follower
+    if free > step:
+        return CLOSED, free - 1, head_by, tail_by
     return access, last, head_by, tail_by
 
 

@@ -54,6 +54,11 @@ class Solution:
         return int(self.problem.terms["now"][0])
 
     @property
+    def lines(self) -> int:
+        """How many runs are routed: one for each line, and one for each train that runs once."""
+        return int((self.trains["leader"] == self.trains["number"]).sum())
+
+    @property
     def capacity(self) -> int:
         """The most visits that a run can have."""
         return self.schedule.runs.visits.shape[1]
@@ -97,10 +102,11 @@ class Solution:
             if misfit == NONE:
                 return evicted
             evicted.append(misfit)
-            self.leave_out(misfit)
+            self.leave_out([misfit])
 
-    def leave_out(self, index: ArrayLike) -> None:
-        """Take the runs of these trains away. The table is out of date until the next `rebuild`."""
+    def leave_out(self, trains: ArrayLike) -> None:
+        """Take the runs of these trains' lines away. The table is out of date until the next `rebuild`."""
+        index = np.isin(self.trains["leader"], self.trains["leader"][np.asarray(trains, int)])
         self.heads["size"][index], self.heads["arrives"][index] = self.trains["pinned"][index], False
 
     def reprice(self) -> None:
@@ -114,6 +120,7 @@ class Solution:
 
     def replan(self, group: Sequence[int], allowance: int, grace: int, deadline: float) -> int:
         """`replan_group` until the deadline. Trains whose turn has not come by then are left where they are."""
+        group = self.instance.whole_lines(group)
         while True:
             self.work.group[: len(group)] = group
             arguments = self.problem, self.schedule, self.work, len(group), allowance, grace
@@ -146,7 +153,7 @@ class Solution:
         other.schedule = Schedule(copy_runs(source.schedule.runs), empty_table(len(table.timelines), len(table.holds)))
         other.random = np.random.default_rng(self.random.integers(1 << 62))
         other.work = new_workspace(other.schedule, other.random)
-        other.leave_out(np.asarray(left_out, int))
+        other.leave_out(left_out)
         other.rebuild()
         return other
 

@@ -16,6 +16,7 @@ from aspflat.engines.local.bands import Band
 from aspflat.engines.local.frozen import Reach
 from aspflat.engines.local.model import Outcome, Question, best_runs, objective_cost
 from aspflat.engines.loop import Scores
+from aspflat.model.facts import FACTS
 from aspflat.model.kinds import Atoms
 from aspflat.model.objective import Cost, combined
 from aspflat.model.plan import SKIPPED, Plan, Run, Runs
@@ -97,7 +98,8 @@ class Move:
             if outcome is None:
                 return {}
             self._placed.append(outcome)
-        return self._new if self._total([one.cost for one in self._placed]) < self._budget else {}
+        is_gain = self._total([one.cost for one in self._placed]) < self._budget
+        return self._new if is_gain and not any(FACTS["line"].violations(self.briefing.instance, self._new)) else {}
 
     def still_gains(self, runs: Runs) -> bool:
         """Whether runs that were found for an earlier plan are better than those of this one."""
@@ -146,6 +148,10 @@ class Move:
 
     def _guides(self, index: int) -> Iterator[tuple[Style, Run]]:
         """Those with which the move could gain. With each lap of styles the train departs later; last, it stays out."""
+        for other, offset in self.briefing.instance.line(index).items():
+            if other in self._new:
+                yield Style(), self._new[other].shifted(-offset)
+                return
         network = self.briefing.instance.network
         origin = self.briefing.origin(index)
         taboos = [taboo for other, run in self._new.items() for taboo in pinning(network, other, run, timed=True)]

@@ -89,7 +89,7 @@ class LocalSearch:
             plan = self._plan
             if plan is not held:
                 planner.adopt(held := plan)
-            order = [pivot, *self._neighbours(planner, pivot)]
+            order = planner.instance.whole_lines([pivot, *self._neighbours(planner, pivot)])
             move = Move(
                 self._search,
                 self._briefing,

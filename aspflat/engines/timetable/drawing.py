@@ -42,7 +42,22 @@ class Drawing:
         trains.sort(key=lambda index: index not in self._request.suspects)
         each = max(_FEW, min(_MANY, self._request.options // max(1, len(trains)) * 2 // 3))
         drawn = trains[: self._request.options // each]
-        return {index: self._of(index, each if runs[index].steps else 3 * each) for index in drawn}
+        found: dict[int, Options] = {}
+        for index in (index for index in drawn if index not in found):
+            options = self._of(index, each if runs[index].steps else 3 * each)
+            found |= {other: self._later(options, other, steps) for other, steps in self._instance.line(index).items()}
+        return found
+
+    def _later(self, options: Options, index: int, steps: int) -> Options:
+        """The options with their events, for the train of the same line that runs so many steps later."""
+        ways = [way.shifted(steps) for way in options.ways]
+        return Options(
+            ways,
+            [events_of(self._instance, index, way, self._watched[index], self._request.latest) for way in ways],
+            self._request.origin(self._instance, index),
+            [option._replace(arrival=option.arrival + steps) for option in options.options],
+            [arrival + steps for arrival in options.arrivals],
+        )
 
     def _is_movable(self, index: int) -> bool:
         run = self._request.plan.runs[index]
@@ -67,8 +82,7 @@ class Drawing:
         if run.arrival is not None:
             options = [Option(0, 0, run.arrival), *(option for option in options if option[:2] != (0, 0))]
         later = self._drawn(arrivals[arrivals > way.steps[-1]], count // 4) if ARRIVES in self._watched[index] else ()
-        events = [events_of(self._instance, index, way, self._watched[index], request.latest) for way in ways]
-        return Options(ways, events, origin, options, sorted({*(option.arrival for option in options), *later}))
+        return Options(ways, [], origin, options, sorted({*(option.arrival for option in options), *later}))
 
     def _shifts(
         self, index: int, origin: Origin, way: Run, count: int, arrivals: np.ndarray

@@ -96,6 +96,7 @@ class TimetableModel:
         name = self._terms.trains[index]
         train = self._instance.trains[index]
         yield from options.facts(name, train.weight) if options else settled_facts(name, events)
+        yield from (f"_same_line({name},{self._terms.trains[other]})." for other in self._instance.line(index))
         has_set_out = index in request.origins and request.origins[index].past.steps
         if options and request.plan.runs[index].arrival and (has_set_out or has_to_run(self._instance, index)):
             yield f"_must_run({name})."

@@ -11,7 +11,7 @@ function ticks(low, high, leastGap) {
   return values;
 }
 
-// A plot area on a canvas. An axis is { low, high, name, leastGap }.
+// A plot area on a canvas. An axis is { low, high, name, leastGap }, and upwards it may have named marks.
 class Plot {
   constructor(canvas, across, up) {
     Object.assign(this, { canvas, across, up });
@@ -38,9 +38,9 @@ class Plot {
     const { across, up } = this;
     Object.assign(context, { font: "11px sans-serif", fillStyle: COLOURS.rail, textBaseline: "middle" });
     context.textAlign = "right";
-    for (const y of ticks(up.low, up.high, up.leastGap)) {
+    for (const [y, text] of up.marks?.length ? up.marks : ticks(up.low, up.high, up.leastGap).map((y) => [y, y])) {
       stroke(context, this.line([[across.low, y], [across.high, y]]), COLOURS.tile, 1);
-      context.fillText(y, MARGIN.left - 5, this.point(0, y)[1], MARGIN.left - (up.name ? 20 : 6));
+      context.fillText(text, MARGIN.left - 5, this.point(0, y)[1], MARGIN.left - (up.name ? 20 : 6));
     }
     context.textAlign = "center";
     for (const x of ticks(across.low, across.high, across.leastGap)) {
@@ -70,6 +70,9 @@ class Diagram {
     const margin = Math.ceil((last - train.since[0]) / 20) + 1;
     const steps = { low: Math.max(0, Math.min(train.since[0], train.due ?? Infinity) - margin), high: last + margin, name: "step", leastGap: 1 };
     const distance = { low: 0, high: Math.max(1, train.path.length - 1), name: "cells along the route", leastGap: 1 };
+    const names = train.path.map((cell) => stationAt.get(cell));
+    distance.marks = names.flatMap((name, place) => (name && name !== names[place - 1] ? [[place, name]] : []));
+    if (distance.marks.length) distance.name = "";
     this.train = train;
     this.plot = new Plot(canvas, steps, distance);
     this.segments = new Map(); // for each train that has a line, the points of its pieces on the canvas
@@ -122,7 +125,7 @@ class Diagram {
     context.strokeStyle = "white";
     context.setLineDash([]);
     for (const [train, pieces] of [...this.segments].reverse()) {
-      const text = train.id.slice(0, 6);
+      const text = train.id;
       const width = context.measureText(text).width;
       const isFree = ([x, y]) =>
         taken.every(([u, v, other]) => Math.abs(y - v) > 10 || x > u + other + 2 || u > x + width + 2);

@@ -10,7 +10,8 @@ const COLOURS = {
 
 const rowOf = (cell) => Math.floor(cell / data.width);
 const columnOf = (cell) => cell % data.width;
-const cellName = (cell) => `(${rowOf(cell)},${columnOf(cell)})`;
+const stationAt = new Map(data.stations);
+const cellName = (cell) => `${stationAt.get(cell) ?? ""} (${rowOf(cell)},${columnOf(cell)})`.trimStart();
 const opposite = (heading) => (heading + 2) % 4;
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -97,6 +97,21 @@ function drawRoute(context, train, scale) {
   stroke(context, waits, COLOURS.text, width * 0.4);
 }
 
+// A station's name stands above the middle of its top row.
+function drawStationNames(context, scale) {
+  for (const name of new Set(stationAt.values())) {
+    const own = data.stations.filter(([, its]) => its === name).map(([cell]) => cell);
+    const row = rowOf(Math.min(...own));
+    const columns = own.filter((cell) => rowOf(cell) === row).map(columnOf);
+    context.save();
+    context.translate((Math.min(...columns) + Math.max(...columns)) / 2, row - 0.5);
+    context.scale(1 / scale, 1 / scale);
+    Object.assign(context, { font: "12px sans-serif", textAlign: "center", textBaseline: "bottom", fillStyle: COLOURS.text });
+    context.fillText(name, 0, -2);
+    context.restore();
+  }
+}
+
 function drawScenery(context, view, picked) {
   const visible = cells.filter((cell) => view.shows(columnOf(cell), rowOf(cell)));
   if (data.isGrid) drawGrid(context, visible, view.scale);
@@ -107,6 +122,7 @@ function drawScenery(context, view, picked) {
   fill(context, discs(places.starts, 0.37), COLOURS.start);
   if (!data.isGrid) drawTrack(context, visible, view.scale);
   stroke(context, sectionEnds, COLOURS.sectionEnd, Math.max(0.08, 1 / view.scale));
+  drawStationNames(context, view.scale);
   drawChangedRoutes(context, picked, view.scale);
   if (picked) drawRoute(context, picked, view.scale);
 }

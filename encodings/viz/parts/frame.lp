@@ -8,7 +8,7 @@
 % sketch                - the view wants the track or the grid to stay in the background
 % close_up              - otherwise, a small map has room for details
 
-#defined cell/2. #defined free/1. #defined size/2. #defined window/2. #defined sketch/0.
+#defined cell/2. #defined free/1. #defined size/2. #defined window/2. #defined sketch/0. #defined station/2.
 
 land(Cell) :- cell(Cell,Bits), Bits > 0.
 land(Cell) :- free(Cell).
@@ -39,7 +39,8 @@ shape(ground,@format("P 4 {0} {1} {2} {1} {2} {3} {0} {3}",40*X0-20,20-40*Y0,40*
 
 tick(Every)                               :- span(N), Every = #min{ 100; E : E = (1;2;5;10;20;50), N <= 16*E }.
 ruler(row(Y),Y,40*X0-24-Size,-40*Y)       :- frame(Y0,X0,Y1,_), Y = Y0..Y1, tick(Every), Y\Every = 0, type_size(Size).
-ruler(column(X),X,40*X,22+Size*2/3-40*Y0) :- frame(Y0,X0,_,X1), X = X0..X1, tick(Every), X\Every = 0, type_size(Size).
+ruler(column(X),X,40*X,22+Size*2/3+Room-40*Y0) :- frame(Y0,X0,_,X1), X = X0..X1, tick(Every), X\Every = 0, type_size(Size),
+                                                  Room = #max{ 0; S*3/2 : station(_,(Y0,_)), type_size(S) }.
 
 node(N)                                     :- ruler(N,_,_,_).
 attr(node,N,label,Number)                   :- ruler(N,Number,_,_).

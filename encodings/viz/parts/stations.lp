@@ -1,8 +1,8 @@
-% Starts, stops and targets.
+% Starts, stops, targets and the names of stations.
 %
 % owner(Cell,T) - Cell is the target of train T, and of no other train that is featured
 
-#defined start/4. #defined end/2. #defined end/3. #defined goal/3. #defined platform/4.
+#defined start/4. #defined end/2. #defined end/3. #defined goal/3. #defined platform/4. #defined station/2.
 
 target(T,Cell) :- end(T,Cell).
 target(T,Cell) :- end(T,Cell,_).
@@ -32,6 +32,15 @@ disc(starts,Cell,(0,0),14+B) :- start(_,Cell,_,_), bold(B).
 
 pen(platforms,9,"#CFE5F5",0).
 square(platforms,Cell,20) :- platform(_,_,Cell,_).
+
+% A station's name stands above the middle of its top row.
+
+name_on(Name,(Y,(Left+Right)/2)) :- station(Name,_), Y = #min{ V : station(Name,(V,_)) },
+                                    Left = #min{ X : station(Name,(Y,X)) }, Right = #max{ X : station(Name,(Y,X)) }.
+put(station(Cell),Cell,(-22-Size/2,0))     :- name_on(_,Cell), type_size(Size).
+text(station(Cell),Name)                   :- name_on(Name,Cell), node(station(Cell)).
+attr(node,station(Cell),fontsize,Size)     :- node(station(Cell)), type_size(Size).
+attr(node,station(Cell),fontcolor,black)   :- node(station(Cell)).
 
 key((4,0),"●","#C4C8CE","start")  :- start(_,Cell,_,_), seen(Cell).
 key((4,1),"■","#CFE5F5","stop")   :- platform(_,_,Cell,_), seen(Cell).
