@@ -6,7 +6,7 @@ row(1,"|--+-------+--+----------+--+-------+--|").
 station("Aldwick",(0..1,0..3)).  station("Brook",(0..1,11..14)).
 station("Cliffe",(0..1,25..28)). station("Dunmere",(0..1,36..39)).
 
-#const period = 100. #const runs = 3.
+#const period = 120. #const runs = 3.
 global(period*runs+120).
 
 % service(Kind,Heading,From,To,Departure,Arrival,Steps): the first run of a line, which takes Steps steps for a cell.

@@ -1,6 +1,6 @@
 % For `hourly`: how many of some freight trains fit in, if no passenger train is dropped or very late?
-#const extra = 6.
-#const most = 60.
+#const extra = 40.
+#const most = 50.
 
 #program instance.
 train(freight(1..extra)).

@@ -1,4 +1,4 @@
-% For `hourly`: passengers of each eastbound local train catch the next express back from Dunmere.
-#const change = 40.
+% For `hourly`: at Dunmere, each westbound local train waits for the passengers of the eastbound express of its period.
+#const change = 3.
 
-:- arrives(local(e,N),Arrival), departs(express(w,N+1),Departure), Departure < Arrival + change.
+:- arrives(express(e,N),Arrival), departs(local(w,N),Departure), Departure < Arrival + change.

@@ -168,12 +168,12 @@ class TestRecipes:
 
     def test_a_connection_holds_in_each_period(self):
         visits = self.solved("periodic_connection").visits
-        assert all(visits[f"express(w,{n + 1})"][0][2] >= visits[f"local(e,{n})"][-1][2] + 40 for n in (1, 2))
+        assert all(visits[f"local(w,{n})"][0][2] >= visits[f"express(e,{n})"][-1][2] + 3 for n in (1, 2, 3))
 
     def test_some_more_trains_fit_in(self):
         result = self.solved("more_trains")
-        assert result.summary["arrived"] > 12
-        assert max(row["lateness"] or 0 for row in result.timetable) <= 60
+        assert 12 < result.summary["arrived"] < 52
+        assert max(row["lateness"] or 0 for row in result.timetable) <= 50
 
     def test_one_loop_is_chosen(self):
         result = self.solved("which_loop")
