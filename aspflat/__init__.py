@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
-    from aspflat.api import solve
+    from aspflat.api import check, run, solve
     from aspflat.formats.load import load
     from aspflat.viz.notebook import Result
 
-__all__ = ["InputError", "Result", "load", "solve"]
+__all__ = ["InputError", "Result", "check", "load", "run", "solve"]
 
-_HOMES = {"solve": "aspflat.api", "load": "aspflat.formats.load", "Result": "aspflat.viz.notebook"}
+_HOMES = {"load": "aspflat.formats.load", "Result": "aspflat.viz.notebook"}
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that the command line starts quickly."""
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'aspflat' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(_HOMES.get(name, "aspflat.api")), name)

@@ -24,6 +24,7 @@ from aspflat.checks.violations import as_played
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.episode import play
 from aspflat.dispatch.first_plan import with_safe_gaps
+from aspflat.dispatch.ledger import Ledger
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.heuristic.planner import Planner, compile_kernels
 from aspflat.engines.state import Listener
@@ -85,7 +86,9 @@ def play_episode(mode: Mode, trains: int, seed: int) -> tuple[int, int, str | No
     planner.prioritize(math.inf)
     settings = DispatchSettings(mode, 0.0002, Settings(objective="flowtime", seed=seed, rounds=100_000))
     simulation = Simulation(instance, seed)
-    play(simulation, Dispatcher(instance, settings, print, planner.plan()), Listener())
+    play(
+        simulation, Dispatcher(instance, settings, print, planner.plan()), Listener(), Ledger(instance, planner.plan())
+    )
     happened = simulation.plan()
     failure = check_plan(as_played(instance), happened)
     faults = (

@@ -10,9 +10,12 @@
 % detour(T,Step,Steps,Cell,Cause,Place)   at Step, T turns off a shortest route at Cell, which takes Steps steps more.
 %                                         On that route it would have run into Cause.
 % unhindered(T,Step)                  without any pause, T would arrive at Step on the route that it takes
+% skipping(T)                         T skips a stop that it could serve
 %
 % A Cause is train(Other), closure(Cell,From,To), section(Name), rule(Place), timetable(Stop), breakdown or none.
 % On a periodic line it may be by(Run,Cause): that run of the line would have met the Cause, had they all gone sooner.
+% In a played episode, the fact `episode` holds, and two more causes take the place of none: turn(Other), for a train
+% that was to go first and had not come yet, and plan, for what the dispatcher's plan asked for nonetheless.
 % It derives:
 %
 % loss(T,Step,Steps,Kind,Cell,Cause)         from Step on, T loses Steps steps on Cell; its losses add up to its delay
@@ -22,7 +25,8 @@
 % began(T,Step,Other)                        Other is the train that began this queue, or the only one in T's way
 % causes(Other,Steps)  arises(Stretch,Steps) the steps of all losses that a train began, and that arose on a stretch
 
-#defined pause/6. #defined obstacle/6. #defined detour/6. #defined unhindered/2. #defined repeats/3.
+#defined pause/6. #defined obstacle/6. #defined detour/6. #defined unhindered/2. #defined repeats/3. #defined episode/0.
+#defined skipping/1.
 
 % Where several things are in the way at one step, the lowest rank gets the blame. Steps without any have no cause.
 
@@ -52,7 +56,7 @@ suspect(T,1,7,First,Earliest-Later,by(Run,timetable(0)),(Cell,0,Earliest)) :-
 
 stood(T,1,0)                     :- unhindered(T,_).
 stood(T,N+1,Steps+Last+1-First)  :- stood(T,N,Steps), pause(T,N,_Kind,_Cell,First,Last).
-spare(T,Alone-Step)              :- unhindered(T,Step), fastest(T,Alone).
+spare(T,Alone-Step)              :- unhindered(T,Step), fastest(T,Alone), not skipping(T).
 spare(T,Steps+To+1-First)        :- obstacle(T,N,_From,To,timetable(_),_), stood(T,N,Steps), pause(T,N,_,_,First,_).
 slack(T,Slack)                   :- stood(T,N,All), not pause(T,N,_,_,_,_), Spare = #max { 0; Steps : spare(T,Steps) },
                                     Slack = #min { S : S = (Spare;All) }.
@@ -70,8 +74,21 @@ open(T,N,First-1) :- spell(T,N,First,_,_,_), pause(T,N,_Kind,_Cell,Began,_Last),
 
 kind(T,N,First,breakdown) :- spell(T,N,First,_,breakdown,_).
 kind(T,N,First,Kind)      :- spell(T,N,First,_,Cause,_), Cause != breakdown, pause(T,N,Kind,_,_,_).
-waited(T,N,First,Last+1-First,Kind,Cell,Cause) :- spell(T,N,First,Last,Cause,_), kind(T,N,First,Kind),
-                                                  pause(T,N,_,Cell,_,_).
+waited(T,N,First,Last+1-First,Kind,Cell,Blamed) :- spell(T,N,First,Last,Cause,_), kind(T,N,First,Kind),
+                                                   pause(T,N,_,Cell,_,_), called(Cause,Blamed), not awaits(T,First,_,_).
+
+% Each piece of track keeps its order of trains, so a train may stand although the way is clear. It then waits for the
+% turn of the next train that is in its way, in this pause or a later one.
+
+awaits(T,First,Other,Place) :- episode, spell(T,_,First,_,none,_),
+                               (_,Other,Place) = #min { (F,U,P) : spell(T,_,F,_,train(U),P), F > First }.
+waited(T,N,First,Last+1-First,Kind,Cell,turn(Other)) :- awaits(T,First,Other,_), spell(T,N,First,Last,_,_),
+                                                        pause(T,N,Kind,Cell,_,_).
+
+called(Cause,Cause) :- spell(_,_,_,_,Cause,_), Cause != none.
+called(Cause,Cause) :- detour(_,_,_,_,Cause,_), Cause != none.
+called(none,none)   :- not episode.
+called(none,plan)   :- episode.
 
 loss(T,Step,Steps,Kind,Cell,Cause)       :- waited(T,N,Step,Steps,Kind,Cell,Cause), counts_from(T,N,S), Step >= S.
 also_alone(T,Step,Steps,Kind,Cell,Cause) :- waited(T,N,Step,Steps,Kind,Cell,Cause), counts_from(T,N,S), Step < S.
@@ -87,14 +104,16 @@ share(T,Step,Left)    :- unshared(T,Step,Left), detour(T,Step,Steps,_,_,_), 0 < 
 share(T,Step,0)       :- unshared(T,Step,Left), Left <= 0.
 rest(T,Longer-Shared) :- longer(T,Longer), Shared = #sum { Share,Step : share(T,Step,Share) }.
 
-loss(T,Step,Share,route,Cell,Cause)           :- share(T,Step,Share), Share > 0, detour(T,Step,_,Cell,Cause,_).
+loss(T,Step,Share,route,Cell,Blamed) :- share(T,Step,Share), Share > 0, detour(T,Step,_,Cell,Cause,_),
+                                        called(Cause,Blamed).
 also_alone(T,Step,All-Share,route,Cell,Cause) :- share(T,Step,Share), detour(T,Step,All,Cell,Cause,_), Share < All.
-loss(T,Step,Rest,route,Cell,none) :- rest(T,Rest), Rest > 0, departs(T,Step), start(T,Cell,_,_).
+loss(T,Step,Rest,route,Cell,Blamed) :- rest(T,Rest), Rest > 0, departs(T,Step), start(T,Cell,_,_), called(none,Blamed).
 loss(T,Step,Rest,gain,Cell,none)  :- rest(T,Rest), Rest < 0, departs(T,Step), start(T,Cell,_,_), arrives(T,_).
 
 % A queue. The train in the way may have stood there itself; its longest spell on that cell then leads on.
 
-met(T,Step,Cause,Place) :- spell(T,_,Step,_,Cause,Place).
+met(T,Step,Cause,Place) :- spell(T,_,Step,_,Cause,Place), not awaits(T,Step,_,_).
+met(T,Step,train(Other),Place) :- awaits(T,Step,Other,Place).
 met(T,Step,Cause,Place) :- detour(T,Step,_,_,Cause,Place).
 met(T,Step,Cause,Place) :- met(T,Step,by(_Run,Cause),Place).
 meets(T,Step,Place)     :- met(T,Step,_,Place).

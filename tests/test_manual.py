@@ -16,7 +16,10 @@ PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md")), ROOT
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+    """A page's second part goes by the page's name with `#2`."""
+    file, _, part = page.partition("#")
+    text = (ROOT / file).read_text().split("\n## Part two")[bool(part)]
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
 def run(page, folder, scripts):
@@ -49,6 +52,16 @@ def test_the_tutorial(tmp_path, scripts):
     assert missing("docs/tutorial.md", run("docs/tutorial.md", tmp_path, scripts)) == []
     assert (tmp_path / "figures" / "replay.html").exists()
     assert (tmp_path / "figures" / "diagram.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.slow
+def test_the_second_part_of_the_tutorial(tmp_path, scripts):
+    assert missing("docs/tutorial.md#2", run("docs/tutorial.md#2", tmp_path, scripts)) == []
+    kept, replanned = (
+        json.loads((tmp_path / one / "plan.json").read_text())["summary"] for one in ("kept", "replanned")
+    )
+    assert replanned["delay"]["total"] < kept["delay"]["total"]
+    assert len(list(tmp_path.glob("bench-results/runs/*/plan.json"))) == 4
 
 
 def test_the_page_on_explaining(tmp_path, scripts):

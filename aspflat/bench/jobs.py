@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import hashlib
+import re
+import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
+
+import clingo
 
 from aspflat.formats.load import resolved
 from aspflat.formats.system import words_of
@@ -16,7 +21,7 @@ from aspflat.model.errors import InputError
 
 _INSTANCE_SUFFIXES = (".pkl", ".mpk", ".scen", ".lp")
 """In order of preference: of files that differ only in this, a folder contributes the first."""
-_FILE_OPTIONS = ("--rules", "--custom", "--replan", "--encodings")
+_FILE_OPTIONS = ("--rules", "--custom", "--replan", "--encodings", "--from")
 _EPISODE_OPTIONS = ("--breakdown", "--no-episode-limit", "--trains", "--lengths", "--at-goal", "--rewards")
 _POLICIES = {"baseline": "DeadLockAvoidancePolicy", "tuned baseline": "DeadlockAvoidanceHeuristics"}
 _RESERVED = ("--seed", "--json", "--out")
@@ -46,11 +51,22 @@ class Job:
     seed: int
     fingerprint: str
     """A hash of all that decides the result, the contents of files included. Resuming skips a job by it."""
+    out: Path | None = None
+    """The benchmark's folder."""
+
+    @property
+    def folder(self) -> Path | None:
+        """The run's output folder. A baseline writes none."""
+        if self.out is None or self.contestant.label in _POLICIES:
+            return None
+        words = f"{self.instance.stem[:30]} {self.contestant.label[:60]} seed {self.seed} {self.fingerprint[1:7]}"
+        return self.out / "runs" / re.sub(r"[^A-Za-z0-9_]+", "-", words).strip("-")
 
     @property
     def command(self) -> list[str]:
         instance = str(self.instance.absolute() if str(self.instance).startswith("-") else self.instance)
-        return [*self.contestant.program, instance, *self.contestant.arguments, "--seed", str(self.seed), "--json"]
+        ours = ["--seed", str(self.seed), "--json", *([f"--out={self.folder}"] if self.folder else [])]
+        return [*self.contestant.program, instance, *self.contestant.arguments, *ours]
 
 
 def contestants(ways: Sequence[Way], variants: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
@@ -60,6 +76,23 @@ def contestants(ways: Sequence[Way], variants: Sequence[str], shared: Sequence[s
         for variant in variants or [""]
         for command, name, arguments in ways
     ]
+
+
+def swept(variants: Sequence[str], names: Sequence[str], sweep: str) -> tuple[list[str], list[str]]:
+    """The variants and their names, each once for every value of `NAME=VALUE,VALUE`. `A..B` stands for a range."""
+    name, _, text = sweep.partition("=")
+    text = re.sub(
+        r"(\d+)\.\.(\d+)", lambda ends: ",".join(map(str, range(int(ends[1]), int(ends[2]) + 1)[:1000])), text
+    )
+    try:
+        settings = [f"{name}={value}" for value in clingo.parse_term(f"({text},)", lambda *_: None).arguments]
+    except RuntimeError:
+        settings = []
+    if not settings:
+        raise InputError(f"--sweep takes a constant and its values, such as period=60,80,100, not {sweep!r}")
+    pairs = list(product(zip(variants or [""], names or variants or [""], strict=True), settings))
+    arguments = [f"{variant} -c {shlex.quote(setting)}" for (variant, _), setting in pairs]
+    return arguments, [f"{label} {setting}".strip() for (_, label), setting in pairs]
 
 
 def baselines(labels: Sequence[str], variants: Sequence[str], shared: Sequence[str]) -> list[Contestant]:
@@ -92,7 +125,9 @@ def names_of(field: Sequence[Contestant], variants: Sequence[str], names: Sequen
     return {one.label: named.get(one.label, one.label) for one in field}
 
 
-def jobs(paths: Iterable[Path], field: Sequence[Contestant], seeds: Sequence[int]) -> list[Job]:
+def jobs(
+    paths: Iterable[Path], field: Sequence[Contestant], seeds: Sequence[int], out: Path | None = None
+) -> list[Job]:
     digest = cache(_digest)
     made = []
     for instance in dict.fromkeys(file for path in paths for file in _instances(path)):
@@ -100,7 +135,9 @@ def jobs(paths: Iterable[Path], field: Sequence[Contestant], seeds: Sequence[int
             files = [instance, *(file for _, path in named_paths(contestant.arguments) for file in files_under(path))]
             for seed in dict.fromkeys(seeds):
                 identity = repr((str(instance), contestant, seed, [digest(file) for file in files]))
-                made.append(Job(instance, contestant, seed, "x" + hashlib.sha256(identity.encode()).hexdigest()[:15]))
+                made.append(
+                    Job(instance, contestant, seed, "x" + hashlib.sha256(identity.encode()).hexdigest()[:15], out)
+                )
     return made
 
 
@@ -115,7 +152,8 @@ def named_paths(arguments: Sequence[str]) -> Iterator[tuple[int, Path]]:
 
 
 def files_under(path: Path) -> list[Path]:
-    return sorted(path.rglob("*.lp")) if path.is_dir() else [path]
+    """The files of a copy of the encodings or of an output folder; or the file itself."""
+    return sorted(one for one in path.rglob("*") if one.suffix in (".lp", ".json", ".zip")) if path.is_dir() else [path]
 
 
 def _split(variant: str) -> list[str]:

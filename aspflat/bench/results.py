@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import csv
 import io
-import re
+import json
 import shlex
+from contextlib import suppress
 from pathlib import Path
 
 from aspflat.bench.capped import Outcome
@@ -14,18 +15,19 @@ from aspflat.formats.actions_csv import csv_text
 from aspflat.formats.reading import located, read_text
 from aspflat.formats.writing import replace_file
 from aspflat.model.errors import InputError
-from aspflat.model.objective import Cost
 
-FORMAT = 1
+FORMAT = 2
+_NEWER = {"levels": "", "folder": ""}
+"""Format 1 lacks these columns."""
 Row = dict[str, str]
 
 COLUMNS = (
     *("format", "instance", "contestant", "seed", "outcome"),
-    *("status", "proof", "objective", "cost", "lower_bound", "gap", "found_by", "verified"),
+    *("status", "proof", "objective", "cost", "levels", "lower_bound", "gap", "found_by", "verified"),
     *("trains", "arrived", "sum_of_arrivals", "lateness", "makespan", "stops", "stops_served", "reward"),
     *("breakdowns", "forced_stops"),
     *(f"{part}_seconds" for part in ("load", "first_plan", "search", "certify", "play", "slowest_step", "verify")),
-    *("wall_seconds", "peak_mb", "message", "command", "fingerprint"),
+    *("wall_seconds", "peak_mb", "message", "folder", "command", "fingerprint"),
 )
 
 
@@ -45,6 +47,8 @@ class Results:
             **{f"{part}_seconds": seconds for part, seconds in summary.get("seconds", {}).items()},
             **outcome,
             "format": FORMAT,
+            "levels": json.dumps(summary["levels"]) if "levels" in summary else None,
+            "folder": job.folder if job.folder and job.folder.is_dir() else None,
             "instance": str(job.instance),
             "contestant": job.contestant.label,
             "seed": job.seed,
@@ -65,10 +69,13 @@ def number(row: Row, column: str) -> float | None:
         return None
 
 
-def cost(row: Row, column: str) -> Cost | None:
-    """The cost or bound in this column, if the run has one."""
-    levels = re.fullmatch(r"\[(-?\d+(?:, ?-?\d+)*)\]", row[column].strip())
-    return tuple(map(int, levels[1].split(","))) if levels else None
+def levels(row: Row) -> dict[str, int]:
+    """Each level of the run's cost, by its name. In format 1 the levels have no names."""
+    with suppress(ValueError, TypeError):
+        cost = list(map(int, json.loads(row["cost"])))
+        names = json.loads(row["levels"]) if row["levels"] else [f"level {n + 1}" for n in range(len(cost))]
+        return dict(zip(map(str, names), cost, strict=True))
+    return {}
 
 
 def _parse(text: str) -> list[Row]:
@@ -79,8 +86,8 @@ def _parse(text: str) -> list[Row]:
         raise InputError(str(error)) from None
     names = [name.strip().lower() for name in header]
     rows = [dict(zip(names, line, strict=False)) for line in lines if any(line)]
-    if newer := {row["format"] for row in rows if "fingerprint" in row and "format" in row} - {str(FORMAT)}:
+    if newer := {row["format"] for row in rows if "fingerprint" in row and "format" in row} - {"1", str(FORMAT)}:
         raise InputError(f"it has format {min(newer)!r}, and this aspflat writes format {FORMAT}; choose another --out")
-    if set(names) != set(COLUMNS) or any(len(row) != len(COLUMNS) for row in rows):
+    if {*names, *_NEWER} != set(COLUMNS) or any(len(row) != len(names) for row in rows):
         raise InputError("its columns are not those of aspflat bench, so it is left as it is; choose another --out")
-    return rows
+    return [_NEWER | row | {"format": str(FORMAT)} for row in rows]

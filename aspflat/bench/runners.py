@@ -16,6 +16,7 @@ from aspflat.bench.capped import Outcome, run_capped
 from aspflat.bench.jobs import Caps, Job, files_under, named_paths
 from aspflat.formats.load import load
 from aspflat.formats.own_facts import as_written
+from aspflat.formats.writing import write_files
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Notify
 
@@ -39,7 +40,7 @@ def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str, notify: Notify
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
-    facts = cache(lambda path: as_written(load(path), empty_cells=False).encode())
+    facts = cache(_as_facts)
     with client, _watching_for_workers(client, address, notify):
         submitted = {}
         for job in jobs:
@@ -53,7 +54,17 @@ def run_on_cluster(jobs: Sequence[Job], caps: Caps, address: str, notify: Notify
                     f"--scheduler {address}: the scheduler is gone; the same command resumes the benchmark"
                 )
             raised = future.exception()
-            yield submitted.pop(future), {"outcome": "error", "message": repr(raised)} if raised else future.result()
+            job = submitted.pop(future)
+            outcome, files = ({"outcome": "error", "message": repr(raised)}, {}) if raised else future.result()
+            if job.folder and files:
+                write_files(job.folder, {Path(name).name: content for name, content in files.items()})
+            yield job, outcome
+
+
+def _as_facts(path: Path) -> bytes:
+    """Any instance is one file that way. A program with constants stays as it is, for `-c` to reach them."""
+    instance = load(path)
+    return path.read_bytes() if instance.constants else as_written(instance, empty_cells=False).encode()
 
 
 @contextmanager
@@ -80,7 +91,7 @@ def _watching_for_workers(client: Any, address: str, notify: Notify) -> Iterator
 
 
 def _shipment(job: Job, facts: bytes) -> tuple[list[str], dict[str, bytes]]:
-    """The job's command with paths of its own, and the contents for them. As facts, any instance is one file."""
+    """The job's command with paths of its own, and the contents for them."""
     files = {"instance.lp": facts}
     arguments = list(job.contestant.arguments)
     for position, path in named_paths(job.contestant.arguments):
@@ -88,12 +99,14 @@ def _shipment(job: Job, facts: bytes) -> tuple[list[str], dict[str, bytes]]:
         arguments[position] = there.as_posix()
         files |= {(there / file.relative_to(path)).as_posix(): file.read_bytes() for file in files_under(path)}
     contestant = job.contestant._replace(arguments=tuple(arguments))
-    return replace(job, instance=Path("instance.lp"), contestant=contestant).command, files
+    return replace(job, instance=Path("instance.lp"), contestant=contestant, out=Path()).command, files
 
 
-def _run_shipped(command: Sequence[str], files: Mapping[str, bytes], caps: Caps) -> Outcome:
+def _run_shipped(command: Sequence[str], files: Mapping[str, bytes], caps: Caps) -> tuple[Outcome, dict[str, bytes]]:
+    """The outcome, and the files of the output folder."""
     with tempfile.TemporaryDirectory(prefix="aspflat-bench-") as folder:
         for name, content in files.items():
             Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
             Path(folder, name).write_bytes(content)
-        return run_capped(command, *caps, folder)
+        outcome = run_capped(command, *caps, folder)
+        return outcome, {file.name: file.read_bytes() for file in Path(folder).glob("runs/*/*") if file.is_file()}

@@ -1,9 +1,9 @@
-"""A benchmark's tables as Markdown or LaTeX."""
+"""A benchmark's table as Markdown or LaTeX."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from rich.table import Table
 
@@ -28,8 +28,8 @@ def latex(table: Table) -> Iterator[str]:
     yield from (r"\toprule", heading, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}")
 
 
-def typeset(tables: Iterable[Table], suffix: str) -> str:
-    return "\n".join("".join(f"{line}\n" for line in (latex if suffix == ".tex" else markdown)(one)) for one in tables)
+def typeset(table: Table, suffix: str) -> str:
+    return "".join(f"{line}\n" for line in (latex if suffix == ".tex" else markdown)(table))
 
 
 def _rows(table: Table) -> list[list[str]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from aspflat.bench.capped import Outcome
     from aspflat.bench.jobs import Job
     from aspflat.bench.results import Results
+    from aspflat.bench.study import Study
 
 _WHO, _WHERE = "Contestants", "Resources"
 
@@ -24,7 +25,9 @@ _WHO, _WHERE = "Contestants", "Resources"
 def command(
     *,
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Instances, or folders to search for them.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv and plot.png.")] = Path("bench-results"),
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv, plot.png and runs/.")] = Path(
+        "bench-results"
+    ),
     engine: Annotated[
         list[str] | None, typer.Option(metavar="auto,pp", help="`solve` with these engines.", rich_help_panel=_WHO)
     ] = None,
@@ -55,8 +58,16 @@ def command(
         list[str] | None,
         typer.Option(metavar="TEXT", help="What to call the variant of each --args, in order.", rich_help_panel=_WHO),
     ] = None,
+    sweep: Annotated[
+        str | None,
+        typer.Option(metavar="NAME=1,2,3", help="A variant for each value of a constant.", rich_help_panel=_WHO),
+    ] = None,
+    measure: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Plot this column. `seconds` and `MB` are shown only if named; repeatable."),
+    ] = None,
     table: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="Write the tables to a .md or .tex file; repeatable.")
+        list[Path] | None, typer.Option(metavar="FILE", help="Write the table to a .md or .tex file; repeatable.")
     ] = None,
     seeds: Annotated[str, typer.Option(metavar="1,2,3", help="One run with each.")] = "1",
     time_limit: Annotated[float | None, typer.Option(min=0, help="Passed to `solve` and `run`.")] = None,
@@ -75,6 +86,7 @@ def command(
     """Run many configurations over many instances, each in a process of its own. Run it again to resume."""
     from aspflat.bench import jobs, runners
     from aspflat.bench.results import Results
+    from aspflat.bench.study import Study
     from aspflat.formats.writing import check_replaceable
 
     if name and not len(name) == len(set(name)) == len(args or ()):
@@ -96,8 +108,9 @@ def command(
         ways.append(("solve", custom[0].name, _each("--custom", custom)))
     if custom and (dispatchers or policies):
         ways.append(("run", custom[0].name, _each("--custom", custom) + _each("--replan", replan or [])))
-    field = jobs.contestants(ways, args or [], ours) + jobs.baselines(policies, args or [], shared)
-    planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"))
+    variants, names = jobs.swept(args or [], name or [], sweep) if sweep else (args or [], name or [])
+    field = jobs.contestants(ways, variants, ours) + jobs.baselines(policies, variants, shared)
+    planned = jobs.jobs(paths, field, options.whole_numbers(seeds, "--seeds"), out)
     check_replaceable(out / "plot.png")
     results = Results(out / "results.csv")
     todo = [job for job in planned if (row := results.row(job)) is None or (retry and row["outcome"] != "ok")]
@@ -108,7 +121,13 @@ def command(
         else:
             outcomes = runners.run_here(todo, caps, at_once)
         _collect(outcomes, results, len(planned) - len(todo), len(planned))
-    _report(planned, results, out / "plot.png", jobs.names_of(field, args or [], name or []), table or [])
+    called = jobs.names_of(field, variants, names)
+    rows = [row | {"contestant": called[job.contestant.label]} for job in planned if (row := results.row(job))]
+    _report(Study(rows, measure or ()), out, table or [])
+    if all(row["outcome"] == "error" for row in rows):
+        raise InputError(f"no run could start: {rows[0]['message']}")
+    if any(row["outcome"] == "error" for row in rows):
+        raise typer.Exit(1)
 
 
 def _arguments(**values: object) -> list[str]:
@@ -145,24 +164,19 @@ def _collect(outcomes: Iterable[tuple[Job, Outcome]], results: Results, done: in
                 console.print(f"{number}/{total} {run}: {outcome['outcome']}")
 
 
-def _report(planned: list[Job], results: Results, picture: Path, names: Mapping[str, str], files: list[Path]) -> None:
+def _report(study: Study, out: Path, files: list[Path]) -> None:
     from rich.console import Console
 
     from aspflat.bench import report
     from aspflat.bench.typesetting import typeset
     from aspflat.formats.writing import write_file
 
-    rows = [row | {"contestant": names[job.contestant.label]} for job in planned if (row := results.row(job))]
-    write_file(picture, report.plot(rows))
-    console = Console(markup=False, highlight=False, emoji=False)
-    tables = list(filter(None, (report.cost_table(rows), report.summary_table(rows))))
-    for table in tables:
-        console.print(table)
+    write_file(out / "plot.png", report.plot(study))
+    console = Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 250)
+    table = report.table(study)
+    console.print(table)
     for file in files:
-        write_file(file, typeset(tables, file.suffix.lower()))
-    for line in (*report.troubles(rows), f"Wrote {', '.join(map(str, (results.path, *files)))} and {picture}"):
+        write_file(file, typeset(table, file.suffix.lower()))
+    written = f"Wrote {', '.join(map(str, (out / 'results.csv', *files)))} and {out / 'plot.png'}, of {study.main}"
+    for line in (*study.doubts(), *study.troubles(), written):
         console.print(line, soft_wrap=True)
-    if all(row["outcome"] == "error" for row in rows):
-        raise InputError(f"no run could start: {rows[0]['message']}")
-    if any(row["outcome"] == "error" for row in rows):
-        raise typer.Exit(1)

@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from aspflat.cli import options, search_options
-from aspflat.model.errors import InputError
 
 
 def command(
@@ -33,17 +32,10 @@ def command(
     """Replay a plan or actions, and say what first goes wrong."""
     began = time.monotonic()
     from aspflat.cli.progress import watching
-    from aspflat.solver.foreign_plans import check_file, check_folder
+    from aspflat.solver.foreign_plans import check
     from aspflat.solver.stopwatch import Stopwatch
 
     output.check()
-    law = rules.load()
-    if plan is None and changes.any_given:
-        raise InputError("to change the instance, name it and the plan: aspflat check DIR/instance.lp DIR/plan.json")
     with watching() as listener:
-        watch = Stopwatch(listener, began)
-        if plan:
-            result = check_file(path, plan, law, objective, watch, changes.apply, changes.trains)
-        else:
-            result = check_folder(path, law, objective, watch)
+        result = check(path, plan, rules.load(), objective, changes.parsed, Stopwatch(listener, began))
     output.hand_out((plan or path).name, result)

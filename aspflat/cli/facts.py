@@ -25,8 +25,9 @@ def command(
 
     if rules != search_options.RuleOptions():
         from aspflat.solver.given import fastest_facts
+        from aspflat.solver.instance_part import load_under
 
-        loaded, law = changes.load_under(instance, rules.load())
+        loaded, law = load_under(instance, rules.load(), changes.parsed)
         left_out = ["only the facts are printed, not the rules about plans"] * (law.has_rules)
         sys.stderr.writelines(f"note: {printable(note, 2000)}\n" for note in (*law.warnings, *left_out))
         fastest = fastest_facts(loaded, law)

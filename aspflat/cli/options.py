@@ -13,9 +13,8 @@ from aspflat.model import kinds
 from aspflat.model.errors import InputError
 
 if TYPE_CHECKING:
+    from aspflat.formats.load import Changes
     from aspflat.model.instance import Instance
-    from aspflat.model.record import Record
-    from aspflat.rules.law import Law
 
 
 _PANEL = "Instance"
@@ -54,30 +53,20 @@ class InstanceOptions:
     rewards: Rewards = None
 
     @property
-    def any_given(self) -> bool:
-        return self != InstanceOptions()
-
-    def apply(self, instance: Instance) -> Instance:
-        from aspflat.formats.load import adjusted
+    def parsed(self) -> Changes:
+        from aspflat.formats.load import Changes
 
         cells = None if self.lengths is None else whole_numbers(self.lengths, "--lengths")
-        return adjusted(instance, self.trains, cells, self.at_goal, self.headway, self.rewards)
+        return Changes(self.trains, cells, self.at_goal, self.headway, self.rewards)
 
     def load(self, path: Path) -> Instance:
         """For a command without a summary. The reader's notes are printed on stderr."""
         from aspflat.formats.load import load_for, notes_on
 
-        instance = self.apply(load_for(path, self.trains))
+        instance = self.parsed.apply(load_for(path, self.trains))
         for note in notes_on(instance):
             print(f"note: {note}", file=sys.stderr)
         return instance
-
-    def load_under(self, path: Path, law: Law, earlier: Record | None = None) -> tuple[Instance, Law]:
-        """The instance with the facts that the rules state, and the law."""
-        from aspflat.formats.load import load_for
-        from aspflat.solver.instance_part import with_instance_part
-
-        return with_instance_part(load_for(path, self.trains), law, self.apply, earlier)
 
 
 def whole_numbers(text: str, option: str) -> list[int]:

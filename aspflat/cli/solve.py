@@ -52,6 +52,7 @@ def command(
     from aspflat.formats.load import resolved
     from aspflat.rules.names import EARLIER_WORDS
     from aspflat.solver.custom import solve_custom
+    from aspflat.solver.instance_part import load_under
     from aspflat.solver.pipeline import solve_instance
     from aspflat.solver.stopwatch import Stopwatch
 
@@ -65,7 +66,7 @@ def command(
         began = time.monotonic() - importing * (last is None)
         law = rules.load(custom.clingo, reserve, is_custom=bool(files))
         settings = search.settings(law, engine=engine, seed=seed, verify=verify, plans=plans)
-        instance, law = changes.load_under(path, law.under(settings.objective), given)
+        instance, law = load_under(path, law.under(settings.objective), changes.parsed, given)
         earlier = given if last is None or law.given & EARLIER_WORDS or (given and files) else last
         with watching(instance if verbose else None) as listener:
             stopwatch = Stopwatch(listener, began)

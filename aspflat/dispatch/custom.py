@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from aspflat.asp.problem import Problem
-from aspflat.dispatch.episode import incidents, what_happened
+from aspflat.dispatch.episode import figures_of, what_happened
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.custom.fixed_actions import Fixed
 from aspflat.formats.reading import PathLike
@@ -97,11 +97,11 @@ def run_custom(
     files: Sequence[PathLike],
     replanning: Sequence[PathLike],
     settings: DispatchSettings,
-    seed: int,
     watch: Stopwatch,
 ) -> Result:
     """`replanning` is the encoding for all solves but the first."""
     problem = Problem(settings.law, instance, settings.search.objective)
+    seed = settings.search.seed
     first = read_encoding(files)
     later = read_encoding(replanning or files)
     thinking = list[float]()
@@ -135,4 +135,4 @@ def run_custom(
     actions = {key: action for key, action in episode.planned.items() if key[1] < episode.now}
     record = replace(record, actions=actions, answer=answer.atoms, failure=failure)
     result = judged_result(problem, record, None, watch, found_by="custom", warnings=solver.notes)
-    return result.with_keys(dispatch="custom", seed=seed, solves=1 + len(thinking), **incidents(episode))
+    return result.with_keys(dispatch="custom", seed=seed, solves=1 + len(thinking), **figures_of(episode))

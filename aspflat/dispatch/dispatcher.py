@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from aspflat.dispatch.budget import Budget
 from aspflat.dispatch.first_plan import episode_planner, first_plan, with_safe_gaps
 from aspflat.dispatch.recovery import as_they_stand, reasons_for_standing, without_hindrances
@@ -29,17 +31,22 @@ _PATIENCE, _QUIET_STEPS = 16, 8
 class Dispatcher:
     """Drives one episode. Its plan is valid at every step: delays push it later and keep its order of trains.
 
-    A `plan` to start from must be one for `with_safe_gaps(instance)`. Without one, the first `act` finds it.
+    Without a `plan` to start from, the first `act` finds one that has safe gaps.
     """
 
     def __init__(self, instance: Instance, settings: DispatchSettings, warn: Notify, plan: Plan | None = None) -> None:
-        self._instance, self._settings, self._warn, self._plan = with_safe_gaps(instance), settings, warn, plan
+        self._instance = instance if plan else with_safe_gaps(instance)
+        self._settings = settings
+        self._warn = warn
+        self._plan = plan
+        self.pushed = self.arrivals = np.zeros(len(instance.trains), np.int64)
+        """The planned arrivals in the last step: after the delays were taken in, and after the search."""
         self._tracker: Tracker | None = None
         self._guard: SwitchGuard | None = None
         self._rules: RuleMonitor | None = None
         self._fruitless = self._delay = self._last_turn = 0
-        self._is_periodic = bool(instance.lines)
-        """A periodic timetable is kept as it is until the first delay."""
+        self._is_punctual = bool(instance.lines) or settings.keeps_timetable
+        """A periodic or given timetable is kept as it is until the first delay."""
         self._clock = Clock(counts=bool(settings.search.rounds))
         self._step_ends = math.inf
         self.budget = Budget(settings.episode_time, settings.step_limit, is_calm=not instance.breakdowns)
@@ -62,12 +69,15 @@ class Dispatcher:
         elif tracker is None or not tracker.observe(now, positions):
             tracker = self._recover(now, positions)
         arrivals = tracker.planner.arrivals()
-        if tracker.catch_up():
-            self._fruitless, self._delay = 0, self._delay + int((tracker.planner.arrivals() - arrivals).clip(0).sum())
+        is_delayed = tracker.catch_up()
+        self.pushed = tracker.planner.arrivals()
+        if is_delayed:
+            self._fruitless = 0
+            self._delay += int((self.pushed - arrivals).clip(0).sum())
         may_search = self._settings.mode == "replan" and not (self._guard and self._guard.is_committed)
         may_search &= now > 0 or self._settings.episode_time is not None
-        self._is_periodic &= not self._delay
-        may_search &= not self._is_periodic
+        self._is_punctual &= not is_delayed
+        may_search &= not self._is_punctual
         if self._rules:
             self._rules.keep((lambda: self._search(tracker, True)) if may_search else None, self._step_ends)
         elif may_search:
@@ -76,6 +86,7 @@ class Dispatcher:
             self._reserve(tracker)
         if self._guard:
             self._guard.hold_back()
+        self.arrivals = tracker.planner.arrivals()
         return tracker.actions()
 
     def _deadline(self, share_of_step: float = 1) -> float:

@@ -11,9 +11,12 @@ from aspflat.dispatch.budget import FIRST_PLAN_SHARE
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.parameters import Parameters
+from aspflat.engines.rule_report import RuleReport
 from aspflat.engines.state import Listener, SearchState
 from aspflat.model.clock import Clock
+from aspflat.model.incumbent import Incumbent
 from aspflat.model.instance import Instance
+from aspflat.model.plan import Plan
 from aspflat.solver.portfolio import search
 from aspflat.solver.settings import Settings
 from aspflat.workers.pool import Pool
@@ -21,7 +24,7 @@ from aspflat.workers.pool import Pool
 
 def with_safe_gaps(instance: Instance) -> Instance:
     """Flatland sees neither bodies nor sections, so it would not stop a train that follows one that breaks down."""
-    if not instance.breakdowns:
+    if not (instance.breakdowns or instance.outages):
         return instance
     trains = (replace(train, headway=max(train.headway, int(train.length > 1))) for train in instance.trains)
     return replace(instance, trains=tuple(trains), section_gap=int(bool(instance.sections)))
@@ -40,12 +43,18 @@ def episode_planner(instance: Instance, settings: DispatchSettings, clock: Clock
     )
 
 
-def first_plan(instance: Instance, settings: DispatchSettings, listener: Listener) -> SearchState:
-    """The solver's search. It has no best plan if it has found no lawful one that Flatland can play."""
+def first_plan(
+    instance: Instance, settings: DispatchSettings, listener: Listener, given: Plan | None = None
+) -> SearchState:
+    """The solver's search, or a state with the `given` plan. It has no best plan if Flatland cannot play one."""
     limits = replace(settings.search, parameters=_cautious(settings.search, instance))
     if settings.episode_time:
         limits = limits.share(min(1, FIRST_PLAN_SHARE * settings.episode_time / limits.length))
     problem = with_settled_bounds(Problem(settings.law, instance, limits.objective, limits.rounds))
+    if given:
+        state = SearchState(problem, listener, None, RuleReport(problem.law))
+        state.offer(Incumbent(given, problem.cost(given.by_index)), "earlier")
+        return state
     with Pool(problem) as pool:
         state = search(problem, limits, pool, listener, lambda: False)
     if state.best and problem.law.is_edited:

@@ -27,6 +27,8 @@ class DispatchSettings:
     """Seconds of search for the whole episode, the first plan's included."""
     longest_step: float = LONGEST_STEP
     """The most seconds that a step after the first spends on search, recovery and rules together."""
+    keeps_timetable: bool = False
+    """The first plan is the user's, so nothing is replanned before a train is late."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "law", self.law.under(self.search.objective))

@@ -22,7 +22,7 @@ from aspflat.solver.case import Case
 
 _Key = tuple[Term, Term]
 """A train and a step, which name a loss."""
-_FIELDS = forms("train(train) closure(cell,first,last) section(name) rule(rule) timetable(stop)")
+_FIELDS = forms("train(train) turn(train) closure(cell,first,last) section(name) rule(rule) timetable(stop)")
 _LONGEST_QUEUE = 100
 
 
@@ -31,7 +31,8 @@ def account_of(case: Case, attribution: Attribution) -> Json:
     with located(attribution.file):
         account = _Account(case, attribution)
         trains = sorted(account.trains(), key=lambda one: (one["arrival"] is not None, -one["late"], -one["lost"]))
-        found = {"trains": trains, "causes": account.causes(), "stretches": account.stretches()}
+        found: Json = {"trains": trains, "causes": account.causes(), "stretches": account.stretches()}
+    found |= {"incidents": case.record.summary.get("incidents", []), "delay": case.record.summary.get("delay")}
     wrong = [one["id"] for one in trains if one["delay"] not in (None, one["lost"])]
     odd = [f"{attribution.file}: the losses of train {name} do not add up to its delay" for name in wrong[:1]]
     return found | {"warnings": [*case.warnings, *attribution.warnings, *odd]}

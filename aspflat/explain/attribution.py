@@ -18,10 +18,12 @@ from aspflat.explain.words import word_facts
 from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import add_to
 from aspflat.formats.facts_writer import cell_text, facts_beside_cells
-from aspflat.formats.terms import Atom, plain_atoms, term_text
+from aspflat.formats.terms import Atom, Function, Term, plain_atoms, term_text
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Signature, signatures
+from aspflat.model.objective import unreachable_stops
+from aspflat.model.plan import SKIPPED
 from aspflat.model.record import Record
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.encodings import EXPLAIN, Encodings
@@ -32,7 +34,7 @@ from aspflat.workers.worker import Abandoned
 
 LOSS, ALSO_ALONE = ("loss", 6), ("also_alone", 6)
 RESULTS = frozenset({LOSS, ALSO_ALONE, ("meets", 3), ("behind", 4), ("began", 3), ("causes", 2), ("arises", 2)})
-SUPPLIED = signatures("pause/6 obstacle/6 detour/6 unhindered/2")
+SUPPLIED = signatures("pause/6 skipping/1 obstacle/6 detour/6 unhindered/2")
 
 
 class Attribution:
@@ -78,6 +80,7 @@ class Attribution:
         read = mentioned_by(self._statements) - defined_by(self._statements)
         obstacles = Obstacles(self.record, self._end)
         self._facts += [facts_beside_cells(self._played), word_facts(self.record, read)]
+        self._facts.append("episode." if self.record.is_episode or self.record.outages else "")
         self._facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
         control = self._grounded({})
         found = self._rules_in_the_way(control) if self._law.has_rules else {}
@@ -88,6 +91,9 @@ class Attribution:
         run = journey.run
         cell = journey.instance.network.cell
         yield f"unhindered({name},{journey.unhindered.steps[-1]})."
+        skipped = {stop for stop, visit in enumerate(run.halts) if visit == SKIPPED}
+        if skipped and not skipped.issubset(unreachable_stops(journey.instance, journey.train)):
+            yield f"skipping({name})."
         for number, (visit, first, last, _) in enumerate(journey.pauses, 1):
             kind = "depot" if visit == DEPOT else "halting" if visit in run.halts else "waiting"
             yield f"pause({name},{number},{kind},{cell_text(cell(run.states[max(visit, 0)]))},{first},{last})."
@@ -141,7 +147,7 @@ class Attribution:
         spans = []
         for atom in plain_atoms(self._shown(control, [LOSS, ALSO_ALONE])):
             name, step, steps, _, _, cause = atom.arguments
-            if cause == "none" and term_text(name) in arriving and isinstance(step, int) and isinstance(steps, int):
+            if _is_open(cause) and term_text(name) in arriving and isinstance(step, int) and isinstance(steps, int):
                 journey = arriving[term_text(name)]
                 within = (n for n, one in enumerate(journey.pauses) if one.first <= step <= one.last + 1 - steps)
                 spans += [Span(journey.index, pause, step, step + steps - 1) for pause in within if steps > 0]
@@ -160,3 +166,8 @@ class Attribution:
                     "reason may be due to a rule"
                 )
         return joined(found)
+
+
+def _is_open(cause: Term) -> bool:
+    """Whether nothing on the track was in the way."""
+    return cause in ("none", "plan") or (isinstance(cause, Function) and cause.name == "turn")

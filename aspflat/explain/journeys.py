@@ -90,17 +90,19 @@ class Journey:
         return replace(self.run, steps=(*self.run.steps[:made], *(later - sooner for later in self.run.steps[made:])))
 
     def detours(self) -> Iterator[Detour]:
-        """Each lies between two points that the train has to pass: its start, a stop, a via point or its goal."""
+        """Each begins between two points that the train has to pass: its start, a stop, a via point or its goal."""
         visit = 0
-        for end, distances in self._legs():
+        legs = list(self._legs())
+        for number, (end, distances) in enumerate(legs):
             togo = distances[list(self.run.states[: end + 1])]
             for turn in np.flatnonzero(np.diff(togo) >= 0).tolist():
                 if turn >= visit and togo[turn] < UNREACHABLE:
-                    way, visit = self._shortcut(turn, end, distances)
-                    instead, steps = self._by_way_of(turn, way, visit)
+                    states, places = self._shortcut(turn, legs[number:])
+                    visit = max(places)
+                    instead, steps = self._by_way_of(turn, states, places)
                     if steps > 0:
                         yield Detour(turn, steps, instead)
-            visit = end
+            visit = max(visit, end)
 
     def _legs(self) -> Iterator[tuple[int, Ints]]:
         """The visit at which each ends, and the distances to there."""
@@ -114,25 +116,37 @@ class Journey:
         ends[len(states) - 1] = train.goals
         return ((visit, self.instance.distances[ends[visit]]) for visit in sorted(ends) if 0 < visit < len(states))
 
-    def _shortcut(self, turn: int, end: int, distances: Ints) -> tuple[list[int], int]:
-        """The states of a shortest way from this visit, and the visit whose place the last of them takes."""
-        states = self.run.states
-        later = {state: visit for visit, state in enumerate(states[turn + 1 : end + 1], turn + 1)}
-        way = []
-        for state in shortest_way(self.instance.network, distances, states[turn]):
-            way.append(state)
-            if state in later:
-                return way, later[state]
-        # It leads to another state of the goal; or to another platform, from which the train cannot go on as it does.
-        return (way, end) if end == len(states) - 1 else (list(states[turn + 1 : turn + 2]), turn + 1)
+    def _shortcut(self, turn: int, legs: Sequence[tuple[int, Ints]]) -> tuple[list[int], dict[int, int]]:
+        """The route up to where a shortest way from this visit rejoins the run, perhaps past other platforms.
 
-    def _by_way_of(self, turn: int, way: Sequence[int], rejoined: int) -> tuple[Run, int]:
-        """The run with this shortcut and with the pauses before and after it; and the steps that the shortcut saves."""
+        For the visit at which it does, and for the ends of the legs before, it also gives the places on that route.
+        """
+        states = self.run.states
+        route = list(states[: turn + 1])
+        places = {}
+        begin = turn
+        for end, distances in legs:
+            later = {state: visit for visit, state in enumerate(states[begin + 1 : end + 1], begin + 1)}
+            for state in shortest_way(self.instance.network, distances, route[-1]):
+                route.append(state)
+                if state in later:
+                    return route, places | {later[state]: len(route) - 1}
+            if distances[route[-1]] or len(route) - 1 in places.values():
+                return list(states[: turn + 2]), {turn + 1: turn + 1}  # From that platform, it could not go on.
+            places[end] = len(route) - 1
+            begin = end
+        return route, places
+
+    def _by_way_of(self, turn: int, route: Sequence[int], places: dict[int, int]) -> tuple[Run, int]:
+        """The run with this shortcut, with its pauses at stops and off the shortcut; and the steps that this saves."""
         run = self.run
-        shift = turn + len(way) - rejoined
-        states = (*run.states[: turn + 1], *way, *run.states[rejoined + 1 :])
-        halts = tuple(visit if visit <= turn else visit + shift for visit in run.halts)
+        rejoined = max(places)
+        states = (*route, *run.states[rejoined + 1 :])
+        places = {visit: visit for visit in range(turn + 1)} | places
+        places |= {visit: visit + len(states) - len(run.states) for visit in range(rejoined, len(run.states))}
+        halts = tuple(places.get(visit, visit) for visit in run.halts)
         least = least_stays(self.instance.network, self.train, states, halts)
-        waits = [*self.waits[: turn + 1], *[0] * (len(way) - 1), *self.waits[rejoined:]][: len(least)]
+        waits = {places[visit]: steps for visit, steps in enumerate(self.waits) if visit in places}
+        stays = (stay + waits.get(visit, 0) for visit, stay in enumerate(least.tolist()))
         saved = self.unhindered.steps[-1] - self.unhindered.steps[0] - int(least.sum())
-        return Run(states, tuple(accumulate((least + waits).tolist(), initial=run.steps[0])), halts), saved
+        return Run(states, tuple(accumulate(stays, initial=run.steps[0])), halts), saved

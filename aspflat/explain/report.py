@@ -28,6 +28,7 @@ def overview(name: str, account: Json) -> str:
         lines += ["", *_table([_HEADINGS, *map(_row, shown)])]
     if len(shown) < len(delayed):
         lines.append(f"  and {len(delayed) - len(shown)} more that lose steps but are not late; --json lists all")
+    lines += _incidents(account)
     if causes := account["causes"][:_MOST_NAMED]:
         rows = [
             (f"train {one['train']}", counted(one["steps"], "step"), f"of {trains_named(one['delayed'])}")
@@ -40,6 +41,26 @@ def overview(name: str, account: Json) -> str:
     return _text(lines, account)
 
 
+def _incidents(account: Json) -> Iterator[str]:
+    """The breakdowns of an episode, the gravest first."""
+    if not (account["delay"] and account["incidents"]):
+        return
+    totals = "{total} later than first planned: {primary} primary, {knock_on} knock-on, {dispatching} by dispatching"
+    yield from ("", f"Breakdowns. In steps, the trains arrive {totals.format_map(account['delay'])}")
+    gravest = sorted(account["incidents"], key=lambda one: (-len(one["lost"]), -one["primary"] - one["knock_on"]))
+    rows = [("train", "steps", "primary", "knock-on", "it reached")]
+    for one in gravest[:_FEWEST_ROWS]:
+        reached = [entry["train"] for entry in one["reached"]]
+        effects = trains_named(reached) if reached else "no other train"
+        effects += f"; it cost {trains_named(one['lost'])}" if one["lost"] else ""
+        rows.append(
+            (str(one["train"]), "{first} to {last}".format_map(one), str(one["primary"]), str(one["knock_on"]), effects)
+        )
+    yield from _table(rows)
+    if more := gravest[_FEWEST_ROWS:]:
+        yield f"  and {len(more)} more; --json lists all"
+
+
 def of_train(account: Json) -> str:
     """The account has just one train."""
     (train,) = account["trains"]
@@ -50,6 +71,11 @@ def of_train(account: Json) -> str:
         )
     if train["also_alone"]:
         lines += ["These steps are no loss, as it would spend as many if it ran alone:", *_losses(train["also_alone"])]
+    for one in account["incidents"]:
+        shares = {entry["train"]: entry["steps"] for entry in one["reached"]} | {one["train"]: one["primary"]}
+        if steps := shares.get(train["id"]):
+            breakdown = "The breakdown of train {train} at step {first}".format_map(one)
+            lines.append(f"{breakdown} made it arrive {counted(steps, 'step')} later than planned.")
     for rival in train["rivals"][:_MOST_NAMED]:
         steps = counted(rival["delay"], "step")
         lines.append(f"It is proved that it and train {rival['train']} lose at least {steps} together if both arrive.")

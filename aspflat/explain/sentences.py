@@ -21,6 +21,8 @@ _LOSSES = {
 }
 _CAUSES = {
     "train": "for train {train}{place}",
+    "turn": "for the turn of train {train}{place}",
+    "plan": "as the dispatcher's plan had it",
     "section": "for room in the section {name}",
     "rule": "for the rule at {rule}",
     "timetable": "for its earliest departure{stop}",

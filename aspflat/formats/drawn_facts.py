@@ -54,6 +54,22 @@ def with_cells(atoms: Sequence[Atom]) -> list[Atom]:
     ]
 
 
+def with_rails(atoms: Sequence[Atom], rails: Sequence[Atom], network: Network) -> list[Atom]:
+    """The facts of a network, with these rails beside those that its cells have. They lead on past a buffer."""
+    if network.is_grid:
+        raise InputError(f"{rails[0]}: a grid has no rails; add cells with free((Y,X))")
+    added = _rails(rails)
+    height, width = map(max, network.tiles.shape, (int(most) + 1 for most in np.max(list(added), axis=0)))
+    found = [Atom("size", (height, width))]
+    for atom in (atom for atom in atoms if atom.name != "size"):
+        if atom.name == "cell" and (cell := cell_of(atom.arguments[0])) in added:
+            ways = piece_of(network.tiles.item(cell))
+            added[cell] |= {(entry, leave) for entry, leave in ways if entry != leave}
+        else:
+            found.append(atom)
+    return found + [Atom("cell", (cell, bits_of(piece))) for cell, piece in added.items()]
+
+
 def _rows(atoms: Sequence[Atom]) -> dict[int, tuple[str, Atom]]:
     rows: dict[int, tuple[str, Atom]] = {}
     for atom in atoms:

@@ -46,13 +46,17 @@ ARGUMENTS_OF = forms(
     train(ID) start(ID,Cell,Earliest,Heading) start(ID,Cell,Heading) end(ID,Cell,Latest) end(ID,Cell)
     speed(ID,Steps) speed(ID,Cells,Steps) goal(ID,Cell,GoalHeading) length(ID,Cells) headway(ID,Headway)
     at_goal(ID,AtGoal) on_map(ID) body(ID,Car,Cell,Heading)
+    outage(ID,From,To)
     stop(ID,Stop) platform(ID,Stop,Cell,Heading) stop_arrival(ID,Stop,Latest) stop_departure(ID,Stop,Earliest)"""
 ) | forms(" ".join(fact.forms for fact in railway.FACTS.values()))
 """_ARGUMENTS gives the names of the arguments their meaning."""
 FACTS = frozenset(ARGUMENTS_OF)
 _OF_THE_TOOLKIT = ("global", "cell", "train", "start", "end", "speed")
 """The names that Potsdam's toolkit has. In another shape, these are mistakes."""
-DRAWING = signatures("row/2 rail/3 rail/4")
+RAILS = signatures("rail/3 rail/4")
+STATABLE = FACTS | RAILS
+"""What a file of rules can add to an instance."""
+DRAWING = RAILS | {("row", 2)}
 DERIVED = signatures("transition/4 orientation/2 fastest/2")
 """What `aspflat facts` can add follows from the other facts."""
 _NEARLY = 0.8

@@ -30,18 +30,22 @@ from aspflat.formats.restrictions import check_on_track, with_restrictions
 from aspflat.formats.terms import Atom
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
-from aspflat.model.kinds import Json
+from aspflat.model.kinds import Constants, Json
 from aspflat.model.network import NO_HEADING, Network
 from aspflat.model.scoring import SCORINGS, Scoring
 from aspflat.model.train import TrainId
 
 
 def parse_facts(
-    text: str, name: str = "facts", first: int | None = None, migrated: Callable[[list[Atom]], list[Atom]] = list
+    text: str,
+    name: str = "facts",
+    first: int | None = None,
+    migrated: Callable[[list[Atom]], list[Atom]] = list,
+    constants: Constants = (),
 ) -> Instance:
     """`name` is the file's path: errors begin with it. With `first`, the trains after so many are not looked at."""
     with located(name):
-        program = program_facts(text)
+        program = program_facts(text, constants)
         atoms, wrappers = unwrapped(with_cells(migrated(program.atoms)))
         facts, own = typed_facts(atoms)
         lines = {fact.atom.key: fact.atom.line for some in facts.values() for fact in some}
@@ -49,7 +53,13 @@ def parse_facts(
         unread = {atom.signature: str(atom) for atom in reversed(own) if atom.signature not in read}
         instance = instance_from(facts, PurePath(name).stem, program.warnings, first)
     return replace(
-        instance, file=name, line_numbers=lines, own_facts=by_predicate(own), unread=unread, wrappers=wrappers
+        instance,
+        file=name,
+        line_numbers=lines,
+        own_facts=by_predicate(own),
+        unread=unread,
+        constants=program.constants,
+        wrappers=wrappers,
     )
 
 

@@ -97,6 +97,7 @@ def _restrictions(instance: Instance) -> Iterator[str]:
         if capacity != 1:
             yield f"capacity({name},{capacity})."
     yield from (f"station({name},{cell_text(cell)})." for cell, name in instance.stations.items())
+    yield from ("outage({},{},{}).".format(*one) for one in instance.outages if str(one[0]) in instance.indices)
     for line in instance.lines:
         (first, _), *copies = zip(instance.ids(line), line.values(), strict=True)
         yield from (f"repeats({copy},{first},{offset})." for copy, offset in copies)

@@ -11,7 +11,7 @@ from aspflat.formats.limits import GROUNDING_BYTES, GROUNDING_SECONDS, MAX_CELLS
 from aspflat.formats.reading import printable
 from aspflat.formats.terms import Atom, NotPlain, plain_atoms
 from aspflat.model.errors import InputError
-from aspflat.model.kinds import Signature
+from aspflat.model.kinds import Constants, Signature
 
 _DIRECTIVE = re.compile(r"#\s*(script|include)")
 _INTERVAL_OR_END = re.compile(r"\b([0-9]+)\s*\.\.\s*([0-9]+)|\.\.|([.;]|:-)")
@@ -23,19 +23,23 @@ class Grounded(NamedTuple):
     atoms: list[Atom]
     read: set[Signature]
     warnings: list[str]
+    constants: dict[str, str]
 
 
-def program_facts(text: str) -> Grounded:
+def program_facts(text: str, constants: Constants = ()) -> Grounded:
+    """Those of the `constants` that the program defines take the place of its values."""
     text = without_comments(text)
     try:
-        return Grounded(plain_atoms(text), set(), [])
+        return Grounded(plain_atoms(text), set(), [], {})
     except NotPlain:
+        defined = re.findall(r"#const\s+([\w']+)", text)
+        text += "".join(f"\n#const {name}={value}. [override]" for name, value in constants if name in defined)
         _refuse_unsafe(text)
     reply = _ground(text)
     if "error" in reply:
         raise InputError(_in_words(reply["error"]))
     atoms = [atom._replace(line=None) for atom in plain_atoms(reply["facts"])]
-    return Grounded(atoms, set(map(tuple, reply["read"])), list(map(_in_words, reply["warnings"])))
+    return Grounded(atoms, set(map(tuple, reply["read"])), list(map(_in_words, reply["warnings"])), reply["constants"])
 
 
 def _refuse_unsafe(text: str) -> None:

@@ -14,7 +14,7 @@ from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import add_to, predicates
 from aspflat.formats.wraparound import watches
 from aspflat.model.errors import InputError
-from aspflat.model.kinds import Signature
+from aspflat.model.kinds import Json, Signature
 
 
 def main() -> None:
@@ -22,7 +22,9 @@ def main() -> None:
     control = Control("<string>")
     try:
         statements = _loaded(sys.stdin.buffer.read().decode(), control)
-        reply = {"facts": _facts(control), "read": _read(statements), "warnings": list(control.messages.warnings)}
+        reply: Json = {"facts": _facts(control), "read": _read(statements), "warnings": list(control.messages.warnings)}
+        names = (one.name for one in statements if one.ast_type == ast.ASTType.Definition)
+        reply["constants"] = {name: str(control.get_const(name)) for name in names}
     except InputError as error:
         reply = {"error": str(error)}
     json.dump(reply, sys.stdout)

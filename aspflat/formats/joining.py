@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from aspflat.formats.fact_schema import typed_facts
+from aspflat.formats.drawn_facts import with_rails
+from aspflat.formats.fact_schema import RAILS, typed_facts
 from aspflat.formats.facts_reader import instance_from
 from aspflat.formats.facts_writer import instance_facts
 from aspflat.formats.reading import located
@@ -13,7 +14,7 @@ from aspflat.formats.terms import Atom, plain_atoms
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 
-_KEPT = ("file", "notes", "own_facts", "unread", "cut_off", "wrappers", "random_state")
+_KEPT = ("file", "notes", "own_facts", "unread", "cut_off", "wrappers", "random_state", "constants")
 """The fields of an instance that no fact states."""
 
 
@@ -33,9 +34,13 @@ def joined(instance: Instance, more: Sequence[Atom], without: Collection[str] = 
         for atom in atoms_of(instance)
         if atom.key not in replaced and not (without and atom.text in without)
     ]
-    facts, _ = typed_facts([*atoms, *more])
+    rails = [atom for atom in more if atom.signature in RAILS]
+    facts, _ = typed_facts([*(with_rails(atoms, rails, instance.network) if rails else atoms), *more])
+    notes: list[str] = []
     try:
-        whole = instance_from(facts, instance.name, [])
+        whole = instance_from(facts, instance.name, notes)
+        if rails and notes:
+            raise InputError(notes[0].partition(";")[0])
     except InputError as error:
         files = list(dict.fromkeys(filter(None, (atom.file for atom in more))))
         if file in str(error) and any(other in str(error) for other in files):

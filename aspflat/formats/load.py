@@ -8,7 +8,7 @@ from collections.abc import Container, Sequence
 from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from aspflat.formats.bundled import INSTANCES
 from aspflat.formats.fact_schema import without_effect
@@ -21,7 +21,7 @@ from aspflat.formats.reading import PathLike, decode, located, printable, read_b
 from aspflat.formats.unpacking import is_packed
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
-from aspflat.model.kinds import AtGoal, Signature
+from aspflat.model.kinds import AtGoal, Constants, Signature
 from aspflat.model.scoring import SCORINGS
 
 _ARCHIVES = (b"PK\3\4", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
@@ -33,24 +33,47 @@ _MOST_UNREAD = 10_000
 """A file that numbers its trains, and could not be read to its end, is taken to have so many."""
 
 
+Source = Instance | PathLike
+"""An instance, its file, the name of a bundled one, or its text."""
+
+
+class Changes(NamedTuple):
+    """The options that change an instance."""
+
+    trains: int | None = None
+    lengths: Sequence[int] | None = None
+    at_goal: AtGoal | None = None
+    headway: int | None = None
+    rewards: str | None = None
+
+    def apply(self, instance: Instance) -> Instance:
+        return adjusted(instance, *self)
+
+
 def load(path: PathLike, trains: int | None = None) -> Instance:
     """Read a Flatland environment (pickle or msgpack), ASP facts, or a MovingAI scenario with its map beside it.
 
-    The bare name of a bundled instance stands for it, unless a file has that name. With `trains`, only the first so
-    many are taken, and the others need not be valid.
+    The bare name of a bundled instance stands for it, unless a file has that name. A string may also be the facts
+    themselves. With `trains`, only the first so many are taken, and the others need not be valid.
     """
     return adjusted(load_for(path, trains), trains) if trains is not None else load_for(path, None)
 
 
-def load_for(path: PathLike, trains: int | None) -> Instance:
+def load_for(source: Source, trains: int | None, constants: Constants = ()) -> Instance:
     """All trains, as rules may state facts about any; but if some are not valid, only the first so many."""
-    path = resolved(Path(path))
+    if isinstance(source, Instance):
+        for name in (name for name, value in constants if source.constants.get(name, value) != value):
+            raise InputError(f"the constant {name} cannot change a loaded instance: give its file or its text instead")
+        return source
+    if isinstance(source, str) and re.search(r"\n|\bstart\(", source):
+        return parse_facts(source, "instance", constants=constants)
+    path = resolved(Path(source))
     try:
-        return _named(_read(path, None), path)
+        return _named(_read(path, None, constants), path)
     except InputError:
         if not isinstance(trains, int) or trains < 1:
             raise
-    first = _named(_read(path, trains), path)
+    first = _named(_read(path, trains, constants), path)
     return first if first.cut_off else replace(first, cut_off=range(trains, _MOST_UNREAD))
 
 
@@ -60,7 +83,7 @@ def _named(instance: Instance, path: Path) -> Instance:
     return replace(instance, name=f"{folder}/{path.stem}") if folder and _NUMBERED.fullmatch(path.stem) else instance
 
 
-def _read(path: Path, first: int | None) -> Instance:
+def _read(path: Path, first: int | None, constants: Constants) -> Instance:
     with located(path):
         data = read_bytes(path)
         if data.startswith(_ARCHIVES):
@@ -78,7 +101,7 @@ def _read(path: Path, first: int | None) -> Instance:
             raise InputError(f"this looks like JSON, but {_FORMATS}")
         if _SETTING.match(text) and "start(" not in text:
             raise InputError(f"this looks like YAML or a list of settings, but {_FORMATS}")
-    return parse_facts(text, str(path), first)
+    return parse_facts(text, str(path), first, constants=constants)
 
 
 def resolved(path: Path) -> Path:

@@ -1,4 +1,4 @@
-"""Closures, wait limits and sections, from their facts."""
+"""Closures, wait limits, sections and scripted breakdowns, from their facts."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.network import NO_HEADING, Cell, Network
 from aspflat.model.restrictions import Closure, Section
+from aspflat.model.train import TrainId
 
 
 def check_on_track(network: Network, facts: Facts) -> None:
@@ -47,9 +48,17 @@ def with_restrictions(instance: Instance, facts: Facts) -> Instance:
         closures=tuple(sorted(set(map(_closure, facts["closed"])))),
         wait_limits=dict(sorted(wait_limits.items())),
         sections=tuple(sections),
+        outages=tuple(dict.fromkeys(map(_outage, facts["outage"]))),
     )
     _check_standing(restricted, facts, members)
     return restricted
+
+
+def _outage(fact: Fact) -> tuple[TrainId, int, int]:
+    train, first, last = fact.values.values()
+    if last < max(1, first):
+        raise InputError(f"{fact.atom}: this breakdown ends before it begins, or before step 1")
+    return train, first, last
 
 
 def _closure(fact: Fact) -> Closure:

@@ -58,6 +58,8 @@ class Instance:
     sections: tuple[Section, ...] = ()
     section_gap: int = 0
     """With 1, a train counts for one step after it has left a section, so that the next can see that it is gone."""
+    outages: tuple[tuple[TrainId, int, int], ...] = ()
+    """Scripted breakdowns, each with its train and its first and last step. Like random ones, they are for episodes."""
     repeats: Mapping[TrainId, tuple[TrainId, int]] = field(default_factory=dict)
     """For each later run of a periodic line, the id of the first run and the steps by which it follows that."""
     stations: Mapping[Cell, str] = field(default_factory=dict)
@@ -65,6 +67,8 @@ class Instance:
     file: str = ""
     line_numbers: Mapping[tuple[str, object], int | None] | None = None
     """Where the file states a fact, by its predicate and first argument. None if it leaves nothing to defaults."""
+    constants: Mapping[str, str] = field(default_factory=dict)
+    """The file's constants with their values, which the user's rules see too."""
     own_facts: Mapping[Signature, Atoms] = field(default_factory=dict)
     """The file's further atoms, by predicate. Only the user's rules and encodings read them."""
     unread: Mapping[Signature, str] = field(default_factory=dict)

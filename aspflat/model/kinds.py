@@ -13,6 +13,8 @@ States = tuple[int, ...]
 AtGoal = Literal["vanish", "shrink", "park"]
 Atoms = tuple[str, ...]
 """Ground atoms, as clingo prints them."""
+Constants = tuple[tuple[str, str], ...]
+"""The names and values of the options `-c`."""
 Notify = Callable[[str], None]
 """It tells the user something."""
 Condition = Callable[[], bool]

@@ -32,10 +32,14 @@ def levels(instance: Instance, objective: Objective) -> tuple[int, ...]:
     return tuple(level for level, needed in used.items() if needed)
 
 
-def level_name(objective: str, level: int) -> str:
-    time = {"makespan": "last arrival", "reward": "penalty, in tenths"}.get(objective, "sum of arrival steps")
-    names = {MISSING: "trains left out", STOPS: "stops not served", LATENESS: "lateness", TIME: time}
-    return names[level]
+def level_name(instance: Instance, objective: str, level: int) -> str:
+    """Plain `lateness` is always that of the summary: at the targets, and not weighted."""
+    weighted = "weighted " if any(train.weight != 1 for train in instance.trains) else ""
+    time = {"makespan": "last arrival", "reward": "penalty, in tenths"}.get(
+        objective, f"{weighted}sum of arrival steps"
+    )
+    lateness = f"{weighted}lateness at targets and stops" if instance.has_stops else f"{weighted}lateness"
+    return {MISSING: "trains left out", STOPS: "stops not served", LATENESS: lateness, TIME: time}[level]
 
 
 def plan_cost(instance: Instance, objective: Objective, plan: Plan) -> Cost:

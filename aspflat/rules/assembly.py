@@ -11,7 +11,7 @@ from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_control import Control
 from aspflat.formats.asp_trees import add_to, children, function, signature, walk
-from aspflat.formats.fact_schema import FACTS, RENAME
+from aspflat.formats.fact_schema import FACTS, RAILS, RENAME, STATABLE
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Signature, signatures
 from aspflat.rules.constants import Constants, constants_of, evaluated, option_definition
@@ -70,7 +70,7 @@ def program_of(
     in_copy = edits.added + edits.removed + binding(additions)
     if not (edits and edits.cost_levels):
         additions = list(map(_with_own_tuples, additions))
-    others = additions + [_with_own_tuples(statement) for statement in rules if statement not in facts]
+    others = additions + [_with_own_tuples(one) for one in rules if one not in facts or one.defines & RAILS]
 
     helpers = needed(others, facts, only_users=True)
     used = set(others).difference(helpers)
@@ -163,9 +163,9 @@ def _with_private_names(
     edits: list[Statement], rules: list[Statement], given: frozenset[Signature]
 ) -> tuple[list[Statement], list[Statement]]:
     """Rename the user's predicates where the encodings have the same names for their own purposes."""
-    defined = defined_by(rules) - FACTS
+    defined = defined_by(rules) - STATABLE
     foreign = (
-        unsigned(name for rule in rules for name in rule.mentions) - law_predicates() - FACTS - RESERVED - HANDOVER
+        unsigned(name for rule in rules for name in rule.mentions) - law_predicates() - STATABLE - RESERVED - HANDOVER
     )
     clashing = {name for name in defined | foreign if name[0].startswith("_") or f"{name[0]}(" in bundled_code()}
     clashing |= foreign & SUPPLIED
@@ -177,13 +177,13 @@ def _with_private_names(
 def _stating_facts(law: list[Statement], edits: list[Statement], rules: list[Statement]) -> list[Statement]:
     """The statements that state facts of the instance. Only an edit may make those depend on the plan."""
     theirs = edits + rules
-    if not (found := [statement for statement in theirs if statement.defines & FACTS]):
+    if not (found := [statement for statement in theirs if statement.defines & STATABLE]):
         return []
     chosen = {name for statement in theirs if not statement.is_definition for name in statement.defines}
     others = [statement for statement in law + theirs if statement not in found]
     varying = dependents(others, DECISIONS | OF_GROUPS | HANDOVER | chosen)
     for rule in (rule for rule in found if rule.mentions & varying and rule in rules):
-        fact = min(rule.defines & FACTS)
+        fact = min(rule.defines & STATABLE)
         cause = min(rule.mentions & varying - rule.defines, default=None)
         raise InputError(
             f"{rule.place}: {shown(fact)} is a fact of the instance, which comes before any plan, "

@@ -169,7 +169,7 @@ class Law:
 
     def level_names(self, instance: Instance, objective: Objective) -> list[str]:
         """What each entry of a cost counts. An edited or a new objective has the names that its tuples end in."""
-        own = {level: level_name(objective, level) for level in levels(instance, objective)}
+        own = {level: level_name(instance, objective, level) for level in levels(instance, objective)}
         yours = {level: f"your costs at priority {level}" for level in self.extra_levels}
         if objective not in OBJECTIVES or self.charge == Charge.EDITED:
             program = self.program

@@ -9,7 +9,7 @@ import clingo
 from clingo.ast import AST, ASTType
 
 from aspflat.formats.asp_trees import children, number_in, walk
-from aspflat.formats.fact_schema import FACTS, nearest, without_effect
+from aspflat.formats.fact_schema import FACTS, RAILS, nearest, without_effect
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
 from aspflat.model.kinds import Signature, signatures
@@ -55,7 +55,7 @@ def check_predicates(program: Program) -> None:
     for statement in statements:
         for name in sorted(statement.mentions - statement.excludes - known):
             is_earlier = (name[0].removesuffix(PRIVATE), name[1]) in EARLIER_WORDS
-            namesakes = [other for other in public if other[0] == name[0]]
+            namesakes = [other for other in public if other[0].removesuffix(PRIVATE) == name[0].removesuffix(PRIVATE)]
             near = nearest(shown(name), map(shown, namesakes or public))
             hint = "it needs --from" if is_earlier else f"the nearest known name is {near}"
             raise InputError(
@@ -64,7 +64,7 @@ def check_predicates(program: Program) -> None:
             )
     read = read_by(statements)
     for statement in (one for one in program.as_written if one.is_definition and not one.mentions & program.planned):
-        for unread, arity in sorted(statement.defines - read - RESERVED):
+        for unread, arity in sorted(statement.defines - read - RESERVED - RAILS):
             without_effect(statement.place, unread.removesuffix(PRIVATE), arity, is_strict=True)
 
 

@@ -70,6 +70,12 @@ class Simulation:
         self._visits = [[] if at.state == DEPOT else [(at.state, 0)] for at in self.positions]
         self._halts: list[set[int]] = [set() for _ in self._agents]
         self._rewards = [0.0] * len(self._agents)
+        self._script = defaultdict(list)
+        for name, first, last in instance.outages if seed is not None else ():
+            if str(name) in instance.indices:
+                self._script[max(1, first)].append(
+                    (self._agents[instance.indices[str(name)]].malfunction_handler, last)
+                )
 
     @property
     def is_over(self) -> bool:
@@ -82,6 +88,8 @@ class Simulation:
         Without breakdowns, a train may sleep once it has arrived, and until the step before its first action.
         """
         self._env.agents = self._agents if awake is None else [self._agents[train] for train in sorted(awake)]
+        for handler, last in self._script.get(self.now + 1, ()):
+            handler._malfunction_down_counter = max(handler.malfunction_down_counter, last - self.now)
         rewards = self._env.step({train: ACTIONS[action] for train, action in actions.items()})[1]
         self.now += 1
         for agent in self._env.agents:
@@ -103,8 +111,8 @@ class Simulation:
         if at.halted:
             self._halts[train].add(len(self._visits[train]) - 1)
             self.forced_stops += before.moving and not signals.movement_allowed
-        if signals.in_malfunction and not before.broken:
-            self.outages.append(Outage(train, self.now, self.now + at.broken))
+        if signals.in_malfunction and at.broken >= before.broken:
+            self.outages.append(Outage(train, self.now + before.broken, self.now + at.broken))
 
     def refusal(self, train: int, action: str) -> Refusal | None:
         """What kept the train from doing in the last step what `action` told it, if anything did."""

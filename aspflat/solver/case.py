@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -70,7 +71,7 @@ class Case:
 
 def law_of(record: Record, given: Law, objective: Objective | None) -> Law:
     """The law for judging a stored plan on an instance that the user names."""
-    return _narrowed(_replaced(_stored(record)[0], given), record, objective)
+    return _narrowed(_replaced(_stored(record)[0], given, record.instance.constants), record, objective)
 
 
 def _stored(record: Record) -> tuple[Law, Instance]:
@@ -81,15 +82,17 @@ def _stored(record: Record) -> tuple[Law, Instance]:
         return (law, record.instance) if "format" in record.law else migrated(law, record.instance)
 
 
-def _replaced(stored: Law, given: Law) -> Law:
+def _replaced(stored: Law, given: Law, of_instance: Collection[str] = ()) -> Law:
     """The rules and the encodings that are given take the place of the stored ones, and so does each constant."""
     encodings = given.encodings if given.encodings.copies else stored.encodings
     constants = dict(stored.constants + given.constants)
-    law = replace(stored, is_stored=not given.has_files).with_files(encodings, given.rules or stored.rules, constants)
+    law = replace(stored, is_stored=not given.has_files, options=given.options).with_files(
+        encodings, given.rules or stored.rules, constants
+    )
     if not (constants and (given.has_files or given.constants)):
         return law
-    check_constants(law.program, dict(given.constants))
-    used = {name: value for name, value in constants.items() if name in law.program.names}
+    check_constants(law.program, dict(given.constants).keys() - of_instance)
+    used = {name: value for name, value in constants.items() if name in law.program.names or name in of_instance}
     return law.with_files(law.encodings, law.rules, used)
 
 

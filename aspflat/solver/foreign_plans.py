@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,9 @@ from aspflat.checks.replay import judge_actions, verify
 from aspflat.checks.soundness import as_edited
 from aspflat.checks.violations import long_waits, played, rule_failure, rules_broken
 from aspflat.formats.folder import PLAN, read_folder
-from aspflat.formats.load import load_for
+from aspflat.formats.load import Changes, Source, load_for
 from aspflat.formats.plan_files import PlanFile
+from aspflat.formats.reading import located
 from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -23,6 +23,7 @@ from aspflat.model.objective import Objective
 from aspflat.model.plan import Plan
 from aspflat.model.record import Record
 from aspflat.rules.law import Law
+from aspflat.rules.stored import restored_law
 from aspflat.solver.case import Case, law_of
 from aspflat.solver.instance_part import with_instance_part
 from aspflat.solver.result import Result, result_of
@@ -31,12 +32,30 @@ from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
 
 _USUAL = Settings()
+_OF_AN_EPISODE = ("dispatch", "seed", "breakdowns", "forced_stops", "deadlocks", "incidents", "delay")
+"""These keys of a summary cannot be derived from the plan, so a check keeps them."""
 
 
-def check_folder(path: Path, given: Law, objective: Objective | None, watch: Stopwatch) -> Result:
-    """An output folder, under its own law or the one that is given."""
-    if not path.is_dir():
-        raise InputError(f"{path}: this is no output folder; to check a file, name the instance and then the plan")
+def check(
+    source: Source, plan: Path | None, given: Law, objective: Objective | None, changes: Changes, watch: Stopwatch
+) -> Result:
+    """An output folder alone; or an instance, and a file with a plan or actions for it."""
+    if plan:
+        file, stored = stored_with(plan, source, given, objective, changes.trains)
+        instance, law = with_instance_part(stored.record.instance, stored.law, changes.apply)
+        problem = Problem(law, instance, stored.objective)
+        if record := file.record(instance):
+            return check_record(replace(problem, instance=record.instance), record, watch)
+        return check_actions(problem, file.actions(instance), watch, file.is_recorded(instance))
+    if changes != Changes():
+        raise InputError("to change the instance, name it and the plan: aspflat check DIR/instance.lp DIR/plan.json")
+    if isinstance(source, Instance) or not Path(source).is_dir():
+        raise InputError(f"{source}: this is no output folder; to check a file, name the instance and then the plan")
+    return _check_folder(Path(source), given, objective, watch)
+
+
+def _check_folder(path: Path, given: Law, objective: Objective | None, watch: Stopwatch) -> Result:
+    """Under its own law, or the one that is given."""
     case = Case.of(read_folder(path), given, objective)
     record = case.record
     problem = Problem(case.law.noting(case.warnings), record.instance, case.objective)
@@ -47,26 +66,18 @@ def check_folder(path: Path, given: Law, objective: Objective | None, watch: Sto
     return result
 
 
-def check_file(
-    source: Path,
-    path: Path,
-    given: Law,
-    objective: Objective | None,
-    watch: Stopwatch,
-    options: Callable[[Instance], Instance],
-    trains: int | None,
-) -> Result:
-    """A plan or actions for the instance at `source`. A plan.json brings its law, its objective and its breakdowns."""
-    path = path / PLAN if path.is_dir() else path
-    file = PlanFile(path)
-    instance = load_for(source, trains)
+def stored_with(
+    path: Path, source: Source, given: Law, objective: Objective | None, trains: int | None
+) -> tuple[PlanFile, Case]:
+    """A file of a plan, and the instance and law to read it on. A plan.json brings its law and its objective."""
+    file = PlanFile(path / PLAN if path.is_dir() else path)
+    stored = file.stored.get("law") or {}
+    with located(path):
+        constants = dict(restored_law(stored).constants if stored else ()) | dict(given.constants)
+    instance = load_for(source, trains, tuple(constants.items()))
     instance = replace(instance, cut_off={*instance.cut_off, *file.stored.get("cut_off", ())})
-    stored = Record(instance, Plan(()), summary=file.stored.get("summary", {}), law=file.stored.get("law"))
-    instance, law = with_instance_part(instance, law_of(stored, given, objective), options)
-    problem = Problem(law, instance, law.objective_or_default(law.objective))
-    if record := file.record(instance):
-        return check_record(replace(problem, instance=record.instance), record, watch)
-    return check_actions(problem, file.actions(instance), watch, file.is_recorded(instance))
+    record = Record(instance, Plan(()), summary=file.stored.get("summary", {}), law=stored)
+    return file, Case(record, law_of(record, given, objective))
 
 
 def check_actions(problem: Problem, actions: Actions, watch: Stopwatch, has_breakdowns: bool = False) -> Result:
@@ -118,7 +129,10 @@ def judged_result(
 
 def _result(problem: Problem, record: Record, certificate: Certificate | None, watch: Stopwatch) -> Result:
     reasons = {index: "it does not set out" for index, run in enumerate(record.plan.runs) if not run.states}
-    result = judged_result(problem, record, certificate, watch, found_by="file", reasons=reasons)
+    episode = {key: record.summary[key] for key in _OF_AN_EPISODE if key in record.summary}
+    for one in record.listed("left_out", train=int | str, reason=str) if episode else ():
+        reasons[problem.instance.indices.get(str(one["train"]), -1)] = one["reason"]
+    result = judged_result(problem, record, certificate, watch, found_by="file", reasons=reasons).with_keys(**episode)
     if not (failure := result.record and result.record.failure):
         return result.with_keys(failure_at=None)
     where = {"train": problem.instance.trains[failure.train].id, "step": failure.step, "cell": failure.cell}

@@ -16,10 +16,10 @@ from aspflat.asp.static import on_instance
 from aspflat.asp.terms import as_facts
 from aspflat.formats import asp_trees as trees
 from aspflat.formats.asp_control import Control
-from aspflat.formats.fact_schema import ARGUMENTS_OF, FACTS, RENAME
+from aspflat.formats.fact_schema import ARGUMENTS_OF, RAILS, RENAME, STATABLE
 from aspflat.formats.joining import atoms_of, joined
 from aspflat.formats.limits import GROUNDING_SECONDS
-from aspflat.formats.load import notes_on
+from aspflat.formats.load import Changes, Source, load_for, notes_on
 from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
@@ -40,6 +40,10 @@ _Check = tuple[AST, list[AST], Callable[[list[clingo.Symbol]], None]]
 """A term, the literals that give it values, and the check of those."""
 
 
+def load_under(source: Source, law: Law, changes: Changes, earlier: Record | None = None) -> tuple[Instance, Law]:
+    return with_instance_part(load_for(source, changes.trains, law.constants), law, changes.apply, earlier)
+
+
 def with_instance_part(
     instance: Instance,
     law: Law,
@@ -51,11 +55,11 @@ def with_instance_part(
     The rules see the instance with the `options` applied. Their facts join the file's, so that the options apply to
     them too.
     """
-    instance, law = with_given_facts(instance, law, earlier)
+    instance, law = with_given_facts(instance, _with_constants(law, instance), earlier)
     is_checked = (law.has_files or law.constants) and not (law.is_stored or law.is_custom)
     if is_checked:
         check_predicates(law.program)
-        check_constants(law.program, dict(law.constants))
+        check_constants(law.program, dict(law.constants).keys() - instance.constants.keys())
     read = read_by(law.program.written) if law.has_files else set()
     law = law.noting(notes_on(instance, read, is_strict=not law.is_custom))
     problem = Problem(law, with_fastest(options(instance), law), law.objective or "punctuality")
@@ -67,6 +71,15 @@ def with_instance_part(
             with suppress(Abandoned):  # The search will name the rule that cannot be grounded.
                 pool.call(after(GROUNDING_SECONDS), _check_values)
     return problem.instance, problem.law
+
+
+def _with_constants(law: Law, instance: Instance) -> Law:
+    """As in clingo, the rules see the instance's constants. One that they define themselves stays theirs."""
+    if not (law.has_files and instance.constants):
+        return law
+    open_names = law.program.names - law.program.constants.keys()
+    shared = {name: value for name, value in instance.constants.items() if name in open_names}
+    return law.with_files(law.encodings, law.rules, shared | dict(law.constants)) if shared else law
 
 
 def _with_stated_facts(
@@ -99,7 +112,7 @@ def _with_stated_facts(
 
 
 def _is_cut_off(atom: Atom, instance: Instance) -> bool:
-    if ARGUMENTS_OF[atom.signature][0] != "ID":
+    if atom.signature in RAILS or ARGUMENTS_OF[atom.signature][0] != "ID":
         return False
     train = atom.arguments[0]
     return (train if isinstance(train, int) else term_text(train)) in instance.cut_off
@@ -114,7 +127,7 @@ def _overridden(atoms: list[Atom], stated: Instance, final: Instance) -> Iterato
 
 def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
     """The facts that the rules state, each with the place of its rule; and warnings."""
-    rules = [statement for statement in problem.program.stating if statement.defines & FACTS]
+    rules = [statement for statement in problem.program.stating if statement.defines & STATABLE]
     heads = [(rule.tree.head.atom.symbol, list(rule.tree.body)) for rule in rules]
     control, found = _values(problem, heads, problem.program.stating)
     for atom in (atom for atom in control.symbolic_atoms.by_signature(_FOUND, 2) if not atom.is_fact):
@@ -124,7 +137,7 @@ def stated_facts(problem: Problem) -> tuple[list[Atom], list[str]]:
         atom._replace(file=rule.file, line=rule.tree.location.begin.line)
         for rule, values in zip(rules, found, strict=True)
         for atom in plain_atoms(as_facts(values))
-        if atom.signature in FACTS
+        if atom.signature in STATABLE
     ]
     barren = [rule.place for rule, values in zip(rules, found, strict=True) if not values]
     warnings = control.messages.undefined_operations(statement.file for statement in problem.program.stating)

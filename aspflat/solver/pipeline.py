@@ -36,6 +36,9 @@ def solve_instance(
     watch: Stopwatch,
     earlier: Record | None = None,
 ) -> Result:
+    law = law.noting(
+        ["the plan is made without the breakdowns of outage/3; `run` plays them"] if instance.outages else []
+    )
     problem = with_settled_bounds(Problem(law, instance, settings.objective, settings.rounds))
     for warning in problem.law.warnings_for(instance, settings.objective):
         watch.listener.on_notice(f"warning: {warning}")

@@ -40,6 +40,9 @@ def _lines(summary: Json) -> _Lines:
     if "dispatch" in summary:
         episode = "dispatch {dispatch}, seed {seed}; breakdowns {breakdowns}, forced stops {forced_stops}"
         yield "episode", episode.format_map(summary) + (f"; solves {summary['solves']}" if "solves" in summary else "")
+        if summary.get("incidents"):
+            delay = "{total} steps: {primary} primary, {knock_on} knock-on, {dispatching} by dispatching"
+            yield "delay", delay.format_map(summary["delay"])
         yield from (("deadlock", f"trains {', '.join(map(str, circle))}") for circle in summary["deadlocks"])
 
 
@@ -50,10 +53,9 @@ def _rule(entry: Json) -> str:
 
 
 def _plan(summary: Json) -> _Lines:
-    figures = (
-        "{arrived} of {trains} arrive; sum of arrivals {sum_of_arrivals}, lateness {lateness}, last at step {makespan}"
-    )
-    yield "trains", figures.format_map(summary)
+    lateness = "lateness at targets" if summary["stops"] else "lateness"
+    figures = "{arrived} of {trains} arrive; sum of arrivals {sum_of_arrivals}, {0} {lateness}, last at step {makespan}"
+    yield "trains", figures.format(lateness, **summary)
     if summary["stops"]:
         yield "stops", "{stops_served} of {stops} served".format_map(summary)
     found = "{cost} for {objective}, found by {found_by}".format_map(summary)

@@ -35,6 +35,8 @@ class Output(NamedTuple):
 def outputs(name: str, out: Path | None, views: Sequence[str], picture_format: str | None) -> list[Output]:
     """`out` is one file if it has the suffix of a format, and otherwise a folder, by default named after `name`."""
     views = list(dict.fromkeys(views))
+    for view in set(views).difference(View.__members__):
+        raise InputError(f"the views are {', '.join(View.__members__)}, not {view!r}")
     suffix = "" if out is None or out.is_dir() else out.suffix.lower().removeprefix(".")
     if out and suffix in _SUFFIXES:
         chosen = [_one_file(out, suffix, views, picture_format)]

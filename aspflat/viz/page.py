@@ -82,6 +82,7 @@ def _data(program: Program, scene: Scene) -> Json:
         "isEpisode": record.is_episode,
         "levels": _level_names(record),
         "history": record.history,
+        "newTrack": list(map(number, scene.new_track)),
         "changes": scene.against and [_change(scene.against, difference) for difference in scene.differences],
     }
 
@@ -163,7 +164,9 @@ def _losses(account: Json | None, network: Network) -> Json:
 def _level_names(record: Record) -> list[str]:
     """Folders of the first release do not state them."""
     objective = record.summary.get("objective", "punctuality")
-    return record.summary.get("levels") or [level_name(objective, one) for one in levels(record.instance, objective)]
+    return record.summary.get("levels") or [
+        level_name(record.instance, objective, one) for one in levels(record.instance, objective)
+    ]
 
 
 def _number(network: Network, cell: Sequence[Any]) -> Any:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 
 import clingo
+import numpy as np
 
 from aspflat.formats.facts_writer import cell_text, instance_facts
 from aspflat.formats.reading import printable
@@ -38,6 +39,12 @@ class Scene:
     @cached_property
     def differences(self) -> list[Difference]:
         return differences(self.against, self.record) if self.against else []
+
+    @cached_property
+    def new_track(self) -> list[list[int]]:
+        """The cells with track that the earlier plan's instance lacks."""
+        tiles = self.record.instance.network.tiles
+        return np.argwhere(tiles & ~self.against.instance.network.tiles).tolist() if self.against else []
 
     @cached_property
     def has_plan(self) -> bool:
@@ -76,7 +83,8 @@ class Scene:
 
     @cached_property
     def _lasting_facts(self) -> str:
-        return "\n".join([instance_facts(self.record.instance, empty_cells=False), self.record.answer, *self._extras()])
+        instance = replace(self.record.instance, outages=())  # Only those that have happened are drawn.
+        return "\n".join([instance_facts(instance, empty_cells=False), self.record.answer, *self._extras()])
 
     def _extras(self) -> Iterator[str]:
         record = self.record
@@ -95,6 +103,7 @@ class Scene:
             yield from (f"_in_section({name},{cell_text(cell)},{capacity})." for cell in cells)
         yield from (f"_out_of_use({cell_text(cell)},{first},{last})." for cell, first, last in record.instance.closures)
         yield from (fact for difference in self.differences for fact in _difference(difference))
+        yield from (f"_new_track({cell_text(cell)})." for cell in self.new_track)
         if self.against and not 0 < len(self.differences) <= _MOST_REMARKS:
             yield f'remark("{len(self.differences) or "No"} trains run otherwise than in the earlier plan.").'
         if self.window:

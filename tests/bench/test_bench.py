@@ -7,12 +7,13 @@ import time
 
 import psutil
 import pytest
-from rich.console import Console
 from typer.testing import CliRunner
 
 from aspflat.bench import jobs, report
 from aspflat.bench.capped import run_capped
-from aspflat.bench.results import Results
+from aspflat.bench.results import COLUMNS, Results
+from aspflat.bench.study import Study
+from aspflat.bench.typesetting import typeset
 from aspflat.cli import app
 from aspflat.formats.bundled import INSTANCES
 from aspflat.model.errors import InputError
@@ -79,11 +80,11 @@ def test_a_folder_gives_each_instance_once(scratch):
     for name in ("a.pkl", "a.lp", "b.lp", "b.map", "out/plan.json", "out/answer.lp"):
         (scratch / name).parent.mkdir(exist_ok=True)
         (scratch / name).touch()
-    planned = jobs.jobs([scratch], jobs.contestants(["pp"], [], [], []), [1, 2])
+    planned = jobs.jobs([scratch], jobs.contestants([("solve", "pp", [])], [], []), [1, 2])
     assert [(job.instance.name, job.seed) for job in planned] == [("a.pkl", 1), ("a.pkl", 2), ("b.lp", 1), ("b.lp", 2)]
 
 
-@pytest.mark.parametrize(("text", "words"), [("format,fingerprint\n2,x\n", "format '2'"), ("a,b\n1,2\n", "columns")])
+@pytest.mark.parametrize(("text", "words"), [("format,fingerprint\n3,x\n", "format '3'"), ("a,b\n1,2\n", "columns")])
 def test_a_foreign_table_is_not_overwritten(scratch, text, words):
     (scratch / "results.csv").write_text(text)
     with pytest.raises(InputError, match=words):
@@ -125,6 +126,7 @@ def test_a_cluster_needs_no_shared_files_and_survives_a_worker(tmp_path, monkeyp
         assert not victim.is_running()
     assert result.exit_code == 0
     assert sorted((row["seed"], row["arrived"]) for row in rows()) == [("1", "4"), ("2", "4")]
+    assert all((tmp_path / row["folder"] / "plan.json").is_file() for row in rows())
 
 
 @pytest.mark.slow
@@ -140,20 +142,43 @@ def test_a_cluster_without_workers_is_named_and_waited_for(scratch):
     assert [row["outcome"] for row in rows()] == ["ok"]
 
 
-def test_the_costs_of_several_seeds_are_shown_by_their_median_and_range():
-    costs = ["[0, 9, 500]", "[1, 0, 400]", "[0, 10, 300]"]
-    run = {"instance": "a/x.lp", "contestant": "solve auto", "outcome": "ok", "lower_bound": "[0, 0, 250]"}
-    failed = run | {"outcome": "timeout", "cost": ""}
+def made_up(variant, seed, lateness, instance="a/x.lp", outcome="ok"):
+    figures = {"arrived": "4", "lateness": str(lateness), "wall_seconds": "2", "cost": f"[0, {lateness}, 90]"}
+    levels = '["trains left out", "lateness", "sum of arrival steps"]'
+    names = {"instance": instance, "contestant": variant, "seed": str(seed), "outcome": outcome, "levels": levels}
+    return dict.fromkeys(COLUMNS, "") | figures | names
 
-    def lines(runs):
-        with (console := Console(width=100)).capture() as printed:
-            console.print(report.cost_table(runs))
-        return [" ".join(line.split()) for line in printed.get().splitlines()[3:-1]]
 
-    assert lines([failed, *(run | {"cost": cost} for cost in costs)]) == [
-        "x.lp solve auto 3 median [0, 10, 300] [0, 0, 250]",
-        "least [0, 9, 500] [0, 0, 250]",
-        "greatest [1, 0, 400] [0, 0, 250]",
+def test_the_table_has_named_measures_with_their_median_and_range():
+    runs = [made_up("old", seed, late) for seed, late in enumerate((9, 30, 10))]
+    runs += [made_up("new", 0, 4), made_up("new", 1, 0, outcome="timeout"), made_up("old", 0, 1, "b/y.lp")]
+    assert typeset(report.table(Study(runs)), ".md").splitlines()[::2] == [
+        "| instance | variant | runs | trains | lateness | trains left out | sum of arrival steps |",
+        r"| x.lp | old | 3 | 4 | 10 \(9 to 30) | 0 | 90 |",
+        "| y.lp | old | 1 | 4 | 1 | 0 | 90 |",
+        "| all | old |  | 8 | 10 | 0 | 180 |",
     ]
-    assert lines([run | {"cost": costs[0], "lower_bound": ""}]) == ["x.lp solve auto [0, 9, 500] -"]
-    assert report.cost_table([failed]) is None
+    assert (Study(runs).main, Study(runs, ["seconds"]).main) == ("lateness", "seconds")
+    assert ["seconds" in Study(runs, wanted).measures for wanted in ([], ["seconds"])] == [False, True]
+    with pytest.raises(InputError, match="is 'lateness'"):
+        Study(runs, ["late"])
+
+
+@pytest.mark.parametrize(("other", "is_doubtful"), [((12, 20), True), ((40, 41), False)])
+def test_a_difference_within_the_seeds_range_is_called_that(other, is_doubtful):
+    runs = [made_up(name, *run) for name, late in (("a", (9, 19)), ("b", other)) for run in enumerate(late)]
+    assert any("differ by less than their seeds" in line for line in Study(runs).doubts()) == is_doubtful
+
+
+def test_a_sweep_makes_a_variant_for_each_value():
+    variants, names = jobs.swept(["", "--trains 2"], ["all", "two"], "place=(0,1),2..3")
+    assert (variants[3], names[::5]) == ("--trains 2 -c 'place=(0,1)'", ["all place=(0,1)", "two place=3"])
+    with pytest.raises(InputError, match="--sweep"):
+        jobs.swept([], [], "period")
+
+
+@pytest.mark.slow
+def test_a_sweep_reaches_the_instance_and_each_plan_is_kept(scratch):
+    assert bench("hourly", *QUICK, "--sweep", "runs=1,2").exit_code == 0
+    assert [row["trains"] for row in rows()] == ["4", "8"]
+    assert all((scratch / row["folder"] / "plan.json").is_file() for row in rows())

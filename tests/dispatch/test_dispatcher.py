@@ -14,6 +14,7 @@ from aspflat.checks.violations import as_played
 from aspflat.dispatch.dispatcher import Dispatcher
 from aspflat.dispatch.episode import play
 from aspflat.dispatch.first_plan import with_safe_gaps
+from aspflat.dispatch.ledger import Ledger
 from aspflat.dispatch.settings import DispatchSettings
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.engines.state import Listener
@@ -38,7 +39,12 @@ def played(problem, mode, seed):
     planner.prioritize(math.inf)
     simulation = Simulation(problem, seed)
     settings = DispatchSettings(mode, 0.0005, Settings(rounds=100_000))
-    play(simulation, Dispatcher(problem, settings, pytest.fail, planner.plan()), Listener())
+    play(
+        simulation,
+        Dispatcher(problem, settings, pytest.fail, planner.plan()),
+        Listener(),
+        Ledger(problem, planner.plan()),
+    )
     assert check_plan(as_played(problem), simulation.plan()) is None
     return planner.plan(), simulation
 

@@ -154,7 +154,9 @@ def test_a_longer_route_has_the_place_where_it_turns_off_and_the_train_that_it_a
     account = explained(record_of(instance(LOOP, east, west), runs))
     (loss,) = of_train(account, 0)["losses"]
     assert (loss["kind"], loss["steps"], loss["cell"], loss["cause"]["train"]) == ("route", 2, [1, 3], 1)
-    assert account["stretches"] == [{"cells": [[1, 4], [1, 5], [1, 6]], "steps": 2}]
+    assert account["stretches"] == [
+        {"cells": [[1, 4], [1, 5], [1, 6]], "steps": 2, "text": "on the 3 cells from (1,4) to (1,6)"}
+    ]
 
 
 def test_what_a_train_would_wait_alone_too_is_no_loss():

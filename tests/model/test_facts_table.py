@@ -25,7 +25,7 @@ KNOWN = {
     "speed limit": ["network", "stays"],
 }
 BESIDE_THE_FACTS = """trains horizon scoring breakdowns name notes file line_numbers stations own_facts
-    wrappers given random_state
+    outages constants wrappers given random_state
     unread cut_off id start target goals latest_arrival speed length at_goal on_map body"""
 
 

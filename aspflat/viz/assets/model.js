@@ -5,7 +5,8 @@ const VECTORS = [[0, -1], [1, 0], [0, 1], [-1, 0]];
 const COLOURS = {
   ground: "#f7f6f2", obstacle: "#7d848c", tile: "#deddd8", rail: "#5b6067", farRail: "#9a9ea3", sleeper: "#b9ae9f",
   start: "#c4c8ce", stop: "#cfe5f5", limit: "#f5ec8a", broken: "#f0e442", failure: "#d55e00", text: "#1d2125",
-  cost: "#0072b2", bound: "#d55e00", section: "#e3d7f2", sectionEnd: "#7b52ab", closed: "#b3261e", closedOnce: "#e5a9a4",
+  newTrack: "#b7e4c7", cost: "#0072b2", bound: "#d55e00", section: "#e3d7f2", sectionEnd: "#7b52ab", closed: "#b3261e",
+  closedOnce: "#e5a9a4",
 };
 
 const rowOf = (cell) => Math.floor(cell / data.width);

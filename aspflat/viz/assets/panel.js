@@ -40,6 +40,7 @@ function showLegend() {
     [trains.some((train) => train.outages.length), "●", COLOURS.broken, "broken down"],
     [changes.some(({ takenUp }) => takenUp.length), "▬", COLOURS.text, "new route"],
     [changes.some(({ givenUp }) => givenUp.length), "┄", COLOURS.text, "earlier route"],
+    [data.newTrack.length, "■", COLOURS.newTrack, "new track"],
     [changes.length, "◯", COLOURS.text, "where it was before"],
     [data.failure?.cell, "○", COLOURS.failure, "where the check failed"],
   ];

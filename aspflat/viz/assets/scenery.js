@@ -118,6 +118,7 @@ function drawScenery(context, view, picked) {
   const sectionEnds = drawSections(context, visible);
   fill(context, squares(data.limits, 0.5), COLOURS.limit);
   fill(context, squares(places.platforms, 0.5), COLOURS.stop);
+  fill(context, squares(data.newTrack, 0.5), COLOURS.newTrack);
   drawTargets(context, places.targets, COLOURS.rail, Math.max(0.07, 1 / view.scale));
   fill(context, discs(places.starts, 0.37), COLOURS.start);
   if (!data.isGrid) drawTrack(context, visible, view.scale);
