@@ -75,8 +75,8 @@ def test_bench_names_its_variants_and_writes_its_tables(command):
         "bench", "passing_loop", "--engine", "pp", *variants, "--table", "t.md", "--table", "t.tex", "--jobs", 2
     )
     assert "50% & less" in done.stdout, done.stderr
-    assert "| passing\\_loop.lp | a\\|b\\_1 | [0, " in Path("t.md").read_text()
-    assert r"passing\_loop.lp & 50\% \& less & {[}0, 0, 8{]} & {[}0, 0, 8{]} \\" in Path("t.tex").read_text()
+    assert "| passing\\_loop.lp | a\\|b\\_1 | 1" in Path("t.md").read_text()
+    assert r"passing\_loop.lp & 50\% \& less & 1, 1 optimal & 1 & 0 & 1 & 0 & 8 \\" in Path("t.tex").read_text()
     assert "one --name" in command("bench", "passing_loop", "--name", "lonely").stderr
 
 

@@ -53,4 +53,4 @@ def test_the_readme_lists_every_instance_and_each_loads_by_name_without_a_note()
 def test_the_examples_in_the_manual_are_instances():
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
     examples = re.findall(r"```prolog\n(.*?)```", manual, re.DOTALL)
-    assert [len(parse_facts(example).trains) for example in examples] == [1, 3]
+    assert [len(parse_facts(example).trains) for example in examples] == [1, 3, 3]

@@ -139,7 +139,7 @@ def check_program(seed, tally):
 
         *_, verdict = judge(problem, plan, None, 60)
         evaluation = evaluate_rules(problem, plan, guess=None)
-        assert verdict.is_lawful == (not evaluation.violations) == (truth.cost is not None)
+        assert (not (verdict.violations or verdict.errors)) == (not evaluation.violations) == (truth.cost is not None)
         if truth.cost is None:
             continue
         plain = dict(zip((4, 1), plan_cost(INSTANCE, "flowtime", plan), strict=True))
