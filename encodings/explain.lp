@@ -13,6 +13,7 @@
 % skipping(T)                         T skips a stop that it could serve
 %
 % A Cause is train(Other), closure(Cell,From,To), section(Name), rule(Place), timetable(Stop), breakdown or none.
+% If a pause lets more than ten trains pass, the earlier ones are together the cause traffic.
 % On a periodic line it may be by(Run,Cause): that run of the line would have met the Cause, had they all gone sooner.
 % In a played episode, the fact `episode` holds, and two more causes take the place of none: turn(Other), for a train
 % that was to go first and had not come yet, and plan, for what the dispatcher's plan asked for nonetheless.
@@ -34,6 +35,7 @@ rank(breakdown,1).
 rank(timetable(Stop),2)       :- obstacle(_,_,_,_,timetable(Stop),_).
 rank(closure(Cell,From,To),3) :- obstacle(_,_,_,_,closure(Cell,From,To),_).
 rank(section(Name),4)         :- obstacle(_,_,_,_,section(Name),_).
+rank(traffic,4).
 rank(train(Other),4)          :- train(Other).
 rank(rule(Place),5)           :- obstacle(_,_,_,_,rule(Place),_).
 

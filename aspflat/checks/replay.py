@@ -44,7 +44,7 @@ def judge_actions(instance: Instance, actions: Actions, is_recorded: bool = Fals
             replay.skip_idle_steps(min(end, instance.horizon or end) - 1)
         replay.advance()
         if not replay.outages:
-            failure = failure or _first(*(_obstructed(replay, train) for train in sorted(replay.awake)))
+            failure = failure or _first(*(_obstructed(replay, train) for train in replay.awake))
         at_work = (replay.positions[train].moving or replay.positions[train].broken for train in replay.awake)
         if replay.now > replay.last_action and not any(at_work):
             break
@@ -87,7 +87,7 @@ def _compare(instance: Instance, plan: Plan, actions: Actions) -> Failure | None
         replay.advance()
         for train, visit in entering[step].items():
             expected[train] = plan.runs[train].states[visit]
-        astray = [t for t in replay.awake | entering[step].keys() if replay.positions[t].state != expected[t]]
+        astray = [t for t in (*replay.awake, *entering[step]) if replay.positions[t].state != expected[t]]
         if astray:
             train = min(astray, key=lambda train: (replay.obstacle(train) is None, train))
             planned = instance.network.cell(expected[train]) if expected[train] >= 0 else "no cell yet"

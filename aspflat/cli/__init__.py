@@ -15,6 +15,8 @@ from aspflat.cli.groups import PlainCommand, SpreadingCommand, with_option_group
 from aspflat.formats.system import collect_garbage_rarely
 from aspflat.model.errors import InputError
 
+_INTERRUPTED = 130
+
 app = typer.Typer(
     help="Route and schedule trains with answer set programming.",
     no_args_is_help=True,
@@ -53,6 +55,10 @@ def main() -> None:
             app()
         finally:
             sys.stdout.flush()
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:
+            os._exit(_INTERRUPTED)  # Python would wait for a thread that grounds.
+        raise
     except InputError as error:
         _fail(str(error))
     except OSError as error:

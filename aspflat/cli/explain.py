@@ -49,7 +49,7 @@ def command(
         raise InputError("--out and --rounds are for the plan that --why-not finds")
     if out:
         check_folder(out)
-    case = Case.of(read_folder(folder, is_whole=False), rules.load())
+    case = Case.of(read_folder(folder, wanted=()), rules.load())
     with watching() as listener:
         account, result = explanation(case, train, asks_why_not, settings, listener)
     try:

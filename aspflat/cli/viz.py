@@ -56,7 +56,7 @@ def command(
     changes: options.InstanceOptions,
 ) -> None:
     """Draw an instance, a result or an answer set: as pictures, and as a page that replays it."""
-    from aspflat.formats.folder import read_folder
+    from aspflat.formats.folder import ANSWER, read_folder
     from aspflat.formats.load import resolved
     from aspflat.viz import sources
     from aspflat.viz.drawing import Drawing
@@ -69,12 +69,12 @@ def command(
             raise InputError(
                 f"{source} has its own instance and answer set; to use others, name {source / 'instance.lp'}"
             )
-        record = read_folder(source)
+        record = read_folder(source, [ANSWER])
     else:
         instance = changes.load(source)
         record = sources.with_answer(instance, answer) if answer else sources.without_plan(instance)
     corners = None if window is None else options.whole_numbers(window, "--window")
-    earlier = read_folder(against, is_whole=False) if against else None
+    earlier = read_folder(against, wanted=()) if against else None
     drawing = Drawing(step, until, focus or (), station or (), corners, earlier, viz or (), encodings)
     for path, what in drawing.write(record, answer or source / "answer.lp", wanted, cache(_warn)):
         print(f"Wrote {path} ({what})")

@@ -52,13 +52,12 @@ class _Episode(Replay):
         step = self.now
         known = len(self.outages)
         before = list(self.positions)
-        self.awake.update(range(len(before)))
         # After a breakdown in the depot, Flatland takes `wait` for the order to stand on the map.
         told = self._actions[step].items()
         self._actions[step] = {train: one for train, one in told if one != "wait" or before[train].state != DEPOT}
         self.advance()
         broken = {train for train, _, last in self.outages if last >= self.now}
-        for train in sorted(self.awake):
+        for train in self.awake:
             obstacle = None if train in broken else self.obstacle(train)
             if obstacle and len(self.outages) == known:
                 self.first_failure = self.first_failure or self.failure(train, f", but {obstacle}")

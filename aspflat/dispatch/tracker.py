@@ -49,9 +49,9 @@ class Tracker:
 
     def catch_up(self) -> bool:
         """Tell the planner what has happened. True if that delayed any train."""
-        for train, at in enumerate(self.positions):
-            self._ready[train] = self.now + at.broken + at.steps_left + (at.state != DEPOT and self._must_halt(train))
-            self._ready[train] = max(self._ready[train], self._end_of_dwell(train))
+        self._ready[:] = [self.now + at.broken + at.steps_left for at in self.positions]
+        for train in self.under_way():
+            self._ready[train] = max(self._ready[train] + self._must_halt(train), self._end_of_dwell(train))
         self.planner.advance(self.now, self.made, self._ready)
         return self.refresh()
 

@@ -20,7 +20,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core import event, types
+from numba.core import codegen, compiler, event, types
 from numba.core.compiler_lock import global_compiler_lock
 from numba.np import arrayobj
 
@@ -42,14 +42,29 @@ def record(**fields: Any) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
+class _Unfinished(codegen.JITCodeLibrary):
+    """Code that is only linked into entry points, which optimise it and turn it into machine code."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _ForLinking(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, _library: None, *rest: Any) -> None:
+        super().__init__(typing, target, _Unfinished(target.codegen(), "kernel"), *rest)
+
+
 def kernel(function: Function) -> Function:
     """A function that only other kernels call."""
-    return _compiled(function, no_cpython_wrapper=True)
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=_ForLinking)
 
 
 def inlined(function: Function) -> Function:
     """A kernel on the hot path, where passing tuples of arrays would cost more than the work."""
-    return _compiled(function, no_cpython_wrapper=True, forceinline=True)
+    return _compiled(function, no_cpython_wrapper=True, pipeline_class=_ForLinking, forceinline=True)
 
 
 def merged(function: Function) -> Function:
@@ -61,7 +76,10 @@ def entry(function: Function) -> Function:
     """A kernel that Python calls. `load_entries` finds its signature by the names in its annotations."""
     dispatcher = _compiled(function)
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    with _configured(CACHE_DIR=folder), contextlib.suppress(RuntimeError):  # Raised if no folder is writable.
+    with (
+        _replaced(numba.config, CACHE_DIR=folder),
+        contextlib.suppress(RuntimeError),
+    ):  # Raised if no folder is writable.
         dispatcher.enable_caching()
     _ENTRIES.append(dispatcher)
     return dispatcher
@@ -78,8 +96,16 @@ def load_entries(*samples: object) -> None:
             _load(dispatcher, tuple(numba.typeof(by_name[kind]) for kind in kinds))
 
 
+def leave_to_another_process(*entries: object) -> None:
+    _ENTRIES[:] = [dispatcher for dispatcher in _ENTRIES if dispatcher not in entries]
+
+
 def _load(dispatcher: Any, signature: tuple[types.Type, ...]) -> None:
-    with global_compiler_lock, _configured(LOOP_VECTORIZE=0), _without_wraparound():
+    with (
+        global_compiler_lock,
+        _replaced(numba.config, LOOP_VECTORIZE=0),
+        _replaced(arrayobj, fix_integer_index=_plain),
+    ):
         try:
             dispatcher.compile(signature)
         except Exception:  # Unpickling a damaged cache can raise anything. A fault of the kernel is raised again.
@@ -92,17 +118,9 @@ def _load(dispatcher: Any, signature: tuple[types.Type, ...]) -> None:
                     dispatcher.compile(signature)
 
 
-@contextlib.contextmanager
-def _without_wraparound() -> Iterator[None]:
-    """Compile indices as they are. To count negative ones from the end would take a fifth of a search's time."""
-    wrapping = arrayobj.fix_integer_index
-    arrayobj.fix_integer_index = lambda context, builder, kind, index, size: context.cast(
-        builder, index, kind, types.intp
-    )
-    try:
-        yield
-    finally:
-        arrayobj.fix_integer_index = wrapping
+def _plain(context: Any, builder: Any, kind: types.Type, index: Any, _size: Any) -> Any:
+    """An index in compiled code. To count negative ones from the end would take a fifth of a search's time."""
+    return context.cast(builder, index, kind, types.intp)
 
 
 @contextlib.contextmanager
@@ -120,18 +138,18 @@ def on_compilation(notify: Callable[[], None]) -> Iterator[None]:
 
 
 def _njit(function: Callable[..., Any], **options: Any) -> Any:
-    with _configured(DISABLE_JIT=0):
+    with _replaced(numba.config, DISABLE_JIT=0):
         return numba.njit(**_OPTIONS, **options)(function)
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Calls from other kernels get one version, for 64-bit integers, where numba would compile one for each width and
-    each constant. That version is only lightly optimised, since the entry point optimises it again."""
+    each constant."""
     dispatcher = _njit(function, **options)
     template = dispatcher.get_call_template
 
     def call_template(arguments: tuple[types.Type, ...], keywords: dict[str, types.Type]) -> Any:
-        with _configured(OPT=type(_CONFIG["OPT"])(1)):
+        with _replaced(codegen.JITCPUCodegen, set_env=lambda *_: None):  # Unfinished code has no address to set.
             return template(tuple(map(_widened, arguments)), keywords)
 
     dispatcher.get_call_template = call_template
@@ -139,13 +157,12 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 
 @contextlib.contextmanager
-def _configured(**settings: object) -> Iterator[None]:
-    before = {name: _CONFIG[name] for name in settings}
-    _CONFIG.update(settings)
-    try:
+def _replaced(owner: object, **attributes: object) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        for name, value in attributes.items():
+            stack.callback(setattr, owner, name, getattr(owner, name))
+            setattr(owner, name, value)
         yield
-    finally:
-        _CONFIG.update(before)
 
 
 def _widened(kind: types.Type) -> types.Type:

@@ -131,7 +131,7 @@ class Attribution:
             control.add("".join([*self._facts, *facts]))
             trees = (checked_trees(s) if self.file != EXPLAIN else [s.tree] for s in self._statements)
             add_to(control, (tree for some in trees for tree in some))
-        control.ground()
+        control.ground_aside()
         return control
 
     def _shown(self, control: Control, wanted: Collection[Signature]) -> str:

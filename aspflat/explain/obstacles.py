@@ -24,6 +24,8 @@ from aspflat.model.train import Train
 Table = NDArray[np.int64]
 _FAR = 1 << 32
 """It is more than any step, so that a number and a step can be sorted as one."""
+_MOST_NAMED = 10
+_TRAFFIC = "traffic"
 
 
 class Meeting(NamedTuple):
@@ -53,7 +55,7 @@ class Obstacles:
         self._instance = instance = record.instance
         self._resource = instance.network.resource.astype(np.int64)
         self._cell = instance.network.cell
-        self._causes = [f"train({train.id})" for train in instance.trains]
+        self._causes = [f"train({train.id})" for train in instance.trains] + [_TRAFFIC]
         self._stays: dict[int, list[tuple[int, Stay]]] = defaultdict(list)
         self._outages: dict[int, list[tuple[int, int]]] = defaultdict(list)
         parts = [np.zeros((0, 5), np.int64)]
@@ -142,9 +144,22 @@ class Obstacles:
         is_kept = _outermost(pause * _FAR + first, pause * _FAR + last, visit[hold])
         is_kept |= cause[hold] >= len(self._instance.trains)
         table = np.column_stack([pause, first, last, cause[hold], visit[hold], began[hold], ended[hold]])[is_kept]
-        for number, earliest, latest, culprit, at, came, gone in table.tolist():
+        for number, earliest, latest, culprit, at, came, gone in self._bundled(table).tolist():
             meeting = Meeting(self._causes[culprit], self._cell(run.states[at]), came, gone - 1)
             yield Obstacle(number, earliest, latest, meeting)
+
+    def _bundled(self, table: Table) -> Table:
+        """The trains that a pause lets pass before its last few are one cause, as a queue has a row for each pair."""
+        table = table[np.lexsort((-table[:, 2], table[:, 0]))]
+        later_ones = np.arange(len(table)) - np.searchsorted(table[:, 0], table[:, 0])
+        is_early = (later_ones >= _MOST_NAMED) & (table[:, 3] < len(self._instance.trains))
+        pause, first, last, _, visit, began, ended = table[is_early].T
+        opening, ending, telling = _overlapping(pause * _FAR + first, pause * _FAR + last, ended - began, visit)
+        traffic = table[is_early][telling]
+        traffic[:, 1] = first[opening]
+        traffic[:, 2] = last[ending]
+        traffic[opening != ending, 3] = len(self._instance.trains)
+        return np.concatenate([table[~is_early], traffic])
 
     def _breakdowns(self, journey: Journey) -> Iterator[Obstacle]:
         """One that strikes while the train crosses a cell makes its pause begin with as many steps."""

@@ -22,6 +22,7 @@ _LOSSES = {
 _CAUSES = {
     "train": "for train {train}{place}",
     "turn": "for the turn of train {train}{place}",
+    "traffic": "for several other trains{place}",
     "plan": "as the dispatcher's plan had it",
     "section": "for room in the section {name}",
     "rule": "for the rule at {rule}",

@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from aspflat.formats.limits import plan_step
 from aspflat.formats.reading import located, printable
@@ -75,6 +76,7 @@ def action_rows(text: str) -> Iterator[ActionRow]:
         yield row
 
 
+@lru_cache
 def action_name(text: str) -> str:
     spelling = str(_plain_number(text)).lower().removeprefix("railenvactions.")
     if spelling not in _SPELLINGS:
@@ -116,6 +118,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in row]
 
 
+@lru_cache(maxsize=1 << 16)
 def _plain_number(text: str) -> int | str:
     """Spreadsheets may write 7 as 7.0 or 7,0. With three zeros it could mean 7000, so that stays text."""
     found = re.fullmatch(r"([-+]?[0-9]{1,18})(?:[.,]00?)?", text)

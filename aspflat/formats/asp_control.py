@@ -7,6 +7,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -78,6 +79,10 @@ class Control(clingo.Control):
                 Control.under_way = None
                 self.seconds[rule] += time.monotonic() - began
             self.messages.errors += filter(None, [overflow_in(self)])
+
+    def ground_aside(self, context: Any = None) -> None:
+        """For a process that a user waits for. Ctrl-C cannot stop the grounder, but it ends the wait for a thread."""
+        ThreadPoolExecutor(1).submit(self.ground, context=context).result()
 
     def ground_layer(self, name: object, trees: Iterable[AST], context: Any = None, rule: str = "") -> None:
         """Ground these statements on top of all so far. The layer named 0 is `base`, with the facts that were added."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -176,9 +176,9 @@ def _plans_listed(folder: Path) -> int:
     return 1
 
 
-def read_folder(path: PathLike, is_whole: bool = True) -> Record:
-    """Only plan.json and instance.lp are required. Unless it `is_whole`, the record has no actions and no answer set,
-    which take long to read. It remembers its folder, wherever the process goes."""
+def read_folder(path: PathLike, wanted: Collection[str] = (ACTIONS, ANSWER)) -> Record:
+    """Only plan.json and instance.lp are required. The other files take long to read, so only those that are `wanted`
+    are. The record remembers its folder, wherever the process goes."""
     folder = Path(path)
     for name in (PLAN, INSTANCE):
         if not os.path.isfile(folder / name):
@@ -188,9 +188,9 @@ def read_folder(path: PathLike, is_whole: bool = True) -> Record:
     instance = replace(_stored_instance(folder / INSTANCE), file=str((folder / INSTANCE).absolute()), unread={})
     with located(folder / PLAN):
         record = parse_plan_json(read_text(folder / PLAN), instance)
-    if is_whole and (folder / ACTIONS).exists():
+    if ACTIONS in wanted and (folder / ACTIONS).exists():
         record = replace(record, actions=PlanFile(folder / ACTIONS).actions(instance))
-    if is_whole and (folder / ANSWER).exists():
+    if ANSWER in wanted and (folder / ANSWER).exists():
         with located(folder / ANSWER):
             record = replace(record, answer=read_text(folder / ANSWER))
     return record

@@ -52,5 +52,5 @@ class Observer:
             steps_left=-((done - cell) * steps // (cell * cells)),
             halted=condition == TrainState.STOPPED,
             moving=moving,
-            crawling=moving and counter.speed != counter.max_speed,
+            crawling=moving and counter.speed.as_integer_ratio() != (cells, steps),
         )

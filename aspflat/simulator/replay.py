@@ -18,15 +18,11 @@ class Replay(Simulation):
         super().__init__(instance, seed, scored)
         self._actions: dict[int, dict[int, str]] = defaultdict(dict)
         self.replace(actions)
-        self.awake = {index for index, train in enumerate(instance.trains) if train.on_map}
-        """The trains that took part in the last step. The others have arrived, or have not been told anything yet."""
-        self._before: dict[int, Position] = {}
-        self._repeats_breakdowns = False
+        self._before = list(self.positions)
 
     def repeat_breakdowns(self) -> None:
         """Draw them as the episode did whose start the instance's file has saved. The replay needs a seed for that."""
         self._env.np_random.set_state(self.instance.random_state)
-        self._repeats_breakdowns = True  # Flatland draws for each train at each step, even for one that has arrived.
 
     def replace(self, actions: Actions) -> None:
         """Take these actions in place of all that are still to come."""
@@ -38,16 +34,13 @@ class Replay(Simulation):
 
     def skip_idle_steps(self, until: int) -> None:
         """While no train is out, go on to just before the next action, but no further than the step `until`."""
-        if all(self.positions[train].arrived for train in self.awake):
+        if not self._active:
             ahead = (step - 1 for step, told in self._actions.items() if told and step >= self.now)
             self.skip_to(max(self.now, min([until, *ahead])))
 
     def advance(self) -> None:
-        """Play the next step. The actions of the one after it must be known too."""
-        self.awake.update(self._actions[self.now], self._actions[self.now + 1])
-        self._before = {train: self.positions[train] for train in self.awake if not self.positions[train].arrived}
-        self.awake = set(self._before)
-        self.step(self._actions[self.now], None if self._repeats_breakdowns else self.awake)
+        self._before = list(self.positions)
+        self.step(self._actions[self.now])
 
     def told(self, train: int) -> str:
         """The train's action in the last step."""
@@ -95,7 +88,7 @@ class Replay(Simulation):
 
     def outcome(self, train: int) -> str:
         """What became of the train's action in the last step, where there was no obstacle."""
-        before = self._before.get(train, self.positions[train])
+        before = self._before[train]
         after = self.positions[train]
         details = self.instance.trains[train]
         action = self.told(train)
@@ -113,7 +106,7 @@ class Replay(Simulation):
     def failure(self, train: int, why: str) -> Failure:
         """The failure of a train in the last step: where it was, what it was told, and then `why`."""
         details = self.instance.trains[train]
-        state = self._before.get(train, self.positions[train]).state
+        state = self._before[train].state
         cell = self.instance.network.cell(details.start if state == DEPOT else state)
         place = f"in its depot at {cell}" if state == DEPOT else f"on {cell}"
         told = f"was told {self.told(train)} (action step {self.now - 1})"

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+from flatland.core.effects_generator import EffectsGenerator
 from flatland.envs.rail_env import RailEnv
 from flatland.envs.rail_env_action import RailEnvActions
 from flatland.envs.rewards import Rewards
+from flatland.envs.step_utils.states import TrainState
 
 from aspflat.model.actions import ACTIONS
 from aspflat.model.instance import Instance
@@ -18,6 +20,8 @@ from aspflat.model.record import Outage
 from aspflat.model.routes import served_stops
 from aspflat.simulator.environment import build_env
 from aspflat.simulator.position import DEPOT, Observer, Position
+
+_ASLEEP = TrainState.WAITING, TrainState.READY_TO_DEPART, TrainState.DONE
 
 
 class Refusal(NamedTuple):
@@ -70,8 +74,15 @@ class Simulation:
         self._visits = [[] if at.state == DEPOT else [(at.state, 0)] for at in self.positions]
         self._halts: list[set[int]] = [set() for _ in self._agents]
         self._rewards = [0.0] * len(self._agents)
+        self.awake: list[int] = []
+        """The trains that took part in the last step."""
+        self._active = {train for train, at in enumerate(self.positions) if at.state != DEPOT and not at.arrived}
+        self._not_ready = sorted(self._agents, key=lambda agent: -agent.earliest_departure)
+        self._may_break_down = seed is not None
+        self._effects = self._env.effects_generator
+        self._env.effects_generator = EffectsGenerator()
         self._script = defaultdict(list)
-        for name, first, last in instance.outages if seed is not None else ():
+        for name, first, last in instance.outages:
             if str(name) in instance.indices:
                 self._script[max(1, first)].append(
                     (self._agents[instance.indices[str(name)]].malfunction_handler, last)
@@ -82,20 +93,33 @@ class Simulation:
         horizon = self.instance.horizon
         return (horizon is not None and self.now >= horizon) or all(at.arrived for at in self.positions)
 
-    def step(self, actions: Mapping[int, str], awake: Iterable[int] | None = None) -> None:
-        """One `env.step`. To save time it can be limited to the trains that are `awake`.
-
-        Without breakdowns, a train may sleep once it has arrived, and until the step before its first action.
-        """
-        self._env.agents = self._agents if awake is None else [self._agents[train] for train in sorted(awake)]
-        for handler, last in self._script.get(self.now + 1, ()):
-            handler._malfunction_down_counter = max(handler.malfunction_down_counter, last - self.now)
+    def step(self, actions: Mapping[int, str]) -> None:
+        """One `env.step`. A train that has arrived sleeps through it, as does one that stays ready in its depot."""
+        self._break_trains_down()
+        while self._not_ready and self._not_ready[-1].earliest_departure <= self.now + 1:
+            self._active.add(self._not_ready.pop().handle)
+        self.awake = sorted(train for train in self._active.union(actions) if not self.positions[train].arrived)
+        self._env.agents = [self._agents[train] for train in self.awake]
         rewards = self._env.step({train: ACTIONS[action] for train, action in actions.items()})[1]
         self.now += 1
+        self._active.clear()
         for agent in self._env.agents:
-            if not self.positions[agent.handle].arrived:
-                self._rewards[agent.handle] += rewards[agent.handle]
-                self._log(agent.handle, self._observer.position(agent))
+            self._rewards[agent.handle] += rewards[agent.handle]
+            self._log(agent.handle, self._observer.position(agent))
+            if agent.state_machine.state not in _ASLEEP:
+                self._active.add(agent.handle)
+
+    def _break_trains_down(self) -> None:
+        """Flatland draws for each train at each step, even for one that has arrived."""
+        if not self._may_break_down:
+            return
+        for handler, last in self._script.get(self.now + 1, ()):
+            handler._malfunction_down_counter = max(handler.malfunction_down_counter, last - self.now)
+        self._env.agents = self._agents
+        self._env._elapsed_steps += 1
+        self._effects.on_episode_step_start(self._env)
+        self._env._elapsed_steps -= 1
+        self._active.update(agent.handle for agent in self._agents if agent.malfunction_handler.in_malfunction)
 
     def skip_to(self, step: int) -> None:
         """Let the clock run on to this step. That is only for steps in which every train sleeps."""

@@ -15,7 +15,7 @@ from aspflat.solver.alternatives import Alternatives, find_alternatives
 from aspflat.solver.conclusion import Conclusion
 from aspflat.solver.earlier import carried_over, restored
 from aspflat.solver.interrupts import interruptible
-from aspflat.solver.portfolio import search
+from aspflat.solver.portfolio import is_for_clingo, search, settled_by_clingo
 from aspflat.solver.result import Result
 from aspflat.solver.settings import Settings
 from aspflat.solver.stopwatch import Stopwatch
@@ -63,12 +63,16 @@ def _search(
     interrupted: Condition,
     earlier: Record | None,
 ) -> tuple[SearchState, Alternatives | None]:
+    if not earlier and is_for_clingo(problem, settings):
+        watch.begin("search")
+        share = min(1 / 2, settings.parameters.exact.small_seconds / settings.time_limit)
+        if settled := settled_by_clingo(problem, settings.share(share), pool, watch.listener, interrupted):
+            watch.note("first_plan", settled.first_plan_seconds)
+            return settled, None
+        settings = settings.share(1 - share)
     start = carried_over(problem, earlier) if earlier else None
     if settings.needs_heuristic:
-        watch.begin("compile", "loading the heuristic")
-        from aspflat.engines.heuristic.planner import compile_kernels
-
-        compile_kernels(watch.listener.on_notice)
+        _load_heuristic(pool, watch)
     watch.begin("search")
     share = _SHARE_FOR_THE_BEST if settings.plans else 1
     state = search(problem, settings, pool, watch.listener, interrupted, start, share)
@@ -84,6 +88,19 @@ def _search(
         return state, None
     watch.begin("further_plans", "looking for further plans")
     return state, find_alternatives(state, settings, pool, interrupted)
+
+
+def _load_heuristic(pool: Pool, watch: Stopwatch) -> None:
+    watch.begin("compile", "loading the heuristic")
+    from aspflat.engines.heuristic.planner import compile_kernels, compile_lesser_kernels
+
+    def on_compilation(notice: str) -> None:
+        watch.listener.on_notice(notice)
+        pool.start(compile_lesser_kernels)
+
+    compile_kernels(on_compilation)
+    pool.cancel(pool.tasks)
+    pool.warm_up()
 
 
 def _with_further_plans(

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 
 from aspflat.asp.problem import Problem
 from aspflat.engines.engine import Judged, Search
-from aspflat.engines.exact.engine import ExactEngine
+from aspflat.engines.exact.engine import ExactEngine, shortest_cells
 from aspflat.engines.heuristic.engine import first_planner, offer_plan, search_neighbourhoods, try_priority_orders
 from aspflat.engines.state import Listener, SearchState
 from aspflat.model.errors import InputError
@@ -57,6 +58,7 @@ def search(
     interrupted: Condition,
     start: Plan | None = None,
     share: float = 1,
+    schedule: Callable[[Search, str], None] = _schedule,
 ) -> SearchState:
     """Search until the best plan is proved best, nothing is left to try, time is up, or the user interrupts.
 
@@ -70,7 +72,7 @@ def search(
     try:
         if start and (evaluation := evaluation_of(problem, start, pool, shared.over)):
             shared.take(Judged(start, "earlier", evaluation))
-        _schedule(shared, settings.engine)
+        schedule(shared, settings.engine)
     except Lost as error:
         state.note_crash(error)
     except Abandoned:
@@ -85,6 +87,34 @@ def search(
         state.gaining = state.gain_since((1 - _LAST_SHARE) * length)
     _note_shortfalls(state, pool)
     return state
+
+
+def is_for_clingo(problem: Problem, settings: Settings) -> bool:
+    """clingo settles most small instances before compiled code could be loaded.
+
+    Whether it does depends on the machine, so a search that has to repeat does not try.
+    """
+    sizes = settings.parameters.exact
+    instance = problem.as_edited
+    is_small = len(instance.trains) <= sizes.small_trains and shortest_cells(instance) <= sizes.small_cells
+    return is_small and settings.engine == "auto" and not (settings.rounds or settings.plans)
+
+
+def settled_by_clingo(
+    problem: Problem, settings: Settings, pool: Pool, listener: Listener, interrupted: Condition
+) -> SearchState | None:
+    """None if the time runs out before there is a proof."""
+    state = search(problem, settings, pool, listener, interrupted, schedule=_prove)
+    is_refuted = state.contradiction and state.seconds < settings.time_limit
+    if state.proof == "complete" or is_refuted or interrupted():
+        return state
+    for worker in pool.workers:
+        worker.cut_short.clear()
+    return None
+
+
+def _prove(search: Search, choice: str) -> None:
+    ExactEngine(search, choice, may_compile=False).search()
 
 
 def _note_shortfalls(state: SearchState, pool: Pool) -> None:

@@ -30,7 +30,7 @@ class Explained:
     def facts(self, view: str) -> str:
         """The atoms that the view's files read and do not define, unless the answer set has its own of that name."""
         known = Attribution(self._record, Law(), encodings=self._encodings).predicates
-        wanted = self._not_in_answer(self._program.undefined(view) & (known | ALL_WORDS) - {("step", 1)})
+        wanted = self._not_in_answer(self._program.undefined(view) & (known | ALL_WORDS) - {("step", 1), ("enters", 4)})
         if not wanted & known:
             return word_facts(self._record, wanted)
         causes = self._attribution.facts(wanted & known)

@@ -40,7 +40,8 @@ def picture(program: Program, scene: Scene, view: str, kind: str) -> bytes:
 def pictures(program: Program, scene: Scene, view: str, kind: str) -> dict[str, bytes]:
     """By the name of its graph: the view, and each graph that the user's files define beside it."""
     step = scene.telling_step if view == "map" else scene.step
-    sources = _sources(program, view, scene.facts(step) + Explained(program, scene).facts(view))
+    is_snapshot = view == "map" and program.is_bundled
+    sources = _sources(program, view, scene.facts(step, is_snapshot) + Explained(program, scene).facts(view))
     return {name: _image(source, kind, name == VIEW, program.warn) for name, source in sources.items()}
 
 
@@ -61,7 +62,7 @@ def frame_steps(first: int, last: int) -> list[int]:
 def animation(program: Program, scene: Scene, steps: Iterable[int]) -> bytes:
     """The map at each of the steps, as a GIF."""
     explained = Explained(program, scene).facts("map")
-    sources = (_sources(program, "map", scene.facts(step) + explained)[VIEW] for step in steps)
+    sources = (_sources(program, "map", scene.facts(step, program.is_bundled) + explained)[VIEW] for step in steps)
     images = [Image.open(io.BytesIO(_rendered(s, "png", _DOTS_PER_INCH["frame"], program.warn))) for s in sources]
     size = max(image.width for image in images), max(image.height for image in images)
     frames = [_padded(image, size) for image in images]

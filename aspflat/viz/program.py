@@ -94,7 +94,7 @@ class Program:
             with control.messages.raising():
                 for source in sources:
                     add_to(control, _trees(source))
-            control.ground(context=ClingraphContext())
+            control.ground_aside(ClingraphContext())
         except InputError:
             raise
         except Exception as error:  # An @-function in an encoding can raise anything.

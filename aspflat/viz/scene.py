@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from itertools import accumulate
 import clingo
 import numpy as np
 
-from aspflat.formats.facts_writer import cell_text, instance_facts
+from aspflat.formats.facts_writer import cell_text, instance_facts, place_text
 from aspflat.formats.reading import printable
 from aspflat.model.network import HEADINGS, Cell
 from aspflat.model.record import Record
@@ -76,10 +77,22 @@ class Scene:
         busiest = [step for step, trains in enumerate(running) if trains == most]
         return busiest[len(busiest) // 2]
 
-    def facts(self, step: int | None) -> str:
+    def facts(self, step: int | None, is_snapshot: bool = False) -> str:
+        """A snapshot has only the visits that the bundled map needs: each run's ends, and those round the step."""
         failure = self.record.failure
         remark = f"remark({_string(failure.message)})." if failure and failure.step == step else ""
-        return self._lasting_facts + remark + ("" if step is None else f"step({step}).")
+        visits = "".join(self._visits(step if is_snapshot else None))
+        return self._lasting_facts + visits + remark + ("" if step is None else f"step({step}).")
+
+    def _visits(self, step: int | None) -> Iterator[str]:
+        network = self.record.instance.network
+        for train, run in zip(self.record.instance.trains, self.record.plan.runs, strict=True):
+            visits: Sequence[int] = range(len(run.steps))
+            if step is not None:
+                made = bisect_right(run.steps, step)
+                visits = [*visits[:1], *visits[max(0, made - train.length - 1) : made + 1], *visits[-1:]]
+            for visit in visits:
+                yield f"enters({train.id},{place_text(network, run.states[visit])},{run.steps[visit]}).\n"
 
     @cached_property
     def _lasting_facts(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +10,6 @@ from aspflat.checks.certify import certify
 from aspflat.checks.checker import check_plan
 from aspflat.checks.replay import judge_actions
 from aspflat.formats.bundled import ENCODINGS
-from aspflat.formats.facts_writer import place_text
 from aspflat.formats.plan_files import PlanFile, parse_atoms
 from aspflat.formats.reading import located
 from aspflat.formats.terms import Atom, plain_atoms
@@ -39,15 +38,15 @@ def with_answer(instance: Instance, path: Path) -> Record:
 
 
 def drawable(record: Record, origin: Path | str, program: Program, views: Collection[str]) -> Record:
-    """The record with an answer that is nothing but facts: the plan as enters/4, and what else the pictures may use.
+    """The record with an answer that is nothing but the facts that the pictures may use beside the plan.
 
     `origin` names the answer in messages. A large one takes seconds to read, so it is read only as far as needed.
     """
     with_order = "order" in views
     with located(origin):
         if program.is_bundled:
-            lines = (line if with_order and "handover(" in line else "" for line in record.answer.splitlines())
-            atoms = _handovers("\n".join(lines))
+            lines = record.answer.splitlines() if with_order else ()
+            atoms = _handovers("\n".join(line if "handover(" in line else "" for line in lines))
         else:
             own = " ".join(text for texts in record.instance.own_facts.values() for text in texts)
             atoms = _without_clashes(
@@ -55,7 +54,7 @@ def drawable(record: Record, origin: Path | str, program: Program, views: Collec
             )
     if with_order and all(atom.signature != HANDOVER for atom in atoms):
         atoms += _derived_handovers(record, program.folder.parent)
-    return replace(record, answer=_facts(atoms) + "".join(_enters(record)))
+    return replace(record, answer=_facts(atoms))
 
 
 def _without_clashes(atoms: list[Atom], origin: Path | str, program: Program, views: Collection[str]) -> list[Atom]:
@@ -84,9 +83,3 @@ def _facts(atoms: list[Atom]) -> str:
     """An answer set may also show numbers, strings and tuples, which cannot be facts."""
     named = (atom for atom in atoms if atom.name.lstrip("-_")[:1].isalpha())
     return "".join(f"{atom.text}.\n" for atom in named)
-
-
-def _enters(record: Record) -> Iterator[str]:
-    for train, run in zip(record.instance.trains, record.plan.runs, strict=True):
-        for state, step in zip(run.states, run.steps, strict=True):
-            yield f"enters({train.id},{place_text(record.instance.network, state)},{step}).\n"

@@ -10,6 +10,7 @@ from aspflat.engines.exact.infeasibility import Contradiction
 from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode, positions
 from aspflat.model.distances import UNREACHABLE
 from aspflat.model.incumbent import Bound, GroupBound, Pair, Refuted
+from aspflat.model.instance import Instance
 from aspflat.rules.classification import Charge, Depth
 from aspflat.workers.pool import WAIT, Task
 
@@ -19,9 +20,15 @@ _ROUNDS_A_SHOT, _RULES_A_ROUND = 50, 10
 """What a shot counts as where the search goes by rounds: so many, and one more for so many ground rules."""
 
 
+def shortest_cells(instance: Instance) -> int:
+    """The cells of all trains' shortest routes together."""
+    return sum(instance.route_cells(train) % UNREACHABLE for train in instance.trains)
+
+
 class ExactEngine:
-    def __init__(self, search: Search, choice: str) -> None:
+    def __init__(self, search: Search, choice: str, may_compile: bool = True) -> None:
         """`choice` is the value of `--engine`."""
+        self._may_compile = may_compile
         self._search = search
         self._state = search.state
         self._problem = search.state.problem
@@ -70,9 +77,8 @@ class ExactEngine:
             models = ["step"]
         else:
             models = ["order"] if choice == "order" and not law.has_rules else ["order", "step"]
-        cells = sum(problem.as_edited.route_cells(train) % UNREACHABLE for train in problem.as_edited.trains)
-        is_small = self._has_few_trains and cells <= sizes.few_cells
-        may_sweep = choice == "auto" and sizes.uses("pairs") and not is_small
+        is_small = self._has_few_trains and shortest_cells(problem.as_edited) <= sizes.few_cells
+        may_sweep = choice == "auto" and self._may_compile and sizes.uses("pairs") and not is_small
         if may_sweep and problem.bundled_law_relaxes and problem.bounds_hold:
             models = [_PAIRS, *models]
         # Without bounds, growing horizons may miss what an edit allows. Without an episode's end, they may never stop.

@@ -13,7 +13,11 @@ class ExactParameters(EngineParameters):
     few_trains: int = 30
     """Up to this many trains, a proof often comes within seconds, so it is tried from the start."""
     few_cells: int = 400
-    """If the shortest routes have at most so many cells together, clingo is done before compiled code is loaded."""
+    """If the shortest routes have at most so many cells together, no pairs are swept."""
+    small_trains: int = 8
+    small_cells: int = 1000
+    small_seconds: float = 1
+    """Up to so many trains, and cells on their shortest routes, clingo has this long before the heuristic is loaded."""
     pairs_share: float = 0.2
     small_episode: int = 60_000
     """An edited law is first solved over the whole episode at once, if that has at most so many positions."""

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from aspflat.engines.heuristic.annealing import Annealing
 from aspflat.engines.heuristic.breakout import Breakout
 from aspflat.engines.heuristic.delays import Moves, advance, next_moves
-from aspflat.engines.heuristic.group import ANY_PRICE
+from aspflat.engines.heuristic.group import ANY_PRICE, replan_group
+from aspflat.engines.heuristic.lns import run_rounds
 from aspflat.engines.heuristic.neighbourhoods import DELAY, START, gather, pick_pivot
 from aspflat.engines.heuristic.parameters import HeuristicParameters
 from aspflat.engines.heuristic.pool import WorkerPool
@@ -24,7 +25,7 @@ from aspflat.engines.heuristic.restarts import Restarts
 from aspflat.engines.heuristic.restrictions import restricted
 from aspflat.engines.heuristic.runs import read_run
 from aspflat.engines.heuristic.solution import Solution
-from aspflat.engines.jit import load_entries, on_compilation
+from aspflat.engines.jit import leave_to_another_process, load_entries, on_compilation
 from aspflat.engines.pairs.sweep import load_sweep
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
@@ -52,6 +53,12 @@ def compile_kernels(announce: Notify, dispatching: bool = False) -> None:
         load_sweep()
         if dispatching:
             planner.advance(0, [], [])
+
+
+def compile_lesser_kernels(_problem: object) -> None:
+    """A worker's task, for while its owner compiles the two entry points that take longest."""
+    leave_to_another_process(replan_group, run_rounds)
+    compile_kernels(lambda _: None)
 
 
 class Planner:
