@@ -11,11 +11,11 @@ import pytest
 from random_edits import copy_of_encodings
 
 from aspflat.engines.state import SearchState
-from aspflat.formats.system import collect_garbage_rarely
+from aspflat.formats.system import tune_own_process
 from aspflat.solver import left_out
 from aspflat.workers import worker
 
-collect_garbage_rarely()
+tune_own_process()
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin in each process that imports numpy.
 
 RESULTS_AT_A_TIME = 8

@@ -14,6 +14,7 @@ from aspflat.model.distances import UNREACHABLE
 from aspflat.model.instance import Instance
 from aspflat.model.plan import SKIPPED, Plan, Run
 from aspflat.model.record import Failure, Record
+from aspflat.model.train import FOREVER
 
 if TYPE_CHECKING:
     from aspflat.simulator.replay import Replay
@@ -27,7 +28,7 @@ def verify(instance: Instance, plan: Plan, actions: Actions | None, may_leave_ea
     checked = check_plan(instance, plan, may_leave_early)
     if instance.network.is_grid or actions is None:
         return checked
-    return _first(_compare(instance, plan, actions), checked)
+    return _first(first_deviation(instance, plan, actions), checked)
 
 
 def judge_actions(instance: Instance, actions: Actions, is_recorded: bool = False) -> Record:
@@ -69,14 +70,14 @@ def _first(*failures: Failure | None) -> Failure | None:
     return min(filter(None, failures), key=lambda failure: failure.step, default=None)
 
 
-def _compare(instance: Instance, plan: Plan, actions: Actions) -> Failure | None:
+def first_deviation(instance: Instance, plan: Plan, actions: Actions, until: int = FOREVER) -> Failure | None:
     """Every head must be where the plan says after every step, and must really stand where it serves a stop."""
     entering: dict[int, dict[int, int]] = defaultdict(dict)
     for train, run in enumerate(plan.runs):
         for visit, step in enumerate(run.steps):
             entering[step][train] = visit
     replay = _replay(instance, actions, scored=False)
-    last = max(entering, default=0)
+    last = min(until, max(entering, default=0))
     expected = [at.state for at in replay.positions]
     eventful = sorted(entering)
     while replay.now < last:

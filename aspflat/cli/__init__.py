@@ -12,7 +12,7 @@ import typer
 
 from aspflat.cli import bench, check, encodings, explain, facts, generate, run, solve, viz
 from aspflat.cli.groups import PlainCommand, SpreadingCommand, with_option_groups
-from aspflat.formats.system import collect_garbage_rarely
+from aspflat.formats.system import tune_own_process
 from aspflat.model.errors import InputError
 
 _INTERRUPTED = 130
@@ -48,7 +48,7 @@ def _options(
 
 
 def main() -> None:
-    collect_garbage_rarely()
+    tune_own_process()
     atexit.register(gc.freeze)  # That spares the last search for garbage too.
     try:
         try:

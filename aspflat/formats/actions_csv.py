@@ -60,6 +60,7 @@ def action_rows(text: str) -> Iterator[ActionRow]:
     if missing := [name for name in COLUMNS if name not in names]:
         raise InputError(f"line {above + 1}: the header has no column {' and no column '.join(missing)}")
     columns = [names.index(name) for name in COLUMNS]
+    episode_column = slice(place := names.index(_EPISODE), place + 1) if _EPISODE in names else slice(0)
     episodes = set[str]()
     for number, line in enumerate(text.split("\n")[above + 1 :], above + 2):
         with located(f"line {number}"):
@@ -68,10 +69,10 @@ def action_rows(text: str) -> Iterator[ActionRow]:
                 continue
             if len(cells) <= max(columns):
                 raise InputError(f"expected {len(names)} columns, not {printable(line)}")
-            episodes.update(cell for name, cell in zip(names, cells, strict=False) if name == _EPISODE)
+            episodes.update(cells[episode_column])
             if len(episodes) > 1:
                 raise InputError("a second episode begins here: keep the rows of one")
-            train, step, action = (cells[column].removeprefix("'") for column in columns)
+            train, step, action = [cells[column].removeprefix("'") for column in columns]
             row = f"line {number}", _plain_number(train), plan_step(_plain_number(step)), action_name(action)
         yield row
 

@@ -2,8 +2,6 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from aspflat.formats.limits import MAX_BYTES
 from aspflat.model.errors import InputError
@@ -11,13 +9,18 @@ from aspflat.model.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-@contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a file, a line or a train in front of any InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{printable(str(place), 1000)}: {error}") from None
+class located:
+    """Put a file, a line or a train in front of any InputError raised inside. Readers enter it for every row."""
+
+    def __init__(self, place: object) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{printable(str(self._place), 1000)}: {error}") from None
 
 
 def printable(text: str, most: int = 100) -> str:

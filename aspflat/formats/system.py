@@ -7,9 +7,12 @@ import shlex
 import subprocess
 import sys
 from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
 from pathlib import Path
 
 MEMORY_LIMITS = (Path("/sys/fs/cgroup/memory.max"), Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"))
+_FRACTION_HASH = Fraction.__hash__
 
 
 def usable_cores() -> int:
@@ -30,10 +33,19 @@ def usable_memory() -> int:
     return min(limits)
 
 
-def collect_garbage_rarely() -> None:
-    """numba, Flatland and large plans make millions of objects that stay. Searching those for garbage again and again
-    would take a third of a short run."""
+def tune_own_process() -> None:
+    """Two settings for a process that is aspflat's alone. Neither changes a result.
+
+    numba, Flatland and large plans make millions of objects that stay, and searching those for garbage would take a
+    third of a short run. Flatland hashes the same few fractions a dozen times for each train and step.
+    """
     gc.set_threshold(100_000, 20, 20)
+    Fraction.__hash__ = lambda self: _hash_of(self._numerator, self._denominator)  # type: ignore
+
+
+@lru_cache
+def _hash_of(numerator: int, denominator: int) -> int:
+    return _FRACTION_HASH(Fraction(numerator, denominator))
 
 
 def own_process_group() -> int:

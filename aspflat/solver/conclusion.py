@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
 from aspflat.checks.evaluation import trains_of
-from aspflat.checks.replay import verify
+from aspflat.checks.verifier import verify_in
 from aspflat.engines.state import SearchState
 from aspflat.model.actions import Actions
 from aspflat.model.incumbent import Bound
@@ -25,7 +23,7 @@ from aspflat.solver.result import Result, result_of
 from aspflat.solver.settings import Settings
 from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
-from aspflat.workers.worker import Abandoned, Lost
+from aspflat.workers.worker import Abandoned
 
 _MOST_NAMED = 20
 
@@ -79,23 +77,16 @@ class Conclusion:
         return result.with_keys(**standing, repairs=state.repairs, **state.report.summary(certificate.paid))
 
     def _replay(self, plan: Plan, actions: Actions, errors: list[str]) -> Failure | None:
-        """Whatever keeps it from ending is added to the `errors`. A worker that is lost is replaced once."""
+        """Whatever keeps it from ending is added to the `errors`."""
         self.watch.begin("verify", f"{self._label}replaying")
         try:
-            with suppress(Lost):
-                return self._replayed(plan, actions)
-            return self._replayed(plan, actions)
+            self.pool.restate(self.problem)
+            return verify_in(self.pool, self.settings.cores, plan, actions)
         except KeyboardInterrupt:
             errors.append("the replay was interrupted")
         except Abandoned as reason:
             errors.append(f"the plan could not be replayed: {reason}")
         return None
-
-    def _replayed(self, plan: Plan, actions: Actions) -> Failure | None:
-        """Importing Flatland patches msgpack for the whole process. So that is left to a worker, if nobody has yet."""
-        if "flatland.envs.persistence" in sys.modules:
-            return _verified(self.problem, plan, actions)
-        return self.pool.call(lambda: False, _verified, plan, actions)
 
     def _why_left_out(self, state: SearchState, plan: Plan) -> dict[int, str]:
         """The trains that cannot run even alone also raise the bound."""
@@ -108,10 +99,6 @@ class Conclusion:
             least = self.problem.free_running_bound(unable=unable)
             state.raise_bound(Bound.of(least))
         return left_out.reasons()
-
-
-def _verified(problem: Problem, plan: Plan, actions: Actions) -> Failure | None:
-    return verify(problem.instance, plan, actions, problem.may_leave_early)
 
 
 def _standing(state: SearchState, levels: list[str]) -> Json:

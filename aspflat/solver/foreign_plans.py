@@ -9,8 +9,9 @@ from typing import Any
 from aspflat.asp.problem import Problem
 from aspflat.checks.certifier import Certifier
 from aspflat.checks.certify import Certificate
-from aspflat.checks.replay import judge_actions, verify
+from aspflat.checks.replay import judge_actions
 from aspflat.checks.soundness import as_edited
+from aspflat.checks.verifier import verify_in
 from aspflat.checks.violations import long_waits, played, rule_failure, rules_broken
 from aspflat.formats.folder import PLAN, read_folder
 from aspflat.formats.load import Changes, Source, load_for
@@ -97,7 +98,8 @@ def check_record(problem: Problem, record: Record, watch: Stopwatch) -> Result:
 
     def replayed(actions: Actions | None) -> Record:
         watch.begin("verify", "replaying")
-        return replace(record, failure=verify(played(record), record.plan, actions, problem.may_leave_early))
+        with Pool(replace(problem, instance=played(record))) as pool:
+            return replace(record, failure=verify_in(pool, _USUAL.cores, record.plan, actions))
 
     checked = replayed(record.actions)
     certificate = None

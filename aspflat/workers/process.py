@@ -19,7 +19,7 @@ import psutil
 
 from aspflat.asp.problem import Problem
 from aspflat.formats.asp_control import Control, cause_of
-from aspflat.formats.system import collect_garbage_rarely, usable_memory
+from aspflat.formats.system import tune_own_process, usable_memory
 from aspflat.model.errors import InputError
 from aspflat.workers.worker import WORKER_MODULE, Abandoned, news
 
@@ -30,7 +30,7 @@ _LONG_GROUNDING = 0.2
 
 
 def serve() -> None:
-    collect_garbage_rarely()
+    tune_own_process()
     replies = os.fdopen(os.dup(1), "wb")
     lock = threading.Lock()
     os.dup2(2, 1)
