@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ from aspflat.solver import left_out
 from aspflat.workers import worker
 
 tune_own_process()
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell script starts `pytest &` with SIGINT ignored.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin in each process that imports numpy.
 
 RESULTS_AT_A_TIME = 8

@@ -12,7 +12,7 @@ import typer
 
 from aspflat.cli import bench, check, encodings, explain, facts, generate, run, solve, viz
 from aspflat.cli.groups import PlainCommand, SpreadingCommand, with_option_groups
-from aspflat.formats.system import tune_own_process
+from aspflat.formats.system import is_lack_of_memory, tune_own_process
 from aspflat.model.errors import InputError
 
 _INTERRUPTED = 130
@@ -61,7 +61,11 @@ def main() -> None:
         raise
     except InputError as error:
         _fail(str(error))
-    except OSError as error:
+    except Exception as error:
+        if is_lack_of_memory(error):
+            _fail("there is not enough memory")
+        if not isinstance(error, OSError):
+            raise
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Or else Python would try to flush once more as it ends.
         if error.errno != errno.EPIPE:
             _fail(f"{error.filename or 'the output cannot be written'}: {error.strerror}")

@@ -22,6 +22,7 @@ _SEARCH, _RULES = "Search", "Rules"
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write plan.json, actions.csv and answer.lp there.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Also tell how the search goes.")]
 Objective = Annotated[
     str | None,
     typer.Option(
@@ -68,6 +69,7 @@ Custom = Annotated[
 class OutputOptions:
     out: Out = None
     as_json: AsJson = False
+    verbose: Verbose = False
 
     def check(self, plans: int | None = None) -> None:
         """Check the output folder before the work, so that no result is lost."""
@@ -94,7 +96,7 @@ class OutputOptions:
                 if has_other_timetable(self.out):
                     more.append(("kept", f"your own {self.out / TIMETABLE} stays as it is"))
         finally:
-            print(json.dumps(result.summary) if self.as_json else in_words(name, result.summary, more))
+            print(json.dumps(result.summary) if self.as_json else in_words(name, result.summary, more, self.verbose))
         if result.has_failed:
             raise typer.Exit(1)
 

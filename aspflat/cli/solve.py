@@ -23,7 +23,6 @@ def command(
     *,
     path: options.InstancePath,
     output: search_options.OutputOptions,
-    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Show each shot and each improvement.")] = False,
     verify: Annotated[bool, typer.Option(" /--no-verify", help="Skip the replay.", show_default=False)] = True,
     watches: Annotated[
         bool, typer.Option("--watch", help="Solve again whenever the instance, the rules or the encodings are saved.")
@@ -68,7 +67,7 @@ def command(
         settings = search.settings(law, engine=engine, seed=seed, verify=verify, plans=plans)
         instance, law = load_under(path, law.under(settings.objective), changes.parsed, given)
         earlier = given if last is None or law.given & EARLIER_WORDS or (given and files) else last
-        with watching(instance if verbose else None) as listener:
+        with watching(instance if output.verbose else None) as listener:
             stopwatch = Stopwatch(listener, began)
             if files:
                 return solve_custom(instance, files, law, settings, stopwatch, earlier)

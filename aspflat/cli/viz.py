@@ -50,6 +50,7 @@ def command(
     viz: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Add your own clingraph encoding to each picture.")
     ] = None,
+    prefix: Annotated[str, typer.Option(metavar="TEXT", help="What --viz files put before node, edge and attr.")] = "",
     encodings: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Draw with DIR/viz, an edited copy of the encodings.")
     ] = None,
@@ -75,7 +76,7 @@ def command(
         record = sources.with_answer(instance, answer) if answer else sources.without_plan(instance)
     corners = None if window is None else options.whole_numbers(window, "--window")
     earlier = read_folder(against, wanted=()) if against else None
-    drawing = Drawing(step, until, focus or (), station or (), corners, earlier, viz or (), encodings)
+    drawing = Drawing(step, until, focus or (), station or (), corners, earlier, viz or (), encodings, prefix)
     for path, what in drawing.write(record, answer or source / "answer.lp", wanted, cache(_warn)):
         print(f"Wrote {path} ({what})")
 

@@ -18,7 +18,7 @@ from aspflat.simulator.position import DEPOT
 from aspflat.simulator.replay import Replay
 from aspflat.solver.custom import CustomSolver, read_encoding, standstill
 from aspflat.solver.foreign_plans import judged_result
-from aspflat.solver.result import Result, result_of
+from aspflat.solver.result import Result
 from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
 
@@ -111,7 +111,7 @@ def run_custom(
         answer = solver.solve(first)
         watch.note("first_plan", answer.first_seconds if answer else None)
         if answer is None:
-            return result_of(problem, None, None, watch.seconds(), warnings=[solver.why_not, *solver.notes])
+            return solver.without_plan(first, watch)
         watch.begin("play")
         episode = _Episode(instance, answer.actions, seed)
         while episode.goes_on and not failure:

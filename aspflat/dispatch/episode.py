@@ -91,7 +91,7 @@ def run_episode(instance: Instance, settings: DispatchSettings, watch: Stopwatch
         reasons=ledger.reasons(record.plan),
     )  # fmt: skip
     keys = figures_of(simulation) | ledger.keys(record.plan, record.outages)
-    return result.with_keys(dispatch=settings.mode, seed=settings.search.seed, **keys)
+    return result.with_keys(search_notes=state.own_notes, dispatch=settings.mode, seed=settings.search.seed, **keys)
 
 
 def what_happened(simulation: Simulation, problem: Problem, watch: Stopwatch) -> Record:

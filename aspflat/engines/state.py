@@ -71,6 +71,8 @@ class SearchState:
     obstacle: str | None = None
     """Why there is no plan, if no rule is to blame."""
     notes: list[str] = field(default_factory=list)
+    own_notes: list[str] = field(default_factory=list)
+    """Those of the notes that only tell how the search went."""
     repairs: dict[str, dict[str, int]] = field(default_factory=dict)
     """For each operator, its `tries` and `gains`."""
     pairs: tuple[Pair, ...] = ()
@@ -114,6 +116,10 @@ class SearchState:
         if self.best.cost <= self.bound.over_all_plans:
             return "complete"
         return "loop-free" if self.best.cost <= self.bound.over_loop_free_routes else None
+
+    def remark(self, note: str) -> None:
+        self.notes.append(note)
+        self.own_notes.append(note)
 
     def count(self, operator: str, tries: int = 1, gains: int = 0) -> None:
         tally = self.repairs.setdefault(operator, {"tries": 0, "gains": 0})

@@ -123,7 +123,7 @@ class Journey:
         """
         states = self.run.states
         route = list(states[: turn + 1])
-        places = {}
+        places: dict[int, int] = {}
         begin = turn
         for end, distances in legs:
             later = {state: visit for visit, state in enumerate(states[begin + 1 : end + 1], begin + 1)}

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from aspflat.explain.sentences import cause_in_words
+from aspflat.explain.sentences import steps_by_cause
 from aspflat.formats.reading import printable
 from aspflat.model.kinds import Json
 from aspflat.model.words import counted, trains_named
@@ -95,10 +94,7 @@ def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 
 
 def _row(train: Json) -> tuple[str, ...]:
-    steps = Counter[str]()
-    for loss in train["losses"]:
-        steps[cause_in_words(loss["cause"], None)] += loss["steps"]
-    mostly = train["left_out"] or "".join(f"{most:,} {cause}" for cause, most in steps.most_common(1) if most > 0)
+    mostly = train["left_out"] or "".join(f"{most:,} {cause}" for cause, most in steps_by_cause(train["losses"])[:1])
     mostly = mostly or "it is late even alone" * bool(train["late"])
     figures = (train[key] for key in ("id", "fastest", "arrival", "due", "late", "lost"))
     return (*("-" if value is None else str(value) for value in figures), mostly)

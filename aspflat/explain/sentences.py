@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 
 from aspflat.model.kinds import Json
 from aspflat.model.restrictions import Closure
@@ -49,6 +50,14 @@ def cause_in_words(cause: Json | None, place: Place | None) -> str:
     if cause["kind"] == "closure":
         text = f"for {Closure(cause['cell'], cause['first'], cause['last']).in_words()}"
     return f"{text}, which train {cause['run']} of its line would have met" if "run" in cause and place else text
+
+
+def steps_by_cause(losses: Iterable[Json]) -> list[tuple[str, int]]:
+    """Each cause in words with the steps that are lost to it, the greatest first."""
+    steps = Counter[str]()
+    for loss in losses:
+        steps[cause_in_words(loss["cause"], None)] += loss["steps"]
+    return (+steps).most_common()
 
 
 def stretch_in_words(cells: Sequence[Sequence[int]], place: Place) -> str:

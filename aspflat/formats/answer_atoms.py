@@ -10,15 +10,17 @@ from aspflat.formats.terms import Atom, NotPlain, plain_atoms
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Json
 
-_ANSWER = re.compile(r"^Answer: \d+.*\n((?:[^A-Z*\n].*\n?)*)", re.MULTILINE)
+_ANSWER = re.compile(r"^(?:Answer: \d+.*|ANSWER)\n((?:[^A-Z*%\n].*\n?)*)", re.MULTILINE)
 """The atoms may take any number of lines. None of them begins with a capital, as all of clingo's own lines do."""
 _NO_ANSWER = re.compile(r"^(UNSATISFIABLE|UNKNOWN)\b", re.MULTILINE)
-_STATUS = re.compile(r"^(SATISFIABLE|OPTIMUM FOUND|Optimization ?:|ANSWER$|COST |OPTIMUM$).*", re.MULTILINE)
+_TERSE = re.compile(r"^(?![A-Z])(.*(?<!\.))\n(?=SATISFIABLE|OPTIMUM FOUND|Optimization ?:)", re.MULTILINE)
+"""`clingo -V0` prints each answer on one line, without a heading."""
+_STATUS = re.compile(r"^(SATISFIABLE|OPTIMUM FOUND|Optimization ?:).*", re.MULTILINE)
 
 
 def answer_atoms(text: str) -> list[Atom]:
     """Of several answers that clingo printed, the last is the best one."""
-    if answers := list(_ANSWER.finditer(text)):
+    if answers := list(_ANSWER.finditer(text)) or list(_TERSE.finditer(text)):
         blank_lines = "\n" * text.count("\n", 0, answers[-1].start(1))
         atoms = re.sub(rf"({STRING})|\.(?=\s|$)", lambda found: found[1] or "", answers[-1][1])
         return plain_atoms(blank_lines + atoms, dotted=False)

@@ -28,6 +28,7 @@ from aspflat.formats.own_facts import by_predicate, unwrapped
 from aspflat.formats.reading import located
 from aspflat.formats.restrictions import check_on_track, with_restrictions
 from aspflat.formats.terms import Atom
+from aspflat.formats.toolkit import with_stops
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Breakdowns, Instance
 from aspflat.model.kinds import Constants, Json
@@ -46,7 +47,7 @@ def parse_facts(
     """`name` is the file's path: errors begin with it. With `first`, the trains after so many are not looked at."""
     with located(name):
         program = program_facts(text, constants)
-        atoms, wrappers = unwrapped(with_cells(migrated(program.atoms)))
+        atoms, wrappers = unwrapped(with_cells(list(with_stops(migrated(program.atoms)))))
         facts, own = typed_facts(atoms)
         lines = {fact.atom.key: fact.atom.line for some in facts.values() for fact in some}
         read = program.read | DERIVED | {(wrappers.train, 1)}

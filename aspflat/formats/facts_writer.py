@@ -34,13 +34,13 @@ def _facts(instance: Instance, track: Iterable[str]) -> str:
     return "\n".join([*_episode(instance), *trains, *track, *_restrictions(instance), ""])
 
 
-def transition_facts(network: Network) -> str:
+def transition_facts(network: Network, with_states: bool = True) -> str:
     """The states and links that the transition bits stand for. Readers accept these facts and need none of them."""
     lines = []
     for state, successors in enumerate(network.successors.tolist()):
         here = place_text(network, state)
         links = [f"transition({here},{place_text(network, there)})." for there in successors if there >= 0]
-        lines.append(" ".join([f"orientation({here}).", *links]))
+        lines.append(" ".join([f"orientation({here}).", *links] if with_states else links))
     return "\n".join(lines) + "\n"
 
 

@@ -32,7 +32,7 @@ TIMETABLE = "timetable.csv"
 """Folders of earlier releases lack it, and users have had their own of that name. It is ours if it has a checksum."""
 _OURS = "% The instance of plan.json, with all options applied. aspflat replaces this file with each result.\n"
 _NO_PLAN = "% The last search found no plan.\n"
-NEWER_FACTS = signatures("repeats/3 station/2 outage/3 rail/3 rail/4")
+NEWER_FACTS = signatures("repeats/3 station/2 outage/3 rail/3 rail/4 waypoint/6")
 """In a folder with a law of format 1, these are the user's own predicates."""
 _CHECKSUMS = "% Checksums, by which aspflat sees whether a file has been changed:"
 

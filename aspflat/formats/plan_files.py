@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -12,7 +13,7 @@ from aspflat.formats.fact_schema import HEADING_NAMES, cell_of, one_of
 from aspflat.formats.limits import plan_step
 from aspflat.formats.plan_json import parse_plan_json, stored_keys
 from aspflat.formats.reading import PathLike, located, read_text
-from aspflat.formats.terms import Atom, Function, plain_atoms, term_text
+from aspflat.formats.terms import Atom, plain_atoms, term_text
 from aspflat.formats.visits import TrainIndex, Visit, run_of
 from aspflat.model.actions import Actions
 from aspflat.model.errors import InputError
@@ -21,6 +22,7 @@ from aspflat.model.plan import Plan
 from aspflat.model.record import Record
 
 _EXPECTED = "a plan.json, a table with the columns train, step and action, or atoms action/3 or enters/4"
+_WRAPPED = re.compile(r"(?:train|agent)\((.*)\)")
 
 
 class PlanFile:
@@ -95,13 +97,12 @@ def parse_atoms(text: str) -> list[Atom]:
 
 
 def _action_rows(atoms: Iterable[Atom], instance: Instance) -> Iterator[ActionRow]:
-    names = {str(train.id) for train in instance.trains if str(train.id).startswith("agent(")}
     for atom in atoms:
         train, action, step = atom.arguments
+        name = term_text(train)
+        if (wrapped := _WRAPPED.fullmatch(name)) and (wrapped[1] in instance.indices or name not in instance.indices):
+            name = wrapped[1]
         with located(atom):
-            if not isinstance(train, Function) or train.name not in ("train", "agent") or len(train.arguments) != 1:
-                raise InputError("expected action(train(ID),Action,Step)")
-            name = term_text(train) if term_text(train) in names else term_text(train.arguments[0])
             row = atom, name, plan_step(step), action_name(term_text(action))
         yield row
 

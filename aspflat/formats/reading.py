@@ -2,6 +2,8 @@
 
 import json
 import os
+from functools import partial
+from itertools import islice
 
 from aspflat.formats.limits import MAX_BYTES
 from aspflat.model.errors import InputError
@@ -30,13 +32,15 @@ def printable(text: str, most: int = 100) -> str:
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """The path "-" stands for the standard input."""
+    is_piped = str(path) == "-"
     try:
-        with open(path, "rb") as file:
-            data = b"" if os.fstat(file.fileno()).st_size > MAX_BYTES else file.read(MAX_BYTES + 1)
-            too_big = max(len(data), os.fstat(file.fileno()).st_size) > MAX_BYTES
+        with open(0 if is_piped else path, "rb", closefd=not is_piped) as file:
+            megabytes = iter(partial(file.read, 1 << 20), b"")
+            data = b"".join(islice(megabytes, (MAX_BYTES >> 20) + 1))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
-    if too_big:
+    if len(data) > MAX_BYTES:
         raise InputError(f"the file is past the limit of {MAX_BYTES >> 20} MB")
     return data
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import gc
+import re
 import shlex
 import subprocess
 import sys
+import traceback
 from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
@@ -31,6 +33,12 @@ def usable_memory() -> int:
         with suppress(OSError, ValueError):  # Without a limit, the file is missing or reads "max".
             limits.append(int(file.read_text()))
     return min(limits)
+
+
+def is_lack_of_memory(error: BaseException) -> bool:
+    """Loading a library and starting a thread have their own words for it."""
+    words = r"MemoryError|failed to map segment|Cannot allocate memory|can't start new thread"
+    return bool(re.search(words, "".join(traceback.format_exception(error))))
 
 
 def tune_own_process() -> None:

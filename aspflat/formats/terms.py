@@ -12,9 +12,10 @@ from aspflat.model.errors import InputError
 from aspflat.model.kinds import Signature
 
 Term = Union[int, str, "Function", tuple["Term", ...]]
-"""Constants and strings are `str`, the latter with their quotes."""
+"""Constants, #inf, #sup, negated tuples and strings are `str`, the last with their quotes."""
 
-_TOKEN = re.compile(rf"(-?(?:0|[1-9][0-9]{{0,17}}))|(-?_*[a-z][A-Za-z0-9_']*)(\s*\()?|({STRING})|(\.\.|\S)")
+_NAME = r"-?_*[a-z][A-Za-z0-9_']*|-(?=\()"
+_TOKEN = re.compile(rf"(-?(?:0|[1-9][0-9]{{0,17}}))|({_NAME})(\s*\()?|({STRING}|#inf\b|#sup\b)|(\.\.|\S)")
 _DEEPEST = 50
 
 
@@ -101,6 +102,10 @@ def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:
 
 
 def _closed(name: str, arguments: list[Term], last: Term | None) -> Term:
+    if name == "-":
+        if not isinstance(inner := _closed("", arguments, last), tuple):
+            raise NotPlain(f"cannot read -({printable(term_text(inner), 60)})")
+        return f"-{term_text(inner)}"
     if last is not None:
         if not name and not arguments:
             return last

@@ -115,7 +115,15 @@ def _fraction(*parts: Any) -> Fraction:
     return Fraction(*map(int, parts[0].split("/") if isinstance(parts[0], str) else parts))
 
 
+def _member(enum: Any, name: Any) -> StandIn:
+    """Python 3.11.2 pickles a member of an enum as `getattr(Class, "NAME")`. Only a direction's value is needed."""
+    if not (isinstance(enum, type) and issubclass(enum, StandIn) and re.fullmatch(r"[A-Z][A-Z_]*", name)):
+        raise InputError("the pickle asks for builtins.getattr, and not for a member of an enum; nothing in it was run")
+    return enum({"NORTH": 0, "EAST": 1, "SOUTH": 2, "WEST": 3}.get(name))
+
+
 _BUILDERS: dict[tuple[str, str], Callable[..., Any]] = {
+    ("builtins", "getattr"): _member,
     ("builtins", "set"): set,
     ("builtins", "frozenset"): frozenset,
     ("fractions", "Fraction"): _fraction,

@@ -45,7 +45,7 @@ class Reader:
         """An included file has to lie beside its includer, unless it is looked for `like_clingo`."""
         self._folders = [".", *os.environ.get("CLINGOPATH", "").split(os.pathsep)] if like_clingo else []
         self.seen: set[str] = set()
-        """The real paths of the files that it has read."""
+        """The real paths of the files that it has read, or has looked for in vain."""
 
     def read(self, path: PathLike, depth: int = 0) -> Source:
         real = os.path.realpath(path)
@@ -79,9 +79,10 @@ class Reader:
     def _find(self, includer: Path, include: re.Match[str]) -> Path:
         """clingo would take a file in the working folder for the one beside the includer, which is rarely meant."""
         name = clingo.parse_term(include[1]).string
-        places = (Path(folder, name) for folder in (str(includer.parent), *filter(None, self._folders)))
+        places = [Path(folder, name) for folder in (str(includer.parent), *filter(None, self._folders))]
         found = list(filter(os.path.isfile, places))
         if not found:
+            self.seen.update(map(os.path.realpath, places))
             raise refusal(include, f"the included file {printable(name)} is not beside this one")
         if Path(name) in found and not filecmp.cmp(name, found[0], shallow=False):
             raise refusal(include, f"{printable(name)} is both beside this file and in the working folder; rename one")

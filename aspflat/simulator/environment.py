@@ -84,7 +84,7 @@ def instance_of(env: RailEnv, any_initial_speed: bool = False) -> Instance:
     Fixed actions cannot drive a train that sets out below its speed on a bend; a dispatcher can (`any_initial_speed`).
     """
     if not isinstance(env, RailEnv) or env.rail is None:
-        raise InputError("this is not a RailEnv with track and trains: has env.reset() been called?")
+        raise InputError(f"this {type(env).__name__} is not a RailEnv with track and trains: has it been reset?")
     fastest = max((agent.speed_counter.max_speed for agent in env.agents), default=0)
     for name, change in (("acceleration_delta", env.acceleration_delta), ("braking_delta", -env.braking_delta)):
         if change < fastest:

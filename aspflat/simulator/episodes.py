@@ -6,7 +6,7 @@ import gc
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from flatland.envs.rail_env import RailEnv
+from flatland.envs.rail_env import AbstractRailEnv, RailEnv
 from flatland.envs.rail_env_action import RailEnvActions
 from flatland.envs.rail_env_policy import RailEnvPolicy
 
@@ -29,8 +29,13 @@ class EpisodePolicy(RailEnvPolicy):
         self._seen: tuple[int, list[Position]] = (-1, [])
         self._actions: Mapping[int, str] = {}
 
+    def act(self, *_: Any, **__: Any) -> RailEnvActions:
+        raise NotImplementedError("this policy plans all trains together: call act_many(handles, observations)")
+
     def act_many(self, handles: Sequence[int], observations: Any, **kwargs: Any) -> dict[int, RailEnvActions]:
         env = next(iter(observations.values() if isinstance(observations, Mapping) else observations), None)
+        if isinstance(env, AbstractRailEnv) and not isinstance(env, RailEnv):
+            raise InputError(f"aspflat plans on the grid of a RailEnv, and a {type(env).__name__} has none")
         if not isinstance(env, RailEnv):
             raise InputError("this policy needs flatland.envs.observations.FullEnvObservation as its observation")
         # One full garbage collection over a large environment's distance map takes many times a step's limit. No

@@ -107,6 +107,7 @@ def _standing(state: SearchState, levels: list[str]) -> Json:
     gain = state.gaining
     return {
         "still_gaining": {"level": levels[gain.place], "by": gain.amount} if gain and not state.proof else None,
+        "search_notes": state.own_notes,
         "pairs": [{"trains": ids(one.trains), "delay": one.delay} for one in state.pairs],
         "groups": [{"trains": ids(trains), "lower_bound": list(cost)} for trains, cost in state.groups.items()],
     }

@@ -18,11 +18,13 @@ from aspflat.model.actions import Actions
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
+from aspflat.model.objective import Cost
 from aspflat.model.plan import Plan
 from aspflat.model.record import Failure, Record
 from aspflat.rules.law import Law
 from aspflat.rules.names import EARLIER_WORDS
 from aspflat.rules.sources import Reader, Source
+from aspflat.solver.diagnosis import diagnosis
 from aspflat.solver.given import planned
 from aspflat.solver.interrupts import interruptible
 from aspflat.solver.result import Result, result_of
@@ -32,6 +34,7 @@ from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned, TimeUp
 
 _MOST_INFOS = 8
+_UNSATISFIABLE = "your encoding has no answer set"
 _OF_BREAKDOWNS = re.compile(r"rule head: (malfunction|planned_action)\(")
 
 
@@ -52,6 +55,7 @@ class CustomSolver:
             raise InputError("--custom needs a Flatland instance: a grid has no actions to replay")
         self._pool = pool
         self._time_limit = time_limit
+        self._deadline = time.monotonic() + time_limit
         self.notes: list[str] = []
         self.why_not = ""
         """Why the last run gave no answer."""
@@ -61,7 +65,7 @@ class CustomSolver:
         is_late = after(self._time_limit)
         last: dict[type, Any] = {custom.Idle: custom.Idle(()), custom.Infos: custom.Infos(())}
         first_seconds = 0.0
-        self.why_not = "your encoding has no answer set"
+        self.why_not = _UNSATISFIABLE
         try:
             with interruptible() as interrupted:
                 for found in self._pool.results(
@@ -81,10 +85,23 @@ class CustomSolver:
         # An encoding for `run` reads the facts about breakdowns, of which there are none at first.
         remarks = [text for text in last[custom.Infos].texts if not _OF_BREAKDOWNS.search(text)]
         self.notes += [printable(text, 500) for text in remarks[:_MOST_INFOS]]
+        if any("rule head: global(" in text for text in remarks):
+            self.notes.append("your encoding reads global/1, but the instance has no last step, such as global(50)")
         if str not in last:
             return None
         with located(f"{sources[0].file}: in its answer set"):
             return Answer(last[str], actions_among(last[str], self._pool.problem.instance), first_seconds)
+
+    def without_plan(self, sources: Sequence[Source], watch: Stopwatch, bound: Cost | None = None) -> Result:
+        """For a first run that gave no answer. What is left of the time limit goes to finding out why."""
+        found = None
+        if self.why_not == _UNSATISFIABLE:
+            watch.begin("explain", "asking why there is no answer set")
+            with interruptible() as interrupted:
+                found = diagnosis(self._pool, sources, self._deadline - time.monotonic(), interrupted)
+        notes = [self.why_not, *self.notes]
+        result = result_of(self._pool.problem, None, None, watch.seconds("verify"), lower_bound=bound, warnings=notes)
+        return result.with_keys(reason=self.why_not, diagnosis=found)
 
 
 def read_encoding(files: Sequence[PathLike]) -> list[Source]:
@@ -120,11 +137,10 @@ def solve_custom(
     with Pool(problem) as pool:
         solver = CustomSolver(pool, settings.time_limit)
         answer = solver.solve(sources, "".join(f"{text}." for texts in facts.values() for text in texts))
-    watch.note("first_plan", answer.first_seconds if answer else None)
-    bound = None if settings.objective == "reward" else problem.free_running_bound()
-    if answer is None:
-        notes = [solver.why_not, *solver.notes]
-        return result_of(problem, None, None, watch.seconds("verify"), lower_bound=bound, warnings=notes)
+        watch.note("first_plan", answer.first_seconds if answer else None)
+        bound = None if settings.objective == "reward" else problem.free_running_bound()
+        if answer is None:
+            return solver.without_plan(sources, watch, bound)
     watch.begin("verify", "replaying")
     record = judge_actions(instance, answer.actions)
     failure = record.failure or standstill(instance, record.plan, answer.actions)

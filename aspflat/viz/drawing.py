@@ -42,13 +42,14 @@ class Drawing:
     against: Record | None = None
     viz: Sequence[PathLike] = ()
     encodings: PathLike | None = None
+    prefix: str = ""
 
     def write(self, record: Record, origin: Path | str, wanted: list[Output], warn: Notify) -> Written:
         """`origin` names the record's answer set in messages."""
         _check_use(wanted, self.viz, self.until, self.stations)
         if self.encodings:
             check_copy(Path(self.encodings))
-        program = Program(Path(self.encodings or ENCODINGS, "viz"), list(map(Path, self.viz)), warn)
+        program = Program(Path(self.encodings or ENCODINGS, "viz"), list(map(Path, self.viz)), warn, self.prefix)
         if record.failure:
             warn(f"the check failed: {record.failure.message}")
         instance = record.instance
@@ -63,13 +64,13 @@ class Drawing:
         )
         _check_scene(scene, wanted)
         if views := [output.view for output in wanted if output.view != PAGE]:
+            program.check_own(views)
             scene = replace(scene, record=sources.drawable(record, origin, program, views))
         for output in wanted:
             yield from _write(output, program, scene)
 
 
 def _check_use(wanted: list[Output], viz: Sequence[PathLike], until: int | None, stations: Sequence[str]) -> None:
-
     if viz and all(output.view == PAGE for output in wanted):
         raise InputError("--viz changes the pictures, not the page: ask for a picture too")
     if until is not None and all(output.format != "gif" and output.view != "diagram" for output in wanted):

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from aspflat.explain.sentences import steps_by_cause
 from aspflat.formats.facts_writer import facts_beside_cells
 from aspflat.formats.timetable_csv import entry_of
 from aspflat.model.instance import Instance
@@ -54,7 +55,7 @@ def _data(program: Program, scene: Scene) -> Json:
     looks = _looks(program, instance)
     accounts = {one["id"]: one for one in Explained(program, scene).account()["trains"]} if scene.has_plan else {}
     trains = [
-        _train(record, index) | looks[str(train.id)] | _losses(accounts.get(train.id), network)
+        _train(record, index) | looks[str(train.id)] | _losses(accounts.get(train.id), instance)
         for index, train in enumerate(instance.trains)
     ]
     return {
@@ -149,16 +150,27 @@ def _why_skipped(record: Record, train: Train, stop: int) -> str | None:
     return next((one["reason"] for one in listed if (one["train"], one["stop"]) == (train.id, stop)), None)
 
 
-def _losses(account: Json | None, network: Network) -> Json:
-    """Each loss is its step, its steps, its cell and its text."""
+def _losses(account: Json | None, instance: Instance) -> Json:
     if account is None:
-        return {"fastest": None, "lost": 0, "leftOut": None, "losses": [], "alsoAlone": []}
-    losses, also_alone = (
-        [[one["step"], one["steps"], _number(network, one["cell"]), one["text"]] for one in account[key]]
-        for key in ("losses", "also_alone")
-    )
-    figures = {"fastest": account["fastest"], "lost": account["lost"], "leftOut": account["left_out"]}
-    return figures | {"losses": losses, "alsoAlone": also_alone}
+        return {"fastest": None, "lost": 0, "leftOut": None, "totals": [], "losses": [], "alsoAlone": []}
+    return {
+        "fastest": account["fastest"],
+        "lost": account["lost"],
+        "leftOut": account["left_out"],
+        "totals": steps_by_cause(account["losses"]),
+        "losses": [_loss(one, instance) for one in account["losses"]],
+        "alsoAlone": [_loss(one, instance) for one in account["also_alone"]],
+    }
+
+
+def _loss(loss: Json, instance: Instance) -> Json:
+    """With the `other` train that was in the way, and the `place` where it or any other cause was."""
+    cause = loss["cause"] or {}
+    return {key: loss[key] for key in ("step", "steps", "kind", "text")} | {
+        "cell": _number(instance.network, loss["cell"]),
+        "other": instance.indices.get(str(cause.get("train"))),
+        "place": cause.get("cell") and _number(instance.network, cause["cell"]),
+    }
 
 
 def _level_names(record: Record) -> list[str]:

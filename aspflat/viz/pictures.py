@@ -116,8 +116,7 @@ def _rendered(source: str, kind: str, dpi: int | None, warn: Notify, layout: str
     except ValueError as error:
         complaints.append(f"Error: {error}")
     if errors := [complaint for complaint in complaints if complaint.startswith("Error")]:
-        hint = ". On a map, place a node with put(Node,Cell,(0,0))" if "no position" in errors[0] else ""
-        raise InputError(f"Graphviz cannot draw the picture: {errors[0].removeprefix('Error: ')}{hint}")
+        raise InputError(f"Graphviz cannot draw the picture: {errors[0].removeprefix('Error: ')}")
     for complaint in complaints:
         warn(f"Graphviz: {complaint}")
     return image

@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 import clingo
-from clingo.ast import AST
+from clingo.ast import AST, ASTType
 from clingraph.clingo_utils import ClingraphContext
 
 from aspflat.formats.asp_control import Control, true_atoms
@@ -18,10 +18,15 @@ from aspflat.formats.bundled import ENCODINGS
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Notify, Signature, signatures
 from aspflat.rules.constants import checked_trees
+from aspflat.rules.names import made_private
 from aspflat.rules.sources import Reader, Source, parse
 from aspflat.rules.statement import defined_by, mentioned_by
 
-_CLINGRAPH = signatures("graph/1 graph/2 node/1 node/2 edge/1 edge/2 attr/4")
+_ELEMENTS = signatures("node/1 node/2 edge/1 edge/2")
+_CLINGRAPH = _ELEMENTS | signatures("graph/1 graph/2 attr/4")
+
+
+_VIEW, _FREE = clingo.Function("default"), clingo.Function("own")
 
 
 @dataclass(frozen=True)
@@ -29,16 +34,40 @@ class Answer:
     """An answer set. It stands in for clingo's Model, so that clingraph need not sift through all the other atoms."""
 
     model: clingo.Model
+    prefix: str = ""
 
     def atoms(self, name: str, arity: int) -> list[clingo.Symbol]:
         return [atom.symbol for atom in true_atoms(self.model, name, arity)]
 
     def symbols(self, **_: bool) -> list[clingo.Symbol]:
         """Without the nodes that are put outside the window, and without their edges."""
-        found = [*self.model.symbols(shown=True), *(atom for form in _CLINGRAPH for atom in self.atoms(*form))]
-        placed = {atom.arguments[1] for atom in found if atom.match("attr", 4) and str(atom.arguments[2]) == "pos"}
+        forms = _CLINGRAPH | _prefixed(self.prefix)
+        found = [*self.model.symbols(shown=True), *(atom for form in forms for atom in self.atoms(*form))]
+        if self.prefix:
+            named = (atom for atom in found if any(atom.match(*form) for form in forms))
+            found = [clingo.Function(atom.name.removeprefix(self.prefix), atom.arguments) for atom in named]
+        attributes = [atom.arguments for atom in found if atom.match("attr", 4)]
+        placed = {element for _, element, name, _ in attributes if str(name) == "pos"}
         hidden = {atom.arguments[0] for atom in self.atoms("put", 3)} - placed
-        return [atom for atom in found if hidden.isdisjoint(_nodes_of(atom))] if hidden else found
+        found = [atom for atom in found if hidden.isdisjoint(_nodes_of(atom))] if hidden else found
+        is_placed = any(str(name) == "layout" and str(value) == "nop2" for _, _, name, value in attributes)
+        return list(_set_apart(found, placed)) if is_placed else found
+
+
+def _set_apart(atoms: list[clingo.Symbol], placed: set[clingo.Symbol]) -> Iterator[clingo.Symbol]:
+    """The view's nodes that have no place, and their edges, become a graph of their own."""
+    for atom in atoms:
+        is_element = atom.type == clingo.SymbolType.Function and (atom.name, len(atom.arguments)) in _ELEMENTS
+        is_in_view = is_element and list(atom.arguments[1:]) in ([], [_VIEW])
+        if is_in_view and not placed.issuperset(_nodes_of(atom)):
+            yield clingo.Function(atom.name, [atom.arguments[0], _FREE])
+            yield clingo.Function("graph", [_FREE])
+        else:
+            yield atom
+
+
+def _prefixed(prefix: str) -> set[Signature]:
+    return {(prefix + name, arity) for name, arity in _CLINGRAPH}
 
 
 def _nodes_of(atom: clingo.Symbol) -> Sequence[clingo.Symbol]:
@@ -60,6 +89,8 @@ class Program:
     folder: Path = ENCODINGS / "viz"
     own: Sequence[Path] = ()
     warn: Notify = print
+    prefix: str = ""
+    """As in clingraph, the user's files have it before node, edge, graph and attr."""
 
     @property
     def is_bundled(self) -> bool:
@@ -75,6 +106,20 @@ class Program:
         """The predicates that one encoding and the user's files read, and that none of them defines."""
         statements = [statement for source in self._sources(name) for statement in parse(source)]
         return mentioned_by(statements) - defined_by(statements)
+
+    def check_own(self, views: Collection[str]) -> None:
+        """Refuse a file of the user's that can change none of these views."""
+        files = {str(path): parse(Reader(like_clingo=True).read(path)) for path in self.own}
+        of_views = mentioned_by(one for view in views for one in parse(Reader().read(self.file(view))))
+        read = _prefixed(self.prefix) | of_views - _CLINGRAPH
+        for name, statements in files.items():
+            others = mentioned_by(one for other, some in files.items() if other != name for one in some)
+            defined = defined_by(statements)
+            steers = any(one.kind in (ASTType.Definition, ASTType.ShowTerm) or one.only_forbids for one in statements)
+            if not (steers or defined & (read | others)):
+                prefixes = sorted(one.removesuffix("node") for one, _ in defined if one.endswith("node"))
+                hint = f"; its atoms need --prefix={prefixes[0]}" if prefixes else ""
+                raise InputError(f"{name}: it draws nothing, as it defines no {self.prefix}node, edge or attr{hint}")
 
     def _sources(self, name: str) -> list[Source]:
         """What the encoding includes lies beside it, whatever the working folder holds."""
@@ -92,8 +137,8 @@ class Program:
         try:
             control.add("base", [], f"#show. {facts}")
             with control.messages.raising():
-                for source in sources:
-                    add_to(control, _trees(source))
+                for place, source in enumerate(sources):
+                    add_to(control, _trees(source, bool(place and self.prefix)))
             control.ground_aside(ClingraphContext())
         except InputError:
             raise
@@ -105,7 +150,7 @@ class Program:
             model = next(iter(models), None)
             if model is None:
                 raise InputError(f"{_names(files)}: there is no answer set, so nothing to draw")
-            yield Answer(model)
+            yield Answer(model, self.prefix)
 
 
 def bundled_predicates(views: Collection[str]) -> set[Signature]:
@@ -115,9 +160,11 @@ def bundled_predicates(views: Collection[str]) -> set[Signature]:
 
 
 @lru_cache(maxsize=8)
-def _trees(source: Source) -> list[AST]:
+def _trees(source: Source, has_prefix: bool) -> list[AST]:
+    """In a file that has a prefix, clingraph's plain names are the user's own."""
+    statements = made_private(parse(source), _CLINGRAPH) if has_prefix else parse(source)
     is_bundled = Path(source.file).is_relative_to(ENCODINGS)
-    return [tree for s in parse(source) for tree in ([s.tree] if is_bundled else checked_trees(s))]
+    return [tree for s in statements for tree in ([s.tree] if is_bundled else checked_trees(s))]
 
 
 def _names(files: Sequence[Path]) -> str:

@@ -16,6 +16,8 @@ from aspflat.formats.bundled import python_command
 from aspflat.formats.system import own_process_group
 
 WORKER_MODULE = "aspflat.workers.process"
+_ENVIRONMENT = {"PYTHONHASHSEED": "0", "MALLOC_ARENA_MAX": "1"}
+"""Sets give clingo their facts in the same order each time, and idle threads reserve no 64 MB each."""
 
 
 class Abandoned(Exception):
@@ -45,7 +47,7 @@ def new_process(owner_id: int) -> subprocess.Popen[bytes]:
     """In a session of its own, Ctrl-C does not reach it. It ends when its input is closed, also by a kill."""
     return subprocess.Popen(
         python_command(WORKER_MODULE, str(owner_id)),
-        env=os.environ | {"PYTHONHASHSEED": "0"},  # So that sets give clingo their facts in the same order each time.
+        env=os.environ | _ENVIRONMENT,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         start_new_session=True,

@@ -101,6 +101,9 @@ def test_watch_solves_again_on_each_saving_and_outlives_an_error(scripts):
             said = after_saving(":- visits(_,(0,4)).")
             assert ("the cost was [0, 0, 18]" in said, "train 0 takes another route" in said) == (True, True)
             assert Path("passing_loop-viz/replay.html").read_text() != page
+            assert "later.lp is not beside" in after_saving('#include "later.lp".')
+            Path("later.lp").write_text("")
+            assert "[0, 0, 18]" in after_saving()
             process.send_signal(signal.SIGINT)
             assert "Traceback" not in process.communicate()[0]
         finally:

@@ -3,9 +3,13 @@ import subprocess
 import sys
 from dataclasses import replace
 from fractions import Fraction
+from itertools import product
 
 import pytest
 from drawing import PASSING_LOOP, instance, rails, state, train
+from flatland.env_generation.env_generator import env_generator
+from flatland.envs.graph_rail_env import GraphRailEnv
+from flatland.envs.observations import FullEnvObservation
 from flatland.envs.rewards import ECML2026Rewards
 from flatland.envs.step_utils.speed_counter import SpeedCounter
 from flatland.trajectories.trajectories import Trajectory
@@ -69,13 +73,38 @@ def test_it_does_not_go_back_for_a_stop_that_lies_behind():
     assert drive(env, quick()) == ([11], 0)
 
 
+def can_both_arrive(env):
+    """By brute force, on Flatland's own track. A train is on a configuration, in its "depot", or "home"."""
+
+    def options(agent, at):
+        if at in ("depot", "home"):
+            return [at, agent.initial_configuration] if at == "depot" else [at]
+        return ["home"] if at in agent.targets else [at, *env.rail.get_successor_configurations(at)]
+
+    def cells(pair):
+        return [at if isinstance(at, str) else at[0] for at in pair]
+
+    todo = [tuple("home" if one.arrival_time else one.current_configuration or "depot" for one in env.agents)]
+    seen = set(todo)
+    for pair in todo:
+        for after in set(product(*map(options, env.agents, pair))) - seen:
+            one, other = cells(after)
+            if isinstance(one, str) or isinstance(other, str) or (one != other and [other, one] != cells(pair)):
+                seen.add(after)
+                todo.append(after)
+    return ("home", "home") in seen
+
+
 @pytest.mark.parametrize("wrong", [1, 2, 3, 4])
 @pytest.mark.parametrize("step", range(1, 7))
 @pytest.mark.slow
 def test_it_recovers_from_any_one_wrong_action(step, wrong, caplog):
     env = build_env(replace(MEETING, breakdowns=RARE), 1)
-    arrivals, _ = drive(env, quick(), lambda now, actions: {**actions, 0: wrong} if now == step else actions)
-    assert None not in arrivals or "deadlock" in caplog.text
+    policy = quick()
+    drive(env, policy, lambda now, actions: {**actions, 0: wrong} if now == step else actions, until=step + 1)
+    is_hopeless = not can_both_arrive(env)
+    arrivals, _ = drive(env, policy)
+    assert (None in arrivals, "deadlock" in caplog.text) == (is_hopeless, is_hopeless)
 
 
 def test_it_reroutes_a_train_that_took_the_wrong_branch():
@@ -116,6 +145,11 @@ def test_bad_arguments_and_observations_are_named():
         AspflatPolicy(step_limit=-1)
     with pytest.raises(InputError, match="FullEnvObservation"):
         quick().act_many([0], [True])
+    with pytest.raises(NotImplementedError, match="act_many"):
+        quick().act(build_env(MEETING))
+    graph = GraphRailEnv.from_rail_env(env_generator(n_agents=2, seed=1)[0], FullEnvObservation())
+    with pytest.raises(InputError, match="GraphRailEnv"):
+        quick().act_many([0, 1], [graph] * 2)
 
 
 @pytest.mark.slow

@@ -159,7 +159,7 @@ def test_actions_in_every_form(saved, text):
         (PlanFile.actions, "train,step,action\n0,1,jump\n", "line 2: the action must be one of"),
         (PlanFile.actions, "train;step;action\n0;1.000;wait\n", "line 2: the step must be a whole number"),
         (PlanFile.actions, "train,step,action\n0,1,wait\n0,1,move_left\n", "line 3: train 0 has two actions"),
-        (PlanFile.actions, "action(0,wait,1).", r"expected action\(train"),
+        (PlanFile.actions, "action(lorry(0),wait,1).", r"lorry\(0\)"),
         (PlanFile.actions, "train,action\n0,wait\n", "line 1: the header has no column step"),
         (PlanFile.actions, "train,step,action\n#REF!,1,wait\n", "line 2: the instance has no train #REF!"),
         (PlanFile.actions, "Solving...\nUNSATISFIABLE\n", "no answer set"),

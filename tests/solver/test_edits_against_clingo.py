@@ -2,6 +2,7 @@
 
 import os
 import random
+from collections import Counter
 
 import pytest
 from drawing import RAILWAY, random_instance
@@ -33,8 +34,7 @@ def plain_cost(instance, objective, folder, plan=None):
     return None if found is None else [found.get(level, 0) for level in levels]
 
 
-@pytest.mark.parametrize("seed", range(CASES))
-@pytest.mark.slow
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.slow] if n % 3 else []) for n in range(CASES)])
 def test_aspflat_reaches_and_proves_the_optimum_of_plain_clingo(seed, tmp_path):
     rng, file, instance, objective = drawn(seed)
     edit = edited_copy(folder := tmp_path / "mine", file, instance, rng)
@@ -49,26 +49,39 @@ def test_aspflat_reaches_and_proves_the_optimum_of_plain_clingo(seed, tmp_path):
             # Under `reward`, the encodings' optimum is not claimed where Flatland might charge less.
             is_open = any(one.startswith("Flatland") and "there is no proof" in one for one in summary["warnings"])
             assert (summary["cost"], summary["proof"]) == (best, None if is_open else "complete"), case
-        elif result.plan:
+        elif best is None:
+            assert result.plan is None, case
+        else:
+            assert result.plan, case
             assert (summary["lower_bound"] or best) <= best <= summary["cost"], case
             assert plain_cost(result.record.instance, objective, folder, result.plan) == summary["cost"], case
 
 
-@pytest.mark.parametrize("seed", range(CASES // 2))
-def test_no_claim_is_false_whatever_is_damaged(seed, tmp_path):
-    """Many of these laws have answer sets that are no plans, so their optimum need not be reached."""
+def claims_under_damage(seed, folder):
+    """The kinds of claim that aspflat has made, each of which plain clingo has confirmed."""
     rng, file, instance, objective = drawn(2 * seed + seed // len(FILES))
-    edit = damaged_copy(folder := tmp_path / "mine", file, rng)
+    edit = damaged_copy(folder, file, rng)
     try:
         options = {"objective": objective, "encodings": folder, "time_limit": 600, "rounds": 6000, "verify": False}
-        summary = aspflat.solve(instance, **options).summary
+        result = aspflat.solve(instance, **options)
     except aspflat.InputError as error:
         assert "nothing defines" in str(error) or "a state is" in str(error)
-        return
-    best, case = plain_cost(instance, objective, folder), f"{edit}: {summary}"
+        return []
+    summary, best = result.summary, plain_cost(instance, objective, folder)
+    case = f"{edit}: best {best}: {summary}"
     assert not any("internal error" in warning for warning in summary["warnings"]), case
     if best is None:
         assert summary["cost"] is None, case
-    else:
-        assert summary["status"] != "infeasible", case
-        assert (summary["lower_bound"] or best) <= best <= (summary["cost"] or best), f"{best}, {case}"
+        return []
+    assert summary["status"] != "infeasible", case
+    assert summary["lower_bound"] is None or summary["lower_bound"] <= best, case
+    assert summary["cost"] is None or best <= summary["cost"], case
+    assert summary["proof"] != "complete" or summary["cost"] == best, case
+    return [kind for kind in ("lower_bound", "cost", "proof") if summary[kind]]
+
+
+def test_no_claim_is_false_whatever_is_damaged(tmp_path):
+    """Many of these laws have answer sets that are no plans. So not every case has a claim, but enough of them must."""
+    cases = range(CASES // 2)
+    claims = Counter(kind for seed in cases for kind in claims_under_damage(seed, tmp_path / str(seed)))
+    assert min(claims[kind] for kind in ("lower_bound", "cost", "proof")) >= len(cases) // 3, claims

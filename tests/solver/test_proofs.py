@@ -78,7 +78,7 @@ def test_a_cost_that_certifying_does_not_confirm_takes_the_proof_with_it(monkeyp
         return state
 
     monkeypatch.setattr(pipeline, "search", search)
-    summary = solve()
+    summary = solve(engine="asp")
     assert_withdrawn(summary)
     assert summary["cost"] == [0, 0, 18]
 

@@ -131,7 +131,7 @@ def test_a_damaged_cache_is_compiled_again(tmp_path):
 
 
 def test_without_compilation_the_heuristic_says_why_not(command):
-    refused = command("solve", "passing_loop", env={"NUMBA_DISABLE_JIT": "1"})
+    refused = command("solve", "medium", env={"NUMBA_DISABLE_JIT": "1"})
     assert (refused.returncode, "NUMBA_DISABLE_JIT" in refused.stderr) == (2, True)
     assert command("solve", "passing_loop", "--engine", "asp", env={"NUMBA_DISABLE_JIT": "1"}).returncode == 0
 

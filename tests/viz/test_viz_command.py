@@ -99,7 +99,7 @@ def test_an_edited_copy_changes_the_pictures_and_the_page():
 
 def test_a_script_in_the_answer_is_not_run():
     append("out/answer.lp", '\n#script (python)\nopen("ran", "w")\n#end.\n')
-    Path("mine.lp").write_text("")
+    Path("mine.lp").write_text("node(mine).")
     viz("out")
     with pytest.raises(InputError, match=r"answer\.lp.*script"):
         viz("out --viz mine.lp")
@@ -115,7 +115,6 @@ def test_a_script_in_the_answer_is_not_run():
         (":- train(_).", r"mine\.lp.*no answer set"),
         ("node(@missing(1)).", r"mine\.lp.*missing"),
         ('node(a). attr(node,a,label,"{% if").', r"mine\.lp.*attr/4"),
-        ("node(unplaced).", "unplaced.*no position"),
     ],
 )
 def test_a_faulty_file_is_named_and_the_old_picture_stays(text, message):
@@ -159,3 +158,28 @@ def test_a_frame_keeps_its_flat_colours_beside_thousands_of_shades():
     pixels[:20] = 0, 114, 178
     frame = _padded(Image.fromarray(pixels), (80, 90)).convert("RGB")
     assert (frame.getpixel((5, 5)), frame.getpixel((5, 85))) == ((0, 114, 178), (255, 255, 255))
+
+
+def test_a_prefix_as_in_clingraph_and_an_error_for_a_file_that_draws_nothing(command):
+    Path("mine.lp").write_text("node(a). viz_graph(ids). viz_node(T,ids) :- train(T), node(a).")
+    assert command("viz", "out", "--viz", "mine.lp", "--prefix", "viz_", "--out", "m.dot").returncode == 0
+    assert {"0", "1"} <= set(Path("m-ids.dot").read_text().split())
+    assert not Path("m-own.dot").exists()
+    Path("mine.lp").write_text("viz_node(T) :- train(T).")
+    refused = command("viz", "out", "--viz", "mine.lp", "--out", "m.dot")
+    assert (refused.returncode, "mine.lp: it draws nothing" in refused.stderr) == (2, True)
+    assert "--prefix=viz_" in refused.stderr
+
+
+def test_nodes_without_a_place_are_a_graph_of_their_own(command):
+    Path("mine.lp").write_text("node(one(T)) :- train(T). edge((one(0),one(1))).")
+    assert command("viz", "out", "--viz", "mine.lp", "--out", "m.svg").returncode == 0
+    assert ["one(1)" in Path(name).read_text() for name in ("m.svg", "m-own.svg")] == [False, True]
+
+
+@pytest.mark.parametrize("step", [0, 2, 7, 11, 14])
+def test_the_map_from_the_visits_round_its_step_is_that_from_all(step):
+    copy_of_encodings(Path("copy"))
+    viz(f"out --step {step} --out few.dot")
+    viz(f"out --step {step} --encodings copy --out all.dot")
+    assert sorted(Path("few.dot").read_text().split()) == sorted(Path("all.dot").read_text().split())

@@ -1,7 +1,9 @@
 """The replay page, in headless Chromium, used as a person would use it."""
 
+import re
 import shutil
 from dataclasses import replace
+from fractions import Fraction
 
 import pytest
 from drawing import instance, rails, states, train
@@ -9,7 +11,7 @@ from viz_records import MARKUP, driven, passing, record_of, restricted, room
 
 import aspflat
 from aspflat.model.plan import SKIPPED
-from aspflat.model.record import Failure
+from aspflat.model.record import Failure, Outage
 from aspflat.model.train import Stop
 from aspflat.viz.page import page
 from aspflat.viz.program import Program
@@ -22,6 +24,7 @@ expect = playwright.expect
 BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 BLUE, ORANGE, VERMILION = (0x00, 0x72, 0xB2), (0xE6, 0x9F, 0x00), (0xD5, 0x5E, 0x00)
+MARK = (0xC2, 0x18, 0x5B)
 # Where on the screen a canvas has a colour, once it has been redrawn.
 PIXELS = """async ([id, colour]) => {
     await new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)));
@@ -266,11 +269,11 @@ def test_the_view_follows_an_event_and_everything_can_be_named(opened):
     expect(tab.locator("#pointed")).to_have_text("train 1 · stop of 1")
 
 
-def test_the_keyboard_pans_reads_and_picks_and_space_only_plays(opened):
+def test_the_keyboard_pans_reads_and_picks_and_space_plays(opened):
     tab = opened(passing(), 7)
     tab.click("#forward")
     tab.select_option("#pace", "1")
-    tab.focus("#forward")
+    tab.focus("#map")
     tab.keyboard.press("Space")
     expect(tab.locator("#play")).to_have_text("Pause")
     tab.keyboard.press("Space")
@@ -313,3 +316,127 @@ def test_the_address_keeps_step_and_train_and_resizing_refits(opened):
     tab.set_viewport_size({"width": 850, "height": 600})
     expect(tab.locator("#map")).to_have_js_property("width", 450)
     assert "(1,1)" in cells_with(tab, ORANGE)
+
+
+def window(width, height):
+    return {**PHONE, "viewport": {"width": width, "height": height}}
+
+
+@pytest.mark.parametrize(
+    "opened", [window(667, 320), window(320, 568), window(390, 700), window(900, 300)], indirect=True
+)
+def test_nothing_covers_a_control_in_a_small_window(opened):
+    tab = opened(long_line(), 100, [1])
+    uncovered = """(one) => {
+        one.scrollIntoView({ block: "center" });
+        const range = document.createRange();
+        range.selectNodeContents(one);
+        const { left, right, top, height } = (one.id === "step" ? range : one).getBoundingClientRect();
+        return [left + 3, right - 3].every((x) => document.elementFromPoint(x, top + height / 2) === one);
+    }"""
+    assert [one.evaluate(uncovered) for one in tab.locator("#controls > *").all()] == [True] * 6
+    assert tab.evaluate("document.documentElement.scrollWidth") == tab.viewport_size["width"]
+
+
+@pytest.mark.parametrize("opened", [PHONE], indirect=True)
+def test_a_pinch_zooms_about_the_fingers_and_a_tap_keeps_the_picked_train(opened):
+    tab = opened(passing(), 3, [1])
+    x, y = min(before := pixels(tab, "map", BLUE))
+    touch = tab.context.new_cdp_session(tab)
+    for kind, gap in [("touchStart", 15), *(("touchMove", gap) for gap in range(17, 46, 2))]:
+        points = [{"x": x + side * gap, "y": y, "id": side + 1} for side in (-1, 1)]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    after = pixels(tab, "map", BLUE)
+    assert len(after) > 4 * len(before)
+    assert min(after)[0] == pytest.approx(x, abs=10)
+    tab.click("#zoom-fit")
+    tab.touchscreen.tap(187, y)
+    expect(tab.locator("#pointer")).to_have_text("(1,5)")
+    expect(tab.locator("#train")).to_have_value("1")
+
+
+@pytest.mark.parametrize(
+    ("opened", "result"), [(window(320, 568), "#map"), (window(1000, 400), "#details")], indirect=["opened"]
+)
+def test_a_pick_from_a_list_or_the_diagram_is_in_view_and_marked(opened, result):
+    tab = opened(passing())
+    tab.locator("#trains td button").first.click()
+    expect(tab.locator(result)).to_be_in_viewport(ratio=0.9)
+    expect(tab.locator("#trains tr[aria-current] button")).to_have_text("1")
+    tab.locator("#diagram").scroll_into_view_if_needed()
+    box = tab.locator("#diagram").bounding_box()
+    for share in range(40):
+        tab.mouse.move(x := box["x"] + box["width"] * share / 40, y := box["y"] + 20)
+        if tab.inner_text("#diagram-pointer") == "This line is train 0.":
+            break
+    tab.mouse.click(x, y)
+    expect(tab.locator(result)).to_be_in_viewport(ratio=0.9)
+    expect(tab.locator("#trains tr[aria-current] button")).to_have_text("0")
+
+
+def test_the_keyboard_follows_the_usual_patterns(opened):
+    tab = opened(passing(), 0, [1])
+    tab.focus("#events button")
+    tab.keyboard.press("Tab")
+    expect(tab.locator("#diagram")).to_be_focused()
+    tab.keyboard.press("ArrowDown")
+    expect(tab.locator("#diagram-pointer")).to_have_text("This line is train 0.")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#train")).to_have_value("0")
+    tab.locator("#trains td button").first.focus()
+    tab.keyboard.press("Tab")
+    expect(tab.locator("#breakdowns-title")).to_be_focused()
+    tab.keyboard.press("Space")
+    expect(tab.locator("#breakdowns")).to_be_visible()
+    expect(tab.locator("#play")).to_have_text("Play")
+    tab.keyboard.press("Shift+Tab")
+    tab.keyboard.press("ArrowDown")
+    expect(tab.locator("#trains td button").last).to_be_focused()
+    tab.keyboard.press("Escape")
+    expect(tab.locator("#train")).to_have_value("")
+
+
+def test_totals_come_before_the_events_and_an_event_marks_the_other_train_and_the_place(opened):
+    tab = opened(long_line(), 0, [1])
+    assert tab.locator("#totals > *").all_inner_texts()[:2] == ["1 step", "for train 0"]
+    assert tab.locator("#totals").bounding_box()["y"] < tab.locator("#events").bounding_box()["y"]
+    tab.fill("#slider", "2")
+    assert not pixels(tab, "map", MARK)
+    for _ in range(3):
+        tab.click("#zoom-in")
+    event = tab.locator("#events button").first
+    event.click()
+    marked = cells_with(tab, MARK)
+    assert re.search(r"for train 0 on (\S+)", event.inner_text())[1] in marked
+    assert {"(0,0)", "(0,2)"} <= marked  # The ring round train 0, on (0,1).
+
+
+def test_a_breakdown_has_one_step_and_may_be_in_the_depot(opened):
+    record = passing()
+    slow = replace(record.instance.trains[0], speed=Fraction(1, 2))
+    run = replace(record.plan.runs[0], steps=(5, 7, *range(12, 30, 2)))
+    problem = replace(record.instance, trains=(slow,))
+    tab = opened(record_of(problem, [run], outages=[Outage(0, 1, 4), Outage(0, 8, 10)]), 0, [0])
+    tab.click("#breakdowns-title")
+    assert tab.locator("#breakdowns li").all_inner_texts() == [
+        "Step 1: train 0, for 4 steps, in its depot",
+        "Step 8: train 0, for 3 steps",
+    ]
+    assert [text for text in tab.locator("#events li").all_inner_texts() if "broken" in text] == [
+        "Step 1: is broken down for 4 steps in its depot",
+        "Step 8: is broken down for 3 steps on (1,2)",
+    ]
+    tab.locator("#breakdowns button").first.click()
+    assert "(1,1)" in cells_with(tab, MARK)
+
+
+def test_closures_and_sections_are_listed_with_a_jump_to_each(opened):
+    tab = opened(restricted())
+    for _ in range(4):
+        tab.click("#zoom-in")
+    tab.click("#restrictions-title")
+    tab.get_by_role("button", name="(1,5) is closed from step 12 to 13").click()
+    expect(tab.locator("#step")).to_have_text("step 12 of 14")
+    tab.get_by_role("button", name="5 cells, for 2 trains").click()
+    assert {f"(0,{x})" for x in range(3, 8)} <= {text.split()[0] for text in cells_with(tab, MARK) if text}

@@ -8,7 +8,7 @@ from __future__ import annotations
 import queue
 import re
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -24,10 +24,11 @@ from aspflat.engines.custom.scripts import Functions, Scripts
 from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import NOWHERE, add_to, walk
 from aspflat.formats.own_facts import as_written
+from aspflat.formats.toolkit import facts_on_demand
 from aspflat.model.kinds import Signature
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.sources import Reader, Source, parse
-from aspflat.rules.statement import Statement
+from aspflat.rules.statement import Statement, defined_by, mentioned_by
 
 _INCMODE = re.compile(r"#include\s*<incmode>")
 _STOPS = {"SAT": "satisfiable", "UNSAT": "unsatisfiable", "UNKNOWN": "unknown"}
@@ -50,7 +51,16 @@ class Infos:
 Report = str | Idle | Infos
 
 
-def answers(problem: Problem, files: Sequence[Source], context: str, fixed: Fixed | None) -> Iterator[Report]:
+Rewriting = Callable[[Statement], Iterable[Statement]]
+
+
+def answers(
+    problem: Problem,
+    files: Sequence[Source],
+    context: str,
+    fixed: Fixed | None,
+    rewriting: Rewriting = lambda statement: [statement],
+) -> Iterator[Report]:
     """Each answer set that clingo reports, as facts: the shown atoms, and action/3 whether shown or not.
 
     A script decides when to solve, so the encoding runs in a thread. The `context` joins the instance's facts.
@@ -59,7 +69,7 @@ def answers(problem: Problem, files: Sequence[Source], context: str, fixed: Fixe
 
     def run() -> None:
         try:
-            _run(problem, files, context, fixed and Fixing(problem.instance, fixed), found.put)
+            _run(problem, files, context, fixed and Fixing(problem.instance, fixed), rewriting, found.put)
             found.put(None)
         except BaseException as error:
             found.put(error)
@@ -72,15 +82,22 @@ def answers(problem: Problem, files: Sequence[Source], context: str, fixed: Fixe
 
 
 def _run(
-    problem: Problem, files: Sequence[Source], context: str, fixing: Fixing | None, report: Callable[[Report], None]
+    problem: Problem,
+    files: Sequence[Source],
+    context: str,
+    fixing: Fixing | None,
+    rewriting: Rewriting,
+    report: Callable[[Report], None],
 ) -> None:
     constants = [f"--const={name}={value}" for name, value in problem.law.constants]
     programs = [parse(source) for source in files]
-    control = _Watched(files[0].file, [*constants, *problem.law.options], programs, fixing, report)
+    control = _Watched(files[0].file, [*constants, *problem.law.options], programs, fixing, rewriting, report)
     with control.scripts.blamed(), control.messages.raising():
         for program in programs:
             control.load_statements(program)
-        control.add(as_written(problem.instance) + context)
+        statements = [statement for program in programs for statement in program]
+        on_demand = facts_on_demand(problem.instance, mentioned_by(statements) - defined_by(statements))
+        control.add("".join([as_written(problem.instance), *on_demand, context]))
         if hasattr(control.scripts.module, "main"):
             control.scripts.module.main(control)
         elif any(_INCMODE.search(source.code) for file in files for source in file):
@@ -113,10 +130,14 @@ class _Watched(Control):
         arguments: Sequence[str],
         programs: Sequence[Sequence[Statement]],
         fixing: Fixing | None,
+        rewriting: Rewriting,
         report: Callable[[Report], None],
     ) -> None:
         super().__init__(file, arguments)
-        self.scripts, self._fixing, self._report = Scripts(), fixing, report
+        self.scripts = Scripts()
+        self._fixing = fixing
+        self._rewriting = rewriting
+        self._report = report
         self._reader = Reader()
         self._loaded = list[Statement]()
         if fixing:
@@ -138,7 +159,7 @@ class _Watched(Control):
         for script in (statement for statement in statements if statement.kind == ASTType.Script):
             self.scripts.execute(script)
         self._loaded += (rules := [statement for statement in statements if statement.kind != ASTType.Script])
-        trees = [tree for statement in rules for tree in checked_trees(statement)]
+        trees = [tree for statement in rules for one in self._rewriting(statement) for tree in checked_trees(one)]
         if not self._theory:
             return add_to(self, trees)
         with ast.ProgramBuilder(self) as builder:

@@ -6,7 +6,7 @@ Constraints would not do: they see neither the terms of `#show` nor the atoms of
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -22,6 +22,8 @@ class Fixed(NamedTuple):
     actions: Actions
     until: Sequence[int]
     """For each train: before this step, it makes no other move."""
+    unsteered: Collection[tuple[int, int]] = ()
+    """For these trains and steps, any move does as well as another, and one is allowed where none is fixed."""
 
 
 class Fixing(clingo.Observer):
@@ -44,8 +46,9 @@ class Fixing(clingo.Observer):
                 for (train, _), action in self._meaning(who, what).items():
                     if step.type != clingo.SymbolType.Number or step.number >= self._fixed.until[train]:
                         continue
-                    if self._fixed.actions.get((train, step.number)) == action:
-                        backend.add_rule([kept[train, step.number]], body)
+                    key = train, step.number
+                    if self._fixed.actions.get(key) == action or (action not in STILL and key in self._fixed.unsteered):
+                        backend.add_rule([kept[key]], body)
                     elif action not in STILL:
                         backend.add_rule([strays], body)
             return [-strays, *(kept[key] for key in self._fixed.actions)]

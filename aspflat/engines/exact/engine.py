@@ -71,7 +71,7 @@ class ExactEngine:
         sizes = self._parameters
         if choice == "order" and law.depth > Depth.ROUTES:
             place = next(rule.place for rule, its in law.program.classifications.items() if its.depth > Depth.ROUTES)
-            self._state.notes.append(f"the order model cannot read the rule at {place}: the step model finishes for it")
+            self._state.remark(f"the order model cannot read the rule at {place}: the step model finishes for it")
         is_grid = problem.instance.network.is_grid
         if choice == "asp" or not problem.bundled_law_relaxes or (choice == "auto" and is_grid):
             models = ["step"]
@@ -118,5 +118,5 @@ class ExactEngine:
 
     def _end(self, task: Task) -> None:
         if task.failure:
-            self._state.notes.append(f"clingo gave up: {task.failure}")
+            self._state.remark(f"clingo gave up: {task.failure}")
         self.start()

@@ -158,7 +158,7 @@ class Diagram {
     for (const [colour, path] of this.others) stroke(context, path, colour, 1.2);
     context.globalAlpha = 1;
     for (const [first, last] of train.outages) {
-      const outage = plot.line([[first - 1, placeAt(first)], [last, placeAt(first)]]);
+      const outage = plot.line([[first, placeAt(first)], [last, placeAt(first)]]);
       stroke(context, outage, "black", 11);
       stroke(context, outage, COLOURS.broken, 9);
     }

@@ -37,7 +37,12 @@ function showReadout() {
   });
 }
 
-// One pointer pans, two pinch, and one that has hardly moved picks.
+function pickNear(point) {
+  const train = view.trainNear(point, state.time);
+  if (train) pick(train);
+}
+
+// One pointer pans, and one that has hardly moved picks. In a pinch, the map stays under the finger that rests.
 function listenToMap(canvas) {
   const pointers = new Map();
   let travelled = 0;
@@ -59,14 +64,16 @@ function listenToMap(canvas) {
     const [before, now] = [pointers.get(event.pointerId), [event.clientX, event.clientY]];
     const other = [...pointers.values()].find((pointer) => pointer !== before);
     const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
-    if (other) view.zoom((distance(now, other) + 1) / (distance(before, other) + 1));
+    const { left, top } = canvas.getBoundingClientRect();
+    const resting = other && view.pointAt(other[0] - left, other[1] - top);
+    if (other) view.zoom((distance(now, other) + 1) / (distance(before, other) + 1), resting);
     else view.pan(now[0] - before[0], now[1] - before[1]);
     travelled += distance(now, before);
     pointers.set(event.pointerId, now);
     redraw();
   };
   canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
-  canvas.onclick = (event) => travelled < 5 && pick(view.trainNear(pointOf(event), state.time));
+  canvas.onclick = (event) => travelled < 5 && pickNear(pointOf(event));
   canvas.addEventListener("wheel", (event) => {
     event.preventDefault();
     view.zoom(Math.exp(-clamp(event.deltaY * (event.deltaMode ? 30 : 1), -200, 200) / 400), pointOf(event));
@@ -74,12 +81,25 @@ function listenToMap(canvas) {
   }, { passive: false });
 }
 
+function nameLine(train) {
+  state.diagram.named = train;
+  byId("diagram-pointer").value = train ? `This line is train ${train.id}.` : "";
+}
+
+function nameNextLine(by) {
+  const lines = [...state.diagram.segments.keys()];
+  nameLine(lines.at((lines.indexOf(state.diagram.named ?? state.diagram.train) + by) % lines.length));
+}
+
 function listenToDiagram(canvas) {
-  canvas.onpointerdown = canvas.onpointermove = (event) => {
+  canvas.onpointerdown = canvas.onpointermove = (event) => nameLine(state.diagram.trainNear(event.offsetX, event.offsetY));
+  canvas.onclick = (event) => {
     const train = state.diagram.trainNear(event.offsetX, event.offsetY);
-    byId("diagram-pointer").value = train ? `This line is train ${train.id}.` : "";
+    const step = Math.round(state.diagram.plot.valueAt(event.offsetX));
+    if (train) return visit(train, step);
+    goTo(step);
+    showResult(byId("stage"));
   };
-  canvas.onclick = (event) => goTo(Math.round(state.diagram.plot.valueAt(event.offsetX)));
 }
 
 function moveByKey(heading, cells) {
@@ -105,13 +125,20 @@ function actionOf({ key, shiftKey, target }) {
   const arrow = ["ArrowUp", "ArrowRight", "ArrowDown", "ArrowLeft"].indexOf(key);
   const letter = ["w", "d", "s", "a"].indexOf(key.toLowerCase());
   const isOnMap = target === byId("map");
+  const list = target.closest("ol, tbody");
+  if (key === " " && target.matches("button, summary")) return null;
+  if (list && !shiftKey && key in LIST_KEYS) return () => moveInList(list, target, key);
+  if (target === byId("diagram") && !shiftKey) {
+    if (arrow % 2 === 0) return () => nameNextLine(arrow - 1);
+    if (key === "Enter") return () => seek(state.diagram.named ?? state.diagram.train);
+  }
   if (arrow >= 0 && (shiftKey || (isOnMap && arrow % 2 === 0))) return () => moveByKey(arrow, 1);
   if (letter >= 0) return () => moveByKey(letter, Math.ceil(Math.min(view.halfWidth, view.halfHeight) / 2));
-  if (key === "Enter" && isOnMap) return () => pick(view.trainNear(view, state.time));
+  if (key === "Enter" && isOnMap) return () => pickNear(view);
+  if (key === "Escape") return () => pick(null);
   return ACTIONS[KEYS[key]];
 }
 
-// The space bar always plays and pauses. Enter presses a button.
 function listenToControls() {
   const act = (action) => {
     action();
@@ -128,6 +155,10 @@ function listenToControls() {
   document.onkeyup = (event) => {
     if (isOurs(event)) event.preventDefault();
   };
+  document.addEventListener("focusin", ({ target }) => {
+    const list = target.closest("ol, tbody");
+    if (list) setTabStop(list, target);
+  });
   byId("slider").oninput = (event) => goTo(Number(event.target.value));
-  byId("train").onchange = (event) => seek(trains[event.target.value] ?? null);
+  byId("train").onchange = (event) => find(trains[event.target.value] ?? null);
 }

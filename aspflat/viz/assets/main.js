@@ -1,7 +1,8 @@
 // The state of the page, and how it changes.
 
+const NO_MARKS = { cells: [], train: null };
 const view = new MapView(byId("map"), byId("scenery"));
-const state = { time: data.step, playing: false, picked: null, diagram: null, frame: null, drawnAt: 0 };
+const state = { time: data.step, playing: false, picked: null, marks: NO_MARKS, diagram: null, frame: null, drawnAt: 0 };
 
 function redraw() {
   state.frame ??= requestAnimationFrame(drawFrame);
@@ -19,7 +20,7 @@ function drawFrame(now) {
     }
   }
   state.drawnAt = now;
-  view.draw(state.time, state.picked, spot === MIDDLE ? pointedCell() : null);
+  view.draw(state.time, state.picked, state.marks, spot === MIDDLE ? pointedCell() : null);
   showReadout();
   state.diagram?.draw(state.time);
 }
@@ -52,13 +53,13 @@ function makeDiagram() {
   const due = train?.due === null ? "" : "A dashed line marks when it is due. ";
   const others = [...state.diagram?.segments.keys() ?? []].filter((other) => other !== train).map(({ id }) => id);
   const sharing = others.length ? `, and where they share its route, ${others.join(", ")}` : "";
-  byId("diagram-note").textContent = `Train ${train?.id} (bold)${sharing}. ${due}Click to go to a step.`;
+  byId("diagram-note").textContent = `Train ${train?.id} (bold)${sharing}. ${due}Click to go to a step, or to pick a line.`;
   byId("diagram-pointer").value = "";
   redraw();
 }
 
 function pick(train) {
-  state.picked = train;
+  Object.assign(state, { picked: train, marks: NO_MARKS });
   showTrain(train, visit);
   makeDiagram();
 }
@@ -71,23 +72,45 @@ function bringIntoView(train, cell = train.start) {
 }
 
 // A train that is chosen by name may be out of sight: go to where it sets out.
-function seek(train) {
+function find(train) {
   pick(train);
   if (!train) return;
   if (!extent(train, state.time) && train.departure !== null) goTo(train.departure);
   bringIntoView(train);
 }
 
-// Go to an event of a train. One without a step has only its cell.
-function visit(train, step, cell) {
-  if (train !== state.picked) pick(train);
+// The last of these parts wins, where the window cannot show them all.
+function showResult(...parts) {
+  for (const part of parts) part.scrollIntoView({ block: "nearest" });
+  redraw();
+}
+
+function seek(train) {
+  find(train);
+  showResult(byId("details"), byId("stage"));
+}
+
+// Go to an event of a train, and mark its place and the other train. One without a step has only its cell.
+function visit(train, step, cell = train.start, place, other) {
+  const isNew = train !== state.picked;
+  if (isNew) pick(train);
+  state.marks = { cells: [place ?? (step === null ? cell : cellAt(train, step))], train: other };
   if (step === null) view.centreOn(columnOf(cell), rowOf(cell));
   else {
     goTo(step);
     bringIntoView(train, cell);
+    const head = carPoses(train, step)[0] ?? { x: columnOf(cell), y: rowOf(cell) };
+    const ahead = other ? carPoses(other, step).slice(0, 1) : [];
+    view.include([head, ...ahead, ...state.marks.cells.map((one) => ({ x: columnOf(one), y: rowOf(one) }))]);
   }
-  redraw();
-  byId("stage").scrollIntoView({ block: "nearest" });
+  showResult(...(isNew ? [byId("details")] : []), byId("stage"));
+}
+
+function jump(cells, step = state.time) {
+  goTo(step);
+  state.marks = { cells, train: null };
+  view.include(cells.map((cell) => ({ x: columnOf(cell), y: rowOf(cell) })));
+  showResult(byId("stage"));
 }
 
 function showFailure() {
@@ -127,6 +150,8 @@ function start() {
   showChanges(seek);
   showTable(seek);
   showIncidents(visit);
+  showRestrictions(jump);
+  setTabStop(byId("changes"));
   showSearch();
   listenToMap(byId("map"));
   listenToDiagram(byId("diagram"));
@@ -140,7 +165,7 @@ function start() {
   new ResizeObserver(makeDiagram).observe(byId("diagram"));
 
   view.fit(data.window);
-  view.draw(state.time, null);
+  view.draw(state.time, null, NO_MARKS);
   pick(trains[data.focus] ?? null);
   if (data.failure?.step === data.step) showFailure();
   setTime(data.step);

@@ -44,6 +44,14 @@ class MapView {
     return Math.abs(x - this.x) < this.halfWidth + margin && Math.abs(y - this.y) < this.halfHeight + margin;
   }
 
+  // Move, and zoom out if need be, until all these points are in view.
+  include(points) {
+    if (points.every(({ x, y }) => this.shows(x, y, -0.5))) return;
+    const { scale } = this;
+    this.fit(points.map(({ x, y }) => [y, x]));
+    Object.assign(this, { scale: Math.min(scale, this.scale), fitted: null });
+  }
+
   pan(left, top) {
     this.centreOn(this.x - left / this.scale, this.y - top / this.scale);
   }
@@ -73,7 +81,7 @@ class MapView {
     return context;
   }
 
-  draw(time, picked, cursor = null) {
+  draw(time, picked, marks, cursor = null) {
     this.halfWidth = this.canvas.clientWidth / 2 / this.scale;
     this.halfHeight = this.canvas.clientHeight / 2 / this.scale;
     const key = [this.scale, this.x, this.y, this.halfWidth, this.halfHeight, picked?.index].join();
@@ -85,6 +93,7 @@ class MapView {
     drawGhosts(context, picked, time, Math.max(1, LEAST_TRAIN_PIXELS / this.scale));
     for (const train of trains) if (train !== picked) this.drawTrain(context, train, time, false);
     if (picked) this.drawTrain(context, picked, time, true);
+    this.drawMarks(context, marks, time);
     if (cursor !== null) stroke(context, squares([cursor], Math.max(0.5, 5 / this.scale)), COLOURS.text, 2 / this.scale);
     if (data.failure?.cell && data.failure.step === Math.floor(time)) {
       const [row, column] = data.failure.cell;
@@ -93,10 +102,22 @@ class MapView {
     }
   }
 
+  drawMarks(context, { cells, train }, time) {
+    const size = Math.max(1, LEAST_TRAIN_PIXELS / this.scale);
+    const marks = squares(cells, 0.5 * size);
+    const [head] = train ? carPoses(train, time) : [];
+    if (head) circle(head.x, head.y, 0.8 * size, marks);
+    stroke(context, marks, COLOURS.mark, Math.max(0.08, 3 / this.scale));
+    if (head && this.scale < LEAST_LABEL_SCALE) this.drawFlag(context, train, head);
+  }
+
   drawTrain(context, train, time, isPicked) {
     const poses = carPoses(train, time);
-    if (!poses.some(({ x, y }) => this.shows(x, y))) return;
     const size = Math.max(1, LEAST_TRAIN_PIXELS / this.scale);
+    if (isPicked && isInDepot(train, time) && isBroken(train, Math.floor(time))) {
+      stroke(context, circle(columnOf(train.start), rowOf(train.start), 0.6 * size), COLOURS.broken, 0.25 * size);
+    }
+    if (!poses.some(({ x, y }) => this.shows(x, y))) return;
     const [head] = poses;
     if (isBroken(train, Math.floor(time))) {
       fill(context, circle(head.x, head.y, 0.6 * size), COLOURS.broken);

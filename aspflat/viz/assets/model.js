@@ -6,7 +6,7 @@ const COLOURS = {
   ground: "#f7f6f2", obstacle: "#7d848c", tile: "#deddd8", rail: "#5b6067", farRail: "#9a9ea3", sleeper: "#b9ae9f",
   start: "#c4c8ce", stop: "#cfe5f5", limit: "#f5ec8a", broken: "#f0e442", failure: "#d55e00", text: "#1d2125",
   newTrack: "#b7e4c7", cost: "#0072b2", bound: "#d55e00", section: "#e3d7f2", sectionEnd: "#7b52ab", closed: "#b3261e",
-  closedOnce: "#e5a9a4",
+  closedOnce: "#e5a9a4", mark: "#c2185b",
 };
 
 const rowOf = (cell) => Math.floor(cell / data.width);
@@ -94,6 +94,8 @@ function pose(train, place) {
   };
 }
 
+const isInDepot = (train, step) => !train.path.length || step < train.since[0];
+const cellAt = (train, step) => (isInDepot(train, step) ? train.start : train.path[firstAbove(train.since, step) - 1]);
 const isBroken = (train, step) => train.outages.some(([first, last]) => first <= step && step <= last);
 
 // A canvas's context, cleared, sized for the screen, and counting in CSS pixels.

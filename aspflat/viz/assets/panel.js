@@ -1,5 +1,6 @@
 // The words around the map. Everything from the data goes in as text, never as markup.
 
+const MOST_CAUSES = 5;
 const byId = (id) => document.getElementById(id);
 
 function element(tag, ...content) {
@@ -37,6 +38,7 @@ function showLegend() {
     [sections.length, "■", COLOURS.section, "section"],
     [data.closures.length, "×", COLOURS.closed, "closed; pale while it is open"],
     [trains.some((train) => train.losses.length), "○", COLOURS.text, "where the picked train loses steps"],
+    [trains.some((train) => train.losses.some(({ place }) => place !== null)), "□", COLOURS.mark, "what was in its way"],
     [trains.some((train) => train.outages.length), "●", COLOURS.broken, "broken down"],
     [changes.some(({ takenUp }) => takenUp.length), "▬", COLOURS.text, "new route"],
     [changes.some(({ givenUp }) => givenUp.length), "┄", COLOURS.text, "earlier route"],
@@ -86,29 +88,57 @@ function stopText(train, index) {
   return `serves ${place}${when}${isLate(train.stops[index]) ? `, ${counted(served - due, "step")} late` : ""}`;
 }
 
-// Each event is its step, its text, and the cell to show where the train is not on the map. A skipped stop has no step.
+function breakdownEvent(train, [first, last]) {
+  const cell = cellAt(train, first);
+  const place = isInDepot(train, first) ? "in its depot" : `on ${cellName(cell)}`;
+  return { step: first, cell, text: `is broken down for ${counted(last - first + 1, "step")} ${place}` };
+}
+
+// An event has a text and a cell, and perhaps a step, another train and the place where that was in the way.
+// A breakdown is told as it happened, whatever part of it is a loss.
 function events(train) {
+  const told = (losses) => losses.filter((loss) => loss.kind !== "breakdown");
   return [
-    ...train.losses.map(([step, , cell, text]) => [step, text, cell]),
-    ...train.alsoAlone.map(([step, , cell, text]) => [step, `${text}; alone it would spend these steps too`, cell]),
-    ...train.stops.map((stop, index) => [stop.served, stopText(train, index), stop.cell ?? stop.platforms[0]]),
-  ].sort(([one], [other]) => (one ?? data.lastStep + 1) - (other ?? data.lastStep + 1));
+    ...train.outages.map((outage) => breakdownEvent(train, outage)),
+    ...told(train.losses),
+    ...told(train.alsoAlone).map((loss) => ({ ...loss, text: `${loss.text}; alone it would spend these steps too` })),
+    ...train.stops.map((stop, index) =>
+      ({ step: stop.served, text: stopText(train, index), cell: stop.cell ?? stop.platforms[0] })),
+  ].sort((one, other) => (one.step ?? data.lastStep + 1) - (other.step ?? data.lastStep + 1));
+}
+
+// The lost steps of the greatest causes, and of all others together.
+function totals(train) {
+  const rest = train.totals.slice(MOST_CAUSES);
+  const others = [`for ${rest.length} other causes`, rest.reduce((sum, [, steps]) => sum + steps, 0)];
+  const shown = rest.length > 1 ? [...train.totals.slice(0, MOST_CAUSES), others] : train.totals;
+  return shown.map(([cause, steps]) => [counted(steps, "step"), cause]);
 }
 
 function listItem(text, action) {
-  const button = element("button", text);
-  button.onclick = action;
-  return element("li", button);
+  const item = element("li", element("button", text));
+  item.firstChild.onclick = () => {
+    markRow(item.parentElement, item);
+    action();
+  };
+  return item;
+}
+
+function showPairs(id, pairs) {
+  byId(id).replaceChildren(...pairs.flatMap(([name, text]) => [element("dt", name), element("dd", text)]));
 }
 
 function showTrain(train, visit) {
   byId("train").value = train?.index ?? "";
   byId("hint").hidden = Boolean(train);
-  const rows = (train ? details(train) : []).flatMap(([name, text]) => [element("dt", name), element("dd", text)]);
-  byId("details").replaceChildren(...rows);
-  const items = (train ? events(train) : []).map(([step, text, cell]) =>
-    listItem(step === null ? `It ${text}` : `Step ${step}: ${text}`, () => visit(train, step, cell)));
+  showPairs("details", train ? details(train) : []);
+  showPairs("totals", train ? totals(train) : []);
+  const items = (train ? events(train) : []).map(({ step, text, cell, other, place }) =>
+    listItem(step === null ? `It ${text}` : `Step ${step}: ${text}`, () => visit(train, step, cell, place, trains[other])));
   byId("events").replaceChildren(...items);
+  setTabStop(byId("events"));
+  const table = byId("trains").tBodies[0];
+  markRow(table, table.querySelector(`[data-train="${train?.index}"]`));
   const scrolls = byId("events").scrollHeight > byId("events").clientHeight;
   byId("events-note").textContent = items.length ? counted(items.length, "event") + (scrolls ? "; scroll for more" : "") : "";
 }

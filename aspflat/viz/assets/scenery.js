@@ -89,7 +89,7 @@ function drawRoute(context, train, scale) {
   stroke(context, polyline(points), train.colour, width);
   stroke(context, squares(train.targets, Math.max(0.43, 6 / scale)), train.colour, width * 0.7);
   const waits = new Path2D();
-  for (const [, , cell] of train.losses.filter(([, steps, cell]) => steps > 0 && train.path.includes(cell))) {
+  for (const { cell } of train.losses.filter(({ steps, cell }) => steps > 0 && train.path.includes(cell))) {
     const { x, y } = pose(train, train.path.indexOf(cell));
     circle(x, y, width * 1.3, waits);
   }
