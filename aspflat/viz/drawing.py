@@ -132,12 +132,13 @@ def _window(instance: Instance, numbers: Sequence[int] | None) -> tuple[Cell, Ce
 
 
 def _write(output: Output, program: Program, scene: Scene) -> Written:
-    from aspflat.viz import pictures  # The page needs no Graphviz.
-
     if output.view == PAGE:
-        content = page.page(program, scene)
-        what = "the replay page: open it in a browser"
-    elif output.format == "gif":
+        write_file(output.path, page.page(program, scene))
+        yield output.path, "the replay page: open it in a browser"
+        return
+    from aspflat.viz import pictures  # The page needs neither clingraph nor Graphviz.
+
+    if output.format == "gif":
         steps = pictures.frame_steps(scene.step or 0, scene.last_step if scene.until is None else scene.until)
         console = Console(stderr=True)
         shown = track(steps, "Drawing", console=console, transient=True, disable=not console.is_terminal)

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import clingo
 from clingo.ast import AST, ASTType
-from clingraph.clingo_utils import ClingraphContext
 
 from aspflat.formats.asp_control import Control, true_atoms
 from aspflat.formats.asp_trees import add_to
@@ -52,6 +51,16 @@ class Answer:
         found = [atom for atom in found if hidden.isdisjoint(_nodes_of(atom))] if hidden else found
         is_placed = any(str(name) == "layout" and str(value) == "nop2" for _, _, name, value in attributes)
         return list(_set_apart(found, placed)) if is_placed else found
+
+
+class _Functions:
+    """clingraph's @-functions. It takes long to import, and the page's palette calls none of them."""
+
+    def __getattr__(self, name: str) -> object:
+        from clingraph.clingo_utils import ClingraphContext
+
+        vars(self)[name] = getattr(ClingraphContext(), name)
+        return vars(self)[name]
 
 
 def _set_apart(atoms: list[clingo.Symbol], placed: set[clingo.Symbol]) -> Iterator[clingo.Symbol]:
@@ -139,7 +148,7 @@ class Program:
             with control.messages.raising():
                 for place, source in enumerate(sources):
                     add_to(control, _trees(source, bool(place and self.prefix)))
-            control.ground_aside(ClingraphContext())
+            control.ground_aside(_Functions())
         except InputError:
             raise
         except Exception as error:  # An @-function in an encoding can raise anything.

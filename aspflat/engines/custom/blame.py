@@ -93,7 +93,10 @@ def _last_answer(
     watched: Collection[int] = (),
     fixed: Fixed | None = None,
 ) -> str | None:
-    """The `kept` constraints stand as they were written. As few instances of the `watched` ones fail as can be."""
+    """The `kept` constraints stand as they were written. The `watched` ones report where they fail.
+
+    Under `fixed` actions, they fail as rarely as they can.
+    """
     numbers = {(one.place, one.text): number for number, one in enumerate(constraints_of(files))}
 
     def rewriting(statement: Statement) -> Iterator[Statement]:
@@ -111,7 +114,7 @@ def _last_answer(
             priority = trees.number(int(_has_bounds(statement)))  # Or else a train would vanish rather than collide.
             yield Statement(ast.Minimize(tree.location, trees.number(1), priority, [atom], report.body))
 
-    law = replace(problem.law, options=("--opt-strategy=usc",))
+    law = replace(problem.law, options=("--opt-strategy=usc",) if fixed else ("--opt-mode=ignore", "--models=1"))
     part = replace(problem, law=law, instance=problem.instance.only(trains))
     found = [report for report in answers(part, files, "", fixed, rewriting) if isinstance(report, str)]
     return found[-1] if found else None
