@@ -19,7 +19,7 @@ FIRST_CYCLE_SECONDS = 0.15
 GROWTH = 1.6
 ROUNDS_FOR_FULL_TEMPERATURE = 50
 """A cycle needs so many rounds for each line to cool down from full temperature. A shorter one starts cooler."""
-ROUNDS_AT_LEISURE = 400
+ROUNDS_AT_LEISURE = 200
 """With time for fewer rounds than this for each line, a search against lateness hurries through a single cycle."""
 
 
