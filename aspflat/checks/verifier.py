@@ -5,6 +5,9 @@ from __future__ import annotations
 import sys
 from contextlib import suppress
 
+import numpy as np
+from numpy.typing import NDArray
+
 from aspflat.asp.problem import Problem
 from aspflat.checks.checker import check_plan
 from aspflat.checks.replay import first_deviation, verify
@@ -25,7 +28,8 @@ def verify_in(pool: Pool, cores: int, plan: Plan, actions: Actions | None) -> Fa
     if actions is None or problem.instance.network.is_grid:
         return _verified(problem, plan, actions)
     load = decisions(problem.instance, plan)
-    periods = slices(load, max(1, min(cores, _MOST_PERIODS, int(load.sum()) // _LEAST_FOR_A_PERIOD)))
+    count = max(1, min(cores, _MOST_PERIODS, int(load.sum()) // _LEAST_FOR_A_PERIOD))
+    periods = slices(load + _steps_by_arrival(plan), count)
     if len(periods) > 1 and _all_pass(pool, plan, actions, periods):
         return None
     # Importing Flatland patches msgpack for the whole process. So that is left to a worker, if nobody has yet.
@@ -34,6 +38,12 @@ def verify_in(pool: Pool, cores: int, plan: Plan, actions: Actions | None) -> Fa
     with suppress(Lost):
         return pool.call(lambda: False, _verified, plan, actions)
     return pool.call(lambda: False, _verified, plan, actions)
+
+
+def _steps_by_arrival(plan: Plan) -> NDArray:
+    """For each step, how long the runs that end then have been. A period also plays the past of its trains."""
+    runs = [run.steps for run in plan.runs if run.steps]
+    return np.bincount([steps[-1] for steps in runs], [steps[-1] - steps[0] for steps in runs], plan.makespan + 1)
 
 
 def _verified(problem: Problem, plan: Plan, actions: Actions | None) -> Failure | None:

@@ -26,6 +26,9 @@ from aspflat.simulator.position import DEPOT, Position
 
 _PATIENCE, _QUIET_STEPS = 16, 8
 """After so many steps without a delay or a gain, the search runs only once in so many steps."""
+_KNOCK_ON, _LARGEST_BUFFER, _BUFFER_STEPS = 4, 0.3, 20
+"""Breakdowns delay a train about so many times as long as it stands broken itself. That is the buffer, up to this share
+of the steps that are left, and it is set anew after so many steps."""
 
 
 class Dispatcher:
@@ -76,6 +79,8 @@ class Dispatcher:
             self._delay += int((self.pushed - arrivals).clip(0).sum())
         may_search = self._settings.mode == "replan" and not (self._guard and self._guard.is_committed)
         may_search &= now > 0 or self._settings.episode_time is not None
+        if may_search and not self._rules and now % _BUFFER_STEPS == 1:
+            self._keep_buffer(tracker)
         self._is_punctual &= not is_delayed
         may_search &= not self._is_punctual
         if self._rules:
@@ -88,6 +93,15 @@ class Dispatcher:
             self._guard.hold_back()
         self.arrivals = tracker.planner.arrivals()
         return tracker.actions()
+
+    def _keep_buffer(self, tracker: Tracker) -> None:
+        """A train that is to arrive just before the episode's end is lost to the next breakdown ahead of it."""
+        instance = tracker.instance
+        anywhere = (kind for kind in instance.breakdowns if not kind.at_stops)
+        standing = sum(kind.rate * (kind.min_duration + kind.max_duration) / 2 for kind in anywhere)
+        if standing and instance.horizon and self._settings.search.objective in ("punctuality", "flowtime"):
+            share = min(_LARGEST_BUFFER, _KNOCK_ON * standing)
+            tracker.planner.keep_buffer(int(share * (instance.horizon - tracker.now)))
 
     def _deadline(self, share_of_step: float = 1) -> float:
         now = self._clock.now()

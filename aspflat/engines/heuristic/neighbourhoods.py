@@ -49,8 +49,12 @@ def pick_pivot(problem: Problem, schedule: Schedule, work: Workspace) -> int:
 def _urgency(terms: Record, train: Record, run: Record) -> float:
     """A train's weight as a pivot. It grows with what it could gain, and fades while it fails."""
     excess = min(run.price - train.floor, 1000 * max(1, terms.late))
-    stuck = train.pinned > 0 and not run.arrives
-    return math.sqrt(excess) * (10 if stuck else 1) / (1 + train.failures / 50)
+    favour = 1
+    if train.pinned > 0 and not run.arrives:
+        favour = 10
+    elif train.pinned > 0 and terms.now > 0:
+        favour = 4  # In an episode, what is gained far ahead is undone by the next breakdown.
+    return math.sqrt(excess) * favour / (1 + train.failures / 50)
 
 
 @entry

@@ -38,7 +38,8 @@ from aspflat.model.train import FOREVER
 
 _REPAIR_ROUNDS = 300
 _LAST_PART = 0.45
-_LONG_SEARCH = 2.0
+_RISK_AT_THE_END = 0.8
+"""The chance that a train is lost which is to arrive in the episode's last step."""
 _DEBT_FOR_ABSENCE, _DEBT_FOR_LATENESS = 0.25, 10
 """For each failed order, annealing gets so many times an order's time: while trains are left out, and after."""
 
@@ -159,16 +160,15 @@ class Planner:
         """Search until the deadline or until `settled`. True if that gained. It can be called in slices of any length.
 
         Before the episode, it anneals and tries other priority orders; it does best when told the `end` of the last
-        slice. During the episode it anneals only if it is given seconds. For a number of `rounds`, it never does.
+        slice. During the episode it only anneals. For a number of `rounds`, it never does.
         """
         before = self._price()
-        is_long = deadline - self.clock.now() > _LONG_SEARCH
         last_round = sys.maxsize if rounds is None else self.pool.rounds + rounds
         while self.clock.now() < deadline and (left := last_round - self.pool.rounds) > 0 and not self.settled:
             self._aim()
             if rounds is None and not self._solution.now:
                 self._explore(deadline, threads, max(deadline, end))
-            elif rounds is None and is_long:
+            elif rounds is None:
                 self._annealing.run(deadline, threads, deadline)
             else:
                 self.pool.batch(self._solution, deadline, threads, -(-left // threads))
@@ -268,6 +268,13 @@ class Planner:
         """
         self.pool.catch_up(self._solution)
         advance(self._solution, self._at_first, now, made, ready)
+
+    def keep_buffer(self, steps: int) -> None:
+        """Count an arrival for less, the further it reaches into so many last steps of the episode."""
+        terms = self._solution.problem.terms
+        terms["soft_end"] = terms["horizon"] - steps
+        terms["near_end"] = int(_RISK_AT_THE_END * MISSING_TRAIN) // max(1, steps)
+        self._solution.reprice()
 
     def arrivals(self) -> NDArray[np.int64]:
         """For each train, the step at which it arrives, or 0."""
