@@ -11,6 +11,7 @@ from drawing import instance, rails, train
 from planning import NEVER, crowded_grid, mixed_instance, planned
 
 from aspflat.checks.checker import check_plan
+from aspflat.engines.heuristic.planner import Planner
 from aspflat.model.scoring import SCORINGS
 
 
@@ -118,3 +119,16 @@ def test_a_pushed_train_waits_before_a_symmetric_switch_and_not_on_it():
 def test_visits_that_the_run_does_not_have_are_refused():
     with pytest.raises(ValueError, match="more visits"):
         line_with_two().advance(3, made=[9, 0], ready=[0, 0])
+
+
+def test_a_buffer_before_the_episodes_end_lets_the_train_at_risk_go_first():
+    line = rails("<-------->")
+    pair = instance(line, train(line, (0, 1, "e"), (0, 8)), train(line, (0, 1, "e"), (0, 3), weight=9), horizon=10)
+    arrivals = []
+    for steps in (0, 3):
+        planner = Planner(pair, "flowtime")
+        planner.prioritize(NEVER)
+        planner.keep_buffer(steps)
+        planner.improve(NEVER, rounds=50)
+        arrivals.append(planner.arrivals().tolist())
+    assert arrivals == [[10, 4], [9, 5]]
