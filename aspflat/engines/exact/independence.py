@@ -14,7 +14,7 @@ from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.group_search import Finding, Group, GroupSearch
 from aspflat.engines.exact.parking import parking_bound
 from aspflat.engines.pairs.cover import cover_bound
-from aspflat.model.facts import clashes
+from aspflat.model.facts import clashes, has_to_run
 from aspflat.model.giving_way import without
 from aspflat.model.incumbent import Bound, GroupBound, Incumbent
 from aspflat.model.objective import Cost, combined, plan_cost
@@ -79,9 +79,10 @@ def _conflicts(problem: Problem, plan: Plan) -> tuple[Conflicts, Cost]:
 
 
 def _first_plan(problem: Problem, plan: Plan, conflicts: Conflicts) -> Iterator[Incumbent]:
-    """A plan to hand out in the meantime, in which one train of each conflict stays out."""
+    """A plan to hand out in the meantime, in which one train of each conflict stays out, if it may."""
     plan = without(problem.instance, plan, set(map(max, conflicts)))
-    yield Incumbent(plan, plan_cost(problem.instance, problem.objective, plan))
+    if not any(has_to_run(problem.instance, index) for index in plan.left_out):
+        yield Incumbent(plan, plan_cost(problem.instance, problem.objective, plan))
 
 
 def _next_to_merge(problem: Problem, groups: list[Group], conflicts: Conflicts) -> list[Group]:
