@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.engines.engine import Judged, Search
@@ -104,7 +105,8 @@ def settled_by_clingo(
     problem: Problem, settings: Settings, pool: Pool, listener: Listener, interrupted: Condition
 ) -> SearchState | None:
     """None if the time runs out before there is a proof."""
-    state = search(problem, settings, pool, listener, interrupted, schedule=_prove)
+    parameters = settings.parameters.without(["exact: pairs"])  # Their sweep is compiled code.
+    state = search(problem, replace(settings, parameters=parameters), pool, listener, interrupted, schedule=_prove)
     is_refuted = state.contradiction and state.seconds < settings.time_limit
     if state.proof == "complete" or is_refuted or interrupted():
         return state
@@ -114,7 +116,7 @@ def settled_by_clingo(
 
 
 def _prove(search: Search, choice: str) -> None:
-    ExactEngine(search, choice, may_compile=False).search()
+    ExactEngine(search, choice).search()
 
 
 def _note_shortfalls(state: SearchState, pool: Pool) -> None:

@@ -139,14 +139,12 @@ def _standing(summary: Json, is_verbose: bool) -> Iterator[str]:
 
 
 def _no_plan(summary: Json) -> _Lines:
-    if diagnosis := summary.get("diagnosis"):
-        yield "no plan", summary["reason"]
-        yield from _diagnosis(diagnosis)
-        return
     conflict = summary.get("conflict")
     proved = summary["status"] == "infeasible"
     if not conflict:
         yield "no plan", summary.get("reason") or ("the encodings have no answer set" if proved else "none was found")
+        if diagnosis := summary.get("diagnosis"):
+            yield from _diagnosis(diagnosis)
         return
     trains = f" for {trains_named(conflict['trains'])}" if conflict["trains"] else ""
     proof = f"these rules cannot hold together{trains}:"

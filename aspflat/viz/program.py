@@ -118,6 +118,8 @@ class Program:
 
     def check_own(self, views: Collection[str]) -> None:
         """Refuse a file of the user's that can change none of these views."""
+        if not self.own:
+            return
         files = {str(path): parse(Reader(like_clingo=True).read(path)) for path in self.own}
         of_views = mentioned_by(one for view in views for one in parse(Reader().read(self.file(view))))
         read = _prefixed(self.prefix) | of_views - _CLINGRAPH

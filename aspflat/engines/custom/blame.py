@@ -125,6 +125,8 @@ def _as_constraint(statement: Statement) -> Statement | None:
     head = statement.tree.head
     if next(trees.walk(statement.tree, ASTType.TheoryAtom, ASTType.Disjunction), None):
         return None
+    if statement.is_constraint:
+        return statement
     if head.ast_type == ASTType.HeadAggregate:
         elements = [
             ast.BodyAggregateElement(one.terms, [one.condition.literal, *one.condition.condition])
@@ -135,7 +137,7 @@ def _as_constraint(statement: Statement) -> Statement | None:
         failing = head.update(sign=ast.Sign.NoSign if head.sign == ast.Sign.Negation else ast.Sign.Negation)
     else:
         failing = ast.Literal(head.location, ast.Sign.Negation, head)
-    return statement if statement.is_constraint else Statement(trees.rule(None, [*statement.tree.body, failing]))
+    return Statement(trees.rule(None, [*statement.tree.body, failing]))
 
 
 def _instances(constraints: Sequence[Statement], answer: str | None) -> list[dict[str, str]] | None:

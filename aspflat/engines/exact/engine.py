@@ -26,9 +26,8 @@ def shortest_cells(instance: Instance) -> int:
 
 
 class ExactEngine:
-    def __init__(self, search: Search, choice: str, may_compile: bool = True) -> None:
+    def __init__(self, search: Search, choice: str) -> None:
         """`choice` is the value of `--engine`."""
-        self._may_compile = may_compile
         self._search = search
         self._state = search.state
         self._problem = search.state.problem
@@ -78,7 +77,7 @@ class ExactEngine:
         else:
             models = ["order"] if choice == "order" and not law.has_rules else ["order", "step"]
         is_small = self._has_few_trains and shortest_cells(problem.as_edited) <= sizes.few_cells
-        may_sweep = choice == "auto" and self._may_compile and sizes.uses("pairs") and not is_small
+        may_sweep = choice == "auto" and sizes.uses("pairs") and not is_small
         if may_sweep and problem.bundled_law_relaxes and problem.bounds_hold:
             models = [_PAIRS, *models]
         # Without bounds, growing horizons may miss what an edit allows. Without an episode's end, they may never stop.
