@@ -3,33 +3,37 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from functools import cached_property
 
 import clingo
 
 from aspflat.engines.heuristic.free_running import arrivals_alone
-from aspflat.explain.attribution import ALSO_ALONE, LOSS, Attribution
+from aspflat.explain.attribution import Attribution
 from aspflat.explain.sentences import loss_in_words, stretch_in_words
 from aspflat.formats.fact_schema import cell_of, forms
 from aspflat.formats.reading import located
-from aspflat.formats.terms import Atom, Function, Term, term_text
+from aspflat.formats.terms import Atom, Function, Term, plain_atoms, term_text
 from aspflat.model.errors import InputError
-from aspflat.model.kinds import Json, Signature
+from aspflat.model.kinds import Json, signatures
 from aspflat.model.network import Cell, Network
+from aspflat.model.record import Record
 from aspflat.model.train import TrainId, late_by
 from aspflat.solver.case import Case
 
-_Key = tuple[Term, Term]
+_Key = tuple[Term, ...]
 """A train and a step, which name a loss."""
 _FIELDS = forms("train(train) turn(train) closure(cell,first,last) section(name) rule(rule) timetable(stop)")
 _LONGEST_QUEUE = 100
+_OVERVIEW = signatures("loss/6 began/3 causes/2 arises/2 stretch/2")
+_DETAILS = signatures("also_alone/6 meets/3 behind/4")
 
 
-def account_of(case: Case, attribution: Attribution) -> Json:
-    attribution.facts([LOSS])  # Errors in grounding name their file themselves.
+def account_of(case: Case, attribution: Attribution, detailed: Container[TrainId] | None = None) -> Json:
+    """If only some trains are `detailed`, the losses of the others have just their steps, cause and who began them."""
+    facts = attribution.facts(_OVERVIEW if detailed == () else _OVERVIEW | _DETAILS)
     with located(attribution.file):
-        account = _Account(case, attribution)
+        account = _Account(case.record, plain_atoms(facts), detailed)
         trains = sorted(account.trains(), key=lambda one: (one["arrival"] is not None, -one["late"], -one["lost"]))
         found: Json = {"trains": trains, "causes": account.causes(), "stretches": account.stretches()}
     found |= {"incidents": case.record.summary.get("incidents", []), "delay": case.record.summary.get("delay")}
@@ -39,14 +43,17 @@ def account_of(case: Case, attribution: Attribution) -> Json:
 
 
 class _Account:
-    def __init__(self, case: Case, attribution: Attribution) -> None:
-        self._record = case.record
-        self._attribution = attribution
-        self._meets = {atom.arguments[:2]: atom.arguments[2] for atom in attribution.atoms(("meets", 3))}
-        self._behind = {atom.arguments[:2]: atom.arguments[2:] for atom in attribution.atoms(("behind", 4))}
-        self._began = {atom.arguments[:2]: atom.arguments[2] for atom in attribution.atoms(("began", 3))}
-        self._spells = {name: attribution.atoms(name) for name in (LOSS, ALSO_ALONE)}
-        self._cause_of = {atom.arguments[:2]: atom.arguments[5] for some in self._spells.values() for atom in some}
+    def __init__(self, record: Record, atoms: list[Atom], detailed: Container[TrainId] | None) -> None:
+        self._record = record
+        self._detailed = detailed
+        self._atoms = defaultdict(list)
+        for atom in atoms:
+            self._atoms[atom.name].append(atom)
+        self._meets = {atom.arguments[:2]: atom.arguments[2] for atom in self._atoms["meets"]}
+        self._behind = {atom.arguments[:2]: atom.arguments[2:] for atom in self._atoms["behind"]}
+        self._began = {atom.arguments[:2]: atom.arguments[2] for atom in self._atoms["began"]}
+        spells = self._atoms["loss"] + self._atoms["also_alone"]
+        self._cause_of = {atom.arguments[:2]: atom.arguments[5] for atom in spells}
 
     def trains(self) -> Iterator[Json]:
         record = self._record
@@ -56,8 +63,8 @@ class _Account:
         for pair in record.listed("pairs", trains=list, delay=int):
             for name, other in zip(pair["trains"], reversed(pair["trains"]), strict=True):
                 rivals[str(name)].append({"train": other, "delay": pair["delay"]})
-        losses = self._entries[LOSS]
-        excused = self._entries[ALSO_ALONE]
+        losses = self._entries["loss"]
+        excused = self._entries["also_alone"]
         for train, run, fastest in zip(instance.trains, record.plan.runs, arrivals_alone(instance), strict=True):
             yield {
                 "id": train.id,
@@ -75,23 +82,23 @@ class _Account:
 
     def causes(self) -> list[Json]:
         delayed = defaultdict(list)
-        for train, losses in self._entries[LOSS].items():
+        for train, losses in self._entries["loss"].items():
             for culprit in dict.fromkeys(loss["began"] for loss in losses):
                 delayed[culprit].append(train)
         found = (
             {"train": _id(atom.arguments[0]), "steps": _number(atom, 1), "delayed": delayed[_id(atom.arguments[0])]}
-            for atom in self._attribution.atoms(("causes", 2))
+            for atom in self._atoms["causes"]
         )
         return sorted(found, key=lambda one: -one["steps"])
 
     def stretches(self) -> list[Json]:
         cells = defaultdict(list)
         network = self._record.instance.network
-        for name, cell in (atom.arguments for atom in self._attribution.atoms(("stretch", 2))):
+        for name, cell in (atom.arguments for atom in self._atoms["stretch"]):
             cells[name].append(cell)
         found: list[Json] = [
             {"cells": _in_line(network, list(map(cell_of, cells[name] or [name]))), "steps": _number(atom, 1)}
-            for atom in self._attribution.atoms(("arises", 2))
+            for atom in self._atoms["arises"]
             for name in atom.arguments[:1]
         ]
         for one in found:
@@ -99,48 +106,46 @@ class _Account:
         return sorted(found, key=lambda one: (-one["steps"], one["cells"]))
 
     @cached_property
-    def _entries(self) -> dict[Signature, dict[TrainId, list[Json]]]:
-        found: dict[Signature, dict[TrainId, list[Json]]] = {name: defaultdict(list) for name in self._spells}
-        for name, atoms in self._spells.items():
-            for atom in sorted(atoms, key=lambda atom: _number(atom, 1)):
+    def _entries(self) -> dict[str, dict[TrainId, list[Json]]]:
+        found: dict[str, dict[TrainId, list[Json]]] = {"loss": defaultdict(list), "also_alone": defaultdict(list)}
+        for name in found:
+            for atom in sorted(self._atoms[name], key=lambda atom: _number(atom, 1)):
                 train, step, _, kind, cell, cause = atom.arguments
                 began = self._began.get((train, step))
-                entry = {
-                    "step": step,
-                    "steps": _number(atom, 2),
-                    "kind": term_text(kind),
-                    "cell": list(cell_of(cell)),
-                    "cause": self._cause((train, step), cause),
-                    "queue": list(self._queue((train, step))),
-                    "began": None if began is None else _id(began),
-                }
-                found[name][_id(train)].append(entry | {"text": loss_in_words(entry, self._record.instance.place)})
+                entry: Json = {"step": step, "steps": _number(atom, 2), "began": None if began is None else _id(began)}
+                if self._detailed is None or _id(train) in self._detailed:
+                    entry["kind"] = term_text(kind)
+                    entry["cell"] = list(cell_of(cell))
+                    entry["cause"] = _cause(cause, self._meets.get((train, step)))
+                    entry["queue"] = list(self._queue((train, step)))
+                    entry["text"] = loss_in_words(entry, self._record.instance.place)
+                else:
+                    entry["cause"] = _cause(cause, None)
+                found[name][_id(train)].append(entry)
         return found
-
-    def _cause(self, key: _Key, term: Term) -> Json | None:
-        if term == "none":
-            return None
-        if isinstance(term, Function) and (term.name, len(term.arguments)) == ("by", 2):
-            cause = self._cause(key, term.arguments[1])
-            return cause and cause | {"run": _id(term.arguments[0])}
-        place = self._meets.get(key)
-        cause = {"cell": list(cell_of(place[0])) if isinstance(place, tuple) and place else None}
-        if not (isinstance(term, Function) and (fields := _FIELDS.get((term.name, len(term.arguments))))):
-            return {"kind": term_text(term), **cause}
-        values = (
-            list(cell_of(one)) if name == "cell" else _id(one) for name, one in zip(fields, term.arguments, strict=True)
-        )
-        cause |= dict(zip(fields, values, strict=True))
-        if term.name == "rule" and str(cause["rule"]).startswith('"'):
-            cause["rule"] = clingo.parse_term(cause["rule"]).string
-        return {"kind": term.name, **cause}
 
     def _queue(self, key: _Key) -> Iterator[Json | None]:
         """What held up the train that was in the way, what held up the next one, and so on."""
         seen = {key}
-        while (ahead := self._behind.get(key)) in self._cause_of and ahead not in seen and len(seen) < _LONGEST_QUEUE:
-            seen.add(key := (ahead[0], ahead[1]))
-            yield self._cause(key, self._cause_of[key])
+        while (key := self._behind.get(key, ())) in self._cause_of and key not in seen and len(seen) < _LONGEST_QUEUE:
+            seen.add(key)
+            yield _cause(self._cause_of[key], self._meets.get(key))
+
+
+def _cause(term: Term, place: Term | None) -> Json | None:
+    if term == "none":
+        return None
+    if isinstance(term, Function) and (term.name, len(term.arguments)) == ("by", 2):
+        theirs = _cause(term.arguments[1], place)
+        return theirs and theirs | {"run": _id(term.arguments[0])}
+    cause: Json = {"cell": list(cell_of(place[0])) if isinstance(place, tuple) and place else None}
+    if not (isinstance(term, Function) and (fields := _FIELDS.get((term.name, len(term.arguments))))):
+        return {"kind": term_text(term), **cause}
+    for name, value in zip(fields, term.arguments, strict=True):
+        cause[name] = list(cell_of(value)) if name == "cell" else _id(value)
+    if term.name == "rule" and str(cause["rule"]).startswith('"'):
+        cause["rule"] = clingo.parse_term(cause["rule"]).string
+    return {"kind": term.name, **cause}
 
 
 def _in_line(network: Network, cells: list[Cell]) -> list[list[int]]:

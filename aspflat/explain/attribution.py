@@ -15,10 +15,10 @@ from aspflat.explain.journeys import DEPOT, Detour, Journey
 from aspflat.explain.obstacles import Meeting, Obstacles
 from aspflat.explain.probes import Shortcut, Span, joined, rules_in_the_way
 from aspflat.explain.words import word_facts
-from aspflat.formats.asp_control import Control, true_atoms
+from aspflat.formats.asp_control import Control, first_answer
 from aspflat.formats.asp_trees import add_to
 from aspflat.formats.facts_writer import cell_text, facts_beside_cells
-from aspflat.formats.terms import Atom, Function, Term, plain_atoms, term_text
+from aspflat.formats.terms import Function, Term, plain_atoms, term_text
 from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Signature, signatures
@@ -28,7 +28,7 @@ from aspflat.model.record import Record
 from aspflat.rules.constants import checked_trees
 from aspflat.rules.encodings import EXPLAIN, Encodings
 from aspflat.rules.law import Law
-from aspflat.rules.statement import defined_by, mentioned_by
+from aspflat.rules.statement import defined_by, mentioned_by, needed, showing, without_shows
 from aspflat.workers.pool import Pool
 from aspflat.workers.worker import Abandoned
 
@@ -46,7 +46,6 @@ class Attribution:
         self.warnings: list[str] = []
         self.file = str(encodings.folder / EXPLAIN) if EXPLAIN in dict(encodings.copies) else EXPLAIN
         self._statements = encodings.statements(EXPLAIN)
-        self._facts: list[str] = []
         self._shortcuts: dict[Shortcut, tuple[str, str]] = {}
         """The detours that nothing on the track explains, each with the text of its fact before and after the cause."""
 
@@ -57,11 +56,8 @@ class Attribution:
         return SUPPLIED | RESULTS | theirs - bundled
 
     def facts(self, wanted: Collection[Signature]) -> str:
-        """The atoms of these predicates."""
-        return self._shown(self._control, wanted) if wanted else ""
-
-    def atoms(self, predicate: Signature) -> list[Atom]:
-        return plain_atoms(self.facts([predicate]))
+        """The atoms of these predicates. Only what they depend on is grounded."""
+        return self._answer(wanted, self._rules) if wanted else ""
 
     @cached_property
     def _end(self) -> int:
@@ -76,15 +72,13 @@ class Attribution:
         return {index: Journey.of(self.record.instance, index, run, self._end) for index, run in runs if run.steps}
 
     @cached_property
-    def _control(self) -> Control:
+    def _facts(self) -> str:
         read = mentioned_by(self._statements) - defined_by(self._statements)
         obstacles = Obstacles(self.record, self._end)
-        self._facts += [facts_beside_cells(self._played), word_facts(self.record, read)]
-        self._facts.append("episode." if self.record.is_episode or self.record.outages else "")
-        self._facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
-        control = self._grounded({})
-        found = self._rules_in_the_way(control) if self._law.has_rules else {}
-        return self._grounded(found) if found else control
+        facts = [facts_beside_cells(self._played), word_facts(self.record, read)]
+        facts.append("episode." if self.record.is_episode or self.record.outages else "")
+        facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
+        return "".join(facts)
 
     def _journey_facts(self, journey: Journey, obstacles: Obstacles) -> Iterator[str]:
         name = journey.train.id
@@ -116,36 +110,40 @@ class Attribution:
             if run and (found := obstacles.of_detour(run, shifted)):
                 yield found._replace(cause=f"by({run.train.id},{found.cause})") if offset else found
 
-    def _grounded(self, rules: dict[Span | Shortcut, str]) -> Control:
+    def _answer(self, wanted: Collection[Signature], rules: dict[Span | Shortcut, str]) -> str:
         """With the places of the rules that are in the way."""
+        facts = [self._facts]
         causes = {what: f"rule({clingo.String(place)})" for what, place in rules.items()}
-        facts = [causes.get(one, "none").join(around) for one, around in self._shortcuts.items()]
+        facts += [causes.get(one, "none").join(around) for one, around in self._shortcuts.items()]
         for span, cause in causes.items():
             if isinstance(span, Span):
                 journey = self._journeys[span.train]
                 cell = journey.instance.network.cell(journey.run.states[max(journey.pauses[span.pause].visit, 0)])
                 meeting = Meeting(cause, cell, span.first, span.last).terms()
                 facts.append(f"obstacle({journey.train.id},{span.pause + 1},{span.first},{span.last},{meeting}).")
+        shows = showing(wanted)
+        statements = needed(without_shows(self._statements), shows) + shows
         control = Control(self.file)
         with control.messages.raising():
-            control.add("".join([*self._facts, *facts]))
-            trees = (checked_trees(s) if self.file != EXPLAIN else [s.tree] for s in self._statements)
+            control.add("".join(facts))
+            trees = (checked_trees(s) if self.file != EXPLAIN else [s.tree] for s in statements)
             add_to(control, (tree for some in trees for tree in some))
         control.ground_aside()
-        return control
+        with control.messages.raising():
+            answer = first_answer(control)
+        if answer is None:
+            raise InputError(f"{self.file}: there is no answer set, so nothing is explained")
+        return as_facts(answer)
 
-    def _shown(self, control: Control, wanted: Collection[Signature]) -> str:
-        with control.messages.raising(), control.solve(yield_=True) as models:
-            for model in models:
-                return as_facts([atom.symbol for name in sorted(wanted) for atom in true_atoms(model, *name)])
-        raise InputError(f"{self.file}: there is no answer set, so nothing is explained")
-
-    def _rules_in_the_way(self, control: Control) -> dict[Span | Shortcut, str]:
-        """Ask the user's rules about the steps that have no cause so far."""
+    @cached_property
+    def _rules(self) -> dict[Span | Shortcut, str]:
+        """The user's rules are asked about the steps that have no other cause."""
+        if not self._law.has_rules:
+            return {}
         record = self.record
         arriving = {str(one.train.id): one for n, one in self._journeys.items() if not record.plan.runs[n].stranded}
         spans = []
-        for atom in plain_atoms(self._shown(control, [LOSS, ALSO_ALONE])):
+        for atom in plain_atoms(self._answer([LOSS, ALSO_ALONE], {})):
             name, step, steps, _, _, cause = atom.arguments
             if _is_open(cause) and term_text(name) in arriving and isinstance(step, int) and isinstance(steps, int):
                 journey = arriving[term_text(name)]

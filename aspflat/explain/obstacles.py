@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ Table = NDArray[np.int64]
 _FAR = 1 << 32
 """It is more than any step, so that a number and a step can be sorted as one."""
 _MOST_NAMED = 10
+_KEPT_APART = 40
+"""So many of the last holds that a pause lets pass on a resource are never taken as a convoy."""
 _TRAFFIC = "traffic"
 
 
@@ -76,6 +79,11 @@ class Obstacles:
         order = np.argsort(keys := holds[:, 0] * _FAR + holds[:, 2])
         self._keys, self._holds = keys[order], holds[order]
         """For each hold, by resource and end: resource, since, until, the resource before it, and its cause's index."""
+        resource, since, until, _, cause = self._holds.T
+        is_train = cause < len(instance.trains)
+        is_followed = (resource[1:] == resource[:-1]) & (since[1:] <= until[:-1]) & is_train[1:] & is_train[:-1]
+        self._convoy_ends = np.flatnonzero(np.append(~is_followed, [True, True]))
+        """In a convoy, trains hold a resource one after the other without a gap. These are the rows of their last."""
 
     def of_pauses(self, journey: Journey) -> Iterator[Obstacle]:
         if journey.pauses:
@@ -93,7 +101,7 @@ class Obstacles:
         run = detour.instead
         made = detour.visit + 1
         resource, since, until = self._held(train, run)[:, len(train.body) + made :]
-        rows = np.searchsorted(self._keys, resource * _FAR + since, "right")
+        rows = self._ended_after(resource, since)
         found = []
         for row in (rows, rows + 1):  # The next hold may be the train's own.
             theirs, began, ended, behind, cause = self._holds[np.minimum(row, len(self._keys) - 1)].T
@@ -110,7 +118,7 @@ class Obstacles:
 
     def _held(self, train: Train, run: Run) -> Table:
         """The resources of the run's holdings, their beginnings and their ends."""
-        table = np.array(list(zip(*holdings(train, run), strict=True)), np.int64).reshape(3, -1)
+        table = np.fromiter(chain.from_iterable(holdings(train, run)), np.int64).reshape(-1, 3).T
         table[0] = self._resource[table[0]]
         return table
 
@@ -125,10 +133,11 @@ class Obstacles:
         """
         run = journey.run
         resource, since, until = self._held(journey.train, journey.unhindered)[:, len(journey.train.body) :]
-        ends = (np.searchsorted(self._keys, resource * _FAR + steps, "right") for steps in (since, np.array(run.steps)))
-        visit, row = _ranges(*ends)
-        _, began, ended, behind, cause = self._holds[row].T
+        visit, row, last_row = self._passing(journey, resource, since)
+        _, began, _, behind, cause = self._holds[row].T
         gap = self._gap(journey.train, cause, behind == np.append(resource[1:], -2)[visit])
+        ended = self._holds[last_row, 2]
+        cause[row != last_row] = len(self._instance.trains)
         low = np.maximum(began - until[visit] - gap + 1, 0)
         high = ended - since[visit] - 1
 
@@ -138,9 +147,8 @@ class Obstacles:
         offset = firsts[pause] - before[pause]
         first = np.maximum(low[hold] + offset, firsts[pause])
         last = np.minimum(high[hold] + offset, lasts[pause])
-        whose = np.unique(pause * len(self._causes) + cause[hold], return_inverse=True)[1] * _FAR
-        opening, ending, telling = _overlapping(whose + first, whose + last, (ended - began)[hold], visit[hold])
-        pause, first, last, hold = pause[opening], first[opening], last[ending], hold[telling]
+        first, last, telling = _overlapping(pause * len(self._causes) + cause[hold], first, last, (ended - began)[hold])
+        pause, hold = pause[telling], hold[telling]
         is_kept = _outermost(pause * _FAR + first, pause * _FAR + last, visit[hold])
         is_kept |= cause[hold] >= len(self._instance.trains)
         table = np.column_stack([pause, first, last, cause[hold], visit[hold], began[hold], ended[hold]])[is_kept]
@@ -148,17 +156,37 @@ class Obstacles:
             meeting = Meeting(self._causes[culprit], self._cell(run.states[at]), came, gone - 1)
             yield Obstacle(number, earliest, latest, meeting)
 
+    def _passing(self, journey: Journey, resource: Table, since: Table) -> tuple[Table, Table, Table]:
+        """The holds that the train's pauses let pass, by visit, each as a first and a last row.
+
+        A convoy with which the longest pause begins counts as one, or else a queue would have a row for each pair.
+        """
+        _, first, last, before = max(journey.pauses, key=lambda pause: pause.last - pause.first)
+        steps = since, np.array(journey.run.steps), since + before, since + before + last - first
+        start, stop, head, tail = (self._ended_after(resource, some) for some in steps)
+        tail = np.minimum(tail, stop) - _KEPT_APART
+        behind = np.minimum(tail, self._convoy_ends[np.searchsorted(self._convoy_ends, head)]) - head
+        behind[(behind < 0) | (np.bincount(resource)[resource] > 1)] = 0  # On a loop, the train could be in the convoy.
+        visit, row = _ranges(start, stop - behind)
+        return visit, row + behind[visit] * (row > head[visit]), row + behind[visit] * (row >= head[visit])
+
+    def _ended_after(self, resource: Table, step: Table) -> NDArray:
+        """The row of the first hold of each resource that lasts beyond its step."""
+        return np.searchsorted(self._keys, resource * _FAR + step, "right")
+
     def _bundled(self, table: Table) -> Table:
-        """The trains that a pause lets pass before its last few are one cause, as a queue has a row for each pair."""
+        """The trains that a pause lets pass before its last few are one cause."""
         table = table[np.lexsort((-table[:, 2], table[:, 0]))]
         later_ones = np.arange(len(table)) - np.searchsorted(table[:, 0], table[:, 0])
-        is_early = (later_ones >= _MOST_NAMED) & (table[:, 3] < len(self._instance.trains))
-        pause, first, last, _, visit, began, ended = table[is_early].T
-        opening, ending, telling = _overlapping(pause * _FAR + first, pause * _FAR + last, ended - began, visit)
+        is_early = (later_ones >= _MOST_NAMED) & (table[:, 3] <= len(self._instance.trains))
+        if not is_early.any():
+            return table
+        pause, first, last, _, _, began, ended = table[is_early].T
+        first, last, telling = _overlapping(pause, first, last, ended - began)
         traffic = table[is_early][telling]
-        traffic[:, 1] = first[opening]
-        traffic[:, 2] = last[ending]
-        traffic[opening != ending, 3] = len(self._instance.trains)
+        traffic[(traffic[:, 1] > first) | (traffic[:, 2] < last), 3] = len(self._instance.trains)
+        traffic[:, 1] = first
+        traffic[:, 2] = last
         return np.concatenate([table[~is_early], traffic])
 
     def _breakdowns(self, journey: Journey) -> Iterator[Obstacle]:
@@ -206,21 +234,21 @@ def _ranges(starts: NDArray, stops: NDArray) -> tuple[NDArray, NDArray]:
     return which, starts[which] + np.arange(len(which)) - (np.cumsum(lengths) - lengths)[which]
 
 
-def _overlapping(first: Table, last: Table, length: Table, visit: Table) -> tuple[NDArray, NDArray, NDArray]:
-    """For each run of ranges without a gap: the one that begins it, the one that ends it, and one to stand for it.
+def _overlapping(group: Table, first: Table, last: Table, length: Table) -> tuple[Table, Table, NDArray]:
+    """For each run of a group's ranges without a gap: its first step, its last, and a range to stand for it.
 
-    That is the one of the greatest `length`, where the cause stood longest; of equal ones, the middle one on the route.
+    That is the one of the greatest `length`, where the cause stood longest; of equal ones, the middle one.
     """
-    if not len(first):
-        return first, first, first
-    order = np.argsort(first, kind="stable")
-    begins = np.append(True, first[order][1:] > np.maximum.accumulate(last[order])[:-1] + 1)
-    run = np.cumsum(begins) - 1
+    shift = group * (last.max(initial=0) + 2)
+    order = np.argsort(shift + first)
+    reached = np.maximum.accumulate(np.append(-2, (shift + last)[order]))
+    begins = (shift + first)[order] > reached[:-1] + 1
     starts = np.flatnonzero(begins)
-    ending = order[np.lexsort((-last[order], run))][starts]
-    longest = order[np.lexsort((visit[order], -length[order], run))]
-    ties = np.add.reduceat((length[longest] == length[longest[starts]][run]).astype(np.int64), starts)
-    return order[starts], ending, longest[starts + ties // 2]
+    run = np.cumsum(begins) - 1
+    is_longest = length[order] == np.maximum.reduceat(length[order], starts)[run]
+    longest = np.sort((run * _FAR + order)[is_longest]) % _FAR
+    ties = np.bincount(run[is_longest])
+    return first[order[starts]], np.maximum.reduceat(last[order], starts), longest[np.cumsum(ties) - (ties + 1) // 2]
 
 
 def _outermost(first: Table, last: Table, visit: Table) -> Mask:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import zlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -32,6 +33,8 @@ TIMETABLE = "timetable.csv"
 """Folders of earlier releases lack it, and users have had their own of that name. It is ours if it has a checksum."""
 _OURS = "% The instance of plan.json, with all options applied. aspflat replaces this file with each result.\n"
 _NO_PLAN = "% The last search found no plan.\n"
+_EMPTY_CELL = re.compile(r"^cell\(\(\d+,\d+\),0\)\.(?=\ncell\()", re.MULTILINE)
+"""Most facts of a large map are cells without track. Only the last one tells anything: the size."""
 NEWER_FACTS = signatures("repeats/3 station/2 outage/3 rail/3 rail/4 waypoint/6")
 """In a folder with a law of format 1, these are the user's own predicates."""
 _CHECKSUMS = "% Checksums, by which aspflat sees whether a file has been changed:"
@@ -197,10 +200,14 @@ def read_folder(path: PathLike, wanted: Collection[str] = (ACTIONS, ANSWER)) -> 
 
 
 def _stored_instance(file: Path) -> Instance:
+    if not _is_ours(file.parent):
+        return load(file)
+    is_of_format_1 = False
     with suppress(ValueError, LookupError, TypeError, RecursionError):
-        if _is_ours(file.parent) and "format" not in (json.loads(read_text(file.parent / PLAN)).get("law") or ()):
-            return parse_facts(read_text(file), str(file), migrated=_with_misfits_renamed)
-    return load(file)
+        is_of_format_1 = "format" not in (json.loads(read_text(file.parent / PLAN)).get("law") or ())
+    with located(file):
+        text = _EMPTY_CELL.sub("", read_text(file))
+    return parse_facts(text, str(file), migrated=_with_misfits_renamed if is_of_format_1 else list)
 
 
 def _with_misfits_renamed(atoms: list[Atom]) -> list[Atom]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Union
 
 from aspflat.formats.asp_text import STRING
@@ -14,8 +15,11 @@ from aspflat.model.kinds import Signature
 Term = Union[int, str, "Function", tuple["Term", ...]]
 """Constants, #inf, #sup, negated tuples and strings are `str`, the last with their quotes."""
 
-_NAME = r"-?_*[a-z][A-Za-z0-9_']*|-(?=\()"
-_TOKEN = re.compile(rf"(-?(?:0|[1-9][0-9]{{0,17}}))|({_NAME})(\s*\()?|({STRING}|#inf\b|#sup\b)|(\.\.|\S)")
+_NAME = r"-?_*[a-z][A-Za-z0-9_']*(?![A-Za-z0-9_'])"
+_NUMBER = r"-?(?:0|[1-9][0-9]{0,17})"
+_FLAT = rf"(?:{_NAME})?\((?:{_NUMBER},)*{_NUMBER}\)"
+"""A term with only numbers as its arguments. Most are cells, which recur."""
+_TOKEN = re.compile(rf"(?:({_NUMBER}|{_FLAT}|{_NAME}(?!\s*\()|{STRING}|#inf\b|#sup\b)(,)?|({_NAME}\s*|-|)\(|(\.\.|\S))")
 _DEEPEST = 50
 
 
@@ -76,15 +80,17 @@ def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:
     term = None
     line, counted, began = 1, 0, 0
     for token in _TOKEN.finditer(text):
-        number, name, opening, string, mark = token.groups()
+        simple, comma, opening, mark = token.groups()
         if term is None and not open_terms:
             began = token.start()
             line = line + text.count("\n", counted, began)
             counted = began
-        if term is None and (opening or mark == "(") and len(open_terms) < _DEEPEST:
-            open_terms.append((name or "", []))
-        elif term is None and not mark and not opening:
-            term = int(number) if number else name or string
+        if term is None and comma and open_terms:
+            open_terms[-1][1].append(_simple(simple))
+        elif term is None and simple and not comma:
+            term = _simple(simple)
+        elif term is None and opening is not None and len(open_terms) < _DEEPEST:
+            open_terms.append((opening.rstrip(), []))
         elif mark == "," and term is not None and open_terms:
             open_terms[-1][1].append(term)
             term = None
@@ -99,6 +105,14 @@ def plain_atoms(text: str, dotted: bool = True) -> list[Atom]:
     if open_terms or term is not None:
         raise InputError(f"line {line}: the file ends in the middle of {printable(text[began:].strip(), 60)}")
     return atoms
+
+
+@lru_cache(maxsize=1 << 16)
+def _simple(text: str) -> Term:
+    if not text.endswith(")"):
+        return int(text) if text.lstrip("-").isdigit() else text
+    name, *numbers = re.split("[(,]", text[:-1])
+    return _closed(name, list(map(int, numbers[:-1])), int(numbers[-1]))
 
 
 def _closed(name: str, arguments: list[Term], last: Term | None) -> Term:

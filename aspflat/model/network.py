@@ -121,7 +121,7 @@ class Network:
         return int(self.resource.max(initial=-1)) + 1
 
     def cell(self, state: int) -> Cell:
-        return int(self.row[state]), int(self.col[state])
+        return self.row.item(state), self.col.item(state)
 
     def onward(self, state: int) -> list[int]:
         """The states that a link leads to from this one."""

@@ -189,7 +189,7 @@ def dependents(statements: Iterable[Statement], roots: Iterable[Signature]) -> s
     return found
 
 
-def without_shows(statements: list[Statement]) -> list[Statement]:
+def without_shows(statements: Iterable[Statement]) -> list[Statement]:
     return [s for s in statements if s.kind not in (ASTType.ShowSignature, ASTType.ShowTerm)]
 
 
