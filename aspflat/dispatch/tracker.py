@@ -137,4 +137,4 @@ class Tracker:
 
     def _steering(self, here: int, there: int) -> str:
         heading = self.instance.network.heading
-        return _STEERING[(heading[there] - heading[here]) % 4]
+        return _STEERING[(heading.item(there) - heading.item(here)) % 4]

@@ -6,10 +6,12 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
+from operator import itemgetter
+from typing import Any
 
 from aspflat.formats.limits import plan_step
-from aspflat.formats.reading import located, printable
+from aspflat.formats.reading import printable
 from aspflat.model.actions import ACTIONS, Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -38,8 +40,10 @@ ActionRow = tuple[object, object, int, str]
 
 
 def actions_csv(instance: Instance, actions: Actions) -> str:
-    rows = ((instance.trains[train].id, step, action) for (train, step), action in sorted(actions.items()))
-    return csv_text([COLUMNS, *rows])
+    """Only the ids can need quotes, and a large plan has a million rows, so each id is written just once."""
+    names = [csv_text([[train.id]]).removesuffix("\n") for train in instance.trains]
+    rows = (f"{names[train]},{step},{actions[train, step]}\n" for train, step in sorted(actions))
+    return csv_text([COLUMNS]) + "".join(rows)
 
 
 def is_actions_csv(text: str) -> bool:
@@ -59,22 +63,29 @@ def action_rows(text: str) -> Iterator[ActionRow]:
     above, delimiter, names = header
     if missing := [name for name in COLUMNS if name not in names]:
         raise InputError(f"line {above + 1}: the header has no column {' and no column '.join(missing)}")
-    columns = [names.index(name) for name in COLUMNS]
+    places = [names.index(name) for name in COLUMNS]
+    columns = itemgetter(*places)
+    width = max(places) + 1
     episode_column = slice(place := names.index(_EPISODE), place + 1) if _EPISODE in names else slice(0)
     episodes = set[str]()
     for number, line in enumerate(text.split("\n")[above + 1 :], above + 2):
-        with located(f"line {number}"):
-            cells = [] if _COMMENT.match(line) else _cells(line, delimiter)
-            if not any(cells):
+        try:
+            if _COMMENT.match(line) or not any(cells := _cells(line, delimiter)):
                 continue
-            if len(cells) <= max(columns):
+            if len(cells) < width:
                 raise InputError(f"expected {len(names)} columns, not {printable(line)}")
             episodes.update(cells[episode_column])
             if len(episodes) > 1:
                 raise InputError("a second episode begins here: keep the rows of one")
-            train, step, action = [cells[column].removeprefix("'") for column in columns]
-            row = f"line {number}", _plain_number(train), plan_step(_plain_number(step)), action_name(action)
-        yield row
+            train, step, action = columns(cells)
+            yield f"line {number}", _plain_number(train), _step(step), action_name(action)
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+
+
+@lru_cache(maxsize=1 << 16)
+def _step(text: str) -> int:
+    return plan_step(_plain_number(text))
 
 
 @lru_cache
@@ -113,15 +124,20 @@ def _is_heading(text: str, delimiter: str, names: list[str]) -> bool:
 
 def _cells(line: str, delimiter: str) -> list[str]:
     try:
-        row = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True), [])
+        return list(map(str.strip, next(csv.reader([line.strip(" ")], _dialect(delimiter)), ())))
     except csv.Error as error:
         raise InputError(str(error)) from None
-    return [cell.strip() for cell in row]
+
+
+@cache
+def _dialect(delimiter: str) -> Any:
+    return csv.reader([], delimiter=delimiter, skipinitialspace=True).dialect
 
 
 @lru_cache(maxsize=1 << 16)
 def _plain_number(text: str) -> int | str:
     """Spreadsheets may write 7 as 7.0 or 7,0. With three zeros it could mean 7000, so that stays text."""
+    text = text.removeprefix("'")
     found = re.fullmatch(r"([-+]?[0-9]{1,18})(?:[.,]00?)?", text)
     return int(found[1]) if found else text
 

@@ -76,10 +76,13 @@ def _actions(rows: Iterable[ActionRow], instance: Instance) -> Actions:
     index = TrainIndex(instance)
     actions: Actions = {}
     for place, train, step, action in rows:
-        with located(place):
+        try:
             earlier = actions.setdefault((index[train], step), action)
             if earlier != action:
                 raise InputError(f"train {train} has two actions at step {step}: {earlier} and {action}")
+        except InputError:
+            with located(place):
+                raise
     return actions
 
 

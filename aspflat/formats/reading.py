@@ -12,7 +12,7 @@ PathLike = str | os.PathLike[str]
 
 
 class located:
-    """Put a file, a line or a train in front of any InputError raised inside. Readers enter it for every row."""
+    """Put a file, a line or a train in front of any InputError raised inside."""
 
     def __init__(self, place: object) -> None:
         self._place = place

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flatland.envs.step_utils.states import TrainState
@@ -10,6 +11,7 @@ from aspflat.model.network import Network
 from aspflat.simulator.environment import configuration
 
 DEPOT = -1
+_Ratio = tuple[int, int]
 
 
 class Position(NamedTuple):
@@ -43,14 +45,23 @@ class Observer:
         if agent.current_configuration is None:
             return Position(DEPOT, broken=broken)
         counter = agent.speed_counter
-        moving = condition == TrainState.MOVING
-        done, cell = counter.distance.as_integer_ratio()
-        cells, steps = counter.max_speed.as_integer_ratio()
-        return Position(
-            self._states[agent.current_configuration],
-            broken=broken,
-            steps_left=-((done - cell) * steps // (cell * cells)),
-            halted=condition == TrainState.STOPPED,
-            moving=moving,
-            crawling=moving and counter.speed.as_integer_ratio() != (cells, steps),
-        )
+        speeds = counter.speed.as_integer_ratio(), counter.max_speed.as_integer_ratio()
+        state = self._states[agent.current_configuration]
+        return _on_the_map(state, condition, broken, counter.distance.as_integer_ratio(), *speeds)
+
+
+@lru_cache(maxsize=1 << 16)
+def _on_the_map(
+    state: int, condition: TrainState, broken: int, distance: _Ratio, speed: _Ratio, most: _Ratio
+) -> Position:
+    done, cell = distance
+    cells, steps = most
+    moving = condition == TrainState.MOVING
+    return Position(
+        state,
+        broken=broken,
+        steps_left=-((done - cell) * steps // (cell * cells)),
+        halted=condition == TrainState.STOPPED,
+        moving=moving,
+        crawling=moving and speed != most,
+    )

@@ -43,6 +43,9 @@ class _LeanEnv(RailEnv):
     def end_of_episode_update(self, have_all_agents_ended: bool) -> None:
         """Simulation ends the episode: the agents of one step may not be all there are."""
 
+    def _update_agent_positions_map(self, ignore_old_positions: bool = True) -> None:
+        """Only observations read that map."""
+
     def get_info_dict(self) -> dict:
         return {}
 
