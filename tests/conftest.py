@@ -146,3 +146,4 @@ def inline_workers(monkeypatch):
     for name, method in {"start": start, "results": results, "stop": stop, "tell": tell}.items():
         monkeypatch.setattr(worker.Worker, name, method)
     monkeypatch.setattr(worker.Worker, "warm_up", lambda self: None)
+    monkeypatch.setattr(worker.Worker, "prepare", lambda self, function: None)

@@ -51,7 +51,7 @@ def command(
         check_folder(out)
     case = Case.of(read_folder(folder, wanted=()), rules.load())
     with watching() as listener:
-        account, result = explanation(case, train, asks_why_not, settings, listener)
+        account, result = explanation(case, train, asks_why_not, settings, listener, is_overview=not as_json)
     try:
         if out and result:
             kept = result.write(out)

@@ -7,17 +7,17 @@ from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import takewhile
 from typing import Any
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
 from aspflat.engines.exact.demands import Impossible, alone, narrowed
 from aspflat.engines.heuristic.free_running import run_alone
+from aspflat.model.clock import after
 from aspflat.model.errors import InputError
 from aspflat.model.kinds import Condition, Notify
 from aspflat.model.occupancy import holdings
-from aspflat.model.plan import Plan
+from aspflat.model.plan import Plan, Runs
 from aspflat.model.routes import direct_run
 from aspflat.model.train import FOREVER
 from aspflat.solver.result import no_run_found, obstacle
@@ -25,7 +25,9 @@ from aspflat.solver.settings import Settings
 from aspflat.workers.pool import WAIT, Pool
 from aspflat.workers.worker import Abandoned
 
-_SECONDS_FOR_PROOFS, _SECONDS_FOR_RULES = 8, 4
+_SECONDS_FOR_PROOFS = 8
+_SECONDS_FOR_RUNS = 2
+_SECONDS_FOR_RULES = 3
 _MOST_BLAMED = 4
 
 
@@ -65,7 +67,7 @@ class LeftOut:
         """The runs that are tried here are no part of the result, so nothing that goes wrong with them may cost it."""
         if self.problem.law.has_rules or settings.needs_heuristic:
             with suppress(Abandoned, InputError):
-                self._try_fastest_runs(on_notice)
+                self._try(self._fastest_runs(settings, on_notice))
         with suppress(InputError):
             self._prove([index for index in self._trains if index not in self._alone], settings.cores)
         self.pool.cancel(self.pool.tasks)
@@ -118,22 +120,28 @@ class LeftOut:
             return f"{reason}; whether it could run alone is open"
         return reason + "; nothing stops it alone" * (self.problem.law.has_rules)
 
-    def _try_fastest_runs(self, on_notice: Notify) -> None:
-        """A train whose fastest run breaks rules only together with other trains needs no shot of clingo's."""
+    def _fastest_runs(self, settings: Settings, on_notice: Notify) -> Runs:
+        """Those that are found in time. A small instance waits for no compiled code, so it has only direct runs."""
+        instance = self.problem.as_edited
+        if settings.parameters.exact.is_small(instance):
+            simple = (index for index in self._trains if not instance.trains[index].stops)
+            return {index: run for index in simple if (run := direct_run(instance, index))}
         from aspflat.engines.heuristic.planner import compile_kernels
 
         compile_kernels(on_notice)
-        deadline = time.monotonic() + _SECONDS_FOR_RULES
-        in_time = takewhile(lambda _: time.monotonic() < deadline - _SECONDS_FOR_RULES / 2, self._trains)
-        runs = {index: run_alone(self.problem.as_edited, self.problem.objective, index) for index in in_time}
+        over = after(_SECONDS_FOR_RUNS)
+        return {index: run_alone(instance, self.problem.objective, index) for index in self._trains if not over()}
+
+    def _try(self, runs: Runs) -> None:
+        """A train whose fastest run breaks rules only together with other trains needs no shot of clingo's."""
         if not self.problem.law.has_rules:
             self._alone |= {index: None for index, run in runs.items() if run.steps}
             return
-        tried = self.plan.with_runs(runs)
-        found = self.pool.call(lambda: time.monotonic() > deadline or self.interrupted(), evaluate_rules, tried)
+        over = after(_SECONDS_FOR_RULES)
+        found = self.pool.call(lambda: over() or self.interrupted(), evaluate_rules, self.plan.with_runs(runs))
         own = {statement.place for statement in self.problem.program.own}
         broken = [violation for violation in found.violations + found.penalties if violation.rule in own]
-        self._broken = {n: list(dict.fromkeys(one.rule for one in broken if n in one.trains)) for n in self._trains}
+        self._broken = {n: list(dict.fromkeys(one.rule for one in broken if n in one.trains)) for n in runs}
         doubtful = {n for one in found.violations if len(one.trains) == 1 or not one.monotone for n in one.trains}
         if not found.is_sample:
             self._alone |= {index: None for index, run in runs.items() if run.steps and index not in doubtful}

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.soundness import with_settled_bounds
+from aspflat.engines.exact.engine import sweeps_pairs
+from aspflat.engines.exact.tasks import load_sweep
 from aspflat.engines.state import SearchState
 from aspflat.model.instance import Instance
 from aspflat.model.kinds import Condition
@@ -63,19 +65,19 @@ def _search(
     interrupted: Condition,
     earlier: Record | None,
 ) -> tuple[SearchState, Alternatives | None]:
-    if not earlier and is_for_clingo(problem, settings):
+    start = carried_over(problem, earlier) if earlier else None
+    state = None
+    if is_for_clingo(problem, settings):
         watch.begin("search")
         share = min(1 / 2, settings.parameters.exact.small_seconds / settings.time_limit)
-        if settled := settled_by_clingo(problem, settings.share(share), pool, watch.listener, interrupted):
-            watch.note("first_plan", settled.first_plan_seconds)
-            return settled, None
+        state = settled_by_clingo(problem, settings.share(share), pool, watch.listener, interrupted, start)
         settings = settings.share(1 - share)
-    start = carried_over(problem, earlier) if earlier else None
-    if settings.needs_heuristic:
-        _load_heuristic(pool, watch)
-    watch.begin("search")
-    share = _SHARE_FOR_THE_BEST if settings.plans else 1
-    state = search(problem, settings, pool, watch.listener, interrupted, start, share)
+    if state is None:
+        if settings.needs_heuristic:
+            _load_heuristic(problem, settings, pool, watch)
+        watch.begin("search")
+        share = _SHARE_FOR_THE_BEST if settings.plans else 1
+        state = search(problem, settings, pool, watch.listener, interrupted, start, share)
     watch.note("first_plan", state.first_plan_seconds)
     if state.best and start and not interrupted():
         watch.begin("restore", "giving trains their earlier runs back")
@@ -90,8 +92,10 @@ def _search(
     return state, find_alternatives(state, settings, pool, interrupted)
 
 
-def _load_heuristic(pool: Pool, watch: Stopwatch) -> None:
+def _load_heuristic(problem: Problem, settings: Settings, pool: Pool, watch: Stopwatch) -> None:
     watch.begin("compile", "loading the heuristic")
+    if settings.cores > 1 and sweeps_pairs(problem, settings.engine, settings.parameters.exact):
+        pool.warm_up()[0].prepare(load_sweep)
     from aspflat.engines.heuristic.planner import compile_kernels, compile_lesser_kernels
 
     def on_compilation(notice: str) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from aspflat.asp.problem import Problem
 from aspflat.engines.engine import Judged, Search
-from aspflat.engines.exact.engine import ExactEngine, shortest_cells
+from aspflat.engines.exact.engine import ExactEngine
 from aspflat.engines.heuristic.engine import first_planner, offer_plan, search_neighbourhoods, try_priority_orders
 from aspflat.engines.state import Listener, SearchState
 from aspflat.model.errors import InputError
@@ -95,18 +95,21 @@ def is_for_clingo(problem: Problem, settings: Settings) -> bool:
 
     Whether it does depends on the machine, so a search that has to repeat does not try.
     """
-    sizes = settings.parameters.exact
-    instance = problem.as_edited
-    is_small = len(instance.trains) <= sizes.small_trains and shortest_cells(instance) <= sizes.small_cells
+    is_small = settings.parameters.exact.is_small(problem.as_edited)
     return is_small and settings.engine == "auto" and not (settings.rounds or settings.plans)
 
 
 def settled_by_clingo(
-    problem: Problem, settings: Settings, pool: Pool, listener: Listener, interrupted: Condition
+    problem: Problem,
+    settings: Settings,
+    pool: Pool,
+    listener: Listener,
+    interrupted: Condition,
+    start: Plan | None = None,
 ) -> SearchState | None:
     """None if the time runs out before there is a proof."""
-    parameters = settings.parameters.without(["exact: pairs"])  # Their sweep is compiled code.
-    state = search(problem, replace(settings, parameters=parameters), pool, listener, interrupted, schedule=_prove)
+    settings = replace(settings, parameters=settings.parameters.without(["exact: pairs"]))  # Their sweep is compiled.
+    state = search(problem, settings, pool, listener, interrupted, start, schedule=_prove)
     is_refuted = state.contradiction and state.seconds < settings.time_limit
     if state.proof == "complete" or is_refuted or interrupted():
         return state

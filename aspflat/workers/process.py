@@ -50,6 +50,10 @@ def serve() -> None:
         if isinstance(order := orders.get(), Problem):
             problem = order
             continue
+        if callable(order):
+            with suppress(Exception):  # The task that needs it fails in the same way, and can say so.
+                order()
+            continue
         function, arguments = order
         try:
             outcome = function(problem, *arguments)

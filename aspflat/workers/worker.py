@@ -83,6 +83,11 @@ class Worker:
         self._send("task", (function, arguments))
         self.busy = True
 
+    def prepare(self, function: Callable[[], object]) -> None:
+        """Let the process load something before its next task. It counts as idle meanwhile."""
+        self.warm_up()
+        self._send("preparation", function)
+
     def restate(self, problem: Problem) -> None:
         """The tasks from now on get this problem."""
         self._problem = problem

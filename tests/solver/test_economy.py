@@ -1,6 +1,7 @@
 """Work that a command is spared must not change its result."""
 
 import json
+import math
 import random
 import subprocess
 import sys
@@ -15,8 +16,13 @@ from aspflat.asp.problem import Problem
 from aspflat.checks import verifier
 from aspflat.checks.replay import first_deviation
 from aspflat.checks.slices import decisions, slices
+from aspflat.engines.heuristic.planner import Planner
+from aspflat.explain import obstacles
+from aspflat.explain.journeys import Journey
+from aspflat.formats.folder import write_folder
 from aspflat.model.actions import ACTIONS
 from aspflat.model.instance import Breakdowns
+from aspflat.model.record import Record
 from aspflat.rules.law import Law
 from aspflat.simulator.environment import build_env
 from aspflat.simulator.position import Observer
@@ -30,11 +36,21 @@ from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.parameters import Parameters
 from aspflat.engines.state import Listener
 from aspflat.rules.law import Law
+from aspflat.explain.explanation import explanation
 from aspflat.solver import pipeline, settings, stopwatch
+from aspflat.solver.case import Case
 patient = settings.Settings(time_limit=600, parameters=Parameters(exact=ExactParameters(small_seconds=300)))
-law = Law.load(rule_text=":- departs(0,Step), Step < 5.").under("punctuality")
-result = pipeline.solve_instance(aspflat.load("passing_loop"), law, patient, stopwatch.Stopwatch(Listener()))
-print(result.status, result.summary["verified"], {"numba", "matplotlib", "networkx"} & sys.modules.keys())
+def solved(name, rule, earlier=None):
+    law = Law.load(rule_text=rule).under("punctuality")
+    result = pipeline.solve_instance(aspflat.load(name), law, patient, stopwatch.Stopwatch(Listener()), earlier)
+    print(result.status, result.summary["verified"])
+    return result
+def explained(result):
+    return explanation(Case.of(result.record), None, False, patient, Listener())[0]
+first = solved("passing_loop", ":- departs(0,Step), Step < 5.")
+print(solved("passing_loop", ":- departs(1,_).", first.record).summary["left_out"][0]["reason"].split(",")[0])
+print([train["fastest"] is None for train in explained(solved("stops", ""))["trains"]])
+print({"numba", "matplotlib", "networkx"} & sys.modules.keys())
 from flatland.envs import agent_chains
 print(agent_chains.nx.DiGraph.__name__)
 """
@@ -43,7 +59,15 @@ print(agent_chains.nx.DiGraph.__name__)
 @pytest.mark.fresh
 def test_a_small_instance_needs_no_compiled_code_and_flatland_no_plotting():
     done = subprocess.run([sys.executable, "-c", SMALL], capture_output=True, text=True)
-    assert done.stdout == "optimal True set()\nDiGraph\n", done.stderr
+    assert done.stdout.splitlines() == [
+        "optimal True",
+        "partial True",
+        "it is proved that it cannot arrive even alone",
+        "optimal True",
+        "[False, False]",
+        "set()",
+        "DiGraph",
+    ], done.stderr
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -95,3 +119,59 @@ def test_a_queue_has_a_few_losses_for_each_train(command):
         (19, "traffic"),
         *[(1, "train")] * 10,
     ]
+
+
+def blocked_steps(record):
+    """For each pause, the steps at which something is in the way."""
+    found = obstacles.Obstacles(record, record.plan.makespan)
+    journeys = (Journey(record.instance, index, run) for index, run in enumerate(record.plan.runs) if run.steps)
+    rows = ((journey.index, one) for journey in journeys for one in found.of_pauses(journey))
+    return {(index, one.pause, step) for index, one in rows for step in range(one.first, one.last + 1)}
+
+
+def test_a_convoy_is_in_the_way_at_the_same_steps_as_its_trains(monkeypatch):
+    for seed in range(60):
+        features = {name: seed >> place & 1 for place, name in enumerate(("speeds", "lengths", "headways", "stops"))}
+        planner = Planner(random_instance(seed, "rail", 12, 90, **features), "flowtime", seed)
+        planner.replan(range(12), math.inf)
+        record = Record(planner.instance, planner.plan())
+        monkeypatch.setattr(obstacles, "_KEPT_APART", 100)
+        singly = blocked_steps(record)
+        monkeypatch.setattr(obstacles, "_KEPT_APART", 0)
+        assert blocked_steps(record) == singly, seed
+
+
+def test_the_last_train_of_a_queue_looks_at_as_many_holds_however_long_the_queue_is(monkeypatch):
+    sizes = []
+    overlapping = obstacles._overlapping
+    monkeypatch.setattr(obstacles, "_overlapping", lambda *rows: sizes.append(len(rows[0])) or overlapping(*rows))
+    for count in (100, 400):
+        queue = aspflat.load(f'row(0,"├────┤"). start(1..{count},(0,1),0,e). end(1..{count},(0,4)).')
+        planner = Planner(queue, "flowtime")
+        planner.replan(range(count), math.inf)
+        record = Record(planner.instance, planner.plan())
+        last = Journey(record.instance, count - 1, record.plan.runs[-1])
+        found = list(obstacles.Obstacles(record, record.plan.makespan).of_pauses(last))
+        assert sum(one.last + 1 - one.first for one in found) == count - 1
+    assert sizes[:2] == sizes[2:]
+
+
+INTERRUPTED = """
+import signal, sys, threading
+import clingo
+from aspflat.__main__ import main
+from aspflat.explain import attribution
+attribution.word_facts = lambda *_: ""
+def ground(*_):
+    signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+    threading.Event().wait()
+clingo.Control.ground = ground
+main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pthread_kill")
+def test_ctrl_c_ends_explain_although_the_grounder_goes_on(staggered):
+    write_folder("out", staggered)
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED, "explain", "out"], capture_output=True, timeout=200)
+    assert (done.returncode, done.stdout, b"Traceback" in done.stderr) == (130, b"", False)

@@ -10,6 +10,7 @@ from random_rules import plain_optimum
 from sidings import LINE, SIDINGS
 
 import aspflat
+from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.heuristic.free_running import arrivals_alone
 from aspflat.model.train import Stop
 
@@ -17,7 +18,9 @@ pytestmark = pytest.mark.usefixtures("inline_workers")
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_fastest_is_the_arrival_of_the_best_plan_for_the_train_alone(seed):
+@pytest.mark.parametrize("is_small", [True, False])
+def test_fastest_is_the_arrival_of_the_best_plan_for_the_train_alone(seed, is_small, monkeypatch):
+    monkeypatch.setattr(ExactParameters, "is_small", lambda *_: is_small)
     features = {name: seed % 3 != at % 3 for at, name in enumerate(("speeds", "stops", "limits", "starts", *RAILWAY))}
     problem = random_instance(seed, trains=2, **features | {"weights": False})
     for index, arrival in enumerate(arrivals_alone(problem)):
@@ -59,3 +62,14 @@ def test_serves_names_the_stop_the_cell_and_the_step_of_entering_it(engine):
     for train, row, step in ([int(number) for number in one] for one in served):
         assert (row, 5, step) in result.visits[train]
         assert step >= 12 if train == 0 else row == 1
+
+
+@pytest.mark.parametrize("is_small", [True, False])
+def test_a_long_train_comes_to_its_stop_from_the_side_that_lets_it_go_on(is_small, monkeypatch):
+    monkeypatch.setattr(ExactParameters, "is_small", lambda *_: is_small)
+    problem = aspflat.load("""
+        free((0..1,0..1)). start(0,(1,1),0,any). end(0,(0,1)). speed(0,2). length(0,2). on_map(0). at_goal(0,park).
+        stop(0,1). platform(0,1,((0,1);(1,1)),any). stop_departure(0,1,6).
+        stop(0,2). platform(0,2,((0,1);(1,0)),any). stop_departure(0,2,9). global(30).
+    """)
+    assert arrivals_alone(problem) == [optimum(problem, "flowtime")[-1]] == [11]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from aspflat.asp.problem import Problem
 from aspflat.engines.engine import Search
 from aspflat.engines.exact import tasks
 from aspflat.engines.exact.horizons import Shot
 from aspflat.engines.exact.independence import Event
 from aspflat.engines.exact.infeasibility import Contradiction
+from aspflat.engines.exact.parameters import ExactParameters, shortest_cells
 from aspflat.engines.exact.whole_episode import Exhausted, WholeEpisode, positions
-from aspflat.model.distances import UNREACHABLE
 from aspflat.model.incumbent import Bound, GroupBound, Pair, Refuted
-from aspflat.model.instance import Instance
 from aspflat.rules.classification import Charge, Depth
 from aspflat.workers.pool import WAIT, Task
 
@@ -20,9 +20,12 @@ _ROUNDS_A_SHOT, _RULES_A_ROUND = 50, 10
 """What a shot counts as where the search goes by rounds: so many, and one more for so many ground rules."""
 
 
-def shortest_cells(instance: Instance) -> int:
-    """The cells of all trains' shortest routes together."""
-    return sum(instance.route_cells(train) % UNREACHABLE for train in instance.trains)
+def sweeps_pairs(problem: Problem, choice: str, sizes: ExactParameters) -> bool:
+    """Whether a proof begins with the bound from pairs of trains."""
+    instance = problem.as_edited
+    has_few_cells = len(instance.trains) <= sizes.few_trains and shortest_cells(instance) <= sizes.few_cells
+    is_wanted = choice == "auto" and sizes.uses("pairs") and not has_few_cells
+    return is_wanted and problem.bundled_law_relaxes and problem.bounds_hold
 
 
 class ExactEngine:
@@ -76,9 +79,7 @@ class ExactEngine:
             models = ["step"]
         else:
             models = ["order"] if choice == "order" and not law.has_rules else ["order", "step"]
-        is_small = self._has_few_trains and shortest_cells(problem.as_edited) <= sizes.few_cells
-        may_sweep = choice == "auto" and sizes.uses("pairs") and not is_small
-        if may_sweep and problem.bundled_law_relaxes and problem.bounds_hold:
+        if sweeps_pairs(problem, choice, sizes):
             models = [_PAIRS, *models]
         # Without bounds, growing horizons may miss what an edit allows. Without an episode's end, they may never stop.
         # Under edited costs they may yield no plan before their proof, and with `asp` no other engine finds one.

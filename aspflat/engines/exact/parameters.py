@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from aspflat.model.distances import UNREACHABLE
+from aspflat.model.instance import Instance
 from aspflat.model.parameters import EngineParameters
 
 
@@ -25,3 +27,10 @@ class ExactParameters(EngineParameters):
     """Up to so many, that is tried after the other models."""
     least_seconds: float = 0.5
     """If the search under rules has nothing left to try, a proof is begun only with this much time left."""
+
+    def is_small(self, instance: Instance) -> bool:
+        return len(instance.trains) <= self.small_trains and shortest_cells(instance) <= self.small_cells
+
+
+def shortest_cells(instance: Instance) -> int:
+    return sum(instance.route_cells(train) % UNREACHABLE for train in instance.trains)

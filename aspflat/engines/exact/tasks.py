@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 from aspflat.asp.problem import Problem
 from aspflat.checks.rule_check import evaluate_rules
@@ -24,9 +25,16 @@ _CONFLICTS_FOR_A_GROUP = 2000
 _MODELS = {"order": order_model, "step": step_model}
 
 
+def load_sweep() -> None:
+    """Importing numba takes time that other tasks are spared, so a worker does it only if it is to settle pairs."""
+    from aspflat.engines.pairs import sweep
+
+    sweep.load_sweep()
+
+
 def settle_pairs(problem: Problem, seconds: float) -> Iterator[list[Pair] | Bound]:
     """Yield the pairs that sweeps of about so many `seconds` settle, and then the bound that they give."""
-    from aspflat.engines.pairs.settling import Settling  # Importing numba takes time that other tasks are spared.
+    from aspflat.engines.pairs.settling import Settling
 
     yield (pairs := list(Settling(problem.as_edited, seconds).pairs()))
     least = cover_bound(replace(problem, pairs=tuple(pairs)), range(len(problem.instance.trains)))
@@ -61,15 +69,20 @@ def _solve_whole_episode(problem: Problem, warm_start: Incumbent | None) -> Iter
             yield event
 
 
-def solve_alone(problem: Problem, group: Sequence[int], most_positions: int) -> Runs | Contradiction:
+def solve_alone(
+    problem: Problem,
+    group: Sequence[int],
+    most_positions: int,
+    most_shots: int | None = None,
+) -> Runs | Contradiction:
     """Lawful runs for a group, ignoring all other trains. Empty if none are found with little effort."""
     problem = replace(problem, most_conflicts=_CONFLICTS_FOR_A_GROUP)
     model = step_model(problem)
     with suppress(Abandoned):
         events = shots(model, dict.fromkeys(group), lambda: None, most_positions)
-        *_, last = (event for event in events if isinstance(event, Shot))
+        *_, last = islice((event for event in events if isinstance(event, Shot)), most_shots)
         if last.answer is None and problem.bounds_hold:
             *_, smallest = contradictions(problem, model.horizons, step_model)
             return smallest
-        return last.answer.runs if last.answer else {}
+        return last.answer.runs if last.answer and not last.answer.overflowing else {}
     return {}

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
+from aspflat.asp.problem import Problem
+from aspflat.engines.exact.parameters import ExactParameters
 from aspflat.engines.exact.windows import window_of
 from aspflat.model.clock import Clock
 from aspflat.model.instance import Instance
@@ -15,6 +17,10 @@ from aspflat.model.restrictions import Closure
 from aspflat.model.routes import direct_run
 from aspflat.model.taboo import Taboo
 from aspflat.model.train import FOREVER, Via
+from aspflat.rules.law import Law
+
+_MOST_POSITIONS = 10_000
+_MOST_SHOTS = 6
 
 
 @lru_cache(maxsize=1024)
@@ -62,6 +68,8 @@ def arrivals_alone(instance: Instance) -> list[int | None]:
     soonest = [earliest_arrival(instance, train) for train in instance.trains]
     if not instance.has_stops and all(step is None or direct_run(instance, n) for n, step in enumerate(soonest)):
         return soonest
+    if ExactParameters().is_small(instance) and (runs := _runs_by_clingo(instance)):
+        return [run.arrival for run in runs]
     from aspflat.engines.heuristic.planner import Planner, compile_kernels
 
     compile_kernels(lambda notice: print(notice, file=sys.stderr))
@@ -70,3 +78,16 @@ def arrivals_alone(instance: Instance) -> list[int | None]:
         Closure(cell, 0, FOREVER) for section in instance.sections if not section.capacity for cell in section.cells
     )
     return Planner(replace(instance, closures=(*instance.closures, *shut), repeats={}), "flowtime").arrivals_alone()
+
+
+def _runs_by_clingo(instance: Instance) -> list[Run] | None:
+    """Each train's best run alone, as a small instance does not wait for compiled code. None if one is hard to find."""
+    from aspflat.engines.exact.tasks import solve_alone
+
+    runs = []
+    for index in range(len(instance.trains)):
+        alone = Problem(Law(), replace(instance, repeats={}).only([index]), "flowtime")
+        if not (found := solve_alone(alone, [0], _MOST_POSITIONS, _MOST_SHOTS)):
+            return None
+        runs.append(found[0] if isinstance(found, dict) else Run())
+    return runs

@@ -63,6 +63,7 @@ QUERY = record(
     waits_early="?",  # The run waits as early as it can, instead of as late.
     alone="?",  # Ignore all other trains.
     thorough="?",  # Tell nodes apart by where the whole body lies.
+    thorough_first="?",  # Search so at once, as the quick search may give a long train a later arrival.
 )
 
 

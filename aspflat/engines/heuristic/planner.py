@@ -282,6 +282,7 @@ class Planner:
 
     def arrivals_alone(self) -> list[int | None]:
         """For each train, the step at which its best run would arrive without the others; None if it has no run."""
+        self._solution.work.frontier.query["thorough_first"] = True
         # No run is within this allowance, so the search only works out what each train would cost alone.
         self._solution.replan(range(len(self._solution.trains)), -ANY_PRICE, 0, math.inf)
         return [None if train["unroutable"] else int(train["soonest"]) for train in self._solution.trains]

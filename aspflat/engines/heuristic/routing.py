@@ -26,7 +26,7 @@ def find_route(problem: Problem, schedule: Schedule, frontier: Frontier, index: 
     query = frontier.query[0]
     query.bound, query.alone, last = bound, alone, NONE
     for attempt in range(2 if train.length > 1 and bound >= train.absent // 2 else 1):
-        query.thorough = attempt > 0
+        query.thorough = train.length > 1 and (attempt == 0) == query.thorough_first
         query.node_limit = THOROUGH_NODES if query.thorough else len(frontier.nodes) - 1
         last = search(problem, schedule, frontier, index)
         query.work += query.nodes
