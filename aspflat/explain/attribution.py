@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 from functools import cached_property
+from itertools import tee
 
 import clingo
 
@@ -46,6 +47,8 @@ class Attribution:
         self.warnings: list[str] = []
         self.file = str(encodings.folder / EXPLAIN) if EXPLAIN in dict(encodings.copies) else EXPLAIN
         self._statements = encodings.statements(EXPLAIN)
+        self._facts = self._all_facts()
+        """They are worked out when they are first needed."""
         self._shortcuts: dict[Shortcut, tuple[str, str]] = {}
         """The detours that nothing on the track explains, each with the text of its fact before and after the cause."""
 
@@ -71,14 +74,12 @@ class Attribution:
         runs = enumerate(self.record.plan.runs)
         return {index: Journey.of(self.record.instance, index, run, self._end) for index, run in runs if run.steps}
 
-    @cached_property
-    def _facts(self) -> str:
+    def _all_facts(self) -> Iterator[str]:
         read = mentioned_by(self._statements) - defined_by(self._statements)
         obstacles = Obstacles(self.record, self._end)
-        facts = [facts_beside_cells(self._played), word_facts(self.record, read)]
-        facts.append("episode." if self.record.is_episode or self.record.outages else "")
-        facts += [fact for journey in self._journeys.values() for fact in self._journey_facts(journey, obstacles)]
-        return "".join(facts)
+        yield facts_beside_cells(self._played) + word_facts(self.record, read)
+        yield "episode." if self.record.is_episode or self.record.outages else ""
+        yield from ("".join(self._journey_facts(journey, obstacles)) for journey in self._journeys.values())
 
     def _journey_facts(self, journey: Journey, obstacles: Obstacles) -> Iterator[str]:
         name = journey.train.id
@@ -112,9 +113,11 @@ class Attribution:
 
     def _answer(self, wanted: Collection[Signature], rules: dict[Span | Shortcut, str]) -> str:
         """With the places of the rules that are in the way."""
-        facts = [self._facts]
+        control = Control(self.file)
+        self._facts, known = tee(self._facts)
+        control.add_aside(known)
         causes = {what: f"rule({clingo.String(place)})" for what, place in rules.items()}
-        facts += [causes.get(one, "none").join(around) for one, around in self._shortcuts.items()]
+        facts = [causes.get(one, "none").join(around) for one, around in self._shortcuts.items()]
         for span, cause in causes.items():
             if isinstance(span, Span):
                 journey = self._journeys[span.train]
@@ -123,7 +126,6 @@ class Attribution:
                 facts.append(f"obstacle({journey.train.id},{span.pause + 1},{span.first},{span.last},{meeting}).")
         shows = showing(wanted)
         statements = needed(without_shows(self._statements), shows) + shows
-        control = Control(self.file)
         with control.messages.raising():
             control.add("".join(facts))
             trees = (checked_trees(s) if self.file != EXPLAIN else [s.tree] for s in statements)

@@ -80,6 +80,11 @@ class Control(clingo.Control):
                 self.seconds[rule] += time.monotonic() - began
             self.messages.errors += filter(None, [overflow_in(self)])
 
+    def add_aside(self, texts: Iterable[str]) -> None:
+        """A thread parses the first texts while the later ones are still being made."""
+        with self.messages.raising(), ThreadPoolExecutor(1) as parser:
+            list(parser.map(self.add, texts))
+
     def ground_aside(self, context: Any = None) -> None:
         """For a process that a user waits for. Ctrl-C cannot stop the grounder, but it ends the wait for a thread."""
         ThreadPoolExecutor(1).submit(self.ground, context=context).result()

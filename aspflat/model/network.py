@@ -123,9 +123,15 @@ class Network:
     def cell(self, state: int) -> Cell:
         return self.row.item(state), self.col.item(state)
 
-    def onward(self, state: int) -> list[int]:
+    def onward(self, state: int) -> tuple[int, ...]:
         """The states that a link leads to from this one."""
-        return [there for there in self.successors[state].tolist() if there >= 0]
+        if state not in self._onward:
+            self._onward[state] = tuple(there for there in self.successors[state].tolist() if there >= 0)
+        return self._onward[state]
+
+    @cached_property
+    def _onward(self) -> dict[int, tuple[int, ...]]:
+        return {}
 
     def states_at(self, cell: Cell) -> tuple[int, ...]:
         return self._by_cell.get(cell, ())

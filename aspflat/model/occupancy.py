@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 from aspflat.model.instance import Instance
@@ -33,7 +33,8 @@ def holdings(train: Train, run: Run) -> list[Holding]:
         beyond = [FOREVER] * train.length
     elif train.at_goal == "shrink":
         beyond[-1] = FOREVER
-    return list(map(Holding, states, steps, (*steps, *beyond)[train.length :]))
+    rows = zip(states, steps, (*steps, *beyond)[train.length :], strict=False)
+    return list(map(tuple.__new__, repeat(Holding), rows))  # That is three times as quick as Holding(...).
 
 
 class Stay(NamedTuple):

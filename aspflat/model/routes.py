@@ -21,7 +21,8 @@ from aspflat.model.train import FOREVER, Train, late_by
 def shortest_way(network: Network, distances: Ints, state: int) -> Iterator[int]:
     """The states after this one on a way to where the distances are 0."""
     while 0 < distances.item(state) < UNREACHABLE:
-        state = min(network.onward(state), key=distances.item)
+        onward = network.onward(state)
+        state = onward[0] if len(onward) == 1 else min(onward, key=distances.item)
         yield state
 
 
