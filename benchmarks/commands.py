@@ -19,8 +19,10 @@ SEARCH = "import json; print(json.load(open('{}/plan.json'))['summary']['seconds
 COMMANDS = {
     "solve": "solve {instance} --time-limit {limit} --out o",
     "solve, nothing compiled": "solve {instance} --time-limit 1 --out cold",
+    "solve --from": "solve {instance} --from o --engine pp --out again",
     "check": "check o",
     "explain": "explain o",
+    "explain --json": "explain o --json",
     "facts": "facts {instance}",
     "viz, the map": "viz o --out map.png",
     "viz, the page": "viz o --out page.html",

@@ -58,7 +58,7 @@ def command(
     files = custom.files("solve")
     importing = time.monotonic() - began
     output.check(plans)
-    given = read_folder(start) if start else None
+    given = read_folder(start, wanted=()) if start else None
 
     def solve(last: Record | None) -> Result:
         """The search starts from the `last` plan, unless the rules are about that of --from."""

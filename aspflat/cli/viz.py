@@ -70,7 +70,7 @@ def command(
             raise InputError(
                 f"{source} has its own instance and answer set; to use others, name {source / 'instance.lp'}"
             )
-        record = read_folder(source, [ANSWER])
+        record = read_folder(source, [ANSWER] if viz or encodings or View.order in (view or ()) else ())
     else:
         instance = changes.load(source)
         record = sources.with_answer(instance, answer) if answer else sources.without_plan(instance)

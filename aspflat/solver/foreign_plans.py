@@ -31,6 +31,7 @@ from aspflat.solver.result import Result, result_of
 from aspflat.solver.settings import Settings
 from aspflat.solver.stopwatch import Stopwatch
 from aspflat.workers.pool import Pool
+from aspflat.workers.worker import Abandoned
 
 _USUAL = Settings()
 _OF_AN_EPISODE = ("dispatch", "seed", "breakdowns", "forced_stops", "deadlocks", "incidents", "delay")
@@ -98,8 +99,11 @@ def check_record(problem: Problem, record: Record, watch: Stopwatch) -> Result:
 
     def replayed(actions: Actions | None) -> Record:
         watch.begin("verify", "replaying")
-        with Pool(replace(problem, instance=played(record))) as pool:
-            return replace(record, failure=verify_in(pool, _USUAL.cores, record.plan, actions))
+        try:
+            with Pool(replace(problem, instance=played(record))) as pool:
+                return replace(record, failure=verify_in(pool, _USUAL.cores, record.plan, actions))
+        except Abandoned as reason:
+            raise InputError(f"{problem.instance.file}: the plan could not be replayed: {reason}") from None
 
     checked = replayed(record.actions)
     certificate = None

@@ -77,7 +77,7 @@ class Result(result.Result):
 
 def record_of(earlier: Result | PathLike | None) -> Record | None:
     if not isinstance(earlier, Result):
-        return None if earlier is None else read_folder(earlier)
+        return None if earlier is None else read_folder(earlier, wanted=())
     if earlier.record is None:
         raise InputError("the earlier result has no plan")
     return earlier.record

@@ -9,7 +9,9 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 
+import clingraph.orm
 import jinja2
 import numpy as np
 import pygraphviz
@@ -30,6 +32,8 @@ MOST_FRAMES = 100
 _FRAME_MILLISECONDS = 300
 _LAST_FRAME_MILLISECONDS = 1500
 _DOTS_PER_INCH = {"png": 150, "frame": 72}
+
+clingraph.orm.Template = lru_cache(jinja2.Template)  # clingraph would compile the same one anew for each attribute.
 
 
 def picture(program: Program, scene: Scene, view: str, kind: str) -> bytes:

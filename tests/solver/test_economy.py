@@ -19,6 +19,7 @@ from aspflat.checks.slices import decisions, slices
 from aspflat.engines.heuristic.planner import Planner
 from aspflat.explain import obstacles
 from aspflat.explain.journeys import Journey
+from aspflat.explain.report import overview
 from aspflat.formats.folder import write_folder
 from aspflat.model.actions import ACTIONS
 from aspflat.model.instance import Breakdowns
@@ -27,6 +28,8 @@ from aspflat.rules.law import Law
 from aspflat.simulator.environment import build_env
 from aspflat.simulator.position import Observer
 from aspflat.simulator.simulation import Simulation
+from aspflat.solver import foreign_plans
+from aspflat.workers.worker import Lost
 
 SMALL = """
 import sys
@@ -175,3 +178,20 @@ def test_ctrl_c_ends_explain_although_the_grounder_goes_on(staggered):
     write_folder("out", staggered)
     done = subprocess.run([sys.executable, "-c", INTERRUPTED, "explain", "out"], capture_output=True, timeout=200)
     assert (done.returncode, done.stdout, b"Traceback" in done.stderr) == (130, b"", False)
+
+
+def test_a_check_whose_replay_is_lost_says_so(staggered, monkeypatch):
+    def lose(*_):
+        raise Lost("its process was killed")
+
+    write_folder("out", staggered)
+    monkeypatch.setattr(foreign_plans, "verify_in", lose)
+    with pytest.raises(aspflat.InputError, match="lp: the plan could not be replayed: its process was killed"):
+        aspflat.check("out")
+
+
+def test_an_overview_is_that_of_the_whole_account(command):
+    command("solve", "small", "--engine", "pp", "--time-limit", 600, "--out", "out")
+    account = json.loads(command("explain", "out", "--json").stdout)
+    assert account["causes"]
+    assert command("explain", "out").stdout == overview("out", account) + "\n"
