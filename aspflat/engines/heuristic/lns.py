@@ -19,7 +19,7 @@ from aspflat.model.train import FOREVER
 
 SIZES = (2, 4, 8, 16)
 ARM = record(kind="i8", size="i8", greed="i8", tries="i8", gains="i8", merit="f8", effort="f8")
-_HURRIED_SIZE, _GREED = 4, 12
+_HURRIED_SIZE, _GREED = 3, 12
 """A search in a hurry has groups of one size, and in each round a random greed up to this."""
 _MEMORY = 0.995
 _EARLY_WAITS = 0.3
