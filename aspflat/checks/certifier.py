@@ -122,7 +122,7 @@ class Certifier:
         """A part that has failed may go back among those `waiting`."""
         if len(self._slices) > 1:
             task.worker.stop()  # clingo never frees a symbol: only a new process starts small.
-            task.worker.warm_up()
+            task.worker.warm_up()  # It starts up while the slices are joined, and is then ready for the replay.
         if (reason := task.failure) is None:
             return
         place = f"the rule at {part.layer.place}" if part.layer and part.layer.place else None

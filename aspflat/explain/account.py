@@ -113,14 +113,12 @@ class _Account:
                 train, step, _, kind, cell, cause = atom.arguments
                 began = self._began.get((train, step))
                 entry: Json = {"step": step, "steps": _number(atom, 2), "began": None if began is None else _id(began)}
+                entry["cause"] = _cause(cause, self._meets.get((train, step)))
                 if self._detailed is None or _id(train) in self._detailed:
                     entry["kind"] = term_text(kind)
                     entry["cell"] = list(cell_of(cell))
-                    entry["cause"] = _cause(cause, self._meets.get((train, step)))
                     entry["queue"] = list(self._queue((train, step)))
                     entry["text"] = loss_in_words(entry, self._record.instance.place)
-                else:
-                    entry["cause"] = _cause(cause, None)
                 found[name][_id(train)].append(entry)
         return found
 

@@ -11,7 +11,7 @@ from operator import itemgetter
 from typing import Any
 
 from aspflat.formats.limits import plan_step
-from aspflat.formats.reading import printable
+from aspflat.formats.reading import located, printable
 from aspflat.model.actions import ACTIONS, Actions
 from aspflat.model.errors import InputError
 from aspflat.model.instance import Instance
@@ -79,8 +79,9 @@ def action_rows(text: str) -> Iterator[ActionRow]:
                 raise InputError("a second episode begins here: keep the rows of one")
             train, step, action = columns(cells)
             yield f"line {number}", _plain_number(train), _step(step), action_name(action)
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
+        except InputError:
+            with located(f"line {number}"):
+                raise
 
 
 @lru_cache(maxsize=1 << 16)

@@ -34,7 +34,7 @@ def holdings(train: Train, run: Run) -> list[Holding]:
     elif train.at_goal == "shrink":
         beyond[-1] = FOREVER
     rows = zip(states, steps, (*steps, *beyond)[train.length :], strict=False)
-    return list(map(tuple.__new__, repeat(Holding), rows))  # That is three times as quick as Holding(...).
+    return list(map(tuple.__new__, repeat(Holding), rows))  # That spares a Python call for each holding.
 
 
 class Stay(NamedTuple):

@@ -84,9 +84,10 @@ def _runs_by_clingo(instance: Instance) -> list[Run] | None:
     """Each train's best run alone, as a small instance does not wait for compiled code. None if one is hard to find."""
     from aspflat.engines.exact.tasks import solve_alone
 
+    instance = replace(instance, repeats={})
     runs = []
     for index in range(len(instance.trains)):
-        alone = Problem(Law(), replace(instance, repeats={}).only([index]), "flowtime")
+        alone = Problem(Law(), instance.only([index]), "flowtime")
         if not (found := solve_alone(alone, [0], _MOST_POSITIONS, _MOST_SHOTS)):
             return None
         runs.append(found[0] if isinstance(found, dict) else Run())
